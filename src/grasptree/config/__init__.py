@@ -1,0 +1,1 @@
+"""The formats of cells, scenes, robot models and calibrations, and the shipped ones."""

@@ -1,0 +1,201 @@
+"""Cells: which devices a robot has, where its cameras and bins stand, and how fast it may move."""
+
+import functools
+import math
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, PrivateAttr, ValidationInfo, model_validator
+
+from grasptree._files import find_file, suggest
+from grasptree._geometry import look_at, pose
+from grasptree._values import Box, Intrinsics
+from grasptree.config._calibration import StiffnessCalibration, load_stiffness_calibration
+from grasptree.config._robot import ArmModel, HandModel, arm_model, hand_model
+from grasptree.config._schema import (
+    SHIPPED,
+    AnyCase,
+    KeyProblem,
+    NotNegative,
+    Number,
+    Positive,
+    Section,
+    Vector,
+    load,
+)
+from grasptree.errors import InputError
+
+TABLE = "table"
+"""The name of the place that is not a bin."""
+
+
+class DeviceConfig(Section):
+    driver: Annotated[Literal["sim", "mock"], AnyCase]
+
+
+class ArmConfig(DeviceConfig):
+    model: Annotated[Literal["ur5e"], AnyCase] = "ur5e"
+    home: list[Number] = [1.2, -1.75, 1.6, -1.42, -1.5708, 0.0]
+    """Joint angles at which the arm hides nothing of the workspace."""
+    max_speed: Number = Field(2.5, ge=0.01)
+    max_acceleration: Number = Field(6.0, ge=0.01, le=40)
+
+    @property
+    def robot(self) -> ArmModel:
+        return arm_model(self.model)
+
+    @model_validator(mode="after")
+    def _check_against_model(self) -> Self:
+        links = self.robot.links
+        if len(self.home) != len(links):
+            raise KeyProblem(f"the {self.model} has {len(links)} joints", "home")
+        for index, (angle, link) in enumerate(zip(self.home, links, strict=True)):
+            if not link.limits[0] <= angle <= link.limits[1]:
+                raise KeyProblem(f"{link.name} turns within {link.limits} radians", "home", index)
+        if self.max_speed > self.robot.max_speed:
+            raise KeyProblem(f"the {self.model} allows {self.robot.max_speed} rad/s", "max_speed")
+        return self
+
+
+class HandConfig(DeviceConfig):
+    model: Annotated[Literal["allegro"], AnyCase] = "allegro"
+
+    @property
+    def robot(self) -> HandModel:
+        return hand_model(self.model)
+
+
+class CameraConfig(DeviceConfig):
+    position: Vector
+    look_at: Vector
+    width: int = Field(640, ge=16, le=2048)
+    height: int = Field(480, ge=16, le=2048)
+    field_of_view: Number = Field(1.1, ge=0.1, le=2.5)
+    """Horizontal, in radians."""
+    noise: NotNegative = 0.0015
+    """Simulated standard deviation of depth at one metre. It grows with the square of depth."""
+
+    @property
+    def camera_in_world(self) -> np.ndarray:
+        return look_at(self.position, self.look_at)
+
+    @property
+    def intrinsics(self) -> Intrinsics:
+        focal = self.width / 2 / math.tan(self.field_of_view / 2)
+        centre = (self.width - 1) / 2, (self.height - 1) / 2
+        return Intrinsics(self.width, self.height, focal, focal, *centre)
+
+    @model_validator(mode="after")
+    def _check_direction(self) -> Self:
+        if self.position == self.look_at:
+            raise KeyProblem("a camera cannot look at its own position", "look_at")
+        return self
+
+
+class TactileConfig(DeviceConfig):
+    noise: NotNegative = 0.003
+    """Simulated standard deviation of one taxel, in newtons."""
+
+
+class ForceConfig(DeviceConfig):
+    noise: NotNegative = 0.02
+    """Simulated standard deviation of one axis, in newtons."""
+
+
+class FingertipConfig(Section):
+    tactile: TactileConfig
+    force: ForceConfig
+
+
+class Workspace(Section):
+    """The part of the table in which objects are looked for."""
+
+    min: Vector = [0.2, -0.45, -0.05]
+    max: Vector = [0.85, 0.38, 0.45]
+
+    @property
+    def box(self) -> Box:
+        return Box(pose(np.add(self.min, self.max) / 2), np.subtract(self.max, self.min))
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        if not 0 < self.box.size.min() <= self.box.size.max() <= 4:
+            raise KeyProblem("each coordinate must exceed that of min, by at most 4 m", "max")
+        return self
+
+
+class Bin(Section):
+    """Four walls on the table, along its axes."""
+
+    position: list[Annotated[Number, Field(ge=-2, le=2)]] = Field(min_length=2, max_length=2)
+    size: list[Annotated[Number, Field(ge=0.01, le=1)]] = Field(
+        [0.27, 0.3, 0.07], min_length=3, max_length=3
+    )
+    """Inside."""
+    wall: Positive = Field(0.005, le=0.1)
+
+    @property
+    def inside(self) -> Box:
+        return Box(pose([*self.position, self.size[2] / 2]), np.array(self.size))
+
+    @property
+    def walls(self) -> list[Box]:
+        walls = []
+        for axis, sign in ((0, -1), (0, 1), (1, -1), (1, 1)):
+            centre = self.inside.centre
+            centre[axis] += sign * (self.size[axis] + self.wall) / 2
+            size = np.add(self.size, [2 * self.wall, 2 * self.wall, 0])
+            size[axis] = self.wall
+            walls.append(Box(pose(centre), size))
+        return walls
+
+
+class CellConfig(Section):
+    arm: ArmConfig
+    hand: HandConfig
+    cameras: dict[str, CameraConfig] = Field({}, max_length=8)
+    fingertips: dict[str, FingertipConfig] = {}
+    workspace: Workspace = Workspace()
+    bins: dict[str, Bin] = Field({}, max_length=32)
+    stiffness_calibration: str = "allegro"
+
+    _folder: Path = PrivateAttr(Path())
+
+    @property
+    def devices(self) -> list[DeviceConfig]:
+        tips = [device for tip in self.fingertips.values() for device in (tip.tactile, tip.force)]
+        return [self.arm, self.hand, *self.cameras.values(), *tips]
+
+    @property
+    def simulated(self) -> bool:
+        return any(device.driver == "sim" for device in self.devices)
+
+    @property
+    def walls(self) -> list[Box]:
+        return [wall for container in self.bins.values() for wall in container.walls]
+
+    @functools.cached_property
+    def stiffness(self) -> StiffnessCalibration:
+        return load_stiffness_calibration(self.stiffness_calibration, self._folder)
+
+    @model_validator(mode="after")
+    def _check_parts(self, info: ValidationInfo) -> Self:
+        fingers = self.hand.robot.fingers
+        for name in self.fingertips:
+            if name not in fingers:
+                cause = f"the hand has no such finger. {suggest(name, fingers)}"
+                raise KeyProblem(cause, "fingertips", name)
+        if TABLE in self.bins:
+            raise KeyProblem("this name is kept for the table itself", "bins", TABLE)
+        self._folder = (info.context or {}).get("folder", Path())
+        try:
+            _ = self.stiffness
+        except InputError as error:
+            raise KeyProblem(str(error), "stiffness_calibration") from error
+        return self
+
+
+def load_cell(name: str | Path) -> CellConfig:
+    """The cell in a file, or the shipped one of that name."""
+    return load(find_file(name, SHIPPED / "cells", "cell"), CellConfig, "cell")

@@ -1,0 +1,44 @@
+"""Reading the triangle meshes that scenes refer to."""
+
+import io
+import logging
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from grasptree._files import MEGABYTE, Place, read_bytes
+
+MAX_BYTES = 100 * MEGABYTE
+MAX_EXTENT = 2.0
+"""Metres. A larger mesh was almost certainly saved in millimetres."""
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    vertices: np.ndarray
+    faces: np.ndarray
+
+
+def read_mesh(path: Path) -> Mesh:
+    import trimesh
+
+    place = Place(str(path))
+    kind = path.suffix.lower().removeprefix(".")
+    if kind not in ("ply", "obj", "stl"):
+        raise place.error("a mesh must be a PLY, OBJ or STL file.")
+    contents = read_bytes(path, MAX_BYTES)
+    logging.getLogger("trimesh").setLevel(logging.CRITICAL)
+    try:
+        loaded = trimesh.load(io.BytesIO(contents), file_type=kind, force="mesh")
+        vertices, faces = np.array(loaded.vertices, dtype=float), np.array(loaded.faces)
+    except Exception as error:  # trimesh lets through whatever its parsers trip over.
+        raise place.error(f"not a readable {kind.upper()} mesh ({error}).") from error
+    if len(faces) < 4 or faces.min() < 0 or faces.max() >= len(vertices):
+        raise place.error("the mesh has too few triangles to be a solid, or broken ones.")
+    extent = np.ptp(vertices, axis=0).max()
+    if extent > MAX_EXTENT:
+        raise place.error(f"the mesh is {extent:.0f} units across. It must be in metres.")
+    if np.sqrt(np.abs(np.linalg.eigvalsh(np.cov(vertices.T))[0])) < 1e-4:
+        raise place.error("the mesh is flat, so it has no volume.")
+    return Mesh(vertices, faces)

@@ -1,0 +1,109 @@
+"""Models of arms and hands. The planner and the simulator are both built from them."""
+
+import functools
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from grasptree._geometry import pose, rotation_from_quaternion
+from grasptree.config._schema import SHIPPED, Number, Positive, Section, Vector, load
+
+_Pair = Annotated[list[Number], Field(min_length=2, max_length=2)]
+
+
+class Frame(Section):
+    """A pose in the parent's frame. The quaternion is w x y z, of any length."""
+
+    position: Vector = [0.0, 0.0, 0.0]
+    quaternion: list[Number] = Field([1.0, 0.0, 0.0, 0.0], min_length=4, max_length=4)
+
+    @property
+    def in_parent(self) -> np.ndarray:
+        return pose(self.position, rotation_from_quaternion(self.quaternion))
+
+
+class Capsule(Section):
+    start: Vector
+    end: Vector
+    radius: Positive
+
+
+class Block(Section):
+    """A box along the axes of its link."""
+
+    centre: Vector
+    size: Vector
+
+
+class Link(Frame):
+    """A body, and the hinge that joins it to its parent."""
+
+    name: str
+    axis: Vector
+    limits: _Pair
+    torque: Positive
+    mass: Positive
+    capsules: list[Capsule] = []
+    blocks: list[Block] = []
+
+
+class ArmModel(Section):
+    base: list[Capsule]
+    links: list[Link]
+    flange: Frame
+    max_speed: Positive
+
+
+class Finger(Section):
+    """A chain that ends in a ball, whose frame has z along the finger and x out of its pad."""
+
+    links: list[Link]
+    tip: Vector
+
+
+class PinchFinger(Section):
+    side: int
+    """+1 or -1: the side of the pinch frame's z axis that this finger closes from."""
+    across: Number
+    """Its offset along the pinch frame's y axis."""
+
+
+class Pinch(Frame):
+    """A grasp between fingertips, of which the first opposes the others.
+
+    Its frame, given in the palm's, has x along the approach and z along the closing.
+    """
+
+    fingers: dict[str, PinchFinger]
+
+
+class HandModel(Section):
+    mount: Frame
+    """The palm's frame in the arm's flange frame. The palm faces along its x axis."""
+    palm: list[Block]
+    palm_mass: Positive
+    tip_radius: Positive
+    servo_stiffness: Positive
+    """N m per radian of error."""
+    servo_damping: Positive
+    fingers: dict[str, Finger]
+    rest: list[Number]
+    """The posture at start-up, which fingers outside a pinch also keep."""
+    pinches: dict[str, Pinch]
+    max_opening: Positive
+    """The widest gap between the fingertips' surfaces in a pinch."""
+
+    @property
+    def links(self) -> list[Link]:
+        return [link for finger in self.fingers.values() for link in finger.links]
+
+
+@functools.cache
+def arm_model(name: str) -> ArmModel:
+    return load(SHIPPED / "robots" / f"{name}.yaml", ArmModel, "robot model")
+
+
+@functools.cache
+def hand_model(name: str) -> HandModel:
+    return load(SHIPPED / "robots" / f"{name}.yaml", HandModel, "robot model")

@@ -1,0 +1,126 @@
+"""Validating a YAML file against a pydantic model, with messages that name the line."""
+
+import typing
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+import pydantic
+from pydantic import BeforeValidator, Field
+
+from grasptree._files import Place, suggest
+from grasptree.config._yaml import YamlList, YamlMap, describe, read_yaml
+from grasptree.errors import InputError
+
+SHIPPED = Path(__file__).parent
+_MOST_PROBLEMS = 20
+
+
+def _not_a_flag(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError(f"should be a number, not {describe(value)}")
+    return value
+
+
+def _lower_case(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+Number = Annotated[float, BeforeValidator(_not_a_flag)]
+Positive = Annotated[Number, Field(gt=0)]
+NotNegative = Annotated[Number, Field(ge=0)]
+Vector = Annotated[list[Number], Field(min_length=3, max_length=3)]
+AnyCase = BeforeValidator(_lower_case)
+
+
+class Section(pydantic.BaseModel):
+    """A mapping in a file. Unknown keys, NaN and infinity are refused."""
+
+    model_config = pydantic.ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
+    )
+
+
+class KeyProblem(ValueError):
+    """Raised by a section's validator, to blame the line of one key inside it."""
+
+    def __init__(self, cause: str, *keys: str | int) -> None:
+        super().__init__(cause)
+        self.keys = keys
+
+
+SectionT = TypeVar("SectionT", bound=Section)
+
+
+def read_versioned(path: Path, kind: str) -> YamlMap:
+    """The mapping in a file, once its version is known to be one that this release reads."""
+    data = read_yaml(path)
+    if not isinstance(data, YamlMap):
+        cause = f"a {kind} is a mapping that starts with 'version: 1', not {describe(data)}."
+        raise Place(str(path), getattr(data, "line", 1)).error(cause)
+    if "version" not in data:
+        raise Place(str(path), data.line).error(f"the {kind} has no version. Add 'version: 1'.")
+    if data["version"] not in (1, "1") or data["version"] is True:
+        cause = f"this release reads version 1 of a {kind}, not {describe(data['version'])}."
+        raise Place(str(path), data.lines["version"]).error(cause)
+    del data["version"]
+    return data
+
+
+def load(path: Path, model: type[SectionT], kind: str) -> SectionT:
+    """Read and validate a file. Validators find its folder in their context, as `folder`."""
+    return validate(read_versioned(path, kind), model, path)
+
+
+def validate(data: YamlMap, model: type[SectionT], path: Path) -> SectionT:
+    try:
+        return model.model_validate(data, context={"folder": path.parent})
+    except pydantic.ValidationError as error:
+        problems = [_explain(problem, data, model) for problem in error.errors()[:_MOST_PROBLEMS]]
+        lines = [f"{path}:{line}: {cause}" for line, cause in sorted(problems)]
+        raise InputError("\n".join(lines)) from None
+
+
+def _explain(problem: Any, data: YamlMap, model: type[Section]) -> tuple[int, str]:
+    raised = problem.get("ctx", {}).get("error")
+    keys = (*problem["loc"], *getattr(raised, "keys", ()))
+    if problem["type"] == "extra_forbidden":
+        cause = f"unknown key {keys[-1]!r}. {suggest(keys[-1], _keys_of(model, keys[:-1]))}"
+    elif problem["type"] == "missing":
+        cause = f"{_dotted(keys)} is missing."
+    elif raised is not None:
+        cause = f"{_dotted(keys)}: {raised}" + ("" if str(raised)[-1] in ".?" else ".")
+    elif problem["type"] == "model_type":
+        cause = f"{_dotted(keys)} should be a mapping, not {describe(problem['input'])}."
+    elif problem["type"] in ("too_short", "too_long"):
+        cause = f"{_dotted(keys)}: {problem['msg'].replace(' after validation', '').lower()}."
+    else:
+        expected = problem["msg"].split(", unable")[0].removeprefix("Input ")
+        cause = f"{_dotted(keys)} {expected}, not {describe(problem['input'])}."
+    return _line_of(data, keys), cause
+
+
+def _dotted(keys: Sequence[str | int]) -> str:
+    return "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in keys).lstrip(".")
+
+
+def _line_of(data: Any, keys: Sequence[Any]) -> int:
+    line = data.line
+    for key in keys:
+        if not isinstance(data, YamlMap | YamlList) or key not in data.lines:
+            break
+        line, data = data.lines[key], data[key]
+    return line
+
+
+def _keys_of(model: type[Section], keys: Sequence[str | int]) -> list[str]:
+    """The keys of the section that `keys` leads to, through any lists and mappings of them."""
+    annotation: Any = model
+    for key in keys:
+        if isinstance(annotation, type) and issubclass(annotation, Section):
+            annotation = annotation.model_fields[str(key)].annotation
+            if type(None) in typing.get_args(annotation):
+                annotation = typing.get_args(annotation)[0]
+        else:
+            annotation = typing.get_args(annotation)[-1]
+    return list(annotation.model_fields)

@@ -1,0 +1,19 @@
+# The layout of the sim cell, on scriptable mocks. Unscripted, they see and feel an empty table.
+version: 1
+arm: {driver: mock, model: ur5e}
+hand: {driver: mock, model: allegro}
+cameras:
+  far: {driver: mock, position: [1.0, 0.8, 0.85], look_at: [0.36, 0.24, 0], width: 320, height: 240}
+  near: {driver: mock, position: [0.25, -0.7, 0.85], look_at: [0.38, 0.1, 0], width: 320, height: 240}
+fingertips:
+  index: &fingertip
+    tactile: {driver: mock}
+    force: {driver: mock}
+  middle: *fingertip
+  ring: *fingertip
+  thumb: *fingertip
+workspace: {min: [0.2, -0.45, -0.05], max: [0.85, 0.38, 0.45]}
+bins:
+  very_soft: {position: [-0.23, 0.54]}
+  soft: {position: [0.05, 0.54]}
+  rigid: {position: [0.33, 0.54]}

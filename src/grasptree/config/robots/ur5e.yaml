@@ -1,0 +1,59 @@
+# Universal Robots UR5e. Frames, masses and limits are the maker's figures; the capsules are ours.
+version: 1
+max_speed: 3.1416
+base:
+  - {start: [0, 0, 0], end: [0, 0, 0.05], radius: 0.06}
+links:
+  - name: shoulder
+    position: [0, 0, 0.163]
+    axis: [0, 0, 1]
+    limits: [-6.2831, 6.2831]
+    torque: 150
+    mass: 3.7
+    capsules:
+      - {start: [0, 0, -0.04], end: [0, 0, 0.02], radius: 0.06}
+  - name: upper_arm
+    position: [0, 0.138, 0]
+    quaternion: [1, 0, 1, 0]
+    axis: [0, 1, 0]
+    limits: [-6.2831, 6.2831]
+    torque: 150
+    mass: 8.393
+    capsules:
+      - {start: [0, -0.04, 0], end: [0, 0.02, 0], radius: 0.05}
+      - {start: [0, 0, 0], end: [0, 0, 0.425], radius: 0.05}
+  - name: forearm
+    position: [0, -0.131, 0.425]
+    axis: [0, 1, 0]
+    limits: [-3.1415, 3.1415]
+    torque: 150
+    mass: 2.275
+    capsules:
+      - {start: [0, 0, 0], end: [0, 0.08, 0], radius: 0.038}
+      - {start: [0, 0, 0], end: [0, 0, 0.392], radius: 0.038}
+  - name: wrist_1
+    position: [0, 0, 0.392]
+    quaternion: [1, 0, 1, 0]
+    axis: [0, 1, 0]
+    limits: [-6.2831, 6.2831]
+    torque: 28
+    mass: 1.219
+    capsules:
+      - {start: [0, 0.03, 0], end: [0, 0.127, 0], radius: 0.04}
+  - name: wrist_2
+    position: [0, 0.127, 0]
+    axis: [0, 0, 1]
+    limits: [-6.2831, 6.2831]
+    torque: 28
+    mass: 1.219
+    capsules:
+      - {start: [0, 0, 0], end: [0, 0, 0.1], radius: 0.04}
+  - name: wrist_3
+    position: [0, 0, 0.1]
+    axis: [0, 1, 0]
+    limits: [-6.2831, 6.2831]
+    torque: 28
+    mass: 0.189
+    capsules:
+      - {start: [0, 0, 0], end: [0, 0.06, 0], radius: 0.04}
+flange: {position: [0, 0.1, 0], quaternion: [1, -1, 0, 0]}

@@ -1,0 +1,1 @@
+"""Narrow device interfaces, the cell that assembles them, and their implementations."""

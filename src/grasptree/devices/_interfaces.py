@@ -1,0 +1,36 @@
+"""What a behaviour may ask of a device. Any of these calls may raise `DeviceError`."""
+
+from typing import Protocol
+
+import numpy as np
+
+from grasptree._values import DepthImage, ForceReading, JointState, TactileFrame
+
+
+class Arm(Protocol):
+    def read(self) -> JointState: ...
+
+    def command(self, positions: np.ndarray, velocities: np.ndarray) -> None:
+        """Servo to this set point until the next one."""
+
+    def stop(self) -> None:
+        """Come to rest, and stay there."""
+
+
+class Hand(Protocol):
+    def read(self) -> JointState: ...
+
+    def command(self, positions: np.ndarray) -> None:
+        """Servo to these angles until told otherwise. A blocked finger goes on pressing."""
+
+
+class DepthCamera(Protocol):
+    def read(self) -> DepthImage: ...
+
+
+class TactileArray(Protocol):
+    def read(self) -> TactileFrame: ...
+
+
+class ForceSensor(Protocol):
+    def read(self) -> ForceReading: ...

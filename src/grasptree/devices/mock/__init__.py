@@ -1,0 +1,1 @@
+"""Devices without physics, which do and report what a test scripts."""

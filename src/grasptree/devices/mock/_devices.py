@@ -1,0 +1,143 @@
+"""Mock devices. Unscripted, they move as told, see an empty table and feel nothing."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from grasptree._geometry import inverse, transform, unit
+from grasptree._values import Box, DepthImage, ForceReading, JointState, TactileFrame
+from grasptree.config._cell import CameraConfig, CellConfig
+from grasptree.devices._cell import Clock
+from grasptree.devices._taxels import TAXEL_NORMALS, taxel_forces
+from grasptree.errors import DeviceError
+
+
+@dataclass(frozen=True)
+class MockBackend:
+    config: CellConfig
+    clock: Clock
+
+    def arm(self) -> "MockArm":
+        return MockArm("arm", self.clock, self.config.arm.home)
+
+    def hand(self) -> "MockHand":
+        return MockHand("hand", self.clock, self.config.hand.robot.rest)
+
+    def camera(self, name: str) -> "MockCamera":
+        return MockCamera(f"camera {name}", self.clock, self.config.cameras[name])
+
+    def tactile(self, finger: str) -> "MockTactileArray":
+        return MockTactileArray(f"{finger} tactile array", self.clock)
+
+    def force(self, finger: str) -> "MockForceSensor":
+        return MockForceSensor(f"{finger} force sensor", self.clock)
+
+
+class _Mock:
+    def __init__(self, name: str, clock: Clock) -> None:
+        self.name = name
+        self._clock = clock
+        self._fault: tuple[float, str] | None = None
+
+    def fail(self, cause: str, at: float = 0.0) -> None:
+        """From this time on, every reading and command raises `DeviceError`."""
+        self._fault = at, cause
+
+    def _now(self) -> float:
+        if self._fault and self._clock.time >= self._fault[0]:
+            raise DeviceError(f"{self.name}: {self._fault[1]}")
+        return self._clock.time
+
+
+class MockArm(_Mock):
+    def __init__(self, name: str, clock: Clock, home: Sequence[float]) -> None:
+        super().__init__(name, clock)
+        self.positions = np.array(home, dtype=float)
+        self.jammed = False
+        """Whether it takes commands without moving."""
+        self.log: list[str] = []
+        """'start' when it sets off, and 'stop' when it is told to."""
+
+    @property
+    def moving(self) -> bool:
+        return self.log[-1:] == ["start"]
+
+    def read(self) -> JointState:
+        return JointState(self._now(), self.positions.copy())
+
+    def command(self, positions: np.ndarray, velocities: np.ndarray) -> None:
+        self._now()
+        if not self.moving:
+            self.log.append("start")
+        if not self.jammed:
+            self.positions = positions.copy()
+
+    def stop(self) -> None:
+        if self.moving:
+            self.log.append("stop")
+
+
+class MockHand(_Mock):
+    def __init__(self, name: str, clock: Clock, rest: Sequence[float]) -> None:
+        super().__init__(name, clock)
+        self.commanded = np.array(rest, dtype=float)
+        self.script: Callable[[np.ndarray], np.ndarray] = np.copy
+        """Gives the angles that the fingers reach, from those commanded."""
+
+    def read(self) -> JointState:
+        return JointState(self._now(), self.script(self.commanded))
+
+    def command(self, positions: np.ndarray) -> None:
+        self._now()
+        self.commanded = positions.copy()
+
+
+class MockCamera(_Mock):
+    def __init__(self, name: str, clock: Clock, config: CameraConfig) -> None:
+        super().__init__(name, clock)
+        self.script: Callable[[], Sequence[Box]] = list
+        """Gives the boxes that the camera sees besides the table."""
+        self._intrinsics, self._camera_in_world = config.intrinsics, config.camera_in_world
+
+    def read(self) -> DepthImage:
+        time, intrinsics = self._now(), self._intrinsics
+        eye = self._camera_in_world[:3, 3]
+        rays = intrinsics.rays @ self._camera_in_world[:3, :3].T
+        depth = np.where(rays[:, 2] < -1e-6, eye[2] / np.maximum(-rays[:, 2], 1e-6), np.inf)
+        for box in self.script():
+            depth = np.minimum(depth, _depth_of_box(box, eye, rays))
+        depth = np.where(np.isfinite(depth), depth, 0).reshape(intrinsics.height, -1)
+        return DepthImage(time, depth, intrinsics, self._camera_in_world)
+
+
+class MockForceSensor(_Mock):
+    def __init__(self, name: str, clock: Clock) -> None:
+        super().__init__(name, clock)
+        self.script: Callable[[], np.ndarray] = lambda: np.zeros(3)
+        """Gives the force on the fingertip, in its frame."""
+
+    def read(self) -> ForceReading:
+        return ForceReading(self._now(), self.script())
+
+
+class MockTactileArray(_Mock):
+    def __init__(self, name: str, clock: Clock) -> None:
+        super().__init__(name, clock)
+        self.script: Callable[[], np.ndarray] = lambda: np.zeros(3)
+        """Gives a force on the fingertip, in its frame, that presses straight in."""
+
+    def read(self) -> TactileFrame:
+        force = self.script()
+        taxels = taxel_forces(-unit(force), float(np.linalg.norm(force)))
+        return TactileFrame(self._now(), taxels, TAXEL_NORMALS)
+
+
+def _depth_of_box(box: Box, eye: np.ndarray, rays: np.ndarray) -> np.ndarray:
+    eye_in_box = transform(inverse(box.pose), eye)[:, None]
+    rays_in_box = box.pose[:3, :3].T @ rays.T
+    rays_in_box[rays_in_box == 0] = 1e-12
+    half = np.copysign(box.size[:, None] / 2, rays_in_box)
+    enters = ((-half - eye_in_box) / rays_in_box).max(axis=0)
+    leaves = ((half - eye_in_box) / rays_in_box).min(axis=0)
+    return np.where((enters > 0) & (enters < leaves), enters, np.inf)

@@ -1,0 +1,139 @@
+"""The simulated devices. Each gives what the real one would, with noise from its own seed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from grasptree._values import DepthImage, ForceReading, JointState, TactileFrame
+from grasptree.config._cell import CameraConfig, CellConfig
+from grasptree.devices._cell import CONTROL_PERIOD, Clock
+from grasptree.devices._taxels import TAXEL_NORMALS, taxel_forces
+from grasptree.devices.sim._model import ARM_SERVO_LAG
+from grasptree.devices.sim._physics import Physics
+from grasptree.devices.sim._rays import RayCaster
+
+_ARM_ENCODER_NOISE = 1e-5
+_HAND_ENCODER_STEP = 8.87632e-5
+"""Radians in one count of the Allegro's encoders, which also flicker by about one count."""
+_BRAKING_TIME = 0.05
+
+_DEPTH_RANGE = 0.2, 4.0
+_DEPTH_STEP = 0.001
+_GRAZING = 0.15
+"""A surface gives no depth where the cosine of its angle to the ray is smaller."""
+_DROPOUTS = 0.005
+
+
+@dataclass(frozen=True)
+class SimBackend:
+    config: CellConfig
+    clock: Clock
+    physics: Physics
+    seeds: np.random.SeedSequence
+
+    def arm(self) -> "SimArm":
+        return SimArm(self)
+
+    def hand(self) -> "SimHand":
+        return SimHand(self)
+
+    def camera(self, name: str) -> "SimCamera":
+        return SimCamera(self, self.config.cameras[name])
+
+    def tactile(self, finger: str) -> "SimTactileArray":
+        return SimTactileArray(self, finger)
+
+    def force(self, finger: str) -> "SimForceSensor":
+        return SimForceSensor(self, finger)
+
+
+class _SimDevice:
+    def __init__(self, backend: SimBackend) -> None:
+        self._physics, self._data = backend.physics, backend.physics.data
+        self._clock = backend.clock
+        self._random = np.random.default_rng(backend.seeds.spawn(1)[0])
+
+
+class SimArm(_SimDevice):
+    def __init__(self, backend: SimBackend) -> None:
+        super().__init__(backend)
+        joints = self._physics.arm_joints
+        self._positions, self._velocities = self._data.qpos[joints], self._data.qvel[joints]
+        self._targets = self._data.ctrl[joints]
+
+    def read(self) -> JointState:
+        noise = self._random.normal(0, _ARM_ENCODER_NOISE, len(self._positions))
+        return JointState(self._clock.time, self._positions + noise)
+
+    def command(self, positions: np.ndarray, velocities: np.ndarray) -> None:
+        # Leading the target cancels the servo's damping, and the step that the command waits.
+        self._targets[:] = positions + (ARM_SERVO_LAG + CONTROL_PERIOD) * velocities
+
+    def stop(self) -> None:
+        if np.abs(self._velocities).max() > 0.05:
+            self._targets[:] = self._positions + self._velocities * _BRAKING_TIME / 2
+
+
+class SimHand(_SimDevice):
+    def __init__(self, backend: SimBackend) -> None:
+        super().__init__(backend)
+        joints = self._physics.hand_joints
+        self._positions, self._targets = self._data.qpos[joints], self._data.ctrl[joints]
+
+    def read(self) -> JointState:
+        flicker = self._random.standard_normal(len(self._positions))
+        counts = np.rint(self._positions / _HAND_ENCODER_STEP + flicker)
+        return JointState(self._clock.time, counts * _HAND_ENCODER_STEP)
+
+    def command(self, positions: np.ndarray) -> None:
+        self._targets[:] = positions
+
+
+class SimCamera(_SimDevice):
+    def __init__(self, backend: SimBackend, config: CameraConfig) -> None:
+        super().__init__(backend)
+        self._noise = config.noise
+        self._intrinsics, self._camera_in_world = config.intrinsics, config.camera_in_world
+        self._rays = RayCaster(self._intrinsics, self._camera_in_world)
+
+    def read(self) -> DepthImage:
+        self._rays.cast(self._physics)
+        depth = self._rays.depth.astype(np.float32)
+        valid = (depth > _DEPTH_RANGE[0]) & (depth < _DEPTH_RANGE[1])
+        valid &= self._rays.facing > _GRAZING
+        valid &= self._random.random(len(depth), np.float32) > _DROPOUTS
+        depth += self._noise * depth**2 * self._random.standard_normal(len(depth), np.float32)
+        depth = np.rint(depth / _DEPTH_STEP) * _DEPTH_STEP * valid
+        image = depth.reshape(self._intrinsics.height, self._intrinsics.width)
+        return DepthImage(self._clock.time, image, self._intrinsics, self._camera_in_world)
+
+
+class _SimFingertip(_SimDevice):
+    def __init__(self, backend: SimBackend, finger: str) -> None:
+        super().__init__(backend)
+        self._config = backend.config.fingertips[finger]
+        self._geom = self._physics.model.geom(f"{finger}_tip").id
+        body = self._physics.model.geom_bodyid[self._geom]
+        self._tip_axes = self._data.xmat[body].reshape(3, 3)  # A view, which follows the finger.
+
+
+class SimForceSensor(_SimFingertip):
+    def __init__(self, backend: SimBackend, finger: str) -> None:
+        super().__init__(backend, finger)
+        self._force_in_world = self._data.sensor(f"{finger}_tip").data
+
+    def read(self) -> ForceReading:
+        noise = self._random.normal(0, self._config.force.noise, 3)
+        return ForceReading(self._clock.time, self._force_in_world @ self._tip_axes + noise)
+
+
+class SimTactileArray(_SimFingertip):
+    def __init__(self, backend: SimBackend, finger: str) -> None:
+        super().__init__(backend, finger)
+        self._is_tip = np.arange(self._physics.model.ngeom) == self._geom
+
+    def read(self) -> TactileFrame:
+        taxels = self._random.normal(0, self._config.tactile.noise, TAXEL_NORMALS.shape[:2])
+        for contact in self._physics.contacts(self._is_tip):
+            taxels += taxel_forces(contact.normal @ self._tip_axes, contact.normal_force)
+        return TactileFrame(self._clock.time, np.maximum(taxels, 0), TAXEL_NORMALS)

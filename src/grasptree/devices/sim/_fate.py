@@ -1,0 +1,128 @@
+"""What physically becomes of one object: the referee's record of its holds."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from grasptree._geometry import rotation_angle
+from grasptree.config._scene import SceneObject
+from grasptree.devices.sim._physics import Contact, Physics
+
+_IN_THE_AIR = 0.01
+"""Metres. From this height on, losing an object is a drop, even before it counts as lifted."""
+_LIFTED = 0.03
+_LONGEST_FALL = 0.1
+_CRUSHING_TIME = 0.05
+_GONE_TIME = 0.05
+"""Seconds without any touch of the hand, after which the object has left it."""
+_GRIPPED = 0.1
+"""Newtons on each of two links, from which the object is between the fingers."""
+
+
+@dataclass(frozen=True)
+class Touch:
+    """How the hand meets an object at one moment."""
+
+    contacts: list[Contact]
+    tip_contacts: list[Contact]
+    supported: bool
+    """Whether anything but the hand touches it."""
+    commanded_opening: float
+    opening: float
+
+
+@dataclass
+class _Hold:
+    start_height: float
+    last_touch: float = 0.0
+    last_height: float = 0.0
+    gripped_opening: float = np.inf
+    told_to_open: bool = False
+    carried: bool = False
+    in_palm_at_lift: np.ndarray | None = None
+    anchors: dict[int, tuple[np.ndarray, np.ndarray]] = field(default_factory=dict)
+    """For each touching tip, the last point of contact: in its frame, and in the object's."""
+    slid: dict[int, np.ndarray] = field(default_factory=dict)
+
+
+class Fate:
+    def __init__(self, physics: Physics, body: int, item: SceneObject) -> None:
+        self.body, self.item = body, item
+        self.lifts = 0
+        self.dropped = self.crushed = False
+        self.peak_force = self.slip = self.turned = 0.0
+        self._physics = physics
+        self._centre = physics.data.xipos[body]
+        self._hold: _Hold | None = None
+        self._released_at = -np.inf
+        self._overloaded_for: dict[int, float] = {}
+
+    def follow(self, time: float, period: float, touch: Touch, palm: int) -> None:
+        height = float(self._centre[2])
+        link_forces = self._weigh(touch.contacts, period)
+        if self._hold is None:
+            self.dropped |= height < self._released_at - _LONGEST_FALL
+            if not touch.contacts:
+                return
+            self._hold, self._released_at = _Hold(height), -np.inf
+        hold = self._hold
+        gripped = sum(force > _GRIPPED for force in link_forces.values()) >= 2
+        if gripped:
+            hold.gripped_opening = touch.opening
+        # A hand that is commanded wider than the object no longer asks its servos to squeeze.
+        hold.told_to_open = touch.commanded_opening > hold.gripped_opening
+        if touch.contacts:
+            hold.last_touch = time
+            if gripped and not hold.told_to_open:
+                self._follow_grip(hold, touch, height, palm)
+            else:
+                hold.anchors = {}
+            if not touch.supported and height > hold.start_height + _IN_THE_AIR:
+                hold.carried = True
+        elif time - hold.last_touch >= _GONE_TIME:
+            if hold.carried:
+                self.dropped |= not hold.told_to_open
+                self._released_at = hold.last_height
+            self._hold = None
+
+    def _weigh(self, contacts: list[Contact], period: float) -> dict[int, float]:
+        """The force with which each link of the hand presses, noting peaks and crushing."""
+        forces: dict[int, float] = Counter()
+        for contact in contacts:
+            forces[self._physics.model.geom_bodyid[contact.geom]] += contact.normal_force
+        self.peak_force = max([self.peak_force, *forces.values()])
+        self._overloaded_for = {
+            link: self._overloaded_for.get(link, 0.0) + period
+            for link, force in forces.items()
+            if force > (self.item.crush_force or np.inf)
+        }
+        self.crushed |= max(self._overloaded_for.values(), default=0) > _CRUSHING_TIME - 1e-9
+        return forces
+
+    def _follow_grip(self, hold: _Hold, touch: Touch, height: float, palm: int) -> None:
+        data = self._physics.data
+        hold.last_height = height
+        axes = data.xmat[self.body].reshape(3, 3)
+        in_palm = data.xmat[palm].reshape(3, 3).T @ axes
+        if hold.in_palm_at_lift is not None:
+            self.turned = rotation_angle(hold.in_palm_at_lift.T @ in_palm)
+        elif height > hold.start_height + _LIFTED:
+            hold.in_palm_at_lift = in_palm
+            self.lifts += 1
+
+        # Two material points that met at the last look have since parted by what slid.
+        # Rolling parts them only along the normal.
+        anchors, origin = {}, data.xpos[self.body]
+        for contact in touch.tip_contacts:
+            tip = contact.geom
+            tip_axes, tip_centre = data.geom_xmat[tip].reshape(3, 3), data.geom_xpos[tip]
+            if tip in hold.anchors:
+                on_tip, on_object = hold.anchors[tip]
+                parted = tip_axes @ on_tip + tip_centre - axes @ on_object - origin
+                parted -= (parted @ contact.normal) * contact.normal
+                hold.slid[tip] = slid = hold.slid.get(tip, 0.0) + parted @ axes
+                self.slip = max(self.slip, float(slid @ slid) ** 0.5)
+            point = contact.position
+            anchors[tip] = (point - tip_centre) @ tip_axes, (point - origin) @ axes
+        hold.anchors = anchors

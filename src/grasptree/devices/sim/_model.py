@@ -1,0 +1,204 @@
+"""Building the MuJoCo model of a cell and a scene.
+
+Users' names never enter the model: objects and bins are numbered.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import mujoco
+import numpy as np
+
+from grasptree.config._cell import CellConfig
+from grasptree.config._robot import ArmModel, Block, Capsule, Frame, HandModel, Link
+from grasptree.config._scene import Scene, SceneObject
+from grasptree.devices._cell import CONTROL_PERIOD
+
+_GEOM = mujoco.mjtGeom
+
+# The arm's servos scale with each joint's torque limit: full torque at this error, in radians.
+_ARM_FULL_TORQUE_ERROR = 0.005
+ARM_SERVO_LAG = 0.02
+"""Damping over stiffness, in seconds."""
+_ARM_ROTOR_INERTIA = 0.1
+_FINGER_ROTOR_INERTIA = 0.0005
+
+_PAD_TWIST_RADIUS = 0.002
+"""A pad touches in a patch, so it resists a twist as if its friction acted at this radius."""
+_ROLLING_RESISTANCE = 0.0003
+"""Metres. Without it a ball would roll for ever."""
+_CONTACT_TIME = 0.008
+"""The time constant of contacts, in seconds; MuJoCo needs at least two steps."""
+_HULL_VERTICES = 200
+
+_ARM_COLOUR, _HAND_COLOUR = (0.72, 0.76, 0.8, 1), (0.25, 0.26, 0.3, 1)
+_TABLE_COLOUR, _BIN_COLOUR = (0.85, 0.82, 0.76, 1), (0.45, 0.55, 0.68, 1)
+
+
+def build_model(cell: CellConfig, scene: Scene) -> mujoco.MjModel:
+    spec = mujoco.MjSpec()
+    spec.compiler.degree = False
+    spec.option.timestep = CONTROL_PERIOD
+    spec.option.integrator = mujoco.mjtIntegrator.mjINT_IMPLICITFAST
+    # Coulomb friction. With MuJoCo's defaults an object creeps out of a grip that would hold it.
+    spec.option.cone = mujoco.mjtCone.mjCONE_ELLIPTIC
+    spec.option.impratio = 10
+    spec.option.noslip_iterations = 3
+    spec.default.geom.solref = [_CONTACT_TIME, 1]
+
+    spec.worldbody.add_geom(
+        name="table", type=_GEOM.mjGEOM_PLANE, size=[0, 0, 1], rgba=_TABLE_COLOUR
+    )
+    for wall in cell.walls:
+        spec.worldbody.add_geom(
+            type=_GEOM.mjGEOM_BOX, pos=wall.centre, size=wall.size / 2, rgba=_BIN_COLOUR
+        )
+    flange = _add_arm(spec, cell.arm.robot)
+    hand_geoms = _add_hand(spec, flange, cell.hand.robot)
+    for index, item in enumerate(scene.objects):
+        _add_object(spec, f"object{index}", item, hand_geoms)
+
+    model = spec.compile()
+    _set_stiffnesses(model, scene)
+    return model
+
+
+def _add_arm(spec: mujoco.MjSpec, arm: ArmModel) -> Any:
+    body = spec.worldbody.add_body(name="base")
+    _add_shapes(body, arm.base, [], 1.0, _ARM_COLOUR)
+    for link in arm.links:
+        stiffness = link.torque / _ARM_FULL_TORQUE_ERROR
+        gains = stiffness, stiffness * ARM_SERVO_LAG
+        body = _add_link(spec, body, link.name, link, gains, _ARM_ROTOR_INERTIA)
+        _add_shapes(body, link.capsules, link.blocks, link.mass, _ARM_COLOUR)
+    # The base is fixed to the world, and MuJoCo lets a body collide with a parent that is.
+    spec.add_exclude(bodyname1="base", bodyname2=arm.links[0].name)
+    return _add_body(body, "flange", arm.flange)
+
+
+def _add_hand(spec: mujoco.MjSpec, flange: Any, hand: HandModel) -> list[str]:
+    palm = _add_body(flange, "palm", hand.mount)
+    geoms = _add_shapes(palm, [], hand.palm, hand.palm_mass, _HAND_COLOUR)
+    gains = hand.servo_stiffness, hand.servo_damping
+    for name, finger in hand.fingers.items():
+        body = palm
+        for link in finger.links:
+            body = _add_link(spec, body, f"{name}_{link.name}", link, gains, _FINGER_ROTOR_INERTIA)
+            geoms += _add_shapes(body, link.capsules, link.blocks, link.mass, _HAND_COLOUR)
+        # The second link turns inside a recess of the palm, which the palm's block does not have.
+        spec.add_exclude(bodyname1="palm", bodyname2=f"{name}_{finger.links[1].name}")
+        tip = f"{name}_tip"
+        body.add_geom(name=tip, pos=finger.tip, size=[hand.tip_radius, 0, 0], mass=0, rgba=[1] * 4)
+        geoms.append(tip)
+        spec.add_sensor(
+            name=tip,
+            type=mujoco.mjtSensor.mjSENS_CONTACT,
+            reftype=mujoco.mjtObj.mjOBJ_GEOM,
+            refname=tip,
+            intprm=[1 << int(mujoco.mjtConDataField.mjCONDATA_FORCE), 3, 1],  # One net force.
+        )
+    return geoms
+
+
+def _add_body(parent: Any, name: str, frame: Frame) -> Any:
+    return parent.add_body(name=name, pos=frame.position, quat=frame.quaternion, gravcomp=1)
+
+
+def _add_link(
+    spec: mujoco.MjSpec,
+    parent: Any,
+    name: str,
+    link: Link,
+    gains: tuple[float, float],
+    rotor_inertia: float,
+) -> Any:
+    body = _add_body(parent, name, link)
+    # Gravity compensation goes through the motor, so that it counts against the torque limit.
+    body.add_joint(
+        name=name,
+        axis=link.axis,
+        range=link.limits,
+        armature=rotor_inertia,
+        actgravcomp=True,
+        actfrcrange=[-link.torque, link.torque],
+    )
+    servo = spec.add_actuator(name=name, target=name, trntype=mujoco.mjtTrn.mjTRN_JOINT)
+    servo.set_to_position(kp=gains[0], kv=gains[1])
+    return body
+
+
+def _add_shapes(
+    body: Any,
+    capsules: Sequence[Capsule],
+    blocks: Sequence[Block],
+    mass: float,
+    colour: Sequence[float],
+) -> list[str]:
+    shapes: list[dict[str, Any]] = [
+        {"type": _GEOM.mjGEOM_CAPSULE, "fromto": [*c.start, *c.end], "size": [c.radius, 0, 0]}
+        for c in capsules
+    ]
+    shapes += [
+        {"type": _GEOM.mjGEOM_BOX, "pos": block.centre, "size": np.divide(block.size, 2)}
+        for block in blocks
+    ]
+    names = [f"{body.name}{index}" for index in range(len(shapes))]
+    for name, shape in zip(names, shapes, strict=True):
+        body.add_geom(name=name, mass=mass / len(shapes), rgba=colour, **shape)
+    return names
+
+
+def _add_object(spec: mujoco.MjSpec, name: str, item: SceneObject, hand_geoms: list[str]) -> None:
+    in_world, quaternion = item.pose_in_world, np.zeros(4)
+    mujoco.mju_mat2Quat(quaternion, in_world[:3, :3].flatten())
+    body = spec.worldbody.add_body(name=name, pos=in_world[:3, 3], quat=quaternion)
+    body.add_freejoint()
+    if item.triangles is None:
+        kind = getattr(_GEOM, f"mjGEOM_{item.shape.upper()}")
+        shape = {"type": kind, "size": np.pad(item.size, (0, 3 - len(item.size))) / 2}
+    else:
+        spec.add_mesh(
+            name=name,
+            uservert=item.triangles.vertices.ravel(),
+            userface=item.triangles.faces.ravel(),
+            maxhullvert=_HULL_VERTICES,
+            inertia=mujoco.mjtMeshInertia.mjMESH_INERTIA_CONVEX,
+        )
+        shape = {"type": _GEOM.mjGEOM_MESH, "meshname": name}
+    slide = max(item.friction, 1e-4)
+    twist = slide * _PAD_TWIST_RADIUS
+    body.add_geom(
+        name=name,
+        mass=item.mass,
+        priority=1,  # Its own friction holds against whatever it touches.
+        condim=3 if item.shape == "box" else 6,
+        friction=[slide, _ROLLING_RESISTANCE, _ROLLING_RESISTANCE],
+        rgba=(0.85, 0.5, 0.3, 1),
+        **shape,
+    )
+    for geom in hand_geoms:
+        spec.add_pair(
+            geomname1=geom,
+            geomname2=name,
+            condim=4 if geom.endswith("_tip") else 3,
+            friction=[slide, slide, twist, 0, 0],
+        )
+
+
+def _set_stiffnesses(model: mujoco.MjModel, scene: Scene) -> None:
+    """Make each contact between the hand and an object a spring of the scene's N/m.
+
+    MuJoCo's contacts are springs per unit of mass. At rest one pushes with `k r / ((1 - d) A)`,
+    for a penetration r, an impedance d and the two bodies' summed inverse masses A. Here k is
+    the largest that is stable, and d gives the stiffness; where d would then be small, k yields.
+    """
+    stiffness_of = {
+        model.body(f"object{index}").id: item.stiffness for index, item in enumerate(scene.objects)
+    }
+    for pair in range(model.npair):
+        bodies = model.geom_bodyid[[model.pair_geom1[pair], model.pair_geom2[pair]]]
+        wanted = stiffness_of[bodies.max()] * model.body_invweight0[bodies, 0].sum()
+        softness = np.clip(_CONTACT_TIME**-2 / wanted, 1e-4, 0.1)
+        spring = min(wanted * softness, _CONTACT_TIME**-2)
+        model.pair_solref[pair] = -spring, -2 * np.sqrt(spring)
+        model.pair_solimp[pair, :2] = 1 - softness

@@ -1,0 +1,135 @@
+"""The referee reads the simulator's true state and scores the run. The robot cannot ask it."""
+
+import copy
+from collections import defaultdict
+from typing import Any
+
+import mujoco
+import numpy as np
+
+from grasptree.config._calibration import true_class
+from grasptree.devices._cell import CONTROL_PERIOD
+from grasptree.devices.sim._fate import Fate, Touch
+from grasptree.devices.sim._physics import Contact, Physics
+
+_STEPS_PER_LOOK = 5
+_SAME_COLLISION = 0.25
+"""Seconds. Touches closer together than this are one collision."""
+_STROKE = 0.002
+"""Metres that the commanded opening must change by, to be closing or opening."""
+_SHUT = 0.015
+"""A gap between the fingertips below this has closed on nothing."""
+_SETTLING_TIME = 1.0
+
+
+class Referee:
+    def __init__(self, physics: Physics) -> None:
+        self._physics = physics
+        model, hand = physics.model, physics.cell.hand.robot
+        self._palm = model.body("palm").id
+        self._tips = [model.geom(f"{finger}_tip").id for finger in hand.fingers]
+        pinch = next(iter(hand.pinches.values()))
+        self._pinch = [model.geom(f"{finger}_tip").id for finger in pinch.fingers]
+        self._closing_in_palm = pinch.in_parent[:3, 2]
+        self._tip_radius = hand.tip_radius
+        self._commanded = mujoco.MjData(model)
+        self._fates = {
+            model.geom(f"object{index}").id: Fate(physics, model.body(f"object{index}").id, item)
+            for index, item in enumerate(physics.scene.objects)
+        }
+
+        # Bodies are numbered down the chain: world, arm, palm, fingers, and then the objects.
+        body = model.geom_bodyid
+        is_object = np.isin(np.arange(model.ngeom), list(self._fates))
+        self._is_hand = (body >= self._palm) & ~is_object
+        arm_or_palm = (body > 0) & (body <= self._palm)
+        self._is_collision = np.outer(arm_or_palm, ~is_object) | np.outer(~is_object, arm_or_palm)
+
+        self.attempts = self.collisions = 0
+        self._steps = 0
+        self._last_collision = -np.inf
+        self._narrowest = self._widest = self._opening(physics.data)
+        self._attempting = False
+
+    def watch(self) -> None:
+        """Call after every step of the physics."""
+        self._steps += 1
+        time = self._steps * CONTROL_PERIOD
+        geoms = self._physics.data.contact.geom
+        if np.count_nonzero(self._is_collision[geoms[:, 0], geoms[:, 1]]):
+            self.collisions += time - self._last_collision > _SAME_COLLISION
+            self._last_collision = time
+        if self._steps % _STEPS_PER_LOOK == 0:
+            self._look(time, geoms)
+
+    def verdict(self) -> dict[str, Any]:
+        """What happened, as in the `referee` field of a run's result."""
+        settled = copy.copy(self._physics.data)
+        mujoco.mj_step(self._physics.model, settled, round(_SETTLING_TIME / CONTROL_PERIOD))
+        return {
+            "attempts": self.attempts,
+            "lifts": sum(fate.lifts for fate in self._fates.values()),
+            "collisions": self.collisions,
+            "objects": [self._report(geom, fate, settled) for geom, fate in self._fates.items()],
+        }
+
+    def _look(self, time: float, geoms: np.ndarray) -> None:
+        on_object: dict[int, list[Contact]] = defaultdict(list)
+        for contact in self._physics.contacts(self._is_hand):
+            if contact.other_geom in self._fates and contact.normal_force > 0:
+                on_object[contact.other_geom].append(contact)
+        supported = set(geoms[~self._is_hand[geoms].any(axis=1)].ravel().tolist())
+
+        self._commanded.qpos[: self._physics.model.nu] = self._physics.data.ctrl
+        mujoco.mj_kinematics(self._physics.model, self._commanded)
+        commanded, actual = self._opening(self._commanded), self._opening(self._physics.data)
+        self._count_attempts(commanded, closed=bool(on_object) or actual < _SHUT)
+        for geom, fate in self._fates.items():
+            contacts = on_object.get(geom, [])
+            tips = [contact for contact in contacts if contact.geom in self._tips]
+            touch = Touch(contacts, tips, geom in supported, commanded, actual)
+            fate.follow(time, _STEPS_PER_LOOK * CONTROL_PERIOD, touch, self._palm)
+
+    def _opening(self, data: mujoco.MjData) -> float:
+        """The gap between the thumb and the nearest finger that opposes it."""
+        thumb, *fingers = data.geom_xpos[self._pinch]
+        closing = data.xmat[self._palm].reshape(3, 3) @ self._closing_in_palm
+        gaps = np.subtract(fingers, thumb) @ closing
+        return float(gaps.min()) - 2 * self._tip_radius
+
+    def _count_attempts(self, commanded: float, closed: bool) -> None:
+        """An attempt is a closing that ends on an object or on nothing; the next needs a new one."""
+        if self._attempting:
+            self._narrowest = min(self._narrowest, commanded)
+            if not closed and commanded > self._narrowest + _STROKE:
+                self._attempting, self._widest = False, commanded
+        else:
+            self._widest = max(self._widest, commanded)
+            if closed and commanded < self._widest - _STROKE:
+                self.attempts += 1
+                self._attempting, self._narrowest = True, commanded
+
+    def _report(self, geom: int, fate: Fate, settled: mujoco.MjData) -> dict[str, Any]:
+        pairs = settled.contact.geom
+        in_hand = self._is_hand[pairs[(pairs == geom).any(axis=1)]].any()
+        centre = settled.xipos[fate.body]
+        bins = [
+            name
+            for name, container in self._physics.cell.bins.items()
+            if container.inside.contains(np.array([*centre[:2], container.inside.centre[2]]))
+        ]
+        resting_in = bins[0] if bins and not in_hand else None
+        stiffness_class = true_class(fate.item.stiffness)
+        return {
+            "name": fate.item.name,
+            "position": settled.xpos[fate.body].round(4).tolist(),
+            "bin": resting_in,
+            "lifted": fate.lifts > 0,
+            "dropped": fate.dropped,
+            "crushed": fate.crushed,
+            "peak_force": round(fate.peak_force, 3),
+            "slip": round(fate.slip, 5),
+            "turned": round(fate.turned, 4),
+            "true_class": stiffness_class,
+            "sorted": resting_in == stiffness_class and not (fate.dropped or fate.crushed),
+        }

@@ -1,0 +1,131 @@
+"""The hand's kinematics, and the postures of its pinches."""
+
+import functools
+
+import numpy as np
+
+from grasptree._geometry import inverse, transform
+from grasptree.config._robot import Finger, HandModel, Pinch
+from grasptree.skills._motion.chain import SerialChain
+from grasptree.skills._motion.spheres import cover, moved
+
+_TILT = 0.55
+"""Radians by which a fingertip leans into the pinch, so that its pad touches before its link."""
+_OVERTRAVEL = 0.005
+"""Metres that a fingertip can go past the middle, to follow an object that is off centre."""
+
+
+class FingerKinematics:
+    def __init__(self, finger: Finger, joints: slice, tip_radius: float) -> None:
+        self.joints = joints
+        """Its part of the hand's joint angles."""
+        self.chain = SerialChain(finger.links)
+        self._tip = np.array(finger.tip)
+        self._spheres = [cover(link.capsules, link.blocks) for link in finger.links]
+        self._spheres[-1] = np.vstack([self._spheres[-1], [*finger.tip, tip_radius]])
+
+    def tip(self, angles: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The tip's centre, axes and Jacobian (a row for each joint), in the palm's frame."""
+        poses = self.chain.poses(angles)
+        centre, jacobian = self.chain.point_and_jacobian(poses, self._tip)
+        return centre, poses[-1, :3, :3], jacobian
+
+    def spheres(self, angles: np.ndarray) -> np.ndarray:
+        poses = self.chain.poses(angles)[1:]
+        return np.concatenate([moved(*link) for link in zip(poses, self._spheres, strict=True)])
+
+    def reach(self, centre: np.ndarray, direction: np.ndarray, guess: np.ndarray) -> np.ndarray:
+        """Angles that put the tip at `centre` and, as far as that allows, along `direction`."""
+        lever, angles = 0.05, guess
+        behind = self._tip - [0, 0, lever]
+        for _ in range(30):
+            poses = self.chain.poses(angles)
+            tip, tip_jacobian = self.chain.point_and_jacobian(poses, self._tip)
+            back, back_jacobian = self.chain.point_and_jacobian(poses, behind)
+            jacobian = np.hstack([tip_jacobian, 0.1 * (tip_jacobian - back_jacobian)])
+            error = np.concatenate([centre - tip, 0.1 * (lever * direction - tip + back)])
+            downhill = jacobian @ error
+            jacobian[(angles <= self.chain.lower) & (downhill < 0)] = 0
+            jacobian[(angles >= self.chain.upper) & (downhill > 0)] = 0
+            normal = jacobian @ jacobian.T + 1e-5 * np.eye(len(angles))
+            step = np.linalg.solve(normal, jacobian @ error).clip(-0.3, 0.3)
+            angles = np.clip(angles + step, self.chain.lower, self.chain.upper)
+            if np.abs(step).max() < 1e-3:
+                break
+        return angles
+
+
+class PinchKinematics:
+    """Fingertips that slide along straight lines towards each other.
+
+    In the pinch frame x is the approach, and the tips close along z.
+    A finger's *reach* is the distance from the middle of the pinch to its pad.
+    """
+
+    def __init__(self, name: str, pinch: Pinch, hand: "HandKinematics") -> None:
+        self.name, self.hand = name, hand
+        self.finger_names = list(pinch.fingers)
+        self.fingers = [hand.fingers[finger] for finger in pinch.fingers]
+        self.in_palm = pinch.in_parent
+        self.sides = np.array([finger.side for finger in pinch.fingers.values()])
+        self.across = np.array([finger.across for finger in pinch.fingers.values()])
+        self.reaches = np.linspace(-_OVERTRAVEL, hand.model.max_opening / 2, 18)
+
+        self._postures = np.tile(hand.rest, (len(self.reaches), 1))
+        for finger, side, across in zip(self.fingers, self.sides, self.across, strict=True):
+            direction = self.in_palm[:3, :3] @ [np.cos(_TILT), 0, -side * np.sin(_TILT)]
+            angles = (hand.rest[finger.joints] + finger.chain.upper) / 2
+            for posture, reach in zip(self._postures[::-1], self.reaches[::-1], strict=True):
+                in_pinch = np.array([0, across, side * (reach + hand.model.tip_radius)])
+                centre = transform(self.in_palm, in_pinch)
+                posture[finger.joints] = angles = finger.reach(centre, direction, angles)
+
+    def posture(self, reaches: np.ndarray | float) -> np.ndarray:
+        """The hand's joint angles for one reach of each finger, or the same for all."""
+        spacing = self.reaches[1] - self.reaches[0]
+        rows = (np.broadcast_to(reaches, len(self.fingers)) - self.reaches[0]) / spacing
+        posture = self.hand.rest.copy()
+        for finger, row in zip(self.fingers, rows.tolist(), strict=True):
+            row = min(max(row, 0), len(self.reaches) - 1.000001)
+            before, after = self._postures[int(row) : int(row) + 2, finger.joints]
+            posture[finger.joints] = before + (row % 1) * (after - before)
+        return posture
+
+    def measure_reaches(self, angles: np.ndarray) -> np.ndarray:
+        tips = np.array([finger.tip(angles[finger.joints])[0] for finger in self.fingers])
+        along = transform(inverse(self.in_palm), tips)[:, 2]
+        return self.sides * along - self.hand.model.tip_radius
+
+    def spheres(self, opening: float) -> np.ndarray:
+        """The hand in the palm's frame, with this gap between the pads, to the millimetre."""
+        return _pinch_spheres(self, round(opening, 3))
+
+
+@functools.lru_cache(maxsize=512)
+def _pinch_spheres(pinch: PinchKinematics, opening: float) -> np.ndarray:
+    return pinch.hand.spheres(pinch.posture(opening / 2))
+
+
+class HandKinematics:
+    def __init__(self, model: HandModel) -> None:
+        self.model = model
+        self.rest = np.array(model.rest)
+        self.lower, self.upper = np.array([link.limits for link in model.links]).T
+        self.torque_limits = np.array([link.torque for link in model.links])
+        self.fingers: dict[str, FingerKinematics] = {}
+        first = 0
+        for name, finger in model.fingers.items():
+            joints = slice(first, first + len(finger.links))
+            self.fingers[name] = FingerKinematics(finger, joints, model.tip_radius)
+            first = joints.stop
+        self._palm = cover([], model.palm)
+
+    @functools.cached_property
+    def pinches(self) -> dict[str, PinchKinematics]:
+        pinches = self.model.pinches.items()
+        return {name: PinchKinematics(name, pinch, self) for name, pinch in pinches}
+
+    def spheres(self, angles: np.ndarray) -> np.ndarray:
+        """The whole hand, in the palm's frame."""
+        fingers = [finger.spheres(angles[finger.joints]) for finger in self.fingers.values()]
+        return np.concatenate([*fingers, self._palm])
