@@ -2,13 +2,14 @@
 
 import functools
 import math
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, PrivateAttr, ValidationInfo, model_validator
 
-from grasptree._files import find_file, suggest
+from grasptree._files import Place, find_file, suggest
 from grasptree._geometry import look_at, pose
 from grasptree._values import Box, Intrinsics
 from grasptree.config._calibration import StiffnessCalibration, load_stiffness_calibration
@@ -31,7 +32,10 @@ TABLE = "table"
 
 
 class DeviceConfig(Section):
-    driver: Annotated[Literal["sim", "mock"], AnyCase]
+    driver: Annotated[str, AnyCase]
+    """`sim`, `mock`, or the name of a plug-in."""
+    options: dict[str, Any] = {}
+    """For a plug-in driver."""
 
 
 class ArmConfig(DeviceConfig):
@@ -159,17 +163,39 @@ class CellConfig(Section):
     workspace: Workspace = Workspace()
     bins: dict[str, Bin] = Field({}, max_length=32)
     stiffness_calibration: str = "allegro"
+    """A file beside this one, or the name of a shipped calibration."""
+    devices: dict[str, DeviceConfig] = {}
+    """Further devices, for your own skills."""
+    drivers: list[str] = []
+    """Python files, beside this one, that define drivers."""
 
     _folder: Path = PrivateAttr(Path())
+    _locate: Callable[..., Place] = PrivateAttr(lambda *_keys: Place("the cell"))
 
     @property
-    def devices(self) -> list[DeviceConfig]:
-        tips = [device for tip in self.fingertips.values() for device in (tip.tactile, tip.force)]
-        return [self.arm, self.hand, *self.cameras.values(), *tips]
+    def folder(self) -> Path:
+        return self._folder
+
+    def place_of(self, *keys: str | int) -> Place:
+        return self._locate(*keys)
+
+    @property
+    def all_devices(self) -> dict[tuple[str, ...], DeviceConfig]:
+        """Each under the keys that lead to it in the file."""
+        found: dict[tuple[str, ...], DeviceConfig] = {("arm",): self.arm, ("hand",): self.hand}
+        found |= {("cameras", name): camera for name, camera in self.cameras.items()}
+        for name, tip in self.fingertips.items():
+            found["fingertips", name, "tactile"] = tip.tactile
+            found["fingertips", name, "force"] = tip.force
+        return found | {("devices", name): device for name, device in self.devices.items()}
+
+    def has(self, device: str) -> bool:
+        """Whether it has `arm`, `hand`, any `cameras` or `fingertips`, or a further device."""
+        return device in self.devices or any(keys[0] == device for keys in self.all_devices)
 
     @property
     def simulated(self) -> bool:
-        return any(device.driver == "sim" for device in self.devices)
+        return any(device.driver == "sim" for device in self.all_devices.values())
 
     @property
     def walls(self) -> list[Box]:
@@ -188,7 +214,8 @@ class CellConfig(Section):
                 raise KeyProblem(cause, "fingertips", name)
         if TABLE in self.bins:
             raise KeyProblem("this name is kept for the table itself", "bins", TABLE)
-        self._folder = (info.context or {}).get("folder", Path())
+        if info.context:
+            self._folder, self._locate = info.context["folder"], info.context["locate"]
         try:
             _ = self.stiffness
         except InputError as error:

@@ -37,7 +37,12 @@ class Section(pydantic.BaseModel):
     """A mapping in a file. Unknown keys, NaN and infinity are refused."""
 
     model_config = pydantic.ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        use_attribute_docstrings=True,
+        defer_build=True,
     )
 
 
@@ -52,9 +57,8 @@ class KeyProblem(ValueError):
 SectionT = TypeVar("SectionT", bound=Section)
 
 
-def read_versioned(path: Path, kind: str) -> YamlMap:
+def without_version(data: Any, path: Path, kind: str) -> YamlMap:
     """The mapping in a file, once its version is known to be one that this release reads."""
-    data = read_yaml(path)
     if not isinstance(data, YamlMap):
         cause = f"a {kind} is a mapping that starts with 'version: 1', not {describe(data)}."
         raise Place(str(path), getattr(data, "line", 1)).error(cause)
@@ -68,13 +72,14 @@ def read_versioned(path: Path, kind: str) -> YamlMap:
 
 
 def load(path: Path, model: type[SectionT], kind: str) -> SectionT:
-    """Read and validate a file. Validators find its folder in their context, as `folder`."""
-    return validate(read_versioned(path, kind), model, path)
+    """Read and validate a file. Validators find its `folder` in their context, and `locate`."""
+    data = without_version(read_yaml(path), path, kind)
 
+    def locate(*keys: str | int) -> Place:
+        return Place(str(path), _line_of(data, keys))
 
-def validate(data: YamlMap, model: type[SectionT], path: Path) -> SectionT:
     try:
-        return model.model_validate(data, context={"folder": path.parent})
+        return model.model_validate(data, context={"folder": path.parent, "locate": locate})
     except pydantic.ValidationError as error:
         problems = [_explain(problem, data, model) for problem in error.errors()[:_MOST_PROBLEMS]]
         lines = [f"{path}:{line}: {cause}" for line, cause in sorted(problems)]

@@ -5,6 +5,7 @@ apply before any work is done. Scalars follow YAML 1.2: `1e-3` is a number and `
 """
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,7 @@ import yaml
 from grasptree._files import MEGABYTE, Place, decode, read_bytes
 
 MAX_BYTES = 4 * MEGABYTE
-MAX_DEPTH = 200
+MAX_DEPTH = 320
 MAX_VALUES = 300_000
 """Counted with every alias expanded."""
 
@@ -50,12 +51,20 @@ class YamlList(list[Any]):
         self.lines: dict[int, int] = {}
 
 
-def read_yaml(path: Path) -> Any:
-    return parse_yaml(decode(read_bytes(path, MAX_BYTES), str(path)), str(path))
+Report = Callable[[Place, str], None]
 
 
-def parse_yaml(text: str, source: str) -> Any:
-    builder = _Builder(source)
+def _refuse(place: Place, cause: str) -> None:
+    raise place.error(cause)
+
+
+def read_yaml(path: Path, report: Report = _refuse) -> Any:
+    return parse_yaml(decode(read_bytes(path, MAX_BYTES), str(path)), str(path), report)
+
+
+def parse_yaml(text: str, source: str, report: Report = _refuse) -> Any:
+    """`report` is told of the problems that reading can carry on past."""
+    builder = _Builder(source, text, report)
     try:
         for event in yaml.parse(text, Loader=_LOADER):
             builder.take(event)
@@ -114,12 +123,15 @@ class _Open:
 
 
 class _Builder:
-    def __init__(self, source: str) -> None:
+    def __init__(self, source: str, text: str, report: Report) -> None:
         self.result: Any = None
-        self._source = source
+        self._source, self._report = source, report
         self._open: list[_Open] = []
         self._anchors: dict[str, tuple[Any, int, int]] = {}
         self._values = 0
+        self._lines = text.splitlines()
+        self._previous: Any = None
+        """The last scalar."""
 
     def take(self, event: Any) -> None:
         line = event.start_mark.line + 1
@@ -130,6 +142,7 @@ class _Builder:
             plain = event.implicit[0] and not self._expects_key()
             value = scalar(event.value) if plain else event.value
             self._count(place, values=1, height=0)
+            self._check_comma(event, place)
             if event.anchor:
                 self._anchors[event.anchor] = (value, 1, 0)
             self._add(value, place, line, height=0)
@@ -154,6 +167,23 @@ class _Builder:
         if done.anchor:
             self._anchors[done.anchor] = done.value, self._values - done.values_before, done.height
         self._add(done.value, place, done.value.line, done.height)
+
+    def _check_comma(self, event: Any, place: Place) -> None:
+        """`{seconds: 0,5}` is valid YAML for two keys, and `[0,5, 0,2]` for four numbers."""
+        previous, self._previous = self._previous, event
+        if previous is None or event.start_mark.index != previous.end_mark.index + 1:
+            return
+        number = f"{previous.value},{event.value}"
+        if not (event.implicit[0] and _DECIMAL_COMMA.fullmatch(number) and self._open):
+            return
+        in_list = isinstance(self._open[-1].value, YamlList)
+        line = self._lines[min(event.start_mark.line, len(self._lines) - 1)]
+        if line[previous.end_mark.column :][:1] != ",":
+            return
+        # In a list, commas with no space are only suspect beside others that have one.
+        brackets = line[: event.start_mark.column].rpartition("[")[2] + line[event.start_mark.column :]
+        if not in_list or re.search(r"\d[,;] ", brackets.partition("]")[0]):
+            raise place.error(f"{number} has a decimal comma: write {number.replace(',', '.')}.")
 
     def _expects_key(self) -> bool:
         top = self._open[-1] if self._open else None
@@ -181,9 +211,10 @@ class _Builder:
             top.value[top.key], top.key = value, None
         elif not isinstance(value, str):
             raise place.error(f"a key must be a name, not {describe(value)}.")
-        elif value in top.value:
-            raise place.error(f"duplicate key {value!r}, first on line {top.value.lines[value]}.")
         else:
+            if value in top.value:
+                first = top.value.lines[value]
+                self._report(place, f"duplicate key {value!r}, also on line {first}. Keep one.")
             top.key, top.value.lines[value] = value, line
 
 

@@ -1,86 +1,89 @@
 """The cell: the devices, the one clock, and the loop in which controllers run."""
 
-from collections.abc import Callable, Mapping
-from concurrent.futures import Future
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass, field
-from typing import Literal, Protocol, TypeVar
+from typing import Any, Protocol, Self
 
 from grasptree.config._cell import CellConfig
+from grasptree.devices._clock import Clock
 from grasptree.devices._interfaces import Arm, DepthCamera, ForceSensor, Hand, TactileArray
-from grasptree.errors import TaskError
 
-CONTROL_PERIOD = 0.002
 STEPS_PER_TICK = 10
 
-Actuator = Literal["arm", "hand"]
-T = TypeVar("T")
-
-
-class Clock:
-    """Counts control steps, so that time neither drifts nor depends on the machine."""
-
-    def __init__(self) -> None:
-        self.steps = 0
-
-    @property
-    def time(self) -> float:
-        return self.steps * CONTROL_PERIOD
 
 
 class Controller(Protocol):
     def step(self, time: float) -> None:
-        """Read sensors and command the device, once every `CONTROL_PERIOD`."""
+        """Read sensors and command the device, once every control period."""
 
 
-@dataclass
+@dataclass(eq=False)
 class Cell:
-    """Advances in lockstep: time passes only in `advance`, however long the work in between."""
+    """Open devices and their clock. Make one with `open_cell`, and close it after use.
 
-    config: CellConfig
-    clock: Clock
+    It advances in lockstep: time passes only in `advance`, however long the work in between.
+    """
+
     arm: Arm
     hand: Hand
     cameras: Mapping[str, DepthCamera]
     tactile: Mapping[str, TactileArray]
+    """By finger."""
     force: Mapping[str, ForceSensor]
-    after_step: list[Callable[[], None]] = field(default_factory=list)
+    """By finger."""
+    devices: Mapping[str, Any]
+    """The cell file's further devices."""
+    _config: CellConfig
+    _clock: Clock
+    _seed: int
+    _after_step: Sequence[Callable[[], None]]
     """What makes the world move on by one control period."""
-    _controllers: dict[Actuator, Controller] = field(default_factory=dict, init=False)
+    _closing: ExitStack
+    _controllers: dict[str, Controller] = field(default_factory=dict, init=False)
+    _context: Any = field(default=None, init=False)
+    """What the behaviours know and remember of this cell."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_error: object) -> None:
+        self.close()
 
     @property
     def time(self) -> float:
-        return self.clock.time
+        """Seconds since it was opened."""
+        return self._clock.time
 
     def advance(self) -> None:
-        """Let the time between two ticks of the tree pass."""
+        """Let the time between two ticks of the tree pass, and run the controllers in it."""
+        clock = self._clock
         for _ in range(STEPS_PER_TICK):
             for controller in self._controllers.values():
-                controller.step(self.time)
-            self.clock.steps += 1
-            for step in self.after_step:
+                controller.step(clock.time)
+            clock.steps += 1
+            for step in self._after_step:
                 step()
 
-    def controller(self, device: Actuator) -> Controller | None:
+    def close(self) -> None:
+        """Stop the arm and close every device, even if one of them fails. The hand holds on."""
+        self._controllers.clear()
+        self._closing.close()
+
+    def owner(self, device: str) -> Controller | None:
         return self._controllers.get(device)
 
-    def start(self, device: Actuator, controller: Controller) -> None:
+    def start(self, device: str, controller: Controller) -> None:
         """Give a device to a controller. It has one owner, so any earlier one is halted first."""
-        if device in self._controllers:
-            self.halt(device, self._controllers[device])
+        owner = self.owner(device)
+        if owner is not None and owner is not controller:
+            self.halt(device, owner)
         self._controllers[device] = controller
 
-    def halt(self, device: Actuator, controller: Controller) -> None:
+    def halt(self, device: str, controller: Controller | None) -> None:
         """Take a device from a controller, if it still has it. An arm stops; a hand holds on."""
-        if self._controllers.get(device) is controller:
+        if controller is not None and self.owner(device) is controller:
             del self._controllers[device]
             if device == "arm":
                 self.arm.stop()
 
-    def submit(self, work: Callable[[], T]) -> "Future[T]":
-        """Start long work that touches no device. In lockstep it is done on return."""
-        future: Future[T] = Future()
-        try:
-            future.set_result(work())
-        except TaskError as error:
-            future.set_exception(error)
-        return future

@@ -1,4 +1,7 @@
-"""What a behaviour may ask of a device. Any of these calls may raise `DeviceError`."""
+"""What a behaviour may ask of a device.
+
+Any of these calls may raise `DeviceError`. A device that has `close()` is closed with its cell.
+"""
 
 from typing import Protocol
 

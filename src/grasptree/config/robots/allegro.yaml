@@ -2,10 +2,10 @@
 # of the mass that each has, the bracket, the servo's gains and the pinches are ours.
 version: 1
 # The bracket puts the tripod on the flange's axis, which keeps the wrist above the clutter.
-mount: {position: [-0.0377, -0.022, 0.0652], quaternion: [0.819152, 0.0, -0.573576, 0.0]}
+mount: {position: [-0.0377, -0.03, 0.0652], quaternion: [0.819152, 0.0, -0.573576, 0.0]}
 palm:
   - {centre: [-0.0093, 0, -0.0475], size: [0.0408, 0.113, 0.095]}
-  - {centre: [-0.04, 0.022, -0.055], size: [0.02, 0.05, 0.05]}  # the bracket
+  - {centre: [-0.04, 0.03, -0.055], size: [0.02, 0.05, 0.05]}  # the bracket
 palm_mass: 0.5
 tip_radius: 0.012
 servo_stiffness: 2.5
@@ -15,14 +15,14 @@ max_opening: 0.125
 # The thumb outreaches the fingers, so the pinches lean 20 degrees towards the fingers' side.
 pinches:
   tripod:
-    position: [0.102, 0.022, -0.003]
+    position: [0.102, 0.03, -0.003]
     quaternion: [0.984808, 0, -0.173648, 0]
     fingers:
       thumb: {side: -1, across: 0}
       index: {side: 1, across: 0.016}
       middle: {side: 1, across: -0.016}
   two_finger:
-    position: [0.102, 0.034, -0.003]
+    position: [0.102, 0.03, -0.003]
     quaternion: [0.984808, 0, -0.173648, 0]
     fingers:
       thumb: {side: -1, across: 0}

@@ -8,9 +8,13 @@ import numpy as np
 from grasptree._geometry import inverse, transform, unit
 from grasptree._values import Box, DepthImage, ForceReading, JointState, TactileFrame
 from grasptree.config._cell import CameraConfig, CellConfig
-from grasptree.devices._cell import Clock
+from grasptree.devices._clock import Clock
 from grasptree.devices._taxels import TAXEL_NORMALS, taxel_forces
 from grasptree.errors import DeviceError
+
+
+_PAUSE = 0.01
+"""Seconds without a command, after which the next one starts a new motion of the hand."""
 
 
 @dataclass(frozen=True)
@@ -25,13 +29,13 @@ class MockBackend:
         return MockHand("hand", self.clock, self.config.hand.robot.rest)
 
     def camera(self, name: str) -> "MockCamera":
-        return MockCamera(f"camera {name}", self.clock, self.config.cameras[name])
+        return MockCamera(f"cameras.{name}", self.clock, self.config.cameras[name])
 
     def tactile(self, finger: str) -> "MockTactileArray":
-        return MockTactileArray(f"{finger} tactile array", self.clock)
+        return MockTactileArray(f"tactile.{finger}", self.clock)
 
     def force(self, finger: str) -> "MockForceSensor":
-        return MockForceSensor(f"{finger} force sensor", self.clock)
+        return MockForceSensor(f"force.{finger}", self.clock)
 
 
 class _Mock:
@@ -43,6 +47,9 @@ class _Mock:
     def fail(self, cause: str, at: float = 0.0) -> None:
         """From this time on, every reading and command raises `DeviceError`."""
         self._fault = at, cause
+
+    def close(self) -> None:
+        self._clock.note(self.name, "close")
 
     def _now(self) -> float:
         if self._fault and self._clock.time >= self._fault[0]:
@@ -56,12 +63,7 @@ class MockArm(_Mock):
         self.positions = np.array(home, dtype=float)
         self.jammed = False
         """Whether it takes commands without moving."""
-        self.log: list[str] = []
-        """'start' when it sets off, and 'stop' when it is told to."""
-
-    @property
-    def moving(self) -> bool:
-        return self.log[-1:] == ["start"]
+        self.moving = False
 
     def read(self) -> JointState:
         return JointState(self._now(), self.positions.copy())
@@ -69,13 +71,15 @@ class MockArm(_Mock):
     def command(self, positions: np.ndarray, velocities: np.ndarray) -> None:
         self._now()
         if not self.moving:
-            self.log.append("start")
+            self.moving = True
+            self._clock.note("arm", "start")
         if not self.jammed:
             self.positions = positions.copy()
 
     def stop(self) -> None:
         if self.moving:
-            self.log.append("stop")
+            self.moving = False
+            self._clock.note("arm", "stop")
 
 
 class MockHand(_Mock):
@@ -84,12 +88,16 @@ class MockHand(_Mock):
         self.commanded = np.array(rest, dtype=float)
         self.script: Callable[[np.ndarray], np.ndarray] = np.copy
         """Gives the angles that the fingers reach, from those commanded."""
+        self._last_command = -np.inf
 
     def read(self) -> JointState:
         return JointState(self._now(), self.script(self.commanded))
 
     def command(self, positions: np.ndarray) -> None:
         self._now()
+        if self._clock.time - self._last_command > _PAUSE:
+            self._clock.note("hand", "start")
+        self._last_command = self._clock.time
         self.commanded = positions.copy()
 
 

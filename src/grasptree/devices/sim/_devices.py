@@ -6,7 +6,7 @@ import numpy as np
 
 from grasptree._values import DepthImage, ForceReading, JointState, TactileFrame
 from grasptree.config._cell import CameraConfig, CellConfig
-from grasptree.devices._cell import CONTROL_PERIOD, Clock
+from grasptree.devices._clock import CONTROL_PERIOD, Clock
 from grasptree.devices._taxels import TAXEL_NORMALS, taxel_forces
 from grasptree.devices.sim._model import ARM_SERVO_LAG
 from grasptree.devices.sim._physics import Physics

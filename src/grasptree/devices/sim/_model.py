@@ -12,7 +12,7 @@ import numpy as np
 from grasptree.config._cell import CellConfig
 from grasptree.config._robot import ArmModel, Block, Capsule, Frame, HandModel, Link
 from grasptree.config._scene import Scene, SceneObject
-from grasptree.devices._cell import CONTROL_PERIOD
+from grasptree.devices._clock import CONTROL_PERIOD
 
 _GEOM = mujoco.mjtGeom
 

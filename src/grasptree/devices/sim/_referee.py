@@ -8,7 +8,7 @@ import mujoco
 import numpy as np
 
 from grasptree.config._calibration import true_class
-from grasptree.devices._cell import CONTROL_PERIOD
+from grasptree.devices._clock import CONTROL_PERIOD
 from grasptree.devices.sim._fate import Fate, Touch
 from grasptree.devices.sim._physics import Contact, Physics
 

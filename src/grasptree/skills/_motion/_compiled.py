@@ -4,14 +4,12 @@ They share one file because numba's cache notices a change only in the file of t
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 
-FREE, TABLE, BOX, CLOUD, ROBOT = range(5)
-TILE = 8
-"""Cells along each side of a tile of the height map."""
+from grasptree.skills._motion.packed import BOX, CLOUD, FREE, ROBOT, TABLE, TILE, Chain, Spheres, Surroundings
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 
@@ -21,41 +19,6 @@ def _compile(function: _F) -> _F:
         return cast(_F, numba.njit(function, cache=True, nogil=True))
     except RuntimeError:  # There is no folder that a cache could be written to.
         return cast(_F, numba.njit(function, nogil=True))
-
-
-class Chain(NamedTuple):
-    """Hinges in series. Link i is at `fixed[i] + sin(q) sine[i] + cos(q) cosine[i]` in its parent."""
-
-    fixed: np.ndarray
-    sine: np.ndarray
-    cosine: np.ndarray
-
-
-class Spheres(NamedTuple):
-    """A robot as groups of spheres (x, y, z, radius), each group fixed to one link."""
-
-    spheres: np.ndarray
-    """The first of each group bounds the others, and is no part of the robot."""
-    starts: np.ndarray
-    """Group g is `spheres[starts[g]:starts[g + 1]]`."""
-    links: np.ndarray
-    """The link of each group: 0 is the base."""
-    pairs: np.ndarray
-    """The groups that could touch each other."""
-
-
-class Surroundings(NamedTuple):
-    """The table at z = 0, boxes, and a map of heights under which everything is solid."""
-
-    boxes: np.ndarray
-    """Each is three rows of the world's pose in the box, and a row of half extents."""
-    heights: np.ndarray
-    tile_heights: np.ndarray
-    x0: float
-    y0: float
-    cell: float
-    top: float
-    """Nothing is higher."""
 
 
 @_compile

@@ -1,7 +1,6 @@
 """Forward and inverse kinematics of an arm, to the palm of the hand that it carries."""
 
 import numpy as np
-from eaik.pybindings import EAIK
 
 from grasptree._geometry import inverse
 from grasptree.config._robot import ArmModel
@@ -15,6 +14,8 @@ _SPARE_TRAVEL = 0.5
 
 class ArmKinematics:
     def __init__(self, model: ArmModel, palm_in_flange: np.ndarray) -> None:
+        from eaik.pybindings import EAIK
+
         self.chain = SerialChain(model.links)
         self.palm_in_last_link = model.flange.in_parent @ palm_in_flange
         self.link_names = ["base", *(link.name.replace("_", " ") for link in model.links)]

@@ -6,7 +6,7 @@ import numpy as np
 
 from grasptree._geometry import cross_matrix, unit
 from grasptree.config._robot import Link
-from grasptree.skills._motion._compiled import Chain, place_links
+from grasptree.skills._motion.packed import Chain, loops
 
 
 class SerialChain:
@@ -25,7 +25,7 @@ class SerialChain:
     def poses(self, angles: np.ndarray) -> np.ndarray:
         """The pose of the base, and then of each link, in the base's frame."""
         poses = self._at_origin.copy()
-        place_links(self.compiled, np.ascontiguousarray(angles, dtype=float), poses)
+        loops().place_links(self.compiled, np.ascontiguousarray(angles, dtype=float), poses)
         return poses
 
     def point_and_jacobian(

@@ -4,15 +4,15 @@ import itertools
 
 import numpy as np
 
-from grasptree.skills._motion import _compiled
+from grasptree.skills._motion import packed
 from grasptree.skills._motion.arm import ArmKinematics
 from grasptree.skills._motion.obstacles import Obstacles
 from grasptree.skills._motion.spheres import moved
 
 _OBSTACLE_NAMES = {
-    _compiled.TABLE: "the table",
-    _compiled.BOX: "a bin",
-    _compiled.CLOUD: "something that the cameras saw",
+    packed.TABLE: "the table",
+    packed.BOX: "a bin",
+    packed.CLOUD: "something that the cameras saw",
 }
 
 
@@ -43,7 +43,7 @@ class CollisionChecker:
         ]
         bounded = [np.vstack([_bound(spheres), spheres]) for spheres in groups.values()]
         starts = np.cumsum([0, *map(len, bounded)])
-        self._robot = _compiled.Spheres(np.concatenate(bounded), starts, links, np.array(pairs))
+        self._robot = packed.Spheres(np.concatenate(bounded), starts, links, np.array(pairs))
         self._poses = arm.chain.poses(np.zeros(last_link))
         self._placed = self._robot.spheres.copy()
 
@@ -58,7 +58,7 @@ class CollisionChecker:
 
     def at(self, states: np.ndarray, margin: float) -> str | None:
         """The first collision in one state, or in rows of them."""
-        kind, group, other = _compiled.first_collision(
+        kind, group, other = packed.loops().first_collision(
             self.arm.chain.compiled,
             self._robot,
             self.obstacles.compiled,
@@ -67,7 +67,7 @@ class CollisionChecker:
             self._poses,
             self._placed,
         )
-        if kind == _compiled.FREE:
+        if kind == packed.FREE:
             return None
         obstacle = _OBSTACLE_NAMES.get(kind) or f"the {self._names[other]}"
         return f"the {self._names[group]} would touch {obstacle}"

@@ -6,7 +6,7 @@ import numpy as np
 
 from grasptree._geometry import inverse
 from grasptree._values import Box
-from grasptree.skills._motion._compiled import TILE, Surroundings, spheres_touch
+from grasptree.skills._motion.packed import TILE, Surroundings, loops
 
 _CELL = 0.004
 
@@ -32,4 +32,4 @@ class Obstacles:
         )
 
     def touch(self, spheres_in_a: np.ndarray, a_in_world: np.ndarray, margin: float) -> bool:
-        return spheres_touch(self.compiled, spheres_in_a, a_in_world, margin)
+        return loops().spheres_touch(self.compiled, spheres_in_a, a_in_world, margin)

@@ -1,19 +1,12 @@
 """Collision-free paths to any of several goals, by OMPL's RRTConnect (Ji et al., section 3.2)."""
 
-import itertools
-import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from ompl import base, geometric, util
 
 from grasptree.errors import TaskError
 from grasptree.skills._motion.collision import CollisionChecker
-
-_OMPL_LOCK = threading.Lock()
-"""OMPL's generators take their seeds from one that the whole process shares."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +37,8 @@ def plan_path(
     settings: PlannerSettings = PlannerSettings(),
 ) -> JointPath:
     """A shortened path that ends exactly at one of the goals. Raises `TaskError` without one."""
+    from grasptree.skills._motion.rrt_connect import rrt_connect
+
     if collision := checker.at(start, settings.margin):
         raise TaskError(f"no path: at the start {collision}")
     collisions = [checker.at(goal, settings.margin) for goal in goals]
@@ -52,72 +47,21 @@ def plan_path(
         raise TaskError(f"no path: at the goal {collisions[0]}" if goals else "no path: no goal")
 
     ends = np.array([goals[index] for index in free], dtype=float)
-    with _OMPL_LOCK:
-        waypoints = _rrt_connect(checker, start, ends, int(random.integers(1, 2**31)), settings)
+    lower = np.maximum(np.vstack([start, ends]).min(0) - settings.room, checker.arm.chain.lower)
+    upper = np.minimum(np.vstack([start, ends]).max(0) + settings.room, checker.arm.chain.upper)
+    waypoints = rrt_connect(
+        start,
+        ends,
+        bounds=(np.minimum(lower, start), np.maximum(upper, start)),
+        is_free=lambda path: not checker.along(path, settings.margin),
+        step=settings.step,
+        iterations=settings.iterations,
+        seed=int(random.integers(1, 2**31)),
+    )
     if waypoints is None:
         raise TaskError(f"no path to any of {len(free)} goals in {settings.iterations} iterations")
     reached = free[int(np.linalg.norm(ends - waypoints[-1], axis=1).argmin())]
     return JointPath(_shorten(waypoints, checker, random, settings), reached)
-
-
-def _rrt_connect(
-    checker: CollisionChecker,
-    start: np.ndarray,
-    goals: np.ndarray,
-    seed: int,
-    settings: PlannerSettings,
-) -> np.ndarray | None:
-    # OMPL complains of a second seed, yet every generator made afterwards does follow it.
-    util.setLogLevel(util.LOG_NONE)
-    util.RNG.setSeed(seed)
-    joints, ends = len(start), np.vstack([start, goals])
-    bounds = base.RealVectorBounds(joints)
-    lower = np.maximum(ends.min(axis=0) - settings.room, checker.arm.chain.lower)
-    upper = np.minimum(ends.max(axis=0) + settings.room, checker.arm.chain.upper)
-    for joint in range(joints):
-        bounds.setLow(joint, min(lower[joint], start[joint]))
-        bounds.setHigh(joint, max(upper[joint], start[joint]))
-    space = base.RealVectorStateSpace(joints)
-    space.setBounds(bounds)
-
-    information = base.SpaceInformation(space)
-    information.setStateValidityChecker(
-        lambda state: not checker.at(np.array(state[0:joints]), settings.margin)
-    )
-    validator = _EdgeValidator(information, checker, settings.margin)
-    information.setMotionValidator(validator)
-    information.setup()
-
-    def to_state(angles: np.ndarray) -> Any:
-        state = information.allocState()
-        state[0:joints] = angles.tolist()
-        return state
-
-    problem, goal = base.ProblemDefinition(information), base.GoalStates(information)
-    problem.addStartState(to_state(start))
-    for angles in goals:
-        goal.addState(to_state(angles))
-    problem.setGoal(goal)
-    planner = geometric.RRTConnect(information)
-    planner.setRange(settings.step)
-    planner.setProblemDefinition(problem)
-    planner.setup()
-    iteration = itertools.count()
-    planner.solve(base.PlannerTerminationCondition(lambda: next(iteration) > settings.iterations))
-    if not problem.hasExactSolution():
-        return None
-    return np.array([state[0:joints] for state in problem.getSolutionPath().getStates()])
-
-
-class _EdgeValidator(base.MotionValidator):
-    def __init__(self, information: Any, checker: CollisionChecker, margin: float) -> None:
-        super().__init__(information)
-        self._checker, self._margin = checker, margin
-        self._joints = len(checker.arm.chain.axes)
-
-    def checkMotion(self, start: Any, end: Any) -> bool:
-        edge = np.array([start[0 : self._joints], end[0 : self._joints]])
-        return not self._checker.along(edge, self._margin)
 
 
 def _shorten(

@@ -4,8 +4,6 @@ import itertools
 from dataclasses import dataclass
 
 import numpy as np
-import ruckig
-from scipy.interpolate import CubicSpline
 
 from grasptree._values import Trajectory
 
@@ -32,6 +30,9 @@ def time_waypoints(waypoints: np.ndarray, limits: JointLimits) -> Trajectory:
 
 def time_curve(points: np.ndarray, limits: JointLimits) -> Trajectory:
     """One motion from rest to rest, through evenly spaced points of a smooth curve."""
+    import ruckig
+    from scipy.interpolate import CubicSpline
+
     curve = CubicSpline(np.linspace(0, 1, len(points)), points)
     slope = max(np.abs(curve(np.linspace(0, 1, 50), 1)).max(), 1e-3)
 

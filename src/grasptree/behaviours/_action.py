@@ -1,0 +1,140 @@
+"""Leaves whose work is written as plain steps."""
+
+import inspect
+from collections.abc import Callable, Generator, Iterator
+from typing import Any, TypeVar
+
+from py_trees import composites
+from py_trees.behaviour import Behaviour
+from py_trees.common import Status
+
+from grasptree.behaviours._node import Node, walk
+from grasptree.errors import TaskError
+
+T = TypeVar("T")
+Ticks = Generator[None, None, T]
+"""Work that yields once for each tick that it waits."""
+
+
+class Action(Node, Behaviour):
+    """The base of a skill: declare its ports, and write `run`.
+
+    In `run`, yield to be RUNNING, return for SUCCESS, and raise `TaskError` for FAILURE.
+    If the node is halted, `run` is closed, so that its `finally` blocks stop what it started.
+    """
+
+    _steps: Ticks[Any] | None = None
+    _started = False
+
+    def __init__(self, name: str | None = None, **ports: Any) -> None:
+        super().__init__(name=name or type(self).__name__)
+        self._bind(ports)
+
+    def run(self) -> Any:
+        raise NotImplementedError(f"{type(self).__name__} has no run() method")
+
+    def wait(self, seconds: float) -> Ticks[None]:
+        """Use as `yield from self.wait(seconds)`. The time is the cell's."""
+        end = self.cell.time + seconds - 1e-9
+        while self.cell.time < end:
+            yield
+
+    def tick(self) -> Iterator[Behaviour]:
+        try:
+            if not self._started:
+                if self.COMMANDS:
+                    self._halt_what_it_displaces()
+                self._started, self.feedback_message = True, ""
+                if self.cell._clock.listeners:
+                    self.cell._clock.note(self.name, "start")
+                self.initialise()
+            status = self.update()
+            if status is Status.RUNNING:
+                self.status = status
+            elif status is Status.SUCCESS or status is Status.FAILURE:
+                self.stop(status)
+            else:
+                raise TypeError(f"update() must return a py_trees Status, not {status!r}")
+        except BaseException as error:
+            blame(error, self)
+            raise
+        yield self
+
+    def update(self) -> Status:
+        try:
+            if self._steps is None:
+                result = self.run()
+                if result is None or not inspect.isgenerator(result):
+                    return Status.SUCCESS if result is None else self._status_of(result)
+                self._steps = result
+            next(self._steps)
+        except StopIteration as end:
+            return self._status_of(end.value)
+        except TaskError as error:
+            self.feedback_message = str(error)
+            return Status.FAILURE
+        return Status.RUNNING
+
+    def stop(self, new_status: Status) -> None:
+        """End the node, if it has started. py_trees also calls this on finished ones."""
+        self.status = new_status
+        if not self._started:
+            return
+        steps, self._steps, self._started = self._steps, None, False
+        try:
+            if steps is not None:
+                steps.close()
+            self.terminate(new_status)
+        except BaseException as error:
+            blame(error, self)
+            raise
+        finally:
+            self._report_end(new_status)
+
+    def _report_end(self, status: Status) -> None:
+        if status is Status.INVALID and "arm" in self.COMMANDS and not self.cell.owner("arm"):
+            self.cell.arm.stop()  # In case it commanded the arm by itself, and forgot to.
+        if status is Status.FAILURE:
+            self._context.last_failure = self._why()
+        if self.cell._clock.listeners:
+            what = "halt" if status is Status.INVALID else status.name
+            self.cell._clock.note(self.name, what, self.feedback_message)
+
+    def _status_of(self, result: Any) -> Status:
+        if result is None or result is Status.SUCCESS:
+            return Status.SUCCESS
+        if result is Status.FAILURE:
+            return result
+        if type(result).__name__ not in ("bool", "bool_"):  # numpy has its own.
+            raise TypeError(f"run() must return nothing, True or False, not {result!r}")
+        return Status.SUCCESS if result else Status.FAILURE
+
+    def _compute(self, work: Callable[[], T]) -> Ticks[T]:
+        """Do long work that touches no device. In lockstep, it takes none of the cell's time."""
+        yield from ()
+        return work()
+
+    def _halt_what_it_displaces(self) -> None:
+        """Halt branches of lower priority before this one commands anything.
+
+        py_trees does that only after the new branch has had its first tick.
+        """
+        branch: Behaviour = self
+        while (parent := branch.parent) is not None:
+            is_choice = isinstance(parent, composites.Selector)
+            if is_choice or isinstance(parent, composites.Sequence):
+                for later in parent.children[parent.children.index(branch) + 1 :]:
+                    if later.status == Status.RUNNING and (is_choice or self._competes_with(later)):
+                        later.stop(Status.INVALID)
+            branch = parent
+
+    def _competes_with(self, branch: Behaviour) -> bool:
+        return any(
+            isinstance(node, Action) and node._started and {*node.COMMANDS} & {*self.COMMANDS}
+            for node in walk(branch)
+        )
+
+
+def blame(error: BaseException, node: Behaviour) -> None:
+    """Note on an exception the node that it came from, unless one nearer has been noted."""
+    vars(error).setdefault("_node", node)

@@ -1,0 +1,125 @@
+"""Nodes that work by touch."""
+
+from grasptree.behaviours._context import Context
+from grasptree.behaviours._grip import Grip
+from grasptree.behaviours._action import Action, Ticks
+from grasptree.behaviours._ports import port
+from grasptree.behaviours._steps import check_grip, shape_hand
+from grasptree.errors import TaskError
+from grasptree.skills._touch.force_control import GRIP_FORCES
+from grasptree.skills._touch.stiffness import (
+    Probe,
+    StiffnessClassifier,
+    StiffnessFeatures,
+)
+
+_REACHED = 0.1
+"""The share of the holding force within which the grip counts as made."""
+_LONGEST_RISE = 0.6
+
+
+def touch(context: Context) -> Ticks[Grip]:
+    """Close on the object at which Approach ended, unless the fingers are already on it."""
+    if context.grip is None or context.grip.problem:
+        if context.grasp is None:
+            raise TaskError("the hand is not at an object: Approach comes first")
+        pinch = context.hand.pinches[context.grasp.pinch]
+        context.grip = Grip(context.cell, pinch, context.grasp.opening)
+    grip = context.grip
+    context.cell.start("hand", grip)
+    try:
+        while grip.squeeze is None and not grip.problem:
+            yield
+    finally:
+        if grip.squeeze is None:
+            context.cell.halt("hand", grip)
+    check_grip(context)
+    return grip
+
+
+def open_hand(node: Action) -> Ticks[None]:
+    context = node._context
+    grasp, context.grasp = context.grasp, None
+    if grasp is not None:
+        yield from shape_hand(node, context.hand.pinches[grasp.pinch].posture(grasp.opening / 2))
+
+
+class MeasureStiffness(Action):
+    """Closes until the fingertips touch, squeezes gently, and classifies what it feels.
+
+    It fails if the fingers find nothing. The fingers stay on the object.
+    """
+
+    OUTPUT_PORTS = {
+        "stiffness": port(float, "N/m against one fingertip."),
+        "stiffness_class": port(str, "`very_soft`, `soft` or `rigid`."),
+    }
+    NEEDS = ("fingertips",)
+    COMMANDS = ("hand",)
+
+    features: StiffnessFeatures | None = None
+
+    def run(self) -> Ticks[None]:
+        context = self._context
+        grip = yield from touch(context)
+        if grip.control or grip.effort:
+            raise TaskError("the object is already squeezed: measure before Hold, and only once")
+        grip.probe = probe = Probe(context.cell.time)
+        try:
+            while not probe.done:
+                yield
+                check_grip(context)
+        finally:
+            grip.probe = None
+        self.features = probe.features()
+        stiffness = self.features.slope
+        kind = StiffnessClassifier(context.config.stiffness).classify(self.features)
+        for item in context.world.objects:
+            if context.grasp and item.number == context.grasp.target:
+                item.stiffness, item.stiffness_class = stiffness, kind
+        self.write("stiffness", stiffness)
+        self.write("stiffness_class", kind)
+        self.feedback_message = f"{stiffness:.0f} N/m, {kind}"
+
+
+class Hold(Action):
+    """Grips with the force of a stiffness class. The force loop runs on until the hand opens."""
+
+    INPUT_PORTS = {
+        "stiffness_class": port(str, "Sets the force and its limit.", choices=tuple(GRIP_FORCES))
+    }
+    NEEDS = ("fingertips",)
+    COMMANDS = ("hand",)
+
+    def run(self) -> Ticks[None]:
+        context, forces = self._context, GRIP_FORCES[self.read("stiffness_class")]
+        grip = yield from touch(context)
+        grip.hold(forces)
+        # The motors may not have the full force in this posture. What they have is then the grip.
+        for _ in self.wait(_LONGEST_RISE):
+            yield
+            check_grip(context)
+            if abs(grip.force - forces.hold) < _REACHED * forces.hold:
+                break
+        self.feedback_message = f"{grip.force:.1f} N, limit {forces.limit:g} N"
+
+
+class IsHolding(Action):
+    """Succeeds while an object that was picked up is still felt between the fingertips."""
+
+    NEEDS = ("fingertips",)
+
+    def run(self) -> None:
+        check_grip(self._context)
+        if self._context.world.held is None:
+            raise TaskError("nothing has been picked up")
+
+
+class OpenHand(Action):
+    """Opens the fingers where they are. Anything that they hold falls."""
+
+    COMMANDS = ("hand",)
+
+    def run(self) -> Ticks[None]:
+        self._context.world.let_go()
+        yield from open_hand(self)

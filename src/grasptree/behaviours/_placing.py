@@ -1,0 +1,87 @@
+"""Nodes that choose where a held object goes, and put it there."""
+
+from typing import Any
+
+import numpy as np
+
+from grasptree._files import suggest
+from grasptree._geometry import pose
+from grasptree._values import Box
+from grasptree.behaviours._gripping import open_hand
+from grasptree.behaviours._action import Action, Ticks
+from grasptree.behaviours._ports import port, refined
+from grasptree.behaviours._steps import check_grip, collision_checker, follow_line, take_a_look
+from grasptree.config._cell import TABLE, CellConfig
+from grasptree.errors import TaskError
+from grasptree.skills._grasping.goals import Placement
+from grasptree.skills._grasping.placements import Place, plan_placements
+from grasptree.skills._world.objects import TrackedObject
+
+
+def _place_problem(place: Any, cell: CellConfig) -> str | None:
+    places = [*cell.bins, TABLE]
+    if isinstance(place, str) and place not in places:
+        return f"cannot be {place!r}: the cell has no such bin. {suggest(place, places)}"
+    return None
+
+
+class PlanPlacements(Action):
+    """Finds the lowest free spots for the held object, with room for the hand to open."""
+
+    INPUT_PORTS = {
+        "place": refined(
+            port(str | TrackedObject, "The name of a bin, `table`, or an object to stand on."),
+            against_cell=_place_problem,
+        )
+    }
+    OUTPUT_PORTS = {"placements": port(list[Placement], "Goals for PlanPath, the best first.")}
+
+    def run(self) -> Ticks[None]:
+        context, held, grasp = self._context, self._context.world.held, self._context.grasp
+        if held is None or grasp is None:
+            raise TaskError("nothing has been picked up")
+        place, pinch = self._place(held.object), context.hand.pinches[grasp.pinch]
+        hand = np.concatenate([context.hand_spheres(), pinch.spheres(grasp.opening)])
+        checker, start = collision_checker(context), context.arm_angles()
+        placements = yield from self._compute(
+            lambda: plan_placements(place, held.box_in_palm, pinch.in_palm, hand, checker, start)
+        )
+        self.write("placements", placements)
+        self.feedback_message = place.name
+
+    def _place(self, held: TrackedObject) -> Place:
+        config, place = self._context.config, self.read("place")
+        if isinstance(place, TrackedObject):
+            if not place.on_table or place.state.piled:
+                raise TaskError(f"{place} is not free to be stood on")
+            top = Box(pose(place.box.centre), np.ptp(place.box.corners, axis=0))
+            return Place(f"on {place}", top, top.centre, onto=place.number)
+        if place == TABLE:
+            return Place("on the table", config.workspace.box, held.box.centre)
+        # Filling from a corner leaves the rest of the floor in one piece.
+        inside = config.bins[place].inside
+        return Place(f"in the {place} bin", inside, inside.corners[0], bin=place)
+
+
+class PutDown(Action):
+    """Lowers the held object, lets go, draws back, updates the logic states, and looks again.
+
+    It fails if the object slips out first, is still seen in the hand, or is not seen in its place.
+    """
+
+    INPUT_PORTS = {"placement": port(Placement, "The goal that PlanPath chose.")}
+    NEEDS = ("cameras", "fingertips")
+    COMMANDS = ("arm", "hand")
+
+    def run(self) -> Ticks[None]:
+        context, world, placement = self._context, self._context.world, self.read("placement")
+        if world.held is None:
+            raise TaskError("nothing has been picked up")
+        yield from follow_line(context, placement.approach, guard=lambda: check_grip(context))
+        released = world.put_down(placement, context.palm_in_world())
+        yield from open_hand(self)
+        yield from follow_line(context, placement.approach[::-1])
+        view = yield from take_a_look(self)
+        world.see_put_down(released, placement, context.palm_in_world(), view)
+        where = f" in the {placement.bin} bin" if placement.bin else ""
+        self.feedback_message = f"{released.object}{where}"

@@ -1,0 +1,34 @@
+"""Where a tree's entries are on py_trees' blackboard, which the whole process shares."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from py_trees.blackboard import Blackboard
+
+from grasptree.errors import TaskError
+
+
+@dataclass(frozen=True)
+class Scope:
+    """One use of one tree. Its entries are private, but for those linked to its caller's."""
+
+    namespace: str = ""
+    links: dict[str, str] = field(default_factory=dict)
+
+    def key(self, entry: str) -> str:
+        return self.links.get(entry) or f"{self.namespace}/{entry}"
+
+    def has(self, entry: str) -> bool:
+        return self.key(entry) in Blackboard.storage
+
+    def get(self, entry: str) -> Any:
+        try:
+            return Blackboard.storage[self.key(entry)]
+        except KeyError:
+            raise TaskError(f"nothing has written ${entry} yet") from None
+
+    def set(self, entry: str, value: Any) -> None:
+        Blackboard.storage[self.key(entry)] = value
+
+    def unset(self, entry: str) -> None:
+        Blackboard.storage.pop(self.key(entry), None)

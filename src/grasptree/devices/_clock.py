@@ -1,0 +1,35 @@
+"""The cell's clock, and the events that happen on it."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+CONTROL_PERIOD = 0.002
+
+
+class Event(NamedTuple):
+    """A leaf or a mock device started or ended something."""
+
+    time: float
+    source: str
+    what: str
+    """Of a node: 'start', 'SUCCESS', 'FAILURE' or 'halt'. Of a device: 'start', 'stop', 'close'."""
+    message: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.source} {self.what}"
+
+
+class Clock:
+    """Counts control steps, so that time neither drifts nor depends on the machine."""
+
+    def __init__(self) -> None:
+        self.steps = 0
+        self.listeners: list[Callable[[Event], None]] = []
+
+    @property
+    def time(self) -> float:
+        return self.steps * CONTROL_PERIOD
+
+    def note(self, source: str, what: str, message: str = "") -> None:
+        for listener in self.listeners:
+            listener(Event(self.time, source, what, message))

@@ -1,0 +1,92 @@
+"""One look at the cell through all of its cameras."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from grasptree._geometry import inverse, transform
+from grasptree._values import Box, DepthImage
+from grasptree.errors import TaskError
+from grasptree.skills._perception.clouds import kd_tree
+from grasptree.skills._perception.segmentation import SegmentSettings, segment_from
+
+_BORDER = 0.1
+"""Metres round the workspace and the bins in which obstacles are still looked for."""
+_KNOWN_MARGIN = 0.007
+"""Metres round the robot and the bins' walls within which a point is taken to be theirs."""
+_DEPTH_TOLERANCE = 0.012
+_TABLE_TOLERANCE = 0.03
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    images: Sequence[DepthImage]
+    on_table: list[np.ndarray]
+    """The clusters in the workspace, as points in the world's frame."""
+    elsewhere: list[np.ndarray]
+
+    def test(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Which points a camera sees, and which it sees through. A hidden one is neither."""
+        seen, empty = np.zeros((2, len(points)), bool)
+        for image in self.images:
+            x, y, z = transform(inverse(image.camera_in_world), points).T
+            z, camera = np.maximum(z, 1e-6), image.intrinsics
+            u, v = np.rint(x / z * camera.fx + camera.cx), np.rint(y / z * camera.fy + camera.cy)
+            inside = (u >= 0) & (u < camera.width) & (v >= 0) & (v < camera.height)
+            depth = np.zeros(len(points))
+            depth[inside] = image.depth[v[inside].astype(int), u[inside].astype(int)]
+            seen |= (depth > 0) & (np.abs(depth - z) <= _DEPTH_TOLERANCE)
+            empty |= depth > z + _DEPTH_TOLERANCE
+        return seen, empty & ~seen
+
+    def shows_gone(self, points: np.ndarray) -> bool:
+        """Whether the cameras show that an object is not at these points. Hidden is not gone."""
+        seen, empty = self.test(points)
+        return bool(empty.sum() > max(2 * seen.sum(), 0.2 * len(points)))
+
+
+def look(
+    images: Sequence[DepthImage],
+    robot_spheres: np.ndarray,
+    workspace: Box,
+    walls: Sequence[Box],
+    seed: int,
+    settings: SegmentSettings = SegmentSettings(),
+) -> View:
+    """Segment what the cameras see, apart from the robot and the bins."""
+    corners = np.concatenate([box.corners for box in (workspace, *walls)])
+    lower, upper = corners.min(axis=0) - _BORDER, corners.max(axis=0) + _BORDER
+    points = np.concatenate([_pass_through(image, lower, upper) for image in images], axis=1).T
+
+    def is_known(voxels: np.ndarray) -> np.ndarray:
+        known = np.zeros(len(voxels), bool)
+        radii = robot_spheres[:, 3] + _KNOWN_MARGIN
+        for inside in kd_tree(voxels).query_ball_point(robot_spheres[:, :3], radii):
+            known[inside] = True
+        for wall in walls:
+            known |= wall.contains(voxels, _KNOWN_MARGIN)
+        return known
+
+    found = segment_from(images[0].camera_in_world[:3, 3], points, settings, seed, is_known)
+    if found.table is None:
+        raise TaskError("the cameras see no table")
+    if np.abs(corners[:, :2] @ found.table[:2] + found.table[3]).max() > _TABLE_TOLERANCE:
+        raise TaskError("the table that the cameras see is not at z = 0: check their poses")
+    view = View(images, [], [])
+    for cluster in (found_object.points for found_object in found.objects):
+        inside = workspace.contains(cluster.mean(axis=0))
+        (view.on_table if inside else view.elsewhere).append(cluster)
+    return view
+
+
+def _pass_through(image: DepthImage, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
+    """The image's points that lie between two corners, as rows of x, y and z in the world."""
+    depth = image.depth.astype(np.float32).ravel()
+    points = (image.camera_in_world[:3, :3] @ image.intrinsics.rays.T).astype(np.float32)
+    points *= depth
+    points += image.camera_in_world[:3, 3:].astype(np.float32)
+    kept = depth > 0
+    for row, low, high in zip(points, lower.tolist(), upper.tolist(), strict=True):
+        kept &= (row > low) & (row < high)
+    return points.compress(kept, axis=1)

@@ -1,0 +1,1 @@
+"""Closing on an object, feeling how stiff it is, and holding it with a set force."""

@@ -1,0 +1,90 @@
+"""Pressing fingertips into an object through position servos, without pushing it anywhere."""
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+
+from grasptree._geometry import unit
+from grasptree._values import TactileFrame
+from grasptree.skills._grasping.hand import PinchKinematics
+
+_TAXEL_FLOOR = 0.01
+"""Newtons. A taxel that reads less is noise."""
+_NORMAL_SMOOTHING = 0.3
+_TORQUE_RESERVE = 0.92
+"""The share of a motor's torque that squeezing may use; the rest keeps the finger in place."""
+
+
+def contact_normal(frame: TactileFrame) -> np.ndarray | None:
+    """The fingertip's outward normal at the centre of pressure, or None without contact."""
+    loads = np.maximum(frame.taxels - _TAXEL_FLOOR, 0)
+    if loads.sum() < 3 * _TAXEL_FLOOR:
+        return None
+    return unit(loads.ravel() @ frame.normals.reshape(-1, 3))
+
+
+def internal_forces(contacts: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """The forces nearest to those wanted that add up to no force and no torque.
+
+    Such forces are sums of equal and opposite pairs along the lines between the contacts.
+    """
+    pairs = list(itertools.combinations(range(len(contacts)), 2))
+    basis = np.zeros((len(pairs), len(contacts), 3))
+    for row, (a, b) in enumerate(pairs):
+        basis[row, a] = contacts[b] - contacts[a]
+        basis[row, b] = -basis[row, a]
+    flat = basis.reshape(len(pairs), -1)
+    gram = flat @ flat.T + 1e-12 * np.eye(len(pairs))
+    return (np.linalg.solve(gram, flat @ wanted.ravel()) @ flat).reshape(-1, 3)
+
+
+class Squeeze:
+    """Turns an *effort*, the newtons that the thumb would give on a rigid object, into angles.
+
+    A servo makes a torque by being commanded past where it is, so the command is the posture at
+    first touch plus the torques of an internal force, over the servos' stiffness.
+    """
+
+    def __init__(self, pinch: PinchKinematics, posture_at_touch: np.ndarray) -> None:
+        self._pinch, self._hand = pinch, pinch.hand
+        self._posture = posture_at_touch
+        self._shares = np.array([1 / (pinch.sides == side).sum() for side in pinch.sides])
+        self._tips = np.zeros((0, 3))
+        self._offsets = np.zeros_like(posture_at_touch)
+        self.normals_in_tips = np.zeros((0, 3))
+        self.most_effort = 0.0
+        self.travel = 0.0
+        """Metres that one fingertip would have sunk in, if it alone bore the thumb's force."""
+
+    def posture(self, effort: float) -> np.ndarray:
+        return (self._posture + effort * self._offsets).clip(self._hand.lower, self._hand.upper)
+
+    def feel(self, angles: np.ndarray, frames: Sequence[TactileFrame]) -> None:
+        """Follow the contacts as the fingers sink in and roll. Call it before the first posture."""
+        fingers = self._pinch.fingers
+        tips, axes, jacobians = zip(*(f.tip(angles[f.joints]) for f in fingers), strict=True)
+        centres, rotations = np.array(tips), np.array(axes)
+        first = not len(self._tips)
+        if first:
+            closing = -self._pinch.sides[:, None] * self._pinch.in_palm[:3, 2]
+            self._tips, self.normals_in_tips = centres, np.einsum("fij,fi->fj", rotations, closing)
+        for normal, frame in zip(self.normals_in_tips, frames, strict=True):
+            if (felt := contact_normal(frame)) is not None:
+                normal[:] = felt if first else unit(normal + _NORMAL_SMOOTHING * (felt - normal))
+        normals = np.einsum("fij,fj->fi", rotations, self.normals_in_tips)
+
+        radius = self._hand.model.tip_radius
+        forces = internal_forces(centres + radius * normals, self._shares[:, None] * normals)
+        forces /= max(forces[0] @ normals[0], 0.3)
+        torques = np.zeros_like(angles)
+        for finger, jacobian, force in zip(fingers, jacobians, forces, strict=True):
+            torques[finger.joints] = jacobian @ force
+        self._offsets = torques / self._hand.model.servo_stiffness
+        self.most_effort = _TORQUE_RESERVE / (np.abs(torques) / self._hand.torque_limits).max()
+
+        # Weighted by the loads, what the object does as a whole cancels, and the sinking is left.
+        loads = (forces * normals).sum(axis=1)
+        sunk = ((centres - self._tips) * normals).sum(axis=1)
+        self.travel += float(loads @ sunk / max(loads @ loads, 1e-9))
+        self._tips = centres

@@ -1,0 +1,57 @@
+"""What is known of one object."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from grasptree._values import Box
+from grasptree.skills._grasping.goals import Grasp
+from grasptree.skills._perception.boxes import fit_box
+from grasptree.skills._world.logic import LogicState
+
+
+@dataclass(eq=False)
+class TrackedObject:
+    number: int
+    points: np.ndarray = field(repr=False)
+    """Where it was last seen, or last put, in the world's frame."""
+    state: LogicState = field(default_factory=LogicState)
+    floor: float = 0.0
+    """The height of what it stands on."""
+    stiffness: float | None = None
+    stiffness_class: str | None = None
+    bin: str | None = None
+    missing: bool = False
+    """It has left the workspace, and the robot did not put it anywhere."""
+    failures: list[str] = field(default_factory=list)
+    tried: list[Grasp] = field(default_factory=list, repr=False)
+
+    def __str__(self) -> str:
+        return f"object {self.number}"
+
+    @property
+    def box(self) -> Box:
+        return fit_box(self.points, self.floor)
+
+    @property
+    def top(self) -> float:
+        return float(self.points[:, 2].max())
+
+    @property
+    def on_table(self) -> bool:
+        return self.bin is None and not self.missing and not self.state.in_hand
+
+    @property
+    def problem(self) -> str:
+        """Why it is not in a bin, if that is known."""
+        causes = self.failures[-1:] + ["it is no longer in the workspace"] * self.missing
+        return "" if self.bin else "; ".join(causes)
+
+
+@dataclass(frozen=True, eq=False)
+class Held:
+    """An object in the hand. The z axis of its box was up when it was grasped."""
+
+    object: TrackedObject
+    points_in_palm: np.ndarray
+    box_in_palm: Box

@@ -1,0 +1,88 @@
+"""A checked tree, ready to run."""
+
+import weakref
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from grasptree._files import Place
+from grasptree.config._cell import CellConfig
+from grasptree.devices._cell import Cell
+from grasptree.trees._build import Builder, Substitute, release
+from grasptree.trees._check import Checker
+from grasptree.trees._loader import Loader
+from grasptree.trees._result import Result
+from grasptree.trees._runner import run_root
+from grasptree.trees._spec import Given, Problems, TreeSpec
+
+
+class Tree:
+    """Real py_trees nodes, with entries that no other tree shares. Make one with `load_tree`."""
+
+    def __init__(
+        self,
+        spec: TreeSpec,
+        checker: Checker,
+        inputs: Mapping[str, Given],
+        substitute: Substitute | None = None,
+    ) -> None:
+        builder = Builder(checker, substitute)
+        self._spec, self._inputs, self._scope = spec, inputs, builder.scope
+        self._checked_for = checker.cell
+        self.root = builder.build(spec, {name: given.value for name, given in inputs.items()})
+        """The `py_trees.behaviour.Behaviour` at the top. It works for as long as the tree lives."""
+        weakref.finalize(self, release, self.root, self._scope)
+
+    def __getitem__(self, entry: str) -> Any:
+        """The value of one of the main tree's entries."""
+        if not self._scope.has(entry):
+            raise KeyError(entry)
+        return self._scope.get(entry)
+
+    def run(self, cell: Cell, *, on_tick: Callable[[], None] | None = None) -> Result:
+        """Check the tree against a cell, and tick it until it ends. The cell stays open.
+
+        An exception, a device fault, Ctrl-C and SIGTERM all stop the arm and keep the grip, and
+        are reported in the result.
+        """
+        return self._run(cell, on_tick)
+
+    def _run(
+        self, cell: Cell, on_tick: Callable[[], None] | None, started: float | None = None
+    ) -> Result:
+        if self._checked_for is not cell._config:
+            checked(self._spec, Problems(), cell._config, self._inputs)
+
+        def outputs() -> dict[str, Any]:
+            return {name: self[name] for name in self._spec.outputs if self._scope.has(name)}
+
+        return run_root(self.root, cell, outputs, on_tick, started)
+
+
+def load_tree(tree: str | Path, inputs: Mapping[str, Any] | None = None) -> Tree:
+    """Read and check a tree, given as a file or the name of a shipped one.
+
+    Raises `InputError` with everything that is wrong with it.
+    """
+    given = {name: Given(value, Place("inputs")) for name, value in (inputs or {}).items()}
+    return load_for(None, tree, given)
+
+
+def load_for(cell: CellConfig | None, tree: str | Path, inputs: Mapping[str, Given]) -> Tree:
+    problems = Problems()
+    spec = Loader(problems).load(tree)
+    return Tree(spec, checked(spec, problems, cell, inputs), inputs)
+
+
+def checked(
+    spec: TreeSpec,
+    problems: Problems,
+    cell: CellConfig | None,
+    inputs: Mapping[str, Given],
+    to_run: bool = True,
+) -> Checker:
+    """Add a tree's mistakes to those found in reading it, and raise if there are any."""
+    checker = Checker(problems, cell)
+    checker.check(spec, inputs, to_run)
+    problems.raise_any()
+    return checker
