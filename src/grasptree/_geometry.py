@@ -63,7 +63,7 @@ def rotation_from_quaternion(wxyz: ArrayLike) -> np.ndarray:
 
 
 def rotation_angle(rotation: np.ndarray) -> float:
-    return float(np.arccos(np.clip((np.trace(rotation) - 1) / 2, -1, 1)))
+    return float(np.arccos(min(max((rotation.trace() - 1) / 2, -1), 1)))
 
 
 def frame_with_z(z_axis: ArrayLike) -> np.ndarray:

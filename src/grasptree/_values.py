@@ -4,6 +4,7 @@ import functools
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -57,8 +58,7 @@ class Intrinsics:
         return rays.reshape(-1, 3)
 
 
-@dataclass(frozen=True, eq=False)
-class DepthImage:
+class DepthImage(NamedTuple):
     """Depth along the camera's axis for each pixel; zero where there is no reading."""
 
     time: float
@@ -67,22 +67,19 @@ class DepthImage:
     camera_in_world: np.ndarray
 
 
-@dataclass(frozen=True, eq=False)
-class JointState:
+class JointState(NamedTuple):
     time: float
     positions: np.ndarray
 
 
-@dataclass(frozen=True, eq=False)
-class ForceReading:
+class ForceReading(NamedTuple):
     """The force that the world puts on a fingertip, in the fingertip's frame."""
 
     time: float
     force: np.ndarray
 
 
-@dataclass(frozen=True, eq=False)
-class TactileFrame:
+class TactileFrame(NamedTuple):
     """The normal force on each taxel, and each taxel's outward normal in the fingertip's frame."""
 
     time: float

@@ -9,6 +9,7 @@ from grasptree.devices._cell import Cell
 from grasptree.skills._grasping.goals import Grasp
 from grasptree.skills._grasping.hand import HandKinematics
 from grasptree.skills._motion.arm import ArmKinematics
+from grasptree.skills._perception.view import View
 from grasptree.skills._world.world import World
 
 
@@ -23,6 +24,7 @@ class Context:
         self.grasp: Grasp | None = None
         """The grasp that the hand is at, or still holds an object with."""
         self.grip: Grip | None = None
+        self.view: View | None = None
 
     @staticmethod
     def of(cell: Cell) -> "Context":

@@ -1,5 +1,7 @@
 """The controller that closes, probes and holds. It outlives the node that started it."""
 
+import math
+
 import numpy as np
 
 from grasptree.devices._cell import Cell
@@ -11,8 +13,8 @@ from grasptree.skills._touch.force_control import ForceControl, GripForces
 from grasptree.skills._touch.squeeze import Squeeze
 from grasptree.skills._touch.stiffness import Probe
 
-_STEPS_PER_FEEL = 5
-"""The tactile arrays are read, and the contacts' geometry is renewed, at 100 Hz."""
+_STEPS_PER_FEEL = {"probing": 5, "holding": 20}
+"""How often the tactile arrays are read, and the contacts' geometry is renewed."""
 _LEAST_FORCE = 0.08
 _LOST_AFTER = 0.06
 """Seconds for which one side of the pinch must feel less than that, for the object to be lost."""
@@ -34,6 +36,7 @@ class Grip:
         self.problem = ""
         """Why the hand holds nothing. From then on the fingers stay as they are."""
         self._cell = cell
+        self._sensors = [cell.force[name] for name in pinch.finger_names]
         self._closing = Closing(pinch, opening)
         self._steps = 0
         self._empty_for = 0.0
@@ -44,8 +47,8 @@ class Grip:
     def step(self, time: float) -> None:
         if self.problem:
             return
-        forces = np.array([self._cell.force[n].read().force for n in self.pinch.finger_names])
-        if not np.isfinite(forces).all():
+        forces = np.array([sensor.read().force for sensor in self._sensors])
+        if not math.isfinite(np.vdot(forces, forces)):
             finger = self.pinch.finger_names[np.isfinite(forces).all(axis=1).argmin()]
             raise DeviceError(f"force.{finger}: it reads NaN or infinity")
         try:
@@ -63,12 +66,12 @@ class Grip:
 
     def _squeeze(self, forces: np.ndarray, time: float) -> np.ndarray:
         assert self.squeeze is not None
-        feeling = self._steps % _STEPS_PER_FEEL == 0
+        feeling = self._steps % _STEPS_PER_FEEL["probing" if self.probe else "holding"] == 0
         self._steps += 1
         if feeling:
             frames = [self._cell.tactile[name].read() for name in self.pinch.finger_names]
             self.squeeze.feel(self._cell.hand.read().positions, frames)
-        thumb, *fingers = (-(forces * self.squeeze.normals_in_tips).sum(axis=1)).tolist()
+        thumb, *fingers = (-np.vecdot(forces, self.squeeze.normals_in_tips)).tolist()
         self.force = max(thumb, *fingers)
         if self.probe:
             self.effort = self.probe.effort(time)

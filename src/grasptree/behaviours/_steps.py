@@ -22,6 +22,8 @@ _START_TOLERANCE = 0.02
 _TRACKING_TOLERANCE = 0.05
 """Radians. An arm that is farther from where it should be has met something."""
 _FINGER_SPEED = 3.0
+_FRAME_PERIOD = 1 / 30
+"""Seconds within which the cameras have no newer image, so that the last look still serves."""
 
 
 class _FollowTrajectory:
@@ -113,6 +115,8 @@ def shape_hand(node: Action, posture: np.ndarray) -> Ticks[None]:
 
 def take_a_look(node: Action) -> Ticks[View]:
     context, config = node._context, node._context.config
+    if context.view and context.cell.time - context.view.images[0].time < _FRAME_PERIOD:
+        return context.view
     images = [camera.read() for camera in context.cell.cameras.values()]
     if not images:
         raise TaskError("the cell has no camera")
@@ -120,7 +124,8 @@ def take_a_look(node: Action) -> Ticks[View]:
     robot = np.concatenate([context.arm.spheres_in_world(context.arm_angles()), hand])
     seed = int(context.random.integers(2**31))
     workspace, walls = config.workspace.box, config.walls
-    return (yield from node._compute(lambda: look(images, robot, workspace, walls, seed)))
+    context.view = yield from node._compute(lambda: look(images, robot, workspace, walls, seed))
+    return context.view
 
 
 def check_grip(context: Context) -> None:

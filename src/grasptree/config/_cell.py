@@ -73,8 +73,8 @@ class HandConfig(DeviceConfig):
 class CameraConfig(DeviceConfig):
     position: Vector
     look_at: Vector
-    width: int = Field(640, ge=16, le=2048)
-    height: int = Field(480, ge=16, le=2048)
+    width: int = Field(512, ge=16, le=2048)
+    height: int = Field(384, ge=16, le=2048)
     field_of_view: Number = Field(1.1, ge=0.1, le=2.5)
     """Horizontal, in radians."""
     noise: NotNegative = 0.0015

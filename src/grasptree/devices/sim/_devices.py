@@ -1,5 +1,6 @@
 """The simulated devices. Each gives what the real one would, with noise from its own seed."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -53,6 +54,11 @@ class _SimDevice:
         self._clock = backend.clock
         self._random = np.random.default_rng(backend.seeds.spawn(1)[0])
 
+    def _noise(self, deviation: float, *shape: int) -> Iterator[np.ndarray]:
+        """Endless Gaussian samples. Drawing them in blocks is ten times faster."""
+        while True:
+            yield from self._random.normal(0, deviation, (256, *shape))
+
 
 class SimArm(_SimDevice):
     def __init__(self, backend: SimBackend) -> None:
@@ -92,7 +98,7 @@ class SimHand(_SimDevice):
 class SimCamera(_SimDevice):
     def __init__(self, backend: SimBackend, config: CameraConfig) -> None:
         super().__init__(backend)
-        self._noise = config.noise
+        self._deviation = config.noise
         self._intrinsics, self._camera_in_world = config.intrinsics, config.camera_in_world
         self._rays = RayCaster(self._intrinsics, self._camera_in_world)
 
@@ -102,7 +108,7 @@ class SimCamera(_SimDevice):
         valid = (depth > _DEPTH_RANGE[0]) & (depth < _DEPTH_RANGE[1])
         valid &= self._rays.facing > _GRAZING
         valid &= self._random.random(len(depth), np.float32) > _DROPOUTS
-        depth += self._noise * depth**2 * self._random.standard_normal(len(depth), np.float32)
+        depth += self._deviation * depth**2 * self._random.standard_normal(len(depth), np.float32)
         depth = np.rint(depth / _DEPTH_STEP) * _DEPTH_STEP * valid
         image = depth.reshape(self._intrinsics.height, self._intrinsics.width)
         return DepthImage(self._clock.time, image, self._intrinsics, self._camera_in_world)
@@ -121,10 +127,11 @@ class SimForceSensor(_SimFingertip):
     def __init__(self, backend: SimBackend, finger: str) -> None:
         super().__init__(backend, finger)
         self._force_in_world = self._data.sensor(f"{finger}_tip").data
+        self._errors = self._noise(self._config.force.noise, 3)
 
     def read(self) -> ForceReading:
-        noise = self._random.normal(0, self._config.force.noise, 3)
-        return ForceReading(self._clock.time, self._force_in_world @ self._tip_axes + noise)
+        force = self._force_in_world.dot(self._tip_axes) + next(self._errors)
+        return ForceReading(self._clock.time, force)
 
 
 class SimTactileArray(_SimFingertip):

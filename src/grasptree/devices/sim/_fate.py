@@ -1,7 +1,8 @@
 """What physically becomes of one object: the referee's record of its holds."""
 
-from collections import Counter
+from collections import defaultdict
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,12 +17,13 @@ _LONGEST_FALL = 0.1
 _CRUSHING_TIME = 0.05
 _GONE_TIME = 0.05
 """Seconds without any touch of the hand, after which the object has left it."""
+_FOLLOWING_PERIOD = 0.035
+"""Seconds between looks at how the object lies in the hand."""
 _GRIPPED = 0.1
 """Newtons on each of two links, from which the object is between the fingers."""
 
 
-@dataclass(frozen=True)
-class Touch:
+class Touch(NamedTuple):
     """How the hand meets an object at one moment."""
 
     contacts: list[Contact]
@@ -36,6 +38,7 @@ class Touch:
 class _Hold:
     start_height: float
     last_touch: float = 0.0
+    last_followed: float = -np.inf
     last_height: float = 0.0
     gripped_opening: float = np.inf
     told_to_open: bool = False
@@ -53,6 +56,7 @@ class Fate:
         self.dropped = self.crushed = False
         self.peak_force = self.slip = self.turned = 0.0
         self._physics = physics
+        self._links = physics.model.geom_bodyid.tolist()
         self._centre = physics.data.xipos[body]
         self._hold: _Hold | None = None
         self._released_at = -np.inf
@@ -60,13 +64,12 @@ class Fate:
 
     def follow(self, time: float, period: float, touch: Touch, palm: int) -> None:
         height = float(self._centre[2])
-        link_forces = self._weigh(touch.contacts, period)
         if self._hold is None:
             self.dropped |= height < self._released_at - _LONGEST_FALL
             if not touch.contacts:
                 return
             self._hold, self._released_at = _Hold(height), -np.inf
-        hold = self._hold
+        hold, link_forces = self._hold, self._weigh(touch.contacts, period)
         gripped = sum(force > _GRIPPED for force in link_forces.values()) >= 2
         if gripped:
             hold.gripped_opening = touch.opening
@@ -75,7 +78,10 @@ class Fate:
         if touch.contacts:
             hold.last_touch = time
             if gripped and not hold.told_to_open:
-                self._follow_grip(hold, touch, height, palm)
+                hold.last_height = height
+                if time - hold.last_followed >= _FOLLOWING_PERIOD:
+                    hold.last_followed = time
+                    self._follow_grip(hold, touch, height, palm)
             else:
                 hold.anchors = {}
             if not touch.supported and height > hold.start_height + _IN_THE_AIR:
@@ -88,9 +94,9 @@ class Fate:
 
     def _weigh(self, contacts: list[Contact], period: float) -> dict[int, float]:
         """The force with which each link of the hand presses, noting peaks and crushing."""
-        forces: dict[int, float] = Counter()
+        forces: dict[int, float] = defaultdict(float)
         for contact in contacts:
-            forces[self._physics.model.geom_bodyid[contact.geom]] += contact.normal_force
+            forces[self._links[contact.geom]] += contact.normal_force
         self.peak_force = max([self.peak_force, *forces.values()])
         self._overloaded_for = {
             link: self._overloaded_for.get(link, 0.0) + period
@@ -102,7 +108,6 @@ class Fate:
 
     def _follow_grip(self, hold: _Hold, touch: Touch, height: float, palm: int) -> None:
         data = self._physics.data
-        hold.last_height = height
         axes = data.xmat[self.body].reshape(3, 3)
         in_palm = data.xmat[palm].reshape(3, 3).T @ axes
         if hold.in_palm_at_lift is not None:

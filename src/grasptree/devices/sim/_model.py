@@ -44,6 +44,9 @@ def build_model(cell: CellConfig, scene: Scene) -> mujoco.MjModel:
     spec.option.cone = mujoco.mjtCone.mjCONE_ELLIPTIC
     spec.option.impratio = 10
     spec.option.noslip_iterations = 3
+    # An object at rest sleeps, and costs nothing, until something touches it.
+    flags = mujoco.mjtEnableBit
+    spec.option.enableflags = int(flags.mjENBL_PRIMALNOSLIP) | int(flags.mjENBL_SLEEP)
     spec.default.geom.solref = [_CONTACT_TIME, 1]
 
     spec.worldbody.add_geom(
@@ -182,6 +185,7 @@ def _add_object(spec: mujoco.MjSpec, name: str, item: SceneObject, hand_geoms: l
             geomname2=name,
             condim=4 if geom.endswith("_tip") else 3,
             friction=[slide, slide, twist, 0, 0],
+            solreffriction=[-1, -0.9 / CONTROL_PERIOD],  # Inside its cone it sticks, however soft.
         )
 
 

@@ -1,21 +1,21 @@
 """The running simulation, and where the parts of the cell are in MuJoCo's arrays."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import mujoco
 import numpy as np
 
-from grasptree._geometry import pose
 from grasptree.config._cell import CellConfig
 from grasptree.config._scene import Scene
 from grasptree.devices.sim._model import build_model
 from grasptree.errors import DeviceError, InputError
 
 _SETTLING_STEPS = 100
+_STEPS_PER_CORRECTION = 5
+"""The centripetal acceleration changes slowly, so it is not worked out anew on every step."""
 
 
-@dataclass(frozen=True)
-class Contact:
+class Contact(NamedTuple):
     geom: int
     other_geom: int
     position: np.ndarray
@@ -39,28 +39,71 @@ class Physics:
         arm, hand = cell.arm.home, cell.hand.robot.rest
         self.arm_joints = slice(0, len(arm))
         self.hand_joints = slice(len(arm), len(arm) + len(hand))
+        # Bodies are numbered down the chain: world, arm, palm, fingers, and then the objects.
+        bodies, self.palm = self.model.geom_bodyid, self.model.body("palm").id
+        self.is_object = self.model.body_rootid[bodies] > self.palm
+        self.is_hand = (bodies >= self.palm) & ~self.is_object
+        self._is_grasping = np.outer(self.is_hand, self.is_object)
+        self._is_grasping |= self._is_grasping.T
+        self._bodies = bodies.tolist()
+        self._missing: dict[tuple[int, ...], np.ndarray] = {}
+        self._steps_grasping = 0
+        self.touching = np.zeros((0, 2), int)
+        """The pairs of geoms that are in contact."""
+
         self.data.qpos[: self.model.nu] = self.data.ctrl[:] = [*arm, *hand]
         for _ in range(_SETTLING_STEPS):
             self.step()
 
     def step(self) -> None:
-        mujoco.mj_step(self.model, self.data)
+        mujoco.mj_step1(self.model, self.data)
+        self._correct_for_turning()
+        mujoco.mj_step2(self.model, self.data)
         if np.count_nonzero(self._warnings):
             warning = mujoco.mjtWarning(int(self._warnings.argmax())).name
             raise DeviceError(f"the simulation became unstable ({warning})")
 
-    def body_pose(self, body: int) -> np.ndarray:
-        return pose(self.data.xpos[body], self.data.xmat[body].reshape(3, 3))
+    def _correct_for_turning(self) -> None:
+        """Put back a term that MuJoCo leaves out of contacts: the dJ/dt v of their acceleration.
+
+        Without it a contact does not notice the centripetal acceleration of the swinging arm, and
+        an object slides out of the hand by centimetres while well inside its friction cone.
+        """
+        contact = self.data.contact
+        self.touching = geoms = contact.geom
+        grasping = self._is_grasping[geoms[:, 0], geoms[:, 1]].nonzero()[0].tolist()
+        if not grasping:
+            self._missing.clear()
+            return
+        self._steps_grasping += 1
+        if self._steps_grasping % _STEPS_PER_CORRECTION == 0:
+            self._missing.clear()
+        frames, rows, reference = contact.frame, contact.efc_address, self.data.efc_aref
+        for index in grasping:
+            pair, row = tuple(geoms[index].tolist()), rows[index]
+            if pair not in self._missing:
+                self._missing[pair] = self._missing_acceleration(pair, contact.pos[index])
+            if row >= 0:
+                reference[row : row + 3] -= frames[index].reshape(3, 3).dot(self._missing[pair])
+
+    def _missing_acceleration(self, geoms: tuple[int, ...], point: np.ndarray) -> np.ndarray:
+        rates = np.zeros((2, 3, self.model.nv))
+        for rate, geom in zip(rates, geoms, strict=True):
+            mujoco.mj_jacDot(self.model, self.data, rate, None, point, self._bodies[geom])
+        return (rates[1] - rates[0]) @ self.data.qvel
 
     def contacts(self, is_wanted: np.ndarray) -> list[Contact]:
-        """The contacts of the geoms in a mask, each as that geom meets it."""
-        contact, wrench = self.data.contact, np.zeros(6)
-        geoms, found = contact.geom, []
-        for index, side in zip(*np.nonzero(is_wanted[geoms]), strict=True):
+        """The contacts of the geoms in a mask, each as that geom meets it. Valid for one step."""
+        indices, sides = is_wanted[self.touching].nonzero()
+        if not len(indices):
+            return []
+        contact, wrench, found = self.data.contact, np.zeros(6), []
+        geoms, points, normals = self.touching.tolist(), contact.pos, contact.frame[:, :3]
+        for index, side in zip(indices.tolist(), sides.tolist(), strict=True):
             mujoco.mj_contactForce(self.model, self.data, index, wrench)
-            normal = contact.frame[index, :3] * (-1 if side else 1)
-            pair = int(geoms[index, side]), int(geoms[index, 1 - side])
-            found.append(Contact(*pair, contact.pos[index].copy(), normal, float(wrench[0])))
+            normal = -normals[index] if side else normals[index]
+            pair = geoms[index][side], geoms[index][1 - side]
+            found.append(Contact(*pair, points[index], normal, wrench.item(0)))
         return found
 
 

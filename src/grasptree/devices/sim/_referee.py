@@ -26,37 +26,36 @@ class Referee:
     def __init__(self, physics: Physics) -> None:
         self._physics = physics
         model, hand = physics.model, physics.cell.hand.robot
-        self._palm = model.body("palm").id
+        self._palm = physics.palm
         self._tips = [model.geom(f"{finger}_tip").id for finger in hand.fingers]
         pinch = next(iter(hand.pinches.values()))
         self._pinch = [model.geom(f"{finger}_tip").id for finger in pinch.fingers]
         self._closing_in_palm = pinch.in_parent[:3, 2]
         self._tip_radius = hand.tip_radius
         self._commanded = mujoco.MjData(model)
+        """The hand as it would be if nothing were in its way."""
+        self._commands = self._commanded.qpos[physics.hand_joints]
         self._fates = {
             model.geom(f"object{index}").id: Fate(physics, model.body(f"object{index}").id, item)
             for index, item in enumerate(physics.scene.objects)
         }
 
-        # Bodies are numbered down the chain: world, arm, palm, fingers, and then the objects.
-        body = model.geom_bodyid
-        is_object = np.isin(np.arange(model.ngeom), list(self._fates))
-        self._is_hand = (body >= self._palm) & ~is_object
+        body, is_object, self._is_hand = model.geom_bodyid, physics.is_object, physics.is_hand
         arm_or_palm = (body > 0) & (body <= self._palm)
         self._is_collision = np.outer(arm_or_palm, ~is_object) | np.outer(~is_object, arm_or_palm)
 
         self.attempts = self.collisions = 0
         self._steps = 0
         self._last_collision = -np.inf
-        self._narrowest = self._widest = self._opening(physics.data)
+        self._narrowest = self._widest = self._commanded_opening = self._opening(physics.data)
         self._attempting = False
 
     def watch(self) -> None:
         """Call after every step of the physics."""
         self._steps += 1
         time = self._steps * CONTROL_PERIOD
-        geoms = self._physics.data.contact.geom
-        if np.count_nonzero(self._is_collision[geoms[:, 0], geoms[:, 1]]):
+        geoms = self._physics.touching
+        if len(geoms) and np.count_nonzero(self._is_collision[geoms[:, 0], geoms[:, 1]]):
             self.collisions += time - self._last_collision > _SAME_COLLISION
             self._last_collision = time
         if self._steps % _STEPS_PER_LOOK == 0:
@@ -78,24 +77,28 @@ class Referee:
         for contact in self._physics.contacts(self._is_hand):
             if contact.other_geom in self._fates and contact.normal_force > 0:
                 on_object[contact.other_geom].append(contact)
-        supported = set(geoms[~self._is_hand[geoms].any(axis=1)].ravel().tolist())
+        supported = geoms[~self._is_hand[geoms].any(axis=1)].ravel().tolist() if on_object else []
 
-        self._commanded.qpos[: self._physics.model.nu] = self._physics.data.ctrl
-        mujoco.mj_kinematics(self._physics.model, self._commanded)
-        commanded, actual = self._opening(self._commanded), self._opening(self._physics.data)
+        commands = self._physics.data.ctrl[self._physics.hand_joints]
+        if np.count_nonzero(commands != self._commands):
+            self._commands[:] = commands
+            mujoco.mj_kinematics(self._physics.model, self._commanded)
+            self._commanded_opening = self._opening(self._commanded)
+        commanded, actual = self._commanded_opening, self._opening(self._physics.data)
         self._count_attempts(commanded, closed=bool(on_object) or actual < _SHUT)
+        untouched = Touch([], [], True, commanded, actual)
         for geom, fate in self._fates.items():
-            contacts = on_object.get(geom, [])
-            tips = [contact for contact in contacts if contact.geom in self._tips]
-            touch = Touch(contacts, tips, geom in supported, commanded, actual)
+            touch = untouched
+            if contacts := on_object.get(geom):
+                tips = [contact for contact in contacts if contact.geom in self._tips]
+                touch = Touch(contacts, tips, geom in supported, commanded, actual)
             fate.follow(time, _STEPS_PER_LOOK * CONTROL_PERIOD, touch, self._palm)
 
     def _opening(self, data: mujoco.MjData) -> float:
         """The gap between the thumb and the nearest finger that opposes it."""
-        thumb, *fingers = data.geom_xpos[self._pinch]
-        closing = data.xmat[self._palm].reshape(3, 3) @ self._closing_in_palm
-        gaps = np.subtract(fingers, thumb) @ closing
-        return float(gaps.min()) - 2 * self._tip_radius
+        closing = data.xmat[self._palm].reshape(3, 3).dot(self._closing_in_palm)
+        thumb, *fingers = data.geom_xpos.take(self._pinch, 0).dot(closing).tolist()
+        return min(fingers) - thumb - 2 * self._tip_radius
 
     def _count_attempts(self, commanded: float, closed: bool) -> None:
         """An attempt is a closing that ends on an object or on nothing; the next needs a new one."""

@@ -56,7 +56,9 @@ def find_approach(
     The two checkers have the hand as it is on the way there, and as it is during this move.
     """
     arm, problem = arriving.arm, "it is out of the arm's reach"
-    for end in arm.solutions(palm_in_world, start)[:_SOLUTIONS_TRIED]:
+    # Keeping the elbow and wrist as they are keeps the hand level on the way, so that comes first.
+    ends = arm.solutions(palm_in_world, start)
+    for end in sorted(ends, key=lambda end: np.abs(end - start)[1:-1].sum())[:_SOLUTIONS_TRIED]:
         for stand_off in _STAND_OFFS:
             back = arm.straight_line(end, -stand_off * direction)
             if back is None:

@@ -65,7 +65,10 @@ def look(
         for inside in kd_tree(voxels).query_ball_point(robot_spheres[:, :3], radii):
             known[inside] = True
         for wall in walls:
-            known |= wall.contains(voxels, _KNOWN_MARGIN)
+            across = wall.pose[:3, wall.size.argmin()]
+            off_centre = np.abs(voxels @ across - wall.centre @ across)
+            near = np.flatnonzero(off_centre <= wall.size.min() / 2 + _KNOWN_MARGIN)
+            known[near] |= wall.contains(voxels[near], _KNOWN_MARGIN)
         return known
 
     found = segment_from(images[0].camera_in_world[:3, 3], points, settings, seed, is_known)

@@ -58,7 +58,8 @@ class Squeeze:
         """Metres that one fingertip would have sunk in, if it alone bore the thumb's force."""
 
     def posture(self, effort: float) -> np.ndarray:
-        return (self._posture + effort * self._offsets).clip(self._hand.lower, self._hand.upper)
+        angles = self._posture + effort * self._offsets
+        return np.minimum(np.maximum(angles, self._hand.lower), self._hand.upper)
 
     def feel(self, angles: np.ndarray, frames: Sequence[TactileFrame]) -> None:
         """Follow the contacts as the fingers sink in and roll. Call it before the first posture."""
