@@ -30,6 +30,8 @@ class Grip:
         self.probe: Probe | None = None
         self.force = 0.0
         """The normal force on the most loaded fingertip."""
+        self.shear_share = 0.0
+        """The fingertips' tangential forces, over their normal ones."""
         self.squeeze: Squeeze | None = None
         """None until every fingertip has touched."""
         self.control: ForceControl | None = None
@@ -73,6 +75,10 @@ class Grip:
             self.squeeze.feel(self._cell.hand.read().positions, frames)
         thumb, *fingers = (-np.vecdot(forces, self.squeeze.normals_in_tips)).tolist()
         self.force = max(thumb, *fingers)
+        if feeling:
+            normal = np.array([thumb, *fingers])
+            shear = np.sqrt(np.maximum(np.vecdot(forces, forces) - normal**2, 0))
+            self.shear_share = float(shear.sum() / max(normal.sum(), _LEAST_FORCE))
         if self.probe:
             self.effort = self.probe.effort(time)
             if feeling:

@@ -46,7 +46,7 @@ class PlanPath(Action):
             port(list | str, "Grasps, placements, a list of joint angles, or `home`."),
             against_cell=_destination_problem,
         ),
-        "pace": port(float, "The share of the arm's full speed.", 1.0, minimum=0.01, maximum=1),
+        "pace": port(float, "The share of the arm's full speed. A heavy object lowers it further.", 1.0, minimum=0.01, maximum=1),
     }
     OUTPUT_PORTS = {
         "path": port(Trajectory, "The timed path."),

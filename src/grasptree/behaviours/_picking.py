@@ -1,5 +1,7 @@
 """Nodes that choose a grasp, go to it, and lift the object."""
 
+import numpy as np
+
 from grasptree.behaviours._action import Action, Ticks
 from grasptree.behaviours._ports import port
 from grasptree.behaviours._steps import (
@@ -14,6 +16,9 @@ from grasptree.errors import TaskError
 from grasptree.skills._grasping.goals import Grasp
 from grasptree.skills._grasping.grasps import lift_for, plan_grasps
 from grasptree.skills._world.objects import TrackedObject
+
+_BUMP = 0.4
+"""Newtons."""
 
 
 class PlanGrasps(Action):
@@ -41,7 +46,10 @@ class PlanGrasps(Action):
 
 
 class Approach(Action):
-    """Opens the hand for a grasp, and moves straight in until the object is between the fingers."""
+    """Opens the hand for a grasp, and moves straight in until the object is between the fingers.
+
+    It stops and fails if a fingertip meets something on the way.
+    """
 
     INPUT_PORTS = {"grasp": port(Grasp, "The goal that PlanPath chose.")}
     COMMANDS = ("arm", "hand")
@@ -55,8 +63,13 @@ class Approach(Action):
                 item.tried.append(grasp)
         context.grasp = None
         yield from shape_hand(self, context.hand.pinches[grasp.pinch].posture(grasp.opening / 2))
-        yield from follow_line(context, grasp.approach)
+        yield from follow_line(context, grasp.approach, guard=self._check_untouched)
         context.grasp = grasp
+
+    def _check_untouched(self) -> None:
+        for finger, sensor in self.cell.force.items():
+            if np.linalg.norm(sensor.read().force) > _BUMP:
+                raise TaskError(f"the {finger} fingertip met something on the way in")
 
 
 class PickUp(Action):

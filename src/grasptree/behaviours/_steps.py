@@ -14,6 +14,7 @@ from grasptree.skills._motion.obstacles import Obstacles
 from grasptree.skills._motion.spheres import cover_held, moved
 from grasptree.skills._motion.timing import JointLimits, time_curve
 from grasptree.skills._perception.view import View, look
+from grasptree.skills._touch.force_control import carrying_pace
 
 STRAIGHT_PACE = 0.6
 """The share of full speed at which the hand goes to and from an object."""
@@ -51,6 +52,8 @@ class _ShapeHand:
 
 def joint_limits(context: Context, pace: float) -> JointLimits:
     arm = context.config.arm
+    if context.world.held and context.grip:
+        pace *= carrying_pace(context.grip.shear_share)
     return JointLimits(arm.max_speed, arm.max_acceleration).scaled(pace)
 
 

@@ -30,6 +30,8 @@ class CandidateSettings:
     """The height of fingertips that just clear the table."""
     side_height: float = 0.11
     """From this height on, an object is also tried from the side."""
+    narrowest: float = 0.014
+    """A thinner part is a rim or a handle, from which the object would swing."""
     steepest: float = 0.8
     """Radians between a contact's normal and the closing direction."""
     cost_per_depth: float = 6.0
@@ -119,7 +121,8 @@ def _across(
             costs += settings.cost_per_width * widths + settings.cost_of_side * (kind == "side")
             costs += settings.cost_of_two_fingers * (len(pinch.fingers) == 2)
             axes = rotation @ np.column_stack([approach, across, closing])
-            for spot in np.flatnonzero(np.isfinite(costs) & (widths < hand.max_opening)):
+            fits = (widths > settings.narrowest) & (widths < hand.max_opening)
+            for spot in np.flatnonzero(np.isfinite(costs) & fits):
                 centre = [sign * (ends[spot, 0] + widths[spot] / 2), *spots[spot]]
                 yield Candidate(
                     kind,

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,6 +22,8 @@ class GraspSettings:
 
     clearances: tuple[float, ...] = (0.012, 0.008, 0.0055)
     """Between each open fingertip and the object. The first that there is room for is used."""
+    second_clearances: tuple[float, ...] = (0.03, 0.02)
+    """Tried before those once a grasp has failed, in case the object is not quite as it looks."""
     friction: float = 0.6
     """Assumed for the quality: the least that rubber has on dry things."""
     twist_radius: float = 0.002
@@ -62,6 +64,8 @@ def plan_grasps(
     if not found:
         widest = 1000 * hand.model.max_opening
         raise TaskError(f"object {target} has no opposing faces within the hand's {widest:.0f} mm")
+    if tried:
+        settings = replace(settings, clearances=settings.second_clearances + settings.clearances)
     radius = float(np.linalg.norm(np.ptp(points, axis=0))) / 2
     costs = [
         candidate.cost + settings.cost_of_repeating * sum(_alike(candidate, g) for g in tried)

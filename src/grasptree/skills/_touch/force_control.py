@@ -18,6 +18,14 @@ GRIP_FORCES = {
 }
 
 
+def carrying_pace(shear_share: float) -> float:
+    """The share of full speed for an object whose weight shears the pads by this share of the grip.
+
+    Rubber holds about 0.6, and what the weight leaves of that is there for acceleration.
+    """
+    return min(max((0.6 - shear_share) / 0.3, 0.5), 1.0)
+
+
 @dataclass(frozen=True)
 class ForceControlSettings:
     proportional: float = 14.0

@@ -89,8 +89,6 @@ class World:
             self._hold(item, grasped_at)
         at_previous = not view.shows_gone(support.points) if support else bool(left)
         at_current = not view.shows_gone(transform(lifted_to, self.held.points_in_palm))
-        if not at_current:
-            self.let_go()
         finding = logic.judge_pick_up(item.number, before, at_previous, at_current)
         if finding is logic.Finding.COVERED_OBJECT:
             for cluster in left:
