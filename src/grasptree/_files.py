@@ -103,3 +103,8 @@ def find_file(name: str | Path, shipped_folder: Path, kind: str, beside: Path = 
         return shipped[str(name).lower()]
     hint = suggest(Path(name).stem, shipped)
     raise Place(str(path)).error(f"no such file, and no shipped {kind} has this name. {hint}")
+
+
+def printable(text: str) -> str:
+    """Users' text with its control characters spelt out, so that a terminal only shows them."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)

@@ -2,7 +2,25 @@
 
 from grasptree.behaviours._action import Action
 from grasptree.behaviours._composites import Parallel, Selector, Sequence, While
-from grasptree.behaviours._decorators import Condition, Count, FailureIsRunning, FailureIsSuccess, ForEach, Guard, Inverter, OneShot, PassThrough, Repeat, Retry, RunningIsFailure, RunningIsSuccess, StatusToBlackboard, SuccessIsFailure, SuccessIsRunning, Timeout
+from grasptree.behaviours._decorators import (
+    Condition,
+    Count,
+    FailureIsRunning,
+    FailureIsSuccess,
+    ForEach,
+    Guard,
+    Inverter,
+    OneShot,
+    PassThrough,
+    Repeat,
+    Retry,
+    RunningIsFailure,
+    RunningIsSuccess,
+    StatusToBlackboard,
+    SuccessIsFailure,
+    SuccessIsRunning,
+    Timeout,
+)
 from grasptree.behaviours._function import skill
 from grasptree.behaviours._gripping import Hold, IsHolding, MeasureStiffness, OpenHand
 from grasptree.behaviours._leaves import Check, Failure, Log, Running, Set, Success, Wait, WaitUntil
@@ -12,4 +30,52 @@ from grasptree.behaviours._placing import PlanPlacements, PutDown
 from grasptree.behaviours._ports import port
 from grasptree.behaviours._seeing import AllInBins, NextObject, NoteFailure, Segment
 
-__all__ = ['Action', 'AllInBins', 'Approach', 'Check', 'Condition', 'Count', 'Failure', 'FailureIsRunning', 'FailureIsSuccess', 'FollowPath', 'ForEach', 'Guard', 'Hold', 'Inverter', 'IsHolding', 'Log', 'MeasureStiffness', 'NextObject', 'NoteFailure', 'OneShot', 'OpenHand', 'Parallel', 'PassThrough', 'PickUp', 'PlanGrasps', 'PlanPath', 'PlanPlacements', 'PutDown', 'Repeat', 'Retry', 'Running', 'RunningIsFailure', 'RunningIsSuccess', 'Segment', 'Selector', 'Sequence', 'Set', 'StatusToBlackboard', 'Success', 'SuccessIsFailure', 'SuccessIsRunning', 'Timeout', 'Wait', 'WaitUntil', 'While', 'port', 'skill']
+__all__ = [
+    "Action",
+    "AllInBins",
+    "Approach",
+    "Check",
+    "Condition",
+    "Count",
+    "Failure",
+    "FailureIsRunning",
+    "FailureIsSuccess",
+    "FollowPath",
+    "ForEach",
+    "Guard",
+    "Hold",
+    "Inverter",
+    "IsHolding",
+    "Log",
+    "MeasureStiffness",
+    "NextObject",
+    "NoteFailure",
+    "OneShot",
+    "OpenHand",
+    "Parallel",
+    "PassThrough",
+    "PickUp",
+    "PlanGrasps",
+    "PlanPath",
+    "PlanPlacements",
+    "PutDown",
+    "Repeat",
+    "Retry",
+    "Running",
+    "RunningIsFailure",
+    "RunningIsSuccess",
+    "Segment",
+    "Selector",
+    "Sequence",
+    "Set",
+    "StatusToBlackboard",
+    "Success",
+    "SuccessIsFailure",
+    "SuccessIsRunning",
+    "Timeout",
+    "Wait",
+    "WaitUntil",
+    "While",
+    "port",
+    "skill",
+]

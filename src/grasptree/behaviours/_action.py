@@ -1,6 +1,5 @@
 """Leaves whose work is written as plain steps."""
 
-import inspect
 from collections.abc import Callable, Generator, Iterator
 from typing import Any, TypeVar
 
@@ -23,7 +22,7 @@ class Action(Node, Behaviour):
     If the node is halted, `run` is closed, so that its `finally` blocks stop what it started.
     """
 
-    _steps: Ticks[Any] | None = None
+    _steps: Generator[Any, Any, Any] | None = None
     _started = False
 
     def __init__(self, name: str | None = None, **ports: Any) -> None:
@@ -64,7 +63,7 @@ class Action(Node, Behaviour):
         try:
             if self._steps is None:
                 result = self.run()
-                if result is None or not inspect.isgenerator(result):
+                if result is None or not isinstance(result, Generator):
                     return Status.SUCCESS if result is None else self._status_of(result)
                 self._steps = result
             next(self._steps)
@@ -121,11 +120,11 @@ class Action(Node, Behaviour):
         """
         branch: Behaviour = self
         while (parent := branch.parent) is not None:
-            is_choice = isinstance(parent, composites.Selector)
-            if is_choice or isinstance(parent, composites.Sequence):
-                for later in parent.children[parent.children.index(branch) + 1 :]:
-                    if later.status == Status.RUNNING and (is_choice or self._competes_with(later)):
-                        later.stop(Status.INVALID)
+            displaces = _displacing(parent)
+            for later in parent.children[parent.children.index(branch) + 1 :] if displaces else ():
+                is_running = later.status == Status.RUNNING
+                if is_running and (displaces == "all" or self._competes_with(later)):
+                    later.stop(Status.INVALID)
             branch = parent
 
     def _competes_with(self, branch: Behaviour) -> bool:
@@ -133,6 +132,17 @@ class Action(Node, Behaviour):
             isinstance(node, Action) and node._started and {*node.COMMANDS} & {*self.COMMANDS}
             for node in walk(branch)
         )
+
+
+def _displacing(parent: Behaviour) -> str:
+    """In a reactive sequence a guard runs again on every tick, so it halts only what it must."""
+    if isinstance(parent, composites.Selector):
+        return "all"
+    return (
+        "competitors"
+        if isinstance(parent, composites.Sequence)
+        else getattr(parent, "_DISPLACES", "")
+    )
 
 
 def blame(error: BaseException, node: Behaviour) -> None:

@@ -1,7 +1,8 @@
 """Nodes with several children: those of py_trees with ports, and a loop."""
 
 import math
-from collections.abc import Iterator, Sequence as Several
+from collections.abc import Iterator
+from collections.abc import Sequence as Several
 from typing import Any
 
 from py_trees import composites
@@ -61,6 +62,7 @@ class Parallel(Composite, composites.Parallel):
         ),
         "synchronise": fixed(bool, "Whether a child that has succeeded waits for the rest.", True),
     }
+    _IS_PARALLEL = True
 
     def __init__(self, name: str = "", children: Several[Behaviour] = (), **ports: Any) -> None:
         self._bind(ports)

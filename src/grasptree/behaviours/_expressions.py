@@ -43,9 +43,11 @@ def _bounded(operation: Callable[[Any, Any], Any], joins: bool = False) -> Calla
         if joins and isinstance(left, str | list) and type(left) is type(right):
             if len(left) + len(right) > _MAX_ITEMS:
                 raise OverflowError(f"the result has more than {_MAX_ITEMS} items")
-            return left + right
+            return operation(left, right)
         if not all(isinstance(side, int | float | np.number) for side in (left, right)):
-            raise TypeError(f"cannot calculate with {type(left).__name__} and {type(right).__name__}")
+            raise TypeError(
+                f"cannot calculate with {type(left).__name__} and {type(right).__name__}"
+            )
         result = operation(left, right)
         if abs(result) > _MAX_MAGNITUDE:
             raise OverflowError("the result is too large")
@@ -54,12 +56,19 @@ def _bounded(operation: Callable[[Any, Any], Any], joins: bool = False) -> Calla
     return calculate
 
 
+def _text(value: Any) -> str:
+    if isinstance(value, list | dict):
+        raise TypeError("text() takes one value, not a collection")
+    return str(value)
+
+
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     "abs": abs,
     "len": len,
     "max": max,
     "min": min,
     "round": lambda value, digits=None: round(float(value), digits),
+    "text": _text,
 }
 _WORDS = {"true": True, "false": False, "null": None}
 _OPERATORS: dict[type, Callable[..., Any]] = {
@@ -68,6 +77,10 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Mult: _bounded(operator.mul),
     ast.Div: _bounded(operator.truediv),
     ast.Mod: _bounded(operator.mod),
+    ast.BitAnd: _bounded(operator.and_),
+    ast.BitOr: _bounded(operator.or_),
+    ast.BitXor: _bounded(operator.xor),
+    ast.Invert: operator.invert,
     ast.USub: operator.neg,
     ast.Not: operator.not_,
     ast.Eq: operator.eq,
@@ -188,7 +201,9 @@ def _compile(node: ast.expr, reads: set[tuple[str, ...]], depth: int) -> _Evalua
         case ast.Name(id=word) if word.lower() in _WORDS:
             return lambda _lookup: _WORDS[word.lower()]
         case ast.Name(id=word):
-            raise ExpressionError(f'{word!r} means nothing. An entry is ${word}, and text "{word}".')
+            raise ExpressionError(
+                f'{word!r} means nothing. An entry is ${word}, and text "{word}".'
+            )
         case ast.Attribute(value=owner, attr=name) if not name.startswith("_"):
             return applying(lambda value: field_of(value, name), owner)
         case ast.Subscript(value=owner, slice=index):
@@ -214,6 +229,11 @@ def _compile(node: ast.expr, reads: set[tuple[str, ...]], depth: int) -> _Evalua
             parts = [_compile(operand, reads, depth + 1) for operand in operands]
             combine = all if isinstance(op, ast.And) else any
             return lambda lookup: combine(part(lookup) for part in parts)
+        case ast.IfExp(test=test, body=body, orelse=otherwise):
+            ask, yes, no = (_compile(part, reads, depth + 1) for part in (test, body, otherwise))
+            return lambda lookup: yes(lookup) if ask(lookup) else no(lookup)
         case ast.Tuple(elts=[_, _]):
             raise ExpressionError("a comma is not allowed here. Is it a decimal comma?")
-    raise ExpressionError(f"{ast.unparse(node).replace(_MARK, '$')} is not allowed in an expression.")
+    raise ExpressionError(
+        f"{ast.unparse(node).replace(_MARK, '$')} is not allowed in an expression."
+    )

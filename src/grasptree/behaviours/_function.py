@@ -46,7 +46,9 @@ def _node_of(
     for name, parameter in parameters.items():
         if name != "cell":
             required = parameter.default is parameter.empty
-            declared = port(kinds.get(name, object), default=None if required else parameter.default)
+            declared = port(
+                kinds.get(name, object), default=None if required else parameter.default
+            )
             inputs[name] = refined(declared, required=required)
 
     def run(self: Action) -> Ticks[Any]:

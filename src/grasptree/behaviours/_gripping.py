@@ -1,8 +1,8 @@
 """Nodes that work by touch."""
 
+from grasptree.behaviours._action import Action, Ticks
 from grasptree.behaviours._context import Context
 from grasptree.behaviours._grip import Grip
-from grasptree.behaviours._action import Action, Ticks
 from grasptree.behaviours._ports import port
 from grasptree.behaviours._steps import check_grip, shape_hand
 from grasptree.errors import TaskError
@@ -57,7 +57,7 @@ class MeasureStiffness(Action):
     NEEDS = ("fingertips",)
     COMMANDS = ("hand",)
 
-    features: StiffnessFeatures | None = None
+    _features: StiffnessFeatures | None = None
 
     def run(self) -> Ticks[None]:
         context = self._context
@@ -71,9 +71,9 @@ class MeasureStiffness(Action):
                 check_grip(context)
         finally:
             grip.probe = None
-        self.features = probe.features()
-        stiffness = self.features.slope
-        kind = StiffnessClassifier(context.config.stiffness).classify(self.features)
+        self._features = probe.features()
+        stiffness = self._features.slope
+        kind = StiffnessClassifier(context.config.stiffness).classify(self._features)
         for item in context.world.objects:
             if context.grasp and item.number == context.grasp.target:
                 item.stiffness, item.stiffness_class = stiffness, kind

@@ -46,7 +46,13 @@ class PlanPath(Action):
             port(list | str, "Grasps, placements, a list of joint angles, or `home`."),
             against_cell=_destination_problem,
         ),
-        "pace": port(float, "The share of the arm's full speed. A heavy object lowers it further.", 1.0, minimum=0.01, maximum=1),
+        "pace": port(
+            float,
+            "The share of the arm's full speed. A heavy object lowers it further.",
+            1.0,
+            minimum=0.01,
+            maximum=1,
+        ),
     }
     OUTPUT_PORTS = {
         "path": port(Trajectory, "The timed path."),
@@ -61,14 +67,17 @@ class PlanPath(Action):
             legs, start = [time_curve(line, joint_limits(context, pace * STRAIGHT_PACE))], line[-1]
         ends = [goal.approach[0] for goal in goals]
         path = yield from self._compute(lambda: plan_path(checker, start, ends, context.random))
-        timed = Trajectory.join([*legs, time_waypoints(path.waypoints, joint_limits(context, pace))])
+        timed = Trajectory.join(
+            [*legs, time_waypoints(path.waypoints, joint_limits(context, pace))]
+        )
         self.write("path", timed)
         self.write("goal", goals[path.goal])
         self.feedback_message = f"{len(path.waypoints)} waypoints, {timed.duration:.1f} s"
 
     def _goals(self) -> list[Goal]:
         to = self.read("to")
-        to = self._context.config.arm.home if to == _HOME else to
+        if to == _HOME:
+            to = self._context.config.arm.home
         return to if isinstance(to[0], Goal) else [Goal(np.array([to], dtype=float))]
 
     def _way_out(self, checker: CollisionChecker, start: np.ndarray) -> np.ndarray | None:

@@ -4,6 +4,7 @@ import copy
 from collections.abc import Iterator
 from typing import Any, ClassVar
 
+import numpy as np
 from py_trees.behaviour import Behaviour
 from py_trees.common import Access, Status
 from py_trees.ports import PortInformation, PortsMixin
@@ -31,6 +32,11 @@ class Node(PortsMixin, register=False):
 
     _CHILDREN: ClassVar[tuple[int, float]] = (0, 0)
     """The fewest and the most that it takes."""
+    _IS_PARALLEL: ClassVar[bool] = False
+    _DISPLACES: ClassVar[str] = ""
+    """The later children that one halts by commanding a device: 'all' or 'competitors'."""
+    _IN_OUT: ClassVar[frozenset[str]] = frozenset()
+    """The inputs that it also writes."""
     _inputs: ClassVar[dict[str, Port]] = {}
     _outputs: ClassVar[dict[str, Port]] = {}
 
@@ -65,10 +71,11 @@ class Node(PortsMixin, register=False):
             value = interpret(given, port.is_condition)
         except ExpressionError as error:
             raise InputError(f"{subject}: {error}") from None
-        if name in cls._outputs:
+        if name in cls._outputs or port.is_entry:
             if not (isinstance(value, Expression) and value.entry):
                 entry = given if isinstance(given, str) and given.isidentifier() else name
-                raise InputError(f"{subject} is an output, and needs an entry such as ${entry}.")
+                role = "is an output, and " * (name in cls._outputs)
+                raise InputError(f"{subject} {role}needs an entry such as ${entry}.")
         elif not isinstance(value, Expression):
             if problem := port.problem(value):
                 raise InputError(f"{subject} {problem}")
@@ -92,6 +99,8 @@ class Node(PortsMixin, register=False):
 
     def read(self, name: str) -> Any:
         """The value of an input port. One that is missing or wrong raises `TaskError`."""
+        if name not in self._inputs:
+            raise KeyError(f"{type(self).__name__} has no input {name!r}")
         port = self._inputs[name]
         value = self._values.get(name, port.default_value)
         if not isinstance(value, Expression):
@@ -108,7 +117,12 @@ class Node(PortsMixin, register=False):
 
     def write(self, name: str, value: Any) -> None:
         """Write an output port. The value must be of the port's type."""
-        self._set_output(name, value)
+        if name not in self._outputs:
+            raise KeyError(f"{type(self).__name__} has no output {name!r}")
+        is_numpy_scalar = isinstance(value, np.generic)
+        self._set_output(name, value.item() if is_numpy_scalar else value)
+        if name in self._values:
+            self._scope.note_write(self._values[name].entry)
 
     def _why(self) -> str:
         """After a FAILURE: the reason that mattered."""

@@ -35,7 +35,14 @@ class PlanGrasps(Action):
         start = context.arm_angles()
         grasps = yield from self._compute(
             lambda: plan_grasps(
-                item.number, item.points, item.floor, item.tried, context.hand, others, checker, start
+                item.number,
+                item.points,
+                item.floor,
+                item.tried,
+                context.hand,
+                others,
+                checker,
+                start,
             )
         )
         self.write("grasps", grasps)

@@ -7,8 +7,8 @@ import numpy as np
 from grasptree._files import suggest
 from grasptree._geometry import pose
 from grasptree._values import Box
-from grasptree.behaviours._gripping import open_hand
 from grasptree.behaviours._action import Action, Ticks
+from grasptree.behaviours._gripping import open_hand
 from grasptree.behaviours._ports import port, refined
 from grasptree.behaviours._steps import check_grip, collision_checker, follow_line, take_a_look
 from grasptree.config._cell import TABLE, CellConfig

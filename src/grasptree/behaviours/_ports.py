@@ -1,6 +1,8 @@
 """Typed ports: those of py_trees, with bounds and choices."""
 
+import functools
 import math
+import operator
 import typing
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -37,11 +39,15 @@ class Port(PortInformation):
     """Whether text is an expression even without a leading `$`."""
     is_fixed: bool = False
     """Whether it must be a literal."""
+    is_entry: bool = False
+    """Whether it names an entry, which need not have a value."""
     against_cell: Callable[[Any, CellConfig], str | None] | None = None
     """Says what is wrong with a value in a given cell, if anything."""
 
     @property
     def kind_name(self) -> str:
+        if self.is_entry:
+            return "an entry"
         return "a condition" if self.is_condition else " or ".join(map(kind_name, self.kinds))
 
     def problem(self, value: Any, cell: CellConfig | None = None) -> str | None:
@@ -89,10 +95,18 @@ def port(
     is_union = typing.get_origin(kind) in (typing.Union, type(int | str))
     members = typing.get_args(kind) if is_union else (kind,)
     kinds = tuple(object if k is Any else typing.get_origin(k) or k for k in members)
-    data_type = typing.Union[(*kinds, int) if float in kinds else kinds]  # noqa: UP007
+    data_type = functools.reduce(operator.or_, (*kinds, int) if float in kinds else kinds)
     item_kind = item_kind if isinstance(item_kind, type) and item_kind is not Any else object
     return Port(
-        data_type, default is None, description, default, kinds, item_kind, minimum, maximum, choices
+        data_type,
+        default is None,
+        description,
+        default,
+        kinds,
+        item_kind,
+        minimum,
+        maximum,
+        choices,
     )
 
 
@@ -114,3 +128,7 @@ def condition(description: str) -> PortInformation:
 
 def fixed(kind: Any, description: str, default: Any = None, **rules: Any) -> PortInformation:
     return refined(port(kind, description, default, **rules), is_fixed=True)
+
+
+def entry_name(description: str) -> PortInformation:
+    return refined(port(object, description), is_entry=True)

@@ -1,5 +1,6 @@
 """Where a tree's entries are on py_trees' blackboard, which the whole process shares."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,6 +15,8 @@ class Scope:
 
     namespace: str = ""
     links: dict[str, str] = field(default_factory=dict)
+    writes: Counter[str] = field(default_factory=Counter)
+    """How often each key has been written. A tree's subtrees share the count."""
 
     def key(self, entry: str) -> str:
         return self.links.get(entry) or f"{self.namespace}/{entry}"
@@ -29,6 +32,13 @@ class Scope:
 
     def set(self, entry: str, value: Any) -> None:
         Blackboard.storage[self.key(entry)] = value
+        self.note_write(entry)
+
+    def note_write(self, entry: str) -> None:
+        self.writes[self.key(entry)] += 1
+
+    def writes_of(self, entry: str) -> int:
+        return self.writes[self.key(entry)]
 
     def unset(self, entry: str) -> None:
         Blackboard.storage.pop(self.key(entry), None)

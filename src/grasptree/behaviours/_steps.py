@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from grasptree._values import Trajectory
-from grasptree.behaviours._context import Context
 from grasptree.behaviours._action import Action, Ticks
+from grasptree.behaviours._context import Context
 from grasptree.devices._cell import Cell
 from grasptree.errors import TaskError
 from grasptree.skills._motion.collision import CollisionChecker

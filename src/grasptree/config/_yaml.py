@@ -181,7 +181,9 @@ class _Builder:
         if line[previous.end_mark.column :][:1] != ",":
             return
         # In a list, commas with no space are only suspect beside others that have one.
-        brackets = line[: event.start_mark.column].rpartition("[")[2] + line[event.start_mark.column :]
+        brackets = (
+            line[: event.start_mark.column].rpartition("[")[2] + line[event.start_mark.column :]
+        )
         if not in_list or re.search(r"\d[,;] ", brackets.partition("]")[0]):
             raise place.error(f"{number} has a decimal comma: write {number.replace(',', '.')}.")
 

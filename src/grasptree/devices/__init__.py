@@ -1,1 +1,21 @@
 """Narrow device interfaces, the cell that assembles them, and their implementations."""
+
+from grasptree._values import DepthImage, ForceReading, Intrinsics, JointState, TactileFrame
+from grasptree.devices._cell import Cell
+from grasptree.devices._drivers import driver
+from grasptree.devices._interfaces import Arm, DepthCamera, ForceSensor, Hand, TactileArray
+
+__all__ = [
+    "Arm",
+    "Cell",
+    "DepthCamera",
+    "DepthImage",
+    "ForceReading",
+    "ForceSensor",
+    "Hand",
+    "Intrinsics",
+    "JointState",
+    "TactileArray",
+    "TactileFrame",
+    "driver",
+]

@@ -5,12 +5,13 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field
 from typing import Any, Protocol, Self
 
+from grasptree._plugins import summarise
 from grasptree.config._cell import CellConfig
 from grasptree.devices._clock import Clock
 from grasptree.devices._interfaces import Arm, DepthCamera, ForceSensor, Hand, TactileArray
+from grasptree.errors import DeviceError
 
 STEPS_PER_TICK = 10
-
 
 
 class Controller(Protocol):
@@ -68,7 +69,10 @@ class Cell:
     def close(self) -> None:
         """Stop the arm and close every device, even if one of them fails. The hand holds on."""
         self._controllers.clear()
-        self._closing.close()
+        try:
+            self._closing.close()
+        except Exception as error:
+            raise DeviceError(f"cannot close a device: {summarise(error)}") from error
 
     def owner(self, device: str) -> Controller | None:
         return self._controllers.get(device)
@@ -86,4 +90,3 @@ class Cell:
             del self._controllers[device]
             if device == "arm":
                 self.arm.stop()
-

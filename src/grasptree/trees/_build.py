@@ -2,7 +2,7 @@
 
 import copy
 import itertools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from py_trees.behaviour import Behaviour
@@ -22,11 +22,15 @@ Substitute = Callable[[NodeSpec], Node | None]
 _TREE_NUMBERS = itertools.count(1)
 
 
+def new_scope() -> Scope:
+    return Scope(f"/grasptree/{next(_TREE_NUMBERS)}")
+
+
 class Builder:
     """Gives each tree, and each use of a subtree, a namespace of its own on the blackboard."""
 
     def __init__(self, checker: Checker, substitute: Substitute | None = None) -> None:
-        self.scope = Scope(f"/grasptree/{next(_TREE_NUMBERS)}")
+        self.scope = new_scope()
         self._checker, self._substitute = checker, substitute
         self._subtree_numbers = itertools.count(1)
 
@@ -47,7 +51,9 @@ class Builder:
         arguments = {name: given.value for name, given in spec.ports.items()}
         children = [self._node(child, scope) for child in spec.children]
         if kind._CHILDREN[1]:
-            arguments |= {"child": children[0]} if kind._CHILDREN[1] == 1 else {"children": children}
+            arguments |= (
+                {"child": children[0]} if kind._CHILDREN[1] == 1 else {"children": children}
+            )
         try:
             return kind(spec.name or spec.kind, **arguments)
         except Exception as error:  # A user's own __init__.
@@ -67,20 +73,20 @@ class Builder:
             and value.entry
             and (name in tree.outputs or name not in flow.writers)
         }
-        inner = Scope(f"{self.scope.namespace}/{next(self._subtree_numbers)}", links)
+        inner = Scope(f"{self.scope.namespace}/{next(self._subtree_numbers)}", links, scope.writes)
         copied = {name: value for name, value in arguments.items() if name not in links}
         return Subtree(spec.name or tree.name, self._node(tree.root, inner), inner, copied)
 
 
-def release(root: Behaviour, scope: Scope) -> None:
-    """Take a tree off the blackboard."""
-    for node in walk(root):
+def release(roots: Iterable[Behaviour], scope: Scope) -> None:
+    """Take trees off the blackboard."""
+    for node in itertools.chain.from_iterable(map(walk, roots)):
         for client in node.blackboards:
             Blackboard.clients.pop(client.id(), None)
         node.blackboards.clear()
     for table in (Blackboard.storage, Blackboard.metadata):
-        for key in [key for key in table if key.startswith(f"{scope.namespace}/")]:
-            del table[key]
+        for key in [key for key in list(table) if key.startswith(f"{scope.namespace}/")]:
+            table.pop(key, None)
 
 
 def _defaults(tree: TreeSpec) -> dict[str, Any]:

@@ -5,8 +5,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from py_trees import composites
-
 from grasptree._files import Place, suggest
 from grasptree.behaviours import ForEach, Set
 from grasptree.behaviours._expressions import Expression, ExpressionError, interpret
@@ -14,6 +12,7 @@ from grasptree.behaviours._node import Node
 from grasptree.behaviours._subtree import Subtree
 from grasptree.config._cell import CellConfig
 from grasptree.errors import InputError
+from grasptree.trees._btcpp.model import Foreign
 from grasptree.trees._flow import Flow, Reader, Writer, mismatch
 from grasptree.trees._spec import Given, NodeSpec, Problems, TreeSpec
 
@@ -26,10 +25,12 @@ class Checker:
     def __init__(self, problems: Problems, cell: CellConfig | None) -> None:
         self._problems, self.cell = problems, cell
         self._flows: dict[int, Flow] = {}
+        self._foreign: dict[str, Place] = {}
 
     def check(self, tree: TreeSpec, inputs: Mapping[str, Given], to_run: bool) -> None:
         """Check a main tree. One that is `to_run` must be given the inputs that have no default."""
         flow = self.flow(tree)
+        foreign = dict(self._foreign)  # In the trees that are used.
         for other in tree.own_trees:
             self.flow(other)
         accepted = [*tree.inputs, *self._undeclared(tree)]
@@ -40,6 +41,10 @@ class Checker:
                 cause = f"{tree.name} has no input {name!r}. {suggest(name, accepted)}"
                 self._problems.add(given.place, cause)
         self._report_unwritten(tree, inputs)
+        if to_run and foreign:
+            place, names = next(iter(foreign.values())), ", ".join(foreign)
+            cause = f"only a model describes {names}. To run the tree, define them as skills."
+            self._problems.add(place, cause)
         for name, given in tree.inputs.items():
             if to_run and given.value is None and name not in inputs:
                 cause = f"the input {name!r} has no default. Give it with --set {name}=VALUE."
@@ -69,6 +74,8 @@ class Checker:
         if kind is None:
             return commands
         self._check_shape(node, kind)
+        if issubclass(kind, Foreign):
+            self._foreign.setdefault(node.kind, node.place)
         if kind is Subtree:
             return self._check_subtree(node, flow)
         for name, given in node.ports.items():
@@ -78,7 +85,7 @@ class Checker:
                 cell = self.cell.place_of().source
                 cause = f"{node.kind} needs {device!r}, which the cell lacks. Add it to {cell}."
                 self._problems.add(node.place, cause)
-        if issubclass(kind, composites.Parallel):
+        if kind._IS_PARALLEL:
             self._check_parallel(node, branches)
         return commands | dict.fromkeys(kind.COMMANDS, (node.kind, node.place))
 
@@ -94,7 +101,9 @@ class Checker:
             else:
                 cause = f"takes at most {most} children"
             self._problems.add(node.place, f"{node.kind} {cause}.")
-        misspelt = " ".join(suggest(name, kind._inputs) for name in node.ports if name not in kind._inputs)
+        misspelt = " ".join(
+            suggest(name, kind._inputs) for name in node.ports if name not in kind._inputs
+        )
         for name, port in kind._inputs.items():
             if port.required and name not in node.ports and f"mean {name!r}" not in misspelt:
                 cause = f"{node.kind} needs its port {name!r}: {port.kind_name}."
@@ -114,8 +123,14 @@ class Checker:
         subject = f"the port {name!r} of {node.kind}"
         if name in kind._outputs:
             flow.writers[value.entry].append(_writer(node, kind, name))
+        elif kind._inputs[name].is_entry:
+            flow.readers[value.entry].append(Reader((value.entry,), given.place))
         elif isinstance(value, Expression):
-            _note_reads(flow, value, given.place, [Reader((), given.place, kind._inputs[name], subject)])
+            if name in kind._IN_OUT and value.entry:
+                flow.writers[value.entry].append(Writer(given.place))
+            _note_reads(
+                flow, value, given.place, [Reader((), given.place, kind._inputs[name], subject)]
+            )
         elif problem := kind._inputs[name].problem(value, self.cell):
             self._problems.add(given.place, f"{subject} {problem}")
 
@@ -126,7 +141,9 @@ class Checker:
         for device, nodes in users.items():
             if len(nodes) > 1:
                 both = " and ".join(f"{kind} ({place})" for kind, place in nodes[:2])
-                cause = f"two parallel branches command the {device}: {both}. Put them in a Sequence."
+                cause = (
+                    f"two parallel branches command the {device}: {both}. Put them in a Sequence."
+                )
                 self._problems.add(node.place, cause)
 
     def _check_subtree(self, node: NodeSpec, flow: Flow) -> _Commands:
@@ -135,7 +152,11 @@ class Checker:
         if node.subtree is None:
             return {}
         tree, inner = node.subtree, self.flow(node.subtree)
-        inputs = [*tree.inputs, *self._undeclared(tree)]
+        inputs = [
+            *tree.inputs,
+            *self._undeclared(tree),
+            *inner.readers.keys() & tree.outputs.keys(),
+        ]
         for name, given in node.arguments.items():
             try:
                 value = interpret(given.value)
@@ -175,7 +196,9 @@ class Checker:
     def _undeclared(self, tree: TreeSpec) -> list[str]:
         """Entries that are read, but neither written nor declared. A caller may still give them."""
         flow = self.flow(tree)
-        return [name for name in flow.readers if name not in flow.writers and name not in tree.inputs]
+        return [
+            name for name in flow.readers if name not in flow.writers and name not in tree.inputs
+        ]
 
     def _report_unwritten(self, tree: TreeSpec, given: Mapping[str, Given]) -> None:
         flow = self.flow(tree)
@@ -209,7 +232,7 @@ def _note_reads(flow: Flow, value: Expression, place: Place, users: list[Reader]
 def _writer(node: NodeSpec, kind: type[Node], name: str) -> Writer:
     """What an output port gives. `Set` and `ForEach` give whatever they are given."""
     place = node.ports[name].place
-    given = node.ports.get({Set: "value", ForEach: "items"}.get(kind, ""))  # type: ignore[call-overload]
+    given = node.ports.get({Set: "value", ForEach: "items"}.get(kind, ""))
     if given is None:
         return Writer.of_port(place, kind._outputs[name])
     try:

@@ -1,5 +1,6 @@
 """Reading a tree file and every subtree that it leads to."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from grasptree._files import Place, find_file, suggest
@@ -7,18 +8,27 @@ from grasptree.behaviours._subtree import Subtree
 from grasptree.config._schema import without_version
 from grasptree.config._yaml import parse_yaml, read_yaml
 from grasptree.errors import InputError
+from grasptree.trees._btcpp.model import read_models
+from grasptree.trees._btcpp.reader import OnlyAModel, XmlReader
 from grasptree.trees._catalogue import Catalogue
 from grasptree.trees._spec import MAX_DEPTH, MAX_NODES, NodeSpec, Problems, TooWrong, TreeSpec
 from grasptree.trees._yaml_reader import YamlReader
 
 LIBRARY = Path(__file__).parent / "library"
+_TOO_DEEP = f"nodes are nested deeper than the limit of {MAX_DEPTH}."
 
 
 class Loader:
     """Each file is read once, however often it is used, so a tree cannot blow up in here."""
 
-    def __init__(self, problems: Problems) -> None:
-        self._problems = problems
+    def __init__(
+        self, problems: Problems, models: Sequence[Path] = (), skills: Sequence[Path] = ()
+    ) -> None:
+        """The nodes of `models` and `skills` are known in every file."""
+        self._problems, self._skills = problems, skills
+        self._shared = Catalogue(read_models(models))
+        for path in skills:
+            self._shared.add_file(path, Place("--skills"))
         self._files: dict[Path, TreeSpec | None] = {}
         self._homes: dict[int, tuple[Path, TreeSpec]] = {}
         """For each tree: its file, and the main tree of that file."""
@@ -26,7 +36,9 @@ class Loader:
         """For each linked tree: its number of nodes and its depth."""
 
     def load(self, name: str | Path) -> TreeSpec:
-        return self._linked(self._read(find_file(name, LIBRARY, "tree")))
+        tree = self._linked(self._read(find_file(name, LIBRARY, "tree")))
+        tree.skills += map(str, self._skills)
+        return tree
 
     def load_text(self, text: str) -> TreeSpec:
         """YAML whose version may be left out, as if it were in a file in the working folder."""
@@ -49,16 +61,32 @@ class Loader:
         if key not in self._files:
             self._files[key] = None
             try:
-                self._files[key] = self._read_yaml(path, read_yaml(path, self._problems.add))
+                if path.suffix.lower() == ".xml":
+                    self._files[key] = self._at_home(
+                        XmlReader(self._catalogue(), self._problems).read(path), path
+                    )
+                else:
+                    self._files[key] = self._read_yaml(path, read_yaml(path, self._problems.add))
             except TooWrong:
                 raise
+            except RecursionError:  # Subtrees of subtrees, each within the limit by itself.
+                self._problems.add(Place(str(path)), _TOO_DEEP)
             except InputError as error:
+                if isinstance(error, OnlyAModel) and len(self._files) == 1:
+                    raise
                 self._problems.add_error(error)
         return self._files[key]
 
     def _read_yaml(self, path: Path, data: object) -> TreeSpec:
-        reader = YamlReader(path, Catalogue(), self._problems)
-        main = reader.read(without_version(data, path, "tree"))
+        reader = YamlReader(path, self._catalogue(), self._problems)
+        return self._at_home(reader.read(without_version(data, path, "tree")), path)
+
+    def _catalogue(self) -> Catalogue:
+        catalogue = Catalogue(self._shared.models)
+        catalogue.own |= self._shared.own
+        return catalogue
+
+    def _at_home(self, main: TreeSpec, path: Path) -> TreeSpec:
         self._homes |= {id(tree): (path, main) for tree in (main, *main.own_trees)}
         return main
 
@@ -78,7 +106,7 @@ class Loader:
                     count, depth = count + inner_count, depth + inner_depth
             deepest = max(deepest, depth)
             if depth > MAX_DEPTH:
-                raise node.place.error(f"nodes are nested deeper than the limit of {MAX_DEPTH}.")
+                raise node.place.error(_TOO_DEEP)
             if count > MAX_NODES:
                 raise node.place.error(f"the tree has more than the limit of {MAX_NODES} nodes.")
         self._sizes[id(tree)] = count, deepest
@@ -90,7 +118,11 @@ class Loader:
             return None  # The check of its ports reports that.
         path, main = self._homes[id(within)]
         own = {tree.name: tree for tree in main.own_trees}
-        found = node.subtree or own.get(given.value) or self._find_file(given.value, given.place, path, own)
+        found = (
+            node.subtree
+            or own.get(given.value)
+            or self._find_file(given.value, given.place, path, own)
+        )
         for index, caller in enumerate(callers):
             if caller is found:
                 cycle = " > ".join(tree.name for tree in [*callers[index:], found])

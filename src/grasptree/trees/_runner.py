@@ -1,6 +1,7 @@
 """Ticking a tree on a cell until it ends, and stopping safely however that is."""
 
 import contextlib
+import functools
 import signal
 import threading
 import time
@@ -90,7 +91,7 @@ def _halt(root: Behaviour, cell: Cell) -> Iterator[Exception]:
         if node.status == Status.RUNNING or getattr(node, "_started", False)
     ]
     steps: list[Callable[[], None]] = [cell.arm.stop]
-    steps += [lambda node=node: node.stop(Status.INVALID) for node in reversed(running)]  # type: ignore[misc]
+    steps += [functools.partial(node.stop, Status.INVALID) for node in reversed(running)]
     steps.append(lambda: cell.halt("arm", cell.owner("arm")))
     for step in [*steps, *(node.shutdown for node in walk(root))]:
         try:

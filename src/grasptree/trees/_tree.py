@@ -1,7 +1,7 @@
 """A checked tree, ready to run."""
 
 import weakref
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -31,7 +31,7 @@ class Tree:
         self._checked_for = checker.cell
         self.root = builder.build(spec, {name: given.value for name, given in inputs.items()})
         """The `py_trees.behaviour.Behaviour` at the top. It works for as long as the tree lives."""
-        weakref.finalize(self, release, self.root, self._scope)
+        weakref.finalize(self, release, [self.root], self._scope)
 
     def __getitem__(self, entry: str) -> Any:
         """The value of one of the main tree's entries."""
@@ -59,19 +59,24 @@ class Tree:
         return run_root(self.root, cell, outputs, on_tick, started)
 
 
-def load_tree(tree: str | Path, inputs: Mapping[str, Any] | None = None) -> Tree:
-    """Read and check a tree, given as a file or the name of a shipped one.
+def load_tree(
+    tree: str | Path,
+    inputs: Mapping[str, Any] | None = None,
+    *,
+    skills: Sequence[str | Path] = (),
+) -> Tree:
+    """Read and check a tree: a YAML or BehaviorTree.CPP file, or the name of a shipped one.
 
+    `skills` are Python files, beyond those that the tree names.
     Raises `InputError` with everything that is wrong with it.
     """
-    given = {name: Given(value, Place("inputs")) for name, value in (inputs or {}).items()}
-    return load_for(None, tree, given)
+    problems, given = Problems(), as_given(inputs)
+    spec = Loader(problems, skills=[Path(file) for file in skills]).load(tree)
+    return Tree(spec, checked(spec, problems, None, given), given)
 
 
-def load_for(cell: CellConfig | None, tree: str | Path, inputs: Mapping[str, Given]) -> Tree:
-    problems = Problems()
-    spec = Loader(problems).load(tree)
-    return Tree(spec, checked(spec, problems, cell, inputs), inputs)
+def as_given(inputs: Mapping[str, Any] | None) -> dict[str, Given]:
+    return {name: Given(value, Place("inputs")) for name, value in (inputs or {}).items()}
 
 
 def checked(

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from grasptree._files import Place, suggest
-from grasptree._plugins import load_file
 from grasptree.behaviours._expressions import NAME
 from grasptree.config._yaml import YamlList, YamlMap, describe
 from grasptree.errors import InputError
@@ -29,7 +28,7 @@ class YamlReader:
         for given in self._names(data, "skills").values():
             skills.append(str(self._path.parent / given.value.replace("\\", "/")))
             try:
-                self._catalogue.add(load_file(Path(skills[-1]), given.place), given.place)
+                self._catalogue.add_file(Path(skills[-1]), given.place)
             except InputError as error:
                 self._problems.add_error(error)
                 self._skills_are_broken = True
@@ -75,7 +74,9 @@ class YamlReader:
                 self._problems.add(self._at(data, extra), cause)
                 return NodeSpec(kind, place)
         else:
-            cause = f"a node is a type, or a mapping from its type to its ports; not {describe(data)}."
+            cause = (
+                f"a node is a type, or a mapping from its type to its ports; not {describe(data)}."
+            )
             self._problems.add(place, cause)
             return NodeSpec("", place)
 
@@ -117,7 +118,9 @@ class YamlReader:
             self._problems.add_error(error)
             return None
         if found is None and not self._skills_are_broken:
-            self._problems.add(place, f"unknown node {describe(kind)}. {self._catalogue.suggest(kind)}")
+            self._problems.add(
+                place, f"unknown node {describe(kind)}. {self._catalogue.suggest(kind)}"
+            )
         return found
 
     def _names(self, data: YamlMap, key: str) -> dict[str, Given]:
@@ -133,7 +136,9 @@ class YamlReader:
         if isinstance(value, kind) and (value or not needed):
             return value
         if value is not None or needed:
-            self._problems.add(self._at(data, key), f"{key!r} should be {what}, not {describe(value)}.")
+            self._problems.add(
+                self._at(data, key), f"{key!r} should be {what}, not {describe(value)}."
+            )
         return kind(data.line)
 
     def _at(self, container: Any, key: Any) -> Place:

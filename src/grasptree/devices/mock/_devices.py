@@ -12,7 +12,6 @@ from grasptree.devices._clock import Clock
 from grasptree.devices._taxels import TAXEL_NORMALS, taxel_forces
 from grasptree.errors import DeviceError
 
-
 _PAUSE = 0.01
 """Seconds without a command, after which the next one starts a new motion of the hand."""
 
@@ -38,7 +37,7 @@ class MockBackend:
         return MockForceSensor(f"force.{finger}", self.clock)
 
 
-class _Mock:
+class Mock:
     def __init__(self, name: str, clock: Clock) -> None:
         self.name = name
         self._clock = clock
@@ -57,7 +56,7 @@ class _Mock:
         return self._clock.time
 
 
-class MockArm(_Mock):
+class MockArm(Mock):
     def __init__(self, name: str, clock: Clock, home: Sequence[float]) -> None:
         super().__init__(name, clock)
         self.positions = np.array(home, dtype=float)
@@ -82,7 +81,7 @@ class MockArm(_Mock):
             self._clock.note("arm", "stop")
 
 
-class MockHand(_Mock):
+class MockHand(Mock):
     def __init__(self, name: str, clock: Clock, rest: Sequence[float]) -> None:
         super().__init__(name, clock)
         self.commanded = np.array(rest, dtype=float)
@@ -101,7 +100,7 @@ class MockHand(_Mock):
         self.commanded = positions.copy()
 
 
-class MockCamera(_Mock):
+class MockCamera(Mock):
     def __init__(self, name: str, clock: Clock, config: CameraConfig) -> None:
         super().__init__(name, clock)
         self.script: Callable[[], Sequence[Box]] = list
@@ -119,7 +118,7 @@ class MockCamera(_Mock):
         return DepthImage(time, depth, intrinsics, self._camera_in_world)
 
 
-class MockForceSensor(_Mock):
+class MockForceSensor(Mock):
     def __init__(self, name: str, clock: Clock) -> None:
         super().__init__(name, clock)
         self.script: Callable[[], np.ndarray] = lambda: np.zeros(3)
@@ -129,7 +128,7 @@ class MockForceSensor(_Mock):
         return ForceReading(self._now(), self.script())
 
 
-class MockTactileArray(_Mock):
+class MockTactileArray(Mock):
     def __init__(self, name: str, clock: Clock) -> None:
         super().__init__(name, clock)
         self.script: Callable[[], np.ndarray] = lambda: np.zeros(3)

@@ -101,7 +101,7 @@ class Referee:
         return min(fingers) - thumb - 2 * self._tip_radius
 
     def _count_attempts(self, commanded: float, closed: bool) -> None:
-        """An attempt is a closing that ends on an object or on nothing; the next needs a new one."""
+        """An attempt is a closing that ends on an object or on nothing, after an opening."""
         if self._attempting:
             self._narrowest = min(self._narrowest, commanded)
             if not closed and commanded > self._narrowest + _STROKE:

@@ -39,7 +39,7 @@ class CandidateSettings:
     """Per metre by which the line of the pinch misses the centre of mass."""
     cost_per_width: float = 3.0
     cost_of_side: float = 0.5
-    """A side grasp sweeps more of the table, and has to turn the object over to reach into a bin."""
+    """A side grasp sweeps more of the table, and must tip the object to reach into a bin."""
     cost_of_two_fingers: float = 0.2
 
 
@@ -68,7 +68,7 @@ def candidates(
     for box in decompose(points, floor):
         if all(np.linalg.norm(_top_centre(box) - _top_centre(part)) > 0.012 for part in parts):
             parts.append(box)
-    columns, found = _columns(points), []
+    columns, found = _columns(points), list[Candidate]()
     for box in parts:
         yaw = np.arctan2(box.pose[1, 0], box.pose[0, 0])
         for turn in yaw + np.linspace(0, np.pi, settings.turns, endpoint=False):
@@ -95,7 +95,9 @@ def _across(
     near, top = local[np.abs(local[:, 0]) < span], _top_centre(box)[2]
     heights = np.unique(np.maximum(top - np.array(settings.depths), floor + settings.lowest))
     spots = np.array([(shift, height) for shift in settings.shifts for height in heights])
-    mass = np.array([local[local[:, 2] >= min(height, top - 0.002), :2].mean(0) for height in heights])
+    mass = np.array(
+        [local[local[:, 2] >= min(height, top - 0.002), :2].mean(0) for height in heights]
+    )
     masses = np.column_stack([np.tile(mass, (len(settings.shifts), 1)), spots[:, 1] - 0.01])
 
     down, left = -UP, np.array([0.0, 1.0, 0.0])
@@ -153,7 +155,7 @@ class _Sweeps:
     """Balls that move along x, one through each spot (y, z), until they meet a column."""
 
     _SOFTNESS = 0.002
-    """Metres. Columns this much farther from a ball still shape its normal, which evens out noise."""
+    """Metres. Columns this much farther from a ball still shape its normal, to even out noise."""
 
     def __init__(self, columns: np.ndarray, spots: np.ndarray, radius: float) -> None:
         self._columns, self._spots, self._radius = columns, spots, radius

@@ -76,7 +76,10 @@ def plan_grasps(
     for index in np.argsort(costs, kind="stable"):
         try:
             grasp = _verify(found[index], target, radius, others, travelling, start, settings)
-            if travelling.arm.straight_line(grasp.approach[-1], lift_for(points[:, 2].max())) is None:
+            if (
+                travelling.arm.straight_line(grasp.approach[-1], lift_for(points[:, 2].max()))
+                is None
+            ):
                 raise TaskError("the arm could not lift it")
         except TaskError as problem:
             problems[str(problem)] += 1

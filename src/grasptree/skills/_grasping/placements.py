@@ -7,7 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from grasptree._geometry import UP, inverse, pose, rotation_about, rotation_angle, shifted, transform
+from grasptree._geometry import (
+    UP,
+    inverse,
+    pose,
+    rotation_about,
+    rotation_angle,
+    shifted,
+    transform,
+)
 from grasptree._values import Box
 from grasptree.errors import TaskError
 from grasptree.skills._grasping.goals import CLOSE_MARGIN, Placement, find_approach
@@ -56,7 +64,9 @@ def plan_placements(
     held = cover_held(box_in_palm)
     spheres = np.concatenate([hand_spheres, held])
     arriving = CollisionChecker(arm, obstacles, hand_spheres, held)
-    spots = _spots(place, box_in_palm, pinch_in_palm, arm.palm_in_world(start), obstacles.points, settings)
+    spots = _spots(
+        place, box_in_palm, pinch_in_palm, arm.palm_in_world(start), obstacles.points, settings
+    )
     options = sorted(itertools.product(spots, settings.drops), key=lambda o: o[0][0] + o[1])
 
     found: list[tuple[float, Placement]] = []
@@ -85,7 +95,7 @@ def _spots(
     points: np.ndarray,
     settings: PlacementSettings,
 ) -> Iterator[tuple[float, np.ndarray, float]]:
-    """Costs, poses of the palm at which the object would just stand, and the heights it stands at."""
+    """For each spot: its cost, the palm's pose when the object just stands, and its height."""
     points = points[place.region.contains(points * [1, 1, 0] + UP * place.region.centre[2], 0.1)]
     for turning_cost, rotation in _orientations(box_in_palm, pinch_in_palm, palm_now, settings):
         corners = transform(pose(rotation=rotation), box_in_palm.corners)
@@ -94,7 +104,9 @@ def _spots(
         slack = np.maximum(place.region.size[:2] / 2 - reach, 0) * (not place.onto)
         xs, ys = (
             middle + np.linspace(-free, free, min(int(2 * free / settings.spacing), 16) + 1)
-            for middle, free in zip(place.region.centre, slack * (slack > settings.spacing / 2), strict=False)
+            for middle, free in zip(
+                place.region.centre, slack * (slack > settings.spacing / 2), strict=False
+            )
         )
         for x in xs:
             strip = points[np.abs(points[:, 0] - x) < reach[0]]

@@ -9,7 +9,17 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
-from grasptree.skills._motion.packed import BOX, CLOUD, FREE, ROBOT, TABLE, TILE, Chain, Spheres, Surroundings
+from grasptree.skills._motion.packed import (
+    BOX,
+    CLOUD,
+    FREE,
+    ROBOT,
+    TABLE,
+    TILE,
+    Chain,
+    Spheres,
+    Surroundings,
+)
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 
@@ -133,7 +143,9 @@ def first_collision(
 
 
 @_compile
-def spheres_touch(world: Surroundings, spheres: np.ndarray, pose: np.ndarray, margin: float) -> bool:
+def spheres_touch(
+    world: Surroundings, spheres: np.ndarray, pose: np.ndarray, margin: float
+) -> bool:
     """Whether any of the spheres, moved by `pose`, is within `margin` of the surroundings."""
     for s in range(len(spheres)):
         x, y, z = spheres[s, 0], spheres[s, 1], spheres[s, 2]

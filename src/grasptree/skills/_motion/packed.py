@@ -19,7 +19,7 @@ def loops() -> ModuleType:
 
 
 class Chain(NamedTuple):
-    """Hinges in series. Link i is at `fixed[i] + sin(q) sine[i] + cos(q) cosine[i]` in its parent."""
+    """Link i is at `fixed[i] + sin(q) sine[i] + cos(q) cosine[i]` in its parent."""
 
     fixed: np.ndarray
     sine: np.ndarray
@@ -51,5 +51,3 @@ class Surroundings(NamedTuple):
     cell: float
     top: float
     """Nothing is higher."""
-
-

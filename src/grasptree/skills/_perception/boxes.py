@@ -54,7 +54,9 @@ def _split(
     box = fit_box(points, floor)
     if not levels:
         return [box]
-    volume, position, axis = min((*_best_cut(points, box, axis, settings), axis) for axis in range(3))
+    volume, position, axis = min(
+        (*_best_cut(points, box, axis, settings), axis) for axis in range(3)
+    )
     if volume >= settings.worthwhile * box.volume:
         return [box]
     beyond = points @ box.pose[:3, axis] >= position
@@ -71,7 +73,9 @@ def _best_cut(
     along = points @ box.pose[:3, axis]
     order = along.argsort(kind="stable")
     points, along = points[order], along[order]
-    cuts = np.arange(along[0] + settings.thinnest, along[-1] - settings.thinnest, settings.cut_spacing)
+    cuts = np.arange(
+        along[0] + settings.thinnest, along[-1] - settings.thinnest, settings.cut_spacing
+    )
     firsts = np.unique(along.searchsorted(cuts))
     firsts = firsts[np.minimum(firsts, len(points) - firsts) >= settings.fewest_points]
     if not len(firsts):

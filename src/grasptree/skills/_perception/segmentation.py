@@ -71,7 +71,7 @@ class Segmentation:
     objects: list[SegmentedObject]
     """The largest first."""
     table: np.ndarray | None
-    """The plane (a, b, c, d), with a x + b y + c z + d the height above it. None if there is none."""
+    """The plane (a, b, c, d), if there is one. The height above it is a x + b y + c z + d."""
 
 
 def segment(
@@ -136,7 +136,7 @@ def segment_from(
 def _upper_side(
     plane: np.ndarray, viewpoint: np.ndarray, points: np.ndarray, tolerance: float
 ) -> int:
-    """The side that the camera is on or, where the origin is in the table, that with more points."""
+    """The camera's side or, where the origin is in the table, the side with more points."""
     height = viewpoint @ plane[:3] + plane[3]
     if abs(height) < 5 * tolerance:
         heights = points @ plane[:3] + plane[3]

@@ -15,7 +15,7 @@ _NEIGHBOURS = 5
 @dataclass(frozen=True)
 class ProbeSettings:
     effort: float = 2.6
-    """Newtons on a rigid object, and less on a softer one: about half of what crushes a paper cup."""
+    """Newtons on a rigid object, and less on a softer one: half of what crushes a paper cup."""
     rise_time: float = 0.3
     steady_time: float = 0.16
     """Of which the second half is averaged."""

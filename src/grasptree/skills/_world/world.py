@@ -174,7 +174,9 @@ class World:
             item.state = states[item.number]
 
 
-def _match(items: list[TrackedObject], clusters: list[np.ndarray], within: float) -> list[np.ndarray]:
+def _match(
+    items: list[TrackedObject], clusters: list[np.ndarray], within: float
+) -> list[np.ndarray]:
     """Pair the nearest first. Takes paired objects out of `items`; returns the other clusters."""
     pairs = sorted(
         (float(np.linalg.norm((item.points.mean(0) - cluster.mean(0))[:2])), i, c)

@@ -1,0 +1,3 @@
+from grasptree.cli import main
+
+main()

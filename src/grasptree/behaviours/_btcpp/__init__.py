@@ -1,0 +1,1 @@
+"""BehaviorTree.CPP's built-in nodes, where they mean something other than py_trees' do."""

@@ -1,0 +1,59 @@
+"""The commands, put together."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+import grasptree
+from grasptree.cli import _calibrate, _init, _run, _segment, _trees
+from grasptree.cli._common import reporting
+
+app = typer.Typer(
+    help="Robot grasping and sorting tasks as behaviour trees.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    _run.run,
+    _trees.check,
+    _trees.show,
+    _trees.nodes,
+    _trees.schema,
+    _trees.convert,
+    _init.init,
+    _segment.segment,
+):
+    app.command()(reporting(command))
+
+calibrate = typer.Typer(
+    help="Rebuild a cell's models.", no_args_is_help=True, rich_markup_mode=None
+)
+calibrate.command()(reporting(_calibrate.stiffness))
+app.add_typer(calibrate, name="calibrate")
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"grasptree {grasptree.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    """Run the `grasptree` command with the process's arguments."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # Not every terminal can draw a tree.
+    app(prog_name="grasptree")

@@ -1,0 +1,128 @@
+"""What the commands share: options, exit statuses, and where output goes."""
+
+import contextlib
+import functools
+import json
+import os
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from grasptree._files import Place, printable
+from grasptree.errors import DeviceError, GrasptreeError, InputError
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+    from grasptree.trees._spec import Given
+
+FAILED, BAD_INPUT, DEVICE_FAULT, INTERRUPTED = 1, 2, 3, 130
+
+TreeArgument = Annotated[
+    str, typer.Argument(metavar="TREE", help="A YAML or XML file, or the name of a shipped tree.")
+]
+CellOption = Annotated[
+    str, typer.Option("--cell", metavar="CELL", help="A file, or the name of a shipped cell.")
+]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Give one of the tree's inputs."),
+]
+NodesOption = Annotated[
+    list[Path] | None,
+    typer.Option("--nodes", metavar="MODEL.xml", help="A BehaviorTree.CPP model of foreign nodes."),
+]
+SkillsOption = Annotated[
+    list[Path] | None,
+    typer.Option("--skills", metavar="FILE.py", help="A file of your own skills."),
+]
+SeedOption = Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")]
+JsonOption = Annotated[
+    bool, typer.Option("--json", help="Print one JSON object, and nothing else.")
+]
+
+
+def reporting(command: Callable[..., int | None]) -> Callable[..., None]:
+    """Turn a command's errors into messages, and them or its return value into the exit status."""
+
+    @functools.wraps(command)
+    def reported(**options: Any) -> None:
+        try:
+            status = command(**options)
+        except (GrasptreeError, KeyboardInterrupt) as error:
+            statuses = {
+                InputError: BAD_INPUT,
+                DeviceError: DEVICE_FAULT,
+                KeyboardInterrupt: INTERRUPTED,
+            }
+            status = next((s for kind, s in statuses.items() if isinstance(error, kind)), FAILED)
+            complain(str(error) or "interrupted")
+            if options.get("as_json"):
+                print_json({"error": str(error) or "interrupted"})
+        raise typer.Exit(status or 0)
+
+    return reported
+
+
+def complain(message: str) -> None:
+    print("\n".join(map(printable, message.split("\n"))), file=sys.stderr)
+
+
+def print_json(data: Any, indent: int | None = None) -> None:
+    print(json.dumps(data, indent=indent, default=str))
+
+
+def console(stderr: bool = False) -> "Console":
+    """One that takes no text for markup."""
+    from rich.console import Console
+
+    return Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+
+
+def prints_to_stderr() -> contextlib.AbstractContextManager[Any]:
+    """Keep what users' skills print out of the command's own output."""
+    return contextlib.redirect_stdout(sys.stderr)
+
+
+def parse_inputs(settings: list[str] | None) -> "dict[str, Given]":
+    from grasptree.config._yaml import parse_yaml, scalar
+    from grasptree.trees._spec import Given
+
+    inputs = {}
+    for setting in settings or []:
+        place = Place(f"--set {setting}")
+        key, equals, text = (part.strip() for part in setting.partition("="))
+        if not (key and equals):
+            raise place.error("expected KEY=VALUE.")
+        is_yaml = text.startswith(("[", "{", '"', "'"))
+        inputs[key] = Given(
+            parse_yaml(text, str(place)) if is_yaml else text and scalar(text), place
+        )
+    return inputs
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[Any]:
+    """A binary file that takes the place of `path` only once it is whole."""
+    try:
+        is_special = path.exists() and not path.is_file()
+        target = path if is_special else path.with_name(f".{path.name}.{os.getpid()}")
+        try:
+            with target.open("wb") as file:
+                yield file
+            if not is_special:
+                target.replace(path)
+        finally:
+            if not is_special:
+                target.unlink(missing_ok=True)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", error)
+        raise Place(str(path)).error(f"cannot be written: {cause}.") from error
+
+
+def refuse_existing(path: Path, force: bool) -> None:
+    if path.exists() and not force:
+        raise Place(str(path)).error("this file exists. Give --force to replace it.")

@@ -1,0 +1,31 @@
+"""`grasptree init`."""
+
+import shutil
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from grasptree._files import Place, printable
+
+_PACKAGE = Path(__file__).parents[1]
+
+
+def init(folder: Annotated[Path, typer.Argument(help="Made if it is not there.")] = Path()) -> None:
+    """Write a working project: a tree, a skill, a cell and a test. No file is replaced."""
+    files = {file.name: file for file in sorted((_PACKAGE / "cli" / "_project").glob("*.*"))}
+    files["cell.yaml"] = _PACKAGE / "config" / "cells" / "sim.yaml"
+    try:
+        if taken := [name for name in files if (folder / name).exists()]:
+            raise Place(str(folder)).error(
+                f"it already has {', '.join(taken)}. Nothing was written."
+            )
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, source in files.items():
+            shutil.copyfile(source, folder / name)
+    except OSError as error:
+        raise Place(str(folder)).error(f"cannot be written: {error.strerror}.") from error
+    print(printable(f"Wrote {', '.join(files)} in {folder}. From there, try:"))
+    print("  grasptree check task.yaml --cell cell.yaml")
+    print("  grasptree run task.yaml --cell cell.yaml")
+    print("  pytest")

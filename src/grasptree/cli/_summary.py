@@ -1,0 +1,40 @@
+"""What is printed at the end of a run."""
+
+from rich import box
+from rich.table import Table
+from rich.text import Text
+
+from grasptree._files import printable
+from grasptree.cli._common import console
+from grasptree.trees import Result
+
+
+def print_summary(result: Result) -> None:
+    out = console()
+    if result.objects:
+        table = Table("Object", "Stiffness, N/m", "Class", "Bin", box=box.SIMPLE_HEAD)
+        table.columns[1].justify = "right"
+        for item in result.objects:
+            table.add_row(
+                str(item["number"]),
+                "" if item["stiffness"] is None else f"{item['stiffness']:.0f}",
+                item["stiffness_class"] or "",
+                Text(printable(item["bin"])) if item["bin"] else Text("none", "red"),
+            )
+        out.print(table)
+    for name, value in result.outputs.items():
+        out.print(printable(f"{name}: {value}"), soft_wrap=True)
+    status = Text(result.status, "bold green" if result.status == "SUCCESS" else "bold red")
+    times = f" after {result.cell_time:.1f} s on the cell's clock, in {result.wall_time:.1f} s."
+    out.print(status + Text(times))
+    if result.reason:
+        out.print(printable(result.reason), soft_wrap=True)
+    if result.referee and result.objects:
+        objects = result.referee["objects"]
+        counts = {
+            key: sum(item[key] for item in objects) for key in ("sorted", "dropped", "crushed")
+        }
+        out.print(
+            f"The referee saw {counts['sorted']} of {len(objects)} sorted, {counts['dropped']} "
+            f"dropped, {counts['crushed']} crushed, and {result.referee['collisions']} collisions."
+        )

@@ -1,0 +1,219 @@
+"""Testing trees and skills on mock devices. With pytest, ask for the `bench` fixture."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+from py_trees.behaviour import Behaviour
+
+from grasptree._files import suggest
+from grasptree._geometry import UP, pose, rotation_about
+from grasptree._values import Box
+from grasptree.behaviours._node import Node, walk
+from grasptree.behaviours._scope import Scope
+from grasptree.behaviours._scripted import Script, scripted
+from grasptree.devices._clock import Event
+from grasptree.devices._open import open_cell
+from grasptree.devices.mock._devices import Mock, MockCamera
+from grasptree.errors import InputError
+from grasptree.trees import Result, Tree
+from grasptree.trees._build import new_scope, release
+from grasptree.trees._loader import Loader
+from grasptree.trees._runner import run_root
+from grasptree.trees._spec import NodeSpec, Problems
+from grasptree.trees._tree import as_given, checked
+
+__all__ = ["Bench"]
+
+
+class Bench:
+    """An open cell, a log of what happens on it, and ways to make things happen."""
+
+    def __init__(
+        self, cell: str | Path = "mock", *, scene: str | Path | None = None, seed: int = 0
+    ) -> None:
+        self.cell = open_cell(cell, scene=scene, seed=seed)
+        self.events: list[Event] = []
+        """Each has a `time`, a `source`, `what` happened, and a `message`."""
+        self.cell._clock.listeners.append(self.events.append)
+        self._scope, self._nodes = new_scope(), list[Behaviour]()
+        self._scripts: dict[str, Script] = {}
+        self._boxes: list[Box] = []
+        self._planned: list[tuple[float, Callable[[], object]]] = []
+        self._tree: Tree | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_error: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self.cell.close()
+        release(self._nodes, self._scope)
+
+    def __getitem__(self, entry: str) -> Any:
+        """An entry of the tree that is running or ran last, or else of the single nodes."""
+        scope = self._scope_in_use
+        if not scope.has(entry):
+            raise KeyError(entry)
+        return scope.get(entry)
+
+    def __setitem__(self, entry: str, value: Any) -> None:
+        self._scope_in_use.set(entry, value)
+
+    @property
+    def log(self) -> list[str]:
+        """The events as text, such as 'PickUp start', 'PickUp halt' and 'arm stop'."""
+        return [str(event) for event in self.events]
+
+    def add_box(self, size: Sequence[float], position: Sequence[float], yaw: float = 0.0) -> None:
+        """Show the mock cameras a box. With only x and y, it stands on the table."""
+        centre = [*position, size[2] / 2][:3]
+        self._boxes.append(Box(pose(centre, rotation_about(UP, yaw)), np.array(size, dtype=float)))
+        for camera in self.cell.cameras.values():
+            if isinstance(camera, MockCamera):
+                camera.script = self._boxes.copy
+
+    def replace(
+        self,
+        node: str,
+        *statuses: str,
+        seconds: float = 0.0,
+        reason: str = "as scripted",
+        outputs: Mapping[str, Any] | None = None,
+    ) -> None:
+        """Stand in for every node of this name or type, or subtree of this name, in later runs.
+
+        Each start takes the next of the statuses, and the last one repeats. The stand-in ends
+        after `seconds`, unless its status is 'RUNNING'. On success it writes `outputs`, by port.
+        """
+        self._scripts[node] = Script.of(statuses or ("SUCCESS",), seconds, reason, outputs or {})
+
+    def fail(self, device: str, *, at: float = 0.0, cause: str = "injected fault") -> None:
+        """From a time on, a mock device is faulty: 'arm', 'cameras.far', 'force.thumb'."""
+        cell = self.cell
+        devices = [
+            cell.arm,
+            cell.hand,
+            *cell.cameras.values(),
+            *cell.tactile.values(),
+            *cell.force.values(),
+        ]
+        mocks = {mock.name: mock for mock in devices if isinstance(mock, Mock)}
+        if device not in mocks:
+            raise InputError(f"the cell has no mock device {device!r}. {suggest(device, mocks)}")
+        mocks[device].fail(cause, at)
+
+    def at(self, time: float, action: Callable[[], object]) -> None:
+        """Call a function once, after the first tick at or past a time on the cell's clock."""
+        self._planned.append((time, action))
+
+    def interrupt(self, *, at: float) -> None:
+        """As if Ctrl-C were pressed at a time."""
+        self.at(at, _press_ctrl_c)
+
+    def run(
+        self,
+        tree: str | Path | Behaviour,
+        inputs: Mapping[str, Any] | None = None,
+        *,
+        limit: float = 600.0,
+    ) -> Result:
+        """Run a node, a file, a shipped tree, or YAML text that has a `root:`, to its end.
+
+        An exception in a node is raised here, after the arm has stopped. So is `AssertionError`
+        if the tree still runs after `limit` seconds on the cell's clock.
+        """
+        deadline = self.cell.time + limit
+
+        def on_tick() -> None:
+            self._do_what_is_due()
+            if self.cell.time > deadline:
+                raise AssertionError(f"the tree is still running after {limit:g} s")
+
+        if isinstance(tree, Behaviour):
+            self._adopt(tree)
+            for entry, value in (inputs or {}).items():
+                self[entry] = value
+            result = run_root(tree, self.cell, dict, on_tick)
+        else:
+            self._tree = self._load(tree, inputs)
+            result = self._tree.run(self.cell, on_tick=on_tick)
+        if result.ending == "exception" and result.error:
+            raise result.error
+        return result
+
+    def tick(self, node: Behaviour, times: int = 1) -> str:
+        """Tick a node, let the time to the next tick pass, and return its status's name."""
+        self._adopt(node)
+        for _ in range(times):
+            node.tick_once()
+            self._do_what_is_due()
+            self.cell.advance()
+        return node.status.name
+
+    def assert_order(self, *expected: str) -> None:
+        """Assert that the log has these events in this order, whatever lies between them."""
+        __tracebackhide__ = True
+        rest = iter(self.log)
+        for index, event in enumerate(expected):
+            if event not in rest:
+                after = f" after {expected[index - 1]!r}" if index else ""
+                lines = "\n".join(f"{e.time:8.2f}  {e}" for e in self.events[-200:])
+                raise AssertionError(f"there is no {event!r}{after} in the log:\n{lines}")
+
+    @property
+    def _scope_in_use(self) -> Scope:
+        return self._tree._scope if self._tree else self._scope
+
+    def _adopt(self, root: Behaviour) -> None:
+        self._tree = None
+        if root not in self._nodes:
+            self._nodes.append(root)
+            for node in walk(root):
+                if isinstance(node, Node):
+                    node._scope = self._scope
+                node.setup(cell=self.cell)
+
+    def _load(self, tree: str | Path, inputs: Mapping[str, Any] | None) -> Tree:
+        problems, given = Problems(), as_given(inputs)
+        loader = Loader(problems)
+        spec = (
+            loader.load_text(tree)
+            if isinstance(tree, str) and "root:" in tree
+            else loader.load(tree)
+        )
+        names: set[str] = set()
+
+        def substitute(node: NodeSpec) -> Node | None:
+            known_as = [node.name, node.subtree.name if node.subtree else "", node.kind]
+            names.update(filter(None, known_as))
+            name = next((name for name in known_as if name in self._scripts), None)
+            return (
+                None
+                if name is None
+                else scripted(self._scripts[name], node.name or name, *_outputs_of(node))
+            )
+
+        loaded = Tree(spec, checked(spec, problems, self.cell._config, given), given, substitute)
+        for name in self._scripts.keys() - names:
+            raise InputError(f"the tree has no node {name!r} to replace. {suggest(name, names)}")
+        return loaded
+
+    def _do_what_is_due(self) -> None:
+        for planned in [p for p in self._planned if p[0] <= self.cell.time + 1e-9]:
+            self._planned.remove(planned)
+            planned[1]()
+
+
+def _outputs_of(node: NodeSpec) -> tuple[list[str], dict[str, Any]]:
+    """The names of a node's outputs, and the entries that the file gives to them."""
+    assert node.node_class is not None
+    names = list(node.subtree.outputs if node.subtree else node.node_class._outputs)
+    return names, {name: given.value for name, given in node.ports.items() if name in names}
+
+
+def _press_ctrl_c() -> None:
+    raise KeyboardInterrupt
