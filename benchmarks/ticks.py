@@ -95,8 +95,12 @@ def main():
         assert tree["count"] == 1000 + arguments.ticks
     figures = {
         "speedup": round(small["baseline_tick_seconds"] / small["tick_seconds"], 2),
-        "load_growth_for_ten_times_the_nodes": round(large["load_seconds"] / small["load_seconds"], 1),
-        "tick_growth_for_ten_times_the_nodes": round(large["tick_seconds"] / small["tick_seconds"], 1),
+        "load_growth_for_ten_times_the_nodes": round(
+            large["load_seconds"] / small["load_seconds"], 1
+        ),
+        "tick_growth_for_ten_times_the_nodes": round(
+            large["tick_seconds"] / small["tick_seconds"], 1
+        ),
         "memory_ratio_after_the_ticks": round(after / before, 5),
         "ticks": arguments.ticks,
         "1000_nodes": {name: round(value, 5) for name, value in small.items()},

@@ -81,9 +81,11 @@ class Action(Node, Behaviour):
             return
         steps, self._steps, self._started = self._steps, None, False
         try:
-            if steps is not None:
-                steps.close()
-            self.terminate(new_status)
+            try:
+                if steps is not None:
+                    steps.close()
+            finally:
+                self.terminate(new_status)
         except BaseException as error:
             blame(error, self)
             raise

@@ -82,7 +82,8 @@ class Grip:
         if self.probe:
             self.effort = self.probe.effort(time)
             if feeling:
-                self.probe.record(time, thumb, self.squeeze.travel)
+                force = float(self.squeeze.weights @ [thumb, *fingers])
+                self.probe.record(time, force, self.squeeze.travel)
 
         empty = min(thumb, sum(fingers)) < _LEAST_FORCE
         self._empty_for = self._empty_for + CONTROL_PERIOD if empty else 0.0

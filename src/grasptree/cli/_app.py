@@ -1,5 +1,6 @@
 """The commands, put together."""
 
+import gc
 import io
 import sys
 from typing import Annotated
@@ -56,4 +57,5 @@ def main() -> None:
     """Run the `grasptree` command with the process's arguments."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # Not every terminal can draw a tree.
+    gc.set_threshold(50_000)  # By default, a tenth of the start-up goes on looking for garbage.
     app(prog_name="grasptree")

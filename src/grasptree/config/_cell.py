@@ -170,14 +170,14 @@ class CellConfig(Section):
     """Python files, beside this one, that define drivers."""
 
     _folder: Path = PrivateAttr(Path())
-    _locate: Callable[..., Place] = PrivateAttr(lambda *_keys: Place("the cell"))
+    _locate: Callable[..., Place] | None = PrivateAttr(None)
 
     @property
     def folder(self) -> Path:
         return self._folder
 
     def place_of(self, *keys: str | int) -> Place:
-        return self._locate(*keys)
+        return self._locate(*keys) if self._locate else Place("the cell")
 
     @property
     def all_devices(self) -> dict[tuple[str, ...], DeviceConfig]:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from grasptree._files import MEGABYTE, Place, read_bytes
+from grasptree._files import MEGABYTE, Place, decode, read_bytes, wide_encoding
 
 MAX_BYTES = 100 * MEGABYTE
 MAX_EXTENT = 2.0
@@ -28,6 +28,14 @@ def read_mesh(path: Path) -> Mesh:
     if kind not in ("ply", "obj", "stl"):
         raise place.error("a mesh must be a PLY, OBJ or STL file.")
     contents = read_bytes(path, MAX_BYTES)
+    is_text = {
+        "obj": True,
+        "ply": bool(wide_encoding(contents)) or b"format ascii" in contents[:99],
+        "stl": len(contents) != 84 + 50 * int.from_bytes(contents[80:84], "little")
+        and bool(wide_encoding(contents)),
+    }
+    if is_text[kind]:
+        contents = decode(contents, str(path)).encode("ascii", "replace")
     logging.getLogger("trimesh").setLevel(logging.CRITICAL)
     try:
         loaded = trimesh.load(io.BytesIO(contents), file_type=kind, force="mesh")

@@ -19,6 +19,7 @@ MAX_DEPTH = 320
 MAX_VALUES = 300_000
 """Counted with every alias expanded."""
 
+_TOO_DEEP = f"nested deeper than the limit of {MAX_DEPTH} levels."
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _INTEGER = re.compile(r"[-+]?[0-9]{1,18}")
 _FLOAT = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
@@ -105,6 +106,8 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, source: str) -> Except
     index = min(error.problem_mark.line if error.problem_mark else 0, len(lines) - 1)
     if re.match(r"[ -]*\t", lines[index]):
         return Place(source, index + 1).error("a tab in the indentation. YAML needs spaces.")
+    if "nesting depth" in str(error.problem):  # The scanner looks ahead, and has its own limit.
+        return Place(source, index + 1).error(_TOO_DEEP)
     cause = f"not valid YAML: {error.problem}"
     if error.context and error.context_mark:
         cause += f" ({error.context} from line {error.context_mark.line + 1})"
@@ -196,7 +199,7 @@ class _Builder:
         if self._values > MAX_VALUES:
             raise place.error(f"more than the limit of {MAX_VALUES} values, aliases included.")
         if len(self._open) + height > MAX_DEPTH:
-            raise place.error(f"nested deeper than the limit of {MAX_DEPTH} levels.")
+            raise place.error(_TOO_DEEP)
 
     def _add(self, value: Any, place: Place, line: int, height: int) -> None:
         if not self._open:

@@ -181,6 +181,7 @@ class Checker:
         return inner.commands
 
     def _compare(self, flow: Flow, starts: dict[str, Writer], entries: list[str]) -> None:
+        reported: set[tuple[Place, tuple[str, ...]]] = set()
         for entry in entries:
             # Of many alike, one speaks for all, so that a large tree is not checked pair by pair.
             writers = {(w.kind, repr(w.values)[:200]): w for w in flow.sources(entry, starts)}
@@ -190,7 +191,8 @@ class Checker:
                 if key not in verdicts:
                     found = (mismatch(reader, w, self.cell) for w in writers.values())
                     verdicts[key] = next(filter(None, found), None)
-                if problem := verdicts[key]:
+                if (problem := verdicts[key]) and (reader.place, reader.path) not in reported:
+                    reported.add((reader.place, reader.path))
                     self._problems.add(reader.place, problem)
 
     def _undeclared(self, tree: TreeSpec) -> list[str]:

@@ -1,6 +1,8 @@
 """JSON Schema for the file formats, for completion in editors. `check` remains the judge."""
 
+import ast
 import inspect
+import itertools
 import math
 from typing import Any
 
@@ -8,6 +10,7 @@ from grasptree._files import Place
 from grasptree.behaviours._node import Node
 from grasptree.behaviours._ports import Port
 from grasptree.behaviours._subtree import Subtree
+from grasptree.config._cell import DeviceConfig
 from grasptree.config._schema import Section
 from grasptree.trees._catalogue import Catalogue
 
@@ -27,6 +30,11 @@ _NAMES = {"type": "array", "items": {"type": "string"}}
 
 def section_schema(model: type[Section]) -> dict[str, Any]:
     schema = _standard(model.model_json_schema())
+    sections = [model, *Section.__subclasses__(), *DeviceConfig.__subclasses__()]
+    for section in sections:
+        described = schema if section is model else schema["$defs"].get(section.__name__)
+        for name, text in _docstrings(section).items() if described else ():
+            described["properties"][name]["description"] = text
     schema["properties"] = {"version": {"const": 1}, **schema["properties"]}
     return {"$schema": _DIALECT, **schema, "required": ["version", *schema.get("required", [])]}
 
@@ -89,6 +97,18 @@ def _mapping(properties: dict[str, Any], required: list[str]) -> dict[str, Any]:
         "required": required,
         "additionalProperties": False,
     }
+
+
+def _docstrings(section: type[Section]) -> dict[str, str]:
+    """Those under its fields. pydantic could read them, but only at the start of every command."""
+    found = {}
+    for kind in section.__mro__[: section.__mro__.index(Section)]:
+        [definition] = ast.parse(inspect.getsource(kind)).body
+        for statements in itertools.pairwise(getattr(definition, "body", [])):
+            match statements:
+                case ast.AnnAssign(target=ast.Name(id=name)), ast.Expr(ast.Constant(str(text))):
+                    found[name] = text
+    return found
 
 
 def _standard(schema: Any) -> Any:

@@ -51,7 +51,7 @@ def run_root(
             reason = "" if ending == "success" else why(root) or f"{root.name} failed"
         except (Exception, KeyboardInterrupt, SystemExit) as caught:
             error, (ending, reason) = caught, _explain(caught, root)
-        for late in _halt(root, cell):
+        for late in {str(late): late for late in _halt(root, cell)}.values():
             late_ending, late_reason = _explain(late, root)
             reason = f"{reason}; then {late_reason}" if reason else late_reason
             if error is None:
@@ -92,7 +92,8 @@ def _halt(root: Behaviour, cell: Cell) -> Iterator[Exception]:
     ]
     steps: list[Callable[[], None]] = [cell.arm.stop]
     steps += [functools.partial(node.stop, Status.INVALID) for node in reversed(running)]
-    steps.append(lambda: cell.halt("arm", cell.owner("arm")))
+    # Once more at the end, in case a node's clean-up moved it.
+    steps += [lambda: cell.halt("arm", cell.owner("arm")), cell.arm.stop]
     for step in [*steps, *(node.shutdown for node in walk(root))]:
         try:
             step()

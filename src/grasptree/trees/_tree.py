@@ -1,7 +1,9 @@
 """A checked tree, ready to run."""
 
+import contextlib
+import gc
 import weakref
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -59,6 +61,19 @@ class Tree:
         return run_root(self.root, cell, outputs, on_tick, started)
 
 
+@contextlib.contextmanager
+def _without_collection() -> Iterator[None]:
+    """Loading makes no garbage, yet Python would search the growing tree for it again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_collection()
 def load_tree(
     tree: str | Path,
     inputs: Mapping[str, Any] | None = None,

@@ -202,7 +202,7 @@ class IfThenElse(Control):
 class WhileDoElse(IfThenElse):
     """Like IfThenElse, but it asks its first child again on every tick."""
 
-    _REACTIVE = True
+    _REACTIVE, _DISPLACES = True, "competitors"
 
 
 class Switch(Control):

@@ -152,12 +152,12 @@ class SkipUnless(_Decorator):
 
 
 class Afterwards(Control):
-    """The attributes `_onSuccess`, `_onFailure`, `_post` and `_onHalted`.
+    """The attributes `_onSuccess`, `_onFailure` and `_post`.
 
-    It has its first child's result. The other three run after a success, a failure and a halt.
+    It has its first child's result. The second runs after a success, and the third after a failure.
     """
 
-    _CHILDREN = (4, 4)
+    _CHILDREN = (3, 3)
 
     def _decide(self) -> Deciding:
         outcome = yield from self._run()
@@ -166,11 +166,17 @@ class Afterwards(Control):
             return FAILURE if script is FAILURE else outcome
         return outcome
 
+
+class OnHalt(_Decorator):
+    """The attribute `_onHalted`. When its first child is halted, the second has one tick."""
+
+    _CHILDREN = (2, 2)
+
     def stop(self, new_status: Status = Status.INVALID) -> None:
         halted = new_status == Status.INVALID and self.status == Status.RUNNING
         super().stop(new_status)
         if halted:
-            self._run_at_once(3)
+            self._run_at_once(1)
 
 
 class Loop(_Decorator):

@@ -195,6 +195,7 @@ def _set_stiffnesses(model: mujoco.MjModel, scene: Scene) -> None:
     MuJoCo's contacts are springs per unit of mass. At rest one pushes with `k r / ((1 - d) A)`,
     for a penetration r, an impedance d and the two bodies' summed inverse masses A. Here k is
     the largest that is stable, and d gives the stiffness; where d would then be small, k yields.
+    Damping is in proportion to k, since critical damping would make a heavy object feel stiffer.
     """
     stiffness_of = {
         model.body(f"object{index}").id: item.stiffness for index, item in enumerate(scene.objects)
@@ -202,7 +203,7 @@ def _set_stiffnesses(model: mujoco.MjModel, scene: Scene) -> None:
     for pair in range(model.npair):
         bodies = model.geom_bodyid[[model.pair_geom1[pair], model.pair_geom2[pair]]]
         wanted = stiffness_of[bodies.max()] * model.body_invweight0[bodies, 0].sum()
-        softness = np.clip(_CONTACT_TIME**-2 / wanted, 1e-4, 0.1)
+        softness = np.clip(_CONTACT_TIME**-2 / wanted, 1e-4, 0.5)
         spring = min(wanted * softness, _CONTACT_TIME**-2)
-        model.pair_solref[pair] = -spring, -2 * np.sqrt(spring)
+        model.pair_solref[pair] = -spring, -spring * 2 * _CONTACT_TIME
         model.pair_solimp[pair, :2] = 1 - softness

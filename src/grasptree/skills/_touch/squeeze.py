@@ -55,7 +55,9 @@ class Squeeze:
         self.normals_in_tips = np.zeros((0, 3))
         self.most_effort = 0.0
         self.travel = 0.0
-        """Metres that one fingertip would have sunk in, if it alone bore the thumb's force."""
+        """Metres that the fingertips have sunk in, combined by `weights`."""
+        self.weights = np.zeros(len(pinch.fingers))
+        """Combine the fingertips' travels or forces into one, as if a single tip bore the squeeze."""
 
     def posture(self, effort: float) -> np.ndarray:
         angles = self._posture + effort * self._offsets
@@ -87,5 +89,6 @@ class Squeeze:
         # Weighted by the loads, what the object does as a whole cancels, and the sinking is left.
         loads = (forces * normals).sum(axis=1)
         sunk = ((centres - self._tips) * normals).sum(axis=1)
-        self.travel += float(loads @ sunk / max(loads @ loads, 1e-9))
+        self.weights = loads / max(loads @ loads, 1e-9)
+        self.travel += float(self.weights @ sunk)
         self._tips = centres

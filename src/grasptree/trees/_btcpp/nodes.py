@@ -31,7 +31,7 @@ _PLAIN: dict[str, tuple[str, dict[str, Any]]] = {
 }
 """Our nodes that mean the same, as long as nothing can be skipped."""
 _LOOPS = ("LoopInt", "LoopBool", "LoopDouble", "LoopString")
-_OURS_ONLY = ("Switch", "Loop", "SkipUnless", "Afterwards")
+_OURS_ONLY = ("Switch", "Loop", "SkipUnless", "Afterwards", "OnHalt")
 _SWITCHES = tuple(f"Switch{count}" for count in range(2, 7))
 _LEAVES = {
     "AlwaysSuccess": (),
@@ -49,8 +49,8 @@ NATIVE = [
     "SubTree",
 ]
 _PRECONDITIONS = {"_skipIf": "SKIPPED", "_successIf": "SUCCESS", "_failureIf": "FAILURE"}
-_AFTERWARDS = ("_onSuccess", "_onFailure", "_post", "_onHalted")
-_SCRIPTS = (*_PRECONDITIONS, "_while", *_AFTERWARDS)
+_AFTERWARDS = ("_onSuccess", "_onFailure", "_post")
+_SCRIPTS = (*_PRECONDITIONS, "_while", "_onHalted", *_AFTERWARDS)
 
 
 def can_skip(element: Element) -> bool:
@@ -197,6 +197,8 @@ class Translator:
         """Each script attribute becomes a node round this one, the first tested outermost."""
         scripts = {key: element.attributes.get(key, "").strip() for key in _SCRIPTS}
         place = element.place
+        if scripts["_onHalted"]:
+            node = made("btcpp.OnHalt", place, [node, self._script(scripts["_onHalted"], place)])
         if scripts["_while"]:
             test = translate_condition(scripts["_while"], self.entry)
             node = made("btcpp.SkipUnless", place, [node], condition=test)
@@ -205,7 +207,7 @@ class Translator:
                 test = f"not ({translate_condition(scripts[key], self.entry)})"
                 node = made("btcpp.Precondition", place, [node], **{"if": test, "else": outcome})
         if any(scripts[key] for key in _AFTERWARDS):
-            cases = (["_onSuccess", "_post"], ["_onFailure", "_post"], ["_onHalted"])
+            cases = (["_onSuccess", "_post"], ["_onFailure", "_post"])
             codes = (";".join(filter(None, map(scripts.get, keys))) for keys in cases)
             node = made("btcpp.Afterwards", place, [node, *(self._script(c, place) for c in codes)])
         return node

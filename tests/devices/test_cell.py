@@ -1,0 +1,90 @@
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from grasptree import open_cell
+from grasptree.errors import DeviceError
+from tests.helpers import refusal
+
+DRIVERS = """
+from pathlib import Path
+from grasptree import driver
+
+@driver("Lamp")
+class Lamp:
+    def __init__(self, clock, colour="red", broken=False):
+        if broken:
+            raise OSError("no such port")
+        self.clock, self.colour = clock, colour
+
+    def close(self):
+        Path(f"{self.colour}.closed").touch()
+"""
+
+
+def cell_with(write, devices, hand="mock"):
+    write("drivers.py", DRIVERS)
+    lines = [
+        "version: 1",
+        "drivers: [drivers.py]",
+        "arm: {driver: mock}",
+        f"hand: {{driver: {hand}}}",
+    ]
+    return write("cell.yaml", "\n".join([*lines, "devices:", *(f"  {d}" for d in devices)]))
+
+
+@pytest.mark.parametrize("name", ["mock", "sim"])
+def test_every_back_end_keeps_the_same_contract(name):
+    with open_cell(name) as cell:
+        arm, hand = cell.arm.read().positions + 0.02, cell.hand.read().positions + 0.05
+        cell.arm.command(arm, np.zeros(6))
+        cell.hand.command(hand)
+        for _ in range(25):
+            cell.advance()
+        cell.arm.stop()
+        assert cell.arm.read().positions == pytest.approx(arm, abs=0.001)
+        assert cell.hand.read().positions == pytest.approx(hand, abs=0.005)
+        sensors = [*cell.cameras.values(), *cell.tactile.values(), *cell.force.values()]
+        assert {device.read().time for device in (cell.arm, cell.hand, *sensors)} == {0.5}
+        assert np.linalg.norm(cell.force["thumb"].read().force) < 0.15
+        image = cell.cameras["near"].read()
+        assert image.depth.shape == (image.intrinsics.height, image.intrinsics.width)
+
+
+def test_controllers_run_at_500_hz_and_a_device_has_one_owner(bench):
+    first, second = [], []
+    old, new = SimpleNamespace(step=first.append), SimpleNamespace(step=second.append)
+    bench.cell.start("arm", old)
+    bench.cell.advance()
+    bench.cell.start("arm", new)
+    bench.cell.halt("arm", old)
+    bench.cell.advance()
+    assert first + second == pytest.approx(np.arange(20) * 0.002)
+    assert len(first) == 10
+
+
+def test_a_driver_from_a_file_gets_the_clock_and_its_options_and_is_closed(write, tmp_path):
+    with open_cell(cell_with(write, ["lamp: {driver: lamp, options: {colour: blue}}"])) as cell:
+        cell.advance()
+        assert cell.devices["lamp"].clock() == 0.02
+    assert (tmp_path / "blue.closed").exists()
+
+
+def test_when_one_device_does_not_open_the_others_are_closed(write, tmp_path):
+    path = cell_with(write, ["a: {driver: lamp}", "b: {driver: lamp, options: {broken: true}}"])
+    with pytest.raises(DeviceError, match="cannot open the device b: OSError: no such port"):
+        open_cell(path)
+    assert (tmp_path / "red.closed").exists()
+
+
+def test_wrong_drivers_and_options_are_all_named_before_anything_opens(write):
+    devices = ["a: {driver: lmap}", "b: {driver: lamp, options: {color: 1}}"]
+    message = refusal(open_cell, cell_with(write, devices, hand="lamp"))
+    assert "cell.yaml:4: the lamp driver has no read() method" in message
+    assert "cell.yaml:6: unknown driver 'lmap'. Did you mean 'lamp'?" in message
+    assert "cell.yaml:7: the options of the lamp driver: got an unexpected" in message
+
+
+def test_only_a_simulated_cell_takes_a_scene():
+    assert "only a simulated cell" in refusal(open_cell, "mock", scene="five_objects")

@@ -1,0 +1,88 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from grasptree._geometry import unit
+from grasptree.errors import TaskError
+from grasptree.skills._grasping.candidates import candidates
+from grasptree.skills._grasping.grasps import plan_grasps
+from grasptree.skills._motion.obstacles import Obstacles
+from tests.helpers import box, surface
+
+
+def grasps_of(robot, points, beside=(), boxes=(), tried=()):
+    others = np.concatenate([np.zeros((0, 3)), *map(surface, beside)])
+    checker = robot.checker(boxes, np.concatenate([points, others]))
+    return plan_grasps(
+        1, points, 0.0, tried, robot.hand, Obstacles(boxes, others), checker, robot.home
+    )
+
+
+@settings(max_examples=8)
+@given(st.floats(-3, 3))
+def test_a_box_is_taken_from_the_top_across_its_narrow_side(robot, yaw):
+    solid = box((0.045, 0.09, 0.07), (0.5, 0.1), yaw)
+    grasp = grasps_of(robot, surface(solid))[0]
+    assert grasp.kind == "top"
+    assert grasp.width == pytest.approx(0.045, abs=0.003)
+    assert abs(grasp.pinch_in_world[:3, 2] @ solid.pose[:3, 0]) > 0.99
+    assert grasp.quality > 0.01
+    reached = robot.arm.palm_in_world(grasp.approach[-1]) @ robot.hand.pinches[grasp.pinch].in_palm
+    assert reached == pytest.approx(grasp.pinch_in_world, abs=1e-6)
+
+
+def test_a_ball_is_taken_at_its_equator(robot):
+    points = 0.035 * unit(np.random.default_rng(0).normal(size=(3000, 3))) + [0.5, 0, 0.035]
+    assert grasps_of(robot, points)[0].pinch_in_world[2, 3] == pytest.approx(0.035, abs=0.008)
+
+
+def test_a_post_that_would_pass_between_two_fingers_gets_the_two_finger_pinch(robot):
+    assert (
+        grasps_of(robot, surface(box((0.02, 0.006, 0.04), (0.5, 0)), 0.002))[0].pinch
+        == "two_finger"
+    )
+
+
+def test_the_hand_turns_to_where_a_neighbour_leaves_room(robot):
+    target, neighbour = box((0.05, 0.07, 0.06), (0.5, 0)), box((0.04, 0.04, 0.06), (0.555, 0))
+    grasp = grasps_of(robot, surface(target), beside=[neighbour])[0]
+    assert grasp.width == pytest.approx(0.07, abs=0.003)
+
+
+def test_only_a_tall_object_has_side_grasps(robot):
+    def kinds(height):
+        points = surface(box((0.05, 0.05, height), (0.5, 0)))
+        return {found.kind for found in candidates(points, 0.0, [robot.tripod])}
+
+    assert (kinds(0.06), kinds(0.2)) == ({"top"}, {"top", "side"})
+
+
+def test_under_a_shelf_a_tall_object_is_taken_from_the_side(robot):
+    shelf = box((0.08, 0.08, 0.01), (0.6, 0, 0.36))
+    grasp = grasps_of(robot, surface(box((0.05, 0.05, 0.22), (0.6, 0))), boxes=[shelf])[0]
+    assert grasp.kind == "side"
+    assert grasp.pinch_in_world[2, 0] == pytest.approx(0)
+
+
+def test_a_second_try_is_another_grasp_with_a_wider_hand(robot):
+    points = surface(box((0.05, 0.06, 0.07), (0.5, 0)))
+    first = grasps_of(robot, points)[0]
+    second = grasps_of(robot, points, tried=[first])[0]
+    assert (
+        np.abs(second.pinch_in_world - first.pinch_in_world).max() > 0.3
+        or second.pinch != first.pinch
+    )
+    assert second.opening - second.width > first.opening - first.width
+
+
+@pytest.mark.parametrize(
+    ("solid", "cause"),
+    [
+        (box((0.16, 0.16, 0.05), (0.5, 0)), "no opposing faces within the hand's 125 mm"),
+        (box((0.05, 0.05, 0.05), (1.2, 0)), "out of the arm's reach"),
+    ],
+)
+def test_an_object_that_cannot_be_grasped_is_given_a_reason(robot, solid, cause):
+    with pytest.raises(TaskError, match=cause):
+        grasps_of(robot, surface(solid))
