@@ -2,7 +2,9 @@
 
 import codecs
 import difflib
+import re
 import stat
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,6 +21,8 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_DECLARATION = re.compile(rb"""\s*(?:#|<\?xml).*?coding[:=]\s*["']?([-\w.]+)""")
+_WINDOWS_1252 = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
 
 
 @dataclass(frozen=True)
@@ -79,15 +83,27 @@ def wide_encoding(contents: bytes) -> str | None:
 
 
 def decode(contents: bytes, source: str) -> str:
-    """Text with plain line ends, from UTF-8, UTF-16, UTF-32 or the western Windows code page."""
-    declared = wide_encoding(contents)
-    for encoding in [declared] if declared else ["utf-8", "cp1252"]:
-        try:
-            text = contents.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-    raise Place(source).error("this is not text in a known encoding. Save it as UTF-8.")
+    """Text with plain line ends, in the encoding that the file declares, or else in UTF-8.
+
+    Bytes that are not UTF-8 are taken for the western Windows code page, with a warning: it
+    cannot be told from the other code pages.
+    """
+    encoding = wide_encoding(contents)
+    if not encoding and (declared := _DECLARATION.match(contents[:300])):
+        is_wide = declared[1].lower().startswith(b"utf")  # Then it would not have matched.
+        encoding = None if is_wide else declared[1].decode()
+    try:
+        text = contents.decode(encoding or "utf-8")
+    except (UnicodeError, LookupError) as error:
+        place = Place(source, contents.count(b"\n", 0, getattr(error, "start", 0)) + 1)
+        if encoding:
+            raise place.error(f"this cannot be read as {encoding}. Save it as UTF-8.") from None
+        advice = (
+            "If that is wrong, save it as UTF-8, or start it with '# coding: cp1251' or the like."
+        )
+        warnings.warn(f"{place}: not UTF-8, so read as Windows-1252. {advice}", stacklevel=2)
+        text = contents.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)
+    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
 def find_file(name: str | Path, shipped_folder: Path, kind: str, beside: Path = Path()) -> Path:

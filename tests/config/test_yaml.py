@@ -21,7 +21,7 @@ TEXT = "# Grüße\nname: café\nsize: [1e-3, 2]\n"
         codecs.BOM_UTF16_BE + TEXT.encode("utf-16-be"),
         TEXT.encode("utf-16-le"),
         TEXT.encode("utf-32"),
-        TEXT.encode("cp1252"),
+        f"# coding: cp850\n{TEXT}".encode("cp850"),
         TEXT.replace("\n", "\r\n").encode(),
         TEXT.replace("\n", "\r").encode(),
         f"---\n{TEXT}...\n".encode(),
@@ -29,6 +29,12 @@ TEXT = "# Grüße\nname: café\nsize: [1e-3, 2]\n"
 )
 def test_a_file_reads_the_same_however_it_was_saved(write, contents):
     assert read_yaml(write("a.yaml", contents)) == {"name": "café", "size": [0.001, 2]}
+
+
+@pytest.mark.parametrize("contents", [TEXT.encode("cp1252"), b"#\xe9\n" + TEXT.encode()])
+def test_a_windows_code_page_is_read_with_a_warning(write, contents):
+    with pytest.warns(UserWarning, match="a.yaml:1: not UTF-8, so read as Windows-1252"):
+        assert read_yaml(write("a.yaml", contents))["name"] == "café"
 
 
 def test_words_that_old_yaml_takes_for_other_things_stay_words():
@@ -46,6 +52,7 @@ def test_a_merge_key_fills_in_what_is_not_given():
     ("text", "message"),
     [
         ("a:\n\tb: 1", "f:2: a tab"),
+        ("a:\xa01\nb: 2", "f:1: a no-break space"),
         ("a: 1\nb: 2\na: 3", "f:3: duplicate key 'a', also on line 1"),
         ("a: 1\nb: {seconds: 0,5}", "f:2: 0,5 has a decimal comma: write 0.5"),
         ("a: [0,5, 0,25]", "f:1: 0,5 has a decimal comma"),

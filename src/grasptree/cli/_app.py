@@ -3,13 +3,14 @@
 import gc
 import io
 import sys
+import warnings
 from typing import Annotated
 
 import typer
 
 import grasptree
 from grasptree.cli import _calibrate, _init, _run, _segment, _trees
-from grasptree.cli._common import reporting
+from grasptree.cli._common import complain, reporting
 
 app = typer.Typer(
     help="Robot grasping and sorting tasks as behaviour trees.",
@@ -57,5 +58,6 @@ def main() -> None:
     """Run the `grasptree` command with the process's arguments."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # Not every terminal can draw a tree.
+    warnings.showwarning = lambda message, *_place, **_file: complain(f"warning: {message}")
     gc.set_threshold(50_000)  # By default, a tenth of the start-up goes on looking for garbage.
     app(prog_name="grasptree")

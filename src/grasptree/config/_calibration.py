@@ -2,12 +2,12 @@
 
 import json
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from grasptree._files import find_file
-from grasptree.config._schema import SHIPPED, Positive, Section, load
+from grasptree.config._schema import SHIPPED, AnyCase, Positive, Section, load
 
 StiffnessClass = Literal["very_soft", "soft", "rigid"]
 
@@ -21,7 +21,7 @@ class LabelledSqueeze(Section):
     slope: Positive
     """N/m."""
     steady_force: Positive
-    label: StiffnessClass
+    label: Annotated[StiffnessClass, AnyCase]
 
 
 class StiffnessCalibration(Section):

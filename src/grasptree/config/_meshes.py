@@ -2,6 +2,7 @@
 
 import io
 import logging
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -28,14 +29,9 @@ def read_mesh(path: Path) -> Mesh:
     if kind not in ("ply", "obj", "stl"):
         raise place.error("a mesh must be a PLY, OBJ or STL file.")
     contents = read_bytes(path, MAX_BYTES)
-    is_text = {
-        "obj": True,
-        "ply": bool(wide_encoding(contents)) or b"format ascii" in contents[:99],
-        "stl": len(contents) != 84 + 50 * int.from_bytes(contents[80:84], "little")
-        and bool(wide_encoding(contents)),
-    }
-    if is_text[kind]:
-        contents = decode(contents, str(path)).encode("ascii", "replace")
+    if _is_text(contents, kind):
+        with warnings.catch_warnings(action="ignore"):  # Only its comments can be misread.
+            contents = decode(contents, str(path)).encode("ascii", "replace")
     logging.getLogger("trimesh").setLevel(logging.CRITICAL)
     try:
         loaded = trimesh.load(io.BytesIO(contents), file_type=kind, force="mesh")
@@ -50,3 +46,10 @@ def read_mesh(path: Path) -> Mesh:
     if np.sqrt(np.abs(np.linalg.eigvalsh(np.cov(vertices.T))[0])) < 1e-4:
         raise place.error("the mesh is flat, so it has no volume.")
     return Mesh(vertices, faces)
+
+
+def _is_text(contents: bytes, kind: str) -> bool:
+    if kind == "stl":  # A binary one may also start with "solid", so its size tells.
+        is_binary = len(contents) == 84 + 50 * int.from_bytes(contents[80:84], "little")
+        return not is_binary and bool(wide_encoding(contents) or b"solid" in contents[:99].lower())
+    return kind == "obj" or bool(wide_encoding(contents)) or b"format ascii" in contents[:99]

@@ -106,6 +106,9 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, source: str) -> Except
     index = min(error.problem_mark.line if error.problem_mark else 0, len(lines) - 1)
     if re.match(r"[ -]*\t", lines[index]):
         return Place(source, index + 1).error("a tab in the indentation. YAML needs spaces.")
+    for number in (index, max(index - 1, 0)):
+        if "\xa0" in lines[number]:
+            return Place(source, number + 1).error("a no-break space. YAML needs plain ones.")
     if "nesting depth" in str(error.problem):  # The scanner looks ahead, and has its own limit.
         return Place(source, index + 1).error(_TOO_DEEP)
     cause = f"not valid YAML: {error.problem}"

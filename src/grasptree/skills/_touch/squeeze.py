@@ -57,7 +57,7 @@ class Squeeze:
         self.travel = 0.0
         """Metres that the fingertips have sunk in, combined by `weights`."""
         self.weights = np.zeros(len(pinch.fingers))
-        """Combine the fingertips' travels or forces into one, as if a single tip bore the squeeze."""
+        """Combine the fingertips' travels or forces, as if a single tip bore the squeeze."""
 
     def posture(self, effort: float) -> np.ndarray:
         angles = self._posture + effort * self._offsets
