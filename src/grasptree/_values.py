@@ -1,5 +1,6 @@
 """The values that pass between layers. Units are SI, and times are on the cell's clock."""
 
+import bisect
 import functools
 import itertools
 from collections.abc import Sequence
@@ -101,15 +102,17 @@ class Trajectory:
 
     def at(self, time: float) -> tuple[np.ndarray, np.ndarray]:
         """The positions and velocities at a time; past the end, those of the end."""
-        after = max(int(self.times.searchsorted(time)), 1)
-        if after >= len(self.times):
-            return self.positions[-1], self.velocities[-1]
-        before = after - 1
-        share = (time - self.times[before]) / (self.times[after] - self.times[before])
-        return (
-            self.positions[before] + share * (self.positions[after] - self.positions[before]),
-            self.velocities[before] + share * (self.velocities[after] - self.velocities[before]),
-        )
+        times, states, rates = self._table
+        index = min(max(bisect.bisect(times, time) - 1, 0), len(times) - 1)
+        state = states[index] + (time - times[index]) * rates[index]
+        return state[0], state[1]
+
+    @functools.cached_property
+    def _table(self) -> tuple[list[float], np.ndarray, np.ndarray]:
+        """For `at`, which runs on every control step."""
+        states = np.stack([self.positions, self.velocities], axis=1)
+        rates = np.diff(states, axis=0) / np.maximum(np.diff(self.times), 1e-12)[:, None, None]
+        return self.times.tolist(), states, np.concatenate([rates, np.zeros_like(states[:1])])
 
     @staticmethod
     def join(legs: Sequence["Trajectory"]) -> "Trajectory":

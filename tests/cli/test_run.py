@@ -7,7 +7,8 @@ import pytest
 
 from tests.helpers import GRASPTREE, command
 
-BOX = "version: 1\nobjects: [{name: '[red]a', shape: box, size: [0.05, 0.06, 0.07], position: [0.5, 0]}]"
+BOX = """version: 1
+objects: [{name: '[red]a', shape: box, size: [0.05, 0.06, 0.07], position: [0.5, 0]}]"""
 
 
 def tree(write, root, more=""):

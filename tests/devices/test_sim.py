@@ -5,6 +5,8 @@ from numpy.testing import assert_allclose
 
 from grasptree._geometry import transform
 from grasptree.behaviours._context import Context
+from grasptree.config._cell import load_cell
+from grasptree.devices.sim._rays import RayCaster
 from grasptree.skills import segment
 from tests.devices.rig import Rig
 
@@ -32,7 +34,7 @@ def test_the_sensors_agree_with_the_contact_and_are_noisy():
     assert rig.cell.tactile["ring"].read().taxels.max() < 0.02
 
 
-@pytest.mark.parametrize(("force", "holds"), [(2.6, True), (1.6, False)])
+@pytest.mark.parametrize(("force", "holds"), [(2.2, True), (1.9, False)])
 def test_an_object_is_held_by_coulomb_friction_and_nothing_else(force, holds):
     # Its 2 N of weight take 2 N from each side, at a coefficient of one half.
     rig = Rig(mass=2 / 9.81, friction=0.5).grip(force).move(0, 0, 0.1, pace=0.2).wait(2)
@@ -86,3 +88,13 @@ def test_the_planners_spheres_cover_the_simulators_robot():
         points = local @ data.geom_xmat[geom].reshape(3, 3).T + data.geom_xpos[geom]
         gaps = np.linalg.norm(points[:, None] - spheres[:, :3], axis=2) - spheres[:, 3]
         assert gaps.min(axis=1).max() < 1e-6, model.geom(geom).name
+
+
+def test_a_camera_that_casts_only_some_rays_again_sees_the_same_as_a_new_one():
+    rig, camera = Rig(), load_cell("sim").cameras["far"]
+    old, new = (RayCaster(camera.intrinsics, camera.camera_in_world) for _ in range(2))
+    old.cast(rig.physics)
+    rig.grip(3.0).move(0, 0.1, 0.1)
+    for rays in (old, new):
+        rays.cast(rig.physics)
+    assert np.array_equal(old.depth, new.depth)

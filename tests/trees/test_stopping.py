@@ -22,7 +22,10 @@ from grasptree.trees._runner import run_root
 from tests.helpers import GRASPTREE
 from tests.toy import Toy
 
-MOVE = "Sequence: [PlanPath: {{to: [{0}, -1.7, 1.5, -1.4, -1.6, 0], path: ${1}}}, FollowPath: {{name: {1}, path: ${1}}}]"
+MOVE = (
+    "Sequence: [PlanPath: {{to: [{0}, -1.7, 1.5, -1.4, -1.6, 0], path: ${1}}}, "
+    "FollowPath: {{name: {1}, path: ${1}}}]"
+)
 
 
 def test_pre_empting_one_move_with_another_stops_the_old_before_the_new_starts(bench):

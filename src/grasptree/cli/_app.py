@@ -2,6 +2,7 @@
 
 import gc
 import io
+import os
 import sys
 import warnings
 from typing import Annotated
@@ -60,4 +61,9 @@ def main() -> None:
         sys.stdout.reconfigure(errors="replace")  # Not every terminal can draw a tree.
     warnings.showwarning = lambda message, *_place, **_file: complain(f"warning: {message}")
     gc.set_threshold(50_000)  # By default, a tenth of the start-up goes on looking for garbage.
-    app(prog_name="grasptree")
+    # The matrices here are small, and further threads would only spin while they wait for work.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        app(prog_name="grasptree")
+    finally:
+        gc.freeze()  # Spares the interpreter a last search through every library on its way out.

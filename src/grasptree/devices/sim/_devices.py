@@ -104,7 +104,7 @@ class SimCamera(_SimDevice):
 
     def read(self) -> DepthImage:
         self._rays.cast(self._physics)
-        depth = self._rays.depth.astype(np.float32)
+        depth = self._rays.depth.copy()
         valid = (depth > _DEPTH_RANGE[0]) & (depth < _DEPTH_RANGE[1])
         valid &= self._rays.facing > _GRAZING
         valid &= self._random.random(len(depth), np.float32) > _DROPOUTS

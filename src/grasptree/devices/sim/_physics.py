@@ -46,10 +46,10 @@ class Physics:
         self._is_grasping = np.outer(self.is_hand, self.is_object)
         self._is_grasping |= self._is_grasping.T
         self._bodies = bodies.tolist()
-        self._missing: dict[tuple[int, ...], np.ndarray] = {}
-        self._steps_grasping = 0
         self.touching = np.zeros((0, 2), int)
-        """The pairs of geoms that are in contact."""
+        """The pairs of geoms that are in contact. It stays the same array while they do."""
+        self._grasping, self._missing = np.zeros(0, int), np.zeros((0, 3))
+        self._steps_unchanged = 0
 
         self.data.qpos[: self.model.nu] = self.data.ctrl[:] = [*arm, *hand]
         for _ in range(_SETTLING_STEPS):
@@ -57,11 +57,19 @@ class Physics:
 
     def step(self) -> None:
         mujoco.mj_step1(self.model, self.data)
+        self._note_contacts()
         self._correct_for_turning()
         mujoco.mj_step2(self.model, self.data)
         if np.count_nonzero(self._warnings):
             warning = mujoco.mjtWarning(int(self._warnings.argmax())).name
             raise DeviceError(f"the simulation became unstable ({warning})")
+
+    def _note_contacts(self) -> None:
+        geoms = self.data.contact.geom
+        self._steps_unchanged += 1
+        if geoms.tobytes() != self.touching.tobytes():
+            self.touching, self._steps_unchanged = geoms.copy(), 0
+            self._grasping = self._is_grasping[geoms[:, 0], geoms[:, 1]].nonzero()[0]
 
     def _correct_for_turning(self) -> None:
         """Put back a term that MuJoCo leaves out of contacts: the dJ/dt v of their acceleration.
@@ -69,28 +77,22 @@ class Physics:
         Without it a contact does not notice the centripetal acceleration of the swinging arm, and
         an object slides out of the hand by centimetres while well inside its friction cone.
         """
-        contact = self.data.contact
-        self.touching = geoms = contact.geom
-        grasping = self._is_grasping[geoms[:, 0], geoms[:, 1]].nonzero()[0].tolist()
-        if not grasping:
-            self._missing.clear()
+        if not len(self._grasping):
             return
-        self._steps_grasping += 1
-        if self._steps_grasping % _STEPS_PER_CORRECTION == 0:
-            self._missing.clear()
-        frames, rows, reference = contact.frame, contact.efc_address, self.data.efc_aref
-        for index in grasping:
-            pair, row = tuple(geoms[index].tolist()), rows[index]
-            if pair not in self._missing:
-                self._missing[pair] = self._missing_acceleration(pair, contact.pos[index])
+        contact = self.data.contact
+        if self._steps_unchanged % _STEPS_PER_CORRECTION == 0:
+            rates, points = np.zeros((len(self._grasping), 2, 3, self.model.nv)), contact.pos
+            for pair, index in zip(rates, self._grasping.tolist(), strict=True):
+                for rate, geom in zip(pair, self.touching[index].tolist(), strict=True):
+                    body = self._bodies[geom]
+                    mujoco.mj_jacDot(self.model, self.data, rate, None, points[index], body)
+            in_world = (rates[:, 1] - rates[:, 0]) @ self.data.qvel
+            frames = contact.frame[self._grasping].reshape(-1, 3, 3)
+            self._missing = (frames @ in_world[:, :, None])[:, :, 0]
+        reference, rows = self.data.efc_aref, contact.efc_address.take(self._grasping).tolist()
+        for row, missing in zip(rows, self._missing, strict=True):
             if row >= 0:
-                reference[row : row + 3] -= frames[index].reshape(3, 3).dot(self._missing[pair])
-
-    def _missing_acceleration(self, geoms: tuple[int, ...], point: np.ndarray) -> np.ndarray:
-        rates = np.zeros((2, 3, self.model.nv))
-        for rate, geom in zip(rates, geoms, strict=True):
-            mujoco.mj_jacDot(self.model, self.data, rate, None, point, self._bodies[geom])
-        return (rates[1] - rates[0]) @ self.data.qvel
+                reference[row : row + 3] -= missing
 
     def contacts(self, is_wanted: np.ndarray) -> list[Contact]:
         """The contacts of the geoms in a mask, each as that geom meets it. Valid for one step."""

@@ -46,6 +46,8 @@ class Referee:
 
         self.attempts = self.collisions = 0
         self._steps = 0
+        self._touching: np.ndarray | None = None
+        self._colliding, self._supported = False, set[int]()
         self._last_collision = -np.inf
         self._narrowest = self._widest = self._commanded_opening = self._opening(physics.data)
         self._attempting = False
@@ -55,11 +57,15 @@ class Referee:
         self._steps += 1
         time = self._steps * CONTROL_PERIOD
         geoms = self._physics.touching
-        if len(geoms) and np.count_nonzero(self._is_collision[geoms[:, 0], geoms[:, 1]]):
+        if geoms is not self._touching:
+            self._touching = geoms
+            self._colliding = bool(self._is_collision[geoms[:, 0], geoms[:, 1]].any())
+            self._supported = set(geoms[~self._is_hand[geoms].any(axis=1)].ravel().tolist())
+        if self._colliding:
             self.collisions += time - self._last_collision > _SAME_COLLISION
             self._last_collision = time
         if self._steps % _STEPS_PER_LOOK == 0:
-            self._look(time, geoms)
+            self._look(time)
 
     def verdict(self) -> dict[str, Any]:
         """What happened, as in the `referee` field of a run's result."""
@@ -72,12 +78,11 @@ class Referee:
             "objects": [self._report(geom, fate, settled) for geom, fate in self._fates.items()],
         }
 
-    def _look(self, time: float, geoms: np.ndarray) -> None:
+    def _look(self, time: float) -> None:
         on_object: dict[int, list[Contact]] = defaultdict(list)
         for contact in self._physics.contacts(self._is_hand):
             if contact.other_geom in self._fates and contact.normal_force > 0:
                 on_object[contact.other_geom].append(contact)
-        supported = geoms[~self._is_hand[geoms].any(axis=1)].ravel().tolist() if on_object else []
 
         commands = self._physics.data.ctrl[self._physics.hand_joints]
         if np.count_nonzero(commands != self._commands):
@@ -91,7 +96,7 @@ class Referee:
             touch = untouched
             if contacts := on_object.get(geom):
                 tips = [contact for contact in contacts if contact.geom in self._tips]
-                touch = Touch(contacts, tips, geom in supported, commanded, actual)
+                touch = Touch(contacts, tips, geom in self._supported, commanded, actual)
             fate.follow(time, _STEPS_PER_LOOK * CONTROL_PERIOD, touch, self._palm)
 
     def _opening(self, data: mujoco.MjData) -> float:

@@ -25,10 +25,13 @@ _F = TypeVar("_F", bound=Callable[..., Any])
 
 
 def _compile(function: _F) -> _F:
+    """Leaving out what no caller needs shortens the first run, which has to compile."""
+    is_inner = function.__name__.startswith("_")
+    options = {"error_model": "numpy", "no_cfunc_wrapper": True, "no_cpython_wrapper": is_inner}
     try:
-        return cast(_F, numba.njit(function, cache=True, nogil=True))
+        return cast(_F, numba.njit(function, cache=not is_inner, nogil=True, **options))
     except RuntimeError:  # There is no folder that a cache could be written to.
-        return cast(_F, numba.njit(function, nogil=True))
+        return cast(_F, numba.njit(function, nogil=True, **options))
 
 
 @_compile

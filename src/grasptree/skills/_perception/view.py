@@ -1,12 +1,13 @@
 """One look at the cell through all of its cameras."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from grasptree._geometry import inverse, transform
-from grasptree._values import Box, DepthImage
+from grasptree._values import Box, DepthImage, Intrinsics
 from grasptree.errors import TaskError
 from grasptree.skills._perception.clouds import kd_tree
 from grasptree.skills._perception.segmentation import SegmentSettings, segment_from
@@ -86,10 +87,15 @@ def look(
 def _pass_through(image: DepthImage, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
     """The image's points that lie between two corners, as rows of x, y and z in the world."""
     depth = image.depth.astype(np.float32).ravel()
-    points = (image.camera_in_world[:3, :3] @ image.intrinsics.rays.T).astype(np.float32)
+    points = image.camera_in_world[:3, :3].astype(np.float32) @ _rays(image.intrinsics)
     points *= depth
     points += image.camera_in_world[:3, 3:].astype(np.float32)
     kept = depth > 0
     for row, low, high in zip(points, lower.tolist(), upper.tolist(), strict=True):
         kept &= (row > low) & (row < high)
     return points.compress(kept, axis=1)
+
+
+@functools.lru_cache(maxsize=16)
+def _rays(intrinsics: Intrinsics) -> np.ndarray:
+    return np.ascontiguousarray(intrinsics.rays.T, dtype=np.float32)
