@@ -84,8 +84,7 @@ def test_a_side_grasp_also_gets_an_object_into_its_bin(write, monkeypatch):
 
 def test_real_scanned_objects_are_sorted(reference):
     result = sort(reference / "scenes/scanned/00.yaml")
-    assert sum(item["sorted"] for item in result.referee["objects"]) >= 4
-    assert not result.referee["collisions"]
+    assert (result.status, all_sorted(result)) == ("SUCCESS", True)
 
 
 @pytest.mark.parametrize("mass", [0.02, 0.25])

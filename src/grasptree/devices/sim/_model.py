@@ -13,6 +13,7 @@ from grasptree.config._cell import CellConfig
 from grasptree.config._robot import ArmModel, Block, Capsule, Frame, HandModel, Link
 from grasptree.config._scene import Scene, SceneObject
 from grasptree.devices._clock import CONTROL_PERIOD
+from grasptree.devices.sim._convex import convex_pieces
 
 _GEOM = mujoco.mjtGeom
 
@@ -30,8 +31,11 @@ _ROLLING_RESISTANCE = 0.0003
 _CONTACT_TIME = 0.008
 """The time constant of contacts, in seconds; MuJoCo needs at least two steps."""
 _HULL_VERTICES = 200
+UNSEEN = 3
+"""The group of the geoms that cameras do not see."""
 
 _ARM_COLOUR, _HAND_COLOUR = (0.72, 0.76, 0.8, 1), (0.25, 0.26, 0.3, 1)
+_OBJECT_COLOUR = (0.85, 0.5, 0.3, 1)
 _TABLE_COLOUR, _BIN_COLOUR = (0.85, 0.82, 0.76, 1), (0.45, 0.55, 0.68, 1)
 
 
@@ -156,37 +160,47 @@ def _add_object(spec: mujoco.MjSpec, name: str, item: SceneObject, hand_geoms: l
     mujoco.mju_mat2Quat(quaternion, in_world[:3, :3].flatten())
     body = spec.worldbody.add_body(name=name, pos=in_world[:3, 3], quat=quaternion)
     body.add_freejoint()
-    if item.triangles is None:
-        kind = getattr(_GEOM, f"mjGEOM_{item.shape.upper()}")
-        shape = {"type": kind, "size": np.pad(item.size, (0, 3 - len(item.size))) / 2}
-    else:
-        spec.add_mesh(
-            name=name,
-            uservert=item.triangles.vertices.ravel(),
-            userface=item.triangles.faces.ravel(),
-            maxhullvert=_HULL_VERTICES,
-            inertia=mujoco.mjtMeshInertia.mjMESH_INERTIA_CONVEX,
-        )
-        shape = {"type": _GEOM.mjGEOM_MESH, "meshname": name}
     slide = max(item.friction, 1e-4)
     twist = slide * _PAD_TWIST_RADIUS
-    body.add_geom(
-        name=name,
-        mass=item.mass,
-        priority=1,  # Its own friction holds against whatever it touches.
-        condim=3 if item.shape == "box" else 6,
-        friction=[slide, _ROLLING_RESISTANCE, _ROLLING_RESISTANCE],
-        rgba=(0.85, 0.5, 0.3, 1),
-        **shape,
-    )
-    for geom in hand_geoms:
-        spec.add_pair(
-            geomname1=geom,
-            geomname2=name,
-            condim=4 if geom.endswith("_tip") else 3,
-            friction=[slide, slide, twist, 0, 0],
-            solreffriction=[-1, -0.9 / CONTROL_PERIOD],  # Inside its cone it sticks, however soft.
+    for index, shape in enumerate(_solids(spec, body, item)):
+        body.add_geom(
+            name=f"{name}_{index}",
+            priority=1,  # Its own friction holds against whatever it touches.
+            condim=3 if item.shape == "box" else 6,
+            friction=[slide, _ROLLING_RESISTANCE, _ROLLING_RESISTANCE],
+            rgba=_OBJECT_COLOUR,
+            **shape,
         )
+        for geom in hand_geoms:
+            spec.add_pair(
+                geomname1=geom,
+                geomname2=f"{name}_{index}",
+                condim=4 if geom.endswith("_tip") else 3,
+                friction=[slide, slide, twist, 0, 0],
+                solreffriction=[-1, -0.9 / CONTROL_PERIOD],  # In its cone it sticks, however soft.
+            )
+
+
+def _solids(spec: mujoco.MjSpec, body: Any, item: SceneObject) -> list[dict[str, Any]]:
+    """The geoms as which an object collides. A mesh also gets the one that cameras see."""
+    if item.triangles is None:
+        kind, size = getattr(_GEOM, f"mjGEOM_{item.shape.upper()}"), [*item.size, 0, 0][:3]
+        return [{"type": kind, "size": np.divide(size, 2), "mass": item.mass}]
+
+    def mesh(name: str, vertices: np.ndarray, **more: Any) -> dict[str, Any]:
+        spec.add_mesh(name=name, uservert=vertices.ravel(), **more)
+        return {"type": _GEOM.mjGEOM_MESH, "meshname": name}
+
+    shell, faces = mujoco.mjtMeshInertia.mjMESH_INERTIA_SHELL, item.triangles.faces.ravel()
+    seen = mesh(body.name, item.triangles.vertices, userface=faces, inertia=shell)
+    body.add_geom(mass=0, contype=0, conaffinity=0, rgba=_OBJECT_COLOUR, **seen)
+    pieces = convex_pieces(item.triangles)
+    density = item.mass / sum(piece.volume for piece in pieces)
+    return [
+        mesh(f"{body.name}_{index}", piece.vertices, maxhullvert=_HULL_VERTICES)
+        | {"mass": density * piece.volume, "group": UNSEEN}
+        for index, piece in enumerate(pieces)
+    ]
 
 
 def _set_stiffnesses(model: mujoco.MjModel, scene: Scene) -> None:

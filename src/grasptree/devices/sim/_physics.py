@@ -1,5 +1,6 @@
 """The running simulation, and where the parts of the cell are in MuJoCo's arrays."""
 
+from collections import defaultdict
 from typing import NamedTuple
 
 import mujoco
@@ -49,6 +50,7 @@ class Physics:
         self.touching = np.zeros((0, 2), int)
         """The pairs of geoms that are in contact. It stays the same array while they do."""
         self._grasping, self._missing = np.zeros(0, int), np.zeros((0, 3))
+        self._seams: list[list[int]] = []
         self._steps_unchanged = 0
 
         self.data.qpos[: self.model.nu] = self.data.ctrl[:] = [*arm, *hand]
@@ -59,6 +61,7 @@ class Physics:
         mujoco.mj_step1(self.model, self.data)
         self._note_contacts()
         self._correct_for_turning()
+        self._ignore_seams()
         mujoco.mj_step2(self.model, self.data)
         if np.count_nonzero(self._warnings):
             warning = mujoco.mjtWarning(int(self._warnings.argmax())).name
@@ -70,6 +73,24 @@ class Physics:
         if geoms.tobytes() != self.touching.tobytes():
             self.touching, self._steps_unchanged = geoms.copy(), 0
             self._grasping = self._is_grasping[geoms[:, 0], geoms[:, 1]].nonzero()[0]
+            shared = defaultdict(list)
+            for index, pair in zip(
+                self._grasping.tolist(), geoms[self._grasping].tolist(), strict=True
+            ):
+                tip, piece = sorted(pair)
+                if self.model.geom_type[tip] == mujoco.mjtGeom.mjGEOM_SPHERE:
+                    shared[tip, self._bodies[piece]].append(index)
+            self._seams = [indices for indices in shared.values() if len(indices) > 1]
+
+    def _ignore_seams(self) -> None:
+        """A fingertip over the seam of two pieces would meet two springs. Keep the deeper one."""
+        for indices in self._seams:
+            contact = self.data.contact
+            deepest, *others = sorted(indices, key=contact.dist.__getitem__)
+            for index in others:
+                is_same_face = contact.frame[index, :3] @ contact.frame[deepest, :3] > 0.5
+                if is_same_face and contact.efc_address[index] >= 0:
+                    self.data.efc_aref[contact.efc_address[index]] = -1e4  # It no longer pushes.
 
     def _correct_for_turning(self) -> None:
         """Put back a term that MuJoCo leaves out of contacts: the dJ/dt v of their acceleration.

@@ -7,6 +7,7 @@ import numpy as np
 
 from grasptree._geometry import inverse, transform, unit
 from grasptree._values import Intrinsics
+from grasptree.devices.sim._model import UNSEEN
 from grasptree.devices.sim._physics import Physics
 
 _FARTHEST = 10.0
@@ -40,7 +41,7 @@ class RayCaster:
             physics.data,
             pnt=self._camera_in_world[:3, 3].copy(),
             vec=directions.reshape(-1),
-            geomgroup=None,
+            geomgroup=(np.arange(6) != UNSEEN).astype(np.uint8),
             flg_static=True,
             bodyexclude=-1,
             geomid=geoms,

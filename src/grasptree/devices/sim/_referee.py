@@ -35,10 +35,11 @@ class Referee:
         self._commanded = mujoco.MjData(model)
         """The hand as it would be if nothing were in its way."""
         self._commands = self._commanded.qpos[physics.hand_joints]
-        self._fates = {
-            model.geom(f"object{index}").id: Fate(physics, model.body(f"object{index}").id, item)
-            for index, item in enumerate(physics.scene.objects)
-        }
+        bodies = [model.body(f"object{index}").id for index in range(len(physics.scene.objects))]
+        self._fates = [
+            Fate(physics, *each) for each in zip(bodies, physics.scene.objects, strict=True)
+        ]
+        self._bodies = model.geom_bodyid
 
         body, is_object, self._is_hand = model.geom_bodyid, physics.is_object, physics.is_hand
         arm_or_palm = (body > 0) & (body <= self._palm)
@@ -60,7 +61,7 @@ class Referee:
         if geoms is not self._touching:
             self._touching = geoms
             self._colliding = bool(self._is_collision[geoms[:, 0], geoms[:, 1]].any())
-            self._supported = set(geoms[~self._is_hand[geoms].any(axis=1)].ravel().tolist())
+            self._supported = set(self._bodies[geoms[~self._is_hand[geoms].any(axis=1)]].flat)
         if self._colliding:
             self.collisions += time - self._last_collision > _SAME_COLLISION
             self._last_collision = time
@@ -73,16 +74,16 @@ class Referee:
         mujoco.mj_step(self._physics.model, settled, round(_SETTLING_TIME / CONTROL_PERIOD))
         return {
             "attempts": self.attempts,
-            "lifts": sum(fate.lifts for fate in self._fates.values()),
+            "lifts": sum(fate.lifts for fate in self._fates),
             "collisions": self.collisions,
-            "objects": [self._report(geom, fate, settled) for geom, fate in self._fates.items()],
+            "objects": [self._report(fate, settled) for fate in self._fates],
         }
 
     def _look(self, time: float) -> None:
         on_object: dict[int, list[Contact]] = defaultdict(list)
         for contact in self._physics.contacts(self._is_hand):
-            if contact.other_geom in self._fates and contact.normal_force > 0:
-                on_object[contact.other_geom].append(contact)
+            if self._physics.is_object[contact.other_geom] and contact.normal_force > 0:
+                on_object[self._bodies[contact.other_geom]].append(contact)
 
         commands = self._physics.data.ctrl[self._physics.hand_joints]
         if np.count_nonzero(commands != self._commands):
@@ -92,11 +93,11 @@ class Referee:
         commanded, actual = self._commanded_opening, self._opening(self._physics.data)
         self._count_attempts(commanded, closed=bool(on_object) or actual < _SHUT)
         untouched = Touch([], [], True, commanded, actual)
-        for geom, fate in self._fates.items():
+        for fate in self._fates:
             touch = untouched
-            if contacts := on_object.get(geom):
+            if contacts := on_object.get(fate.body):
                 tips = [contact for contact in contacts if contact.geom in self._tips]
-                touch = Touch(contacts, tips, geom in self._supported, commanded, actual)
+                touch = Touch(contacts, tips, fate.body in self._supported, commanded, actual)
             fate.follow(time, _STEPS_PER_LOOK * CONTROL_PERIOD, touch, self._palm)
 
     def _opening(self, data: mujoco.MjData) -> float:
@@ -117,9 +118,9 @@ class Referee:
                 self.attempts += 1
                 self._attempting, self._narrowest = True, commanded
 
-    def _report(self, geom: int, fate: Fate, settled: mujoco.MjData) -> dict[str, Any]:
+    def _report(self, fate: Fate, settled: mujoco.MjData) -> dict[str, Any]:
         pairs = settled.contact.geom
-        in_hand = self._is_hand[pairs[(pairs == geom).any(axis=1)]].any()
+        in_hand = self._is_hand[pairs[(self._bodies[pairs] == fate.body).any(axis=1)]].any()
         centre = settled.xipos[fate.body]
         bins = [
             name
