@@ -1,6 +1,7 @@
 """Loading users' Python: files beside a tree or a cell, and entry points."""
 
 import hashlib
+import importlib.machinery
 import sys
 import traceback
 import types
@@ -10,6 +11,17 @@ from typing import Any
 
 from grasptree._files import MEGABYTE, Place, decode, read_bytes
 from grasptree.errors import InputError
+
+
+class _Loader(importlib.machinery.SourceFileLoader):
+    """Imports text that is already decoded, and keeps no bytecode that could go stale."""
+
+    def __init__(self, source: str, path: str) -> None:
+        super().__init__("", path)
+        self._source = source
+
+    def get_code(self, fullname: str) -> types.CodeType:
+        return self.source_to_code(self._source, self.path)
 
 
 def load_file(path: Path, named_at: Place) -> list[Any]:
@@ -25,7 +37,7 @@ def load_file(path: Path, named_at: Place) -> list[Any]:
     folder = str(path.resolve().parent)
     sys.path.append(folder)  # So that it can import the files beside it.
     try:
-        exec(compile(source, str(path), "exec"), vars(module))
+        _Loader(source, str(path)).exec_module(module)
     except (Exception, SystemExit) as error:
         raise place_of(error, str(path)).error(summarise(error)) from error
     finally:

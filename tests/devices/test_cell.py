@@ -88,3 +88,15 @@ def test_wrong_drivers_and_options_are_all_named_before_anything_opens(write):
 
 def test_only_a_simulated_cell_takes_a_scene():
     assert "only a simulated cell" in refusal(open_cell, "mock", scene="five_objects")
+
+
+@pytest.mark.parametrize(
+    ("position", "inside"),
+    [([0.5, 0.01], "'a'"), ([0.4, 0.2, 0], "the table or a bin"), ([0, 0], "the robot")],
+)
+def test_an_object_that_starts_inside_something_is_refused(write, position, inside):
+    ball = "- {{name: {}, shape: sphere, size: [0.06], position: {}}}"
+    lines = ["version: 1", "objects:", ball.format("a", [0.5, 0]), ball.format("b", position)]
+    message = refusal(open_cell, scene=write("s.yaml", "\n".join(lines)))
+    assert message.startswith("s.yaml:4: 'b' starts")
+    assert message.endswith(f"mm inside {inside}.")

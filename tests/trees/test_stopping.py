@@ -67,6 +67,23 @@ def test_pre_emption_is_also_in_order_under_py_trees_own_selector(bench):
     assert bench.cell.arm.moving
 
 
+@pytest.mark.parametrize("ending", ["success", "failure", "halt"])
+def test_a_controller_that_a_skill_forgets_ends_with_the_skill(bench, ending):
+    class Careless(Action):
+        COMMANDS = ("arm",)
+
+        def step(self, time):
+            self.cell.arm.command(np.full(6, time), np.ones(6))
+
+        def run(self):
+            self.cell.start("arm", self)
+            yield from self.wait(9 if ending == "halt" else 0.1)
+            return ending == "success"
+
+    assert bench.tick(nodes.Timeout(child=Careless(), seconds=0.1), times=6) != "RUNNING"
+    assert [line for line in bench.log if "arm" in line] == ["arm start", "arm stop"]
+
+
 class Leaf(Action):
     """Follows a list of endings, and keeps count of its starts and ends."""
 

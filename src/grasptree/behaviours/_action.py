@@ -8,6 +8,7 @@ from py_trees.behaviour import Behaviour
 from py_trees.common import Status
 
 from grasptree.behaviours._node import Node, walk
+from grasptree.devices._cell import Controller
 from grasptree.errors import TaskError
 
 T = TypeVar("T")
@@ -24,6 +25,7 @@ class Action(Node, Behaviour):
 
     _steps: Generator[Any, Any, Any] | None = None
     _started = False
+    _arm_controller: Controller | None = None
 
     def __init__(self, name: str | None = None, **ports: Any) -> None:
         super().__init__(name=name or type(self).__name__)
@@ -47,7 +49,7 @@ class Action(Node, Behaviour):
                 if self.cell._clock.listeners:
                     self.cell._clock.note(self.name, "start")
                 self.initialise()
-            status = self.update()
+            status = self._update_and_watch_the_arm() if "arm" in self.COMMANDS else self.update()
             if status is Status.RUNNING:
                 self.status = status
             elif status is Status.SUCCESS or status is Status.FAILURE:
@@ -92,9 +94,23 @@ class Action(Node, Behaviour):
         finally:
             self._report_end(new_status)
 
+    def _update_and_watch_the_arm(self) -> Status:
+        before = self.cell.owner("arm")
+        try:
+            return self.update()
+        finally:
+            if self.cell.owner("arm") is not before:
+                self._arm_controller = self.cell.owner("arm")
+
+    def _let_go_of_the_arm(self, status: Status) -> None:
+        """For a skill that does not clean up after itself."""
+        self.cell.halt("arm", self._arm_controller)
+        if status is not Status.SUCCESS and not self.cell.owner("arm"):
+            self.cell.arm.stop()
+
     def _report_end(self, status: Status) -> None:
-        if status is Status.INVALID and "arm" in self.COMMANDS and not self.cell.owner("arm"):
-            self.cell.arm.stop()  # In case it commanded the arm by itself, and forgot to.
+        if "arm" in self.COMMANDS:
+            self._let_go_of_the_arm(status)
         if status is Status.FAILURE:
             self._context.last_failure = self._why()
         if self.cell._clock.listeners:

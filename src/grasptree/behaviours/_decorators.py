@@ -160,7 +160,10 @@ class OneShot(Decorator):
 
 
 class Guard(Decorator):
-    """Runs its child while a condition holds. When it does not, halts the child and fails."""
+    """Runs its child while a condition holds. When it does not, halts the child and fails.
+
+    This is py_trees' EternalGuard.
+    """
 
     INPUT_PORTS = {"condition": condition("Tested before every tick of the child.")}
 

@@ -2,14 +2,13 @@
 
 import functools
 import math
-from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, PrivateAttr, ValidationInfo, model_validator
+from pydantic import Field, model_validator
 
-from grasptree._files import Place, find_file, suggest
+from grasptree._files import find_file, suggest
 from grasptree._geometry import look_at, pose
 from grasptree._values import Box, Intrinsics
 from grasptree.config._calibration import StiffnessCalibration, load_stiffness_calibration
@@ -17,6 +16,7 @@ from grasptree.config._robot import ArmModel, HandModel, arm_model, hand_model
 from grasptree.config._schema import (
     SHIPPED,
     AnyCase,
+    Document,
     KeyProblem,
     NotNegative,
     Number,
@@ -155,7 +155,7 @@ class Bin(Section):
         return walls
 
 
-class CellConfig(Section):
+class CellConfig(Document):
     arm: ArmConfig
     hand: HandConfig
     cameras: dict[str, CameraConfig] = Field({}, max_length=8)
@@ -168,16 +168,6 @@ class CellConfig(Section):
     """Further devices, for your own skills."""
     drivers: list[str] = []
     """Python files, beside this one, that define drivers."""
-
-    _folder: Path = PrivateAttr(Path())
-    _locate: Callable[..., Place] | None = PrivateAttr(None)
-
-    @property
-    def folder(self) -> Path:
-        return self._folder
-
-    def place_of(self, *keys: str | int) -> Place:
-        return self._locate(*keys) if self._locate else Place("the cell")
 
     @property
     def all_devices(self) -> dict[tuple[str, ...], DeviceConfig]:
@@ -203,10 +193,10 @@ class CellConfig(Section):
 
     @functools.cached_property
     def stiffness(self) -> StiffnessCalibration:
-        return load_stiffness_calibration(self.stiffness_calibration, self._folder)
+        return load_stiffness_calibration(self.stiffness_calibration, self.folder)
 
     @model_validator(mode="after")
-    def _check_parts(self, info: ValidationInfo) -> Self:
+    def _check_parts(self) -> Self:
         fingers = self.hand.robot.fingers
         for name in self.fingertips:
             if name not in fingers:
@@ -214,8 +204,6 @@ class CellConfig(Section):
                 raise KeyProblem(cause, "fingertips", name)
         if TABLE in self.bins:
             raise KeyProblem("this name is kept for the table itself", "bins", TABLE)
-        if info.context:
-            self._folder, self._locate = info.context["folder"], info.context["locate"]
         try:
             _ = self.stiffness
         except InputError as error:

@@ -12,6 +12,7 @@ from grasptree.config._meshes import Mesh, read_mesh
 from grasptree.config._schema import (
     SHIPPED,
     AnyCase,
+    Document,
     KeyProblem,
     Number,
     Positive,
@@ -98,7 +99,7 @@ class SceneObject(Section):
         return self.size[0] / 2
 
 
-class Scene(Section):
+class Scene(Document):
     objects: list[SceneObject] = Field(max_length=MAX_OBJECTS)
 
     @field_validator("objects", mode="before")

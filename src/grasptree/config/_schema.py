@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 import pydantic
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, PrivateAttr
 
 from grasptree._files import Place, suggest
 from grasptree.config._yaml import YamlList, YamlMap, describe, read_yaml
@@ -43,6 +43,22 @@ class Section(pydantic.BaseModel):
         coerce_numbers_to_str=True,
         defer_build=True,
     )
+
+
+class Document(Section):
+    """A whole file. It remembers where it came from, for problems that are found later."""
+
+    _source: Any = PrivateAttr(None)
+
+    def model_post_init(self, context: Any) -> None:
+        self._source = context
+
+    @property
+    def folder(self) -> Path:
+        return self._source["folder"] if self._source else Path()
+
+    def place_of(self, *keys: str | int) -> Place:
+        return self._source["locate"](*keys) if self._source else Place(type(self).__name__)
 
 
 class KeyProblem(ValueError):

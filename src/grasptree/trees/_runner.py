@@ -85,16 +85,17 @@ def _halt(root: Behaviour, cell: Cell) -> Iterator[Exception]:
 
     After an exception, py_trees' composites do not know which of their children are running.
     """
-    running = [
-        node
-        for node in walk(root)
-        if node.status == Status.RUNNING or getattr(node, "_started", False)
-    ]
-    steps: list[Callable[[], None]] = [cell.arm.stop]
-    steps += [functools.partial(node.stop, Status.INVALID) for node in reversed(running)]
-    # Once more at the end, in case a node's clean-up moved it.
-    steps += [lambda: cell.halt("arm", cell.owner("arm")), cell.arm.stop]
-    for step in [*steps, *(node.shutdown for node in walk(root))]:
+
+    def steps() -> Iterator[Callable[[], None]]:
+        for _ in range(2):  # A node's clean-up may start other nodes, or move the arm.
+            yield cell.arm.stop
+            for node in reversed(list(walk(root))):
+                if node.status == Status.RUNNING or getattr(node, "_started", False):
+                    yield functools.partial(node.stop, Status.INVALID)
+        yield lambda: cell.halt("arm", cell.owner("arm"))
+        yield from (node.shutdown for node in walk(root))
+
+    for step in steps():
         try:
             step()
         except Exception as error:

@@ -12,6 +12,7 @@ from grasptree.devices.sim._model import build_model
 from grasptree.errors import DeviceError, InputError
 
 _SETTLING_STEPS = 100
+_DEEPEST_START = 0.015
 _STEPS_PER_CORRECTION = 5
 """The centripetal acceleration changes slowly, so it is not worked out anew on every step."""
 
@@ -54,8 +55,27 @@ class Physics:
         self._steps_unchanged = 0
 
         self.data.qpos[: self.model.nu] = self.data.ctrl[:] = [*arm, *hand]
+        self._refuse_overlaps()
         for _ in range(_SETTLING_STEPS):
             self.step()
+
+    def _refuse_overlaps(self) -> None:
+        """What starts inside something else would be shot out of it."""
+        mujoco.mj_forward(self.model, self.data)
+        first_object, contact = self.model.nbody - len(self.scene.objects), self.data.contact
+        names = [repr(item.name) for item in self.scene.objects]
+        for geoms, depth in zip(contact.geom, -contact.dist, strict=True):
+            other, body = sorted(self.model.geom_bodyid[geoms].tolist())
+            if depth <= _DEEPEST_START:
+                continue
+            if body < first_object:
+                raise self.cell.place_of("arm", "home").error("at home the robot is in collision.")
+            fixture = "the robot" if other else "the table or a bin"
+            inside = names[other - first_object] if other >= first_object else fixture
+            place = self.scene.place_of("objects", body - first_object, "position")
+            raise place.error(
+                f"{names[body - first_object]} starts {1000 * depth:.0f} mm inside {inside}."
+            )
 
     def step(self) -> None:
         mujoco.mj_step1(self.model, self.data)

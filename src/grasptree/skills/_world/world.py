@@ -50,6 +50,7 @@ class World:
         clusters = [c for c in clusters if all(_shared(s.points, c) < 0.5 for s in stacked)]
         unseen = [item for item in self.on_table if item not in stacked]
 
+        earlier = [(item.points, item.failures) for item in unseen]
         new = _match(unseen, clusters, within=_STAYED)
         # What is neither gone nor hidden has become part of another object's cluster.
         moved = [item for item in unseen if view.shows_gone(item.points)]
@@ -60,7 +61,11 @@ class World:
                 self.objects.remove(item)
         moved += [item for item in self.objects if item.missing]
         for cluster in _match(moved, new, within=np.inf):
-            self._discover(cluster)
+            # Two objects that are seen now as one and now as two must not be tried for ever.
+            split_from = (
+                failures for points, failures in earlier if _shared(cluster, points) > 0.5
+            )
+            self._discover(cluster, failures=next(split_from, []))
         for item in moved:
             item.missing = True
 
@@ -135,8 +140,8 @@ class World:
         if self.held is not None:
             self.held.object.state, self.held = logic.LogicState(), None
 
-    def _discover(self, points: np.ndarray) -> None:
-        self.objects.append(TrackedObject(next(self._numbers), points))
+    def _discover(self, points: np.ndarray, failures: Sequence[str] = ()) -> None:
+        self.objects.append(TrackedObject(next(self._numbers), points, failures=list(failures)))
 
     def _hold(self, item: TrackedObject, palm_in_world: np.ndarray) -> None:
         to_palm = inverse(palm_in_world)
