@@ -94,6 +94,7 @@ def test_a_terminal_shows_the_live_tree_and_then_the_table(write):
             pass
         os.close(ours)
     assert run.returncode == 0
+    assert shown.decode().rstrip().endswith("0 collisions.")  # No library has the last word.
     for part in (
         "▶ clear the table",
         "objects found so far",

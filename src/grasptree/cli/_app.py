@@ -63,7 +63,4 @@ def main() -> None:
     gc.set_threshold(50_000)  # By default, a tenth of the start-up goes on looking for garbage.
     # The matrices here are small, and further threads would only spin while they wait for work.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    try:
-        app(prog_name="grasptree")
-    finally:
-        gc.freeze()  # Spares the interpreter a last search through every library on its way out.
+    app(prog_name="grasptree")
