@@ -105,8 +105,8 @@ def _halt(root: Behaviour, cell: Cell) -> Iterator[Exception]:
 def _explain(error: BaseException, root: Behaviour) -> tuple[str, str]:
     node = vars(error).get("_node")
     if node is None:
-        leaves = (n for n in walk(root) if n.status == Status.RUNNING and not n.children)
-        node = next(leaves, root)
+        running = [n for n in walk(root) if n.status == Status.RUNNING] or [root]
+        node = next((n for n in running if not n.children), running[-1])
     place = getattr(node, "_written_at", None)
     during = f"{node.name} ({place})" if place else node.name
     if isinstance(error, KeyboardInterrupt):

@@ -13,8 +13,8 @@ from grasptree.config._meshes import Mesh
 _WORTHWHILE = 0.9
 """The share of a hull's volume that the hulls of its two parts must stay under."""
 _LEVELS = 2
-_CUTS = 0.2, 0.35, 0.5, 0.65, 0.8
-_EDGES_FOR_CHOOSING = 400
+_CUTS = 0.25, 0.5, 0.75
+_EDGES_FOR_CHOOSING = 300
 
 
 class Piece(NamedTuple):
@@ -24,7 +24,7 @@ class Piece(NamedTuple):
 
 def convex_pieces(mesh: Mesh) -> list[Piece]:
     triangles = mesh.vertices[mesh.faces] - mesh.vertices.mean(axis=0)
-    whole = _hull(mesh.vertices)
+    whole = Piece(mesh.vertices, _hull(mesh.vertices[:: len(mesh.vertices) // 1000 + 1]).volume)
     if abs(np.linalg.det(triangles).sum()) / 6 > _WORTHWHILE * whole.volume:
         return [whole]
     corners = np.sort(mesh.faces[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2), axis=1)

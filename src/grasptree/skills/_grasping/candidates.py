@@ -3,12 +3,14 @@
 The boxes say where to try. The object's points say where each fingertip would then land.
 """
 
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from grasptree._geometry import UP, pose, unit
+from grasptree._geometry import UP, cross_matrix, pose, transform, unit
 from grasptree._values import Box
 from grasptree.skills._grasping.hand import PinchKinematics
 from grasptree.skills._perception.boxes import decompose, fit_box
@@ -43,8 +45,7 @@ class CandidateSettings:
     cost_of_two_fingers: float = 0.2
 
 
-@dataclass(frozen=True, eq=False)
-class Candidate:
+class Candidate(NamedTuple):
     kind: str
     pinch: PinchKinematics
     pinch_in_world: np.ndarray
@@ -108,7 +109,7 @@ def _across(
     for pinch in pinches:
         for kind, approach, sign in approaches:
             closing = np.array([sign, 0.0, 0.0])
-            across = np.cross(closing, approach)
+            across = cross_matrix(closing) @ approach
             landings = [
                 sweeps.land(side * sign, offset * across[1:])
                 for side, offset in zip(pinch.sides, pinch.across, strict=True)
@@ -124,17 +125,19 @@ def _across(
             costs += settings.cost_of_two_fingers * (len(pinch.fingers) == 2)
             axes = rotation @ np.column_stack([approach, across, closing])
             fits = (widths > settings.narrowest) & (widths < hand.max_opening)
-            for spot in np.flatnonzero(np.isfinite(costs) & fits):
-                centre = [sign * (ends[spot, 0] + widths[spot] / 2), *spots[spot]]
-                yield Candidate(
-                    kind,
-                    pinch,
-                    pose(rotation @ centre + frame[:3, 3], axes),
-                    float(widths[spot]),
-                    contacts[spot] - masses[spot],
-                    normals[spot],
-                    float(costs[spot]),
-                )
+            centres = np.column_stack([sign * (ends[:, 0] + widths / 2), spots])
+            poses = np.tile(pose(rotation=axes), (len(spots), 1, 1))
+            poses[:, :3, 3] = transform(frame, centres)
+            rows = zip(
+                poses,
+                widths.tolist(),
+                contacts - masses[:, None],
+                normals,
+                costs.tolist(),
+                strict=True,
+            )
+            for row in itertools.compress(rows, np.isfinite(costs) & fits):
+                yield Candidate(kind, pinch, *row)
 
 
 def _misalignment(

@@ -34,7 +34,7 @@ class GraspSettings:
     """Of the arm's travel."""
     cost_of_repeating: float = 0.6
     """For being like a grasp that has already been tried."""
-    considered: int = 6
+    considered: int = 5
     offered: int = 3
     as_good: float = 0.05
     """Grasps within this cost of the best are offered with it."""

@@ -63,7 +63,9 @@ def look(
     def is_known(voxels: np.ndarray) -> np.ndarray:
         known = np.zeros(len(voxels), bool)
         radii = robot_spheres[:, 3] + _KNOWN_MARGIN
-        for inside in kd_tree(voxels).query_ball_point(robot_spheres[:, :3], radii):
+        for inside in kd_tree(voxels).query_ball_point(
+            robot_spheres[:, :3], radii, return_sorted=False
+        ):
             known[inside] = True
         for wall in walls:
             across = wall.pose[:3, wall.size.argmin()]
