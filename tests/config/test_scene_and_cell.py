@@ -1,9 +1,13 @@
+import itertools
+import struct
+
 import numpy as np
 import pytest
 import trimesh
 
 from grasptree.config._calibration import true_class
 from grasptree.config._cell import load_cell
+from grasptree.config._meshes import read_mesh
 from grasptree.config._scene import load_scene
 from tests.helpers import refusal
 
@@ -85,8 +89,8 @@ def test_a_text_mesh_reads_in_any_encoding(write, encoding):
     ("contents", "cause"),
     [
         (trimesh.creation.box([40, 40, 60]).export(file_type="ply"), "must be in metres"),
-        (trimesh.creation.box([0.04] * 3).export(file_type="ply")[:-30], "not a readable PLY"),
-        (b"", "not a readable PLY"),
+        (trimesh.creation.box([0.04] * 3).export(file_type="ply")[:-30], "faces are cut short"),
+        (b"", "the header does not end"),
     ],
     ids=["millimetres", "cut short", "empty"],
 )
@@ -117,6 +121,24 @@ def test_a_broken_mesh_is_refused(write, contents, cause):
 )
 def test_a_broken_cell_is_refused_with_its_line(write, more, message):
     assert message in refusal(load_cell, write("c.yaml", CELL + more))
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "binary_big_endian"])
+def test_a_ply_mesh_of_squares_with_further_properties_reads_whole(write, encoding):
+    corners = np.array(list(itertools.product((0, 0.04), repeat=3)), ">f4")
+    squares = [[0, 1, 3, 2], [4, 6, 7, 5], [0, 4, 5, 1], [2, 3, 7, 6], [0, 2, 6, 4], [1, 5, 7, 3]]
+    header = [
+        *("ply", f"format {encoding} 1.0", "element vertex 8"),
+        *(f"property float {axis}" for axis in "xyz"),
+        *("element face 6", "property uchar flag", "property list uchar int vertex_indices"),
+        *("property list uchar float texcoord", "end_header", ""),
+    ]
+    faces = [(9, 4, *square, 1, 0.5) for square in squares]
+    text = "\n".join(" ".join(map(str, row)) for row in [*corners.tolist(), *faces]).encode()
+    binary = corners.tobytes() + b"".join(struct.pack(">BB4iBf", *face) for face in faces)
+    body = text if encoding == "ascii" else binary
+    mesh = read_mesh(write("a.ply", "\n".join(header).encode() + body))
+    assert trimesh.Trimesh(mesh.vertices, mesh.faces).volume == pytest.approx(0.04**3)
 
 
 def test_an_arm_cannot_be_given_more_speed_than_it_has(write):

@@ -9,6 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from grasptree._files import MEGABYTE, Place, decode, read_bytes, wide_encoding
+from grasptree.config._ply import read_ply_mesh
+from grasptree.config._records import RecordFile
 
 MAX_BYTES = 100 * MEGABYTE
 MAX_EXTENT = 2.0
@@ -22,22 +24,16 @@ class Mesh:
 
 
 def read_mesh(path: Path) -> Mesh:
-    import trimesh
-
-    place = Place(str(path))
-    kind = path.suffix.lower().removeprefix(".")
+    place, kind = Place(str(path)), path.suffix.lower().removeprefix(".")
     if kind not in ("ply", "obj", "stl"):
         raise place.error("a mesh must be a PLY, OBJ or STL file.")
     contents = read_bytes(path, MAX_BYTES)
-    if _is_text(contents, kind):
-        with warnings.catch_warnings(action="ignore"):  # Only its comments can be misread.
-            contents = decode(contents, str(path)).encode("ascii", "replace")
-    logging.getLogger("trimesh").setLevel(logging.CRITICAL)
-    try:
-        loaded = trimesh.load(io.BytesIO(contents), file_type=kind, force="mesh")
-        vertices, faces = np.array(loaded.vertices, dtype=float), np.array(loaded.faces)
-    except Exception as error:  # trimesh lets through whatever its parsers trip over.
-        raise place.error(f"not a readable {kind.upper()} mesh ({error}).") from error
+    if kind == "ply":
+        vertices, faces = read_ply_mesh(RecordFile(contents, str(path)))
+    else:
+        vertices, faces = _read_with_trimesh(contents, kind, place)
+    if not np.isfinite(vertices).all():
+        raise place.error("a vertex is NaN or infinite.")
     if len(faces) < 4 or faces.min() < 0 or faces.max() >= len(vertices):
         raise place.error("the mesh has too few triangles to be a solid, or broken ones.")
     extent = np.ptp(vertices, axis=0).max()
@@ -48,8 +44,17 @@ def read_mesh(path: Path) -> Mesh:
     return Mesh(vertices, faces)
 
 
-def _is_text(contents: bytes, kind: str) -> bool:
-    if kind == "stl":  # A binary one may also start with "solid", so its size tells.
-        is_binary = len(contents) == 84 + 50 * int.from_bytes(contents[80:84], "little")
-        return not is_binary and bool(wide_encoding(contents) or b"solid" in contents[:99].lower())
-    return kind == "obj" or bool(wide_encoding(contents)) or b"format ascii" in contents[:99]
+def _read_with_trimesh(contents: bytes, kind: str, place: Place) -> tuple[np.ndarray, np.ndarray]:
+    import trimesh
+
+    # A binary STL file may also start with "solid", so its size tells.
+    is_binary = len(contents) == 84 + 50 * int.from_bytes(contents[80:84], "little")
+    if kind == "obj" or (not is_binary and (wide_encoding(contents) or b"solid" in contents[:99])):
+        with warnings.catch_warnings(action="ignore"):  # Only its comments can be misread.
+            contents = decode(contents, place.source).encode("ascii", "replace")
+    logging.getLogger("trimesh").setLevel(logging.CRITICAL)
+    try:
+        loaded = trimesh.load(io.BytesIO(contents), file_type=kind, force="mesh")
+        return np.array(loaded.vertices, dtype=float), np.array(loaded.faces)
+    except Exception as error:  # trimesh lets through whatever its parsers trip over.
+        raise place.error(f"not a readable {kind.upper()} mesh ({error}).") from error

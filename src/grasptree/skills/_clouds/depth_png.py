@@ -10,9 +10,9 @@ import numpy as np
 
 from grasptree._files import Place
 from grasptree._values import Intrinsics
+from grasptree.config._records import MAX_POINTS
 from grasptree.config._yaml import read_yaml, scalar
 from grasptree.errors import InputError
-from grasptree.skills._clouds.records import MAX_POINTS
 
 _BESIDE = ("intrinsics.json", "camera.json", "index.json", "scene_camera.json")
 _MILLIMETRE = 0.001

@@ -5,8 +5,8 @@ import struct
 import numpy as np
 
 from grasptree._files import MEGABYTE, Place, suggest
+from grasptree.config._records import Field, RecordFile, stack
 from grasptree.config._yaml import describe
-from grasptree.skills._clouds.records import Field, RecordFile, stack
 
 _KEYS = ("version", "fields", "size", "type", "count", "width", "height", "viewpoint", "points")
 _ENCODINGS = ("ascii", "binary", "binary_compressed")

@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 
 from grasptree._files import MEGABYTE, Place, read_bytes
+from grasptree.config._ply import read_ply
+from grasptree.config._records import RecordFile
 from grasptree.errors import InputError
 from grasptree.skills._clouds.depth_png import read_depth_png
 from grasptree.skills._clouds.pcd import read_pcd
-from grasptree.skills._clouds.ply import read_ply
-from grasptree.skills._clouds.records import RecordFile
 
 MAX_BYTES = 512 * MEGABYTE
 _FARTHEST_MEDIAN = 30.0

@@ -4,6 +4,7 @@ import itertools
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.polynomial import polynomial
 
 from grasptree._values import Trajectory
 
@@ -31,9 +32,8 @@ def time_waypoints(waypoints: np.ndarray, limits: JointLimits) -> Trajectory:
 def time_curve(points: np.ndarray, limits: JointLimits) -> Trajectory:
     """One motion from rest to rest, through evenly spaced points of a smooth curve."""
     import ruckig
-    from scipy.interpolate import CubicSpline
 
-    curve = CubicSpline(np.linspace(0, 1, len(points)), points)
+    curve = _Spline(points)
     slope = max(np.abs(curve(np.linspace(0, 1, 50), 1)).max(), 1e-3)
 
     # Ruckig times the progress along the curve, as a single axis that goes from 0 to 1.
@@ -56,3 +56,20 @@ def time_curve(points: np.ndarray, limits: JointLimits) -> Trajectory:
         np.sqrt(np.abs(accelerations).max() / limits.acceleration),
     )
     return Trajectory(times * stretch, curve(along), velocities / stretch)
+
+
+class _Spline:
+    """The natural cubic spline through points, from 0 to 1. scipy's is slow to import."""
+
+    def __init__(self, points: np.ndarray) -> None:
+        self._spans = spans = len(points) - 1
+        bends = np.zeros_like(points, dtype=float)
+        neighbours = 4 * np.eye(spans - 1) + np.eye(spans - 1, k=1) + np.eye(spans - 1, k=-1)
+        bends[1:-1] = np.linalg.solve(neighbours, 6 * np.diff(points, 2, axis=0))
+        slopes = np.diff(points, axis=0) - (2 * bends[:-1] + bends[1:]) / 6
+        self._cubics = np.array([points[:-1], slopes, bends[:-1] / 2, np.diff(bends, axis=0) / 6])
+
+    def __call__(self, along: np.ndarray, derivative: int = 0) -> np.ndarray:
+        span = np.clip(along * self._spans, 0, self._spans - 1).astype(int)
+        cubics = polynomial.polyder(self._cubics, derivative, scl=self._spans)[:, span]
+        return polynomial.polyval((along * self._spans - span)[:, None], cubics, tensor=False)
