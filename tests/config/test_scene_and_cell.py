@@ -33,7 +33,7 @@ CELL = "version: 1\narm: {driver: mock}\nhand: {driver: mock}\n"
         ("mass: 0.1", "mass: .nan", "s.yaml:7: objects[0].mass should be"),
         ("mass: 0.1", "mass: true", "s.yaml:7: objects[0].mass: should be a number"),
         ("mass: 0.1", "mass: 0,1", "decimal comma: write 0.1"),
-        ("mass: 0.1", "pour: {mass: 1}", "s.yaml:7: objects[0].pour: the simulator does not"),
+        ("mass: 0.1", "pour: {mass: 1}", "s.yaml:7: objects[0].pour"),
         ("cylinder", "cone", "s.yaml:4: objects[0].shape should be 'box'"),
         ("[0.05, 0.1]", "[0.05]", "s.yaml:5: objects[0].size: a cylinder needs the size [diam"),
         ("[0.05, 0.1]", "[50, 100]", "s.yaml:5: objects[0].size[0] should be less"),

@@ -79,3 +79,18 @@ __all__ = [
     "port",
     "skill",
 ]
+
+
+def _export_families() -> None:
+    """Export what each module of this package lists in its own `__all__`."""
+    import importlib
+    import pkgutil
+
+    for found in pkgutil.iter_modules(__path__):
+        module = importlib.import_module(f"{__name__}.{found.name}")
+        for name in getattr(module, "__all__", ()):
+            globals()[name] = getattr(module, name)
+            __all__.append(name)
+
+
+_export_families()

@@ -1,8 +1,10 @@
 """The commands, put together."""
 
 import gc
+import importlib
 import io
 import os
+import pkgutil
 import sys
 import warnings
 from typing import Annotated
@@ -32,6 +34,9 @@ for command in (
     _segment.segment,
 ):
     app.command()(reporting(command))
+for found in pkgutil.iter_modules(sys.modules["grasptree.cli"].__path__):
+    for command in getattr(importlib.import_module(f"grasptree.cli.{found.name}"), "COMMANDS", ()):
+        app.command()(reporting(command))
 
 calibrate = typer.Typer(
     help="Rebuild a cell's models.", no_args_is_help=True, rich_markup_mode=None

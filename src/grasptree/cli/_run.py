@@ -41,6 +41,7 @@ def run(
     from grasptree.cli._progress import Progress
     from grasptree.cli._summary import print_summary
     from grasptree.config._cell import load_cell
+    from grasptree.config._scene import default_scene
     from grasptree.devices._open import assemble, scene_for
     from grasptree.errors import DeviceError
     from grasptree.trees._loader import Loader
@@ -52,7 +53,7 @@ def run(
         problems, inputs, config = Problems(), parse_inputs(settings), load_cell(cell)
         spec = Loader(problems, nodes or (), skills or ()).load(tree)
         loaded = Tree(spec, checked(spec, problems, config, inputs), inputs)
-        opened = assemble(config, scene_for(config, scene), seed)
+        opened = assemble(config, scene_for(config, scene, default_scene(tree)), seed)
         try:
             with Progress(loaded.root, opened) as progress:
                 result = loaded._run(opened, progress.update, started)

@@ -32,6 +32,13 @@ _Length = Annotated[Number, Field(ge=0.001, le=2)]
 _Coordinate = Annotated[Number, Field(ge=-5, le=5)]
 
 
+class Pour(Section):
+    """Mass that is added evenly, from a second after the object is lifted."""
+
+    mass: Number = Field(ge=0, le=50)
+    duration: Number = Field(ge=0, le=3600)
+
+
 class SceneObject(Section):
     name: str = Field(min_length=1)
     shape: Annotated[Literal["box", "cylinder", "sphere", "mesh"], AnyCase]
@@ -43,16 +50,11 @@ class SceneObject(Section):
     friction: Number = Field(0.8, ge=0, le=5)
     stiffness: Number = Field(10_000.0, ge=10, le=1e9)
     crush_force: Positive | None = None
+    pour: Pour | None = None
+    nudge: list[_Coordinate] | None = Field(None, min_length=3, max_length=3)
+    """dx, dy and dyaw, by which it moves when the hand first comes near."""
 
     _triangles: Mesh | None = PrivateAttr(None)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _refuse_unsupported(cls, data: Any) -> Any:
-        for key in ("pour", "nudge"):
-            if isinstance(data, dict) and key in data:
-                raise KeyProblem("the simulator does not support this key", key)
-        return data
 
     @model_validator(mode="after")
     def _check_shape(self, info: ValidationInfo) -> Self:
@@ -114,6 +116,12 @@ class Scene(Document):
             if name in names[:index]:
                 raise KeyProblem(f"another object is called {name!r}", "objects", index, "name")
         return self
+
+
+def default_scene(tree: str) -> str:
+    """A shipped tree has the shipped scene of its name, if there is one."""
+    shipped = {file.stem for file in (SHIPPED / "scenes").glob("*.yaml")}
+    return tree.lower() if tree.lower() in shipped else DEFAULT_SCENE
 
 
 def load_scene(name: str | Path) -> Scene:

@@ -33,9 +33,9 @@ def open_cell(cell: str | Path = "sim", *, scene: str | Path | None = None, seed
     return assemble(config, scene_for(config, scene), seed)
 
 
-def scene_for(config: CellConfig, scene: str | Path | None) -> Scene:
+def scene_for(config: CellConfig, scene: str | Path | None, default: str = DEFAULT_SCENE) -> Scene:
     if config.simulated:
-        return load_scene(DEFAULT_SCENE if scene is None else scene)
+        return load_scene(default if scene is None else scene)
     if scene is not None:
         raise Place(str(scene)).error("only a simulated cell takes a scene, and this is not one.")
     return Scene(objects=[])

@@ -14,7 +14,7 @@ _FAMILIES = {
     "Composites": ["_composites"],
     "Decorators": ["_decorators", "_subtree"],
     "Plain leaves": ["_leaves"],
-    "Skills": ["_seeing", "_moving", "_picking", "_gripping", "_placing"],
+    "Skills": [],  # Every other module's.
     "From BehaviorTree.CPP": ["_btcpp"],
 }
 _FURTHER = "Further nodes"
@@ -61,13 +61,17 @@ def devices_of(node: dict[str, Any]) -> str:
     return " ".join(parts)
 
 
+def _family(kind: type[Node]) -> str:
+    module = kind.__module__.split(".")[2]
+    return next((family for family, modules in _FAMILIES.items() if module in modules), "Skills")
+
+
 def _describe(name: str, kind: type[Node]) -> dict[str, Any]:
-    module = kind.__module__.split(".")[2] if name in BUILT_IN else ""
     ports = [_describe_port(n, port, "in") for n, port in kind._inputs.items()]
     fewest, most = kind._CHILDREN
     return {
         "name": name,
-        "family": next((f for f, modules in _FAMILIES.items() if module in modules), _FURTHER),
+        "family": _family(kind) if name in BUILT_IN else _FURTHER,
         "description": " ".join(inspect.cleandoc(kind.__doc__ or "").split()),
         "children": [fewest, most if math.isfinite(most) else None],
         "ports": ports + [_describe_port(n, port, "out") for n, port in kind._outputs.items()],

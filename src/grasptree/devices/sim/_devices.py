@@ -1,14 +1,14 @@
 """The simulated devices. Each gives what the real one would, with noise from its own seed."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from grasptree._values import DepthImage, ForceReading, JointState, TactileFrame
+from grasptree._values import DepthImage, JointState
 from grasptree.config._cell import CameraConfig, CellConfig
 from grasptree.devices._clock import CONTROL_PERIOD, Clock
-from grasptree.devices._taxels import TAXEL_NORMALS, taxel_forces
+from grasptree.devices.sim._base import SimDevice
+from grasptree.devices.sim._fingertips import SimForceSensor, SimTactileArray
 from grasptree.devices.sim._model import ARM_SERVO_LAG
 from grasptree.devices.sim._physics import Physics
 from grasptree.devices.sim._rays import RayCaster
@@ -48,19 +48,7 @@ class SimBackend:
         return SimForceSensor(self, finger)
 
 
-class _SimDevice:
-    def __init__(self, backend: SimBackend) -> None:
-        self._physics, self._data = backend.physics, backend.physics.data
-        self._clock = backend.clock
-        self._random = np.random.default_rng(backend.seeds.spawn(1)[0])
-
-    def _noise(self, deviation: float, *shape: int) -> Iterator[np.ndarray]:
-        """Endless Gaussian samples. Drawing them in blocks is ten times faster."""
-        while True:
-            yield from self._random.normal(0, deviation, (256, *shape))
-
-
-class SimArm(_SimDevice):
+class SimArm(SimDevice):
     def __init__(self, backend: SimBackend) -> None:
         super().__init__(backend)
         joints = self._physics.arm_joints
@@ -80,7 +68,7 @@ class SimArm(_SimDevice):
             self._targets[:] = self._positions + self._velocities * _BRAKING_TIME / 2
 
 
-class SimHand(_SimDevice):
+class SimHand(SimDevice):
     def __init__(self, backend: SimBackend) -> None:
         super().__init__(backend)
         joints = self._physics.hand_joints
@@ -95,7 +83,7 @@ class SimHand(_SimDevice):
         self._targets[:] = positions
 
 
-class SimCamera(_SimDevice):
+class SimCamera(SimDevice):
     def __init__(self, backend: SimBackend, config: CameraConfig) -> None:
         super().__init__(backend)
         self._deviation = config.noise
@@ -112,35 +100,3 @@ class SimCamera(_SimDevice):
         depth = np.rint(depth / _DEPTH_STEP) * _DEPTH_STEP * valid
         image = depth.reshape(self._intrinsics.height, self._intrinsics.width)
         return DepthImage(self._clock.time, image, self._intrinsics, self._camera_in_world)
-
-
-class _SimFingertip(_SimDevice):
-    def __init__(self, backend: SimBackend, finger: str) -> None:
-        super().__init__(backend)
-        self._config = backend.config.fingertips[finger]
-        self._geom = self._physics.model.geom(f"{finger}_tip").id
-        body = self._physics.model.geom_bodyid[self._geom]
-        self._tip_axes = self._data.xmat[body].reshape(3, 3)  # A view, which follows the finger.
-
-
-class SimForceSensor(_SimFingertip):
-    def __init__(self, backend: SimBackend, finger: str) -> None:
-        super().__init__(backend, finger)
-        self._force_in_world = self._data.sensor(f"{finger}_tip").data
-        self._errors = self._noise(self._config.force.noise, 3)
-
-    def read(self) -> ForceReading:
-        force = self._force_in_world.dot(self._tip_axes) + next(self._errors)
-        return ForceReading(self._clock.time, force)
-
-
-class SimTactileArray(_SimFingertip):
-    def __init__(self, backend: SimBackend, finger: str) -> None:
-        super().__init__(backend, finger)
-        self._is_tip = np.arange(self._physics.model.ngeom) == self._geom
-
-    def read(self) -> TactileFrame:
-        taxels = self._random.normal(0, self._config.tactile.noise, TAXEL_NORMALS.shape[:2])
-        for contact in self._physics.contacts(self._is_tip):
-            taxels += taxel_forces(contact.normal @ self._tip_axes, contact.normal_force)
-        return TactileFrame(self._clock.time, np.maximum(taxels, 0), TAXEL_NORMALS)
