@@ -3,12 +3,9 @@
 They share one file because numba's cache notices a change only in the file of the function called.
 """
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
-
-import numba
 import numpy as np
 
+from grasptree._jit import compiled
 from grasptree.skills._motion.packed import (
     BOX,
     CLOUD,
@@ -21,20 +18,8 @@ from grasptree.skills._motion.packed import (
     Surroundings,
 )
 
-_F = TypeVar("_F", bound=Callable[..., Any])
 
-
-def _compile(function: _F) -> _F:
-    """Leaving out what no caller needs shortens the first run, which has to compile."""
-    is_inner = function.__name__.startswith("_")
-    options = {"error_model": "numpy", "no_cfunc_wrapper": True, "no_cpython_wrapper": is_inner}
-    try:
-        return cast(_F, numba.njit(function, cache=not is_inner, nogil=True, **options))
-    except RuntimeError:  # There is no folder that a cache could be written to.
-        return cast(_F, numba.njit(function, nogil=True, **options))
-
-
-@_compile
+@compiled
 def place_links(chain: Chain, angles: np.ndarray, poses: np.ndarray) -> None:
     """Fill `poses[1:]` with the pose of each link, given that of the base in `poses[0]`."""
     for link in range(len(angles)):
@@ -52,12 +37,12 @@ def place_links(chain: Chain, angles: np.ndarray, poses: np.ndarray) -> None:
                     poses[link + 1, row, column] += poses[link, row, inner] * local
 
 
-@_compile
+@compiled
 def _coordinate(pose: np.ndarray, axis: int, x: float, y: float, z: float) -> float:
     return pose[axis, 0] * x + pose[axis, 1] * y + pose[axis, 2] * z + pose[axis, 3]
 
 
-@_compile
+@compiled
 def _touches(world: Surroundings, x: float, y: float, z: float, radius: float) -> int:
     if z - radius > world.top:
         return FREE
@@ -90,7 +75,7 @@ def _touches(world: Surroundings, x: float, y: float, z: float, radius: float) -
     return FREE
 
 
-@_compile
+@compiled
 def _overlap(spheres: np.ndarray, a: int, b: int, margin: float) -> bool:
     squared = 0.0
     for axis in range(3):
@@ -98,7 +83,7 @@ def _overlap(spheres: np.ndarray, a: int, b: int, margin: float) -> bool:
     return squared < (spheres[a, 3] + spheres[b, 3] + margin) ** 2
 
 
-@_compile
+@compiled
 def first_collision(
     chain: Chain,
     robot: Spheres,
@@ -145,7 +130,7 @@ def first_collision(
     return FREE, -1, -1
 
 
-@_compile
+@compiled
 def spheres_touch(
     world: Surroundings, spheres: np.ndarray, pose: np.ndarray, margin: float
 ) -> bool:
