@@ -80,6 +80,14 @@ class ForceReading(NamedTuple):
     force: np.ndarray
 
 
+class ProximityReading(NamedTuple):
+    """The light that comes back to one fingertip's sensor, in counts from 0 to 4095."""
+
+    time: float
+    finger: str
+    counts: int
+
+
 class TactileFrame(NamedTuple):
     """The normal force on each taxel, and each taxel's outward normal in the fingertip's frame."""
 

@@ -100,6 +100,7 @@ class Bench:
             *cell.cameras.values(),
             *cell.tactile.values(),
             *cell.force.values(),
+            cell.proximity,
         ]
         mocks = {mock.name: mock for mock in devices if isinstance(mock, Mock)}
         if device not in mocks:

@@ -63,7 +63,7 @@ class ArmConfig(DeviceConfig):
 
 
 class HandConfig(DeviceConfig):
-    model: Annotated[Literal["allegro"], AnyCase] = "allegro"
+    model: Annotated[Literal["allegro", "softhand", "gripper"], AnyCase] = "allegro"
 
     @property
     def robot(self) -> HandModel:
@@ -110,6 +110,20 @@ class ForceConfig(DeviceConfig):
 class FingertipConfig(Section):
     tactile: TactileConfig
     force: ForceConfig
+
+
+class ProximityConfig(DeviceConfig):
+    sensors: dict[str, Vector] = Field(min_length=1)
+    """By finger: where it looks, in the fingertip's frame. It sits that way from the centre."""
+    noise: NotNegative = 4.0
+    """Simulated standard deviation of one sample, in counts."""
+
+    @model_validator(mode="after")
+    def _check_directions(self) -> Self:
+        for finger, direction in self.sensors.items():
+            if math.hypot(*direction) < 1e-6:
+                raise KeyProblem("a direction cannot be zero", "sensors", finger)
+        return self
 
 
 class Workspace(Section):
@@ -160,6 +174,7 @@ class CellConfig(Document):
     hand: HandConfig
     cameras: dict[str, CameraConfig] = Field({}, max_length=8)
     fingertips: dict[str, FingertipConfig] = {}
+    proximity: ProximityConfig | None = None
     workspace: Workspace = Workspace()
     bins: dict[str, Bin] = Field({}, max_length=32)
     stiffness_calibration: str = "allegro"
@@ -177,10 +192,12 @@ class CellConfig(Document):
         for name, tip in self.fingertips.items():
             found["fingertips", name, "tactile"] = tip.tactile
             found["fingertips", name, "force"] = tip.force
+        if self.proximity:
+            found["proximity",] = self.proximity
         return found | {("devices", name): device for name, device in self.devices.items()}
 
     def has(self, device: str) -> bool:
-        """Whether it has `arm`, `hand`, any `cameras` or `fingertips`, or a further device."""
+        """Whether it has `arm`, `hand`, `cameras`, `fingertips`, `proximity` or such a device."""
         return device in self.devices or any(keys[0] == device for keys in self.all_devices)
 
     @property
@@ -198,10 +215,13 @@ class CellConfig(Document):
     @model_validator(mode="after")
     def _check_parts(self) -> Self:
         fingers = self.hand.robot.fingers
-        for name in self.fingertips:
-            if name not in fingers:
-                cause = f"the hand has no such finger. {suggest(name, fingers)}"
-                raise KeyProblem(cause, "fingertips", name)
+        named: list[tuple[str, ...]] = [("fingertips", name) for name in self.fingertips]
+        if self.proximity:
+            named += [("proximity", "sensors", name) for name in self.proximity.sensors]
+        for keys in named:
+            if keys[-1] not in fingers:
+                cause = f"the hand has no such finger. {suggest(keys[-1], fingers)}"
+                raise KeyProblem(cause, *keys)
         if TABLE in self.bins:
             raise KeyProblem("this name is kept for the table itself", "bins", TABLE)
         try:

@@ -1,6 +1,8 @@
 """Models of arms and hands. The planner and the simulator are both built from them."""
 
 import functools
+import math
+from collections.abc import Sequence
 from typing import Annotated
 
 import numpy as np
@@ -42,7 +44,8 @@ class Link(Frame):
     name: str
     axis: Vector
     limits: _Pair
-    torque: Positive
+    torque: Positive = math.inf
+    """Of the joint's own motor, if it has one."""
     mass: Positive
     capsules: list[Capsule] = []
     blocks: list[Block] = []
@@ -60,6 +63,17 @@ class Finger(Section):
 
     links: list[Link]
     tip: Vector
+    synergy: list[Number] = []
+    """In a hand with one motor: how far each joint turns for a radian of it, if nothing resists."""
+    springs: list[Positive] = []
+    """N m per radian by which each joint yields from that. Without springs it cannot."""
+
+
+class Synergy(Section):
+    """The motor that closes every finger. At zero, so is every joint, and the hand is open."""
+
+    limits: _Pair
+    torque: Positive
 
 
 class PinchFinger(Section):
@@ -79,6 +93,8 @@ class Pinch(Frame):
 
 
 class HandModel(Section):
+    """A hand is read and commanded by its motors: one in each joint, or a single synergy."""
+
     mount: Frame
     """The palm's frame in the arm's flange frame. The palm faces along its x axis."""
     palm: list[Block]
@@ -88,8 +104,9 @@ class HandModel(Section):
     """N m per radian of error."""
     servo_damping: Positive
     fingers: dict[str, Finger]
+    synergy: Synergy | None = None
     rest: list[Number]
-    """The posture at start-up, which fingers outside a pinch also keep."""
+    """The motors' angles at start-up, which fingers outside a pinch also keep."""
     pinches: dict[str, Pinch]
     max_opening: Positive
     """The widest gap between the fingertips' surfaces in a pinch."""
@@ -97,6 +114,16 @@ class HandModel(Section):
     @property
     def links(self) -> list[Link]:
         return [link for finger in self.fingers.values() for link in finger.links]
+
+    @property
+    def motors(self) -> Sequence[Link | Synergy]:
+        return [self.synergy] if self.synergy else self.links
+
+    def joint_angles(self, motor_angles: np.ndarray) -> np.ndarray:
+        """Of every link, when nothing is in the fingers' way."""
+        if self.synergy is None:
+            return motor_angles
+        return motor_angles * np.concatenate([finger.synergy for finger in self.fingers.values()])
 
 
 @functools.cache

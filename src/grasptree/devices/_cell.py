@@ -8,7 +8,14 @@ from typing import Any, Protocol, Self
 from grasptree._plugins import summarise
 from grasptree.config._cell import CellConfig
 from grasptree.devices._clock import Clock
-from grasptree.devices._interfaces import Arm, DepthCamera, ForceSensor, Hand, TactileArray
+from grasptree.devices._interfaces import (
+    Arm,
+    DepthCamera,
+    ForceSensor,
+    Hand,
+    ProximitySensors,
+    TactileArray,
+)
 from grasptree.errors import DeviceError
 
 STEPS_PER_TICK = 10
@@ -41,6 +48,7 @@ class Cell:
     _after_step: Sequence[Callable[[], None]]
     """What makes the world move on by one control period."""
     _closing: ExitStack
+    proximity: ProximitySensors | None = None
     _controllers: dict[str, Controller] = field(default_factory=dict, init=False)
     _context: Any = field(default=None, init=False)
     """What the behaviours know and remember of this cell."""

@@ -10,7 +10,12 @@ from grasptree.config._cell import CellConfig
 from grasptree.errors import InputError
 
 BUILT_IN = ("sim", "mock")
-_METHODS = {"arm": ("read", "command", "stop"), "hand": ("read", "command"), "devices": ()}
+_METHODS = {
+    "arm": ("read", "command", "stop"),
+    "hand": ("read", "command"),
+    "proximity": ("read", "select"),
+    "devices": (),
+}
 
 _Factory = TypeVar("_Factory", bound=Callable[..., Any])
 

@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from grasptree._values import DepthImage, ForceReading, JointState, TactileFrame
+from grasptree._values import DepthImage, ForceReading, JointState, ProximityReading, TactileFrame
 
 
 class Arm(Protocol):
@@ -21,6 +21,8 @@ class Arm(Protocol):
 
 
 class Hand(Protocol):
+    """Its angles are its motors': sixteen in an Allegro, and one in a soft hand or a gripper."""
+
     def read(self) -> JointState: ...
 
     def command(self, positions: np.ndarray) -> None:
@@ -37,3 +39,13 @@ class TactileArray(Protocol):
 
 class ForceSensor(Protocol):
     def read(self) -> ForceReading: ...
+
+
+class ProximitySensors(Protocol):
+    """Infrared sensors on fingertips. One is lit at a time, or they would dazzle each other."""
+
+    def select(self, finger: str) -> None:
+        """Light this finger's sensor, and no other."""
+
+    def read(self) -> ProximityReading:
+        """The latest sample. It names its finger, as it may be from before the last `select`."""

@@ -47,13 +47,14 @@ def assemble(config: CellConfig, scene: Scene, seed: int = 0) -> Cell:
     referee, after_step = None, []
     if config.simulated:
         from grasptree.devices.sim._devices import SimBackend
+        from grasptree.devices.sim._nudge import nudges
         from grasptree.devices.sim._physics import Physics
         from grasptree.devices.sim._referee import Referee
 
         physics = Physics(config, scene)
         referee = Referee(physics)
         backends["sim"] = SimBackend(config, clock, physics, np.random.SeedSequence(seed))
-        after_step = [physics.step, referee.watch]
+        after_step = [*nudges(physics), physics.step, referee.watch]
 
     with ExitStack() as closing:
 
@@ -76,11 +77,12 @@ def assemble(config: CellConfig, scene: Scene, seed: int = 0) -> Cell:
         cameras = {name: open_device(c, "camera", name) for name, c in config.cameras.items()}
         tactile = {name: open_device(tip.tactile, "tactile", name) for name, tip in tips}
         force = {name: open_device(tip.force, "force", name) for name, tip in tips}
+        proximity = open_device(config.proximity, "proximity") if config.proximity else None
         further = {name: open_device(d, "device", name) for name, d in config.devices.items()}
         closing.callback(arm.stop)  # The stack unwinds from here.
         cell = Cell(
             arm, hand, cameras, tactile, force, further, config, clock, seed, after_step,
-            closing.pop_all(),
+            closing.pop_all(), proximity,
         )  # fmt: skip
     if referee is not None:
         REFEREES[cell] = referee

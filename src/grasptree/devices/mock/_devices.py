@@ -6,7 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from grasptree._geometry import inverse, transform, unit
-from grasptree._values import Box, DepthImage, ForceReading, JointState, TactileFrame
+from grasptree._values import (
+    Box,
+    DepthImage,
+    ForceReading,
+    JointState,
+    ProximityReading,
+    TactileFrame,
+)
 from grasptree.config._cell import CameraConfig, CellConfig
 from grasptree.devices._clock import Clock
 from grasptree.devices._taxels import TAXEL_NORMALS, taxel_forces
@@ -35,6 +42,10 @@ class MockBackend:
 
     def force(self, finger: str) -> "MockForceSensor":
         return MockForceSensor(f"force.{finger}", self.clock)
+
+    def proximity(self) -> "MockProximitySensors":
+        assert self.config.proximity is not None
+        return MockProximitySensors("proximity", self.clock, list(self.config.proximity.sensors))
 
 
 class Mock:
@@ -138,6 +149,23 @@ class MockTactileArray(Mock):
         force = self.script()
         taxels = taxel_forces(-unit(force), float(np.linalg.norm(force)))
         return TactileFrame(self._now(), taxels, TAXEL_NORMALS)
+
+
+class MockProximitySensors(Mock):
+    def __init__(self, name: str, clock: Clock, fingers: Sequence[str]) -> None:
+        super().__init__(name, clock)
+        self.script: Callable[[str], float] = lambda _finger: 0
+        """Gives the counts of a finger's sensor."""
+        self._fingers, self._lit = fingers, fingers[0]
+
+    def select(self, finger: str) -> None:
+        self._now()
+        if finger not in self._fingers:
+            raise DeviceError(f"proximity: the {finger} fingertip has no sensor")
+        self._lit = finger
+
+    def read(self) -> ProximityReading:
+        return ProximityReading(self._now(), self._lit, round(self.script(self._lit)))
 
 
 def _depth_of_box(box: Box, eye: np.ndarray, rays: np.ndarray) -> np.ndarray:

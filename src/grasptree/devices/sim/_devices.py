@@ -11,6 +11,7 @@ from grasptree.devices.sim._base import SimDevice
 from grasptree.devices.sim._fingertips import SimForceSensor, SimTactileArray
 from grasptree.devices.sim._model import ARM_SERVO_LAG
 from grasptree.devices.sim._physics import Physics
+from grasptree.devices.sim._proximity import SimProximitySensors
 from grasptree.devices.sim._rays import RayCaster
 
 _ARM_ENCODER_NOISE = 1e-5
@@ -46,6 +47,9 @@ class SimBackend:
 
     def force(self, finger: str) -> "SimForceSensor":
         return SimForceSensor(self, finger)
+
+    def proximity(self) -> SimProximitySensors:
+        return SimProximitySensors(self)
 
 
 class SimArm(SimDevice):

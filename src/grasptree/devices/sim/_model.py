@@ -14,6 +14,7 @@ from grasptree.config._robot import ArmModel, Block, Capsule, Frame, HandModel, 
 from grasptree.config._scene import Scene, SceneObject
 from grasptree.devices._clock import CONTROL_PERIOD
 from grasptree.devices.sim._convex import convex_pieces
+from grasptree.devices.sim._synergy import add_driven_link, add_motor
 
 _GEOM = mujoco.mjtGeom
 
@@ -87,10 +88,16 @@ def _add_hand(spec: mujoco.MjSpec, flange: Any, hand: HandModel) -> list[str]:
     palm = _add_body(flange, "palm", hand.mount)
     geoms = _add_shapes(palm, [], hand.palm, hand.palm_mass, _HAND_COLOUR)
     gains = hand.servo_stiffness, hand.servo_damping
+    if hand.synergy:
+        add_motor(spec, palm, hand.synergy, gains)
     for name, finger in hand.fingers.items():
         body = palm
-        for link in finger.links:
-            body = _add_link(spec, body, f"{name}_{link.name}", link, gains, _FINGER_ROTOR_INERTIA)
+        for index, link in enumerate(finger.links):
+            joint = f"{name}_{link.name}"
+            if hand.synergy:
+                body = add_driven_link(spec, body, joint, finger, index)
+            else:
+                body = _add_link(spec, body, joint, link, gains, _FINGER_ROTOR_INERTIA)
             geoms += _add_shapes(body, link.capsules, link.blocks, link.mass, _HAND_COLOUR)
         # The second link turns inside a recess of the palm, which the palm's block does not have.
         spec.add_exclude(bodyname1="palm", bodyname2=f"{name}_{finger.links[1].name}")

@@ -16,22 +16,33 @@ _OVERTRAVEL = 0.005
 
 
 class FingerKinematics:
+    """Its `angles` are those of the motors that move it. A soft finger is taken to be unbent."""
+
     def __init__(self, finger: Finger, joints: slice, tip_radius: float) -> None:
         self.joints = joints
-        """Its part of the hand's joint angles."""
+        """Its part of the hand's motor angles."""
+        self._synergy = np.array(finger.synergy) if finger.synergy else None
+        self._springs = np.array(finger.springs or np.inf)
         self.chain = SerialChain(finger.links)
         self._tip = np.array(finger.tip)
         self._spheres = [cover(link.capsules, link.blocks) for link in finger.links]
         self._spheres[-1] = np.vstack([self._spheres[-1], [*finger.tip, tip_radius]])
 
     def tip(self, angles: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The tip's centre, axes and Jacobian (a row for each joint), in the palm's frame."""
-        poses = self.chain.poses(angles)
+        """The tip's centre, axes and Jacobian (a row for each motor), in the palm's frame."""
+        poses = self._poses(angles)
         centre, jacobian = self.chain.point_and_jacobian(poses, self._tip)
+        if self._synergy is not None:
+            jacobian = self._synergy[None] @ jacobian
         return centre, poses[-1, :3, :3], jacobian
 
+    def give(self, angles: np.ndarray, direction: np.ndarray) -> float:
+        """Metres that its springs let the tip yield to a newton along a direction."""
+        levers = self.chain.point_and_jacobian(self._poses(angles), self._tip)[1] @ direction
+        return float((levers**2 / self._springs).sum())
+
     def spheres(self, angles: np.ndarray) -> np.ndarray:
-        poses = self.chain.poses(angles)[1:]
+        poses = self._poses(angles)[1:]
         return np.concatenate([moved(*link) for link in zip(poses, self._spheres, strict=True)])
 
     def reach(self, centre: np.ndarray, direction: np.ndarray, guess: np.ndarray) -> np.ndarray:
@@ -54,9 +65,12 @@ class FingerKinematics:
                 break
         return angles
 
+    def _poses(self, angles: np.ndarray) -> np.ndarray:
+        return self.chain.poses(angles if self._synergy is None else angles * self._synergy)
+
 
 class PinchKinematics:
-    """Fingertips that slide along straight lines towards each other.
+    """Fingertips that slide towards each other: along straight lines, or as a synergy takes them.
 
     In the pinch frame x is the approach, and the tips close along z.
     A finger's *reach* is the distance from the middle of the pinch to its pad.
@@ -71,17 +85,13 @@ class PinchKinematics:
         self.across = np.array([finger.across for finger in pinch.fingers.values()])
         self.reaches = np.linspace(-_OVERTRAVEL, hand.model.max_opening / 2, 18)
 
-        self._postures = np.tile(hand.rest, (len(self.reaches), 1))
-        for finger, side, across in zip(self.fingers, self.sides, self.across, strict=True):
-            direction = self.in_palm[:3, :3] @ [np.cos(_TILT), 0, -side * np.sin(_TILT)]
-            angles = (hand.rest[finger.joints] + finger.chain.upper) / 2
-            for posture, reach in zip(self._postures[::-1], self.reaches[::-1], strict=True):
-                in_pinch = np.array([0, across, side * (reach + hand.model.tip_radius)])
-                centre = transform(self.in_palm, in_pinch)
-                posture[finger.joints] = angles = finger.reach(centre, direction, angles)
-
     def posture(self, reaches: np.ndarray | float) -> np.ndarray:
-        """The hand's joint angles for one reach of each finger, or the same for all."""
+        """The motors' angles for one reach of each finger, or the same for all.
+
+        Fingers that share a motor all go to the least of their reaches.
+        """
+        if self.hand.model.synergy:
+            reaches = np.min(reaches)
         spacing = self.reaches[1] - self.reaches[0]
         rows = (np.broadcast_to(reaches, len(self.fingers)) - self.reaches[0]) / spacing
         posture = self.hand.rest.copy()
@@ -100,6 +110,28 @@ class PinchKinematics:
         """The hand in the palm's frame, with this gap between the pads, to the millimetre."""
         return _pinch_spheres(self, round(opening, 3))
 
+    @functools.cached_property
+    def _postures(self) -> np.ndarray:
+        """A row for each of `reaches`. They take a while, and most pinches are never used."""
+        return self._along_synergy() if self.hand.model.synergy else self._along_lines()
+
+    def _along_lines(self) -> np.ndarray:
+        hand = self.hand
+        postures = np.tile(hand.rest, (len(self.reaches), 1))
+        for finger, side, across in zip(self.fingers, self.sides, self.across, strict=True):
+            direction = self.in_palm[:3, :3] @ [np.cos(_TILT), 0, -side * np.sin(_TILT)]
+            angles = (hand.rest[finger.joints] + finger.chain.upper) / 2
+            for posture, reach in zip(postures[::-1], self.reaches[::-1], strict=True):
+                in_pinch = np.array([0, across, side * (reach + hand.model.tip_radius)])
+                centre = transform(self.in_palm, in_pinch)
+                posture[finger.joints] = angles = finger.reach(centre, direction, angles)
+        return postures
+
+    def _along_synergy(self) -> np.ndarray:
+        angles = np.linspace(self.hand.upper, self.hand.lower, 50)
+        reaches = [self.measure_reaches(angle).mean() for angle in angles]
+        return np.interp(self.reaches, reaches, angles[:, 0])[:, None]
+
 
 @functools.lru_cache(maxsize=512)
 def _pinch_spheres(pinch: PinchKinematics, opening: float) -> np.ndarray:
@@ -110,12 +142,12 @@ class HandKinematics:
     def __init__(self, model: HandModel) -> None:
         self.model = model
         self.rest = np.array(model.rest)
-        self.lower, self.upper = np.array([link.limits for link in model.links]).T
-        self.torque_limits = np.array([link.torque for link in model.links])
+        self.lower, self.upper = np.array([motor.limits for motor in model.motors]).T
+        self.torque_limits = np.array([motor.torque for motor in model.motors])
         self.fingers: dict[str, FingerKinematics] = {}
         first = 0
         for name, finger in model.fingers.items():
-            joints = slice(first, first + len(finger.links))
+            joints = slice(0, 1) if model.synergy else slice(first, first + len(finger.links))
             self.fingers[name] = FingerKinematics(finger, joints, model.tip_radius)
             first = joints.stop
         self._palm = cover([], model.palm)
@@ -124,6 +156,20 @@ class HandKinematics:
     def pinches(self) -> dict[str, PinchKinematics]:
         pinches = self.model.pinches.items()
         return {name: PinchKinematics(name, pinch, self) for name, pinch in pinches}
+
+    @functools.cached_property
+    def stiffness(self) -> float:
+        """N m for each radian that a motor is commanded past where an object stops the fingers.
+
+        The fingers' springs, if they have any, give in series with the servo.
+        """
+        if not self.model.synergy:
+            return self.model.servo_stiffness
+        pinch = next(iter(self.pinches.values()))
+        half_open, closing = pinch.posture(self.model.max_opening / 4), pinch.in_palm[:3, 2]
+        lever = sum(abs(finger.tip(half_open)[2][0] @ closing) for finger in pinch.fingers)
+        give = sum(finger.give(half_open, closing) for finger in pinch.fingers)
+        return float(1 / (1 / self.model.servo_stiffness + give / lever**2))
 
     def spheres(self, angles: np.ndarray) -> np.ndarray:
         """The whole hand, in the palm's frame."""
