@@ -6,6 +6,8 @@ import numpy as np
 
 from grasptree._geometry import unit
 
+_PLANE_SAMPLE = 8000
+
 
 def kd_tree(points: np.ndarray) -> Any:
     from scipy.spatial import cKDTree
@@ -41,16 +43,38 @@ def fit_plane(
         return None
     normals = unit(normals[spanning])
     offsets = -(normals * first[spanning]).sum(axis=1)
-    voters = points[:: len(points) // 2000 + 1]
-    best = (np.abs(voters @ normals.T + offsets) < tolerance).sum(axis=0).argmax()
+    voters = points[:: len(points) // 1000 + 1]
+    distances = np.column_stack([normals, offsets]) @ np.vstack([voters.T, np.ones(len(voters))])
+    best = (np.abs(distances, out=distances) < tolerance).sum(axis=1).argmax()
     normal, offset = normals[best], offsets[best]
     for _ in range(3):
-        near = points[np.abs(points @ normal + offset) < tolerance]
-        if len(near) < 3:
+        near = points.T.compress(np.abs(points @ normal + offset) < tolerance, axis=1)
+        if near.shape[1] < 3:
             return None
-        normal = np.linalg.eigh(np.cov(near.T))[1][:, 0]
-        offset = -near.mean(axis=0) @ normal
+        normal = np.linalg.eigh(np.cov(near))[1][:, 0]
+        offset = -near.mean(axis=1) @ normal
     return np.append(normal, offset)
+
+
+def fit_table(
+    points: np.ndarray, viewpoint: np.ndarray, voxel: float, tolerance: float, seed: int
+) -> np.ndarray | None:
+    """The plane of the largest area, found from a sample.
+
+    It faces the viewpoint or, if that is in the plane, the side with more points.
+    """
+    random = np.random.default_rng(seed)
+    if len(points) > _PLANE_SAMPLE:
+        points = points[random.integers(len(points), size=_PLANE_SAMPLE)]
+    points, _ = voxelise(points, voxel)
+    plane = fit_plane(points, tolerance, random)
+    if plane is None:
+        return None
+    side = viewpoint @ plane[:3] + plane[3]
+    if abs(side) < 5 * tolerance:
+        heights = points @ plane[:3] + plane[3]
+        side = (heights > tolerance).sum() - (heights < -tolerance).sum()
+    return plane if side >= 0 else -plane
 
 
 def euclidean_clusters(points: np.ndarray, gap: float) -> np.ndarray:

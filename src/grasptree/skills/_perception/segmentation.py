@@ -1,40 +1,52 @@
-"""Finding the objects that stand on a table (Ji et al., section 2.1)."""
+"""Finding the objects that stand on a table."""
 
 import functools
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from grasptree._files import suggest
 from grasptree._geometry import frame_with_z, inverse, pose, transform
 from grasptree._values import Box
 from grasptree.errors import InputError
 from grasptree.skills._perception.boxes import decompose, fit_box
-from grasptree.skills._perception.clouds import euclidean_clusters, fit_plane, voxelise
+from grasptree.skills._perception.clouds import euclidean_clusters, fit_table, voxelise
+from grasptree.skills._perception.colours import split_by_colour
 
-_PLANE_SAMPLE = 20_000
+Method = Literal["convex", "euclidean"]
+
 _LONGEST_RANGE = 100.0
 """Metres. With a longer one, the voxels' numbers could overflow."""
+_MOST_HIDDEN = 0.25
+"""If more of a cloud is hidden from its viewpoint, no one camera took it from there."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class SegmentSettings:
     """Lengths are in metres."""
 
+    method: Method = "convex"
+    """`convex` tells apart objects that touch. `euclidean` is the clustering of Ji et al."""
     max_range: float = 3.0
-    """The pass-through filter keeps points this near the origin. Farther depth is mostly noise."""
+    """The pass-through filter keeps points this near the camera. Farther depth is mostly noise."""
     max_height: float = 0.6
     """Above the table."""
     voxel: float = 0.004
     table_tolerance: float = 0.008
     """About four times the noise of a Kinect at one metre."""
     gap: float = 0.009
-    """Points farther apart than this belong to different objects."""
+    """Points farther apart than this are not neighbours."""
     fewest_voxels: int = 30
     """About a thimble. Smaller clusters are noise."""
 
     def __post_init__(self) -> None:
+        if self.method not in get_args(Method):
+            hint = suggest(str(self.method), get_args(Method))
+            raise InputError(f"there is no method {self.method!r} of segmentation. {hint}")
         if not 0 < self.max_range <= _LONGEST_RANGE:
             raise InputError(f"the range must be above 0 and at most {_LONGEST_RANGE:.0f} m.")
         if not 0.0005 <= self.voxel <= self.gap <= 10 * self.voxel:
@@ -43,7 +55,7 @@ class SegmentSettings:
 
 @dataclass(frozen=True, eq=False)
 class SegmentedObject:
-    """One cluster. Its points and boxes are in the frame of the cloud."""
+    """Its points and boxes are in the frame of the cloud."""
 
     points: np.ndarray
     """One for each voxel."""
@@ -74,71 +86,148 @@ class Segmentation:
     """The plane (a, b, c, d), if there is one. The height above it is a x + b y + c z + d."""
 
 
+class Cameras(NamedTuple):
+    """What is known of the cameras whose points, one camera's after another's, make a cloud."""
+
+    positions: np.ndarray
+    counts: list[int]
+    sees_through: Callable[[np.ndarray], np.ndarray] | None = None
+    """Which points they show to be empty. For one camera, the cloud itself can tell."""
+
+
 def segment(
-    points: ArrayLike, settings: SegmentSettings = SegmentSettings(), *, seed: int = 0
+    points: ArrayLike,
+    settings: SegmentSettings = SegmentSettings(),
+    *,
+    seed: int = 0,
+    colours: ArrayLike | None = None,
+    viewpoint: ArrayLike = (0, 0, 0),
 ) -> Segmentation:
     """The objects on the largest plane of a camera's cloud, given as N x 3 points in metres.
 
-    Points that are NaN or zero are missing readings. The same seed gives the same labels.
+    Points that are NaN or zero are missing readings, and their order does not matter. `colours` is
+    their red, green and blue from 0 to 255, and `viewpoint` is where the camera was. The same seed
+    gives the same labels.
     """
-    cloud = np.asarray(points)
-    if cloud.ndim != 2 or cloud.shape[1] != 3 or cloud.dtype.kind not in "fiu":
-        raise InputError(f"a cloud is N x 3 numbers, not {cloud.dtype} of shape {cloud.shape}.")
+    cloud, eye = _rows(points, "a cloud"), np.asarray(viewpoint, float)
+    if eye.shape != (3,) or not np.isfinite(eye).all():
+        raise InputError(f"a viewpoint is three numbers, not {viewpoint!r}.")
     with np.errstate(over="ignore", invalid="ignore"):
         squared = np.einsum("ij,ij->i", cloud, cloud, dtype=float)
-    kept = np.flatnonzero((squared > 0) & (squared <= settings.max_range**2))
-    found = segment_from(np.zeros(3), cloud.take(kept, axis=0), settings, seed)
+        is_reading = squared > 0
+        if eye.any():
+            squared += eye @ eye - 2 * cloud @ eye
+    kept = np.flatnonzero(is_reading & (squared <= settings.max_range**2))
+    if colours is not None:
+        colours = _rows(colours, "the colour of a cloud")
+        if len(colours) != len(cloud):
+            raise InputError(f"there are {len(colours)} colours for {len(cloud)} points.")
+        colours = colours.take(kept, axis=0)
+    in_range = cloud.take(kept, axis=0).astype(float, copy=False)
+    found = segment_from(Cameras(eye[None], [len(kept)]), in_range, settings, seed, colours=colours)
     labels = np.zeros(len(cloud), np.int32)
     labels[kept] = found.labels
     return Segmentation(labels, found.objects, found.table)
 
 
 def segment_from(
-    viewpoint: np.ndarray,
+    cameras: Cameras,
     points: np.ndarray,
     settings: SegmentSettings,
     seed: int,
     is_known: Callable[[np.ndarray], np.ndarray] | None = None,
+    colours: np.ndarray | None = None,
 ) -> Segmentation:
     """Segment points that have passed the filter, leaving out those that `is_known` marks."""
-    labels, random = np.zeros(len(points), np.int32), np.random.default_rng(seed)
-    # A sample is enough to find the table, and then only what is above it needs voxels.
-    if len(points) > _PLANE_SAMPLE:
-        sample = points[random.integers(len(points), size=_PLANE_SAMPLE)]
-    else:
-        sample = points
-    sample, _ = voxelise(sample, 2 * settings.voxel)
-    table = fit_plane(sample, settings.table_tolerance, random)
+    labels, tolerance = np.zeros(len(points), np.int32), settings.table_tolerance
+    table = fit_table(points, cameras.positions[0], 2 * settings.voxel, tolerance, seed)
     if table is None:
         return Segmentation(labels, [], None)
-    table *= _upper_side(table, viewpoint, sample, settings.table_tolerance)
-
-    heights = points @ table[:3].astype(np.result_type(points, np.float32)) + float(table[3])
-    above = np.flatnonzero((heights > settings.table_tolerance) & (heights < settings.max_height))
-    voxels, voxel_of = voxelise(points[above], settings.voxel)
-    unknown = ~is_known(voxels) if is_known else np.ones(len(voxels), bool)
-    voxels, voxel_labels = voxels[unknown], np.zeros(len(voxels), np.int32)
-
-    clusters = euclidean_clusters(voxels, settings.gap)
-    sizes = np.bincount(clusters)
-    largest_first = np.argsort(-sizes, kind="stable")[: (sizes >= settings.fewest_voxels).sum()]
-    numbers = np.zeros(len(sizes), np.int32)
-    numbers[largest_first] = np.arange(1, len(largest_first) + 1)
-    voxel_labels[unknown] = numbers[clusters]
-    labels[above] = voxel_labels[voxel_of]
-
     table_in_cloud = pose(-table[3] * table[:3], frame_with_z(table[:3]))
-    members = np.split(voxels[clusters.argsort(kind="stable")], sizes.cumsum()[:-1])
-    objects = [SegmentedObject(members[cluster], table_in_cloud) for cluster in largest_first]
+    heights = points @ table[:3].astype(points.dtype) + float(table[3])
+    above = np.flatnonzero((heights > tolerance) & (heights < settings.max_height))
+    voxels, voxel_of = voxelise(points[above], settings.voxel)
+    unknown = np.flatnonzero(~is_known(voxels)) if is_known else np.arange(len(voxels))
+    if len(unknown) < max(settings.fewest_voxels, 1):
+        return Segmentation(labels, [], table)
+
+    def sum_by_voxel(values: np.ndarray) -> np.ndarray:
+        return np.column_stack([np.bincount(voxel_of, each)[unknown] for each in values])
+
+    clusters = None
+    if settings.method == "convex":
+        camera_of = np.cumsum(cameras.counts).searchsorted(above, "right")
+        votes = sum_by_voxel(camera_of == np.arange(len(cameras.counts))[:, None])
+        eyes = cameras.positions[votes.argmax(axis=1)]
+        sees_through = cameras.sees_through or _sight(points, eyes[0], voxels, table, settings)
+        if sees_through:
+            clusters = _solids(voxels[unknown], eyes, sees_through, table_in_cloud, settings.gap)
+        if clusters is not None and colours is not None:
+            tints = np.nan_to_num(colours[above].T).clip(0, 255)
+            tints = sum_by_voxel(tints) / votes.sum(axis=1, keepdims=True)
+            in_table = transform(inverse(table_in_cloud), voxels[unknown])
+            clusters = split_by_colour(in_table, tints, clusters)
+    if clusters is None:
+        clusters = euclidean_clusters(voxels[unknown], settings.gap)
+
+    numbers = np.zeros(len(voxels), np.int32)
+    numbers[unknown] = _number_by_size(clusters, settings.fewest_voxels)
+    labels[above] = numbers[voxel_of]
+    members = np.split(voxels[numbers.argsort(kind="stable")], np.bincount(numbers).cumsum()[:-1])
+    objects = [SegmentedObject(each, table_in_cloud) for each in members[1:]]
     return Segmentation(labels, objects, table)
 
 
-def _upper_side(
-    plane: np.ndarray, viewpoint: np.ndarray, points: np.ndarray, tolerance: float
-) -> int:
-    """The camera's side or, where the origin is in the table, the side with more points."""
-    height = viewpoint @ plane[:3] + plane[3]
-    if abs(height) < 5 * tolerance:
-        heights = points @ plane[:3] + plane[3]
-        height = (heights > tolerance).sum() - (heights < -tolerance).sum()
-    return 1 if height >= 0 else -1
+def _sight(
+    points: np.ndarray,
+    viewpoint: np.ndarray,
+    voxels: np.ndarray,
+    table: np.ndarray,
+    settings: SegmentSettings,
+) -> Callable[[np.ndarray], np.ndarray] | None:
+    """Which points one camera saw through. None if the cloud cannot be the view of one."""
+    from grasptree.skills._perception.sight import Sight
+
+    if viewpoint @ table[:3] + table[3] > 5 * settings.table_tolerance:
+        sight = Sight(points, viewpoint, voxels, settings.voxel)
+        if sight.hides(voxels).mean() <= _MOST_HIDDEN:
+            return sight.sees_through
+    warnings.warn(
+        "the cloud is not one camera's view from its viewpoint, so objects that touch stay one.",
+        stacklevel=4,
+    )
+    return None
+
+
+def _solids(
+    voxels: np.ndarray,
+    eyes: np.ndarray,
+    sees_through: Callable[[np.ndarray], np.ndarray],
+    table_in_cloud: np.ndarray,
+    gap: float,
+) -> np.ndarray:
+    from grasptree.skills._perception.solids import separate
+    from grasptree.skills._perception.surface import Surface, link
+
+    to_table = inverse(table_in_cloud)
+    in_table, clusters = transform(to_table, voxels), np.zeros(len(voxels), int)
+    order, graph = link(in_table, gap)
+    surface = Surface.of(in_table[order], graph, transform(to_table, eyes[order]))
+    clusters[order] = separate(surface, lambda at: sees_through(transform(table_in_cloud, at)))
+    return clusters
+
+
+def _number_by_size(clusters: np.ndarray, fewest: int) -> np.ndarray:
+    """From 1 for the largest, and 0 for those that are too small."""
+    sizes = np.bincount(clusters)
+    largest_first = np.argsort(-sizes, kind="stable")[: (sizes >= max(fewest, 1)).sum()]
+    numbers = np.zeros(len(sizes), np.int32)
+    numbers[largest_first] = np.arange(1, len(largest_first) + 1)
+    return numbers[clusters]
+
+
+def _rows(values: ArrayLike, name: str) -> np.ndarray:
+    array = np.asarray(values)
+    if array.ndim != 2 or array.shape[1] != 3 or array.dtype.kind not in "fiu":
+        raise InputError(f"{name} is N x 3 numbers, not {array.dtype} of shape {array.shape}.")
+    return array

@@ -9,8 +9,7 @@ import numpy as np
 from grasptree._geometry import inverse, transform
 from grasptree._values import Box, DepthImage, Intrinsics
 from grasptree.errors import TaskError
-from grasptree.skills._perception.clouds import kd_tree
-from grasptree.skills._perception.segmentation import SegmentSettings, segment_from
+from grasptree.skills._perception.segmentation import Cameras, SegmentSettings, segment_from
 
 _BORDER = 0.1
 """Metres round the workspace and the bins in which obstacles are still looked for."""
@@ -24,7 +23,7 @@ _TABLE_TOLERANCE = 0.03
 class View:
     images: Sequence[DepthImage]
     on_table: list[np.ndarray]
-    """The clusters in the workspace, as points in the world's frame."""
+    """The objects in the workspace, as points in the world's frame."""
     elsewhere: list[np.ndarray]
 
     def test(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -58,28 +57,28 @@ def look(
     """Segment what the cameras see, apart from the robot and the bins."""
     corners = np.concatenate([box.corners for box in (workspace, *walls)])
     lower, upper = corners.min(axis=0) - _BORDER, corners.max(axis=0) + _BORDER
-    points = np.concatenate([_pass_through(image, lower, upper) for image in images], axis=1).T
+    clouds = [_pass_through(image, lower, upper) for image in images]
+    view = View(images, [], [])
+    cameras = Cameras(
+        np.array([image.camera_in_world[:3, 3] for image in images]),
+        [cloud.shape[1] for cloud in clouds],
+        lambda points: view.test(points)[1],
+    )
 
     def is_known(voxels: np.ndarray) -> np.ndarray:
+        from grasptree.skills._perception._compiled import mark_inside
+
+        spheres = robot_spheres + np.array([0, 0, 0, _KNOWN_MARGIN])
+        boxes = [inverse(w.pose)[:3] / (w.size[:, None] / 2 + _KNOWN_MARGIN) for w in walls]
         known = np.zeros(len(voxels), bool)
-        radii = robot_spheres[:, 3] + _KNOWN_MARGIN
-        for inside in kd_tree(voxels).query_ball_point(
-            robot_spheres[:, :3], radii, return_sorted=False
-        ):
-            known[inside] = True
-        for wall in walls:
-            across = wall.pose[:3, wall.size.argmin()]
-            off_centre = np.abs(voxels @ across - wall.centre @ across)
-            near = np.flatnonzero(off_centre <= wall.size.min() / 2 + _KNOWN_MARGIN)
-            known[near] |= wall.contains(voxels[near], _KNOWN_MARGIN)
+        mark_inside(voxels.T.copy(), spheres, np.reshape(boxes, (-1, 3, 4)), known)
         return known
 
-    found = segment_from(images[0].camera_in_world[:3, 3], points, settings, seed, is_known)
+    found = segment_from(cameras, np.concatenate(clouds, axis=1).T, settings, seed, is_known)
     if found.table is None:
         raise TaskError("the cameras see no table")
     if np.abs(corners[:, :2] @ found.table[:2] + found.table[3]).max() > _TABLE_TOLERANCE:
         raise TaskError("the table that the cameras see is not at z = 0: check their poses")
-    view = View(images, [], [])
     for cluster in (found_object.points for found_object in found.objects):
         inside = workspace.contains(cluster.mean(axis=0))
         (view.on_table if inside else view.elsewhere).append(cluster)

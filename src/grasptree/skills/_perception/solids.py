@@ -1,0 +1,145 @@
+"""Telling apart objects that touch, on the assumption that each is nearly convex, or a vessel.
+
+Points are in a frame whose z is the height above the table.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from grasptree.skills._perception.flush import cut_flush_faces
+from grasptree.skills._perception.groups import Groups
+from grasptree.skills._perception.patches import find_patches
+from grasptree.skills._perception.surface import Surface, spread_directions
+from grasptree.skills._perception.vessels import complete, find_vessels
+
+SeesThrough = Callable[[np.ndarray], np.ndarray]
+"""Which of some points a camera has shown to be empty. What is hidden is not."""
+
+_CONFLICT = 0.15
+"""The share of one part of a convex object that may stand out in front of another."""
+_CONFLICT_APART = 0.1
+_WIDEST_HIDDEN = 0.2
+"""Metres of an object that may be hidden between two parts of it."""
+_GENTLE, _BLUNT = np.radians([35, 60])
+_CREASED = 0.2
+"""The share of a border that must be a crease or a step, for it to part two objects."""
+_NECK = 20
+"""Links for each voxel across a group. A shorter border is no more than a touch."""
+_SCRAP = 100
+"""Voxels, or 16 square centimetres."""
+_SHEET = 0.85
+"""A group whose mean normal is longer than this faces one way, and has no body of its own."""
+_DIRECTIONS = spread_directions(100)
+
+
+def separate(surface: Surface, sees_through: SeesThrough) -> np.ndarray:
+    """For each voxel, a number that it shares with the others of its object."""
+    patches = find_patches(surface)
+    if not len(patches):
+        return surface.graph.flood(patches.labels)
+    for _ in range(2):  # For three objects in a row.
+        patches = cut_flush_faces(patches)
+    groups = Groups(patches)
+    vessels = find_vessels(groups)
+    _join_convex(groups)
+    for vessel in vessels:
+        complete(groups, vessel)
+    _join_uncreased(groups)
+    _join_hidden(groups, sees_through)
+    _join_scraps(groups)
+    return surface.graph.flood(np.append(groups.of_patch, -1)[patches.labels])
+
+
+def _join_convex(groups: Groups) -> None:
+    """Join neighbours while the whole stays convex, the surest first."""
+    borders, origins = groups.patches.borders, groups.patches.origins
+    sureness = borders.length * np.where(borders.smooth, 3, 1)
+    sureness *= origins[borders.first] != origins[borders.second]
+    order = np.argsort(-sureness, kind="stable")
+    pairs = np.column_stack([borders.first, borders.second])[order].tolist()
+    for limit in (_CONFLICT / 3, _CONFLICT):
+        refused = set()
+        for first, second in pairs:
+            a, b = groups.of_patch[first], groups.of_patch[second]
+            if a == b or (a, b) in refused or groups.is_vessel[a] or groups.is_vessel[b]:
+                continue
+            if groups.conflict(a, b) < limit:
+                groups.join(a, b)
+            else:
+                refused.add((a, b))
+
+
+def _join_uncreased(groups: Groups) -> None:
+    """Join groups that flow into each other, as the two ends of a banana do."""
+    borders, origins = groups.patches.borders, groups.patches.origins
+    flowing = borders.level & ~borders.concave & (borders.angle < _BLUNT)
+    flowing |= borders.smooth & (borders.angle < _GENTLE)
+    flowing &= origins[borders.first] != origins[borders.second]
+    while True:
+        a, b, lengths, flows = _contacts(groups, flowing)
+        across = np.sqrt(np.minimum(groups.sizes[a], groups.sizes[b]))
+        lengths *= (flows > (1 - _CREASED) * lengths) & (lengths > _NECK * across)
+        if not lengths.any():
+            return
+        groups.join(a[lengths.argmax()], b[lengths.argmax()])
+
+
+def _join_hidden(groups: Groups, sees_through: SeesThrough) -> None:
+    """Join groups that would be one convex solid if what is hidden between them were filled."""
+    numbers = np.flatnonzero((groups.sizes >= _SCRAP / 3) & ~groups.is_vessel)
+    if len(numbers) < 2:
+        return
+    pairs = numbers[np.argwhere(np.triu(groups.conflicts(numbers) < _CONFLICT_APART, 1))]
+    samples = {number: groups.samples(number) for number in np.unique(pairs)}
+    gaps = [np.linalg.norm(samples[a][::2, None] - samples[b][::2], axis=2).min() for a, b in pairs]
+    for gap, pair in sorted(zip(gaps, pairs.tolist(), strict=True)):
+        a, b = groups.of_patch[pair]
+        if gap > _WIDEST_HIDDEN or a == b or groups.conflict(a, b) >= _CONFLICT_APART:
+            continue
+        starts, ends = groups.samples(a), groups.samples(b)
+        ends = ends[np.arange(len(ends)) * 27 % len(ends)]  # So that the lines cross.
+        lines = starts + (ends - starts) * np.linspace(0.1, 0.9, 16)[:, None, None]
+        if sees_through(lines.reshape(-1, 3)).reshape(16, -1).any(axis=0).mean() > 0.1:
+            continue
+        # Nor may a third object be there, as in the middle of a stack.
+        centres = np.column_stack([groups.mean(each) for each in groups.patches.centres.T])
+        between = _within(groups, [a, b], centres, -0.005) & (groups.sizes >= _SCRAP)
+        between[[a, b]] = False
+        if not between.any():
+            groups.join(a, b)
+
+
+def _join_scraps(groups: Groups) -> None:
+    """What is no object by itself goes to a neighbour: a knob, a rim, the floor of a recess."""
+    facing = np.linalg.norm([groups.mean(each) for each in groups.patches.normals.T], axis=0)
+    borders = groups.patches.borders
+    for number in np.argsort(groups.sizes, kind="stable")[(groups.sizes == 0).sum() :]:
+        is_small = groups.sizes[number] < _SCRAP
+        if not is_small and facing[number] < _SHEET:
+            continue
+        a, b = groups.of_patch[borders.first], groups.of_patch[borders.second]
+        touching = (a == number) != (b == number)
+        contact = np.bincount((a + b - number)[touching], borders.length[touching])
+        for other in np.argsort(-contact, kind="stable")[: np.count_nonzero(contact)]:
+            if is_small or _within(groups, [other], groups.samples(number), 0.004).mean() > 0.8:
+                groups.join(other, number)
+                break
+
+
+def _contacts(groups: Groups, marked: np.ndarray) -> tuple[np.ndarray, ...]:
+    """The groups that touch, the length of each border, and how much of that is marked."""
+    borders, count = groups.patches.borders, len(groups.sizes)
+    a, b = np.sort(groups.of_patch[np.array([borders.first, borders.second])], axis=0)
+    pairs, pair_of = np.unique((a * count + b)[a != b], return_inverse=True)
+    lengths = borders.length[a != b]
+    sums = (np.bincount(pair_of, each) * 1.0 for each in (lengths, lengths * marked[a != b]))
+    return *np.divmod(pairs, count), *sums
+
+
+def _within(groups: Groups, numbers: list[int], points: np.ndarray, margin: float) -> np.ndarray:
+    """Which points are within the convex hull of some groups, as far as many planes can tell."""
+    members = np.isin(groups.of_patch, numbers)
+    directions = np.concatenate([_DIRECTIONS, groups.patches.normals[members]]).T
+    farthest = (groups.patches.samples[members].reshape(-1, 3) @ directions).max(axis=0)
+    return (points @ directions < farthest + margin).all(axis=1)
