@@ -1,34 +1,20 @@
 """The hot loops of segmentation.
 
 They share one file because numba's cache notices a change only in the file of the function called.
-Callers make the arrays, since a loop that allocates takes much longer to compile. A graph is two
-arrays: the neighbours of voxel `i` are `others[starts[i]:starts[i + 1]]`.
+A graph is two arrays: the neighbours of voxel `i` are `others[starts[i]:starts[i + 1]]`.
 """
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
-
-import numba
 import numpy as np
 
-_F = TypeVar("_F", bound=Callable[..., Any])
+from grasptree._jit import compiled
 
 
-def _compile(function: _F) -> _F:
-    is_inner = function.__name__.startswith("_")
-    options = {"error_model": "numpy", "no_cfunc_wrapper": True, "no_cpython_wrapper": is_inner}
-    try:
-        return cast(_F, numba.njit(function, cache=not is_inner, nogil=True, **options))
-    except RuntimeError:  # There is no folder that a cache could be written to.
-        return cast(_F, numba.njit(function, nogil=True, **options))
-
-
-@_compile
+@compiled
 def _dot(a: np.ndarray, i: int, b: np.ndarray, j: int) -> float:
     return a[i, 0] * b[j, 0] + a[i, 1] * b[j, 1] + a[i, 2] * b[j, 2]
 
 
-@_compile
+@compiled
 def _add(sums: np.ndarray, row: int, x: float, y: float, z: float) -> None:
     """Add a point to a row of moments."""
     sums[row, 0] += 1.0
@@ -43,7 +29,7 @@ def _add(sums: np.ndarray, row: int, x: float, y: float, z: float) -> None:
     sums[row, 9] += y * z
 
 
-@_compile
+@compiled
 def _fit(sums: np.ndarray, row: int, planes: np.ndarray, plane: int) -> float:
     """Turn a plane to fit a row of moments, keeping its side. Returns the variance about it.
 
@@ -66,7 +52,7 @@ def _fit(sums: np.ndarray, row: int, planes: np.ndarray, plane: int) -> float:
     return a * a * xx + b * b * yy + c * c * zz + 2 * (a * b * xy + a * c * xz + b * c * yz)
 
 
-@_compile
+@compiled
 def link(
     points: np.ndarray,
     cells: np.ndarray,
@@ -104,7 +90,7 @@ def link(
     return True
 
 
-@_compile
+@compiled
 def fit_tangents(
     points: np.ndarray,
     sights: np.ndarray,
@@ -126,7 +112,7 @@ def fit_tangents(
         variances[i] = _fit(sums, 0, planes, i)
 
 
-@_compile
+@compiled
 def grow_patches(
     points: np.ndarray,
     tangents: np.ndarray,
@@ -180,7 +166,7 @@ def grow_patches(
     return patch
 
 
-@_compile
+@compiled
 def settle(
     points: np.ndarray,
     tangents: np.ndarray,
@@ -206,14 +192,14 @@ def settle(
                     least, settled[i] = misfit, patch
 
 
-@_compile
+@compiled
 def sum_moments(points: np.ndarray, labels: np.ndarray, sums: np.ndarray) -> None:
     for i in range(len(points)):
         if labels[i] >= 0:
             _add(sums, labels[i], points[i, 0], points[i, 1], points[i, 2])
 
 
-@_compile
+@compiled
 def measure_borders(
     points: np.ndarray,
     starts: np.ndarray,
@@ -247,7 +233,7 @@ def measure_borders(
     return count
 
 
-@_compile
+@compiled
 def mark_ahead(
     centres: np.ndarray,
     axes: np.ndarray,
@@ -277,7 +263,7 @@ def mark_ahead(
             marks[a, b] = bits
 
 
-@_compile
+@compiled
 def flood(
     starts: np.ndarray, others: np.ndarray, queue: np.ndarray, size: int, labels: np.ndarray
 ) -> None:
@@ -302,7 +288,7 @@ def flood(
             unreached += 1
 
 
-@_compile
+@compiled
 def record_depths(points: np.ndarray, camera: np.ndarray, depths: np.ndarray) -> None:
     """Keep in each pixel the least depth of the points. `camera` is a 3x4 projection."""
     for i in range(len(points)):
@@ -313,7 +299,7 @@ def record_depths(points: np.ndarray, camera: np.ndarray, depths: np.ndarray) ->
             depths[int(u), int(v)] = min(depths[int(u), int(v)], depth)
 
 
-@_compile
+@compiled
 def mark_inside(
     points: np.ndarray, spheres: np.ndarray, boxes: np.ndarray, inside: np.ndarray
 ) -> None:
