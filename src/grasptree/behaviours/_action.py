@@ -104,6 +104,8 @@ class Action(Node, Behaviour):
 
     def _let_go_of_the_arm(self, status: Status) -> None:
         """For a skill that does not clean up after itself."""
+        if status is Status.SUCCESS and getattr(self._arm_controller, "runs_on", False):
+            return  # A Blend above this node sees the motion out.
         self.cell.halt("arm", self._arm_controller)
         if status is not Status.SUCCESS and not self.cell.owner("arm"):
             self.cell.arm.stop()
