@@ -1,9 +1,13 @@
 """Nodes that choose a grasp, go to it, and lift the object."""
 
+from typing import Any
+
 import numpy as np
 
+from grasptree._files import suggest
 from grasptree.behaviours._action import Action, Ticks
-from grasptree.behaviours._ports import port
+from grasptree.behaviours._placing import place_for, place_problem
+from grasptree.behaviours._ports import port, refined
 from grasptree.behaviours._steps import (
     check_grip,
     collision_checker,
@@ -12,44 +16,96 @@ from grasptree.behaviours._steps import (
     shape_hand,
     take_a_look,
 )
+from grasptree.config._cell import CellConfig
 from grasptree.errors import TaskError
+from grasptree.skills._grasping.candidates import Candidate
 from grasptree.skills._grasping.goals import Grasp
-from grasptree.skills._grasping.grasps import lift_for, plan_grasps
+from grasptree.skills._grasping.grasps import GraspSearch, lift_for
+from grasptree.skills._grasping.placements import Place, why_unplaceable
 from grasptree.skills._world.objects import TrackedObject
 
 _BUMP = 0.4
 """Newtons."""
+_AUTO, _ANYWHERE, _ANY_BIN = "auto", "anywhere", "any_bin"
+
+
+def _pinch_problem(pinch: Any, cell: CellConfig) -> str | None:
+    pinches = [_AUTO, *cell.hand.robot.pinches]
+    if pinch not in pinches:
+        return f"cannot be {pinch!r}: the hand has no such pinch. {suggest(pinch, pinches)}"
+    return None
 
 
 class PlanGrasps(Action):
-    """Finds the best few top or side grasps of an object, unlike those already tried."""
+    """Finds the best few grasps of an object, unlike those already tried.
 
-    INPUT_PORTS = {"object": port(TrackedObject, "The object.")}
-    OUTPUT_PORTS = {"grasps": port(list[Grasp], "Goals for PlanPath, the best first.")}
+    It prefers the pre-grasp that suits the object's shape. Given a place, it offers only grasps
+    with which the object can also be put down there.
+    """
+
+    INPUT_PORTS = {
+        "object": port(TrackedObject, "The object."),
+        "pinch": refined(
+            port(str, "The only pinch or pre-grasp of the hand to try, or `auto`.", _AUTO),
+            against_cell=_pinch_problem,
+        ),
+        "place": refined(
+            port(
+                str | TrackedObject,
+                "Where it will go: as for PlanPlacements, `any_bin`, or `anywhere` for no check.",
+                _ANYWHERE,
+            ),
+            against_cell=lambda place, cell: place_problem(place, cell, _ANYWHERE, _ANY_BIN),
+        ),
+        "from_above": port(bool, "Whether to offer only grasps that go straight down.", False),
+    }
+    OUTPUT_PORTS = {
+        "grasps": port(list[Grasp], "Goals for PlanPath, the best first."),
+        "shape": port(str, "`sphere`, `cylinder`, `disk`, `cuboid` or `prism`."),
+        "pre_grasp": port(str, "The one that suits the shape. A grasp's `pinch` is what it uses."),
+    }
 
     def run(self) -> Ticks[None]:
-        context, item = self._context, self.read("object")
+        context, item, pinch = self._context, self.read("object"), self.read("pinch")
         if not item.on_table:
             raise TaskError(f"{item} is not on the table")
-        others, checker = context.world.obstacles(without=item), collision_checker(context)
-        start = context.arm_angles()
-        grasps = yield from self._compute(
-            lambda: plan_grasps(
-                item.number,
-                item.points,
-                item.floor,
-                item.tried,
-                context.hand,
-                others,
-                checker,
-                start,
+        places, others = self._places(item), context.world.obstacles(without=item)
+        checker, start = collision_checker(context), context.arm_angles()
+        from_above = self.read("from_above")
+
+        def keep(candidate: Candidate) -> bool:
+            is_vertical = candidate.pinch_in_world[2, 0] < -0.9999
+            return (is_vertical or not from_above) and self._suits(candidate)
+
+        def unplaceable(grasp: Grasp) -> list[str | None]:
+            box, hand, arm = item.box_along(grasp.up), context.hand, context.arm
+            return [why_unplaceable(place, grasp, box, hand, arm, others) for place in places]
+
+        def plan() -> tuple[GraspSearch, list[Grasp]]:
+            only = None if pinch == _AUTO else pinch
+            search = GraspSearch(
+                item.number, item.points, item.floor, item.tried, context.hand, others, only, keep
             )
-        )
+            return search, search.grasps(checker, start, unplaceable)
+
+        search, grasps = yield from self._compute(plan)
         self.write("grasps", grasps)
+        self.write("shape", search.shape.name)
+        self.write("pre_grasp", search.pre_grasp)
         best = grasps[0]
         self.feedback_message = (
-            f"{best.kind} {best.pinch}, {1000 * best.width:.0f} mm, quality {best.quality:.3f}"
+            f"{best.kind} {best.pinch}, {1000 * best.width:.0f} mm, quality {best.quality:.3f},"
+            f" of a {search.shape.name}"
         )
+
+    def _suits(self, candidate: Candidate) -> bool:
+        """For a subclass that needs a particular kind of grasp."""
+        return True
+
+    def _places(self, item: TrackedObject) -> list[Place]:
+        config, place = self._context.config, self.read("place")
+        places = [] if place == _ANYWHERE else list(config.bins) if place == _ANY_BIN else [place]
+        return [place_for(item, each, config) for each in places]
 
 
 class Approach(Action):
@@ -97,7 +153,7 @@ class PickUp(Action):
             raise TaskError(f"the hand grips something other than {item}")
         line = rising_line(context, context.arm_angles(), lift_for(item.top))
         before, grasped_at = item.state, context.palm_in_world()
-        world.pick_up(item, grasped_at)
+        world.pick_up(item, grasped_at, context.grasp.up)
         yield from follow_line(context, line, guard=lambda: check_grip(context))
         view = yield from take_a_look(self)
         finding = world.see_lifted(before, grasped_at, context.palm_in_world(), view)

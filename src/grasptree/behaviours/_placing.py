@@ -5,8 +5,6 @@ from typing import Any
 import numpy as np
 
 from grasptree._files import suggest
-from grasptree._geometry import pose
-from grasptree._values import Box
 from grasptree.behaviours._action import Action, Ticks
 from grasptree.behaviours._gripping import open_hand
 from grasptree.behaviours._ports import port, refined
@@ -15,14 +13,36 @@ from grasptree.config._cell import TABLE, CellConfig
 from grasptree.errors import TaskError
 from grasptree.skills._grasping.goals import Placement
 from grasptree.skills._grasping.placements import Place, plan_placements
+from grasptree.skills._grasping.shapes import classify_shape, leaning_faces
+from grasptree.skills._perception.boxes import fit_box
 from grasptree.skills._world.objects import TrackedObject
 
+_TOP_LAYER = 0.008
 
-def _place_problem(place: Any, cell: CellConfig) -> str | None:
-    places = [*cell.bins, TABLE]
+
+def place_problem(place: Any, cell: CellConfig, *others: str) -> str | None:
+    places = [*cell.bins, TABLE, *others]
     if isinstance(place, str) and place not in places:
         return f"cannot be {place!r}: the cell has no such bin. {suggest(place, places)}"
     return None
+
+
+def place_for(item: TrackedObject, place: str | TrackedObject, config: CellConfig) -> Place:
+    if isinstance(place, TrackedObject):
+        if place is item or not place.on_table or place.state.piled:
+            raise TaskError(f"{place} is not free to be stood on")
+        if (
+            leaning_faces(place.points)
+            or classify_shape(place.points, place.floor).name == "sphere"
+        ):
+            raise TaskError(f"{place} has no level top to stand on")
+        top = fit_box(place.points[place.points[:, 2] > place.top - _TOP_LAYER], floor=0.0)
+        return Place(f"on {place}", top, top.centre, onto=place.number)
+    if place == TABLE:
+        return Place("on the table", config.workspace.box, item.box.centre)
+    # Filling from a corner leaves the rest of the floor in one piece.
+    inside = config.bins[place].inside
+    return Place(f"in the {place} bin", inside, inside.corners[0], bin=place)
 
 
 class PlanPlacements(Action):
@@ -31,7 +51,7 @@ class PlanPlacements(Action):
     INPUT_PORTS = {
         "place": refined(
             port(str | TrackedObject, "The name of a bin, `table`, or an object to stand on."),
-            against_cell=_place_problem,
+            against_cell=place_problem,
         )
     }
     OUTPUT_PORTS = {"placements": port(list[Placement], "Goals for PlanPath, the best first.")}
@@ -40,7 +60,10 @@ class PlanPlacements(Action):
         context, held, grasp = self._context, self._context.world.held, self._context.grasp
         if held is None or grasp is None:
             raise TaskError("nothing has been picked up")
-        place, pinch = self._place(held.object), context.hand.pinches[grasp.pinch]
+        place, pinch = (
+            place_for(held.object, self.read("place"), context.config),
+            context.hand.pinches[grasp.pinch],
+        )
         hand = np.concatenate([context.hand_spheres(), pinch.spheres(grasp.opening)])
         checker, start = collision_checker(context), context.arm_angles()
         placements = yield from self._compute(
@@ -48,19 +71,6 @@ class PlanPlacements(Action):
         )
         self.write("placements", placements)
         self.feedback_message = place.name
-
-    def _place(self, held: TrackedObject) -> Place:
-        config, place = self._context.config, self.read("place")
-        if isinstance(place, TrackedObject):
-            if not place.on_table or place.state.piled:
-                raise TaskError(f"{place} is not free to be stood on")
-            top = Box(pose(place.box.centre), np.ptp(place.box.corners, axis=0))
-            return Place(f"on {place}", top, top.centre, onto=place.number)
-        if place == TABLE:
-            return Place("on the table", config.workspace.box, held.box.centre)
-        # Filling from a corner leaves the rest of the floor in one piece.
-        inside = config.bins[place].inside
-        return Place(f"in the {place} bin", inside, inside.corners[0], bin=place)
 
 
 class PutDown(Action):

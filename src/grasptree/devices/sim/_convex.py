@@ -6,7 +6,6 @@ A cut is made where it shrinks the hull. None does that for a hollow, so a cup s
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import ConvexHull, QhullError
 
 from grasptree.config._meshes import Mesh
 
@@ -60,6 +59,8 @@ def _beyond(edges: np.ndarray, normal: np.ndarray, offset: float) -> np.ndarray:
 
 
 def _hull(points: np.ndarray) -> Piece:
+    from scipy.spatial import ConvexHull, QhullError
+
     points = points.reshape(-1, 3)
     try:
         hull = ConvexHull(points)

@@ -3,6 +3,8 @@
 The boxes say where to try. The object's points say where each fingertip would then land.
 """
 
+import functools
+import heapq
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -10,10 +12,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grasptree._geometry import UP, cross_matrix, pose, transform, unit
+from grasptree._geometry import UP, frame_with_z, unit
 from grasptree._values import Box
 from grasptree.skills._grasping.hand import PinchKinematics
+from grasptree.skills._grasping.landing import Outlines, columns_of
+from grasptree.skills._grasping.pregrasps import IN_A_ROW, PRE_GRASPS
+from grasptree.skills._grasping.shapes import leaning_faces
 from grasptree.skills._perception.boxes import decompose, fit_box
+
+_SIDEWAYS = np.pi / 2
 
 
 @dataclass(frozen=True)
@@ -26,26 +33,44 @@ class CandidateSettings:
     """Of the fingertips' centres under the top of a box."""
     best_depth: float = 0.019
     """Higher slips off an edge. Lower may catch the next object of a stack that looks like one."""
-    shifts: tuple[float, ...] = (0.0, -0.012, 0.012, -0.026, 0.026)
+    shifts: tuple[float, ...] = (0.0, -0.007, 0.007, -0.015, 0.015, -0.026, 0.026)
     """Along the box, from its middle."""
-    lowest: float = 0.0165
-    """The height of fingertips that just clear the table."""
+    swing: float = 0.45
+    """Radians by which the hand may swing about the closing axis, away from a neighbour."""
+    lowest: float = 0.0045
+    """Between the fingertips and what the object stands on."""
     side_height: float = 0.11
     """From this height on, an object is also tried from the side."""
     narrowest: float = 0.014
     """A thinner part is a rim or a handle, from which the object would swing."""
     steepest: float = 0.8
     """Radians between a contact's normal and the closing direction."""
+    steepest_in_a_row: float = 0.33
+    """The same for the pre-grasp whose fingers must all lie along one face."""
+    doubt: float = 0.005
+    """How far aside from its spot a fingertip may really land."""
+    thickest: float = 0.06
+    """Taken for an object whose underside is unknown, to guess at its centre of mass."""
     cost_per_depth: float = 6.0
-    cost_per_offset: float = 10.0
-    """Per metre by which the line of the pinch misses the centre of mass."""
+    cost_per_offset: float = 14.0
+    """Per metre of the lever with which its weight turns the object about the closing axis."""
     cost_per_width: float = 3.0
-    cost_of_side: float = 0.5
+    cost_per_edge: float = 0.4
+    """Per radian by which a contact's normal changes within the `doubt`."""
+    cost_per_tilt: float = 0.2
+    """Per radian between the approach and the vertical."""
+    cost_of_side: float = 0.2
     """A side grasp sweeps more of the table, and must tip the object to reach into a bin."""
-    cost_of_two_fingers: float = 0.2
+    cost_of_two_fingers: float = 0.25
+    cost_of_pre_grasp: float = -0.25
+    cost_of_overhang: float = 0.5
+    """For taking a leaning object as upright, when it is not solid under all that is seen."""
+    good: float = 0.7
+    """Past this cost, or this much worse than the best, the rarer kinds of grasp are made too."""
 
 
 class Candidate(NamedTuple):
+    cost: float
     kind: str
     pinch: PinchKinematics
     pinch_in_world: np.ndarray
@@ -54,7 +79,22 @@ class Candidate(NamedTuple):
     """From the centre of mass."""
     normals: np.ndarray
     """Into the object."""
-    cost: float
+    stance: "Stance"
+
+
+@dataclass(frozen=True, eq=False)
+class Stance:
+    """An object in a frame in which it is upright, and solid under all that was seen of it."""
+
+    rotation: np.ndarray
+    """Of that frame in the world's."""
+    points: np.ndarray
+    floor: float
+    cost: float = 0.0
+
+    @functools.cached_property
+    def columns(self) -> np.ndarray:
+        return columns_of(self.points)
 
 
 def candidates(
@@ -62,133 +102,168 @@ def candidates(
     floor: float,
     pinches: Sequence[PinchKinematics],
     settings: CandidateSettings = CandidateSettings(),
-) -> list[Candidate]:
-    """Every pinch whose fingertips land on opposing surfaces, the cheapest first."""
-    top = points[:, 2].max()
-    parts = [fit_box(points[points[:, 2] > top - 0.03], floor)]
-    for box in decompose(points, floor):
-        if all(np.linalg.norm(_top_centre(box) - _top_centre(part)) > 0.012 for part in parts):
-            parts.append(box)
-    columns, found = _columns(points), list[Candidate]()
-    for box in parts:
-        yaw = np.arctan2(box.pose[1, 0], box.pose[0, 0])
-        for turn in yaw + np.linspace(0, np.pi, settings.turns, endpoint=False):
-            axis = np.array([np.cos(turn), np.sin(turn), 0])
-            found += _across(box, axis, columns, floor, pinches, settings)
-    return sorted(found, key=lambda candidate: candidate.cost)
-
-
-def _across(
-    box: Box,
-    axis: np.ndarray,
-    columns: np.ndarray,
-    floor: float,
-    pinches: Sequence[PinchKinematics],
-    settings: CandidateSettings,
 ) -> Iterator[Candidate]:
-    """The grasps of one box that close along one level axis."""
-    hand = pinches[0].hand.model
-    # In this frame x is the closing axis, and the origin is on the table under the box.
-    frame = pose([*box.centre[:2], 0], np.column_stack([axis, np.cross(UP, axis), UP]))
-    rotation = frame[:3, :3]
-    local = (columns - frame[:3, 3]) @ rotation
-    span = np.abs(axis @ box.pose[:3, :3]) @ box.size / 2 + 0.005
-    near, top = local[np.abs(local[:, 0]) < span], _top_centre(box)[2]
-    heights = np.unique(np.maximum(top - np.array(settings.depths), floor + settings.lowest))
-    spots = np.array([(shift, height) for shift in settings.shifts for height in heights])
-    mass = np.array(
-        [local[local[:, 2] >= min(height, top - 0.002), :2].mean(0) for height in heights]
-    )
-    masses = np.column_stack([np.tile(mass, (len(settings.shifts), 1)), spots[:, 1] - 0.01])
+    """Every pinch whose fingertips land on opposing surfaces, roughly the cheapest first.
 
-    down, left = -UP, np.array([0.0, 1.0, 0.0])
-    approaches = [("top", down, 1), ("top", down, -1)]
-    if top >= settings.side_height:  # Only the way round that has the thumb's edge of the palm up.
-        approaches += [("side", left, 1), ("side", -left, -1)]
-    sweeps = _Sweeps(near, spots, hand.tip_radius)
-    for pinch in pinches:
-        for kind, approach, sign in approaches:
-            closing = np.array([sign, 0.0, 0.0])
-            across = cross_matrix(closing) @ approach
-            landings = [
-                sweeps.land(side * sign, offset * across[1:])
-                for side, offset in zip(pinch.sides, pinch.across, strict=True)
-            ]
-            contacts, normals = np.array(landings).transpose(1, 2, 0, 3)  # Spot, finger, xyz.
-            ends = contacts[:, :, 0] * sign
-            widths = ends[:, 1:].max(axis=1) - ends[:, 0]
-            costs = _misalignment(contacts, normals, pinch.sides * sign, settings)
-            depths = columns[:, 2].max() - spots[:, 1] - settings.best_depth
-            costs += settings.cost_per_depth * np.maximum(depths, -3 * depths)
-            costs += settings.cost_per_offset * np.abs(spots[:, 0] - masses[:, 1])
-            costs += settings.cost_per_width * widths + settings.cost_of_side * (kind == "side")
-            costs += settings.cost_of_two_fingers * (len(pinch.fingers) == 2)
-            axes = rotation @ np.column_stack([approach, across, closing])
-            fits = (widths > settings.narrowest) & (widths < hand.max_opening)
-            centres = np.column_stack([sign * (ends[:, 0] + widths / 2), spots])
-            poses = np.tile(pose(rotation=axes), (len(spots), 1, 1))
-            poses[:, :3, 3] = transform(frame, centres)
-            rows = zip(
-                poses,
-                widths.tolist(),
-                contacts - masses[:, None],
-                normals,
-                costs.tolist(),
-                strict=True,
+    Most objects are taken by one of the first few, so the rest are made only when asked for.
+    """
+    faces = leaning_faces(points)
+    upright = Stance(np.eye(3), points, floor, settings.cost_of_overhang * bool(faces))
+    top = fit_box(points[points[:, 2] > points[:, 2].max() - 0.03], floor)
+    usual = []
+    for face in faces:
+        rotation = frame_with_z(face.normal)
+        stance = Stance(rotation, points @ rotation, float((points @ face.normal).min()))
+        usual.append(_Part(stance, fit_box(face.points @ rotation), pinches, settings))
+    usual = usual or [_Part(upright, top, pinches, settings)]
+
+    found = heapq.merge(*(part.grasps(0.0) for part in usual), key=_cost)
+    bound = settings.good
+    for candidate in found:
+        bound = min(bound, candidate.cost + settings.good / 2)
+        if candidate.cost > bound:
+            found = itertools.chain([candidate], found)
+            break
+        yield candidate
+
+    boxes = [top]
+    for box in decompose(points, floor):
+        if all(np.linalg.norm(_top_centre(box) - _top_centre(known)) > 0.012 for known in boxes):
+            boxes.append(box)
+    rare = [_Part(upright, box, pinches, settings) for box in boxes[not faces :]]
+    more = [part.grasps(0.0) for part in rare]
+    more += [part.grasps(sign * settings.swing) for part in usual for sign in (-1, 1)]
+    if not faces and _top_centre(top)[2] >= settings.side_height:
+        more += [part.grasps(sign * _SIDEWAYS) for part in usual + rare for sign in (-1, 1)]
+    yield from heapq.merge(found, *more, key=_cost)
+
+
+class _Part:
+    """The grasps of one box of an object.
+
+    Each closing direction has a frame whose x is that direction, with its origin under the box.
+    Arrays have a row for each direction, and a column for each spot (y, z) between the tips.
+    """
+
+    def __init__(
+        self,
+        stance: Stance,
+        box: Box,
+        pinches: Sequence[PinchKinematics],
+        settings: CandidateSettings,
+    ) -> None:
+        self._stance, self._pinches, self._settings = stance, pinches, settings
+        self._radius = pinches[0].hand.model.tip_radius
+        yaws = (
+            np.arctan2(*box.pose[1::-1, 0]) + np.arange(2 * settings.turns) * np.pi / settings.turns
+        )
+        axes = np.column_stack([np.cos(yaws), np.sin(yaws), np.zeros_like(yaws)])
+        self._frames = np.stack([axes, np.cross(UP, axes), np.broadcast_to(UP, axes.shape)], axis=2)
+        self._origin = box.centre * [1, 1, 0]
+        columns = stance.columns - self._origin
+        local = columns @ self._frames
+        spans = np.abs(axes @ box.pose[:3, :3]) @ box.size / 2 + 0.005
+        self._outlines = Outlines(local, np.abs(local[:, :, 0]) < spans[:, None], self._radius)
+        self._landed: dict[tuple[float, ...], np.ndarray] = {}
+
+        top, lowest = _top_centre(box)[2], stance.floor + self._radius + settings.lowest
+        heights = np.unique(np.maximum(top - np.array(settings.depths), lowest))
+        self._spots = np.array([(shift, height) for shift in settings.shifts for height in heights])
+        above = [columns[columns[:, 2] >= min(height, top - 0.002)].mean(0) for height in heights]
+        masses = np.tile(above, (len(settings.shifts), 1))
+        masses[:, 2] = (top + max(stance.floor, top - settings.thickest)) / 2
+        self._masses = masses @ self._frames
+        # Of a leaning box, the highest point is no measure: its neighbours may be in the cluster.
+        highest = columns[:, 2].max() if stance.rotation[2, 2] == 1 else top
+        deeper = highest - self._spots[:, 1] - settings.best_depth
+        self._costs = stance.cost + settings.cost_per_depth * np.maximum(deeper, -3 * deeper)
+
+    def grasps(self, swing: float) -> Iterator[Candidate]:
+        """The cheapest first, for a hand that is swung by this angle from straight down."""
+        return heapq.merge(*(self._with(pinch, swing) for pinch in self._pinches), key=_cost)
+
+    def _with(self, pinch: PinchKinematics, swing: float) -> Iterator[Candidate]:
+        settings, spots = self._settings, self._spots
+        approach = np.array([0.0, np.sin(swing), -np.cos(swing)])
+        across = np.array([0.0, np.cos(swing), np.sin(swing)])
+        kind = "side" if abs(swing) == _SIDEWAYS else "top"
+        landings = [
+            self._land(side, offset * across[1:])
+            for side, offset in zip(pinch.sides, pinch.across, strict=True)
+        ]
+        contacts, normals = np.stack(landings, axis=3)  # Direction, spot, finger, xyz.
+        thumb, fingers = contacts[:, :, 0, 0], contacts[:, :, 1:, 0].max(axis=2)
+        widths = fingers - thumb
+        centres = np.dstack([(thumb + fingers) / 2, np.broadcast_to(spots, (*thumb.shape, 2))])
+
+        steepest = settings.steepest_in_a_row if pinch.name == IN_A_ROW else settings.steepest
+        costs = self._costs + _misalignment(contacts, normals, pinch.sides, steepest)
+        for side in (-1, 1):
+            edges = []
+            for sign in (-1, 1):
+                outermost = np.where(pinch.sides == side, sign * pinch.across, -np.inf).argmax()
+                offset = (pinch.across[outermost] + sign * settings.doubt) * across[1:]
+                change = self._land(side, offset)[1] - normals[:, :, outermost]
+                edges.append(np.nan_to_num(np.linalg.norm(change, axis=2), nan=1))
+            costs += settings.cost_per_edge * np.maximum(*edges)
+        up = self._stance.rotation[2] @ self._frames
+        levers = np.abs(np.cross(self._masses - centres, up[:, None])[:, :, 0])
+        costs += settings.cost_per_offset * levers + settings.cost_per_width * widths
+        tilts = np.arccos(np.clip(-up @ approach, -1, 1))[:, None]
+        costs += settings.cost_per_tilt * tilts + settings.cost_of_side * (kind == "side")
+        costs += settings.cost_of_two_fingers * (len(pinch.sides) == 2)
+        costs += settings.cost_of_pre_grasp * (pinch.name in PRE_GRASPS)
+        fits = (widths > settings.narrowest) & (widths < pinch.hand.model.max_opening)
+
+        frames = self._stance.rotation @ self._frames
+        axes = frames @ np.column_stack([approach, across, [1, 0, 0]])
+        directions, places = np.nonzero(np.isfinite(costs) & fits)
+        for index in np.argsort(costs[directions, places], kind="stable"):
+            at = directions[index], places[index]
+            pinch_in_world = np.eye(4)
+            pinch_in_world[:3, :3] = axes[at[0]]
+            pinch_in_world[:3, 3] = (
+                frames[at[0]] @ centres[at] + self._stance.rotation @ self._origin
             )
-            for row in itertools.compress(rows, np.isfinite(costs) & fits):
-                yield Candidate(kind, pinch, *row)
+            yield Candidate(
+                float(costs[at]),
+                kind,
+                pinch,
+                pinch_in_world,
+                float(widths[at]),
+                contacts[at] - self._masses[at],
+                normals[at],
+                self._stance,
+            )
+
+    def _land(self, side: int, offset: np.ndarray) -> np.ndarray:
+        """The contacts, and the normals, of a fingertip that is this far from each spot."""
+        key = (side, *offset.round(3))
+        if key not in self._landed:
+            lines = (self._spots + offset) * [side, 1]
+            found = np.array(self._outlines.land(np.tile(lines, (len(self._frames), 1, 1))))
+            # From the other side, it is the opposite direction's fingertip, half a turn round.
+            turned = np.roll(found, self._settings.turns * (side < 0), axis=1)
+            self._landed[key] = turned * [side, side, 1]
+        return self._landed[key]
 
 
 def _misalignment(
-    contacts: np.ndarray, normals: np.ndarray, sides: np.ndarray, settings: CandidateSettings
+    contacts: np.ndarray, normals: np.ndarray, sides: np.ndarray, steepest: float
 ) -> np.ndarray:
     """How much friction a pinch spends on squeezing alone; NaN where it would not hold."""
-    squeeze = unit(contacts[:, 1:].mean(axis=1) - contacts[:, 0])
-    thumb, fingers = normals[:, 0], unit(normals[:, 1:].mean(axis=1))
-    angles = np.arccos(np.clip([(thumb * squeeze).sum(1), -(fingers * squeeze).sum(1)], -1, 1))
-    slants = np.arccos(np.clip(-normals[:, :, 0] * sides, -1, 1))
+    squeeze = unit(contacts[:, :, 1:].mean(axis=2) - contacts[:, :, 0])
+    thumb, fingers = normals[:, :, 0], unit(normals[:, :, 1:].mean(axis=2))
+    angles = np.arccos(np.clip([np.vecdot(thumb, squeeze), -np.vecdot(fingers, squeeze)], -1, 1))
+    slants = np.arccos(np.clip(-normals[..., 0] * sides, -1, 1))
     # Pressing down on a shoulder squeezes the object out of the hand.
-    shoulder = np.maximum(-normals[:, :, 2], 0).mean(axis=1)
-    costs = angles.sum(axis=0) + 0.3 * slants.mean(axis=1) + 1.5 * shoulder
-    return np.where(slants.max(axis=1) < settings.steepest, costs, np.nan)
+    shoulder = np.maximum(-normals[..., 2], 0).mean(axis=2)
+    costs = angles.sum(axis=0) + 0.3 * slants.mean(axis=2) + 1.5 * shoulder
+    return np.where(slants.max(axis=2) < steepest, costs, np.nan)
 
 
-class _Sweeps:
-    """Balls that move along x, one through each spot (y, z), until they meet a column."""
-
-    _SOFTNESS = 0.002
-    """Metres. Columns this much farther from a ball still shape its normal, to even out noise."""
-
-    def __init__(self, columns: np.ndarray, spots: np.ndarray, radius: float) -> None:
-        self._columns, self._spots, self._radius = columns, spots, radius
-        self._landed: dict[tuple[float, ...], np.ndarray] = {}
-
-    def land(self, side: int, offset: np.ndarray) -> np.ndarray:
-        """Contacts and inward normals of the balls that come from one side; NaN for a miss."""
-        key = (side, *offset.round(5))
-        if key not in self._landed:
-            self._landed[key] = self._sweep(side, self._spots + offset)
-        return self._landed[key]
-
-    def _sweep(self, side: int, lines: np.ndarray) -> np.ndarray:
-        x, y, z = self._columns.T
-        dy, dz = y - lines[:, :1], np.minimum(z - lines[:, 1:], 0)
-        aside = dy**2 + dz**2
-        room = self._radius**2 - aside
-        stops = np.where(room > 0, side * x + np.sqrt(np.abs(room)), -1.0).max(axis=1, initial=-1)
-        dx = x - side * stops[:, None]
-        weights = np.exp((self._radius - np.sqrt(dx**2 + aside)) / self._SOFTNESS)
-        normals = unit(np.column_stack([(weights * d).sum(axis=1) for d in (dx, dy, dz)]))
-        contacts = np.column_stack([side * stops, lines]) + self._radius * normals
-        return np.where((stops > -1)[:, None], [contacts, normals], np.nan)
-
-
-def _columns(points: np.ndarray, cell: float = 0.004) -> np.ndarray:
-    """The highest point over each cell of the table. The object is taken to be solid below it."""
-    points = points[np.argsort(-points[:, 2], kind="stable")]
-    cells = np.floor(points[:, :2] / cell).astype(np.int64)
-    return points[np.unique(cells[:, 0] * 2**20 + cells[:, 1], return_index=True)[1]]
+def _cost(candidate: Candidate) -> float:
+    return candidate.cost
 
 
 def _top_centre(box: Box) -> np.ndarray:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from grasptree._geometry import UP
 from grasptree._values import Box
 from grasptree.skills._motion.collision import CollisionChecker
 from grasptree.skills._motion.planner import PlannerSettings
@@ -32,6 +33,8 @@ class Grasp(Goal):
     width: float
     opening: float
     quality: float
+    up: np.ndarray = field(default_factory=UP.copy, repr=False)
+    """The axis of the object that should be vertical when it is put down, in the world now."""
 
 
 @dataclass(frozen=True, eq=False)

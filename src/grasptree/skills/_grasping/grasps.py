@@ -1,17 +1,23 @@
 """Choosing grasps that the hand has room for, the arm can reach, and friction will hold."""
 
+import bisect
+import itertools
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from grasptree._geometry import UP, inverse, rotation_angle, shifted
+from grasptree._geometry import UP, inverse, rotation_angle
 from grasptree.errors import TaskError
 from grasptree.skills._grasping.candidates import Candidate, candidates
-from grasptree.skills._grasping.goals import CLOSE_MARGIN, Grasp, find_approach
+from grasptree.skills._grasping.goals import Grasp, find_approach
 from grasptree.skills._grasping.hand import HandKinematics
+from grasptree.skills._grasping.pregrasps import PRE_GRASPS, pre_grasp_for
 from grasptree.skills._grasping.quality import ferrari_canny
+from grasptree.skills._grasping.room import Room
+from grasptree.skills._grasping.shapes import classify_shape
 from grasptree.skills._motion.collision import CollisionChecker
 from grasptree.skills._motion.obstacles import Obstacles
 
@@ -20,10 +26,6 @@ from grasptree.skills._motion.obstacles import Obstacles
 class GraspSettings:
     """Lengths are in metres, and costs as in `CandidateSettings`."""
 
-    clearances: tuple[float, ...] = (0.012, 0.008, 0.0055)
-    """Between each open fingertip and the object. The first that there is room for is used."""
-    second_clearances: tuple[float, ...] = (0.03, 0.02)
-    """Tried before those once a grasp has failed, in case the object is not quite as it looks."""
     friction: float = 0.6
     """Assumed for the quality: the least that rubber has on dry things."""
     twist_radius: float = 0.002
@@ -34,15 +36,176 @@ class GraspSettings:
     """Of the arm's travel."""
     cost_of_repeating: float = 0.6
     """For being like a grasp that has already been tried."""
-    considered: int = 5
+    cost_of_no_place: float = 1.0
+    """For a grasp with which the object could be put in none of the places; in part, for some."""
+    most_candidates: int = 1500
+    most_refusals: int = 60
+    """By the arm, of grasps that the hand has room for."""
+    most_unplaceable: int = 12
+    considered: int = 4
     offered: int = 3
     as_good: float = 0.05
     """Grasps within this cost of the best are offered with it."""
 
 
+class Option(NamedTuple):
+    """A candidate that the hand has room for."""
+
+    cost: float
+    candidate: Candidate
+    opening: float
+
+
 def lift_for(top: float) -> np.ndarray:
     """The lift that takes an object clear of its own place, so that the cameras can see both."""
     return UP * max(0.12, top)
+
+
+class GraspSearch:
+    """The grasps of one object among others. It goes on only as far as it is asked to.
+
+    `others` leaves the object out. With `pinch`, no other of the hand's pinches is tried.
+    """
+
+    def __init__(
+        self,
+        target: int,
+        points: np.ndarray,
+        floor: float,
+        tried: Sequence[Grasp],
+        hand: HandKinematics,
+        others: Obstacles,
+        pinch: str | None = None,
+        keep: Callable[[Candidate], bool] | None = None,
+        settings: GraspSettings = GraspSettings(),
+    ) -> None:
+        self.shape = classify_shape(points, floor)
+        self.pre_grasp = pre_grasp_for(self.shape)
+        self._target, self._points, self._tried = target, points, list(tried)
+        self._hand, self._others, self._settings = hand, others, settings
+        suitable = [n for n in hand.model.pinches if n == self.pre_grasp or n not in PRE_GRASPS]
+        names = [pinch] if pinch else suitable or list(hand.model.pinches)
+        self._candidates = filter(keep, candidates(points, floor, [hand.pinches[n] for n in names]))
+        self._room = Room(others, retrying=bool(tried))
+        self._count, self._reached = 0, -np.inf
+        self._options: list[Option] = []
+        self.unhindered = np.inf
+        """The cost of the best grasp that was made so far, room or no room."""
+
+    def best_cost(self) -> float:
+        """Of the best grasp that the hand has room for; infinite without one."""
+        return next((option.cost for option in self._in_order()), np.inf)
+
+    def grasps(
+        self,
+        travelling: CollisionChecker,
+        start: np.ndarray,
+        unplaceable: Callable[[Grasp], Sequence[str | None]] = lambda _: (),
+    ) -> list[Grasp]:
+        """The best few, the best first. Raises `TaskError` without one.
+
+        The obstacles of `travelling` include the object. For each place that the object may go
+        to, `unplaceable` says why a grasp could not put it there, or None.
+        """
+        settings, problems = self._settings, Counter[str]()
+        reachable = self._reachable(travelling, start, problems)
+        ranked: list[tuple[float, Grasp]] = []
+        # Places take longer to check than all else, so only grasps that may be offered are.
+        while batch := sorted(itertools.islice(reachable, settings.considered), key=_cost):
+            for cost, grasp in batch:
+                if ranked and (
+                    cost > ranked[0][0] + settings.as_good or len(ranked) >= settings.offered
+                ):
+                    break
+                causes = unplaceable(grasp)
+                share = sum(map(bool, causes)) / max(len(causes), 1)
+                if share == 1:
+                    problems[str(causes[0])] += settings.most_refusals // settings.most_unplaceable
+                else:
+                    bisect.insort(
+                        ranked, (cost + settings.cost_of_no_place * share, grasp), key=_cost
+                    )
+            if ranked:
+                return [grasp for cost, grasp in ranked if cost <= ranked[0][0] + settings.as_good]
+        name = f"object {self._target}"
+        if not self._count:
+            widest = 1000 * self._hand.model.max_opening
+            raise TaskError(f"{name} has no opposing faces within the hand's {widest:.0f} mm")
+        cause = problems.most_common(1)[0][0] if problems else "there is no room for the hand"
+        raise TaskError(f"none of {self._count} grasps of {name} can be made: {cause}")
+
+    def _in_order(self) -> Iterator[Option]:
+        """The cheapest first. An option is given out once no candidate to come is cheaper."""
+        given: set[int] = set()
+        while True:
+            left = (option for option in self._options if id(option) not in given)
+            best = next(left, None)
+            if (
+                best is None or best.cost > self._reached + self._settings.as_good
+            ) and self._try_another():
+                continue
+            if best is None:
+                return
+            given.add(id(best))
+            yield best
+
+    def _try_another(self) -> bool:
+        candidate = next(self._candidates, None)
+        if candidate is None or self._count == self._settings.most_candidates:
+            return False
+        self._count, self._reached = self._count + 1, candidate.cost
+        repeats = sum(_alike(candidate, grasp) for grasp in self._tried)
+        cost = candidate.cost + self._settings.cost_of_repeating * repeats
+        self.unhindered = min(self.unhindered, cost)
+        if fit := self._room.fit(candidate):
+            bisect.insort(self._options, Option(cost + fit[1], candidate, fit[0]), key=_cost)
+        return True
+
+    def _reachable(
+        self, travelling: CollisionChecker, start: np.ndarray, problems: Counter[str]
+    ) -> Iterator[tuple[float, Grasp]]:
+        settings = self._settings
+        for option in self._in_order():
+            if problems.total() >= settings.most_refusals:
+                return
+            try:
+                grasp = self._verify(option, travelling, start)
+            except TaskError as problem:
+                problems[str(problem)] += 1
+                continue
+            travel = float(np.linalg.norm(grasp.approach[0] - start))
+            cost = settings.cost_per_quality * grasp.quality + settings.cost_per_radian * travel
+            yield option.cost + cost, grasp
+
+    def _verify(self, option: Option, travelling: CollisionChecker, start: np.ndarray) -> Grasp:
+        """The grasp that an option comes to. The cheap checks come first."""
+        (_, candidate, opening), settings, arm = option, self._settings, travelling.arm
+        pinch, frame, up = (
+            candidate.pinch,
+            candidate.pinch_in_world,
+            candidate.stance.rotation[:, 2],
+        )
+        # A finger may go under the overhang of a leaning object, which `Room` has checked.
+        obstacles = travelling.obstacles if up[2] == 1 else self._others
+        arriving = CollisionChecker(arm, obstacles, pinch.spheres(opening))
+        palm = frame @ inverse(pinch.in_palm)
+        approach = find_approach(palm, frame[:3, 0], start, travelling, arriving)
+        if isinstance(approach, str):
+            raise TaskError(approach)
+        if arm.straight_line(approach[-1], lift_for(self._points[:, 2].max())) is None:
+            raise TaskError("the arm could not lift it")
+        quality = ferrari_canny(
+            candidate.contacts,
+            candidate.normals,
+            settings.friction,
+            radius=float(np.linalg.norm(np.ptp(self._points, axis=0))) / 2,
+            twist_radius=settings.twist_radius,
+            edges=6,
+        )
+        if quality < settings.least_quality:
+            raise TaskError("friction would not hold it")
+        kind, width = candidate.kind, candidate.width
+        return Grasp(approach, self._target, kind, pinch.name, frame, width, opening, quality, up)
 
 
 def plan_grasps(
@@ -54,106 +217,20 @@ def plan_grasps(
     others: Obstacles,
     travelling: CollisionChecker,
     start: np.ndarray,
-    settings: GraspSettings = GraspSettings(),
+    keep: Callable[[Candidate], bool] | None = None,
 ) -> list[Grasp]:
-    """The best few grasps of an object, the best first. Raises `TaskError` without one.
-
-    `others` leaves the object out, and the obstacles of `travelling` include it.
-    """
-    found = candidates(points, floor, list(hand.pinches.values()))
-    if not found:
-        widest = 1000 * hand.model.max_opening
-        raise TaskError(f"object {target} has no opposing faces within the hand's {widest:.0f} mm")
-    if tried:
-        settings = replace(settings, clearances=settings.second_clearances + settings.clearances)
-    radius = float(np.linalg.norm(np.ptp(points, axis=0))) / 2
-    costs = [
-        candidate.cost + settings.cost_of_repeating * sum(_alike(candidate, g) for g in tried)
-        for candidate in found
-    ]
-    ranked: list[tuple[float, Grasp]] = []
-    problems: Counter[str] = Counter()
-    for index in np.argsort(costs, kind="stable"):
-        try:
-            grasp = _verify(found[index], target, radius, others, travelling, start, settings)
-            if (
-                travelling.arm.straight_line(grasp.approach[-1], lift_for(points[:, 2].max()))
-                is None
-            ):
-                raise TaskError("the arm could not lift it")
-        except TaskError as problem:
-            problems[str(problem)] += 1
-            continue
-        cost = costs[index] + settings.cost_per_quality * grasp.quality
-        cost += settings.cost_per_radian * np.linalg.norm(grasp.approach[0] - start)
-        ranked.append((cost, grasp))
-        if len(ranked) == settings.considered:
-            break
-    if not ranked:
-        cause = problems.most_common(1)[0][0]
-        raise TaskError(f"none of {len(found)} grasps of object {target} can be made: {cause}")
-    ranked.sort(key=lambda entry: entry[0])
-    best = ranked[: settings.offered]
-    return [grasp for cost, grasp in best if cost <= best[0][0] + settings.as_good]
+    """The best few grasps of an object, in one call. See `GraspSearch`."""
+    search = GraspSearch(target, points, floor, tried, hand, others, keep=keep)
+    return search.grasps(travelling, start)
 
 
-def _verify(
-    candidate: Candidate,
-    target: int,
-    radius: float,
-    others: Obstacles,
-    travelling: CollisionChecker,
-    start: np.ndarray,
-    settings: GraspSettings,
-) -> Grasp:
-    """The grasp that a candidate comes to. The cheap checks come first."""
-    pinch, obstacles = candidate.pinch, travelling.obstacles
-    palm = candidate.pinch_in_world @ inverse(pinch.in_palm)
-    direction = candidate.pinch_in_world[:3, 0]
-    openings = [
-        min(candidate.width + 2 * clearance, pinch.hand.model.max_opening)
-        for clearance in settings.clearances
-    ]
-    poses = [palm, shifted(palm, -0.025 * direction)]
-    with_room = (
-        opening
-        for opening in openings
-        if not any(obstacles.touch(pinch.spheres(opening), at, CLOSE_MARGIN) for at in poses)
-    )
-    opening = next(with_room, None)
-    if opening is None or others.touch(pinch.spheres(candidate.width), palm, 0.0):
-        raise TaskError("there is no room for the hand")
-
-    arriving = CollisionChecker(travelling.arm, obstacles, pinch.spheres(opening))
-    approach = find_approach(palm, direction, start, travelling, arriving)
-    if isinstance(approach, str):
-        raise TaskError(approach)
-    quality = ferrari_canny(
-        candidate.contacts,
-        candidate.normals,
-        settings.friction,
-        radius=radius,
-        twist_radius=settings.twist_radius,
-        edges=6,
-    )
-    if quality < settings.least_quality:
-        raise TaskError("friction would not hold it")
-    return Grasp(
-        approach,
-        target,
-        candidate.kind,
-        pinch.name,
-        candidate.pinch_in_world,
-        candidate.width,
-        opening,
-        quality,
-    )
+def _cost(entry: Sequence[Any]) -> float:
+    return entry[0]
 
 
 def _alike(candidate: Candidate, grasp: Grasp) -> bool:
     new, old = candidate.pinch_in_world, grasp.pinch_in_world
     return (
-        candidate.pinch.name == grasp.pinch
-        and abs(new[2, 3] - old[2, 3]) < 0.01
+        np.linalg.norm(new[:3, 3] - old[:3, 3]) < 0.012
         and rotation_angle(new[:3, :3].T @ old[:3, :3]) < 0.5
     )

@@ -2,7 +2,7 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,13 +13,16 @@ from grasptree._geometry import (
     pose,
     rotation_about,
     rotation_angle,
-    shifted,
     transform,
 )
 from grasptree._values import Box
 from grasptree.errors import TaskError
-from grasptree.skills._grasping.goals import CLOSE_MARGIN, Placement, find_approach
+from grasptree.skills._grasping.goals import CLOSE_MARGIN, Grasp, Placement, find_approach
+from grasptree.skills._grasping.hand import HandKinematics
+from grasptree.skills._grasping.landing import columns_of
+from grasptree.skills._motion.arm import ArmKinematics
 from grasptree.skills._motion.collision import CollisionChecker
+from grasptree.skills._motion.obstacles import Obstacles
 from grasptree.skills._motion.spheres import cover_held
 
 
@@ -36,14 +39,19 @@ class PlacementSettings:
     """From the spot that is preferred."""
     cost_per_radian: float = 0.002
     cost_of_tipping: float = 0.06
+    cost_per_overhang: float = 0.5
+    """Of the object beyond the place. It lines the boxes of a stack up."""
+    most_refusals: int = 100
+    """By the arm, of spots that the hand has room at."""
     offered: int = 2
+    as_good: float = 0.005
 
 
 @dataclass(frozen=True, eq=False)
 class Place:
     name: str
     region: Box
-    """The part of the table, along its axes, that the object's footprint should be in."""
+    """An upright box, over which the object's footprint should be."""
     preferred: np.ndarray
     """The x and y that it should be nearest to."""
     bin: str | None = None
@@ -64,69 +72,107 @@ def plan_placements(
     held = cover_held(box_in_palm)
     spheres = np.concatenate([hand_spheres, held])
     arriving = CollisionChecker(arm, obstacles, hand_spheres, held)
-    spots = _spots(
-        place, box_in_palm, pinch_in_palm, arm.palm_in_world(start), obstacles.points, settings
-    )
-    options = sorted(itertools.product(spots, settings.drops), key=lambda o: o[0][0] + o[1])
+    turns = _orientations(place, box_in_palm, pinch_in_palm, arm.palm_in_world(start), settings)
 
-    found: list[tuple[float, Placement]] = []
-    problems: Counter[str] = Counter()
-    for (cost, palm, floor), drop in options:
-        if found and (len(found) == settings.offered or cost + drop > found[0][0] + 0.005):
+    found: list[Placement] = []
+    least, refusals = np.inf, Counter[str]()
+    for cost, palm, floor in _spots(place, box_in_palm, turns, obstacles.points, settings):
+        if len(found) == settings.offered or cost > least + settings.as_good:
             break
-        palm = shifted(palm, drop * UP)
         if obstacles.touch(spheres, palm, CLOSE_MARGIN):
-            problems["there is no room for the hand"] += 1
-        elif isinstance(approach := find_approach(palm, -UP, start, travelling, arriving), str):
-            problems[approach] += 1
+            continue
+        if isinstance(approach := find_approach(palm, -UP, start, travelling, arriving), str):
+            refusals[approach] += 1
+            if refusals.total() == settings.most_refusals:
+                break
         else:
             region = Box(place.region.pose, np.append(place.region.size[:2], 2.0))
-            found.append((cost + drop, Placement(approach, place.bin, place.onto, floor, region)))
+            found.append(Placement(approach, place.bin, place.onto, floor, region))
+            least = min(least, cost)
     if not found:
-        raise TaskError(f"nowhere to put it {place.name}: {problems.most_common(1)[0][0]}")
-    return [placement for _, placement in found]
+        cause = refusals.most_common(1)[0][0] if refusals else "there is no room for the hand"
+        raise TaskError(f"nowhere to put it {place.name}: {cause}")
+    return found
+
+
+def why_unplaceable(
+    place: Place,
+    grasp: Grasp,
+    box: Box,
+    hand: HandKinematics,
+    arm: ArmKinematics,
+    others: Obstacles,
+) -> str | None:
+    """What would keep a grasp that is not yet made from putting its object's box in a place."""
+    pinch, start = hand.pinches[grasp.pinch], grasp.approach[-1]
+    box_in_palm, closed = box.moved(inverse(arm.palm_in_world(start))), pinch.spheres(grasp.width)
+    both = np.concatenate([closed, pinch.spheres(grasp.opening)])
+    travelling = CollisionChecker(arm, others, closed, cover_held(box_in_palm))
+    settings = PlacementSettings(spacing=0.04, cost_per_distance=0, offered=1, most_refusals=8)
+    try:
+        plan_placements(place, box_in_palm, pinch.in_palm, both, travelling, start, settings)
+    except TaskError as problem:
+        return str(problem)
+    return None
 
 
 def _spots(
     place: Place,
     box_in_palm: Box,
-    pinch_in_palm: np.ndarray,
-    palm_now: np.ndarray,
+    orientations: Iterable[tuple[float, np.ndarray]],
     points: np.ndarray,
     settings: PlacementSettings,
 ) -> Iterator[tuple[float, np.ndarray, float]]:
-    """For each spot: its cost, the palm's pose when the object just stands, and its height."""
-    points = points[place.region.contains(points * [1, 1, 0] + UP * place.region.centre[2], 0.1)]
-    for turning_cost, rotation in _orientations(box_in_palm, pinch_in_palm, palm_now, settings):
-        corners = transform(pose(rotation=rotation), box_in_palm.corners)
-        centre, half = corners.mean(axis=0), np.ptp(corners, axis=0) / 2
-        reach = half[:2] + settings.elbow_room
-        slack = np.maximum(place.region.size[:2] / 2 - reach, 0) * (not place.onto)
+    """The cost, the palm's pose at release and the height stood on; the cheapest first."""
+    region = place.region
+    points = points[region.contains(points * [1, 1, 0] + UP * region.centre[2], 0.1)]
+    x, y, z = transform(
+        inverse(pose(region.centre * [1, 1, 0], region.pose[:3, :3])), columns_of(points, 0.006)
+    ).T
+    costs, positions, floors, rotations = [], [], [], []
+    for turning_cost, rotation in orientations:
+        corners = box_in_palm.corners @ rotation.T
+        half = np.ptp(corners @ region.pose[:3, :3], axis=0) / 2
+        reach = half[:2] + settings.elbow_room * (not place.onto)
+        slack = np.maximum(region.size[:2] / 2 - reach, 0) * (not place.onto)
         xs, ys = (
-            middle + np.linspace(-free, free, min(int(2 * free / settings.spacing), 16) + 1)
-            for middle, free in zip(
-                place.region.centre, slack * (slack > settings.spacing / 2), strict=False
-            )
+            np.linspace(-free, free, min(int(2 * free / settings.spacing), 16) + 1)
+            for free in slack * (slack > settings.spacing / 2)
         )
-        for x in xs:
-            strip = points[np.abs(points[:, 0] - x) < reach[0]]
-            beneath = np.abs(strip[:, 1] - ys[:, None]) < reach[1]
-            for y, floor in zip(ys, (beneath * strip[:, 2]).max(axis=1, initial=0), strict=True):
-                distance = np.hypot(x - place.preferred[0], y - place.preferred[1])
-                cost = floor + turning_cost + settings.cost_per_distance * distance
-                yield cost, pose([x, y, floor + half[2]] - centre, rotation), float(floor)
+        beside = (np.abs(y - ys[:, None]) < reach[1]) * z
+        strips = np.abs(x - xs[:, None]) < reach[0]
+        floor = np.ravel([beside[:, strip].max(axis=1, initial=0) for strip in strips])
+        spots = np.column_stack([xs.repeat(len(ys)), np.tile(ys, len(xs)), floor + half[2]])
+        spots = spots @ region.pose[:3, :3].T + region.centre * [1, 1, 0]
+        distances = np.linalg.norm(spots[:, :2] - place.preferred[:2], axis=1)
+        overhang = np.maximum(half[:2] - region.size[:2] / 2, 0).sum()
+        turning_cost += settings.cost_per_overhang * overhang
+        costs.append(floor + turning_cost + settings.cost_per_distance * distances)
+        positions.append(spots - corners.mean(axis=0))
+        floors += floor.tolist()
+        rotations += [rotation] * len(floor)
+    totals, palms = np.add.outer(np.concatenate(costs), settings.drops), np.concatenate(positions)
+    for spot, drop in zip(
+        *np.unravel_index(totals.argsort(None, "stable"), totals.shape), strict=True
+    ):
+        palm = pose(palms[spot] + UP * settings.drops[drop], rotations[spot])
+        yield totals[spot, drop], palm, floors[spot]
 
 
 def _orientations(
-    box_in_palm: Box, pinch_in_palm: np.ndarray, palm_now: np.ndarray, settings: PlacementSettings
+    place: Place,
+    box_in_palm: Box,
+    pinch_in_palm: np.ndarray,
+    palm_now: np.ndarray,
+    settings: PlacementSettings,
 ) -> Iterator[tuple[float, np.ndarray]]:
     """The palm's rotations that keep the object upright, or that point a side grasp down."""
     upright = inverse(box_in_palm.pose)[:3, :3]
     tilts = [(0.0, upright)]
-    if (upright @ pinch_in_palm[:3, 0])[2] > -0.9:
+    if (upright @ pinch_in_palm[:3, 0])[2] > -0.85:
         downwards = rotation_about([0, 1, 0], np.pi / 2) @ pinch_in_palm[:3, :3].T
         tilts.append((settings.cost_of_tipping, downwards))
     for (cost, tilt), yaw in itertools.product(tilts, np.arange(8) * np.pi / 4):
-        rotation = rotation_about(UP, yaw) @ tilt
+        rotation = place.region.pose[:3, :3] @ rotation_about(UP, yaw) @ tilt
         turn = rotation_angle(rotation @ palm_now[:3, :3].T)
         yield cost + settings.cost_per_radian * turn, rotation

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from grasptree._geometry import frame_with_z, pose
 from grasptree._values import Box
 from grasptree.skills._grasping.goals import Grasp
 from grasptree.skills._perception.boxes import fit_box
@@ -33,6 +34,13 @@ class TrackedObject:
     def box(self) -> Box:
         return fit_box(self.points, self.floor)
 
+    def box_along(self, up: np.ndarray) -> Box:
+        """The box round it that is upright along another axis, for an object that leans."""
+        if up[2] == 1:
+            return self.box
+        rotation = frame_with_z(up)
+        return fit_box(self.points @ rotation).moved(pose(rotation=rotation))
+
     @property
     def top(self) -> float:
         return float(self.points[:, 2].max())
@@ -50,7 +58,7 @@ class TrackedObject:
 
 @dataclass(frozen=True, eq=False)
 class Held:
-    """An object in the hand. The z axis of its box was up when it was grasped."""
+    """An object in the hand. The z axis of its box is to be up when it is put down."""
 
     object: TrackedObject
     points_in_palm: np.ndarray

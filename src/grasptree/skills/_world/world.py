@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from grasptree._geometry import inverse, transform
+from grasptree._geometry import UP, inverse, transform
 from grasptree._values import Box
 from grasptree.errors import TaskError
 from grasptree.skills._grasping.goals import Placement
@@ -69,12 +69,12 @@ class World:
         for item in moved:
             item.missing = True
 
-    def pick_up(self, item: TrackedObject, palm_in_world: np.ndarray) -> None:
+    def pick_up(self, item: TrackedObject, palm_in_world: np.ndarray, up: np.ndarray = UP) -> None:
         """The object is gripped. From here on it moves with the hand, and is no obstacle."""
         if not item.on_table:
             raise TaskError(f"{item} is not on the table")
         self._set_states(logic.pick_up(self._states(), item.number))
-        self._hold(item, palm_in_world)
+        self._hold(item, palm_in_world, up)
 
     def see_lifted(
         self, before: logic.LogicState, grasped_at: np.ndarray, lifted_to: np.ndarray, view: View
@@ -91,7 +91,7 @@ class World:
         ]
         if support is None and left:
             _take_away(item, np.concatenate(left), view)
-            self._hold(item, grasped_at)
+            self._hold(item, grasped_at, (grasped_at @ self.held.box_in_palm.pose)[:3, 2].round(9))
         at_previous = not view.shows_gone(support.points) if support else bool(left)
         at_current = not view.shows_gone(transform(lifted_to, self.held.points_in_palm))
         finding = logic.judge_pick_up(item.number, before, at_previous, at_current)
@@ -143,9 +143,9 @@ class World:
     def _discover(self, points: np.ndarray, failures: Sequence[str] = ()) -> None:
         self.objects.append(TrackedObject(next(self._numbers), points, failures=list(failures)))
 
-    def _hold(self, item: TrackedObject, palm_in_world: np.ndarray) -> None:
+    def _hold(self, item: TrackedObject, palm_in_world: np.ndarray, up: np.ndarray) -> None:
         to_palm = inverse(palm_in_world)
-        self.held = Held(item, transform(to_palm, item.points), item.box.moved(to_palm))
+        self.held = Held(item, transform(to_palm, item.points), item.box_along(up).moved(to_palm))
 
     def _not_held(self, clusters: list[np.ndarray], palm_in_world: np.ndarray) -> list[np.ndarray]:
         if self.held is None:
