@@ -52,7 +52,7 @@ def test_an_object_keeps_its_number_when_it_moves_and_is_missed_when_it_goes(ben
 
 def test_a_part_that_is_later_seen_apart_inherits_the_failures_of_the_whole(bench, toy):
     toy.add(), toy.add(position=(0.57, 0))
-    bridge = toy.add(size=(0.03, 0.03, 0.03), position=(0.535, 0))
+    bridge = toy.add(position=(0.535, 0))
     run(bench, *LOOK, "NoteFailure: {object: $object}")
     bridge.visible = False
     result = run(bench, "Wait: {seconds: 0.1}", "Segment")

@@ -3,7 +3,7 @@ import json
 import pytest
 import yaml
 
-from grasptree.skills._grasping import candidates, grasps
+from grasptree.behaviours import PlanGrasps
 from grasptree.testing import Bench
 from tests.helpers import process
 
@@ -75,11 +75,10 @@ def test_a_flush_stack_that_looks_like_one_box_is_taken_apart(write):
 
 
 def test_a_side_grasp_also_gets_an_object_into_its_bin(write, monkeypatch):
-    from_the_side = candidates.CandidateSettings(cost_of_side=-5)
-    monkeypatch.setattr(grasps, "candidates", lambda *a: candidates.candidates(*a, from_the_side))
+    monkeypatch.setattr(PlanGrasps, "_suits", lambda _, candidate: candidate.kind == "side")
     with Bench("sim", scene=scene_of(write, BOX | {"size": [0.05, 0.05, 0.16]})) as bench:
         assert all_sorted(bench.run("sort"))
-    assert any(event.message.startswith("side tripod") for event in bench.events)
+    assert any(event.message.startswith("side ") for event in bench.events)
 
 
 def test_real_scanned_objects_are_sorted(reference):

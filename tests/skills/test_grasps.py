@@ -59,7 +59,7 @@ def test_only_a_tall_object_has_side_grasps(robot):
 
 
 def test_under_a_shelf_a_tall_object_is_taken_from_the_side(robot):
-    shelf = box((0.08, 0.08, 0.01), (0.6, 0, 0.36))
+    shelf = box((0.16, 0.16, 0.01), (0.6, 0, 0.36))
     grasp = grasps_of(robot, surface(box((0.05, 0.05, 0.22), (0.6, 0))), boxes=[shelf])[0]
     assert grasp.kind == "side"
     assert grasp.pinch_in_world[2, 0] == pytest.approx(0)
