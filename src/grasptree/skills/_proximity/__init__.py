@@ -1,0 +1,1 @@
+"""Refining a grasp by infrared sensors on three fingertips (Luberto et al.)."""

@@ -1,0 +1,98 @@
+"""Moving until all three sensors see the object (Luberto et al., section V.C), and going in."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from grasptree.config._infrared import FOCUS
+from grasptree.errors import TaskError
+from grasptree.skills._proximity.offsets import ACROSS, ALONG, CLOSURE, DEPTH, Moves, Room, only
+
+_TOWARDS_THE_OBJECT = {
+    (True, False, False): (0, 1),
+    (False, True, False): (-1, 0),
+    (False, False, True): (1, 0),
+    (True, True, False): (-1, 1),
+    (True, False, True): (1, 1),
+    (False, True, True): (0, -1),
+}
+"""Cases 1 to 6. By which sensors are blind: the way, ACROSS and ALONG, to those that see."""
+_SWEEP = (1, 0), (0.7, 0.7), (0, 1), (-0.7, 0.7), (-1, 0), (-0.7, -0.7), (0, -1), (0.7, -0.7)
+
+
+@dataclass(frozen=True)
+class SearchSettings:
+    """Lengths are in metres."""
+
+    step: float = 0.008
+    """The paper's rho: a third of the room that an open fingertip has."""
+    closing: float = 0.003
+    """The paper's upsilon."""
+    descent: float = 0.007
+    """Less than the height at which a fingertip over the object is noticed."""
+    sweep_radius: float = 0.04
+    sweep_step: float = 0.016
+    """Half the width of what the sensors cover."""
+    lopsided: float = 1.7
+    """A sensor to which the object is this many times as far as to another counts as blind."""
+    most_moves: int = 60
+
+
+def search(
+    offset: np.ndarray, clear_depth: float, room: Room, settings: SearchSettings = SearchSettings()
+) -> Moves[tuple[np.ndarray, np.ndarray]]:
+    """Find the object, and go down round it to a DEPTH of zero, for as long as all sensors see it.
+
+    Up to `clear_depth` the hand is above the object, and only there does it move blindly.
+    Returns the offset and the distances. Raises `TaskError` if it cannot.
+    """
+    sweep, step, last_way = _sweep(offset, settings), settings.step, np.zeros(2)
+    for _ in range(settings.most_moves):
+        distances = yield offset
+        spread = distances + FOCUS
+        blind = np.isinf(distances) | (spread > settings.lopsided * spread.min())
+        if not blind.any():
+            if offset[DEPTH] >= 0:
+                return offset, distances
+            change = only(DEPTH, min(settings.descent, -offset[DEPTH]))
+        elif not blind.all():
+            way = np.array(_TOWARDS_THE_OBJECT[tuple(blind.tolist())], dtype=float)
+            change = np.zeros(7)
+            if way @ last_way < 0:  # It has passed the middle, and the fingers are too far apart.
+                step, change[CLOSURE] = max(step / 2, settings.step / 4), settings.closing
+            change[[ACROSS, ALONG]], last_way = step * way / np.linalg.norm(way), way
+        elif offset[DEPTH] <= clear_depth:  # Case 7.
+            offset = _next_free(sweep, offset, room)
+            continue
+        else:
+            change = only(CLOSURE, settings.closing)
+        target = room.clip(offset + change)
+        if np.allclose(target, offset):
+            raise TaskError(
+                "the sensors have lost the object, or cannot tell it from the table"
+                if blind.all()
+                else "the object is farther from its place than the hand may go"
+            )
+        if hindrance := room.hindrance(offset, target):
+            raise TaskError(f"the hand cannot follow the object: {hindrance}")
+        offset = target
+    raise TaskError(f"in {settings.most_moves} moves, the sensors never all saw the object")
+
+
+def _sweep(start: np.ndarray, settings: SearchSettings) -> Iterator[np.ndarray]:
+    """Level offsets, out from the start and once round it."""
+    corners = settings.sweep_radius * np.array([(0, 0), *_SWEEP])
+    for before, after in zip(corners, corners[1:], strict=False):
+        steps = int(np.ceil(np.linalg.norm(after - before) / settings.sweep_step))
+        for across, along in np.linspace(before, after, steps + 1)[1:]:
+            yield start + only(ACROSS, across) + only(ALONG, along)
+
+
+def _next_free(sweep: Iterator[np.ndarray], offset: np.ndarray, room: Room) -> np.ndarray:
+    for target in map(room.clip, sweep):
+        if not room.hindrance(offset, target):
+            return target
+    raise TaskError(
+        "the sensors see nothing: the object is gone, or too low to tell from the table"
+    )
