@@ -89,19 +89,28 @@ class Centring:
     ) -> np.ndarray:
         """Equations 9 and 10. An entry that presses against its bound is left out."""
         room, damping = self._room, self._settings.damping
-        step = damped_step(jacobian, residuals, damping)
+        step = bounded_step(jacobian, residuals, damping, length)
         pinned = np.where(step > 0, offset >= room.upper, offset <= room.lower)
-        step = damped_step(jacobian * ~pinned, residuals, damping)
-        target = room.clip(offset + self._scales * step * length / max(np.abs(step).max(), 1))
+        step = bounded_step(jacobian * ~pinned, residuals, damping, length)
+        target = room.clip(offset + self._scales * step)
         if hindrance := room.hindrance(offset, target):
             raise TaskError(f"the hand cannot centre on the object: {hindrance}")
         return target
 
 
-def damped_step(jacobian: np.ndarray, residuals: np.ndarray, damping: float) -> np.ndarray:
-    """The step s with the least |J s + r|^2 + |damping s|^2."""
-    gram = jacobian @ jacobian.T + damping**2 * np.eye(len(residuals))
-    return -jacobian.T @ np.linalg.solve(gram, residuals)
+def bounded_step(
+    jacobian: np.ndarray, residuals: np.ndarray, damping: float, length: float
+) -> np.ndarray:
+    """The s with the least |J s + r|^2 + |damping s|^2, damped more until no entry exceeds `length`.
+
+    Shortening the undamped step instead would even the distances out by losing sight of the object.
+    """
+    while True:
+        gram = jacobian @ jacobian.T + damping**2 * np.eye(len(residuals))
+        step = -jacobian.T @ np.linalg.solve(gram, residuals)
+        if np.abs(step).max() <= length:
+            return step
+        damping *= 1.05
 
 
 def broyden(jacobian: np.ndarray, step: np.ndarray, change: np.ndarray) -> np.ndarray:

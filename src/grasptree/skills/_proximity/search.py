@@ -19,6 +19,8 @@ _TOWARDS_THE_OBJECT = {
 }
 """Cases 1 to 6. By which sensors are blind: the way, ACROSS and ALONG, to those that see."""
 _SWEEP = (1, 0), (0.7, 0.7), (0, 1), (-0.7, 0.7), (-1, 0), (-0.7, -0.7), (0, -1), (0.7, -0.7)
+_SLACK = 0.001
+"""Metres within which a depth counts as reached."""
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ def search(
         spread = distances + FOCUS
         blind = np.isinf(distances) | (spread > settings.lopsided * spread.min())
         if not blind.any():
-            if offset[DEPTH] >= 0:
+            if offset[DEPTH] > -_SLACK:
                 return offset, distances
             change = only(DEPTH, min(settings.descent, -offset[DEPTH]))
         elif not blind.all():
@@ -62,7 +64,7 @@ def search(
             if way @ last_way < 0:  # It has passed the middle, and the fingers are too far apart.
                 step, change[CLOSURE] = max(step / 2, settings.step / 4), settings.closing
             change[[ACROSS, ALONG]], last_way = step * way / np.linalg.norm(way), way
-        elif offset[DEPTH] <= clear_depth:  # Case 7.
+        elif offset[DEPTH] < clear_depth + _SLACK:  # Case 7.
             offset = _next_free(sweep, offset, room)
             continue
         else:
