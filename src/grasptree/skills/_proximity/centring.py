@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from grasptree.config._infrared import NEAREST
 from grasptree.errors import TaskError
 from grasptree.skills._proximity.offsets import CLOSURE, Moves, Room, only
 
@@ -19,6 +20,8 @@ class CentringSettings:
     """Metres, for the root mean square of the residuals."""
     scales: tuple[float, ...] = (0.001, 0.005, 0.005, 0.12, 0.01, 0.01, 0.004)
     """Of the offset's entries: changes that count the same, and the most of each in one step."""
+    full_step_from: float = 0.028
+    """Metres. A sensor that is nearer shortens the step in proportion, so that none can touch."""
     probe: float = 0.5
     """Of a scale. It changes a distance by ten times its noise."""
     damping: float = 0.0006
@@ -48,16 +51,19 @@ class Centring:
                 raise TaskError(f"it stopped improving, with the gaps {1000 * error:.0f} mm out")
             if jacobian is None:
                 jacobian = yield from self._probe(offset, residuals)
-            target = self._step(offset, jacobian, residuals, length)
+            caution = max(distances.min(), NEAREST) / settings.full_step_from
+            target = self._step(offset, jacobian, residuals, min(length, caution))
             self.steps += 1
-            reached = self._residuals(target, (yield target))
+            distances = yield target
+            reached = self._residuals(target, distances)
             if _rms(reached) < settings.progress * error:
                 step = (target - offset) / self._scales
                 jacobian = broyden(jacobian, step, reached - residuals) if self._updates else None
                 offset, residuals, length = target, reached, min(2 * length, 1)
             else:
                 jacobian, failures, length = None, failures + 1, length / 2
-                residuals = self._residuals(offset, (yield offset))
+                distances = yield offset
+                residuals = self._residuals(offset, distances)
                 if not np.isfinite(residuals).all():
                     raise TaskError("a sensor has lost the object")
         return offset

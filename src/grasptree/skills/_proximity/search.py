@@ -50,6 +50,7 @@ def search(
     Returns the offset and the distances. Raises `TaskError` if it cannot.
     """
     sweep, step, last_way = _sweep(offset, settings), settings.step, np.zeros(2)
+    looked_aside = False
     for _ in range(settings.most_moves):
         distances = yield offset
         spread = distances + FOCUS
@@ -57,6 +58,10 @@ def search(
         if not blind.any():
             if offset[DEPTH] > -_SLACK:
                 return offset, distances
+            if not looked_aside and offset[DEPTH] < clear_depth + _SLACK:
+                offset = yield from _away_from_the_ends(offset, distances, room, settings)
+                looked_aside = True
+                continue
             change = only(DEPTH, min(settings.descent, -offset[DEPTH]))
         elif not blind.all():
             way = np.array(_TOWARDS_THE_OBJECT[tuple(blind.tolist())], dtype=float)
@@ -80,6 +85,26 @@ def search(
             raise TaskError(f"the hand cannot follow the object: {hindrance}")
         offset = target
     raise TaskError(f"in {settings.most_moves} moves, the sensors never all saw the object")
+
+
+def _away_from_the_ends(
+    offset: np.ndarray, distances: np.ndarray, room: Room, settings: SearchSettings
+) -> Moves[np.ndarray]:
+    """Look to either side, and return an offset towards the one where there is more to see.
+
+    Round a corner all three sensors can see the object equally well, and the grasp would not hold.
+    """
+
+    def light(distances: np.ndarray) -> float:
+        """It is the same all along two parallel faces, however they are turned."""
+        return float(distances[0] + distances[1:].mean() + 2 * FOCUS) ** -2
+
+    sides = [room.clip(offset + only(ACROSS, way * settings.sweep_step)) for way in (-1, 1)]
+    if room.hindrance(*sides):
+        return offset
+    left, right = light((yield sides[0])), light((yield sides[1]))
+    share = (right - left) / max(left, right, light(distances))
+    return offset + abs(share) * (sides[share > 0] - offset)
 
 
 def _sweep(start: np.ndarray, settings: SearchSettings) -> Iterator[np.ndarray]:
