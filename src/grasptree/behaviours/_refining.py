@@ -165,7 +165,7 @@ def _search_and_centre(
 
 
 def _set_out(context: Context, grasp: Grasp) -> tuple[TrackedObject, Reaching]:
-    """The grasp's object, and the moves round it with the hand's first pinch."""
+    """The grasp's object, and the moves round it with the hand's wide pinch."""
     world = context.world
     if world.held:
         raise TaskError(f"{world.held.object} is still in the hand")
@@ -173,7 +173,7 @@ def _set_out(context: Context, grasp: Grasp) -> tuple[TrackedObject, Reaching]:
     if item is None:
         raise TaskError(f"object {grasp.target} is not on the table")
     context.grasp = None
-    pinch, others = next(iter(context.hand.pinches.values())), world.obstacles(without=item)
+    pinch, others = context.hand.wide_pinch, world.obstacles(without=item)
     return item, Reaching(grasp, pinch, context.arm, others, grasp.approach[-1])
 
 

@@ -108,6 +108,8 @@ class HandModel(Section):
     rest: list[Number]
     """The motors' angles at start-up, which fingers outside a pinch also keep."""
     pinches: dict[str, Pinch]
+    wide_pinch: Pinch | None = None
+    """For finding an object that has moved, if the first of `pinches` does not open wide well."""
     max_opening: Positive
     """The widest gap between the fingertips' surfaces in a pinch."""
 

@@ -14,7 +14,7 @@ fingertips:
   thumb: *fingertip
 proximity:
   driver: sim
-  sensors: {thumb: [0.48, -0.5, 0.72], index: [0.48, -0.1, 0.87], middle: [0.48, 0, 0.87]}
+  sensors: {thumb: [0.52, -0.16, 0.84], index: [0.48, -0.1, 0.87], middle: [0.48, 0, 0.87]}
 workspace: {min: [0.2, -0.45, -0.05], max: [0.85, 0.38, 0.45]}
 bins:
   very_soft: {position: [-0.23, 0.54]}

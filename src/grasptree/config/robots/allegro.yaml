@@ -27,6 +27,45 @@ pinches:
     fingers:
       thumb: {side: -1, across: 0}
       index: {side: 1, across: 0}
+  # The pre-grasps of Machado and McGinnity. PlanGrasps tries each only on the shapes that it suits.
+  sphere_3_fingers:
+    position: [0.102, 0.025, -0.003]
+    quaternion: [0.983577, 0.04922, -0.173431, 0.008679]
+    fingers:
+      thumb: {side: -1, across: 0}
+      index: {side: 1, across: 0.023}
+      middle: {side: 1, across: -0.023}
+  precision_sphere:
+    position: [0.108, 0.03, -0.003]
+    quaternion: [0.983577, 0.04922, -0.173431, 0.008679]
+    fingers:
+      thumb: {side: -1, across: 0}
+      index: {side: 1, across: 0.015}
+      middle: {side: 1, across: -0.015}
+  precision_disk:
+    position: [0.102, 0.015, -0.003]
+    quaternion: [0.979888, 0.098317, -0.172781, 0.017336]
+    fingers:
+      thumb: {side: -1, across: 0}
+      index: {side: 1, across: 0.0295}
+      middle: {side: 1, across: 0}
+      ring: {side: 1, across: -0.0295}
+  large_diameter:
+    position: [0.102, 0.015, -0.003]
+    quaternion: [0.979888, 0.098317, -0.172781, 0.017336]
+    fingers:
+      thumb: {side: -1, across: 0}
+      index: {side: 1, across: 0.036}
+      middle: {side: 1, across: 0}
+      ring: {side: 1, across: -0.036}
+# The tripod, 18 mm nearer the fingers. The thumb then opens all the way without twisting aside.
+wide_pinch:
+  position: [0.09584, 0.03, 0.01391]
+  quaternion: [0.984808, 0, -0.173648, 0]
+  fingers:
+    thumb: {side: -1, across: 0}
+    index: {side: 1, across: 0.016}
+    middle: {side: 1, across: -0.016}
 fingers:
   index:
     tip: [0, 0, 0.029]

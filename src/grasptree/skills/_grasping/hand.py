@@ -9,6 +9,7 @@ from grasptree.config._robot import Finger, HandModel, Pinch
 from grasptree.skills._motion.chain import SerialChain
 from grasptree.skills._motion.spheres import cover, moved
 
+_WIDE = "wide"
 _TILT = 0.55
 """Radians by which a fingertip leans into the pinch, so that its pad touches before its link."""
 _OVERTRAVEL = 0.005
@@ -154,8 +155,13 @@ class HandKinematics:
 
     @functools.cached_property
     def pinches(self) -> dict[str, PinchKinematics]:
-        pinches = self.model.pinches.items()
-        return {name: PinchKinematics(name, pinch, self) for name, pinch in pinches}
+        pinches = self.model.pinches | {_WIDE: self.model.wide_pinch}
+        return {name: PinchKinematics(name, it, self) for name, it in pinches.items() if it}
+
+    @property
+    def wide_pinch(self) -> PinchKinematics:
+        """The one whose fingertips face each other however far it opens."""
+        return self.pinches.get(_WIDE) or next(iter(self.pinches.values()))
 
     @functools.cached_property
     def stiffness(self) -> float:

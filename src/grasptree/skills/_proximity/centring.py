@@ -107,7 +107,7 @@ class Centring:
 def bounded_step(
     jacobian: np.ndarray, residuals: np.ndarray, damping: float, length: float
 ) -> np.ndarray:
-    """The s with the least |J s + r|^2 + |damping s|^2, damped more until no entry exceeds `length`.
+    """The s with the least |J s + r|^2 + |damping s|^2, damped until no entry exceeds `length`.
 
     Shortening the undamped step instead would even the distances out by losing sight of the object.
     """

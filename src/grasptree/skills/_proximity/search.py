@@ -1,5 +1,6 @@
 """Moving until all three sensors see the object (Luberto et al., section V.C), and going in."""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -110,7 +111,7 @@ def _away_from_the_ends(
 def _sweep(start: np.ndarray, settings: SearchSettings) -> Iterator[np.ndarray]:
     """Level offsets, out from the start and once round it."""
     corners = settings.sweep_radius * np.array([(0, 0), *_SWEEP])
-    for before, after in zip(corners, corners[1:], strict=False):
+    for before, after in itertools.pairwise(corners):
         steps = int(np.ceil(np.linalg.norm(after - before) / settings.sweep_step))
         for across, along in np.linspace(before, after, steps + 1)[1:]:
             yield start + only(ACROSS, across) + only(ALONG, along)

@@ -5,7 +5,7 @@ root:
   Sequence:
     - Segment
     - NextObject: {object: $object}
-    - PlanGrasps: {object: $object, grasps: $grasps}
+    - PlanGrasps: {object: $object, from_above: true, grasps: $grasps}
     - PlanPath: {to: $grasps, path: $path, goal: $grasp}
     - FollowPath: {path: $path}
     - Hover: {grasp: $grasp, rest: $grasp}
