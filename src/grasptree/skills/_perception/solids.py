@@ -21,15 +21,19 @@ _CONFLICT = 0.15
 _CONFLICT_APART = 0.1
 _WIDEST_HIDDEN = 0.2
 """Metres of an object that may be hidden between two parts of it."""
-_GENTLE, _BLUNT = np.radians([35, 60])
-_CREASED = 0.2
+_GENTLE = np.radians(35)
+"""Two facets that turn inwards by less than this make no crease."""
+_CREASED = 0.25
 """The share of a border that must be a crease or a step, for it to part two objects."""
-_NECK = 20
+_NECK = 15
 """Links for each voxel across a group. A shorter border is no more than a touch."""
 _SCRAP = 100
 """Voxels, or 16 square centimetres."""
-_SHEET = 0.85
-"""A group whose mean normal is longer than this faces one way, and has no body of its own."""
+_BULGE = 0.003
+"""Metres by which the faces of a solid are, on average, in front of its middle."""
+_MARGIN = 0.004
+_OVERLAP = 0.3
+"""The share of one group within the hull of another, beyond which they cannot be two solids."""
 _DIRECTIONS = spread_directions(100)
 
 
@@ -47,6 +51,7 @@ def separate(surface: Surface, sees_through: SeesThrough) -> np.ndarray:
         complete(groups, vessel)
     _join_uncreased(groups)
     _join_hidden(groups, sees_through)
+    _join_overlapping(groups)
     _join_scraps(groups)
     return surface.graph.flood(np.append(groups.of_patch, -1)[patches.labels])
 
@@ -73,7 +78,7 @@ def _join_convex(groups: Groups) -> None:
 def _join_uncreased(groups: Groups) -> None:
     """Join groups that flow into each other, as the two ends of a banana do."""
     borders, origins = groups.patches.borders, groups.patches.origins
-    flowing = borders.level & ~borders.concave & (borders.angle < _BLUNT)
+    flowing = borders.level & ~borders.concave
     flowing |= borders.smooth & (borders.angle < _GENTLE)
     flowing &= origins[borders.first] != origins[borders.second]
     while True:
@@ -104,36 +109,53 @@ def _join_hidden(groups: Groups, sees_through: SeesThrough) -> None:
             continue
         # Nor may a third object be there, as in the middle of a stack.
         centres = np.column_stack([groups.mean(each) for each in groups.patches.centres.T])
-        between = _within(groups, [a, b], centres, -0.005) & (groups.sizes >= _SCRAP)
+        between = _within(groups, [a, b], centres, -_MARGIN) & (groups.sizes >= _SCRAP)
         between[[a, b]] = False
         if not between.any():
             groups.join(a, b)
 
 
-def _join_scraps(groups: Groups) -> None:
-    """What is no object by itself goes to a neighbour: a knob, a rim, the floor of a recess."""
-    facing = np.linalg.norm([groups.mean(each) for each in groups.patches.normals.T], axis=0)
-    borders = groups.patches.borders
-    for number in np.argsort(groups.sizes, kind="stable")[(groups.sizes == 0).sum() :]:
-        is_small = groups.sizes[number] < _SCRAP
-        if not is_small and facing[number] < _SHEET:
-            continue
-        a, b = groups.of_patch[borders.first], groups.of_patch[borders.second]
-        touching = (a == number) != (b == number)
-        contact = np.bincount((a + b - number)[touching], borders.length[touching])
-        for other in np.argsort(-contact, kind="stable")[: np.count_nonzero(contact)]:
-            if is_small or _within(groups, [other], groups.samples(number), 0.004).mean() > 0.8:
-                groups.join(other, number)
+def _join_overlapping(groups: Groups) -> None:
+    """Join neighbours that take up the same room, unless one is a solid that lies in a vessel."""
+    first, second, lengths, _ = _contacts(groups)
+    for pair in np.column_stack([first, second])[np.argsort(-lengths, kind="stable")]:
+        a, b = groups.of_patch[pair]
+        for outer, inner in ((a, b), (b, a)) if a != b else ():
+            if groups.is_vessel[outer] and _is_solid(groups, inner):
+                break
+            if _within(groups, [outer], groups.samples(inner), _MARGIN).mean() > _OVERLAP:
+                groups.join(outer, inner)
                 break
 
 
-def _contacts(groups: Groups, marked: np.ndarray) -> tuple[np.ndarray, ...]:
+def _join_scraps(groups: Groups) -> None:
+    """What is too slight to be an object goes to the neighbour that it touches most."""
+    borders = groups.patches.borders
+    for number in np.argsort(groups.sizes, kind="stable"):
+        size = groups.sizes[number]
+        if 0 < size < 2 * _SCRAP:
+            a, b = groups.of_patch[borders.first], groups.of_patch[borders.second]
+            touching = (a == number) != (b == number)
+            if touching.any() and (size < _SCRAP or not _is_solid(groups, number)):
+                other = np.bincount((a + b - number)[touching], borders.length[touching]).argmax()
+                groups.join(other, number)
+
+
+def _is_solid(groups: Groups, number: int) -> bool:
+    """Whether a group bulges: it is neither flat nor hollow."""
+    patches, members = groups.patches, groups.of_patch == number
+    shares = patches.sizes[members] / groups.sizes[number]
+    offsets = patches.centres[members] - shares @ patches.centres[members]
+    return bool(shares @ (offsets * patches.normals[members]).sum(axis=1) > _BULGE)
+
+
+def _contacts(groups: Groups, marked: np.ndarray | bool = False) -> tuple[np.ndarray, ...]:
     """The groups that touch, the length of each border, and how much of that is marked."""
     borders, count = groups.patches.borders, len(groups.sizes)
     a, b = np.sort(groups.of_patch[np.array([borders.first, borders.second])], axis=0)
     pairs, pair_of = np.unique((a * count + b)[a != b], return_inverse=True)
     lengths = borders.length[a != b]
-    sums = (np.bincount(pair_of, each) * 1.0 for each in (lengths, lengths * marked[a != b]))
+    sums = (np.bincount(pair_of, each) * 1.0 for each in (lengths, (borders.length * marked)[a != b]))
     return *np.divmod(pairs, count), *sums
 
 
