@@ -86,3 +86,10 @@ def euclidean_clusters(points: np.ndarray, gap: float) -> np.ndarray:
     pairs = kd_tree(points).query_pairs(gap, output_type="ndarray")
     graph = coo_matrix((np.ones(len(pairs), bool), tuple(pairs.T)), shape=(len(points),) * 2)
     return csgraph.connected_components(graph, directed=False)[1]
+
+
+def members_of(labels: np.ndarray, fewest: int = 1) -> list[np.ndarray]:
+    """The indices that have each label, from the lowest label, if there are enough of them."""
+    order = labels.argsort(kind="stable")
+    members = np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)
+    return [each for each in members if len(each) >= fewest]

@@ -8,6 +8,7 @@ import numpy as np
 
 from grasptree._geometry import UP
 from grasptree.skills._perception.boxes import fit_box
+from grasptree.skills._perception.clouds import members_of
 
 _THINNEST = 0.025
 _FEWEST_VOXELS = 150
@@ -22,13 +23,10 @@ _DIFFERENT = 0.15
 def split_by_colour(points: np.ndarray, colours: np.ndarray, labels: np.ndarray) -> np.ndarray:
     """The labels, with new ones for what was cut off. z is up, and colours are from 0 to 255."""
     hues = (colours + _DARK) / (colours + _DARK).sum(axis=1, keepdims=True)  # Free of shading.
-    labels, order = labels.copy(), labels.argsort(kind="stable")
-    waiting = np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)
-    while waiting:
-        members = waiting.pop()
-        if len(members) >= 2 * _FEWEST_VOXELS:
-            for part in _plain_parts(points[members], hues[members])[1:]:
-                labels[members[part]] = labels.max() + 1
+    labels = labels.copy()
+    for members in members_of(labels, fewest=2 * _FEWEST_VOXELS):
+        for part in _plain_parts(points[members], hues[members])[1:]:
+            labels[members[part]] = labels.max() + 1
     return labels
 
 

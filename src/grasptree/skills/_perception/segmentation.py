@@ -14,7 +14,7 @@ from grasptree._geometry import frame_with_z, inverse, pose, transform
 from grasptree._values import Box
 from grasptree.errors import InputError
 from grasptree.skills._perception.boxes import decompose, fit_box
-from grasptree.skills._perception.clouds import euclidean_clusters, fit_table, voxelise
+from grasptree.skills._perception.clouds import euclidean_clusters, fit_table, members_of, voxelise
 from grasptree.skills._perception.colours import split_by_colour
 
 Method = Literal["convex", "euclidean"]
@@ -173,8 +173,8 @@ def segment_from(
     numbers = np.zeros(len(voxels), np.int32)
     numbers[unknown] = _number_by_size(clusters, settings.fewest_voxels)
     labels[above] = numbers[voxel_of]
-    members = np.split(voxels[numbers.argsort(kind="stable")], np.bincount(numbers).cumsum()[:-1])
-    objects = [SegmentedObject(each, table_in_cloud) for each in members[1:]]
+    members = [each for each in members_of(numbers) if numbers[each[0]]]
+    objects = [SegmentedObject(voxels[each], table_in_cloud) for each in members]
     return Segmentation(labels, objects, table)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from grasptree.skills._perception.flush import cut_flush_faces
 from grasptree.skills._perception.groups import Groups
+from grasptree.skills._perception.ledges import cut_at_ledges
 from grasptree.skills._perception.patches import find_patches
 from grasptree.skills._perception.surface import Surface, spread_directions
 from grasptree.skills._perception.vessels import complete, find_vessels
@@ -32,7 +33,7 @@ _SCRAP = 100
 _BULGE = 0.003
 """Metres by which the faces of a solid are, on average, in front of its middle."""
 _MARGIN = 0.004
-_OVERLAP = 0.3
+_OVERLAP = 0.25
 """The share of one group within the hull of another, beyond which they cannot be two solids."""
 _DIRECTIONS = spread_directions(100)
 
@@ -53,7 +54,8 @@ def separate(surface: Surface, sees_through: SeesThrough) -> np.ndarray:
     _join_hidden(groups, sees_through)
     _join_overlapping(groups)
     _join_scraps(groups)
-    return surface.graph.flood(np.append(groups.of_patch, -1)[patches.labels])
+    labels = surface.graph.flood(np.append(groups.of_patch, -1)[patches.labels])
+    return cut_at_ledges(surface, labels)
 
 
 def _join_convex(groups: Groups) -> None:
@@ -155,7 +157,9 @@ def _contacts(groups: Groups, marked: np.ndarray | bool = False) -> tuple[np.nda
     a, b = np.sort(groups.of_patch[np.array([borders.first, borders.second])], axis=0)
     pairs, pair_of = np.unique((a * count + b)[a != b], return_inverse=True)
     lengths = borders.length[a != b]
-    sums = (np.bincount(pair_of, each) * 1.0 for each in (lengths, (borders.length * marked)[a != b]))
+    sums = (
+        np.bincount(pair_of, each) * 1.0 for each in (lengths, (borders.length * marked)[a != b])
+    )
     return *np.divmod(pairs, count), *sums
 
 
