@@ -1,4 +1,4 @@
-"""Reading the triangle meshes that scenes refer to."""
+"""Reading the triangle meshes of scenes, robots and known objects."""
 
 import io
 import logging
@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from grasptree._files import MEGABYTE, Place, decode, read_bytes, wide_encoding
 from grasptree.config._ply import read_ply_mesh
@@ -23,7 +24,20 @@ class Mesh:
     faces: np.ndarray
 
 
-def read_mesh(path: Path) -> Mesh:
+def read_mesh(path: Path, scale: ArrayLike = 1.0) -> Mesh:
+    """A solid in metres, once it is scaled by a number or by one for each axis."""
+    place, mesh = Place(str(path)), read_triangles(path)
+    vertices = mesh.vertices * np.asarray(scale)
+    extent = np.ptp(vertices, axis=0).max()
+    if extent > MAX_EXTENT:
+        raise place.error(f"the mesh is {extent:.0f} units across. It must be in metres.")
+    if np.sqrt(np.abs(np.linalg.eigvalsh(np.cov(vertices.T))[0])) < 1e-4:
+        raise place.error("the mesh is flat, so it has no volume.")
+    return Mesh(vertices, mesh.faces)
+
+
+def read_triangles(path: Path) -> Mesh:
+    """A mesh of any size, in the file's own unit."""
     place, kind = Place(str(path)), path.suffix.lower().removeprefix(".")
     if kind not in ("ply", "obj", "stl"):
         raise place.error("a mesh must be a PLY, OBJ or STL file.")
@@ -36,11 +50,6 @@ def read_mesh(path: Path) -> Mesh:
         raise place.error("a vertex is NaN or infinite.")
     if len(faces) < 4 or faces.min() < 0 or faces.max() >= len(vertices):
         raise place.error("the mesh has too few triangles to be a solid, or broken ones.")
-    extent = np.ptp(vertices, axis=0).max()
-    if extent > MAX_EXTENT:
-        raise place.error(f"the mesh is {extent:.0f} units across. It must be in metres.")
-    if np.sqrt(np.abs(np.linalg.eigvalsh(np.cov(vertices.T))[0])) < 1e-4:
-        raise place.error("the mesh is flat, so it has no volume.")
     return Mesh(vertices, faces)
 
 
