@@ -4,6 +4,7 @@ numba is slow to import: import this only from a module that is itself imported 
 """
 
 import contextlib
+import functools
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -32,6 +33,13 @@ def compiled(function: _F) -> _F:
         with contextlib.suppress(RuntimeError):  # There is no folder that a cache could be in.
             dispatcher._cache = _QuickCache(function)
     return cast(_F, dispatcher)
+
+
+def bound(function: Any, *arguments: Any) -> Callable[[], Any]:
+    """A call to repeat on the same arrays, without the 3 microseconds of finding their types."""
+    function(*arguments)
+    only, *others = function.overloads.values()
+    return functools.partial(function if others else only.entry_point, *arguments)
 
 
 class _QuickCache(FunctionCache):

@@ -25,7 +25,9 @@ class SerialChain:
     def poses(self, angles: np.ndarray) -> np.ndarray:
         """The pose of the base, and then of each link, in the base's frame."""
         poses = self._at_origin.copy()
-        loops().place_links(self.compiled, np.ascontiguousarray(angles, dtype=float), poses)
+        loops("kinematics").place_links(
+            self.compiled, np.ascontiguousarray(angles, dtype=float), poses
+        )
         return poses
 
     def point_and_jacobian(

@@ -1,6 +1,6 @@
 """Collision checks of the arm, with its hand and what that holds."""
 
-import itertools
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -9,86 +9,74 @@ from grasptree.skills._motion.arm import ArmKinematics
 from grasptree.skills._motion.obstacles import Obstacles
 from grasptree.skills._motion.spheres import moved
 
-_OBSTACLE_NAMES = {
-    packed.TABLE: "the table",
-    packed.BOX: "a bin",
-    packed.CLOUD: "something that the cameras saw",
-}
+EdgeTest = Callable[[Sequence[float] | np.ndarray, Sequence[float] | np.ndarray], bool]
 
 
 class CollisionChecker:
-    """Says what is within a margin of what, or None. The hand keeps one posture throughout."""
+    """Says what is within a margin of what, or None. The hand keeps one posture throughout.
+
+    It has working memory of its own, so each thread needs its own checker.
+    """
 
     def __init__(
         self,
         arm: ArmKinematics,
         obstacles: Obstacles,
-        hand_in_palm: np.ndarray,
+        hand_in_palm: np.ndarray | None = None,
         held_in_palm: np.ndarray | None = None,
     ) -> None:
         self.arm, self.obstacles = arm, obstacles
-        carried = {"hand": hand_in_palm, "held object": held_in_palm}
-        groups = dict(zip(arm.link_names, arm.link_spheres, strict=True)) | {
+        carried = {
             name: moved(arm.palm_in_last_link, spheres)
-            for name, spheres in carried.items()
+            for name, spheres in (("hand", hand_in_palm), ("held object", held_in_palm))
             if spheres is not None
         }
-        self._names = list(groups)
-        last_link = len(arm.link_names) - 1
-        links = np.minimum(np.arange(len(groups)), last_link)
-        pairs = [
-            (a, b)
-            for a, b in itertools.combinations(range(len(groups)), 2)
-            if links[b] - links[a] > 1
-        ]
-        bounded = [np.vstack([_bound(spheres), spheres]) for spheres in groups.values()]
-        starts = np.cumsum([0, *map(len, bounded)])
-        self._robot = packed.Spheres(np.concatenate(bounded), starts, links, np.array(pairs))
-        self._poses = arm.chain.poses(np.zeros(last_link))
-        self._placed = self._robot.spheres.copy()
-
-        # However the joints after it are turned, no sphere's centre is farther from each joint.
-        reach = np.zeros(last_link + 1)
-        for link, spheres in zip(links, groups.values(), strict=True):
-            reach[link] = max(reach[link], np.linalg.norm(spheres[:, :3], axis=1).max())
-        for link in range(last_link - 1, 0, -1):
-            length = np.linalg.norm(arm.chain.compiled.fixed[link, :3, 3])
-            reach[link] = max(reach[link], length + reach[link + 1])
-        self._reach = reach[1:]
+        robot, self._names = arm.packed.carrying(carried)
+        self._joints = len(arm.chain.axes)
+        self._scene = robot, obstacles.compiled, packed.Scratch.make(self._joints, len(self._names))
 
     def at(self, states: np.ndarray, margin: float) -> str | None:
-        """The first collision in one state, or in rows of them."""
-        kind, group, other = packed.loops().first_collision(
-            self.arm.chain.compiled,
-            self._robot,
-            self.obstacles.compiled,
-            np.ascontiguousarray(np.atleast_2d(states), dtype=float),
-            margin,
-            self._poses,
-            self._placed,
-        )
-        if kind == packed.FREE:
-            return None
-        obstacle = _OBSTACLE_NAMES.get(kind) or f"the {self._names[other]}"
-        return f"the {self._names[group]} would touch {obstacle}"
+        """A collision in one state, or in any of rows of them."""
+        return self._check(states, margin, between=False)
 
     def along(self, path: np.ndarray, margin: float) -> str | None:
-        """The first collision on the straight joint-space lines between the rows of `path`.
+        """A collision on the straight joint-space lines between the rows of `path`.
 
-        Between two checked states no sphere moves farther than the margin, so that half of it is
-        kept everywhere, however thin an obstacle is.
+        Without one, half the margin is kept everywhere, however thin an obstacle is.
         """
-        for start, end in itertools.pairwise(path):
-            steps = int(np.abs(end - start) @ self._reach / margin) + 1
-            states = start + np.linspace(0, 1, steps + 1)[:, None] * (end - start)
-            # A coarse pass finds most collisions early.
-            collision = (steps > 32 and self.at(states[::-16], margin)) or self.at(states, margin)
-            if collision:
-                return collision
-        return None
+        return self.at(path, margin) or self._check(path, margin, between=True)
 
+    def path_test(self, margin: float) -> Callable[[np.ndarray], bool]:
+        """Whether a path is free and within the joints' limits, as a rounded corner must be."""
+        lower, upper = self.arm.chain.lower, self.arm.chain.upper
 
-def _bound(spheres: np.ndarray) -> np.ndarray:
-    centre = (spheres[:, :3].min(axis=0) + spheres[:, :3].max(axis=0)) / 2
-    radius = (np.linalg.norm(spheres[:, :3] - centre, axis=1) + spheres[:, 3]).max()
-    return np.append(centre, radius)
+        def is_free(path: np.ndarray) -> bool:
+            is_within = bool(((lower <= path) & (path <= upper)).all())
+            return is_within and not self._check(path, margin, between=True)
+
+        return is_free
+
+    def edge_test(self, margin: float) -> EdgeTest:
+        """Whether the line between two states is free, at the least cost for each call."""
+        from grasptree._jit import bound
+
+        kernel, ends = packed.loops("collision").first_collision, np.zeros((2, self._joints))
+        check = bound(kernel, *self._scene, ends, float(margin), True)
+
+        def is_free(start: Sequence[float] | np.ndarray, end: Sequence[float] | np.ndarray) -> bool:
+            ends[0], ends[1] = start, end
+            return check()[0] == packed.FREE
+
+        return is_free
+
+    def _check(self, states: np.ndarray, margin: float, *, between: bool) -> str | None:
+        rows = np.array(states, dtype=float, order="C", ndmin=2)
+        if rows.shape[1] != self._joints or not np.isfinite(rows).all():
+            raise ValueError(f"a state of this arm is {self._joints} finite joint angles")
+        kernel = packed.loops("collision").first_collision
+        kind, group, other = kernel(*self._scene, rows, float(margin), between)
+        if kind == packed.FREE:
+            return None
+        is_own = kind == packed.ROBOT
+        obstacle = f"the {self._names[other]}" if is_own else self.obstacles.name_of(kind, other)
+        return f"the {self._names[group]} would touch {obstacle}"

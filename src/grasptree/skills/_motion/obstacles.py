@@ -1,35 +1,67 @@
-"""What the robot must keep clear of: the table, fixed boxes, and what the cameras saw."""
+"""What the robot must not touch: the table, boxes and cylinders, and what the cameras saw."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from grasptree._geometry import inverse
 from grasptree._values import Box
-from grasptree.skills._motion.packed import TILE, Surroundings, loops
+from grasptree.skills._motion import packed
+from grasptree.skills._motion.packed import TILE
 
 _CELL = 0.004
+_NOWHERE = -1e3
 
 
 class Obstacles:
-    """The space under a seen point counts as solid, since no camera above can show it free."""
+    """The space under a seen point counts as solid, since no camera above can show it free.
 
-    def __init__(self, boxes: Sequence[Box] = (), points: np.ndarray | None = None) -> None:
-        self.boxes = list(boxes)
+    A cylinder is given as the box round it, and lies along that box's z axis. `names` are for
+    messages: of the boxes and then the cylinders, which are otherwise taken for bins.
+    """
+
+    def __init__(
+        self,
+        boxes: Sequence[Box] = (),
+        points: np.ndarray | None = None,
+        *,
+        cylinders: Sequence[Box] = (),
+        names: Sequence[str] = (),
+        table: bool = True,
+    ) -> None:
+        self.boxes, self._names = list(boxes), names
         self.points = np.zeros((0, 3)) if points is None else points
-        corner = self.points[:, :2].min(axis=0) if len(self.points) else np.zeros(2)
-        cells = ((self.points[:, :2] - corner) / _CELL).astype(int)
-        tiles = cells.max(axis=0, initial=0) // TILE + 1
-        heights = np.full(tiles * TILE, -1e3)
-        np.maximum.at(heights, tuple(cells.T), self.points[:, 2])
+        x, y, z = np.array(self.points.T, dtype=float, order="C")
+        x0, y0 = (float(x.min()), float(y.min())) if len(z) else (0.0, 0.0)
+        i, j = ((x - x0) / _CELL).astype(int), ((y - y0) / _CELL).astype(int)
+        tiles = np.array([i.max(initial=0), j.max(initial=0)]) // TILE + 1
+        heights = np.full(tiles * TILE, _NOWHERE)
+        np.maximum.at(heights.reshape(-1), i * heights.shape[1] + j, z)
+        tile_heights = heights.reshape(tiles[0], TILE, -1).max(axis=1)
+        tile_heights = tile_heights.reshape(*tiles, TILE).max(axis=2)
 
-        packed = np.array([inverse(box.pose) for box in boxes]).reshape(-1, 4, 4)
-        packed[:, 3, :3] = np.reshape([box.size / 2 for box in boxes], (-1, 3))
-        self.top = float(max([0, heights.max(), *(box.corners[:, 2].max() for box in boxes)]))
-        tile_heights = heights.reshape(tiles[0], TILE, tiles[1], TILE).max(axis=(1, 3))
-        self.compiled = Surroundings(
-            packed, heights, tile_heights, float(corner[0]), float(corner[1]), _CELL, self.top
+        poses = np.reshape([solid.pose for solid in (*boxes, *cylinders)], (-1, 4, 4))
+        halves = np.reshape([solid.size for solid in (*boxes, *cylinders)], (-1, 3)) / 2
+        solids = np.zeros(poses.shape, np.float32)
+        solids[:, :3, :3] = poses[:, :3, :3].swapaxes(1, 2)
+        solids[:, :3, 3] = -(poses[:, :3, :3] * poses[:, :3, 3:]).sum(axis=1)
+        solids[:, 3, :3], solids[len(boxes) :, 3, 3] = halves, 1
+        solid_tops = poses[:, 2, 3] + (np.abs(poses[:, 2, :3]) * halves).sum(axis=1)
+
+        floor = 0.0 if table else _NOWHERE
+        tops = float(solid_tops.max(initial=_NOWHERE)), float(tile_heights.max())
+        self.top = max(floor, *tops)
+        """Nothing is higher."""
+        self.compiled = packed.Surroundings(
+            solids, heights, tile_heights, x0, y0, _CELL, floor, *tops
         )
+        self._rows = np.empty((4, packed.LANES), np.float32)
 
     def touch(self, spheres_in_a: np.ndarray, a_in_world: np.ndarray, margin: float) -> bool:
-        return loops().spheres_touch(self.compiled, spheres_in_a, a_in_world, margin)
+        spheres, pose = (np.ascontiguousarray(given, float) for given in (spheres_in_a, a_in_world))
+        loops = packed.loops("collision")
+        return loops.spheres_touch(self.compiled, spheres, pose, float(margin), self._rows)
+
+    def name_of(self, kind: int, solid: int) -> str:
+        if kind == packed.SOLID:
+            return self._names[solid] if self._names else "a bin"
+        return "the table" if kind == packed.TABLE else "something that the cameras saw"

@@ -2,14 +2,24 @@
 
 import itertools
 import threading
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from ompl import base, geometric, util
 
+from grasptree.skills._motion.collision import EdgeTest
+
 _LOCK = threading.Lock()
 """OMPL's generators take their seeds from one that the whole process shares."""
+
+
+class _EdgeValidator(base.MotionValidator):
+    def __init__(self, information: Any, is_free: EdgeTest) -> None:
+        super().__init__(information)
+        self._is_free, self._joints = is_free, slice(0, information.getStateDimension())
+
+    def checkMotion(self, first: Any, last: Any) -> bool:
+        return self._is_free(first[self._joints], last[self._joints])
 
 
 def rrt_connect(
@@ -17,21 +27,16 @@ def rrt_connect(
     goals: np.ndarray,
     *,
     bounds: tuple[np.ndarray, np.ndarray],
-    is_free: Callable[[np.ndarray], bool],
+    is_free: EdgeTest,
     step: float,
     iterations: int,
     seed: int,
 ) -> np.ndarray | None:
     """Waypoints to one of the goals, or None: never an approximate solution.
 
-    `is_free` is given the two ends of an edge. The start and the goals must be free.
+    The start and the goals must be free.
     """
     joints = len(start)
-
-    class EdgeValidator(base.MotionValidator):
-        def checkMotion(self, first: Any, last: Any) -> bool:
-            return is_free(np.array([first[0:joints], last[0:joints]]))
-
     space = base.RealVectorStateSpace()
     for lower, upper in zip(*bounds, strict=True):
         space.addDimension(float(lower), float(upper))
@@ -41,8 +46,9 @@ def rrt_connect(
         util.setLogLevel(util.LOG_NONE)
         util.RNG.setSeed(seed)
         information = base.SpaceInformation(space)
-        information.setStateValidityChecker(lambda _state: True)  # An edge includes its ends.
-        information.setMotionValidator(EdgeValidator(information))
+        # An edge includes its ends, so states need no check of their own.
+        information.setStateValidityChecker(base.AllValidStateValidityChecker(information))
+        information.setMotionValidator(_EdgeValidator(information, is_free))
         information.setup()
 
         problem, goal = base.ProblemDefinition(information), base.GoalStates(information)
@@ -55,8 +61,8 @@ def rrt_connect(
         planner.setRange(step)
         planner.setProblemDefinition(problem)
         planner.setup()
-        iteration = itertools.count()
-        planner.solve(base.PlannerTerminationCondition(lambda: next(iteration) > iterations))
+        is_spent = itertools.chain(itertools.repeat(False, iterations), itertools.repeat(True))
+        planner.solve(base.PlannerTerminationCondition(is_spent.__next__))
     if not problem.hasExactSolution():
         return None
     return np.array([state[0:joints] for state in problem.getSolutionPath().getStates()])

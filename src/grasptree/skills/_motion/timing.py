@@ -1,12 +1,17 @@
-"""Timing a path within limits on joint speed and acceleration, without leaving it."""
+"""Timing a path within limits on joint speed and acceleration, and blending motions."""
 
+import functools
 import itertools
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.polynomial import polynomial
 
 from grasptree._values import Trajectory
+
+PathTest = Callable[[np.ndarray], bool]
+"""Whether the lines between rows of joint angles are free."""
 
 _SAMPLE_PERIOD = 0.004
 _RAMP_TIME = 0.08
@@ -23,39 +28,108 @@ class JointLimits:
         return JointLimits(self.speed * pace, self.acceleration * pace**2)
 
 
-def time_waypoints(waypoints: np.ndarray, limits: JointLimits) -> Trajectory:
-    """Straight lines in joint space, with a stop at each corner."""
+def time_waypoints(
+    waypoints: np.ndarray, limits: JointLimits, is_free: PathTest | None = None
+) -> Trajectory:
+    """Straight lines in joint space. The corners are rounded as far as `is_free` lets them be."""
     legs = [time_curve(np.array(leg), limits) for leg in itertools.pairwise(waypoints)]
-    return Trajectory.join(legs)
+    if is_free is None:
+        return Trajectory.join(legs)
+    return functools.reduce(lambda first, second: blend(first, second, is_free), legs)
 
 
 def time_curve(points: np.ndarray, limits: JointLimits) -> Trajectory:
     """One motion from rest to rest, through evenly spaced points of a smooth curve."""
-    import ruckig
-
     curve = _Spline(points)
-    slope = max(np.abs(curve(np.linspace(0, 1, 50), 1)).max(), 1e-3)
+    slope = max(np.abs(curve(np.linspace(0, 1, 50))[1]).max(), 1e-3)
+    progress = _Progress(limits.speed / slope, limits.acceleration / slope)
 
-    # Ruckig times the progress along the curve, as a single axis that goes from 0 to 1.
-    request, profile = ruckig.InputParameter(1), ruckig.Trajectory(1)
-    request.target_position = [1.0]
-    request.max_velocity = [limits.speed / slope]
-    request.max_acceleration = [limits.acceleration / slope]
-    request.max_jerk = [limits.acceleration / slope / _RAMP_TIME]
-    ruckig.Ruckig(1).calculate(request, profile)
-    times = np.linspace(0, profile.duration, int(profile.duration / _SAMPLE_PERIOD) + 2)
-    progress, rate, change = np.array([profile.at_time(time) for time in times]).transpose(1, 0, 2)
-
-    along = progress[:, 0]
-    velocities = curve(along, 1) * rate
-    accelerations = curve(along, 1) * change + curve(along, 2) * rate**2
     # Bends add acceleration of their own. Slow the whole motion down by what they need.
-    stretch = max(
-        1.0,
-        np.abs(velocities).max() / limits.speed,
-        np.sqrt(np.abs(accelerations).max() / limits.acceleration),
+    duration = progress.duration
+    if len(points) > 2:
+        along, rate, change = progress(np.linspace(0, duration, int(duration / _SAMPLE_PERIOD) + 2))
+        _, tangents, bends = curve(along)
+        speed = np.abs(tangents * rate).max() / limits.speed
+        acceleration = np.abs(tangents * change + bends * rate**2).max() / limits.acceleration
+        duration *= max(1.0, speed, np.sqrt(acceleration))
+    times = np.arange(math.ceil(duration / _SAMPLE_PERIOD) + 1) * _SAMPLE_PERIOD
+    pace = progress.duration / times[-1]
+    along, rate, _ = progress(times * pace)
+    positions, tangents, _ = curve(along)
+    positions[[0, -1]] = points[[0, -1]]
+    return Trajectory(times, positions, tangents * rate * pace)
+
+
+def blend(first: Trajectory, second: Trajectory, is_free: PathTest) -> Trajectory:
+    """Start the second motion while the first still brakes, and add the two.
+
+    They overlap as long as the sum is free, and no faster or harsher than either was alone. Both
+    must be sampled at one even period.
+    """
+    period = second.times[1]
+    speed = max(np.abs(leg.velocities).max() for leg in (first, second))
+    harshness = max(np.abs(np.diff(leg.velocities, axis=0)).max() for leg in (first, second))
+    braking = _samples_to_full_speed(first.velocities[::-1])
+    longest = min(braking, _samples_to_full_speed(second.velocities))
+    overlaps = {int(longest * share) for share in (1, 0.8, 0.6, 0.4)}
+    for overlap in sorted(overlaps | {min(longest, int(_RAMP_TIME / period) - 1)}, reverse=True):
+        ending, starting = slice(-overlap - 1, None), slice(overlap + 1)
+        velocities = first.velocities[ending] + second.velocities[starting]
+        positions = first.positions[ending] + second.positions[starting] - second.positions[0]
+        if (
+            overlap > 0
+            and np.abs(velocities).max() <= speed * 1.001
+            and np.abs(np.diff(velocities, axis=0)).max() <= harshness * 1.001
+            and is_free(positions)
+        ):
+            before, after = slice(-overlap - 1), slice(overlap + 1, None)
+            return Trajectory(
+                np.arange(len(first.times) + len(second.times) - overlap - 1) * period,
+                np.concatenate([first.positions[before], positions, second.positions[after]]),
+                np.concatenate([first.velocities[before], velocities, second.velocities[after]]),
+            )
+    return Trajectory.join([first, second])
+
+
+def sampled(trajectory: Trajectory, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Its positions and velocities at many times. Past the end, those of the end."""
+    rows = np.interp(times, trajectory.times, np.arange(len(trajectory.times)))
+    before = rows.astype(int)
+    after, share = np.minimum(before + 1, len(trajectory.times) - 1), (rows - before)[:, None]
+    positions, velocities = (
+        values[before] + share * (values[after] - values[before])
+        for values in (trajectory.positions, trajectory.velocities)
     )
-    return Trajectory(times * stretch, curve(along), velocities / stretch)
+    return positions, velocities
+
+
+def _samples_to_full_speed(velocities: np.ndarray) -> int:
+    """Or to the first time at which it gathers no more."""
+    speeds = np.abs(velocities).max(axis=1)
+    return int(np.argmax(np.append(np.diff(speeds), 0) <= 1e-9))
+
+
+class _Progress:
+    """The quickest way from 0 to 1, as Ruckig finds it: seven phases of constant jerk."""
+
+    def __init__(self, speed: float, acceleration: float) -> None:
+        import ruckig
+
+        request, found = ruckig.InputParameter(1), ruckig.Trajectory(1)
+        request.target_position = [1.0]
+        request.max_velocity, request.max_acceleration = [speed], [acceleration]
+        request.max_jerk = [acceleration / _RAMP_TIME]
+        ruckig.Ruckig(1).calculate(request, found)
+        self.duration, phases = float(found.duration), found.profiles[0][0]
+        self._starts = np.cumsum([0, *phases.t[:-1]])
+        self._states = np.array([phases.p[:7], phases.v[:7], phases.a[:7], phases.j])
+
+    def __call__(self, times: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The progress, and as columns its first two derivatives."""
+        phase = self._starts.searchsorted(times, "right") - 1
+        (p, v, a, j), t = self._states[:, phase], times - self._starts[phase]
+        rate, change = v + t * (a + t * j / 2), a + t * j
+        return p + t * (v + t * (a / 2 + t * j / 6)), rate[:, None], change[:, None]
 
 
 class _Spline:
@@ -69,7 +143,10 @@ class _Spline:
         slopes = np.diff(points, axis=0) - (2 * bends[:-1] + bends[1:]) / 6
         self._cubics = np.array([points[:-1], slopes, bends[:-1] / 2, np.diff(bends, axis=0) / 6])
 
-    def __call__(self, along: np.ndarray, derivative: int = 0) -> np.ndarray:
-        span = np.clip(along * self._spans, 0, self._spans - 1).astype(int)
-        cubics = polynomial.polyder(self._cubics, derivative, scl=self._spans)[:, span]
-        return polynomial.polyval((along * self._spans - span)[:, None], cubics, tensor=False)
+    def __call__(self, along: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The points, and their first two derivatives."""
+        spans = self._spans
+        span = np.clip(along * spans, 0, spans - 1).astype(int)
+        (a, b, c, d), t = self._cubics[:, span], (along * spans - span)[:, None]
+        slopes, bends = b + t * (2 * c + 3 * t * d), 2 * c + 6 * t * d
+        return a + t * (b + t * (c + t * d)), slopes * spans, bends * spans**2

@@ -1,0 +1,1 @@
+"""Arms from users' own URDF and MJCF files."""

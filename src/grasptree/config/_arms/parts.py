@@ -1,0 +1,69 @@
+"""An arm as spheres, and how much room its parts usually have."""
+
+import functools
+import itertools
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from grasptree._geometry import cross_matrix, unit
+from grasptree.config._robot import Link
+
+_POSTURES = 48
+
+
+class Part(NamedTuple):
+    name: str
+    link: int
+    """0 is the base."""
+    spheres: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class SphereModel:
+    links: Sequence[Link]
+    parts: Sequence[Part]
+    may_touch: Collection[frozenset[str]] = ()
+    neighbours_may_touch: bool = True
+    """The parts on the two sides of a joint."""
+
+    @functools.cached_property
+    def usual_gaps(self) -> dict[tuple[int, int], float]:
+        """For the parts that should not touch, their median distance over random postures.
+
+        Where that is negative they overlap by design, whatever the file says.
+        """
+        gaps = {}
+        for (a, first), (b, second) in itertools.combinations(enumerate(self.parts), 2):
+            is_listed = frozenset((first.name, second.name)) in self.may_touch
+            if abs(second.link - first.link) > self.neighbours_may_touch and not is_listed:
+                offsets = self._centres[a][:, :, None] - self._centres[b][:, None]
+                distances = np.sqrt(np.einsum("nabi,nabi->nab", offsets, offsets))
+                distances -= first.spheres[:, 3:] + second.spheres[:, 3]
+                gaps[a, b] = float(np.sort(distances.min(axis=(1, 2)))[_POSTURES // 2])
+        return gaps
+
+    @functools.cached_property
+    def greatest_heights(self) -> list[float]:
+        """How far each part can get from the table."""
+        return [
+            float((centres[:, :, 2] - part.spheres[:, 3]).min(axis=1).max())
+            for part, centres in zip(self.parts, self._centres, strict=True)
+        ]
+
+    @functools.cached_property
+    def _centres(self) -> list[np.ndarray]:
+        """Where each part's spheres are in each posture."""
+        random, poses = np.random.default_rng(0), [np.tile(np.eye(4), (_POSTURES, 1, 1))]
+        for link in self.links:
+            angles = random.permutation(np.linspace(*link.limits, _POSTURES))[:, None, None]
+            cross = np.zeros((4, 4))
+            cross[:3, :3] = cross_matrix(unit(link.axis))
+            turns = np.eye(4) + np.sin(angles) * cross + (1 - np.cos(angles)) * (cross @ cross)
+            poses.append(poses[-1] @ link.in_parent @ turns)
+        return [
+            spheres[:, :3] @ poses[link][:, :3, :3].swapaxes(1, 2) + poses[link][:, None, :3, 3]
+            for _, link, spheres in self.parts
+        ]
