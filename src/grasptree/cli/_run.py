@@ -1,5 +1,6 @@
 """`grasptree run`."""
 
+import contextlib
 import time
 from pathlib import Path
 from typing import Annotated
@@ -19,6 +20,7 @@ from grasptree.cli._common import (
     print_json,
     prints_to_stderr,
 )
+from grasptree.cli._watching import GifOption, PortOption, check_outputs, save_pictures
 
 
 def run(
@@ -31,6 +33,23 @@ def run(
     settings: SetOption = None,
     skills: SkillsOption = None,
     nodes: NodesOption = None,
+    view: Annotated[
+        bool, typer.Option("--view", help="Watch in the browser, paced to real time.")
+    ] = False,
+    port: PortOption = None,
+    paused: Annotated[
+        bool, typer.Option("--paused", help="With --view: wait for the browser to start the run.")
+    ] = False,
+    record: Annotated[
+        Path | None, typer.Option(metavar="FILE.mcap", help="Record the run, for replay.")
+    ] = None,
+    force: Annotated[
+        bool, typer.Option("--force", help="Let --record replace a file that exists.")
+    ] = False,
+    snapshot: Annotated[
+        Path | None, typer.Option(metavar="OUT.png", help="Draw the cell and the tree at the end.")
+    ] = None,
+    gif: GifOption = None,
     as_json: JsonOption = False,
 ) -> int:
     """Run a tree on a cell.
@@ -43,20 +62,34 @@ def run(
     from grasptree.config._cell import load_cell
     from grasptree.config._scene import default_scene
     from grasptree.devices._open import assemble, scene_for
-    from grasptree.errors import DeviceError
+    from grasptree.errors import DeviceError, InputError
     from grasptree.trees._loader import Loader
     from grasptree.trees._result import EXIT_STATUSES
     from grasptree.trees._spec import Problems
     from grasptree.trees._tree import Tree, checked
 
+    if not view and (paused or port is not None):
+        raise InputError(f"{'--paused' if paused else '--port'} needs --view.")
+    check_outputs(record, snapshot, gif, inputs=[Path(tree), Path(cell), scene])
+    history = None
     with prints_to_stderr():
         problems, inputs, config = Problems(), parse_inputs(settings), load_cell(cell)
         spec = Loader(problems, nodes or (), skills or ()).load(tree)
         loaded = Tree(spec, checked(spec, problems, config, inputs), inputs)
         opened = assemble(config, scene_for(config, scene, default_scene(tree)), seed)
         try:
-            with Progress(loaded.root, opened) as progress:
-                result = loaded._run(opened, progress.update, started)
+            with contextlib.ExitStack() as watching:
+                if view or record or snapshot or gif:
+                    from grasptree.viewer._history import History
+                    from grasptree.viewer._viewer import Viewer
+
+                    history = History() if snapshot or gif else None
+                    serving, sinks = (port or 0) if view else None, [history] if history else []
+                    viewer = Viewer(loaded, opened, serving, paused, record, force, sinks)
+                    if watching.enter_context(viewer).url:
+                        complain(f"{'Paused. Start it' if paused else 'Watch'} at {viewer.url}")
+                with Progress(loaded.root, opened) as progress:
+                    result = loaded._run(opened, progress.update, started)
         finally:
             try:
                 opened.close()
@@ -64,6 +97,8 @@ def run(
             except DeviceError as error:
                 complain(str(error))
                 closed = False
+    if history:
+        save_pictures(history, snapshot, gif, history.end)
     if as_json:
         print_json(result.to_json())
         if result.reason:

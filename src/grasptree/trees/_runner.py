@@ -71,6 +71,12 @@ def run_root(
     )
 
 
+def raise_if_interrupted() -> None:
+    """For whatever waits inside a tick: let a signal end the run now, as between two ticks."""
+    if threading.current_thread() is threading.main_thread() and _Signals.in_force:
+        _Signals.in_force[-1].check()
+
+
 def _set_up(root: Behaviour, cell: Cell) -> None:
     for node in walk(root):
         try:
@@ -123,6 +129,8 @@ class _Signals:
     interrupts the halting that follows.
     """
 
+    in_force: "list[_Signals]" = []
+
     def __init__(self) -> None:
         self._received = self._may_break_in = False
         self._previous: dict[int, Any] = {}
@@ -130,11 +138,14 @@ class _Signals:
 
     def __enter__(self) -> "_Signals":
         if threading.current_thread() is threading.main_thread():
+            self.in_force.append(self)
             for number in (signal.SIGINT, signal.SIGTERM):
                 self._previous[number] = signal.signal(number, self._receive)
         return self
 
     def __exit__(self, *_error: object) -> None:
+        if self._previous:
+            self.in_force.remove(self)
         if self._timer:
             self._timer.cancel()
             self._timer.join()

@@ -31,6 +31,7 @@ class Tree:
         builder = Builder(checker, substitute)
         self._spec, self._inputs, self._scope = spec, inputs, builder.scope
         self._checked_for = checker.cell
+        self._on_result: list[Callable[[Result], None]] = []
         self.root = builder.build(spec, {name: given.value for name, given in inputs.items()})
         """The `py_trees.behaviour.Behaviour` at the top. It works for as long as the tree lives."""
         weakref.finalize(self, release, [self.root], self._scope)
@@ -58,7 +59,10 @@ class Tree:
         def outputs() -> dict[str, Any]:
             return {name: self[name] for name in self._spec.outputs if self._scope.has(name)}
 
-        return run_root(self.root, cell, outputs, on_tick, started)
+        result = run_root(self.root, cell, outputs, on_tick, started)
+        for listener in self._on_result:
+            listener(result)
+        return result
 
 
 @contextlib.contextmanager

@@ -1,0 +1,60 @@
+"""`grasptree replay`."""
+
+import time
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from grasptree._files import Place
+from grasptree.cli._common import JsonOption, complain, print_json
+from grasptree.cli._watching import GifOption, PortOption, check_outputs, save_pictures
+
+
+def replay(
+    file: Annotated[Path, typer.Argument(metavar="FILE.mcap", help="From run --record.")],
+    port: PortOption = None,
+    snapshot: Annotated[
+        Path | None, typer.Option(metavar="OUT.png", help="Draw the cell and the tree.")
+    ] = None,
+    at: Annotated[
+        float | None,
+        typer.Option(min=0, metavar="SECONDS", help="The time of the snapshot, if not the end."),
+    ] = None,
+    gif: GifOption = None,
+    as_json: JsonOption = False,
+) -> int:
+    """Open a recorded run in the browser, until Ctrl-C.
+
+    With --json, --snapshot or --gif it gives just that, and ends.
+    """
+    from grasptree.viewer._playback import read_recording, summarise
+
+    check_outputs(snapshot, gif, inputs=[file])
+    history = read_recording(file)
+    try:
+        summary = summarise(history)
+        if snapshot or gif:
+            save_pictures(history, snapshot, gif, history.end if at is None else at)
+    except (LookupError, TypeError, ValueError, AttributeError) as error:
+        cause = f"its messages are not as grasptree writes them ({type(error).__name__}: {error})."
+        raise Place(str(file)).error(cause) from error
+    if as_json:
+        print_json(summary)
+    if as_json or snapshot or gif:
+        return 0
+
+    from grasptree.viewer._feeds import ReplayFeed
+    from grasptree.viewer._server import Server
+
+    server = Server(lambda: ReplayFeed(history), port or 0)
+    try:
+        complain(f"{summary['status'] or 'Cut short'} after {history.end:.1f} s.")
+        complain(f"Replay at {server.url}\nCtrl-C ends it.")
+        while True:
+            time.sleep(60)
+    finally:
+        server.close()
+
+
+COMMANDS = [replay]

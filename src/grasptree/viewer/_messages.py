@@ -1,0 +1,24 @@
+"""Messages: what is seen of a run. The page, the recording and the pictures are made of them."""
+
+import json
+from collections.abc import Callable
+from typing import Any
+
+VERSION = 1
+"""Of the recording's topics, and of what the page is sent."""
+
+Data = dict[str, Any] | str
+"""A JSON object, or its text. The frequent messages are written as text, which is faster."""
+
+Publish = Callable[[str, Data], None]
+"""Takes a topic and a message, at the present time."""
+
+_encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
+
+
+def as_text(data: Any) -> str:
+    return data if isinstance(data, str) else _encode(data)
+
+
+def as_object(data: Any) -> Any:
+    return json.loads(data) if isinstance(data, str) else data

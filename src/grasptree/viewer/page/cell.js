@@ -1,0 +1,87 @@
+// The cell in 3D: the robot, what it has seen, and what it means to do.
+
+import { $, make } from "./dom.js";
+import { apply, fromPose, IDENTITY, xyz } from "./matrices.js";
+import { viewOf } from "./orbit.js";
+import { Renderer } from "./renderer.js";
+import { trianglesOf } from "./solids.js";
+import { get, rowsOf, set, watch } from "./store.js";
+
+const LAYERS = {
+  "/scene/simulated": ["Simulated objects", "#ed8c40"],
+  "/cloud": ["Cloud", "var(--cloud)"],
+  "/scene/boxes": ["Boxes", "#1aa8b8"],
+  "/scene/grasp": ["Grasp", "#e64799"],
+  "/scene/path": ["Path", "#4080ff"],
+};
+const WITH_SHADOW = ["/scene/cell", "/scene/simulated"];
+
+const hidden = new Set();
+/** By topic: its entities, each with its frame, vertices and labels. */
+const scenes = new Map();
+let cloud = null;
+let renderer;
+
+function start() {
+  const gl = $("stage").getContext("webgl2", { stencil: true });
+  renderer = gl && new Renderer(gl);
+  if (!gl) return $("layers").append(make("p.empty", {}, "The 3D view needs WebGL 2, which this browser has turned off."));
+  for (const [topic, [name, tint]] of Object.entries(LAYERS)) {
+    const button = make("button", { "aria-pressed": true }, name);
+    button.style.setProperty("--layer", tint);
+    button.hidden = topic === "/scene/simulated" && !get("/run").scene;
+    button.onclick = () => {
+      if (!hidden.delete(topic)) hidden.add(topic);
+      button.setAttribute("aria-pressed", !hidden.has(topic));
+      set("layers", hidden);
+    };
+    $("layers").append(button);
+  }
+}
+
+function load(topic) {
+  for (const { vertices, labels } of scenes.get(topic) ?? []) {
+    vertices.free();
+    for (const { element } of labels) element.remove();
+  }
+  const label = ({ pose, text }) => ({ at: xyz(pose.position), element: $("labels").appendChild(make("span", {}, text)) });
+  const loaded = (entity) => ({
+    frame: entity.frame_id,
+    vertices: renderer.upload(trianglesOf(entity), [3, 3, 3]),
+    labels: entity.texts.map(label),
+  });
+  scenes.set(topic, (get(topic)?.entities ?? []).map(loaded));
+}
+
+function draw() {
+  const { clientWidth: width, clientHeight: height } = $("stage");
+  const [across, down] = [width, height].map((length) => Math.round(length * devicePixelRatio));
+  if ($("stage").width !== across || $("stage").height !== down) Object.assign($("stage"), { width: across, height: down });
+  const view = viewOf(get("/run").area);
+  const poses = new Map((get("/tf")?.transforms ?? []).map((t) => [t.child_frame_id, fromPose(t.translation, t.rotation)]));
+  const solids = [];
+  for (const [topic, entities] of scenes) {
+    for (const { frame, vertices, labels } of entities) {
+      const pose = poses.get(frame) ?? IDENTITY;
+      if (!hidden.has(topic)) solids.push({ vertices, pose, hasShadow: WITH_SHADOW.includes(topic) });
+      for (const { at, element } of labels) {
+        const [x, y, , depth] = apply(view.camera, apply(pose, at));
+        element.hidden = hidden.has(topic) || depth <= 0;
+        element.style.transform = `translate(${Math.round((width * (1 + x / depth)) / 2)}px, ${Math.round((height * (1 - y / depth)) / 2)}px)`;
+      }
+    }
+  }
+  renderer.draw({ ...view, solids, cloud: !hidden.has("/cloud") && cloud, isDark: get("theme") === "dark" });
+}
+
+watch(["/scene/", "/cloud", "/tf", "theme", "orbit", "layers"], (keys) => {
+  if (!get("/run")?.area) return;
+  if (renderer === undefined) start();
+  if (!renderer) return;
+  keys.filter((key) => key.startsWith("/scene/")).forEach(load);
+  if (keys.includes("/cloud")) {
+    cloud?.free();
+    cloud = get("/cloud") && renderer.upload(rowsOf(get("/cloud")), [4]);
+  }
+  draw();
+});

@@ -1,0 +1,69 @@
+// The state of the run, as the server sends it, and who is told when it changes.
+// Keys that start with a slash are the server's. The others are this page's own.
+
+const VERSION = 1;
+const values = new Map();
+const watchers = [];
+let changed = new Set();
+let socket = null;
+
+export const get = (key) => values.get(key);
+
+/** The values of all keys under a prefix, such as `/entry/`. */
+export const under = (prefix) =>
+  [...values].filter(([key]) => key.startsWith(prefix)).map(([, value]) => value);
+
+export function set(key, value) {
+  if (value === null) values.delete(key);
+  else values.set(key, value);
+  if (!changed.size) requestAnimationFrame(tell);
+  changed.add(key);
+}
+
+/** Calls `draw` with the keys that changed under any of the prefixes, at most once a frame. */
+export function watch(prefixes, draw) {
+  watchers.push({ prefixes, draw });
+}
+
+function tell() {
+  const keys = [...changed];
+  changed = new Set();
+  for (const { prefixes, draw } of watchers) {
+    const its = keys.filter((key) => prefixes.some((prefix) => key.startsWith(prefix)));
+    try {
+      if (its.length) draw(its);
+    } catch (error) {
+      reportError(error); // The other panes go on.
+    }
+  }
+}
+
+export function order(what, details = {}) {
+  if (socket.readyState === WebSocket.OPEN) socket.send(JSON.stringify({ do: what, ...details }));
+}
+
+export function connect() {
+  socket = new WebSocket(`ws://${location.host}/socket${location.search}`);
+  socket.onopen = () => set("connection", "open");
+  socket.onclose = () => set("connection", get("connection") ? "closed" : "refused");
+  socket.onmessage = (event) => {
+    const { version, changes } = JSON.parse(event.data);
+    if (version !== VERSION) return socket.close();
+    for (const [key, value] of Object.entries(changes)) set(key, value);
+  };
+}
+
+export const isReplay = () => values.has("/timeline");
+
+/** Seconds on the run's clock. */
+export const now = () => get("/controls")?.time ?? get("/tick")?.time ?? 0;
+
+export const timeOf = ({ timestamp }) => timestamp.sec + timestamp.nsec / 1e9;
+
+/** The rows of a point cloud, four numbers each, in one array. */
+export function rowsOf(cloud) {
+  const text = atob(cloud.data);
+  const bytes = new Uint8Array(text.length);
+  for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index);
+  return new Float32Array(bytes.buffer);
+}

@@ -1,0 +1,121 @@
+// The diagram of the tree: which nodes show, and which one is kept in sight.
+
+import { $, patch } from "./dom.js";
+import { activeNode, linkTo, nodes, pathTo, root, stateOf, stoppedAt } from "./nodes.js";
+import { get, set, watch } from "./store.js";
+import * as camera from "./tree-camera.js";
+import { makeCard, paintCard, placeCard } from "./tree-card.js";
+import { arrange, edge } from "./tree-layout.js";
+
+const SMALL = 24;
+const LARGE = 150;
+
+/** By id: whether a node is open, where the user or following has decided that. */
+const opened = new Map();
+const cards = new Map();
+const marked = new Map();
+let boxes = new Map();
+let active;
+let isFollowing = true;
+
+/** A subtree starts closed, and in a large tree so does every branch but the root's. */
+function isOpen(node) {
+  const isLarge = nodes.size > LARGE && node.depth > 0 && node.parent.kids.length > 1;
+  return opened.get(node.id) ?? (nodes.size <= SMALL || !(isLarge || node.shape === "subtree"));
+}
+
+function layOut() {
+  const layout = arrange(root(), isOpen);
+  boxes = layout.boxes;
+  for (const [node, card] of cards) {
+    if (!boxes.has(node)) {
+      card.remove();
+      cards.delete(node);
+    }
+  }
+  for (const [node, box] of boxes) {
+    if (!cards.has(node)) cards.set(node, $("sheet").appendChild(makeCard(node, fold)));
+    placeCard(cards.get(node), node, box, isOpen(node));
+  }
+  $("edges").firstChild.setAttribute("d", edges([...boxes.keys()]));
+  camera.resize(layout);
+  paint(cards.keys());
+}
+
+const edges = (some) =>
+  some.map((node) => (node.parent ? edge(boxes.get(node.parent), boxes.get(node)) : "")).join("");
+
+function paint(some) {
+  const entered = new Set(pathTo(stoppedAt()));
+  for (const node of some) {
+    if (cards.has(node)) paintCard(cards.get(node), node, entered.has(node) && node !== stoppedAt());
+  }
+  const running = [...boxes.keys()].filter((node) => entered.has(node) || stateOf(node).status === "RUNNING");
+  $("edges").lastChild.setAttribute("d", edges(running));
+  const { breakpoints = [], forced = {}, at } = get("/controls") ?? {};
+  mark("has-breakpoint", breakpoints);
+  mark("forced", Object.keys(forced).map(Number));
+  mark("stopped", [at]);
+  mark("selected", [get("selected")]);
+  mark("match", get("matches") ?? []);
+}
+
+/** Give a class to the cards of these nodes, and to no others. */
+function mark(name, ids) {
+  const now = new Set(ids.map((id) => cards.get(nodes.get(id))).filter(Boolean));
+  for (const card of marked.get(name) ?? []) if (!now.has(card)) card.classList.remove(name);
+  for (const card of now) card.classList.add(name);
+  marked.set(name, now);
+}
+
+function fold(node) {
+  const before = boxes.get(node);
+  opened.set(node.id, !isOpen(node));
+  if (!isOpen(node) && pathTo(active).includes(node)) follow(false);
+  camera.holdStill();
+  layOut();
+  camera.keepStill(before, boxes.get(node));
+}
+
+function bringIntoSight(node) {
+  const closed = pathTo(node.parent).filter((above) => !isOpen(above));
+  for (const above of closed) opened.set(above.id, true);
+  if (closed.length) layOut();
+  camera.reveal(boxes.get(node));
+}
+
+function follow(isOn) {
+  isFollowing = isOn;
+  $("follow").setAttribute("aria-pressed", isOn);
+  if (isOn && active) bringIntoSight(active);
+}
+
+function openAll(isOn) {
+  for (const node of nodes.values()) opened.set(node.id, isOn || !node.depth);
+  camera.fitAgain();
+  layOut();
+  follow(isFollowing && isOn);
+}
+
+$("follow").onclick = () => follow(!isFollowing);
+$("expand").onclick = () => openAll(true);
+$("collapse").onclick = () => openAll(false);
+$("tree").addEventListener("panned", () => follow(false));
+$("tree").addEventListener("click", (event) => event.target === $("tree") && set("selected", null));
+
+watch(["/tree"], layOut);
+
+let lastStop;
+watch(["/tree", "/node/", "/controls", "selected", "matches"], (keys) => {
+  const changed = keys.filter((key) => key.startsWith("/node/")).map((key) => nodes.get(Number(key.slice(6))));
+  const hasStopped = stoppedAt() && stoppedAt() !== lastStop;
+  paint([...changed, ...pathTo(lastStop), ...pathTo(stoppedAt())]);
+  lastStop = stoppedAt();
+  if (active !== activeNode() || hasStopped) {
+    active = activeNode();
+    patch($("path"), pathTo(active).map(linkTo));
+    if (active && (isFollowing || hasStopped)) bringIntoSight(active);
+  }
+  const selected = keys.includes("selected") && nodes.get(get("selected"));
+  if (selected) bringIntoSight(selected);
+});
