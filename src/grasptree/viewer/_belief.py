@@ -23,7 +23,7 @@ _EDGES = [
     if (pair[0] ^ pair[1]).bit_count() == 1
     for corner in pair
 ]
-_POINTS_PER_CAMERA, _POINTS_IN_CLUSTERS = 2000, 4000
+_POINTS_PER_CAMERA, _POINTS_IN_CLUSTERS = 1500, 3000
 """A look has hundreds of thousands, and these are enough to see what the robot saw."""
 _POINTS_ON_PATH = 40
 _JAW_LENGTH = 0.04
@@ -74,7 +74,7 @@ class Belief:
         for item in (item for item in world.objects if not item.missing):
             held = world.held if world.held and world.held.object is item else None
             source = held or item.points
-            text = "" if item.bin else f"{item.number} {item.stiffness_class or ''}".strip()
+            text = str(item.number) if item.on_table else ""
             drawn = self._boxes.get(item)
             if drawn is None or drawn[0] is not source or drawn[1] != text:
                 box, frame = (held.box_in_palm, "palm") if held else (item.box, WORLD)
@@ -118,8 +118,8 @@ def _cloud(images: Sequence[DepthImage], clusters: Sequence[np.ndarray]) -> np.n
 
 def _outline(box: Box, text: str, colour: foxglove.Colour) -> list[foxglove.Primitive]:
     edges = foxglove.line(LINE_LIST, box.corners[_EDGES], 1.5, colour)
-    top = box.centre + box.pose[:3, 2] * box.size[2] / 2
-    return [edges, foxglove.label(top, text, colour)] if text else [edges]
+    beside = box.centre + np.array([0, np.hypot(*box.size[:2]) / 2 + 0.015, 0])
+    return [edges, foxglove.label(beside, text, colour)] if text else [edges]
 
 
 def _jaws(grasp: Grasp) -> list[foxglove.Primitive]:

@@ -21,6 +21,7 @@ from grasptree.viewer._messages import as_text
 _GEOM = mujoco.mjtGeom
 _OBJECT_COLOURS = ((0.93, 0.55, 0.25), (0.9, 0.38, 0.42), (0.96, 0.77, 0.3), (0.62, 0.5, 0.85),
                    (0.42, 0.72, 0.5), (0.8, 0.6, 0.45))  # fmt: skip
+_CAP_TINT = 0.68, 0.84, 1.0
 _STILL = 2e-5
 """Radians or metres. What has moved less than this since it was last published is at rest."""
 
@@ -112,9 +113,10 @@ class Bodies:
         mujoco.mju_rotVecQuat(along, np.array([0, 0, length / 2]), geom.quat)
         ends = [geom.pos - along, geom.pos + along] if kind == _GEOM.mjGEOM_CAPSULE else []
         caps = [foxglove.pose(end, geom.quat) for end in ends]
+        tinted = np.multiply(colour, _CAP_TINT).tolist()
         return [
             foxglove.solid("cylinders", at, [width, width, length], colour),
-            *(foxglove.solid("spheres", cap, [width] * 3, colour) for cap in caps),
+            *(foxglove.solid("spheres", cap, [width] * 3, tinted) for cap in caps),
         ]
 
 

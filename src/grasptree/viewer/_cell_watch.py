@@ -56,7 +56,7 @@ class CellWatch:
         now = cell.time
         fixtures, objects = self._bodies.shapes(now)
         names = [
-            foxglove.label([*container.position, 0], name, _BIN_LABEL)
+            foxglove.label([*container.position, 0.02], name, _BIN_LABEL)
             for name, container in cell._config.bins.items()
         ]
         fixtures.append(foxglove.entity(now, "bins", foxglove.WORLD, names))

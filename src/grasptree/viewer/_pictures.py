@@ -43,7 +43,7 @@ class Painter:
             cell, labels = self._stage.draw(state)
             pen = ImageDraw.Draw(cell)
             for (x, y), text in labels:
-                place, text = (round(x), round(y - self._em)), printable(text)
+                place, text = (round(x), round(y)), printable(text)
                 left, top, right, bottom = pen.textbbox(place, text, self._small, "mm")
                 pen.rounded_rectangle((left - 5, top - 3, right + 4, bottom + 2), 4, _PANEL)
                 pen.text(place, text, _TEXT, self._small, "mm")

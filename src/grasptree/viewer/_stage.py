@@ -19,7 +19,7 @@ _FINE = 2
 _BACKGROUND, _TABLE = (0.1, 0.115, 0.15), (0.185, 0.205, 0.255)
 _SHADOW, _GRID, _CLOUD = (0.13, 0.145, 0.185), (0.235, 0.26, 0.315), (0.55, 0.92, 0.95)
 _LIGHT = unit([0.35, -0.25, 1.0])
-_EYE = unit([1.0, -0.2, 0.55])
+_EYE = unit([0.88, 0.48, 0.52])
 """From the middle of the cell."""
 _MARGIN = 0.08
 _SQUARE = np.array([(0, 1, 2), (0, 2, 3)])
@@ -30,9 +30,9 @@ class Stage:
         self._size = width, height
         low, high = np.array(area[0]) - _MARGIN, np.array(area[1]) + _MARGIN
         span = float(np.linalg.norm(high - low))
-        middle = np.array([*(low + high) / 2, 0.06 * span])
+        middle = np.array([*(low + high) / 2, 0.08 * span])
         self._from_world = inverse(look_at(middle + 1.55 * span * _EYE, middle))
-        self._focal = 2.25 * _FINE * min(height, 0.85 * width)
+        self._focal = 2.15 * _FINE * min(height, 0.85 * width)
         self._entities = functools.lru_cache(maxsize=32)(_entities)
 
         self._empty = np.empty((_FINE * height, _FINE * width, 3), np.uint8)

@@ -8,7 +8,8 @@ import { trianglesOf } from "./solids.js";
 import { get, rowsOf, set, watch } from "./store.js";
 
 const LAYERS = {
-  "/scene/simulated": ["Simulated objects", "#ed8c40"],
+  "/scene/simulated": ["Scene", "#ed8c40"],
+  raw: ["Raw points", "var(--faint)"],
   "/cloud": ["Cloud", "var(--cloud)"],
   "/scene/boxes": ["Boxes", "#1aa8b8"],
   "/scene/grasp": ["Grasp", "#e64799"],
@@ -16,7 +17,7 @@ const LAYERS = {
 };
 const WITH_SHADOW = ["/scene/cell", "/scene/simulated"];
 
-const hidden = new Set();
+const hidden = new Set(["raw"]);
 /** By topic: its entities, each with its frame, vertices and labels. */
 const scenes = new Map();
 let cloud = null;
@@ -27,7 +28,7 @@ function start() {
   renderer = gl && new Renderer(gl);
   if (!gl) return $("layers").append(make("p.empty", {}, "The 3D view needs WebGL 2, which this browser has turned off."));
   for (const [topic, [name, tint]] of Object.entries(LAYERS)) {
-    const button = make("button", { "aria-pressed": true }, name);
+    const button = make("button", { "aria-pressed": !hidden.has(topic) }, name);
     button.style.setProperty("--layer", tint);
     button.hidden = topic === "/scene/simulated" && !get("/run").scene;
     button.onclick = () => {
@@ -71,7 +72,8 @@ function draw() {
       }
     }
   }
-  renderer.draw({ ...view, solids, cloud: !hidden.has("/cloud") && cloud, isDark: get("theme") === "dark" });
+  const alphas = { clustered: hidden.has("/cloud") ? 0 : 0.6, raw: hidden.has("raw") ? 0 : 0.35 };
+  renderer.draw({ ...view, solids, cloud, alphas, isDark: get("theme") === "dark" });
 }
 
 watch(["/scene/", "/cloud", "/tf", "theme", "orbit", "layers"], (keys) => {

@@ -4,7 +4,7 @@ import { $, clamp, onDrag } from "./dom.js";
 import { add, camera, scale } from "./matrices.js";
 import { get, set } from "./store.js";
 
-const HOME = { yaw: -0.3, pitch: 0.5, zoom: 1, shift: [0, 0, 0] };
+const HOME = { yaw: 0.5, pitch: 0.48, zoom: 1, shift: [0, 0, 0] };
 const stage = $("stage");
 const orbit = () => get("orbit") ?? HOME;
 
@@ -12,7 +12,7 @@ const orbit = () => get("orbit") ?? HOME;
 export function viewOf([low, high]) {
   const { yaw, pitch, zoom, shift } = orbit();
   const span = Math.hypot(high[0] - low[0], high[1] - low[1]);
-  const middle = [(low[0] + high[0]) / 2, (low[1] + high[1]) / 2, 0.1 * span];
+  const middle = [(low[0] + high[0]) / 2, (low[1] + high[1]) / 2, 0.11 * span];
   const towardsEye = [Math.cos(yaw) * Math.cos(pitch), Math.sin(yaw) * Math.cos(pitch), Math.sin(pitch)];
   const target = add(middle, shift);
   const [width, height] = [stage.clientWidth, stage.clientHeight];

@@ -39,14 +39,14 @@ const SHADERS = {
     "in vec3 lit; void main() { result = vec4(min(lit, 1.0), 1); }",
   ],
   points: [
-    `layout(location=0) in vec4 point; uniform mat4 camera; uniform float size; out float alpha;
+    `layout(location=0) in vec4 point; uniform mat4 camera; uniform float size, clustered, raw; out float alpha;
     void main() {
       gl_Position = camera * vec4(point.xyz, 1);
       gl_Position.z -= 0.0002; // What lies on a surface shows.
       gl_PointSize = size;
-      alpha = point.w > 0.0 ? 0.8 : 0.22;
+      alpha = point.w > 0.0 ? clustered : raw;
     }`,
-    "in float alpha; uniform vec3 tint; void main() { result = alpha * vec4(tint, 1); }",
+    "in float alpha; uniform vec3 tint; void main() { if (alpha == 0.0) discard; result = alpha * vec4(tint, 1); }",
   ],
 };
 
@@ -78,7 +78,7 @@ export class Renderer {
   }
 
   /** `solids` each have `vertices`, a `pose` and `hasShadow`. `disc` is the table's x, y, radius. */
-  draw({ camera, towardsEye, disc, solids, cloud, isDark }) {
+  draw({ camera, towardsEye, disc, solids, cloud, alphas, isDark }) {
     const { gl } = this;
     const rgb = (name) => channels(colour(name));
     gl.viewport(0, 0, gl.drawingBufferWidth, gl.drawingBufferHeight);
@@ -96,7 +96,7 @@ export class Renderer {
 
     gl.enable(gl.DEPTH_TEST);
     this.#pass("solid", gl.TRIANGLES, { camera, towardsEye, lift: isDark ? 0.16 : 0.08 }, solids);
-    const dots = { camera, tint: rgb("cloud"), size: 1.4 * devicePixelRatio };
+    const dots = { camera, tint: rgb("cloud"), size: 1.2 * devicePixelRatio, ...alphas };
     if (cloud) this.#pass("points", gl.POINTS, dots, [{ vertices: cloud }]);
   }
 

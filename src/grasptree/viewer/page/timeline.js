@@ -1,6 +1,6 @@
 // A recording from end to end: what ran when, the failures, and where the replay stands.
 
-import { $, blank, roundUp, setText } from "./dom.js";
+import { $, blank, clamp, roundUp, setText } from "./dom.js";
 import { nodes, pathTo } from "./nodes.js";
 import { get, now, order, set, watch } from "./store.js";
 import { colour } from "./theme.js";
@@ -76,7 +76,7 @@ function draw() {
     pen.fillText(`${Number((index * step).toFixed(2))} s`, xOf(index * step), height - 10);
   }
   pen.fillStyle = colour("failure");
-  for (const x of new Set(failures.map(({ time }) => Math.round(xOf(time))))) {
+  for (const x of new Set(failures.map(({ time }) => Math.round(clamp(xOf(time), 5, width - 5))))) {
     pen.fill(new Path2D(`M${x - 5} 4h10l-5 8z`));
   }
 }

@@ -4,7 +4,7 @@ import { $, clamp, onDrag } from "./dom.js";
 import { HEIGHT } from "./tree-layout.js";
 
 const MARGIN = 16;
-const LEGIBLE = 0.75;
+const LEGIBLE = 0.82;
 const frame = $("tree");
 let [x, y, zoom] = [MARGIN, MARGIN, 1];
 let size = { width: 1, height: 1 };

@@ -1,9 +1,10 @@
 // Where the nodes of the tree go: the root on the left, and one row for each leaf.
 
 export const HEIGHT = 26;
-const PITCH = 31;
-const GAP = 20;
-const LEAF_WIDTH = 280;
+const PITCH = 30;
+const GAP = 18;
+const [NARROWEST_LEAF, WIDEST_LEAF] = [190, 340];
+const USUAL_WIDTH = 860;
 const WIDEST_NAME = 170;
 const BEND = 7;
 
@@ -17,7 +18,7 @@ export const captionOf = (node) =>
     : node.name;
 
 function widthOf(node) {
-  if (!node.kids.length) return LEAF_WIDTH;
+  if (!node.kids.length) return NARROWEST_LEAF;
   const caption = captionOf(node);
   return caption ? 38 + Math.ceil(Math.min(ruler.measureText(caption).width, WIDEST_NAME)) : HEIGHT;
 }
@@ -35,6 +36,10 @@ export function arrange(root, isOpen) {
     return box;
   };
   if (root) place(root, 0);
+  const leaves = [...boxes].filter(([node]) => !node.kids.length).map(([, box]) => box);
+  // Leaves take what room there is for their feedback.
+  for (const box of leaves) right = Math.max(right, Math.min(box.x + WIDEST_LEAF, USUAL_WIDTH));
+  for (const box of leaves) box.width = Math.min(right - box.x, WIDEST_LEAF);
   return { boxes, width: right, height: PITCH * (rows - 1) + HEIGHT };
 }
 
