@@ -16,7 +16,7 @@ PROBED, UPDATED = "probed", "updated"
 class CentringSettings:
     gap: float = 0.012
     """Metres at which each sensor should see the object. The paper's zero would be a touch."""
-    tolerance: float = 0.002
+    tolerance: float = 0.0012
     """Metres, for the root mean square of the residuals."""
     scales: tuple[float, ...] = (0.001, 0.005, 0.005, 0.12, 0.01, 0.01, 0.004)
     """Of the offset's entries: changes that count the same, and the most of each in one step."""
@@ -24,7 +24,7 @@ class CentringSettings:
     """Metres. A sensor that is nearer shortens the step in proportion, so that none can touch."""
     probe: float = 0.5
     """Of a scale. It changes a distance by ten times its noise."""
-    damping: float = 0.0006
+    damping: float = 0.0003
     """Metres. J'J is singular, and a direction that changes the distances less is left alone."""
     patience: int = 3
     """Steps that may fail to bring the residuals under `progress` of their best."""

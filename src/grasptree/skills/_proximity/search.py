@@ -51,7 +51,7 @@ def search(
     Returns the offset and the distances. Raises `TaskError` if it cannot.
     """
     sweep, step, last_way = _sweep(offset, settings), settings.step, np.zeros(2)
-    looked_aside = False
+    unchecked = [ACROSS, ALONG]
     for _ in range(settings.most_moves):
         distances = yield offset
         spread = distances + FOCUS
@@ -59,9 +59,9 @@ def search(
         if not blind.any():
             if offset[DEPTH] > -_SLACK:
                 return offset, distances
-            if not looked_aside and offset[DEPTH] < clear_depth + _SLACK:
-                offset = yield from _away_from_the_ends(offset, distances, room, settings)
-                looked_aside = True
+            if unchecked and offset[DEPTH] < clear_depth + _SLACK:
+                aside = only(unchecked.pop(), settings.sweep_step)
+                offset = yield from _towards_the_light(offset, distances, aside, room)
                 continue
             change = only(DEPTH, min(settings.descent, -offset[DEPTH]))
         elif not blind.all():
@@ -88,19 +88,19 @@ def search(
     raise TaskError(f"in {settings.most_moves} moves, the sensors never all saw the object")
 
 
-def _away_from_the_ends(
-    offset: np.ndarray, distances: np.ndarray, room: Room, settings: SearchSettings
+def _towards_the_light(
+    offset: np.ndarray, distances: np.ndarray, aside: np.ndarray, room: Room
 ) -> Moves[np.ndarray]:
     """Look to either side, and return an offset towards the one where there is more to see.
 
-    Round a corner all three sensors can see the object equally well, and the grasp would not hold.
+    The three sensors can agree though the hand is round a corner, or has a finger over the top.
     """
 
     def light(distances: np.ndarray) -> float:
         """It is the same all along two parallel faces, however they are turned."""
         return float(distances[0] + distances[1:].mean() + 2 * FOCUS) ** -2
 
-    sides = [room.clip(offset + only(ACROSS, way * settings.sweep_step)) for way in (-1, 1)]
+    sides = room.clip(offset - aside), room.clip(offset + aside)
     if room.hindrance(*sides):
         return offset
     left, right = light((yield sides[0])), light((yield sides[1]))
