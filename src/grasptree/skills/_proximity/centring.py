@@ -18,6 +18,8 @@ class CentringSettings:
     """Metres at which each sensor should see the object. The paper's zero would be a touch."""
     tolerance: float = 0.0012
     """Metres, for the root mean square of the residuals."""
+    good_enough: float = 0.004
+    """The same, once it has stopped improving: an uneven object has no place that suits all."""
     scales: tuple[float, ...] = (0.001, 0.005, 0.005, 0.12, 0.01, 0.01, 0.004)
     """Of the offset's entries: changes that count the same, and the most of each in one step."""
     full_step_from: float = 0.028
@@ -48,6 +50,8 @@ class Centring:
         jacobian, failures, length = None, 0, 1.0
         while (error := _rms(residuals)) > settings.tolerance:
             if failures > settings.patience or self.steps == settings.most_steps:
+                if error < settings.good_enough:
+                    break
                 raise TaskError(f"it stopped improving, with the gaps {1000 * error:.0f} mm out")
             if jacobian is None:
                 jacobian = yield from self._probe(offset, residuals)

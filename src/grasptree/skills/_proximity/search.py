@@ -39,7 +39,7 @@ class SearchSettings:
     """Half the width of what the sensors cover."""
     lopsided: float = 1.7
     """A sensor to which the object is this many times as far as to another counts as blind."""
-    most_moves: int = 60
+    most_rounds: int = 60
 
 
 def search(
@@ -51,8 +51,8 @@ def search(
     Returns the offset and the distances. Raises `TaskError` if it cannot.
     """
     sweep, step, last_way = _sweep(offset, settings), settings.step, np.zeros(2)
-    unchecked = [ACROSS, ALONG]
-    for _ in range(settings.most_moves):
+    unchecked = [ALONG, ACROSS, ACROSS, ACROSS]
+    for _ in range(settings.most_rounds):
         distances = yield offset
         spread = distances + FOCUS
         blind = np.isinf(distances) | (spread > settings.lopsided * spread.min())
@@ -60,8 +60,12 @@ def search(
             if offset[DEPTH] > -_SLACK:
                 return offset, distances
             if unchecked and offset[DEPTH] < clear_depth + _SLACK:
-                aside = only(unchecked.pop(), settings.sweep_step)
-                offset = yield from _towards_the_light(offset, distances, aside, room)
+                entry = unchecked.pop(0)
+                aside = only(entry, settings.sweep_step)
+                target = yield from _towards_the_light(offset, distances, aside, room)
+                if entry == ACROSS and abs(target - offset)[entry] < settings.sweep_step / 2:
+                    unchecked.clear()
+                offset = target
                 continue
             change = only(DEPTH, min(settings.descent, -offset[DEPTH]))
         elif not blind.all():
@@ -85,7 +89,7 @@ def search(
         if hindrance := room.hindrance(offset, target):
             raise TaskError(f"the hand cannot follow the object: {hindrance}")
         offset = target
-    raise TaskError(f"in {settings.most_moves} moves, the sensors never all saw the object")
+    raise TaskError("the three sensors never see the object together")
 
 
 def _towards_the_light(
