@@ -51,7 +51,7 @@ def run_episode(file, cell_name, way, seed, size):
         "collisions": result.referee["collisions"],
         "reason": result.reason,
         "touched": refining.get("touched", False),
-        "probes": tree._scope.get("probes") if refined else None,
+        "probes": tree["probes"] if refined else None,
         "seconds": refining["SUCCESS"] - refining["start"] if refined else None,
     }
 

@@ -9,11 +9,13 @@ from typing import Any
 import mujoco
 import numpy as np
 
+from grasptree.config._arms.model import FileArm
 from grasptree.config._cell import CellConfig
 from grasptree.config._robot import ArmModel, Block, Capsule, Frame, HandModel, Link
 from grasptree.config._scene import Scene, SceneObject
 from grasptree.devices._clock import CONTROL_PERIOD
 from grasptree.devices.sim._convex import convex_pieces
+from grasptree.devices.sim._file_arm import add_solids
 from grasptree.devices.sim._synergy import add_driven_link, add_motor
 
 _GEOM = mujoco.mjtGeom
@@ -74,13 +76,18 @@ def build_model(cell: CellConfig, scene: Scene) -> mujoco.MjModel:
 def _add_arm(spec: mujoco.MjSpec, arm: ArmModel) -> Any:
     body = spec.worldbody.add_body(name="base")
     _add_shapes(body, arm.base, [], 1.0, _ARM_COLOUR)
-    for link in arm.links:
+    bodies = [body]
+    for index, link in enumerate(arm.links):
+        name = f"link{index}" if isinstance(arm, FileArm) else link.name
         stiffness = link.torque / _ARM_FULL_TORQUE_ERROR
         gains = stiffness, stiffness * ARM_SERVO_LAG
-        body = _add_link(spec, body, link.name, link, gains, _ARM_ROTOR_INERTIA)
+        body = _add_link(spec, body, name, link, gains, _ARM_ROTOR_INERTIA)
         _add_shapes(body, link.capsules, link.blocks, link.mass, _ARM_COLOUR)
+        bodies.append(body)
+    if isinstance(arm, FileArm):
+        add_solids(spec, bodies, arm, _ARM_COLOUR)
     # The base is fixed to the world, and MuJoCo lets a body collide with a parent that is.
-    spec.add_exclude(bodyname1="base", bodyname2=arm.links[0].name)
+    spec.add_exclude(bodyname1="base", bodyname2=bodies[1].name)
     return _add_body(body, "flange", arm.flange)
 
 
