@@ -1,0 +1,46 @@
+"""The tree `refine` on the soft hand and the Allegro, and `sort` on the gripper, in physics."""
+
+import json
+
+import pytest
+
+from grasptree.devices._open import REFEREES
+from grasptree.testing import Bench
+from tests.helpers import command
+
+
+@pytest.mark.parametrize("cell", ["sim-softhand", "sim"])
+def test_refine_finds_a_nudged_object_untouched_and_lifts_it(cell):
+    forces = []
+
+    def note(event):
+        if str(event) == "RefineIR SUCCESS":
+            forces.append(REFEREES[bench.cell].verdict()["objects"][0]["peak_force"])
+
+    with Bench(cell, scene="refine") as bench:
+        bench.cell._clock.listeners.append(note)
+        result = bench.run("refine")
+    [fate] = result.referee["objects"]
+    assert (result.status, forces) == ("SUCCESS", [0])
+    assert (fate["lifted"], fate["dropped"]) == (True, False)
+    assert (result.referee["attempts"], result.referee["collisions"]) == (1, 0)
+
+
+def test_without_refinement_the_hand_lands_on_the_nudged_object():
+    ended = command("run", "refine", "--cell", "sim-softhand", "--set", "refine=false", "--json")
+    result = json.loads(ended.stdout)
+    assert (ended.exit_code, result["referee"]["lifts"]) == (1, 0)
+    assert result["reason"].startswith("Approach")
+
+
+def test_a_cell_without_the_sensors_is_refused_before_anything_moves():
+    ended = command("run", "refine", "--cell", "sim-gripper")
+    assert ended.exit_code == 2
+    assert "proximity" in ended.stderr
+
+
+def test_sort_runs_unchanged_on_the_gripper():
+    with Bench("sim-gripper") as bench:
+        result = bench.run("sort")
+    assert [fate["sorted"] for fate in result.referee["objects"]] == [True] * 5
+    assert (result.status, result.referee["collisions"]) == ("SUCCESS", 0)
