@@ -1,0 +1,1 @@
+"""Drivers of real devices. Each is a codec, a link and a loop that never blocks."""
