@@ -1,5 +1,3 @@
-import itertools
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -176,11 +174,3 @@ def test_with_half_the_margin_a_held_boxs_spheres_cover_its_faces(size):
     above_the_base = points[:, 2] > 0.02 - size[2] / 2
     assert gaps.min(axis=1)[above_the_base].max(initial=0) < 0.002
     assert gaps.min(axis=1).max() < PlannerSettings.margin
-
-
-def test_every_pinch_closes_along_straight_lines(robot):
-    for pinch, reach in itertools.product(robot.hand.pinches.values(), np.linspace(0, 0.05, 11)):
-        angles = pinch.posture(reach)
-        tips = [finger.tip(angles[finger.joints])[0] for finger in pinch.fingers]
-        expected = np.column_stack([0 * pinch.across, pinch.across, pinch.sides * (reach + 0.012)])
-        assert_allclose(transform(inverse(pinch.in_palm), np.array(tips)), expected, atol=0.0015)

@@ -4,6 +4,7 @@ import functools
 
 import numpy as np
 
+from grasptree.behaviours._following import ArmMotion
 from grasptree.behaviours._grip import Grip
 from grasptree.devices._cell import Cell
 from grasptree.skills._grasping.goals import Grasp
@@ -25,6 +26,8 @@ class Context:
         """The grasp that the hand is at, or still holds an object with."""
         self.grip: Grip | None = None
         self.view: View | None = None
+        self.blending = False
+        """Whether the node that is being ticked is under a `Blend`."""
 
     @staticmethod
     def of(cell: Cell) -> "Context":
@@ -41,11 +44,19 @@ class Context:
     def hand(self) -> HandKinematics:
         return HandKinematics(self.config.hand.robot)
 
+    def braking(self) -> ArmMotion | None:
+        """The motion that the arm is still finishing after its node has ended."""
+        motion = self.cell.owner("arm")
+        return motion if isinstance(motion, ArmMotion) and motion.runs_on else None
+
     def arm_angles(self) -> np.ndarray:
-        return self.cell.arm.read().positions
+        """Where the next move starts: where the arm is, or where it is braking to."""
+        motion = self.braking()
+        return motion.end if motion else self.cell.arm.read().positions
 
     def palm_in_world(self) -> np.ndarray:
-        return self.arm.palm_in_world(self.arm_angles())
+        """At this instant."""
+        return self.arm.palm_in_world(self.cell.arm.read().positions)
 
     def hand_spheres(self) -> np.ndarray:
         return self.hand.spheres(self.cell.hand.read().positions)

@@ -1,4 +1,4 @@
-"""Nodes that plan and follow free motions of the arm."""
+"""Nodes that plan and follow motions of the arm."""
 
 from typing import Any
 
@@ -10,8 +10,10 @@ from grasptree.behaviours._action import Action, Ticks
 from grasptree.behaviours._ports import port, refined
 from grasptree.behaviours._steps import (
     STRAIGHT_PACE,
+    check_grip,
     collision_checker,
     follow,
+    force_guard,
     joint_limits,
     rising_line,
 )
@@ -21,9 +23,12 @@ from grasptree.errors import TaskError
 from grasptree.skills._grasping.goals import Goal
 from grasptree.skills._motion.collision import CollisionChecker
 from grasptree.skills._motion.planner import PlannerSettings, plan_path
-from grasptree.skills._motion.timing import time_curve, time_waypoints
+from grasptree.skills._motion.timing import blend, time_curve, time_waypoints
+
+__all__ = ["MoveStraight"]
 
 _HOME = "home"
+_FARTHEST = 2.0
 
 
 def _destination_problem(to: Any, cell: CellConfig) -> str | None:
@@ -62,14 +67,15 @@ class PlanPath(Action):
     def run(self) -> Ticks[None]:
         context, goals, pace = self._context, self._goals(), self.read("pace")
         checker, start = collision_checker(context), context.arm_angles()
-        legs = []
-        if (line := self._way_out(checker, start)) is not None:
-            legs, start = [time_curve(line, joint_limits(context, pace * STRAIGHT_PACE))], line[-1]
+        if (way_out := self._way_out(checker, start)) is not None:
+            start = way_out[-1]
         ends = [goal.approach[0] for goal in goals]
         path = yield from self._compute(lambda: plan_path(checker, start, ends, context.random))
-        timed = Trajectory.join(
-            [*legs, time_waypoints(path.waypoints, joint_limits(context, pace))]
-        )
+        is_free = checker.path_test(PlannerSettings.margin)
+        timed = time_waypoints(path.waypoints, joint_limits(context, pace), is_free)
+        if way_out is not None:
+            rise = time_curve(way_out, joint_limits(context, pace * STRAIGHT_PACE))
+            timed = blend(rise, timed, is_free)
         self.write("path", timed)
         self.write("goal", goals[path.goal])
         self.feedback_message = f"{len(path.waypoints)} waypoints, {timed.duration:.1f} s"
@@ -102,4 +108,48 @@ class FollowPath(Action):
     COMMANDS = ("arm",)
 
     def run(self) -> Ticks[None]:
-        yield from follow(self._context, self.read("path"))
+        yield from follow(self._context, self.read("path"), run_on=True)
+
+
+def _offset_problem(by: Any, _cell: CellConfig) -> str | None:
+    if len(by) == 3 and all(type(part) in (int, float) and abs(part) <= _FARTHEST for part in by):
+        return None
+    return f"should be x, y and z, each within {_FARTHEST:g} m, not {describe(by)}."
+
+
+class MoveStraight(Action):
+    """Slides the hand along a straight line without turning it, and with whatever it holds.
+
+    It does not start if the line is out of reach, passes a singularity or meets something known.
+    It stops and fails if a fingertip is pushed on the way, or a held object slips out.
+    """
+
+    INPUT_PORTS = {
+        "by": refined(
+            port(list, "Metres along the cell's x, y and z."), against_cell=_offset_problem
+        ),
+        "max_force": port(
+            float, "Newtons by which the force on a fingertip may change.", 3.0, minimum=0.1
+        ),
+        "pace": port(
+            float, "The share of the arm's full speed.", STRAIGHT_PACE, minimum=0.01, maximum=1
+        ),
+    }
+    COMMANDS = ("arm",)
+
+    def run(self) -> Ticks[None]:
+        context, offset = self._context, np.array(self.read("by"), dtype=float)
+        line = context.arm.straight_line(context.arm_angles(), offset)
+        if line is None:
+            raise TaskError("the line is out of the arm's reach, or passes a singularity")
+        if collision := collision_checker(context).along(line, 0.0):
+            raise TaskError(f"on the line {collision}")
+        check_force = force_guard(context, self.read("max_force"))
+
+        def guard() -> None:
+            if context.world.held:
+                check_grip(context)
+            check_force()
+
+        timed = time_curve(line, joint_limits(context, self.read("pace")))
+        yield from follow(context, timed, guard, run_on=True)

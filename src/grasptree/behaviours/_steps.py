@@ -1,5 +1,6 @@
 """Steps that several nodes take: moving the arm, shaping the hand, and looking."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -7,10 +8,12 @@ import numpy as np
 from grasptree._values import Trajectory
 from grasptree.behaviours._action import Action, Ticks
 from grasptree.behaviours._context import Context
+from grasptree.behaviours._following import START_TOLERANCE, ArmMotion
 from grasptree.devices._cell import Cell
 from grasptree.errors import TaskError
 from grasptree.skills._motion.collision import CollisionChecker
 from grasptree.skills._motion.obstacles import Obstacles
+from grasptree.skills._motion.planner import PlannerSettings
 from grasptree.skills._motion.spheres import cover_held, moved
 from grasptree.skills._motion.timing import JointLimits, time_curve
 from grasptree.skills._perception.view import View, look
@@ -19,24 +22,16 @@ from grasptree.skills._touch.force_control import carrying_pace
 STRAIGHT_PACE = 0.6
 """The share of full speed at which the hand goes to and from an object."""
 
-_START_TOLERANCE = 0.02
+_MAX_FORCE = 6.0
+"""Newtons on a fingertip of the empty hand, at which any straight move stops."""
+_RUN_ON_TIME, _RUN_ON_SHARE = 0.25, 1 / 3
+"""The most of a move, in seconds and of its duration, that is left when its node ends."""
+_BLEND_MARGIN = PlannerSettings.margin / 2
 _TRACKING_TOLERANCE = 0.05
 """Radians. An arm that is farther from where it should be has met something."""
 _FINGER_SPEED = 3.0
 _FRAME_PERIOD = 1 / 30
 """Seconds within which the cameras have no newer image, so that the last look still serves."""
-
-
-class _FollowTrajectory:
-    def __init__(self, cell: Cell, trajectory: Trajectory) -> None:
-        self._arm, self._trajectory, self._start = cell.arm, trajectory, cell.time
-        self.target = trajectory.positions[0]
-        self.done = False
-
-    def step(self, time: float) -> None:
-        self.target, velocities = self._trajectory.at(time - self._start)
-        self._arm.command(self.target, velocities)
-        self.done = time - self._start >= self._trajectory.duration
 
 
 class _ShapeHand:
@@ -65,33 +60,82 @@ def collision_checker(context: Context) -> CollisionChecker:
 
 
 def follow(
-    context: Context, trajectory: Trajectory, guard: Callable[[], None] = lambda: None
+    context: Context,
+    trajectory: Trajectory,
+    guard: Callable[[], None] = lambda: None,
+    *,
+    run_on: bool = False,
 ) -> Ticks[None]:
-    """Move the arm. `guard` is called on every tick, and stops the move by raising."""
-    cell = context.cell
-    if np.abs(context.arm_angles() - trajectory.positions[0]).max() > _START_TOLERANCE:
+    """Move the arm. `guard` is called on every tick, and stops the move by raising.
+
+    With `run_on`, and under a `Blend`, this returns while the arm still brakes.
+    """
+    cell, start = context.cell, trajectory.positions[0]
+    if np.abs(context.arm_angles() - start).max() > START_TOLERANCE:
         raise TaskError("the arm is not at the start of the path: plan it again from here")
     guard()
-    controller = _FollowTrajectory(cell, trajectory)
-    cell.start("arm", controller)
+    if (motion := context.braking()) and np.allclose(motion.end, start, rtol=0, atol=1e-9):
+        motion.go_on(trajectory, collision_checker(context).path_test(_BLEND_MARGIN))
+    else:
+        yield from come_to_rest(context)
+        motion = ArmMotion(cell, trajectory)
+        cell.start("arm", motion)
+    early = min(_RUN_ON_TIME, _RUN_ON_SHARE * trajectory.duration) * (run_on and context.blending)
     try:
-        while not controller.done:
+        while motion.time_left > early:
             yield
             guard()
-            if cell.owner("arm") is not controller:
+            if cell.owner("arm") is not motion:
                 raise TaskError("another node took over the arm")
-            behind = np.abs(context.arm_angles() - controller.target)
-            if behind.max() > _TRACKING_TOLERANCE:
-                joint = context.arm.link_names[behind.argmax() + 1]
-                raise TaskError(f"the arm is blocked: its {joint} is {behind.max():.2f} rad behind")
+            check_tracking(context, motion)
+        motion.runs_on = motion.time_left > 0
     finally:
-        cell.halt("arm", controller)
+        if not motion.runs_on:
+            cell.halt("arm", motion)
+
+
+def check_tracking(context: Context, motion: ArmMotion) -> None:
+    behind = np.abs(context.cell.arm.read().positions - motion.target)
+    if behind.max() > _TRACKING_TOLERANCE:
+        joint = context.arm.link_names[behind.argmax() + 1]
+        raise TaskError(f"the arm is blocked: its {joint} is {behind.max():.2f} rad behind")
+
+
+def come_to_rest(context: Context) -> Ticks[None]:
+    """Wait until a move that ran on has ended."""
+    while (motion := context.braking()) and motion.time_left:
+        yield
 
 
 def follow_line(
-    context: Context, line: np.ndarray, guard: Callable[[], None] = lambda: None
+    context: Context,
+    line: np.ndarray,
+    guard: Callable[[], None] = lambda: None,
+    *,
+    run_on: bool = False,
 ) -> Ticks[None]:
-    yield from follow(context, time_curve(line, joint_limits(context, STRAIGHT_PACE)), guard)
+    """Move the hand straight. An empty one stops at a hard push, whatever `guard` says."""
+    check_force = force_guard(context, _MAX_FORCE) if context.grip is None else lambda: None
+
+    def both() -> None:
+        guard()
+        check_force()
+
+    timed = time_curve(line, joint_limits(context, STRAIGHT_PACE))
+    yield from follow(context, timed, both, run_on=run_on)
+
+
+def force_guard(context: Context, limit: float) -> Callable[[], None]:
+    """A guard against the force on any fingertip changing by more than `limit` from now."""
+    sensors = context.cell.force
+    before = {finger: sensor.read().force.tolist() for finger, sensor in sensors.items()}
+
+    def guard() -> None:
+        for finger, sensor in sensors.items():
+            if (change := math.dist(sensor.read().force.tolist(), before[finger])) > limit:
+                raise TaskError(f"the {finger} fingertip met {change:.1f} N on the straight move")
+
+    return guard
 
 
 def rising_line(context: Context, start: np.ndarray, rise: np.ndarray) -> np.ndarray:
@@ -107,8 +151,15 @@ def rising_line(context: Context, start: np.ndarray, rise: np.ndarray) -> np.nda
 
 def shape_hand(node: Action, posture: np.ndarray) -> Ticks[None]:
     """Move the fingers to a posture, which ends any grip."""
-    cell = node._context.cell
-    controller, node._context.grip = _ShapeHand(cell, posture), None
+    context, cell = node._context, node._context.cell
+    if motion := context.braking():
+        # The path was planned for the fingers as they are, and a held object must not be thrown.
+        shaped = CollisionChecker(
+            context.arm, context.world.obstacles(), context.hand.spheres(posture)
+        )
+        if context.grip or shaped.along(motion.rest().positions, _BLEND_MARGIN):
+            yield from come_to_rest(context)
+    controller, context.grip = _ShapeHand(cell, posture), None
     cell.start("hand", controller)
     try:
         yield from node.wait(controller.duration + 0.06)
@@ -123,8 +174,9 @@ def take_a_look(node: Action) -> Ticks[View]:
     images = [camera.read() for camera in context.cell.cameras.values()]
     if not images:
         raise TaskError("the cell has no camera")
-    hand = moved(context.palm_in_world(), context.hand_spheres())
-    robot = np.concatenate([context.arm.spheres_in_world(context.arm_angles()), hand])
+    angles = context.cell.arm.read().positions
+    hand = moved(context.arm.palm_in_world(angles), context.hand_spheres())
+    robot = np.concatenate([context.arm.spheres_in_world(angles), hand])
     seed = int(context.random.integers(2**31))
     workspace, walls = config.workspace.box, config.walls
     context.view = yield from node._compute(lambda: look(images, robot, workspace, walls, seed))

@@ -154,7 +154,7 @@ def _vertices(mesh: Element, owner: str, folder: Path) -> np.ndarray:
         candidates = [top / tail for top in above for tail in (whole, whole.partition("/")[2])]
     scale = _numbers(mesh, "scale", 3, owner, "number", "1 1 1")
     try:
-        return read_mesh(next(filter(Path.is_file, candidates), candidates[0])).vertices * scale
+        return read_mesh(next(filter(Path.is_file, candidates), candidates[0]), scale).vertices
     except (InputError, OSError) as error:
         raise mesh.place.error(f"{owner}: {error}") from error
 
