@@ -1,5 +1,8 @@
 """Letting one move of the arm flow into the next."""
 
+from collections.abc import Iterator
+
+from py_trees.behaviour import Behaviour
 from py_trees.common import Status
 
 from grasptree.behaviours._decorators import Decorator
@@ -15,33 +18,33 @@ class Blend(Decorator):
     next move starts before it has stopped. Blend ends with the arm at rest.
     """
 
-    _was_blending = _child_has_succeeded = False
+    _child_has_succeeded = False
 
     def initialise(self) -> None:
         self._child_has_succeeded = False
-        self._was_blending = self._context.blending
+
+    def tick(self) -> Iterator[Behaviour]:
+        context = self._context
+        outside, context.blending = context.blending, True
+        try:
+            visited = list(super().tick())
+        finally:
+            context.blending = outside
+        yield from visited
 
     def _before(self) -> Status | None:
-        context = self._context
-        if motion := context.braking():
-            check_tracking(context, motion)
+        if motion := self._context.braking():
+            check_tracking(self._context, motion)
             if not motion.time_left:
                 self.cell.halt("arm", motion)
-        if self._child_has_succeeded:
-            return Status.RUNNING if context.braking() else Status.SUCCESS
-        context.blending = True
-        return None
+        return self.update() if self._child_has_succeeded else None
 
     def update(self) -> Status:
-        self._context.blending = self._was_blending
-        self._child_has_succeeded = self.decorated.status is Status.SUCCESS
-        if self._child_has_succeeded and self._context.braking():
-            return Status.RUNNING
+        self._child_has_succeeded |= self.decorated.status is Status.SUCCESS
+        if self._child_has_succeeded:
+            return Status.RUNNING if self._context.braking() else Status.SUCCESS
         return self.decorated.status
 
-    def stop(self, new_status: Status) -> None:
-        if hasattr(self, "cell"):
-            self._context.blending = self._was_blending
-            if self.status is Status.RUNNING or new_status is Status.FAILURE:
-                self.cell.halt("arm", self._context.braking())
-        super().stop(new_status)
+    def terminate(self, new_status: Status) -> None:
+        if self.status is Status.RUNNING:
+            self.cell.halt("arm", self._context.braking())
