@@ -106,7 +106,7 @@ def sampled(trajectory: Trajectory, times: np.ndarray) -> tuple[np.ndarray, np.n
 def _samples_to_full_speed(velocities: np.ndarray) -> int:
     """Or to the first time at which it gathers no more."""
     speeds = np.abs(velocities).max(axis=1)
-    return int(np.argmax(np.append(np.diff(speeds), 0) <= 1e-9))
+    return int(np.argmax((np.append(np.diff(speeds), 0) <= 1e-9) & (speeds > 1e-9)))
 
 
 class _Progress:
