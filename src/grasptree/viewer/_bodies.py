@@ -21,7 +21,8 @@ from grasptree.viewer._messages import as_text
 _GEOM = mujoco.mjtGeom
 _OBJECT_COLOURS = ((0.93, 0.55, 0.25), (0.9, 0.38, 0.42), (0.96, 0.77, 0.3), (0.62, 0.5, 0.85),
                    (0.42, 0.72, 0.5), (0.8, 0.6, 0.45))  # fmt: skip
-_CAP_TINT = 0.68, 0.84, 1.0
+_CAP_TINT, _CAP_SWELL = (0.68, 0.84, 1.0), 1.04
+"""A capsule's ends stand out a little, which shows where the joints are."""
 _STILL = 2e-5
 """Radians or metres. What has moved less than this since it was last published is at rest."""
 
@@ -116,7 +117,7 @@ class Bodies:
         tinted = np.multiply(colour, _CAP_TINT).tolist()
         return [
             foxglove.solid("cylinders", at, [width, width, length], colour),
-            *(foxglove.solid("spheres", cap, [width] * 3, tinted) for cap in caps),
+            *(foxglove.solid("spheres", cap, [_CAP_SWELL * width] * 3, tinted) for cap in caps),
         ]
 
 

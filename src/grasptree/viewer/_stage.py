@@ -18,7 +18,7 @@ _FINE = 2
 """It is drawn this much larger, and then reduced, which smooths the edges."""
 _BACKGROUND, _TABLE = (0.1, 0.115, 0.15), (0.185, 0.205, 0.255)
 _SHADOW, _GRID, _CLOUD = (0.13, 0.145, 0.185), (0.235, 0.26, 0.315), (0.55, 0.92, 0.95)
-_LIGHT = unit([0.35, -0.25, 1.0])
+_LIGHT = unit([0.15, 0.45, 1.0])
 _EYE = unit([0.88, 0.48, 0.52])
 """From the middle of the cell."""
 _MARGIN = 0.08
@@ -30,9 +30,9 @@ class Stage:
         self._size = width, height
         low, high = np.array(area[0]) - _MARGIN, np.array(area[1]) + _MARGIN
         span = float(np.linalg.norm(high - low))
-        middle = np.array([*(low + high) / 2, 0.08 * span])
+        middle = np.array([*(low + high) / 2, 0.1 * span])
         self._from_world = inverse(look_at(middle + 1.55 * span * _EYE, middle))
-        self._focal = 2.15 * _FINE * min(height, 0.85 * width)
+        self._focal = 2.2 * _FINE * min(height, 0.85 * width)
         self._entities = functools.lru_cache(maxsize=32)(_entities)
 
         self._empty = np.empty((_FINE * height, _FINE * width, 3), np.uint8)
@@ -108,5 +108,5 @@ def _lit(normals: np.ndarray, colour: np.ndarray) -> np.ndarray:
     """By a lamp, the sky, and a little from the eye. Dark parts are lifted off the dark table."""
     lamp, eye = (np.maximum(normals @ towards, 0) for towards in (_LIGHT, _EYE))
     gloss = np.maximum(normals @ unit(_LIGHT + _EYE), 0) ** 24
-    light = 0.42 + 0.1 * normals[:, 2] + 0.36 * lamp + 0.26 * eye
+    light = 0.5 + 0.1 * normals[:, 2] + 0.34 * lamp + 0.28 * eye
     return np.outer(light, 0.16 + 0.84 * colour) + 0.1 * gloss[:, None]

@@ -56,7 +56,7 @@ class Viewer:
         if "_viewer" in vars(root):
             raise InputError(f"{root.name} already has a viewer. Close that one first.")
         with ExitStack() as closing:
-            watch = Watch(tree, root, cell, [*sinks])
+            watch = self._watch = Watch(tree, root, cell, [*sinks])
             if port is not None:
                 self.url = watch.serve(port, paused, closing)
             if record is not None:

@@ -15,6 +15,7 @@ const LAYERS = {
   "/scene/grasp": ["Grasp", "#e64799"],
   "/scene/path": ["Path", "#4080ff"],
 };
+const LABEL_SIZE = 16;
 const WITH_SHADOW = ["/scene/cell", "/scene/simulated"];
 
 const hidden = new Set(["raw"]);
@@ -60,7 +61,7 @@ function draw() {
   if ($("stage").width !== across || $("stage").height !== down) Object.assign($("stage"), { width: across, height: down });
   const view = viewOf(get("/run").area);
   const poses = new Map((get("/tf")?.transforms ?? []).map((t) => [t.child_frame_id, fromPose(t.translation, t.rotation)]));
-  const solids = [];
+  const [solids, taken] = [[], []];
   for (const [topic, entities] of scenes) {
     for (const { frame, vertices, labels } of entities) {
       const pose = poses.get(frame) ?? IDENTITY;
@@ -68,7 +69,11 @@ function draw() {
       for (const { at, element } of labels) {
         const [x, y, , depth] = apply(view.camera, apply(pose, at));
         element.hidden = hidden.has(topic) || depth <= 0;
-        element.style.transform = `translate(${Math.round((width * (1 + x / depth)) / 2)}px, ${Math.round((height * (1 - y / depth)) / 2)}px)`;
+        const place = [(width * (1 + x / depth)) / 2, (height * (1 - y / depth)) / 2].map(Math.round);
+        const other = taken.find((used) => used.every((value, axis) => Math.abs(value - place[axis]) < LABEL_SIZE));
+        if (other) place[1] = other[1] + LABEL_SIZE * (place[1] > other[1] ? 1 : -1);
+        taken.push(place);
+        element.style.transform = `translate(${place[0]}px, ${place[1]}px)`;
       }
     }
   }

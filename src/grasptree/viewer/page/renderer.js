@@ -2,7 +2,7 @@
 
 import { channels, colour } from "./theme.js";
 
-const LAMP = "const vec3 LAMP = normalize(vec3(0.35, -0.25, 1.0));";
+const LAMP = "const vec3 LAMP = normalize(vec3(0.15, 0.45, 1.0));";
 const SOLID = `layout(location=0) in vec3 position; layout(location=1) in vec3 normal;
   layout(location=2) in vec3 colour; uniform mat4 camera, pose;`;
 
@@ -32,7 +32,7 @@ const SHADERS = {
     void main() {
       gl_Position = camera * pose * vec4(position, 1);
       vec3 n = mat3(pose) * normal;
-      float light = 0.44 + 0.1 * n.z + 0.34 * max(dot(n, LAMP), 0.0) + 0.26 * max(dot(n, towardsEye), 0.0);
+      float light = 0.5 + 0.1 * n.z + 0.34 * max(dot(n, LAMP), 0.0) + 0.28 * max(dot(n, towardsEye), 0.0);
       float gloss = pow(max(dot(n, normalize(LAMP + towardsEye)), 1e-6), 24.0);
       lit = normal == vec3(0) ? colour : light * mix(colour, vec3(1), lift) + 0.1 * gloss;
     }`,

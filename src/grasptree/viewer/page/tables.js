@@ -79,10 +79,10 @@ export function times() {
     .map((total) => ({ ...total, node: nodes.get(total.id) }));
   const isBranch = (total) => total.node.kids.length > 0;
   totals.sort((a, b) => isBranch(a) - isBranch(b) || b.cell_time - a.cell_time || b.compute_time - a.compute_time);
-  const longest = totals.reduce((most, total) => Math.max(most, total.cell_time), 1e-9);
+  const longest = (like) => totals.find((total) => isBranch(total) === isBranch(like)).cell_time || 1;
   const cells = (total) => {
-    const bar = make("div.share");
-    bar.style.width = `${((100 * total.cell_time) / longest).toFixed(1)}%`;
+    const bar = make(isBranch(total) ? "div.share.branch" : "div.share");
+    bar.style.width = `${((100 * total.cell_time) / longest(total)).toFixed(1)}%`;
     return [
       make("span", {}, faint(within(total.node.parent)), linkTo(total.node)),
       bar,

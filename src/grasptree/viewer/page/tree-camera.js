@@ -4,7 +4,7 @@ import { $, clamp, onDrag } from "./dom.js";
 import { HEIGHT } from "./tree-layout.js";
 
 const MARGIN = 16;
-const LEGIBLE = 0.82;
+const [LEGIBLE, JUST_LEGIBLE] = [0.85, 0.72];
 const frame = $("tree");
 let [x, y, zoom] = [MARGIN, MARGIN, 1];
 let size = { width: 1, height: 1 };
@@ -35,7 +35,7 @@ function fit(least) {
 /** The diagram has a new size. Until the user moves it, it is kept fitted. */
 export function resize(newSize = size) {
   size = newSize;
-  if (isUntouched) fit(LEGIBLE);
+  if (isUntouched) fit(clamp((frame.clientWidth - 2 * MARGIN) / size.width, JUST_LEGIBLE, LEGIBLE));
 }
 
 /** Move so that a box is in sight, unless it is. */
@@ -84,4 +84,3 @@ $("fit").onclick = () => {
   fit(0.01);
   isUntouched = zoom >= LEGIBLE;
 };
-new ResizeObserver(() => resize()).observe(frame);

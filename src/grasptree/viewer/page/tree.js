@@ -87,7 +87,7 @@ function bringIntoSight(node) {
 function follow(isOn) {
   isFollowing = isOn;
   $("follow").setAttribute("aria-pressed", isOn);
-  if (isOn && active) bringIntoSight(active);
+  if (isOn && activeNode()) bringIntoSight(activeNode());
 }
 
 function openAll(isOn) {
@@ -104,6 +104,10 @@ $("tree").addEventListener("panned", () => follow(false));
 $("tree").addEventListener("click", (event) => event.target === $("tree") && set("selected", null));
 
 watch(["/tree"], layOut);
+new ResizeObserver(() => {
+  camera.resize();
+  follow(isFollowing);
+}).observe($("tree"));
 
 let lastStop;
 watch(["/tree", "/node/", "/controls", "selected", "matches"], (keys) => {

@@ -1,0 +1,201 @@
+"""The page, in a real browser."""
+
+import json
+import shutil
+
+import py_trees
+import pytest
+
+from grasptree.viewer import attach
+from grasptree.viewer._feeds import ReplayFeed
+from grasptree.viewer._playback import read_recording
+from grasptree.viewer._server import Server
+from tests.helpers import command
+from tests.viewer.watching import PATIENCE, Run
+
+playwright = pytest.importorskip("playwright.sync_api")
+expect = playwright.expect
+
+MARKUP = "<img src=x onerror=alert(1)><b>bold</b>"
+COLOURS_IN = """async (id) => {
+    (await import("/store.js")).set("layers", null);  // WebGL is read in the frame that draws it.
+    await new Promise(requestAnimationFrame);
+    const pen = new OffscreenCanvas(160, 120).getContext("2d");
+    pen.drawImage(document.querySelector(id), 0, 0, 160, 120);
+    return new Set(new Uint32Array(pen.getImageData(0, 0, 160, 120).data.buffer)).size;
+}"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not chromium:
+        pytest.skip("there is no Chromium on the PATH")
+    expect.set_options(timeout=1000 * PATIENCE)
+    with playwright.sync_playwright() as driver:
+        flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
+        yield driver.chromium.launch(executable_path=chromium, args=flags)
+
+
+@pytest.fixture
+def page(browser):
+    """At a laptop's width. It must raise no error, and ask for nothing but the viewer's files."""
+    page = browser.new_page(viewport={"width": 1280, "height": 720}, reduced_motion="reduce")
+    page.set_default_timeout(1000 * PATIENCE)
+    errors, origins = [], set()
+    page.on("pageerror", lambda error: errors.append(error.stack))
+    page.on("dialog", lambda dialog: errors.append(dialog.message))
+    page.on("request", lambda request: origins.add(request.url.split("/")[2]))
+    yield page
+    assert origins == {page.url.split("/")[2]}
+    page.close()
+    assert not errors
+
+
+@pytest.fixture
+def replaying(page):
+    servers = []
+
+    def open_recording(path):
+        history = read_recording(path)
+        servers.append(Server(lambda: ReplayFeed(history)))
+        page.goto(servers[-1].url)
+
+    yield open_recording
+    servers.pop().close()
+
+
+def card(page, name):
+    return page.locator(".node", has=page.get_by_text(name, exact=True)).first
+
+
+def press(page, name, role="button"):
+    page.get_by_role(role, name=name, exact=True).click()
+
+
+def test_a_live_sort_stops_at_a_breakpoint_and_shows_the_robot_as_it_is(page, episode):
+    with Run("sort", "sim", scene=episode.scene, seed=3) as run:
+        page.goto(run.url)
+        expect(page.locator("#state")).to_have_text("Paused")
+        page.get_by_role("searchbox").fill("pickup")
+        press(page, "Breakpoint")
+        expect(page.locator("#source .here")).to_contain_text("PickUp: {object: $object")
+        expect(page.locator("#source > p")).to_contain_text("pick.yaml:")
+        page.get_by_label("Speed").select_option("Max")
+        press(page, "Resume")
+
+        expect(page.locator("#state")).to_have_text("Paused before PickUp")
+        expect(page.locator("#path")).to_contain_text("clear the table")
+        expect(card(page, "MeasureStiffness")).to_have_attribute("data-status", "SUCCESS")
+        expect(card(page, "MeasureStiffness")).to_contain_text("N/m, soft")
+        expect(page.locator("#inspector tr").first).to_have_text("inobject$objectobject 1")
+        expect(page.locator("#pads figure", has_text="thumb")).to_contain_text(" N")
+        expect(page.locator("#force")).to_contain_text(" N")
+        for canvas in ("#stage", "#plot", "#pads figure:last-child canvas"):
+            assert page.evaluate(COLOURS_IN, canvas) > 100
+        press(page, "Blackboard", "tab")
+        expect(page.locator("#panel tr", has_text="MeasureStiffness").first).to_be_visible()
+
+        press(page, "Next node")
+        expect(page.locator("#state")).to_have_text("Paused before PlanPlacements")
+        press(page, "Objects", "tab")
+        expect(page.locator("#panel tbody tr")).to_contain_text("{1, 0, -1}in the hand")
+        press(page, "Resume")
+        expect(page.locator("#state")).to_have_text("Succeeded")
+        assert run.result.referee == episode.result["referee"], "being watched changed nothing"
+
+
+def test_html_shows_as_text_and_a_forced_failure_gives_its_reason(page, write):
+    children = [
+        {"Set": {"name": MARKUP, "entry": "$text", "value": MARKUP}},
+        {"Log": {"message": "$text"}},
+        {"Running": {"name": f"{MARKUP}!"}},
+    ]
+    tree = write("<i>.yaml", json.dumps({"version": 1, "root": {"Sequence": children}}))
+    with Run(tree) as run:
+        page.goto(run.url)
+        press(page, "Step")
+        expect(card(page, "Log")).to_contain_text(MARKUP)
+        expect(page.locator("#path")).to_contain_text(MARKUP)
+        card(page, f"{MARKUP}!").click()
+        press(page, "Force failure")
+        press(page, "Resume")
+        expect(page.get_by_role("alert")).to_have_text(f"{MARKUP}!: forced to FAILURE in the viewer")
+        for tab in ("Node", "Blackboard", "Log", "Time"):
+            press(page, tab, "tab")
+            expect(page.get_by_role("tab", name=tab, selected=True)).to_be_visible()
+            expect(page.locator("#panel")).to_contain_text(MARKUP)
+            assert page.locator("img[src=x], b:text('bold'), h1 i").count() == 0
+
+
+def test_a_replay_jumps_to_each_failure_and_shows_the_time_in_each_node(page, write, replaying):
+    text = """
+        version: 1
+        root:
+          Sequence:
+            - Selector: [Timeout: {name: impatient, seconds: 1, child: Running}, Success]
+            - Wait: {seconds: 2}
+            - Failure: {reason: no more}
+    """
+    command("run", write("tree.yaml", text), "--cell", "mock", "--record", "run.mcap")
+    replaying(write("tree.yaml", text).with_name("run.mcap"))
+    expect(page.locator("#failure-count")).to_have_text("2 failures")
+    for button, time, reason in (
+        ("Next failure", "1.00 s", "impatient: Running was still running after 1 s"),
+        ("Next failure", "3.00 s", "Failure: no more"),
+        ("Previous failure", "1.00 s", "impatient: Running"),
+    ):
+        press(page, button)
+        expect(page.locator("#clock")).to_have_text(time)
+        expect(page.locator("#inspector .failed")).to_contain_text(reason)
+    page.get_by_role("slider").fill("2")
+    expect(page.locator("#clock")).to_have_text("2.00 s")
+    expect(card(page, "Wait")).to_have_attribute("data-status", "RUNNING")
+    press(page, "Time", "tab")
+    expect(page.locator("#panel tbody tr").first).to_contain_text("Wait2.00 s")
+    press(page, "Play")
+    expect(page.locator("#state")).to_have_text("Failed")
+
+
+def test_a_replay_draws_the_cell_in_light_and_dark_and_fits_the_window(page, episode, replaying):
+    replaying(episode.recording)
+    expect(page.locator("#labels span", has_text="rigid")).to_be_visible()
+    for scheme in ("dark", "light"):
+        page.emulate_media(color_scheme=scheme)
+        expect(page.locator("html")).to_have_css("color-scheme", scheme)
+        assert page.evaluate(COLOURS_IN, "#stage") > 100
+    size = page.evaluate("[document.body.scrollWidth, document.body.scrollHeight]")
+    assert size == [1280, 720]
+
+
+def test_a_plain_tree_of_a_thousand_nodes_is_followed_searched_folded_and_zoomed(page):
+    def branch(number):
+        leaves = [py_trees.behaviours.Success(f"leaf {number}.{n}") for n in range(9)]
+        return py_trees.composites.Sequence(f"branch {number}", True, leaves)
+
+    root = py_trees.composites.Sequence("root", True, [branch(n) for n in range(100)])
+    root.children[70].add_child(py_trees.behaviours.Running("busy"))
+    with attach(root) as viewer:
+        page.goto(viewer.url)
+        expect(page.locator(".node")).to_have_count(101)
+        expect(page.locator("#cell")).to_be_hidden()
+        root.tick_once()
+        expect(card(page, "busy")).to_be_in_viewport()
+        page.get_by_role("searchbox").fill("leaf 12.")
+        expect(page.locator("#matches")).to_have_text("1 of 9")
+        page.keyboard.press("Enter")
+        expect(page.locator(".node.selected")).to_contain_text("leaf 12.1")
+        expect(page.locator(".node.selected")).to_be_in_viewport()
+        card(page, "branch 12").locator(".fold").click()
+        expect(card(page, "leaf 12.1")).to_be_hidden()
+        width = card(page, "branch 12").bounding_box()["width"]
+        press(page, "Zoom in")
+        assert card(page, "branch 12").bounding_box()["width"] == pytest.approx(1.25 * width, 0.02)
+        press(page, "Expand all")
+        expect(page.locator(".node")).to_have_count(1002)
+        expect(card(page, "busy")).to_be_in_viewport()
+
+        page.goto(viewer.url.partition("?")[0])
+        expect(page.get_by_role("alert")).to_contain_text("with its token")
+        expect(page.locator("#play")).to_be_disabled()
+        expect(page.locator(".node")).to_have_count(0)
