@@ -7,7 +7,7 @@ demo: .venv/installed
 	$(BIN)/grasptree run sort
 
 test: .venv/installed
-	$(BIN)/pytest
+	$(BIN)/pytest $(PYTEST_FLAGS)
 
 lint: .venv/installed
 	$(BIN)/ruff check .
