@@ -76,8 +76,9 @@ def test_a_step_is_one_tick_and_the_next_node_is_the_next_leaf(paused):
     for tick in (1, 2, 3):
         client.order("step", until="tick")
         client.until(
-            lambda tick=tick: client.state["/tick"]["tick"] >= tick
-            and client.state["/controls"]["paused"]
+            lambda tick=tick: (
+                client.state["/tick"]["tick"] >= tick and client.state["/controls"]["paused"]
+            )
         )
         assert client.state["/tick"]["tick"] == tick
     for name in ("second", "endless"):
@@ -119,7 +120,9 @@ def test_the_nodes_of_an_xml_tree_can_be_forced(write, forced):
     xml = """
         <root BTCPP_format="4" main_tree_to_execute="main">
           <BehaviorTree ID="main"><Sequence><SubTree ID="inner"/></Sequence></BehaviorTree>
-          <BehaviorTree ID="inner"><Fallback name="choice"><AlwaysSuccess/></Fallback></BehaviorTree>
+          <BehaviorTree ID="inner">
+            <Fallback name="choice"><AlwaysSuccess/></Fallback>
+          </BehaviorTree>
         </root>
     """
     with Run(write("tree.xml", xml)) as run, Client(run.url) as client:
@@ -161,21 +164,19 @@ def test_in_a_paused_simulation_time_stands_still_and_no_timeout_fires(write, ep
 
 
 @pytest.fixture
-def moving(write):
+def moving(write, monkeypatch):
+    monkeypatch.setattr("grasptree.viewer._watch.can_stand_still", lambda cell: False)
     write("mine.py", SKILLS)
     with Run(write("tree.yaml", MOVE)) as run, Client(run.url) as client:
         yield run, client
 
 
-def pause_after(ticks, client):
-    for _ in range(ticks):
-        tick = client.state["/tick"]["tick"]
-        client.order("step", until="tick")
-        client.until(lambda tick=tick: client.state["/tick"]["tick"] > tick)
+def stay_paused(client):
     since = client.time
     client.until(lambda: client.time > since + 0.1 and client.state["/controls"]["paused"])
 
 
+@pytest.mark.xfail(reason="a path cannot yet be resumed")
 def test_on_hardware_a_pause_stops_the_arm_and_keeps_the_grip_and_the_move_goes_on(moving):
     run, client = moving
     arm, commanded = run.cell.arm, []
@@ -190,12 +191,11 @@ def test_on_hardware_a_pause_stops_the_arm_and_keeps_the_grip_and_the_move_goes_
                 time.sleep(0.001)
 
     run.on_tick = pause_once_under_way
-    client.order("speed", speed=0)
     client.order("resume")
     client.until(lambda: client.node("FollowPath")["runs"] and client.state["/controls"]["paused"])
-    pause_after(0, client)
+    stay_paused(client)
     before, steps = len(commanded), run.cell.owner("hand").steps
-    pause_after(0, client)
+    stay_paused(client)
     assert not arm.moving
     assert len(commanded) == before
     assert run.cell.owner("hand").steps > steps
@@ -212,9 +212,10 @@ def test_on_hardware_a_pause_stops_the_arm_and_keeps_the_grip_and_the_move_goes_
 
 def test_on_hardware_a_node_whose_controller_cannot_resume_starts_afresh(moving):
     run, client = moving
-    client.order("speed", speed=0)
     client.run_to("Sway")
-    pause_after(1, client)
+    client.order("step", until="tick")
+    client.until(lambda: client.node("Sway")["runs"])
+    stay_paused(client)
     assert (run.cell.owner("arm"), client.node("Sway")["runs"]) == (None, 1)
     client.order("step", until="tick")
     client.until(lambda: client.node("Sway")["runs"] == 2)

@@ -78,7 +78,7 @@ def test_a_live_sort_stops_at_a_breakpoint_and_shows_the_robot_as_it_is(page, ep
         page.goto(run.url)
         expect(page.locator("#state")).to_have_text("Paused")
         page.get_by_role("searchbox").fill("pickup")
-        press(page, "Breakpoint")
+        press(page.locator("#inspector"), "Breakpoint")
         expect(page.locator("#source .here")).to_contain_text("PickUp: {object: $object")
         expect(page.locator("#source > p")).to_contain_text("pick.yaml:")
         page.get_by_label("Speed").select_option("Max")
@@ -120,7 +120,9 @@ def test_html_shows_as_text_and_a_forced_failure_gives_its_reason(page, write):
         card(page, f"{MARKUP}!").click()
         press(page, "Force failure")
         press(page, "Resume")
-        expect(page.get_by_role("alert")).to_have_text(f"{MARKUP}!: forced to FAILURE in the viewer")
+        expect(page.get_by_role("alert")).to_have_text(
+            f"{MARKUP}!: forced to FAILURE in the viewer"
+        )
         for tab in ("Node", "Blackboard", "Log", "Time"):
             press(page, tab, "tab")
             expect(page.get_by_role("tab", name=tab, selected=True)).to_be_visible()

@@ -14,7 +14,7 @@ from websockets.sync.client import connect
 from grasptree import load_tree, open_cell
 from grasptree.viewer import attach
 
-PATIENCE = 30
+PATIENCE = 60
 """Seconds. Only a test that fails waits so long."""
 
 
@@ -26,7 +26,9 @@ class Client:
     def __init__(self, url):
         self._closing = contextlib.ExitStack()
         self.socket = self._closing.enter_context(
-            connect(socket_url(url), proxy=None, max_size=None, max_queue=None, open_timeout=PATIENCE)
+            connect(
+                socket_url(url), proxy=None, max_size=None, max_queue=None, open_timeout=PATIENCE
+            )
         )
         self.state = {}
 

@@ -13,6 +13,11 @@ _COMING_TO_REST = 0.5
 """Seconds that an arm is given to brake, before its motion goes on from where it stands."""
 
 
+def can_stand_still(cell: Cell) -> bool:
+    """Whether nothing moves in a cell unless it is advanced."""
+    return {cell._config.arm.driver, cell._config.hand.driver} <= {"sim", "mock"}
+
+
 @contextlib.contextmanager
 def arm_stopped(cell: Cell, root: Behaviour, idle: Callable[[], None]) -> Iterator[None]:
     """Take the arm from its controller for a while. Every other controller keeps its device.

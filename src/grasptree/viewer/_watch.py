@@ -21,7 +21,7 @@ from grasptree.viewer._entries import Entries
 from grasptree.viewer._messages import VERSION, Data
 from grasptree.viewer._outline import outline
 from grasptree.viewer._probe import Probe
-from grasptree.viewer._standstill import arm_stopped
+from grasptree.viewer._standstill import arm_stopped, can_stand_still
 from grasptree.viewer._state import LiveState
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ class Watch:
         from grasptree.viewer._feeds import LiveFeed
         from grasptree.viewer._server import Server
 
-        speeds = () if self._cell is None else SPEEDS if self._moves_by("sim", "mock") else (1,)
+        speeds = () if self._cell is None else SPEEDS if can_stand_still(self._cell) else (1,)
         state = LiveState()
         controls = Controls(lambda shown: state.write(0, "/controls", shown), speeds, paused)
         self._controls, self._probe.wanted = controls, controls.wants
@@ -118,13 +118,9 @@ class Watch:
         self._look(thorough=False)
         self._controls.tick_ends()
 
-    def _moves_by(self, *drivers: str) -> bool:
-        assert self._cell is not None
-        return {self._cell._config.arm.driver, self._cell._config.hand.driver} <= {*drivers}
-
     def _pause(self) -> None:
         cell, controls = self._cell, self._controls
-        if cell is None or self._moves_by("sim"):
+        if cell is None or can_stand_still(cell):
             self._look(thorough=True)
             controls.wait_while_paused()
             return
