@@ -1,18 +1,27 @@
 """`grasptree segment`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
-from grasptree.cli._common import FAILED, JsonOption, SeedOption, console, print_json, replacing
+from grasptree.cli._common import (
+    FAILED,
+    JsonOption,
+    SeedOption,
+    complain,
+    console,
+    print_json,
+    replacing,
+)
+from grasptree.errors import InputError
 
 if TYPE_CHECKING:
     from grasptree._values import Box
 
 
 def segment(
-    cloud: Annotated[Path, typer.Argument(help="A PCD or PLY file, or a 16-bit depth PNG.")],
+    cloud: Annotated[Path, typer.Argument(help="A PCD, PLY, XYZ or NPY file, or a depth PNG.")],
     labels: Annotated[
         Path | None, typer.Option(metavar="OUT.npy", help="Write each point's object, or 0.")
     ] = None,
@@ -29,6 +38,25 @@ def segment(
     max_range: Annotated[
         float, typer.Option(help="Leave out points farther away, in metres.")
     ] = 3.0,
+    colour: Annotated[
+        Path | None,
+        typer.Option(
+            "--colour",
+            "--color",
+            metavar="IMAGE",
+            help="A PNG or JPEG with a pixel for each point.",
+        ),
+    ] = None,
+    method: Annotated[
+        str,
+        typer.Option(
+            metavar="convex|euclidean",
+            help="Tell apart objects that touch, or only cluster by distance, as Ji et al. do.",
+        ),
+    ] = "convex",
+    viewpoint: Annotated[
+        str, typer.Option(metavar="X,Y,Z", help="Where the camera was in the cloud, in metres.")
+    ] = "0,0,0",
     seed: SeedOption = 0,
     as_json: JsonOption = False,
 ) -> int:
@@ -37,20 +65,23 @@ def segment(
 
     from grasptree import skills
     from grasptree._files import Place
+    from grasptree.skills import SegmentSettings
+    from grasptree.skills._clouds.read import read_scan, typical_range
     from grasptree.skills._perception.picture import draw
 
     for output in (labels, picture):
-        if output and output.resolve() == cloud.resolve():
+        if output and output.resolve() in (cloud.resolve(), colour and colour.resolve()):
             raise Place(str(output)).error("this would replace the cloud itself.")
-    settings = skills.SegmentSettings(max_range=max_range)
-    points = skills.read_cloud(cloud, intrinsics=intrinsics, unit=unit)
-    found = skills.segment(points, settings, seed=seed)
+    settings = SegmentSettings(method=cast(Any, method.lower()), max_range=max_range)
+    eye = _position(viewpoint)
+    points, colours = read_scan(cloud, intrinsics=intrinsics, unit=unit, colour=colour)
+    found = skills.segment(points, settings, seed=seed, colours=colours, viewpoint=eye)
     if labels:
         with replacing(labels) as file:
             np.save(file, found.labels)
     if picture:
         with replacing(picture) as file:
-            draw(points, found).save(file, "PNG")
+            draw(points, found, colours, eye).save(file, "PNG")
 
     counts = np.bincount(found.labels).tolist()
     objects = [
@@ -69,7 +100,20 @@ def segment(
         _print_table(objects)
     else:
         print(f"No {'table' if found.table is None else 'objects'} within {max_range:g} m.")
+    if typical_range(points, eye) > max_range:
+        complain(
+            f"{cloud}: most points are over {max_range:g} m away, and were left out. "
+            "Raise --max-range, or give the file's --unit."
+        )
     return 0 if objects else FAILED
+
+
+def _position(text: str) -> tuple[float, float, float]:
+    try:
+        x, y, z = map(float, text.split(","))
+    except ValueError:
+        raise InputError(f"--viewpoint: expected the three numbers X,Y,Z, not {text!r}.") from None
+    return x, y, z
 
 
 def _box(box: "Box") -> dict[str, Any]:

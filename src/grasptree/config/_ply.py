@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from grasptree.config._records import Field, RecordFile
+from grasptree.config._records import Field, RecordFile, Scan
 from grasptree.config._yaml import describe
 
 _BYTE_ORDERS = {"ascii": "=", "binary_little_endian": "<", "binary_big_endian": ">"}
@@ -31,7 +31,7 @@ class _Element:
     """For each field that is a list, the type of its length."""
 
 
-def read_ply(file: RecordFile) -> np.ndarray:
+def read_ply(file: RecordFile) -> Scan:
     return _vertices(file, *_header(file))
 
 
@@ -47,7 +47,7 @@ def read_ply_mesh(file: RecordFile) -> tuple[np.ndarray, np.ndarray]:
             )
     except (ValueError, IndexError, OverflowError):
         raise file.place.error("the faces are cut short, or damaged.") from None
-    return _vertices(file, elements, is_text), polygons.astype(int).reshape(-1, 3)
+    return _vertices(file, elements, is_text).points, polygons.astype(int).reshape(-1, 3)
 
 
 def _header(file: RecordFile) -> tuple[list[_Element], bool]:
@@ -94,7 +94,7 @@ def _size(elements: list[_Element]) -> int:
     return sum(element.count * field.size for element in elements for field in element.fields)
 
 
-def _vertices(file: RecordFile, elements: list[_Element], is_text: bool) -> np.ndarray:
+def _vertices(file: RecordFile, elements: list[_Element], is_text: bool) -> Scan:
     *before, vertices = _up_to("vertex", elements, is_text, file)
     if vertices.lengths:
         raise file.place.error("list properties of vertices are not supported.")

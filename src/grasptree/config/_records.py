@@ -4,14 +4,32 @@ import io
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from grasptree._files import Place, decode, wide_encoding
+from grasptree._files import MEGABYTE, Place, decode, wide_encoding
 from grasptree.config._yaml import describe
 
+MAX_BYTES = 512 * MEGABYTE
 MAX_POINTS = 20_000_000
 _MAX_HEADER_LINES = 1000
+_COLOUR_FIELDS = (
+    ("red", "green", "blue"),
+    ("r", "g", "b"),
+    ("diffuse_red", "diffuse_green", "diffuse_blue"),
+    ("rgb",),
+    ("rgba",),
+)
+
+
+class Scan(NamedTuple):
+    """A cloud as a file has it."""
+
+    points: np.ndarray
+    """N x 3. Missing points stay in their places, as NaN or zero."""
+    colours: np.ndarray | None = None
+    """N x 3 bytes of red, green and blue, if there are any."""
 
 
 @dataclass(frozen=True)
@@ -58,31 +76,22 @@ class RecordFile:
             raise self.place.error(f"{word[:20]} is more than the limit of {MAX_POINTS} points.")
         return int(word)
 
-    def coordinates(self, fields: Sequence[Field]) -> list[int]:
-        """The indices of the x, y and z fields."""
-        names = [field.name for field in fields]
-        for axis in "xyz":
-            if axis not in names or not fields[names.index(axis)].count:
-                raise self.place.error(f"the points have no {axis}, only: {' '.join(names)}.")
-        return [names.index(axis) for axis in "xyz"]
-
-    def binary(self, fields: Sequence[Field], count: int, skip: int = 0) -> np.ndarray:
+    def binary(self, fields: Sequence[Field], count: int, skip: int = 0) -> Scan:
         starts = np.cumsum([0, *(field.size for field in fields)]).tolist()
-        indices, body = self.coordinates(fields), self.body[skip:]
+        indices, body = wanted(fields, self.place), self.body[skip:]
         if len(body) < count * starts[-1]:
             raise self.cut_short(len(body) // starts[-1], count)
         if not count:
-            return np.zeros((0, 3))
-        return stack(
+            return Scan(np.zeros((0, 3)))
+        return as_scan(
             [np.ndarray(count, fields[i].dtype, body, starts[i], starts[-1]) for i in indices]
         )
 
-    def text(
-        self, fields: Sequence[Field], count: int, skip: int = 0, more: bool = False
-    ) -> np.ndarray:
+    def text(self, fields: Sequence[Field], count: int, skip: int = 0, more: bool = False) -> Scan:
         """`skip` rows come before the points, and `more` says whether others may follow them."""
         starts = np.cumsum([0, *(field.count for field in fields)]).tolist()
-        columns = [starts[index] for index in self.coordinates(fields)]
+        indices = wanted(fields, self.place)
+        columns = [starts[index] for index in indices]
         lines = bytes(self.body).rstrip(b"\x1a\0").decode("latin-1").split("\n")
         numbered = [number for number, line in enumerate(lines) if line.strip()][skip:]
         if len(numbered) < count:
@@ -97,21 +106,46 @@ class RecordFile:
                 table = np.loadtxt(text, usecols=[*columns, starts[-1] - 1], ndmin=2, comments=None)
         except ValueError as error:
             for number, row in zip(numbered, rows, strict=False):
-                if cause := _row_problem(row.split(), starts[-1]):
+                if cause := row_problem(row.split(), starts[-1]):
                     raise Place(self._source, self._line + 1 + number).error(cause) from None
             raise self.place.error(f"the points cannot be read: {error}") from None
-        return table[:, :3]
+        values = list(table.T[:-1])
+        if len(values) == 4:  # A packed colour is in the bits of the type that it was printed from.
+            with np.errstate(invalid="ignore", over="ignore"):
+                values[3] = values[3].astype(fields[indices[3]].dtype)
+        return as_scan(values)
 
     def cut_short(self, found: int, announced: int) -> Exception:
         return self.place.error(f"the file is cut short: it has {found} of {announced} points.")
 
 
-def stack(columns: Sequence[np.ndarray]) -> np.ndarray:
+def wanted(fields: Sequence[Field], place: Place) -> list[int]:
+    """The indices of the x, y and z fields, and then of those of the colour."""
+    names = [field.name if field.count else "" for field in fields]
+    for axis in "xyz":
+        if axis not in names:
+            raise place.error(f"the points have no {axis}, only: {' '.join(names)[:200]}.")
+    colour = next((each for each in _COLOUR_FIELDS if set(each) <= set(names)), ())
+    if len(colour) == 1 and fields[names.index(colour[0])].dtype.itemsize != 4:
+        colour = ()
+    return [names.index(name) for name in ("x", "y", "z", *colour)]
+
+
+def as_scan(columns: Sequence[np.ndarray]) -> Scan:
+    """From x, y and z, and then a packed colour, or three channels of 1, 255 or 65535 at most."""
     with np.errstate(invalid="ignore"):  # Some writers mark missing points with a signalling NaN.
-        return np.column_stack(columns).astype(float)
+        points = np.column_stack(columns[:3]).astype(float, copy=False)
+        if len(columns) == 3:
+            return Scan(points)
+        if len(columns) == 4:
+            packed = columns[3].astype(columns[3].dtype.newbyteorder("<"))
+            return Scan(points, packed.view(np.uint8).reshape(-1, 4)[:, 2::-1])
+        channels = np.nan_to_num(np.column_stack(columns[3:]).astype(float)).clip(0, 65535)
+    full = next(limit for limit in (1, 255, 65535) if channels.max(initial=0) <= limit)
+    return Scan(points, np.rint(channels * (255 / full)).astype(np.uint8))
 
 
-def _row_problem(words: list[str], expected: int) -> str | None:
+def row_problem(words: list[str], expected: int) -> str | None:
     for word in words:
         try:
             float(word.replace("_", "?"))

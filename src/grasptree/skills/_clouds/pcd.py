@@ -5,7 +5,7 @@ import struct
 import numpy as np
 
 from grasptree._files import MEGABYTE, Place, suggest
-from grasptree.config._records import Field, RecordFile, stack
+from grasptree.config._records import Field, RecordFile, Scan, as_scan, wanted
 from grasptree.config._yaml import describe
 
 _KEYS = ("version", "fields", "size", "type", "count", "width", "height", "viewpoint", "points")
@@ -13,7 +13,7 @@ _ENCODINGS = ("ascii", "binary", "binary_compressed")
 _MAX_UNPACKED = 1024 * MEGABYTE
 
 
-def read_pcd(file: RecordFile) -> np.ndarray:
+def read_pcd(file: RecordFile) -> Scan:
     words: dict[str, list[str]] = {}
     numbers: dict[str, list[int]] = {}
     places: dict[str, Place] = {}
@@ -67,13 +67,13 @@ def _fields(
     return fields
 
 
-def _unpack(file: RecordFile, fields: list[Field], count: int) -> np.ndarray:
+def _unpack(file: RecordFile, fields: list[Field], count: int) -> Scan:
     """The data is one LZF block, and holds each field for all points before the next field."""
     import lzf
 
-    indices, body = file.coordinates(fields), file.body
+    indices, body = wanted(fields, file.place), file.body
     if not count:
-        return np.zeros((0, 3))
+        return Scan(np.zeros((0, 3)))
     packed, unpacked = struct.unpack("<II", body[:8]) if len(body) >= 8 else (1, 0)
     if len(body) < 8 + packed:
         raise file.place.error("the file is cut short inside its compressed points.")
@@ -88,7 +88,7 @@ def _unpack(file: RecordFile, fields: list[Field], count: int) -> np.ndarray:
         data = None
     if data is None or len(data) != unpacked:
         raise file.place.error("the compressed points are damaged.")
-    return stack(
+    return as_scan(
         [
             np.ndarray(count, fields[i].dtype, data, count * sum(sizes[:i]), sizes[i])
             for i in indices

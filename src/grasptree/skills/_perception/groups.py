@@ -13,15 +13,21 @@ class Groups:
         self.of_patch = np.arange(len(patches))
         self.sizes = patches.sizes.copy()
         """In voxels. A group that has joined another has none."""
-        self.is_vessel = np.zeros(len(patches), bool)
+        self.hollow = np.zeros(len(patches))
+        """How many of those are the inside of a vessel."""
         self._ahead = patches.ahead.copy()
+
+    @property
+    def is_vessel(self) -> np.ndarray:
+        """A smaller hollow is only a dent."""
+        return self.hollow > self.sizes / 5
 
     def join(self, kept: int, other: int) -> None:
         if kept != other:
             self.of_patch[self.of_patch == other] = kept
             self.sizes[kept] += self.sizes[other]
             self.sizes[other] = 0
-            self.is_vessel[kept] |= self.is_vessel[other]
+            self.hollow[kept] += self.hollow[other]
             self._ahead[kept] |= self._ahead[other]
 
     def conflict(self, a: int, b: int) -> float:

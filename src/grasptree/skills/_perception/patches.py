@@ -103,7 +103,9 @@ class Patches:
     def ahead(self) -> np.ndarray:
         """Bit k of [a, b] says that sample k of b is in front of a, so no convex solid has both."""
         axes = self.axes.copy()
-        axes[:, 1:] *= (_WARP + self.tolerances[:, None] / (4 * self.spreads[:, 1:]))[..., None]
+        # A camera's errors are alike in some sixteen voxels together, and never wholly cancel.
+        doubt = self.tolerances / np.sqrt(np.minimum(self.sizes / 16, 16))
+        axes[:, 1:] *= (_WARP + doubt[:, None] / self.spreads[:, 1:])[..., None]
         marks = np.zeros((len(self), len(self)), np.uint32)
         margins = self.tolerances
         _compiled.mark_ahead(self.centres, axes, margins, self.samples, _LARGEST_OBJECT, marks)

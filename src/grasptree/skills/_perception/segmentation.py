@@ -3,7 +3,7 @@
 import functools
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, get_args
 
 import numpy as np
@@ -21,6 +21,7 @@ Method = Literal["convex", "euclidean"]
 
 _LONGEST_RANGE = 100.0
 """Metres. With a longer one, the voxels' numbers could overflow."""
+_TOUCH = 0.005
 _MOST_HIDDEN = 0.25
 """If more of a cloud is hidden from its viewpoint, no one camera took it from there."""
 
@@ -41,7 +42,7 @@ class SegmentSettings:
     gap: float = 0.009
     """Points farther apart than this are not neighbours."""
     fewest_voxels: int = 30
-    """About a thimble. Smaller clusters are noise."""
+    """About a thimble. Smaller clusters are noise. `convex` needs more beyond a metre, as noise grows."""
 
     def __post_init__(self) -> None:
         if self.method not in get_args(Method):
@@ -60,16 +61,30 @@ class SegmentedObject:
     points: np.ndarray
     """One for each voxel."""
     _table_in_cloud: np.ndarray
+    _number: int
+    _scene: np.ndarray = field(repr=False)
+    """The voxels of all objects in the table's frame, and their numbers, sorted by x."""
 
     @functools.cached_property
     def box(self) -> Box:
-        """The smallest box round it that stands on the table."""
-        return fit_box(self._in_table, floor=0.0).moved(self._table_in_cloud)
+        """The smallest upright box round it, down to the table or to an object beneath it."""
+        return fit_box(self._in_table, self._floor).moved(self._table_in_cloud)
 
     @functools.cached_property
     def parts(self) -> list[Box]:
         """Its decomposition into boxes, the highest first."""
-        return [box.moved(self._table_in_cloud) for box in decompose(self._in_table, floor=0.0)]
+        return [box.moved(self._table_in_cloud) for box in decompose(self._in_table, self._floor)]
+
+    @functools.cached_property
+    def _floor(self) -> float:
+        points, scene = self._in_table, self._scene
+        lowest, x = points[:, 2].min(), points[:, 0]
+        near = scene[slice(*scene[:, 0].searchsorted([x.min() - _TOUCH, x.max() + _TOUCH]))]
+        near = near[(near[:, 3] != self._number) & (near[:, 2] < lowest + _TOUCH), :3]
+        if lowest < 3 * _TOUCH or not len(near):
+            return 0.0
+        beneath = near[fit_box(points, floor=0.0).contains(near, _TOUCH)]
+        return float(min(lowest, beneath[:, 2].max(initial=0)))
 
     @property
     def _in_table(self) -> np.ndarray:
@@ -151,36 +166,47 @@ def segment_from(
     if len(unknown) < max(settings.fewest_voxels, 1):
         return Segmentation(labels, [], table)
 
-    def sum_by_voxel(values: np.ndarray) -> np.ndarray:
-        return np.column_stack([np.bincount(voxel_of, each)[unknown] for each in values])
+    in_table = transform(inverse(table_in_cloud), voxels[unknown])
 
-    clusters = None
+    def mean_by_voxel(rows: np.ndarray) -> np.ndarray:
+        sums = np.column_stack([np.bincount(voxel_of, row) for row in rows])
+        return (sums / np.bincount(voxel_of)[:, None])[unknown]
+
+    sees_through = None
     if settings.method == "convex":
+        sees_through = cameras.sees_through or _sight(points, cameras, voxels, table, settings)
+    if sees_through is None:
+        clusters, weights = euclidean_clusters(in_table, settings.gap), np.ones(len(unknown))
+    else:
+        from grasptree.skills._perception.solids import separate
+
         camera_of = np.cumsum(cameras.counts).searchsorted(above, "right")
-        votes = sum_by_voxel(camera_of == np.arange(len(cameras.counts))[:, None])
-        eyes = cameras.positions[votes.argmax(axis=1)]
-        sees_through = cameras.sees_through or _sight(points, eyes[0], voxels, table, settings)
-        if sees_through:
-            clusters = _solids(voxels[unknown], eyes, sees_through, table_in_cloud, settings.gap)
-        if clusters is not None and colours is not None:
-            tints = np.nan_to_num(colours[above].T).clip(0, 255)
-            tints = sum_by_voxel(tints) / votes.sum(axis=1, keepdims=True)
-            in_table = transform(inverse(table_in_cloud), voxels[unknown])
+        shares = mean_by_voxel(camera_of == np.arange(len(cameras.counts))[:, None])
+        eyes = transform(inverse(table_in_cloud), cameras.positions)[shares.argmax(axis=1)]
+        clusters = separate(
+            in_table, eyes, settings.gap, lambda at: sees_through(transform(table_in_cloud, at))
+        )
+        weights = 1 / np.maximum(((in_table - eyes) ** 2).sum(axis=1), 1)
+        if colours is not None:
+            tints = mean_by_voxel(np.nan_to_num(colours[above].T).clip(0, 255))
             clusters = split_by_colour(in_table, tints, clusters)
-    if clusters is None:
-        clusters = euclidean_clusters(voxels[unknown], settings.gap)
 
     numbers = np.zeros(len(voxels), np.int32)
-    numbers[unknown] = _number_by_size(clusters, settings.fewest_voxels)
+    numbers[unknown] = kept = _number_by_size(clusters, in_table[:, 2], weights, settings)
     labels[above] = numbers[voxel_of]
+    scene = np.column_stack([in_table, kept])[kept > 0]
+    scene = np.asfortranarray(scene[scene[:, 0].argsort()])
     members = [each for each in members_of(numbers) if numbers[each[0]]]
-    objects = [SegmentedObject(voxels[each], table_in_cloud) for each in members]
+    objects = [
+        SegmentedObject(voxels[each], table_in_cloud, number, scene)
+        for number, each in enumerate(members, 1)
+    ]
     return Segmentation(labels, objects, table)
 
 
 def _sight(
     points: np.ndarray,
-    viewpoint: np.ndarray,
+    camera: Cameras,
     voxels: np.ndarray,
     table: np.ndarray,
     settings: SegmentSettings,
@@ -188,39 +214,27 @@ def _sight(
     """Which points one camera saw through. None if the cloud cannot be the view of one."""
     from grasptree.skills._perception.sight import Sight
 
+    [viewpoint] = camera.positions
     if viewpoint @ table[:3] + table[3] > 5 * settings.table_tolerance:
         sight = Sight(points, viewpoint, voxels, settings.voxel)
         if sight.hides(voxels).mean() <= _MOST_HIDDEN:
             return sight.sees_through
     warnings.warn(
-        "the cloud is not one camera's view from its viewpoint, so objects that touch stay one.",
+        "no one camera at the viewpoint could have seen this cloud, so objects that touch stay "
+        "one. If it is one camera's view from elsewhere, give the viewpoint.",
         stacklevel=4,
     )
     return None
 
 
-def _solids(
-    voxels: np.ndarray,
-    eyes: np.ndarray,
-    sees_through: Callable[[np.ndarray], np.ndarray],
-    table_in_cloud: np.ndarray,
-    gap: float,
+def _number_by_size(
+    clusters: np.ndarray, heights: np.ndarray, weights: np.ndarray, settings: SegmentSettings
 ) -> np.ndarray:
-    from grasptree.skills._perception.solids import separate
-    from grasptree.skills._perception.surface import Surface, link
-
-    to_table = inverse(table_in_cloud)
-    in_table, clusters = transform(to_table, voxels), np.zeros(len(voxels), int)
-    order, graph = link(in_table, gap)
-    surface = Surface.of(in_table[order], graph, transform(to_table, eyes[order]))
-    clusters[order] = separate(surface, lambda at: sees_through(transform(table_in_cloud, at)))
-    return clusters
-
-
-def _number_by_size(clusters: np.ndarray, fewest: int) -> np.ndarray:
-    """From 1 for the largest, and 0 for those that are too small."""
+    """From 1 for the largest. 0 for noise, and for where a warped table just clears its plane."""
     sizes = np.bincount(clusters)
-    largest_first = np.argsort(-sizes, kind="stable")[: (sizes >= max(fewest, 1)).sum()]
+    sizes *= np.bincount(clusters, heights) > 1.2 * settings.table_tolerance * sizes
+    sizes *= np.bincount(clusters, weights) >= settings.fewest_voxels
+    largest_first = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
     numbers = np.zeros(len(sizes), np.int32)
     numbers[largest_first] = np.arange(1, len(largest_first) + 1)
     return numbers[clusters]

@@ -7,19 +7,19 @@ from collections.abc import Callable
 
 import numpy as np
 
+from grasptree.skills._perception.clouds import members_of
 from grasptree.skills._perception.flush import cut_flush_faces
 from grasptree.skills._perception.groups import Groups
 from grasptree.skills._perception.ledges import cut_at_ledges
 from grasptree.skills._perception.patches import find_patches
-from grasptree.skills._perception.surface import Surface, spread_directions
+from grasptree.skills._perception.surface import Surface, link, spread_directions
 from grasptree.skills._perception.vessels import complete, find_vessels
 
 SeesThrough = Callable[[np.ndarray], np.ndarray]
 """Which of some points a camera has shown to be empty. What is hidden is not."""
 
-_CONFLICT = 0.15
+_CONFLICT = 0.2
 """The share of one part of a convex object that may stand out in front of another."""
-_CONFLICT_APART = 0.1
 _WIDEST_HIDDEN = 0.2
 """Metres of an object that may be hidden between two parts of it."""
 _GENTLE = np.radians(35)
@@ -30,6 +30,10 @@ _NECK = 15
 """Links for each voxel across a group. A shorter border is no more than a touch."""
 _SCRAP = 100
 """Voxels, or 16 square centimetres."""
+_SPECK = 12
+"""Voxels. Fewer are not worth finding an owner for."""
+_STANDING = 0.015
+_STRAY_GAP = 0.02
 _BULGE = 0.003
 """Metres by which the faces of a solid are, on average, in front of its middle."""
 _MARGIN = 0.004
@@ -38,8 +42,20 @@ _OVERLAP = 0.25
 _DIRECTIONS = spread_directions(100)
 
 
-def separate(surface: Surface, sees_through: SeesThrough) -> np.ndarray:
-    """For each voxel, a number that it shares with the others of its object."""
+def separate(
+    voxels: np.ndarray, eyes: np.ndarray, gap: float, sees_through: SeesThrough
+) -> np.ndarray:
+    """For each voxel, a number that it shares with the others of its object.
+
+    `eyes` has, for each voxel, the position of the camera that saw it.
+    """
+    order, graph = link(voxels, gap)
+    labels = np.zeros(len(voxels), int)
+    labels[order] = _separate(Surface.of(voxels[order], graph, eyes[order]), sees_through)
+    return labels
+
+
+def _separate(surface: Surface, sees_through: SeesThrough) -> np.ndarray:
     patches = find_patches(surface)
     if not len(patches):
         return surface.graph.flood(patches.labels)
@@ -55,7 +71,7 @@ def separate(surface: Surface, sees_through: SeesThrough) -> np.ndarray:
     _join_overlapping(groups)
     _join_scraps(groups)
     labels = surface.graph.flood(np.append(groups.of_patch, -1)[patches.labels])
-    return cut_at_ledges(surface, labels)
+    return cut_at_ledges(surface, _join_strays(surface.points, labels))
 
 
 def _join_convex(groups: Groups) -> None:
@@ -65,11 +81,11 @@ def _join_convex(groups: Groups) -> None:
     sureness *= origins[borders.first] != origins[borders.second]
     order = np.argsort(-sureness, kind="stable")
     pairs = np.column_stack([borders.first, borders.second])[order].tolist()
-    for limit in (_CONFLICT / 3, _CONFLICT):
+    for limit in (_CONFLICT / 4, _CONFLICT):
         refused = set()
         for first, second in pairs:
             a, b = groups.of_patch[first], groups.of_patch[second]
-            if a == b or (a, b) in refused or groups.is_vessel[a] or groups.is_vessel[b]:
+            if a == b or (a, b) in refused or groups.hollow[a] or groups.hollow[b]:
                 continue
             if groups.conflict(a, b) < limit:
                 groups.join(a, b)
@@ -97,12 +113,12 @@ def _join_hidden(groups: Groups, sees_through: SeesThrough) -> None:
     numbers = np.flatnonzero((groups.sizes >= _SCRAP / 3) & ~groups.is_vessel)
     if len(numbers) < 2:
         return
-    pairs = numbers[np.argwhere(np.triu(groups.conflicts(numbers) < _CONFLICT_APART, 1))]
+    pairs = numbers[np.argwhere(np.triu(groups.conflicts(numbers) < _CONFLICT, 1))]
     samples = {number: groups.samples(number) for number in np.unique(pairs)}
     gaps = [np.linalg.norm(samples[a][::2, None] - samples[b][::2], axis=2).min() for a, b in pairs]
     for gap, pair in sorted(zip(gaps, pairs.tolist(), strict=True)):
         a, b = groups.of_patch[pair]
-        if gap > _WIDEST_HIDDEN or a == b or groups.conflict(a, b) >= _CONFLICT_APART:
+        if gap > _WIDEST_HIDDEN or a == b or groups.conflict(a, b) >= _CONFLICT:
             continue
         starts, ends = groups.samples(a), groups.samples(b)
         ends = ends[np.arange(len(ends)) * 27 % len(ends)]  # So that the lines cross.
@@ -141,6 +157,35 @@ def _join_scraps(groups: Groups) -> None:
             if touching.any() and (size < _SCRAP or not _is_solid(groups, number)):
                 other = np.bincount((a + b - number)[touching], borders.length[touching]).argmax()
                 groups.join(other, number)
+
+
+def _join_strays(points: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """A scrap in mid-air is part of something near, to which the camera missed its join."""
+    labels, sizes = labels.copy(), np.bincount(labels)
+    slight = np.flatnonzero((sizes[labels] >= _SPECK) & (sizes[labels] < 2 * _SCRAP))
+    strays = [slight[each] for each in members_of(labels[slight])]
+    strays = [each for each in strays if points[each, 2].min() > _STANDING]
+    if not strays:
+        return labels
+    order = points[:, 0].argsort()
+    along = points[order, 0]
+    for stray in sorted(strays, key=len):
+        own, number = points[stray], labels[stray[0]]
+        low, high = own.min(axis=0) - _STRAY_GAP, own.max(axis=0) + _STRAY_GAP
+        near = order[slice(*along.searchsorted([low[0], high[0]]))]
+        near = near[(labels[near] != number) & (sizes[labels[near]] >= sizes[number])]
+        near = near[((points[near] > low) & (points[near] < high)).all(axis=1)]
+        gaps = np.linalg.norm(points[near, None] - own[:: len(own) // 16 + 1], axis=2).min(axis=1)
+        if len(near) and gaps.min() < _STRAY_GAP and not _rests(own, points[near]):
+            other = labels[near[gaps.argmin()]]
+            sizes[other] += sizes[number]
+            labels[slight[labels[slight] == number]] = other
+    return labels
+
+
+def _rests(points: np.ndarray, others: np.ndarray) -> bool:
+    """Whether points are enough for a small object, and stand on top of the others."""
+    return len(points) >= _SCRAP and np.median(others[:, 2]) < points[:, 2].min() + _MARGIN
 
 
 def _is_solid(groups: Groups, number: int) -> bool:

@@ -105,7 +105,7 @@ def find_vessels(groups: Groups) -> list[Vessel]:
     vessels = []
     for hollow in np.flatnonzero(np.bincount(hollows) >= _FEWEST_FACETS):
         if vessel := _as_vessel(groups, np.flatnonzero(hollows == hollow)):
-            groups.is_vessel[vessel.facets] = True
+            groups.hollow[vessel.facets] = groups.sizes[vessel.facets]
             for facet in vessel.facets:
                 groups.join(vessel.facets[0], facet)
             vessels.append(vessel)

@@ -1,16 +1,18 @@
-"""16-bit depth images, and the files in which their cameras' intrinsics come."""
+"""Depth images, colour images to go with them, and the files of their cameras' intrinsics."""
 
+import contextlib
 import io
 import math
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from grasptree._files import Place
+from grasptree._files import Place, read_bytes
 from grasptree._values import Intrinsics
-from grasptree.config._records import MAX_POINTS
+from grasptree.config._records import MAX_BYTES, MAX_POINTS
 from grasptree.config._yaml import read_yaml, scalar
 from grasptree.errors import InputError
 
@@ -18,10 +20,24 @@ _BESIDE = ("intrinsics.json", "camera.json", "index.json", "scene_camera.json")
 _MILLIMETRE = 0.001
 
 
-def read_depth_png(
-    contents: bytes, path: Path, intrinsics: str | Path | None, unit: float | None
+def read_depth_png(contents: bytes, path: Path) -> np.ndarray:
+    place = Place(str(path))
+    with _opened(contents, place, ["PNG"]) as image:
+        if not image.mode.startswith("I"):
+            raise place.error(f"a depth image is 16-bit grey, and this one is {image.mode!r}.")
+        return np.asarray(image)
+
+
+def read_colour_image(path: Path) -> np.ndarray:
+    """Rows of pixels, each of red, green and blue."""
+    with _opened(read_bytes(path, MAX_BYTES), Place(str(path)), ["PNG", "JPEG"]) as image:
+        return np.asarray(image.convert("RGB"))
+
+
+def back_project(
+    depth: np.ndarray, path: Path, intrinsics: str | Path | None, unit: float | None
 ) -> np.ndarray:
-    depth = _pixels(contents, Place(str(path)))
+    """A point for each pixel. By default whole numbers are millimetres, and others metres."""
     camera, source = _camera(path, intrinsics)
     height, width = depth.shape
     size = camera.get("width", width), camera.get("height", height)
@@ -29,27 +45,28 @@ def read_depth_png(
         cause = f"these intrinsics are for {size[0]}x{size[1]} pixels; {path} has {width}x{height}."
         raise source.error(cause)
     numbers = [camera[key] for key in ("fx", "fy", "cx", "cy")]
-    numbers.append(camera.get("depth_unit_m", _MILLIMETRE) if unit is None else unit)
+    usual = 1 if depth.dtype.kind == "f" else camera.get("depth_unit_m", _MILLIMETRE)
+    numbers.append(usual if unit is None else unit)
     are_finite = all(type(number) in (int, float) and math.isfinite(number) for number in numbers)
     if not are_finite or min(numbers[:2]) < 1 or not 0 < numbers[4] <= 1:
         raise source.error("fx, fy, cx and cy must be pixels, and the depth unit at most 1 m.")
-    return Intrinsics(width, height, *numbers[:4]).rays * (numbers[4] * depth.reshape(-1, 1))
+    with np.errstate(invalid="ignore", over="ignore"):  # Missing depth may be infinite.
+        return Intrinsics(width, height, *numbers[:4]).rays * (numbers[4] * depth.reshape(-1, 1))
 
 
-def _pixels(contents: bytes, place: Place) -> np.ndarray:
+@contextlib.contextmanager
+def _opened(contents: bytes, place: Place, formats: list[str]) -> Iterator[Any]:
     from PIL import Image
 
     try:
         with warnings.catch_warnings(action="ignore"):  # Pillow's own limit on size is wider.
-            image = Image.open(io.BytesIO(contents), formats=["PNG"])
+            image = Image.open(io.BytesIO(contents), formats=formats)
         if image.width * image.height > MAX_POINTS:
             raise place.error(f"the image has more than the limit of {MAX_POINTS} pixels.")
-        if not image.mode.startswith("I"):
-            raise place.error(f"a depth image is 16-bit grey, and this one is {image.mode!r}.")
-        return np.asarray(image)
+        yield image
     except (OSError, SyntaxError, ValueError, Image.DecompressionBombError) as error:
-        cause = "it has no PNG header" if "identify" in str(error) else error
-        raise place.error(f"not a readable PNG image: {cause}.") from error
+        cause = "it has no such header" if "identify" in str(error) else error
+        raise place.error(f"not a readable {' or '.join(formats)} image: {cause}.") from error
 
 
 def _camera(image: Path, given: str | Path | None) -> tuple[dict[str, Any], Place]:
