@@ -239,25 +239,34 @@ def mark_ahead(
     axes: np.ndarray,
     margins: np.ndarray,
     samples: np.ndarray,
+    radii: np.ndarray,
     reach: float,
     marks: np.ndarray,
 ) -> None:
     """Set bit k of `marks[a, b]` if sample k of patch b is surely in front of patch a's plane.
 
     `axes[a]` is the normal and two tangents, scaled by how fast doubt grows along each. Patches
-    that are out of reach of each other get every bit.
+    that are out of reach of each other get every bit. A patch's samples are within its radius of
+    its centre, which settles most pairs without looking at them.
     """
     for a in range(len(centres)):
         frame = axes[a]
         x, y, z = _dot(frame, 1, centres, a), _dot(frame, 2, centres, a), _dot(frame, 0, centres, a)
+        z += margins[a]
+        slope = np.sqrt(1 + max(_dot(frame, 1, frame, 1), _dot(frame, 2, frame, 2)))
         for b in range(len(centres)):
             apart = _dot(centres, a, centres, a) + _dot(centres, b, centres, b)
             if apart - 2 * _dot(centres, a, centres, b) > reach * reach:
                 marks[a, b] = 0xFFFFFFFF
                 continue
+            u, v = _dot(frame, 1, centres, b) - x, _dot(frame, 2, centres, b) - y
+            clear = _dot(frame, 0, centres, b) - z - np.sqrt(u * u + v * v)
+            if abs(clear) > slope * radii[b]:
+                marks[a, b] = 0xFFFFFFFF if clear > 0 else 0
+                continue
             points, bits = samples[b], 0
             for k in range(len(points)):
-                height = _dot(frame, 0, points, k) - z - margins[a]
+                height = _dot(frame, 0, points, k) - z
                 u, v = _dot(frame, 1, points, k) - x, _dot(frame, 2, points, k) - y
                 bits |= ((height > 0) & (height * height > u * u + v * v)) << k
             marks[a, b] = bits

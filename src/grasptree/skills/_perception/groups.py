@@ -15,6 +15,8 @@ class Groups:
         """In voxels. A group that has joined another has none."""
         self.hollow = np.zeros(len(patches))
         """How many of those are the inside of a vessel."""
+        self.members = list(np.arange(len(patches))[:, None])
+        """The patches of each group, in order."""
         self._ahead = patches.ahead.copy()
 
     @property
@@ -24,7 +26,9 @@ class Groups:
 
     def join(self, kept: int, other: int) -> None:
         if kept != other:
-            self.of_patch[self.of_patch == other] = kept
+            joining, self.members[other] = self.members[other], self.members[other][:0]
+            self.of_patch[joining] = kept
+            self.members[kept] = np.sort(np.concatenate([self.members[kept], joining]))
             self.sizes[kept] += self.sizes[other]
             self.sizes[other] = 0
             self.hollow[kept] += self.hollow[other]
@@ -47,13 +51,13 @@ class Groups:
 
     def samples(self, group: int, count: int = 2 * SAMPLES) -> np.ndarray:
         """Points spread evenly over a group."""
-        members = np.flatnonzero(self.of_patch == group)
+        members = self.members[group]
         ends = np.append(0, self.patches.sizes[members].cumsum())
         places = (np.arange(count) + 0.5) / count * ends[-1]
         picked = np.interp(places, ends, SAMPLES * np.arange(len(ends))).astype(int)
         return self.patches.samples[members].reshape(-1, 3)[picked]
 
     def _share_ahead(self, behind: int, group: int) -> float:
-        members = self.of_patch == group
-        counts = np.bitwise_count(self._ahead[behind, members])
+        members = self.members[group]
+        counts = np.bitwise_count(self._ahead[behind].take(members))
         return counts @ self.patches.sizes[members] / (SAMPLES * self.sizes[group])

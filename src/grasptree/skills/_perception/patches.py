@@ -107,8 +107,10 @@ class Patches:
         doubt = self.tolerances / np.sqrt(np.minimum(self.sizes / 16, 16))
         axes[:, 1:] *= (_WARP + doubt[:, None] / self.spreads[:, 1:])[..., None]
         marks = np.zeros((len(self), len(self)), np.uint32)
-        margins = self.tolerances
-        _compiled.mark_ahead(self.centres, axes, margins, self.samples, _LARGEST_OBJECT, marks)
+        radii = np.linalg.norm(self.samples - self.centres[:, None], axis=2).max(axis=1)
+        _compiled.mark_ahead(
+            self.centres, axes, self.tolerances, self.samples, radii, _LARGEST_OBJECT, marks
+        )
         return marks
 
     @functools.cached_property

@@ -68,7 +68,7 @@ def draw(
             pen.line(corners[list(edge)].ravel().tolist(), tuple((tints[number] / 2).astype(int)))
     for number, item in enumerate(found.objects, 1):
         middle = np.median(to_pixels(project(item.points)), axis=0).clip(0, _SIZE)
-        style = {"font_size": 18, "stroke_width": 2, "stroke_fill": "white"}
+        style: Any = {"font_size": 18, "stroke_width": 2, "stroke_fill": "white"}
         pen.text(tuple(middle), str(number), "black", anchor="mm", **style)
     return image
 

@@ -42,7 +42,7 @@ class SegmentSettings:
     gap: float = 0.009
     """Points farther apart than this are not neighbours."""
     fewest_voxels: int = 30
-    """About a thimble. Smaller clusters are noise. `convex` needs more beyond a metre, as noise grows."""
+    """About a thimble; less is noise. `convex` asks for more beyond a metre, as noise grows."""
 
     def __post_init__(self) -> None:
         if self.method not in get_args(Method):

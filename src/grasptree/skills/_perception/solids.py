@@ -127,9 +127,9 @@ def _join_hidden(groups: Groups, sees_through: SeesThrough) -> None:
             continue
         # Nor may a third object be there, as in the middle of a stack.
         centres = np.column_stack([groups.mean(each) for each in groups.patches.centres.T])
-        between = _within(groups, [a, b], centres, -_MARGIN) & (groups.sizes >= _SCRAP)
-        between[[a, b]] = False
-        if not between.any():
+        is_third = groups.sizes >= _SCRAP
+        is_third[[a, b]] = False
+        if not _within(groups, [a, b], centres[is_third], -_MARGIN).any():
             groups.join(a, b)
 
 
@@ -156,7 +156,7 @@ def _join_scraps(groups: Groups) -> None:
             touching = (a == number) != (b == number)
             if touching.any() and (size < _SCRAP or not _is_solid(groups, number)):
                 other = np.bincount((a + b - number)[touching], borders.length[touching]).argmax()
-                groups.join(other, number)
+                groups.join(int(other), number)
 
 
 def _join_strays(points: np.ndarray, labels: np.ndarray) -> np.ndarray:
@@ -190,7 +190,7 @@ def _rests(points: np.ndarray, others: np.ndarray) -> bool:
 
 def _is_solid(groups: Groups, number: int) -> bool:
     """Whether a group bulges: it is neither flat nor hollow."""
-    patches, members = groups.patches, groups.of_patch == number
+    patches, members = groups.patches, groups.members[number]
     shares = patches.sizes[members] / groups.sizes[number]
     offsets = patches.centres[members] - shares @ patches.centres[members]
     return bool(shares @ (offsets * patches.normals[members]).sum(axis=1) > _BULGE)
@@ -210,7 +210,7 @@ def _contacts(groups: Groups, marked: np.ndarray | bool = False) -> tuple[np.nda
 
 def _within(groups: Groups, numbers: list[int], points: np.ndarray, margin: float) -> np.ndarray:
     """Which points are within the convex hull of some groups, as far as many planes can tell."""
-    members = np.isin(groups.of_patch, numbers)
+    members = np.concatenate([groups.members[number] for number in numbers])
     directions = np.concatenate([_DIRECTIONS, groups.patches.normals[members]]).T
     farthest = (groups.patches.samples[members].reshape(-1, 3) @ directions).max(axis=0)
     return (points @ directions < farthest + margin).all(axis=1)

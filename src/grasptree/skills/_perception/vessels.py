@@ -152,7 +152,7 @@ def complete(groups: Groups, vessel: Vessel) -> None:
         wall &= at.askew < 0.45
         floor = (np.abs(at.height - bottom) < _RIM) & (at.radius < radius)
         floor &= normals @ shape.frame[2] > _FACING
-        for other in np.flatnonzero(share(wall | floor) > _MOST):
+        for other in np.flatnonzero(share(wall | floor) > _MOST).tolist():
             groups.join(number, other)
         fitted = inside | wall & (groups.of_patch[owners] == number)
         shape = _Revolution.fit(points[fitted], normals[fitted], weights[fitted], shape.frame)
@@ -161,7 +161,7 @@ def complete(groups: Groups, vessel: Vessel) -> None:
     beside &= at.height > bottom - _HANDLE
     stands = share(points[:, 2] < 2 * _ON_WALL) > 0
     is_slight = groups.sizes < groups.sizes[number] / 4
-    for other in np.flatnonzero((share(beside) > 0.9) & is_slight & ~stands):
+    for other in np.flatnonzero((share(beside) > 0.9) & is_slight & ~stands).tolist():
         groups.join(number, other)
 
 
