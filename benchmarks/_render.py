@@ -16,7 +16,9 @@ def depth_of(triangles, camera=KINECT):
     heights = (np.minimum(np.floor(v.max(axis=0)), camera.height - 1) - top + 1).clip(0).astype(int)
     counts = widths * heights
     which = np.repeat(np.arange(len(triangles)), counts)
-    rows, columns = np.divmod(np.arange(len(which)) - (counts.cumsum() - counts)[which], widths[which])
+    rows, columns = np.divmod(
+        np.arange(len(which)) - (counts.cumsum() - counts)[which], widths[which]
+    )
     rows, columns = rows + top[which], columns + left[which]
     du, dv = u[:, which] - columns, v[:, which] - rows
     areas = du[[1, 2, 0]] * dv[[2, 0, 1]] - du[[2, 0, 1]] * dv[[1, 2, 0]]

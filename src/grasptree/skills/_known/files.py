@@ -108,7 +108,9 @@ def _unit_of(points: np.ndarray, place: Place) -> float:
             "Give the metres in one unit with --model-unit, such as 0.01 for centimetres."
         )
     advice = "If that is wrong, give --model-unit."
-    warnings.warn(f"{place}: {extent:.0f} units across, so read as millimetres. {advice}", stacklevel=3)
+    warnings.warn(
+        f"{place}: {extent:.0f} units across, so read as millimetres. {advice}", stacklevel=3
+    )
     return 0.001
 
 
@@ -121,7 +123,9 @@ def _read_saved(path: Path) -> Model:
         contents.seek(0)
         with np.load(contents, allow_pickle=False) as arrays:
             if (version := int(arrays["version"])) != VERSION:
-                raise place.error(f"this release reads version {VERSION} of a model, not {version}.")
+                raise place.error(
+                    f"this release reads version {VERSION} of a model, not {version}."
+                )
             points, normals = (arrays[name].astype(float) for name in ("points", "normals"))
             spacing = float(arrays["spacing"])
     except InputError:

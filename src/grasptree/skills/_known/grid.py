@@ -58,7 +58,10 @@ class Grid:
         self._cells = _Cells(origin, size, shape, starts, order, plain(points.take(order, axis=0)))
 
     def around(self, queries: np.ndarray, radius: float) -> Neighbours:
-        starts, indices = np.zeros(len(queries) + 1, np.int64), np.empty(64 * len(queries), np.int32)
+        starts, indices = (
+            np.zeros(len(queries) + 1, np.int64),
+            np.empty(64 * len(queries), np.int32),
+        )
         while True:
             list_around(self._cells, plain(queries), float(radius), starts, indices)
             if starts[-1] <= len(indices):

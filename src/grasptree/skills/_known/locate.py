@@ -15,7 +15,13 @@ from grasptree.errors import InputError, TaskError
 from grasptree.skills._known.antipodal import GraspPoints, grasp_points
 from grasptree.skills._known.model import Model
 from grasptree.skills._known.planes import set_planes_aside
-from grasptree.skills._known.scene import FEWEST_POINTS, Scene, Shot, shots_from_round_about, shots_of_objects
+from grasptree.skills._known.scene import (
+    FEWEST_POINTS,
+    Scene,
+    Shot,
+    shots_from_round_about,
+    shots_of_objects,
+)
 from grasptree.skills._known.search import METHODS, Match, search
 from grasptree.skills._known.surface import readings
 
@@ -37,7 +43,9 @@ class LocateSettings:
 
     def __post_init__(self) -> None:
         if not 0 < self.least_score <= 1:
-            raise InputError(f"the least score must be above 0 and at most 1, not {self.least_score}.")
+            raise InputError(
+                f"the least score must be above 0 and at most 1, not {self.least_score}."
+            )
         if self.tolerance is not None and not 0.0002 <= self.tolerance <= 0.05:
             raise InputError(f"the tolerance must be from 0.0002 to 0.05 m, not {self.tolerance}.")
         if not math.pi / 2 <= self.least_angle <= math.pi:
@@ -82,7 +90,9 @@ def locate(
     hand = hand_model(hand) if isinstance(hand, str) else hand
     cloud, random = readings(points, _MOST_POINTS, _FARTHEST), np.random.default_rng(seed)
     if len(cloud) < FEWEST_POINTS:
-        return Location(None, 0.0, reason=f"the cloud has {len(cloud)} points within {_FARTHEST:g} m")
+        return Location(
+            None, 0.0, reason=f"the cloud has {len(cloud)} points within {_FARTHEST:g} m"
+        )
     searched, table = set_planes_aside(cloud, model._area, random)
     location = _locate(model, [Shot(np.zeros(3), cloud, searched)], table, hand, settings, random)
     if not location.found and table is None:

@@ -10,7 +10,14 @@ from numpy.typing import ArrayLike
 from grasptree._geometry import transform, unit
 from grasptree.errors import InputError
 from grasptree.skills._known.pairs import PairTable
-from grasptree.skills._known.surface import Surface, fit_surface, joined, readings, unhidden, voxel_means
+from grasptree.skills._known.surface import (
+    Surface,
+    fit_surface,
+    joined,
+    readings,
+    unhidden,
+    voxel_means,
+)
 
 SMALLEST, LARGEST = 0.005, 2.0
 """Metres across."""
@@ -112,7 +119,9 @@ def _warn_of_strays(views: list[Surface]) -> None:
 def _directions(count: int) -> np.ndarray:
     """Spread evenly over the sphere."""
     heights, turns = np.linspace(-1, 1, 2 * count + 1)[1::2], np.arange(count) * 2.39996
-    return np.column_stack([np.sqrt(1 - heights**2) * f(turns) for f in (np.cos, np.sin)] + [heights])
+    return np.column_stack(
+        [np.sqrt(1 - heights**2) * f(turns) for f in (np.cos, np.sin)] + [heights]
+    )
 
 
 def _diameter(points: np.ndarray) -> float:

@@ -42,7 +42,7 @@ class PairTable:
         starts, order = sort_into_buckets(features, buckets)
         sizes = np.diff(starts)
         kept = np.minimum(sizes, _FULLEST)
-        kept[:_ANGLES**3] = 0  # The angles of the nearest pairs are noise.
+        kept[: _ANGLES**3] = 0  # The angles of the nearest pairs are noise.
         self._starts = np.append(0, kept.cumsum())
         bucket = np.repeat(np.arange(buckets), kept)
         within = (np.arange(len(bucket)) - self._starts[bucket]) * sizes[bucket] // kept[bucket]

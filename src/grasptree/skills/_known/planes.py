@@ -40,7 +40,9 @@ def set_planes_aside(
             few = slab[:: len(slab) // 5000 + 1]
             scatter = np.median(heights[few]) if len(few) else 0.0
             slab = slab[heights[slab] < max(6 * scatter, 0.002)]
-            searched[slab if table is None else slab[near.nearest(points[slab], reach) >= 0]] = False
+            searched[slab if table is None else slab[near.nearest(points[slab], reach) >= 0]] = (
+                False
+            )
             table = plane * np.copysign(1, plane[3]) if table is None else table
         patches = patches[np.delete(np.arange(len(patches)), flat)]
     return searched, table

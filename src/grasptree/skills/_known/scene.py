@@ -10,7 +10,14 @@ from grasptree._geometry import transform, unit
 from grasptree._values import DepthImage
 from grasptree.skills._known.grid import Grid, Neighbours
 from grasptree.skills._known.model import Model
-from grasptree.skills._known.surface import Surface, fit_surface, joined, readings, unhidden, voxel_means
+from grasptree.skills._known.surface import (
+    Surface,
+    fit_surface,
+    joined,
+    readings,
+    unhidden,
+    voxel_means,
+)
 
 FEWEST_POINTS = 20
 _FINEST_VOXEL = 0.0012
@@ -128,4 +135,6 @@ def shots_from_round_about(cloud: np.ndarray, model: Model) -> Iterator[Shot]:
     axis = np.linalg.eigh(surface.normals.T @ surface.normals)[1][:, 2]
     for towards_eye in (axis, -axis):
         points = surface.points[unhidden(surface, towards_eye)]
-        yield Shot(centre + max(0.6, 3 * model.diameter) * towards_eye, points, np.ones(len(points), bool))
+        yield Shot(
+            centre + max(0.6, 3 * model.diameter) * towards_eye, points, np.ones(len(points), bool)
+        )

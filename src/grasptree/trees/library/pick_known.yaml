@@ -6,7 +6,6 @@ root:
     attempts: $attempts
     child:
       Sequence:
-        - Segment
         - Locate: {model: $model, object: $object}
         - Selector:
             name: fetch it or recover
