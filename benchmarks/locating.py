@@ -230,7 +230,7 @@ def real(arguments):
         )
     objects.sort(key=lambda item: -item["visible"])
     good = sum(item["error"] is not None and item["error"] < 0.1 for item in objects[:6])
-    return {"of_the_six_most_visible": good, "objects": objects}
+    return {"of_the_six_most_visible": int(good), "objects": objects}
 
 
 def real_absent(arguments):

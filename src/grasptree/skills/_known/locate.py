@@ -39,7 +39,7 @@ class LocateSettings:
     methods: tuple[str, ...] = METHODS
     """What guesses the poses: 'fpfh', as in the paper, and 'pairs'."""
     least_angle: float = math.pi - 2 * math.atan(0.6)
-    """Radians between the grasp points' normals. This is for a friction of 0.6; the paper has 3.12."""
+    """Radians between the grasp points' normals, for a friction of 0.6. The paper has 3.12."""
 
     def __post_init__(self) -> None:
         if not 0 < self.least_score <= 1:
