@@ -24,12 +24,12 @@ def all_sorted(result):
     return all(item["sorted"] for item in referee["objects"]) and not referee["collisions"]
 
 
-def test_the_papers_five_objects_are_sorted_and_two_of_them_discovered():
+def test_the_papers_five_objects_are_sorted_and_their_stack_taken_from_the_top():
     with Bench("sim") as bench:
         result = bench.run("sort")
     assert (result.status, all_sorted(result)) == ("SUCCESS", True)
     assert (result.referee["attempts"], result.referee["lifts"]) == (5, 5)
-    assert sum("covered another" in event.message for event in bench.events) == 2
+    assert sum("under it is still there" in event.message for event in bench.events) == 2
     stiffnesses = sorted(item["stiffness"] for item in result.objects)
     assert stiffnesses == pytest.approx([250, 380, 1400, 15_000, 25_000], rel=0.25)
 

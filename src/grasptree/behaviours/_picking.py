@@ -139,7 +139,8 @@ class PickUp(Action):
     """Lifts the gripped object, updates the logic states, and looks at where it was.
 
     Points that are still there are an object that it covered. It fails if the object slips
-    out, is not seen in the hand, or took its known support with it.
+    out, is not seen in the hand, or brought another object up with it. The hand then still holds
+    what it has, to be put back.
     """
 
     INPUT_PORTS = {"object": port(TrackedObject, "The object.")}

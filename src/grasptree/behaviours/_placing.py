@@ -6,9 +6,10 @@ import numpy as np
 
 from grasptree._files import suggest
 from grasptree.behaviours._action import Action, Ticks
+from grasptree.behaviours._feeling import fingertip_forces, follow_back, follow_until
 from grasptree.behaviours._gripping import open_hand
 from grasptree.behaviours._ports import port, refined
-from grasptree.behaviours._steps import check_grip, collision_checker, follow_line, take_a_look
+from grasptree.behaviours._steps import check_grip, collision_checker, take_a_look
 from grasptree.config._cell import TABLE, CellConfig
 from grasptree.errors import TaskError
 from grasptree.skills._grasping.goals import Placement
@@ -18,6 +19,10 @@ from grasptree.skills._perception.boxes import fit_box
 from grasptree.skills._world.objects import TrackedObject
 
 _TOP_LAYER = 0.008
+_LANDING_FORCE, _STILL_CARRIED = 0.5, 0.3
+"""An object has landed once the fingertips are pushed up by these newtons, less this share of
+its weight. The arm's own acceleration takes off less than that."""
+_HIGHEST_LANDING = 0.055
 
 
 def place_problem(place: Any, cell: CellConfig, *others: str) -> str | None:
@@ -76,6 +81,7 @@ class PlanPlacements(Action):
 class PutDown(Action):
     """Lowers the held object, lets go, draws back, updates the logic states, and looks again.
 
+    It stops lowering early if the fingertips feel the object land.
     It fails if the object slips out first, is still seen in the hand, or is not seen in its place.
     """
 
@@ -87,11 +93,29 @@ class PutDown(Action):
         context, world, placement = self._context, self._context.world, self.read("placement")
         if world.held is None:
             raise TaskError("nothing has been picked up")
-        yield from follow_line(context, placement.approach, guard=lambda: check_grip(context))
+        way_down = yield from self._lower(placement.approach)
         released = world.put_down(placement, context.palm_in_world())
         yield from open_hand(self)
-        yield from follow_line(context, placement.approach[::-1])
+        yield from follow_back(context, way_down)
         view = yield from take_a_look(self)
         world.see_put_down(released, placement, context.palm_in_world(), view)
         where = f" in the {placement.bin} bin" if placement.bin else ""
         self.feedback_message = f"{released.object}{where}"
+
+    def _lower(self, line: np.ndarray) -> Ticks[np.ndarray]:
+        """Go down the line until it ends or the object lands. Returns the part that was gone."""
+        context = self._context
+        check_grip(context)
+        weight = -fingertip_forces(context)[:, 2].sum()
+
+        def has_landed() -> bool:
+            check_grip(context)
+            return fingertip_forces(context)[:, 2].sum() > _LANDING_FORCE - _STILL_CARRIED * weight
+
+        gone = yield from follow_until(context, line, has_landed)
+        short = np.linalg.norm(
+            context.palm_in_world()[:3, 3] - context.arm.palm_in_world(line[-1])[:3, 3]
+        )
+        if short > _HIGHEST_LANDING:
+            raise TaskError(f"the object met something {1000 * short:.0f} mm above its place")
+        return gone

@@ -1,20 +1,38 @@
 """Nodes that look at the table, and keep account of its objects."""
 
+from typing import get_args
+
 from grasptree.behaviours._action import Action, Ticks
 from grasptree.behaviours._ports import port
 from grasptree.behaviours._steps import take_a_look
 from grasptree.errors import TaskError
+from grasptree.skills._perception.segmentation import Method, SegmentSettings
 from grasptree.skills._world.objects import TrackedObject
+from grasptree.skills._world.order import choose_next
 
 
 class Segment(Action):
-    """Looks through every camera and finds the objects on the table. There may be none."""
+    """Looks through every camera and finds the objects on the table. There may be none.
 
+    An object that was seen before keeps its number, and its logic state says what lies on what.
+    """
+
+    INPUT_PORTS = {
+        "method": port(
+            str,
+            "`convex` tells touching objects apart; `euclidean` is the clustering of Ji et al."
+            " The looks of PickUp and PutDown then use it too.",
+            "convex",
+            choices=get_args(Method),
+        )
+    }
     OUTPUT_PORTS = {"objects": port(list[TrackedObject], "The objects on the table.")}
     NEEDS = ("cameras",)
 
     def run(self) -> Ticks[None]:
         world = self._context.world
+        if (method := self.read("method")) != world.segmentation.method:
+            world.segmentation, self._context.view = SegmentSettings(method=method), None
         view = yield from take_a_look(self)
         world.see(view, self._context.palm_in_world())
         self.write("objects", world.on_table)
@@ -22,20 +40,26 @@ class Segment(Action):
 
 
 class NextObject(Action):
-    """Chooses the highest of the objects that have failed least. Fails when none is left to try."""
+    """Chooses an object with nothing on it and room for the hand. Fails when none is left to try.
+
+    Of those it takes the highest that has failed least.
+    """
 
     INPUT_PORTS = {"attempts": port(int, "Failures after which an object is left.", 4, minimum=1)}
-    OUTPUT_PORTS = {"object": port(TrackedObject, "The object.")}
+    OUTPUT_PORTS = {
+        "object": port(TrackedObject, "The object."),
+        "crowded": port(bool, "Whether none has room, so that this one should be pushed free."),
+    }
 
-    def run(self) -> None:
-        attempts = self.read("attempts")
-        free = [item for item in self._context.world.on_table if not item.state.piled]
-        left = [item for item in free if len(item.failures) < attempts]
-        if not left:
-            raise TaskError("no object is left to try")
-        chosen = min(left, key=lambda item: (len(item.failures), -item.top))
+    def run(self) -> Ticks[None]:
+        context, attempts = self._context, self.read("attempts")
+        chosen, crowded = yield from self._compute(
+            lambda: choose_next(context.world, context.hand, attempts)
+        )
         self.write("object", chosen)
-        self.feedback_message = f"{chosen}, attempt {len(chosen.failures) + 1}"
+        self.write("crowded", crowded)
+        how = "crowded" if crowded else f"attempt {len(chosen.failures) + 1}"
+        self.feedback_message = f"{chosen}, {how}"
 
 
 class NoteFailure(Action):

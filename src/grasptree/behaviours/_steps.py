@@ -178,8 +178,10 @@ def take_a_look(node: Action) -> Ticks[View]:
     hand = moved(context.arm.palm_in_world(angles), context.hand_spheres())
     robot = np.concatenate([context.arm.spheres_in_world(angles), hand])
     seed = int(context.random.integers(2**31))
-    workspace, walls = config.workspace.box, config.walls
-    context.view = yield from node._compute(lambda: look(images, robot, workspace, walls, seed))
+    workspace, walls, settings = config.workspace.box, config.walls, context.world.segmentation
+    context.view = yield from node._compute(
+        lambda: look(images, robot, workspace, walls, seed, settings)
+    )
     return context.view
 
 

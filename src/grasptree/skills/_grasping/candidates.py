@@ -117,7 +117,7 @@ def candidates(
         usual.append(_Part(stance, fit_box(face.points @ rotation), pinches, settings))
     usual = usual or [_Part(upright, top, pinches, settings)]
 
-    found = heapq.merge(*(part.grasps(0.0) for part in usual), key=_cost)
+    found: Iterator[Candidate] = heapq.merge(*(part.grasps(0.0) for part in usual), key=_cost)
     bound = settings.good
     for candidate in found:
         bound = min(bound, candidate.cost + settings.good / 2)
@@ -169,10 +169,10 @@ class _Part:
         top, lowest = _top_centre(box)[2], stance.floor + self._radius + settings.lowest
         heights = np.unique(np.maximum(top - np.array(settings.depths), lowest))
         self._spots = np.array([(shift, height) for shift in settings.shifts for height in heights])
-        above = [columns[columns[:, 2] >= min(height, top - 0.002)].mean(0) for height in heights]
-        masses = np.tile(above, (len(settings.shifts), 1))
-        masses[:, 2] = (top + max(stance.floor, top - settings.thickest)) / 2
-        self._masses = masses @ self._frames
+        bottom = max(stance.floor, top - settings.thickest)
+        weights = np.maximum(columns[:, 2] - bottom, 1e-9)
+        mass = np.append(weights @ columns[:, :2] / weights.sum(), (top + bottom) / 2)
+        self._masses = (mass @ self._frames)[:, None]
         # Of a leaning box, the highest point is no measure: its neighbours may be in the cluster.
         highest = columns[:, 2].max() if stance.rotation[2, 2] == 1 else top
         deeper = highest - self._spots[:, 1] - settings.best_depth
@@ -231,7 +231,7 @@ class _Part:
                 pinch,
                 pinch_in_world,
                 float(widths[at]),
-                contacts[at] - self._masses[at],
+                contacts[at] - self._masses[at[0]],
                 normals[at],
                 self._stance,
             )

@@ -15,7 +15,7 @@ from grasptree.skills._grasping.candidates import Candidate, candidates
 from grasptree.skills._grasping.goals import Grasp, find_approach
 from grasptree.skills._grasping.hand import HandKinematics
 from grasptree.skills._grasping.pregrasps import PRE_GRASPS, pre_grasp_for
-from grasptree.skills._grasping.quality import ferrari_canny
+from grasptree.skills._grasping.quality import contact_wrenches, estimated_depth
 from grasptree.skills._grasping.room import Room
 from grasptree.skills._grasping.shapes import classify_shape
 from grasptree.skills._motion.collision import CollisionChecker
@@ -194,7 +194,7 @@ class GraspSearch:
             raise TaskError(approach)
         if arm.straight_line(approach[-1], lift_for(self._points[:, 2].max())) is None:
             raise TaskError("the arm could not lift it")
-        quality = ferrari_canny(
+        wrenches = contact_wrenches(
             candidate.contacts,
             candidate.normals,
             settings.friction,
@@ -202,6 +202,7 @@ class GraspSearch:
             twist_radius=settings.twist_radius,
             edges=6,
         )
+        quality = estimated_depth(wrenches)
         if quality < settings.least_quality:
             raise TaskError("friction would not hold it")
         kind, width = candidate.kind, candidate.width
@@ -230,7 +231,7 @@ def _cost(entry: Sequence[Any]) -> float:
 
 def _alike(candidate: Candidate, grasp: Grasp) -> bool:
     new, old = candidate.pinch_in_world, grasp.pinch_in_world
-    return (
+    return bool(
         np.linalg.norm(new[:3, 3] - old[:3, 3]) < 0.012
         and rotation_angle(new[:3, :3].T @ old[:3, :3]) < 0.5
     )

@@ -11,6 +11,11 @@ from grasptree.skills._perception.boxes import fit_box
 from grasptree.skills._world.logic import LogicState
 
 
+def box_along(points: np.ndarray, up: np.ndarray) -> Box:
+    rotation = frame_with_z(up)
+    return fit_box(points @ rotation).moved(pose(rotation=rotation))
+
+
 @dataclass(eq=False)
 class TrackedObject:
     number: int
@@ -26,6 +31,12 @@ class TrackedObject:
     """It has left the workspace, and the robot did not put it anywhere."""
     failures: list[str] = field(default_factory=list)
     tried: list[Grasp] = field(default_factory=list, repr=False)
+    handled: bool = field(default=False, repr=False)
+    """The robot has put it down, and so knows it for one object, whatever it now touches."""
+    brought: set[int] = field(default_factory=set, repr=False)
+    """The numbers of the objects that came up with it when it was lifted."""
+    pushes: int = field(default=0, repr=False)
+    """How often a push was planned to make room round it."""
 
     def __str__(self) -> str:
         return f"object {self.number}"
@@ -36,10 +47,7 @@ class TrackedObject:
 
     def box_along(self, up: np.ndarray) -> Box:
         """The box round it that is upright along another axis, for an object that leans."""
-        if up[2] == 1:
-            return self.box
-        rotation = frame_with_z(up)
-        return fit_box(self.points @ rotation).moved(pose(rotation=rotation))
+        return box_along(self.points, up) if up[2] < 1 - 1e-6 else self.box
 
     @property
     def top(self) -> float:
@@ -53,6 +61,7 @@ class TrackedObject:
     def problem(self) -> str:
         """Why it is not in a bin, if that is known."""
         causes = self.failures[-1:] + ["it is no longer in the workspace"] * self.missing
+        causes += [f"object {self.state.piled} lies on it"] * bool(self.state.piled)
         return "" if self.bin else "; ".join(causes)
 
 

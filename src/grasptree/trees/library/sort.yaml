@@ -10,10 +10,15 @@ root:
               name: anything left?
               children:
                 - Segment
-                - NextObject: {attempts: $attempts, object: $object}
+                - NextObject: {attempts: $attempts, object: $object, crowded: $crowded}
           - Selector:
               name: sort it or recover
               children:
+                - Sequence:
+                    name: make room
+                    children:
+                      - Check: {condition: $crowded}
+                      - Subtree: {tree: push, object: $object}
                 - Sequence:
                     - Subtree: {tree: pick, object: $object, stiffness_class: $class}
                     - Subtree: {tree: place, place: $class}

@@ -1,0 +1,53 @@
+"""Straight moves that end early on what the fingertips feel."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from grasptree.behaviours._action import Ticks
+from grasptree.behaviours._context import Context
+from grasptree.behaviours._steps import STRAIGHT_PACE, follow, follow_line, joint_limits
+from grasptree.errors import DeviceError
+from grasptree.skills._motion.timing import time_curve
+
+_SETTLING_TICKS = 4
+
+
+class _FeltError(Exception):
+    """Ends a move from inside its guard."""
+
+
+def fingertip_forces(context: Context) -> np.ndarray:
+    """A row for each fingertip that has a sensor: the force on it, in the world's frame."""
+    angles, forces = context.cell.hand.read().positions, [np.zeros(3)]
+    for name, sensor in context.cell.force.items():
+        finger, force = context.hand.fingers[name], sensor.read().force
+        if not np.isfinite(force).all():
+            raise DeviceError(f"force.{name}: it reads NaN or infinity")
+        forces.append(finger.tip(angles[finger.joints])[1] @ force)
+    return np.array(forces) @ context.palm_in_world()[:3, :3].T
+
+
+def follow_until(
+    context: Context, line: np.ndarray, felt: Callable[[], bool], pace: float = STRAIGHT_PACE
+) -> Ticks[np.ndarray]:
+    """Follow rows of joint angles to their end, or until `felt`. Returns those that were gone."""
+
+    def guard() -> None:
+        if felt():
+            raise _FeltError
+
+    try:
+        yield from follow(context, time_curve(line, joint_limits(context, pace)), guard)
+    except _FeltError:
+        for _ in range(_SETTLING_TICKS):
+            yield
+        here = context.arm_angles()
+        nearest = int(np.linalg.norm(line - here, axis=1).argmin())
+        return np.vstack([line[:nearest], here]) if nearest else line[:1]
+    return line
+
+
+def follow_back(context: Context, gone: np.ndarray) -> Ticks[None]:
+    if len(gone) > 1:
+        yield from follow_line(context, gone[::-1])

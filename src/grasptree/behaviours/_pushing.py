@@ -1,0 +1,81 @@
+"""Nodes that make room between objects that are too close together to grasp."""
+
+import numpy as np
+
+from grasptree.behaviours._action import Action, Ticks
+from grasptree.behaviours._feeling import fingertip_forces, follow_back, follow_until
+from grasptree.behaviours._ports import port
+from grasptree.behaviours._steps import collision_checker, shape_hand
+from grasptree.errors import TaskError
+from grasptree.skills._grasping.pushes import PUSHING_GAP, Push, plan_push
+from grasptree.skills._world.objects import TrackedObject
+
+__all__ = ["PlanPush", "PushApart"]
+
+_BUMP = 0.4
+"""Newtons."""
+_PACE = 0.25
+"""Of the arm's full speed, so that objects slide and are not thrown."""
+_LEAST_STROKE = 0.012
+
+
+class PlanPush(Action):
+    """Finds the push, of an object or of one that crowds it, that leaves the most room."""
+
+    INPUT_PORTS = {"object": port(TrackedObject, "The object.")}
+    OUTPUT_PORTS = {"pushes": port(list[Push], "Goals for PlanPath.")}
+
+    def run(self) -> Ticks[None]:
+        context, world, item = self._context, self._context.world, self.read("object")
+        if world.held or not item.on_table:
+            raise TaskError(
+                f"{world.held.object} is still in the hand"
+                if world.held
+                else f"{item} is not on the table"
+            )
+        item.pushes += 1
+        clouds = [item.points, *(other.points for other in world.on_table if other is not item)]
+        fixed, workspace = world.surroundings(), context.config.workspace.box
+        checker, start = collision_checker(context), context.arm_angles()
+        try:
+            push = yield from self._compute(
+                lambda: plan_push(clouds, context.hand, fixed, workspace, checker, start)
+            )
+        except TaskError as cause:
+            raise TaskError(f"{item} cannot be pushed free: {cause}") from None
+        self.write("pushes", [push])
+
+
+class PushApart(Action):
+    """Shuts the fingers, lowers them beside an object, slides it along, and draws back.
+
+    It stops pushing at a limit of force, and fails if nothing has moved by then.
+    """
+
+    INPUT_PORTS = {
+        "push": port(Push, "The goal that PlanPath chose."),
+        "force_limit": port(float, "Newtons on any one fingertip.", 3.5, minimum=0.1),
+    }
+    NEEDS = ("fingertips",)
+    COMMANDS = ("arm", "hand")
+
+    def run(self) -> Ticks[None]:
+        context, push, limit = self._context, self.read("push"), self.read("force_limit")
+        if context.world.held:
+            raise TaskError(f"{context.world.held.object} is still in the hand")
+        context.grasp = None
+        yield from shape_hand(self, context.hand.pinches[push.pinch].posture(PUSHING_GAP / 2))
+        way_in = yield from follow_until(context, push.approach, lambda: self._force() > _BUMP)
+        if way_in is not push.approach:
+            raise TaskError("a fingertip met something on the way in")
+        before = context.palm_in_world()[:3, 3]
+        stroke = yield from follow_until(context, push.stroke, lambda: self._force() > limit, _PACE)
+        length = np.linalg.norm(context.palm_in_world()[:3, 3] - before)
+        yield from follow_back(context, stroke)
+        yield from follow_back(context, way_in)
+        if length < _LEAST_STROKE:
+            raise TaskError(f"the object did not move for {limit:g} N")
+        self.feedback_message = f"{1000 * length:.0f} mm"
+
+    def _force(self) -> float:
+        return float(np.linalg.norm(fingertip_forces(self._context), axis=1).max())

@@ -1,0 +1,98 @@
+"""Which of the clusters of a look are objects that are already known."""
+
+import itertools
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from grasptree.skills._grasping.nearness import SAME_SURFACE, shared
+from grasptree.skills._perception.boxes import fit_box
+from grasptree.skills._perception.view import View
+from grasptree.skills._world.objects import TrackedObject
+
+_KNOCKED = 0.12
+"""Metres that an object rolls or topples when it is disturbed, and may then look different."""
+_SAME_SIZE = 0.03
+"""Metres by which the extents of one that went farther may differ, in sum."""
+_COST_PER_DISTANCE = 0.15
+"""Metres of difference in size that are as bad as a metre of travel."""
+_FEWEST_POINTS = 30
+
+
+class Matching(NamedTuple):
+    found: dict[TrackedObject, np.ndarray]
+    new: list[np.ndarray]
+    merged: list[TrackedObject]
+    """They were only ever parts of another object's cluster."""
+    gone: list[TrackedObject]
+    """Whatever is in none of these is hidden."""
+
+
+def match(items: Sequence[TrackedObject], clusters: list[np.ndarray], view: View) -> Matching:
+    """Objects that stayed are known by their place, and those that moved by their size."""
+    sights = {item: view.test(item.points) for item in items if not item.missing}
+    stayed = [item for item, (seen, empty) in sights.items() if empty.sum() <= 0.5 * seen.sum()]
+    clusters = _part_known(stayed, clusters)
+    found: dict[TrackedObject, np.ndarray] = {}
+
+    def overlap(item: TrackedObject, cluster: np.ndarray) -> float:
+        shares = shared(item.points, cluster), shared(cluster, item.points)
+        return -sum(shares) if max(shares) > 0.5 else np.inf
+
+    new = _pair(stayed, clusters, overlap, found)
+    merged = [
+        item
+        for item in stayed
+        if item not in found and any(shared(item.points, taken) > 0.6 for taken in found.values())
+    ]
+    hidden = [item for item in stayed if sights[item][0].mean() < 0.05]
+    loose = [item for item in items if item not in (*found, *merged, *hidden)]
+    new = _pair(loose, new, _difference, found)
+    gone = [
+        item
+        for item in loose
+        if item not in found and (item.missing or view.shows_gone(item.points))
+    ]
+    return Matching(found, new, merged, gone)
+
+
+def _pair(
+    items: Sequence[TrackedObject],
+    clusters: list[np.ndarray],
+    cost: Callable[[TrackedObject, np.ndarray], float],
+    found: dict[TrackedObject, np.ndarray],
+) -> list[np.ndarray]:
+    """Add pairs to `found`, the cheapest first. Returns the clusters that are left."""
+    left = dict(enumerate(clusters))
+    pairs = [(cost(item, left[key]), item, key) for item, key in itertools.product(items, left)]
+    for price, item, key in sorted(pairs, key=lambda pair: pair[0]):
+        if price < np.inf and item not in found and key in left:
+            found[item] = left.pop(key)
+    return list(left.values())
+
+
+def _difference(item: TrackedObject, cluster: np.ndarray) -> float:
+    distance = float(np.linalg.norm(item.points.mean(axis=0) - cluster.mean(axis=0)))
+    before, now = (np.sort(fit_box(points).size) for points in (item.points, cluster))
+    unlike = float(np.abs(before - now).sum())
+    is_plausible = distance < _KNOCKED or unlike < _SAME_SIZE
+    return unlike + _COST_PER_DISTANCE * distance if is_plausible else np.inf
+
+
+def _part_known(items: Sequence[TrackedObject], clusters: list[np.ndarray]) -> list[np.ndarray]:
+    """Cut out of a cluster each object that the robot itself set on or beside another."""
+    for item in sorted((item for item in items if item.handled), key=lambda item: -item.top):
+        own, rest, box = [], [], item.box
+        others = [other.points for other in items if other is not item]
+        for cluster in clusters:
+            inside = box.contains(cluster, SAME_SURFACE) & (cluster[:, 2] > item.floor)
+            if (~inside).sum() < min(_FEWEST_POINTS, inside.sum()):
+                own.append(cluster)
+            elif inside.any() and any(shared(cluster[~inside], points) > 0.6 for points in others):
+                own.append(cluster[inside])
+                rest.append(cluster[~inside])
+            else:
+                rest.append(cluster)
+        clusters = [*rest, np.concatenate(own)] if own else rest
+    return clusters

@@ -1,0 +1,55 @@
+"""Which object to take next: one that nothing lies on, and that the hand has room for."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from grasptree.errors import TaskError
+from grasptree.skills._grasping.grasps import GraspSearch
+from grasptree.skills._grasping.hand import HandKinematics
+from grasptree.skills._grasping.nearness import shared
+from grasptree.skills._world.objects import TrackedObject
+from grasptree.skills._world.world import World
+
+
+@dataclass(frozen=True)
+class OrderSettings:
+    """Costs are those of grasps, as in `CandidateSettings`."""
+
+    alone: float = 0.06
+    """Metres from its neighbours at which an object needs no search for room."""
+    good: float = 0.75
+    """A grasp that costs less is taken without looking at the other objects."""
+    poor: float = 1.1
+    """One that costs more often drops its object, so a push comes first if it could help."""
+    hindered: float = 0.25
+    """By how much the neighbours must worsen an object's best grasp, for a push to help."""
+    cost_per_failure: float = 0.3
+    pushes: int = 3
+    """For each object, less its failures."""
+
+
+def choose_next(
+    world: World, hand: HandKinematics, attempts: int, settings: OrderSettings = OrderSettings()
+) -> tuple[TrackedObject, bool]:
+    """The object, and whether it is too crowded to grasp. Raises `TaskError` if none is left."""
+    left = [i for i in world.on_table if not i.state.piled and len(i.failures) < attempts]
+    if not left:
+        raise TaskError("no object is left to try")
+    costs, crowded = {}, []
+    for item in sorted(left, key=lambda item: (len(item.failures), -item.top)):
+        others = (other for other in world.on_table if other is not item)
+        if not any(shared(item.points, other.points, settings.alone) for other in others):
+            return item, False
+        obstacles = world.obstacles(without=item)
+        search = GraspSearch(item.number, item.points, item.floor, item.tried, hand, obstacles)
+        if (cost := search.best_cost()) < settings.good:
+            return item, False
+        costs[item] = cost + settings.cost_per_failure * len(item.failures)
+        is_hindered = cost > search.unhindered + settings.hindered or cost == np.inf
+        if is_hindered and item.pushes + len(item.failures) < settings.pushes:
+            crowded.append(item)
+    best = min(costs, key=costs.__getitem__)
+    if costs[best] > settings.poor and crowded:
+        return min(crowded, key=lambda item: item.pushes), True
+    return best, False

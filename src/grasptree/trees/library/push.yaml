@@ -1,0 +1,11 @@
+# Make room round an object that its neighbours crowd, and clear the cameras' view.
+version: 1
+inputs: {object: null}
+root:
+  Sequence:
+    - PlanPush: {object: $object, pushes: $pushes}
+    - PlanPath: {to: $pushes, path: $path, goal: $push}
+    - FollowPath: {path: $path}
+    - PushApart: {push: $push}
+    - PlanPath: {to: home, path: $path}
+    - FollowPath: {path: $path}
