@@ -174,8 +174,8 @@ def test_a_force_reading_of_nan_is_a_fault_and_never_reaches_the_hand(bench, toy
         "Wait start",
         lambda: setattr(bench.cell.force["thumb"], "script", lambda: np.full(3, np.nan)),
     )
-    result = run(bench, *PICK, "Wait: {seconds: 1}")
-    assert (result.ending, "force.thumb" in result.reason) == ("fault", True)
+    result = run(bench, *PICK, "Wait: {seconds: 1}", "IsHolding")
+    assert (result.status, "force.thumb reads NaN" in result.reason) == ("FAILURE", True)
     assert np.isfinite(bench.cell.hand.commanded).all()
 
 

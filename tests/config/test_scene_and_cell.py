@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 import trimesh
 
-from grasptree.config._calibration import true_class
 from grasptree.config._cell import load_cell
+from grasptree.config._classes import class_of
 from grasptree.config._meshes import read_mesh
 from grasptree.config._scene import load_scene
 from tests.helpers import refusal
@@ -151,4 +151,4 @@ def test_an_unknown_cell_suggests_a_shipped_one():
 
 
 def test_the_classes_part_at_550_and_3500():
-    assert [*map(true_class, (549, 550, 3499, 3500))] == ["very_soft", "soft", "soft", "rigid"]
+    assert [*map(class_of, (549, 550, 3499, 3500))] == ["very_soft", "soft", "soft", "rigid"]

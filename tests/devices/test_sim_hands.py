@@ -6,11 +6,12 @@ import pytest
 
 from grasptree._geometry import inverse, pose, rotation_about, rotation_angle
 from grasptree.behaviours._context import Context
-from grasptree.behaviours._steps import follow_line
+from grasptree.behaviours._steps import follow, joint_limits
 from grasptree.config._cell import load_cell
 from grasptree.config._scene import Scene
 from grasptree.devices._open import REFEREES, assemble
 from grasptree.errors import DeviceError
+from grasptree.skills._motion.timing import time_curve
 from tests.helpers import refusal
 
 BOX = {"name": "box", "shape": "box", "size": [0.05, 0.1, 0.1], "position": [0.5, 0], "mass": 5}
@@ -30,7 +31,8 @@ class Hand:
         down = pose([x, y, z], rotation_about([0, 1, 0], np.pi / 2))
         ends = self.context.arm.solutions(down @ inverse(self.pinch.in_palm), start)
         end = min(ends, key=lambda angles: np.abs(angles - start)[1:-1].sum())
-        for _ in follow_line(self.context, np.array([start, end])):
+        timed = time_curve(np.array([start, end]), joint_limits(self.context, 0.6))
+        for _ in follow(self.context, timed):
             self.cell.advance()
         return self
 

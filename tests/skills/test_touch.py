@@ -5,15 +5,16 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from grasptree._values import TactileFrame
-from grasptree.devices._taxels import TAXEL_NORMALS, taxel_forces
+from grasptree.config._classes import DEFAULT_CLASSES
+from grasptree.config._fingertips import WTS_FT
 from grasptree.evaluation._stiffness import leave_one_out_accuracy
+from grasptree.skills._touch.contact import contact_normal
 from grasptree.skills._touch.force_control import (
-    GRIP_FORCES,
     ForceControl,
     GripForces,
     carrying_pace,
 )
-from grasptree.skills._touch.squeeze import contact_normal, internal_forces
+from grasptree.skills._touch.squeeze import internal_forces
 from grasptree.skills._touch.stiffness import Probe, StiffnessClassifier
 
 
@@ -36,14 +37,14 @@ def test_the_taxels_tell_where_the_pad_is_pressed(across, along):
     direction = np.array(
         [np.cos(across) * np.cos(along), np.sin(across), np.cos(across) * np.sin(along)]
     )
-    taxels = taxel_forces(direction, 2.0)
+    taxels = WTS_FT.loads(direction, 2.0)
     assert taxels.shape == (4, 8)
     assert taxels.sum() == pytest.approx(2.0)
-    assert contact_normal(TactileFrame(0, taxels, TAXEL_NORMALS)) @ direction > np.cos(0.07)
+    assert contact_normal(TactileFrame(0, taxels, WTS_FT.normals)) @ direction > np.cos(0.07)
 
 
 def test_noise_alone_is_no_contact():
-    assert contact_normal(TactileFrame(0, np.full((4, 8), 0.008), TAXEL_NORMALS)) is None
+    assert contact_normal(TactileFrame(0, np.full((4, 8), 0.008), WTS_FT.normals)) is None
 
 
 @pytest.mark.parametrize(
@@ -58,14 +59,17 @@ def test_a_squeeze_gives_the_objects_own_stiffness_through_a_soft_servo(robot, s
     features = probe.features()
     assert features.slope == pytest.approx(stiffness)
     assert features.steady_force == pytest.approx(force)
-    assert StiffnessClassifier(robot.cell.stiffness).classify(features) == expected
+    assert StiffnessClassifier(robot.cell.stiffness).classify(features).kind == expected
 
 
 def test_the_shipped_calibration_classifies_squeezes_that_were_left_out(robot):
     assert leave_one_out_accuracy(robot.cell.stiffness) > 0.95
 
 
-@given(st.sampled_from(list(GRIP_FORCES.values())), st.floats(0.4, 1.1))
+@given(
+    st.sampled_from([GripForces(kind.hold, kind.limit) for kind in DEFAULT_CLASSES.values()]),
+    st.floats(0.4, 1.1),
+)
 def test_the_force_settles_without_passing_the_limit(forces, gain):
     control, force = ForceControl(forces, effort=0.0), 0.0
     for _ in range(600):

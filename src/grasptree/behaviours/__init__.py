@@ -22,7 +22,8 @@ from grasptree.behaviours._decorators import (
     Timeout,
 )
 from grasptree.behaviours._function import skill
-from grasptree.behaviours._gripping import Hold, IsHolding, MeasureStiffness, OpenHand
+from grasptree.behaviours._gripping import IsHolding, MeasureStiffness, OpenHand
+from grasptree.behaviours._holding import Hold, HoldWithSlipControl
 from grasptree.behaviours._leaves import Check, Failure, Log, Running, Set, Success, Wait, WaitUntil
 from grasptree.behaviours._moving import FollowPath, PlanPath
 from grasptree.behaviours._picking import Approach, PickUp, PlanGrasps
@@ -44,6 +45,7 @@ __all__ = [
     "ForEach",
     "Guard",
     "Hold",
+    "HoldWithSlipControl",
     "Inverter",
     "IsHolding",
     "Log",

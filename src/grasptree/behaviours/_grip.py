@@ -4,91 +4,162 @@ import math
 
 import numpy as np
 
+from grasptree.behaviours._fingertips import STEPS_PER_FRAME, Fingertips
 from grasptree.devices._cell import Cell
 from grasptree.devices._clock import CONTROL_PERIOD
-from grasptree.errors import DeviceError, TaskError
+from grasptree.errors import TaskError
 from grasptree.skills._grasping.hand import PinchKinematics
 from grasptree.skills._touch.closing import Closing
 from grasptree.skills._touch.force_control import ForceControl, GripForces
+from grasptree.skills._touch.health import SensorFault
+from grasptree.skills._touch.reflex import SlipReflex
+from grasptree.skills._touch.slip import SlipDetector
 from grasptree.skills._touch.squeeze import Squeeze
 from grasptree.skills._touch.stiffness import Probe
 
-_STEPS_PER_FEEL = {"probing": 5, "holding": 20}
-"""How often the tactile arrays are read, and the contacts' geometry is renewed."""
+_FEELING_PERIOD = 0.04
+"""Seconds between renewals of the contacts' geometry. A probe renews it on every frame."""
+_LONGEST_PERIOD = 0.02
 _LEAST_FORCE = 0.08
+_CHATTER_TIME = 0.06
 _LOST_AFTER = 0.06
 """Seconds for which one side of the pinch must feel less than that, for the object to be lost."""
 
 
 class Grip:
     def __init__(self, cell: Cell, pinch: PinchKinematics, opening: float) -> None:
-        if missing := [name for name in pinch.finger_names if name not in cell.force]:
-            raise TaskError(f"the cell has no sensors on the {missing[0]} fingertip")
         self.pinch = pinch
+        self.fingertips = Fingertips(cell, pinch.finger_names)
+        self.opened = self.commanded = pinch.posture(opening / 2)
+        """The posture to which the hand opens again, and the last one that it was given."""
         self.effort = 0.0
         """How hard it squeezes. The probe or the force loop sets it, while there is one."""
-        self.probe: Probe | None = None
         self.force = 0.0
         """The normal force on the most loaded fingertip."""
+        self.load = 0.0
+        """The net force between the fingertips and the object: its weight and its inertia."""
         self.shear_share = 0.0
         """The fingertips' tangential forces, over their normal ones."""
+        self.slipping = False
         self.squeeze: Squeeze | None = None
         """None until every fingertip has touched."""
+        self.probe: Probe | None = None
         self.control: ForceControl | None = None
+        self.reflex: SlipReflex | None = None
         self.problem = ""
         """Why the hand holds nothing. From then on the fingers stay as they are."""
+        self.fault = ""
+        """Which sensor has failed, and how. Until it is cleared the fingers stay as they are."""
+        self.alarm = ""
+        """A fault or an overload of which no node has yet failed."""
         self._cell = cell
-        self._sensors = [cell.force[name] for name in pinch.finger_names]
         self._closing = Closing(pinch, opening)
-        self._steps = 0
+        self._detector: SlipDetector | None = None
+        self._resuming = False
+        self._stepped_at = self._felt_at = -math.inf
         self._empty_for = 0.0
 
-    def hold(self, forces: GripForces) -> None:
-        self.control = ForceControl(forces, self.effort)
+    @property
+    def target(self) -> float | None:
+        return self.control.target if self.control else None
+
+    @property
+    def limit(self) -> float | None:
+        return self.control.forces.limit if self.control else None
+
+    def hold(self, forces: GripForces, reflex: SlipReflex | None = None) -> None:
+        """Hold with a fixed force, or with whatever a reflex asks for."""
+        self.control, self.reflex = ForceControl(forces, self.effort), reflex
+        self._detector, self.slipping = None, False
+
+    def resume(self, commanded: np.ndarray) -> None:
+        """Carry on holding from where another controller has left the fingers."""
+        self.commanded, self._resuming = commanded, True
 
     def step(self, time: float) -> None:
-        if self.problem:
+        if self.problem or self.fault:
             return
-        forces = np.array([sensor.read().force for sensor in self._sensors])
-        if not math.isfinite(np.vdot(forces, forces)):
-            finger = self.pinch.finger_names[np.isfinite(forces).all(axis=1).argmin()]
-            raise DeviceError(f"force.{finger}: it reads NaN or infinity")
         try:
-            posture = self._squeeze(forces, time) if self.squeeze else self._close(forces)
+            is_new = self.fingertips.read(time)
+            if self.reflex and self.squeeze:
+                self._detect_slip()
+            if not is_new or self.fingertips.doubted_at == time:
+                return
+            period = min(time - self._stepped_at, _LONGEST_PERIOD)
+            self._stepped_at = time
+            self.commanded = self._squeeze(time, period) if self.squeeze else self._close(period)
+        except SensorFault as fault:
+            self.fault = self.alarm = f"{fault}, so the grip stays as it is"
         except TaskError as error:
             self.problem = str(error)
         else:
-            self._cell.hand.command(posture)
+            self._cell.hand.command(self.commanded)
 
-    def _close(self, forces: np.ndarray) -> np.ndarray:
-        posture = self._closing.step(np.linalg.norm(forces, axis=1), CONTROL_PERIOD)
+    def _close(self, period: float) -> np.ndarray:
+        posture = self._closing.step(self.fingertips.touching, period)
         if self._closing.touching:
             self.squeeze = Squeeze(self.pinch, posture)
         return posture
 
-    def _squeeze(self, forces: np.ndarray, time: float) -> np.ndarray:
-        assert self.squeeze is not None
-        feeling = self._steps % _STEPS_PER_FEEL["probing" if self.probe else "holding"] == 0
-        self._steps += 1
+    def _squeeze(self, time: float, period: float) -> np.ndarray:
+        if self._resuming:
+            self._start_afresh()
+        squeeze, tips = self.squeeze, self.fingertips
+        assert squeeze is not None
+        feeling = time - self._felt_at >= _FEELING_PERIOD or (self.probe and tips.is_new_frame)
         if feeling:
-            frames = [self._cell.tactile[name].read() for name in self.pinch.finger_names]
-            self.squeeze.feel(self._cell.hand.read().positions, frames)
-        thumb, *fingers = (-np.vecdot(forces, self.squeeze.normals_in_tips)).tolist()
-        self.force = max(thumb, *fingers)
+            self._felt_at = time
+            squeeze.feel(self._cell.hand.read().positions, tips.frames)
+        pressing = thumb, *fingers = tips.normal_forces(squeeze.normals_in_tips)
+        self.force = max(pressing)
         if feeling:
-            normal = np.array([thumb, *fingers])
-            shear = np.sqrt(np.maximum(np.vecdot(forces, forces) - normal**2, 0))
-            self.shear_share = float(shear.sum() / max(normal.sum(), _LEAST_FORCE))
+            squares = np.vecdot(tips.forces, tips.forces) - np.square(pressing)
+            shear = float(np.sqrt(np.maximum(squares, 0)).sum())
+            self.shear_share = shear / max(sum(pressing), _LEAST_FORCE)
         if self.probe:
             self.effort = self.probe.effort(time)
             if feeling:
-                force = float(self.squeeze.weights @ [thumb, *fingers])
-                self.probe.record(time, force, self.squeeze.travel)
+                self.probe.record(time, float(squeeze.weights @ pressing), squeeze.travel)
 
-        empty = min(thumb, sum(fingers)) < _LEAST_FORCE
-        self._empty_for = self._empty_for + CONTROL_PERIOD if empty else 0.0
-        if self._empty_for >= _LOST_AFTER:
-            raise TaskError("the object slipped out of the fingers")
+        # Until it squeezes, a touch that only the arrays feel is enough.
+        if min(thumb, sum(fingers)) < _LEAST_FORCE and (self.effort or not tips.touching.all()):
+            self._empty_for += period
+            if self._empty_for >= _LOST_AFTER:
+                raise TaskError("the object slipped out of the fingers")
+            return self.commanded
+        self._empty_for = 0.0
         if self.control:
-            self.effort = self.control.step(self.force, self.squeeze.most_effort, CONTROL_PERIOD)
-        return self.squeeze.posture(self.effort)
+            if self.reflex:
+                self.control.target = self._react(self.reflex, squeeze, period)
+            sliding = self.slipping or time - tips.doubted_at < _CHATTER_TIME
+            self.effort = self.control.step(self.force, squeeze.most_effort, period, sliding)
+            if min(pressing) < _LEAST_FORCE:
+                squeeze.shift(self._closing.adapt(tips.touching, period))
+        return squeeze.posture(self.effort)
+
+    def _detect_slip(self) -> None:
+        tips = self.fingertips
+        if self._detector is None:
+            normals = [frame.normals for frame in tips.frames]
+            self._detector = SlipDetector(
+                self._cell._config.slip, normals, CONTROL_PERIOD * STEPS_PER_FRAME
+            )
+        self.slipping = self._detector.step(tips.forces, tips.taxels if tips.is_new_frame else None)
+
+    def _react(self, reflex: SlipReflex, squeeze: Squeeze, period: float) -> float:
+        tips, was_overloaded = self.fingertips, reflex.overloaded
+        self.load = math.hypot(*np.einsum("fij,fj->i", squeeze.tip_axes, tips.forces).tolist())
+        target = reflex.step(self.load, self.slipping, squeeze.most_effort, period)
+        if reflex.overloaded and not was_overloaded:
+            self.alarm = f"the object cannot be held: it slips at the limit of {target:.1f} N"
+        return target
+
+    def _start_afresh(self) -> None:
+        """The contacts have rolled, so what was known of them no longer holds."""
+        self.squeeze = squeeze = Squeeze(self.pinch, self.commanded)
+        squeeze.feel(self._cell.hand.read().positions, self.fingertips.frames)
+        self.effort = max(self.fingertips.normal_forces(squeeze.normals_in_tips)[0], 0.0)
+        squeeze.shift(self.commanded - squeeze.posture(self.effort))
+        self._resuming = False
+        if self.control:
+            self.hold(self.control.forces, self.reflex)

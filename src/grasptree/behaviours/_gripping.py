@@ -6,16 +6,12 @@ from grasptree.behaviours._grip import Grip
 from grasptree.behaviours._ports import port
 from grasptree.behaviours._steps import check_grip, shape_hand
 from grasptree.errors import TaskError
-from grasptree.skills._touch.force_control import GRIP_FORCES
 from grasptree.skills._touch.stiffness import (
     Probe,
+    ProbeSettings,
     StiffnessClassifier,
     StiffnessFeatures,
 )
-
-_REACHED = 0.1
-"""The share of the holding force within which the grip counts as made."""
-_LONGEST_RISE = 0.6
 
 
 def touch(context: Context) -> Ticks[Grip]:
@@ -26,9 +22,10 @@ def touch(context: Context) -> Ticks[Grip]:
         pinch = context.hand.pinches[context.grasp.pinch]
         context.grip = Grip(context.cell, pinch, context.grasp.opening)
     grip = context.grip
+    grip.fault = grip.alarm = ""  # A sensor that is still faulty says so again.
     context.cell.start("hand", grip)
     try:
-        while grip.squeeze is None and not grip.problem:
+        while grip.squeeze is None and not grip.problem and not grip.fault:
             yield
     finally:
         if grip.squeeze is None:
@@ -40,7 +37,9 @@ def touch(context: Context) -> Ticks[Grip]:
 def open_hand(node: Action) -> Ticks[None]:
     context = node._context
     grasp, context.grasp = context.grasp, None
-    if grasp is not None:
+    if grasp is not None and context.grip is not None:
+        yield from shape_hand(node, context.grip.opened)
+    elif grasp is not None:
         yield from shape_hand(node, context.hand.pinches[grasp.pinch].posture(grasp.opening / 2))
 
 
@@ -52,7 +51,8 @@ class MeasureStiffness(Action):
 
     OUTPUT_PORTS = {
         "stiffness": port(float, "N/m against one fingertip."),
-        "stiffness_class": port(str, "`very_soft`, `soft` or `rigid`."),
+        "stiffness_class": port(str, "`very_soft`, `soft` or `rigid`, or one of the cell's own."),
+        "confidence": port(float, "That the class is right, from 0 to 1."),
     }
     NEEDS = ("fingertips",)
     COMMANDS = ("hand",)
@@ -60,11 +60,11 @@ class MeasureStiffness(Action):
     _features: StiffnessFeatures | None = None
 
     def run(self) -> Ticks[None]:
-        context = self._context
+        context, config = self._context, self._context.config
         grip = yield from touch(context)
         if grip.control or grip.effort:
             raise TaskError("the object is already squeezed: measure before Hold, and only once")
-        grip.probe = probe = Probe(context.cell.time)
+        grip.probe = probe = Probe(context.cell.time, ProbeSettings(config.stiffness.effort))
         try:
             while not probe.done:
                 yield
@@ -73,39 +73,23 @@ class MeasureStiffness(Action):
             grip.probe = None
         self._features = probe.features()
         stiffness = self._features.slope
-        kind = StiffnessClassifier(context.config.stiffness).classify(self._features)
+        classifier = StiffnessClassifier(config.stiffness, config.stiffness_classes)
+        kind, confidence = classifier.classify(self._features)
         for item in context.world.objects:
             if context.grasp and item.number == context.grasp.target:
                 item.stiffness, item.stiffness_class = stiffness, kind
         self.write("stiffness", stiffness)
         self.write("stiffness_class", kind)
-        self.feedback_message = f"{stiffness:.0f} N/m, {kind}"
-
-
-class Hold(Action):
-    """Grips with the force of a stiffness class. The force loop runs on until the hand opens."""
-
-    INPUT_PORTS = {
-        "stiffness_class": port(str, "Sets the force and its limit.", choices=tuple(GRIP_FORCES))
-    }
-    NEEDS = ("fingertips",)
-    COMMANDS = ("hand",)
-
-    def run(self) -> Ticks[None]:
-        context, forces = self._context, GRIP_FORCES[self.read("stiffness_class")]
-        grip = yield from touch(context)
-        grip.hold(forces)
-        # The motors may not have the full force in this posture. What they have is then the grip.
-        for _ in self.wait(_LONGEST_RISE):
-            yield
-            check_grip(context)
-            if abs(grip.force - forces.hold) < _REACHED * forces.hold:
-                break
-        self.feedback_message = f"{grip.force:.1f} N, limit {forces.limit:g} N"
+        self.write("confidence", confidence)
+        self.feedback_message = f"{stiffness:.0f} N/m, {kind} ({confidence:.0%} sure)"
 
 
 class IsHolding(Action):
-    """Succeeds while an object that was picked up is still felt between the fingertips."""
+    """Succeeds while an object that was picked up is still felt between the fingertips.
+
+    Like every node that carries an object, it fails once when a sensor fails or the object slips
+    at its limit. After that the object counts as held, so that it can be put down.
+    """
 
     NEEDS = ("fingertips",)
 

@@ -186,8 +186,14 @@ def take_a_look(node: Action) -> Ticks[View]:
 
 
 def check_grip(context: Context) -> None:
-    """Raise `TaskError` unless the fingertips feel an object. One that is lost is forgotten."""
+    """Raise `TaskError` unless the fingertips feel an object. One that is lost is forgotten.
+
+    An alarm is raised once, and leaves the object held.
+    """
     grip = context.grip
+    if grip and grip.alarm and not grip.problem:
+        alarm, grip.alarm = grip.alarm, ""
+        raise TaskError(alarm)
     if grip is None or grip.problem or grip.squeeze is None:
         context.world.let_go()
         raise TaskError((grip and grip.problem) or "the hand grips nothing")

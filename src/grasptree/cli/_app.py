@@ -41,7 +41,8 @@ for found in pkgutil.iter_modules(sys.modules["grasptree.cli"].__path__):
 calibrate = typer.Typer(
     help="Rebuild a cell's models.", no_args_is_help=True, rich_markup_mode=None
 )
-calibrate.command()(reporting(_calibrate.stiffness))
+for command in (_calibrate.stiffness, _calibrate.slip, _calibrate.fusion):
+    calibrate.command()(reporting(command))
 app.add_typer(calibrate, name="calibrate")
 
 

@@ -1,7 +1,10 @@
 """Cells: which devices a robot has, where its cameras and bins stand, and how fast it may move."""
 
+import contextlib
+import dataclasses
 import functools
 import math
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -12,7 +15,14 @@ from grasptree._files import find_file, suggest
 from grasptree._geometry import look_at, pose
 from grasptree._values import Box, Intrinsics
 from grasptree.config._arms.choice import chosen_arm, with_file_defaults
-from grasptree.config._calibration import StiffnessCalibration, load_stiffness_calibration
+from grasptree.config._calibration import (
+    FusionCalibration,
+    SlipCalibration,
+    StiffnessCalibration,
+    load_calibration,
+)
+from grasptree.config._classes import DEFAULT_CLASSES, StiffnessClass
+from grasptree.config._fingertips import FINGERTIP_MODELS, FingertipModel
 from grasptree.config._robot import ArmModel, HandModel, hand_model
 from grasptree.config._schema import (
     SHIPPED,
@@ -109,18 +119,36 @@ class CameraConfig(DeviceConfig):
 
 
 class TactileConfig(DeviceConfig):
-    noise: NotNegative = 0.003
-    """Simulated standard deviation of one taxel, in newtons."""
+    model: Annotated[Literal["wts-ft", "biotac-sp"], AnyCase] = "wts-ft"
+    """It gives the defaults of the keys below, which are in newtons on one taxel."""
+    noise: NotNegative | None = None
+    """Simulated standard deviation."""
+    range: Positive | None = None
+    contact_threshold: Positive | None = None
+    contact_count: int | None = Field(None, ge=1)
+    """How many taxels must pass the threshold for a contact."""
+
+    @functools.cached_property
+    def fingertip(self) -> FingertipModel:
+        keys = {"noise", "range", "contact_threshold", "contact_count"}
+        given = self.model_dump(include=keys, exclude_none=True)
+        if self.driver not in ("sim", "mock") and "model" not in self.model_fields_set:
+            given.setdefault("range", math.inf)  # Nothing is known of a plug-in's sensor.
+        return dataclasses.replace(FINGERTIP_MODELS[self.model], **given)
 
 
 class ForceConfig(DeviceConfig):
     noise: NotNegative = 0.02
     """Simulated standard deviation of one axis, in newtons."""
+    range: Positive = 50.0
+    """Newtons on one axis at which it saturates."""
 
 
 class FingertipConfig(Section):
     tactile: TactileConfig
     force: ForceConfig
+    fusion_calibration: str | None = None
+    """Without one, only simulated sensors are fused, and others' force is the force sensor's."""
 
 
 class ProximityConfig(DeviceConfig):
@@ -190,6 +218,11 @@ class CellConfig(Document):
     bins: dict[str, Bin] = Field({}, max_length=32)
     stiffness_calibration: str = "allegro"
     """A file beside this one, or the name of a shipped calibration."""
+    slip_calibration: str | None = None
+    """Likewise. By default it is the shipped one for the fingertips' model."""
+    stiffness_classes: dict[str, StiffnessClass] = Field(
+        default_factory=DEFAULT_CLASSES.copy, min_length=1, max_length=32
+    )
     devices: dict[str, DeviceConfig] = {}
     """Further devices, for your own skills."""
     drivers: list[str] = []
@@ -221,7 +254,18 @@ class CellConfig(Document):
 
     @functools.cached_property
     def stiffness(self) -> StiffnessCalibration:
-        return load_stiffness_calibration(self.stiffness_calibration, self.folder)
+        return load_calibration(StiffnessCalibration, self.stiffness_calibration, self.folder)
+
+    @functools.cached_property
+    def slip(self) -> SlipCalibration:
+        models = [tip.tactile.model for tip in self.fingertips.values()] or ["wts-ft"]
+        return load_calibration(SlipCalibration, self.slip_calibration or models[0], self.folder)
+
+    def fusion(self, finger: str) -> FusionCalibration | None:
+        tip = self.fingertips[finger]
+        is_simulated = tip.tactile.driver == tip.force.driver == "sim"
+        name = tip.fusion_calibration or (is_simulated and tip.tactile.model)
+        return load_calibration(FusionCalibration, name, self.folder) if name else None
 
     @model_validator(mode="after")
     def _check_parts(self) -> Self:
@@ -235,11 +279,32 @@ class CellConfig(Document):
                 raise KeyProblem(cause, *keys)
         if TABLE in self.bins:
             raise KeyProblem("this name is kept for the table itself", "bins", TABLE)
-        try:
-            _ = self.stiffness
-        except InputError as error:
-            raise KeyProblem(str(error), "stiffness_calibration") from error
         return self
+
+    @model_validator(mode="after")
+    def _check_calibrations(self) -> Self:
+        with _blaming("stiffness_calibration"):
+            classes = self.stiffness_classes
+            labels = {squeeze.class_among(classes) for squeeze in self.stiffness.squeezes}
+            if unknown := sorted(labels - set(classes)):
+                hint = suggest(unknown[0], classes)
+                raise InputError(f"its label {unknown[0]!r} is not a class of this cell. {hint}")
+        if self.slip_calibration:
+            with _blaming("slip_calibration"):
+                _ = self.slip
+        for finger, tip in self.fingertips.items():
+            if tip.fusion_calibration:
+                with _blaming("fingertips", finger, "fusion_calibration"):
+                    self.fusion(finger)
+        return self
+
+
+@contextlib.contextmanager
+def _blaming(*keys: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise KeyProblem(str(error), *keys) from error
 
 
 def load_cell(name: str | Path) -> CellConfig:

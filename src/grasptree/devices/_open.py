@@ -49,12 +49,13 @@ def assemble(config: CellConfig, scene: Scene, seed: int = 0) -> Cell:
         from grasptree.devices.sim._devices import SimBackend
         from grasptree.devices.sim._nudge import nudges
         from grasptree.devices.sim._physics import Physics
+        from grasptree.devices.sim._pouring import pourings
         from grasptree.devices.sim._referee import Referee
 
         physics = Physics(config, scene)
         referee = Referee(physics)
         backends["sim"] = SimBackend(config, clock, physics, np.random.SeedSequence(seed))
-        after_step = [*nudges(physics), physics.step, referee.watch]
+        after_step = [*nudges(physics), physics.step, referee.watch, *pourings(physics, referee)]
 
     with ExitStack() as closing:
 

@@ -15,8 +15,8 @@ from grasptree._values import (
     TactileFrame,
 )
 from grasptree.config._cell import CameraConfig, CellConfig
+from grasptree.config._fingertips import FingertipModel
 from grasptree.devices._clock import Clock
-from grasptree.devices._taxels import TAXEL_NORMALS, taxel_forces
 from grasptree.errors import DeviceError
 
 _PAUSE = 0.01
@@ -38,7 +38,8 @@ class MockBackend:
         return MockCamera(f"cameras.{name}", self.clock, self.config.cameras[name])
 
     def tactile(self, finger: str) -> "MockTactileArray":
-        return MockTactileArray(f"tactile.{finger}", self.clock)
+        model = self.config.fingertips[finger].tactile.fingertip
+        return MockTactileArray(f"tactile.{finger}", self.clock, model)
 
     def force(self, finger: str) -> "MockForceSensor":
         return MockForceSensor(f"force.{finger}", self.clock)
@@ -140,15 +141,16 @@ class MockForceSensor(Mock):
 
 
 class MockTactileArray(Mock):
-    def __init__(self, name: str, clock: Clock) -> None:
+    def __init__(self, name: str, clock: Clock, model: FingertipModel) -> None:
         super().__init__(name, clock)
+        self._model = model
         self.script: Callable[[], np.ndarray] = lambda: np.zeros(3)
         """Gives a force on the fingertip, in its frame, that presses straight in."""
 
     def read(self) -> TactileFrame:
         force = self.script()
-        taxels = taxel_forces(-unit(force), float(np.linalg.norm(force)))
-        return TactileFrame(self._now(), taxels, TAXEL_NORMALS)
+        taxels = self._model.loads(-unit(force), float(np.linalg.norm(force)))
+        return TactileFrame(self._now(), taxels, self._model.normals)
 
 
 class MockProximitySensors(Mock):

@@ -1,5 +1,6 @@
 """The simulated devices. Each gives what the real one would, with noise from its own seed."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,7 @@ from grasptree.devices.sim._model import ARM_SERVO_LAG
 from grasptree.devices.sim._physics import Physics
 from grasptree.devices.sim._proximity import SimProximitySensors
 from grasptree.devices.sim._rays import RayCaster
+from grasptree.devices.sim._skin import Skin
 
 _ARM_ENCODER_NOISE = 1e-5
 _HAND_ENCODER_STEP = 8.87632e-5
@@ -32,6 +34,10 @@ class SimBackend:
     clock: Clock
     physics: Physics
     seeds: np.random.SeedSequence
+
+    @functools.cached_property
+    def skin(self) -> Skin:
+        return Skin(self.config, self.physics, self.clock, int(self.seeds.generate_state(1)[0]))
 
     def arm(self) -> "SimArm":
         return SimArm(self)

@@ -19,6 +19,8 @@ _GONE_TIME = 0.05
 """Seconds without any touch of the hand, after which the object has left it."""
 _FOLLOWING_PERIOD = 0.035
 """Seconds between looks at how the object lies in the hand."""
+_LONGEST_HOP = 0.12
+"""Seconds. A pad that slides fast chatters, and may be off the surface at several looks."""
 _GRIPPED = 0.1
 """Newtons on each of two links, from which the object is between the fingers."""
 
@@ -44,8 +46,8 @@ class _Hold:
     told_to_open: bool = False
     carried: bool = False
     in_palm_at_lift: np.ndarray | None = None
-    anchors: dict[int, tuple[np.ndarray, np.ndarray]] = field(default_factory=dict)
-    """For each touching tip, the last point of contact: in its frame, and in the object's."""
+    anchors: dict[int, tuple[float, np.ndarray, np.ndarray]] = field(default_factory=dict)
+    """For each tip, when it last touched, and where: in its frame, and in the object's."""
     slid: dict[int, np.ndarray] = field(default_factory=dict)
 
 
@@ -82,7 +84,7 @@ class Fate:
                 if time - hold.last_followed >= _FOLLOWING_PERIOD:
                     hold.last_followed = time
                     self._follow_grip(hold, touch, height, palm)
-            else:
+            elif hold.told_to_open:
                 hold.anchors = {}
             if not touch.supported and height > hold.start_height + _IN_THE_AIR:
                 hold.carried = True
@@ -118,16 +120,18 @@ class Fate:
 
         # Two material points that met at the last look have since parted by what slid.
         # Rolling parts them only along the normal.
-        anchors, origin = {}, data.xpos[self.body]
+        time, origin = hold.last_followed, data.xpos[self.body]
+        earlier = {
+            tip: at for tip, (then, *at) in hold.anchors.items() if time - then < _LONGEST_HOP
+        }
         for contact in touch.tip_contacts:
             tip = contact.geom
             tip_axes, tip_centre = data.geom_xmat[tip].reshape(3, 3), data.geom_xpos[tip]
-            if tip in hold.anchors:
-                on_tip, on_object = hold.anchors[tip]
+            if tip in earlier:
+                on_tip, on_object = earlier.pop(tip)
                 parted = tip_axes @ on_tip + tip_centre - axes @ on_object - origin
                 parted -= (parted @ contact.normal) * contact.normal
                 hold.slid[tip] = slid = hold.slid.get(tip, 0.0) + parted @ axes
                 self.slip = max(self.slip, float(slid @ slid) ** 0.5)
             point = contact.position
-            anchors[tip] = (point - tip_centre) @ tip_axes, (point - origin) @ axes
-        hold.anchors = anchors
+            hold.anchors[tip] = time, (point - tip_centre) @ tip_axes, (point - origin) @ axes

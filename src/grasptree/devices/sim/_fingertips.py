@@ -1,44 +1,65 @@
-"""The simulated fingertips."""
+"""The simulated fingertips: a three-axis force sensor under a tactile array."""
 
+import math
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from grasptree._values import ForceReading, TactileFrame
-from grasptree.devices._taxels import TAXEL_NORMALS, taxel_forces
 from grasptree.devices.sim._base import SimDevice
 
 if TYPE_CHECKING:
     from grasptree.devices.sim._devices import SimBackend
 
+_SOFTENING = 2.0
+"""A taxel grows less sensitive with load: by half at this many times its range."""
+_DRIFT_PERIODS = 150.0, 400.0
+
 
 class _SimFingertip(SimDevice):
     def __init__(self, backend: "SimBackend", finger: str) -> None:
         super().__init__(backend)
-        self._config = backend.config.fingertips[finger]
-        self._geom = self._physics.model.geom(f"{finger}_tip").id
-        body = self._physics.model.geom_bodyid[self._geom]
-        self._tip_axes = self._data.xmat[body].reshape(3, 3)  # A view, which follows the finger.
+        self._config, self._skin = backend.config.fingertips[finger], backend.skin
+        self._index = self._skin.fingers.index(finger)
 
 
 class SimForceSensor(_SimFingertip):
     def __init__(self, backend: "SimBackend", finger: str) -> None:
         super().__init__(backend, finger)
+        body = self._physics.model.geom(f"{finger}_tip").bodyid[0]
+        self._tip_axes = self._data.xmat[body].reshape(3, 3)  # A view, which follows the finger.
         self._force_in_world = self._data.sensor(f"{finger}_tip").data
         self._errors = self._noise(self._config.force.noise, 3)
+        self._range = self._config.force.range
 
     def read(self) -> ForceReading:
-        force = self._force_in_world.dot(self._tip_axes) + next(self._errors)
+        in_world = self._force_in_world + self._skin.ripple(self._index)
+        force = in_world.dot(self._tip_axes) + next(self._errors)
+        if force.dot(force) > self._range**2:
+            force = force.clip(-self._range, self._range)
         return ForceReading(self._clock.time, force)
 
 
 class SimTactileArray(_SimFingertip):
     def __init__(self, backend: "SimBackend", finger: str) -> None:
         super().__init__(backend, finger)
-        self._is_tip = np.arange(self._physics.model.ngeom) == self._geom
+        self._model = model = self._config.tactile.fingertip
+        self._shape, count = model.normals.shape[:-1], model.normals.size // 3
+        self._errors = self._noise(model.noise, count)
+        self._drift_rates = 2 * np.pi / self._random.uniform(*_DRIFT_PERIODS, count)
+        self._drifts = self._random.uniform(-model.drift, model.drift, count)
+        self._frame = TactileFrame(-math.inf, np.zeros(self._shape), model.normals)
 
     def read(self) -> TactileFrame:
-        taxels = self._random.normal(0, self._config.tactile.noise, TAXEL_NORMALS.shape[:2])
-        for contact in self._physics.contacts(self._is_tip):
-            taxels += taxel_forces(contact.normal @ self._tip_axes, contact.normal_force)
-        return TactileFrame(self._clock.time, np.maximum(taxels, 0), TAXEL_NORMALS)
+        """Until the next frame is due, it gives the last one again."""
+        model, time = self._model, self._clock.time
+        if time - time % model.period <= self._frame.time:
+            return self._frame
+        loads = self._skin.loads(self._index)[: len(self._drifts)]
+        taxels = loads / (1 + loads / (_SOFTENING * model.range)) + next(self._errors)
+        if model.drift:
+            taxels += self._drifts * np.sin(self._drift_rates * time)
+        counts = np.rint(taxels / model.resolution)
+        taxels = np.minimum(np.maximum(counts * model.resolution, 0), model.range)
+        self._frame = TactileFrame(time, taxels.reshape(self._shape), model.normals)
+        return self._frame

@@ -27,7 +27,7 @@ ARM_SERVO_LAG = 0.02
 _ARM_ROTOR_INERTIA = 0.1
 _FINGER_ROTOR_INERTIA = 0.0005
 
-_PAD_TWIST_RADIUS = 0.002
+PAD_TWIST_RADIUS = 0.002
 """A pad touches in a patch, so it resists a twist as if its friction acted at this radius."""
 _ROLLING_RESISTANCE = 0.0003
 """Metres. Without it a ball would roll for ever."""
@@ -46,7 +46,7 @@ def build_model(cell: CellConfig, scene: Scene) -> mujoco.MjModel:
     spec = mujoco.MjSpec()
     spec.compiler.degree = False
     spec.option.timestep = CONTROL_PERIOD
-    spec.option.integrator = mujoco.mjtIntegrator.mjINT_IMPLICITFAST
+    spec.option.disableflags = int(mujoco.mjtDisableBit.mjDSBL_EULERDAMP)  # See `_damp_implicitly`.
     # Coulomb friction. With MuJoCo's defaults an object creeps out of a grip that would hold it.
     spec.option.cone = mujoco.mjtCone.mjCONE_ELLIPTIC
     spec.option.impratio = 10
@@ -69,8 +69,21 @@ def build_model(cell: CellConfig, scene: Scene) -> mujoco.MjModel:
         _add_object(spec, f"object{index}", item, hand_geoms)
 
     model = spec.compile()
-    _set_stiffnesses(model, scene)
+    _damp_implicitly(model)
+    set_stiffnesses(model, scene)
     return model
+
+
+def _damp_implicitly(model: mujoco.MjModel) -> None:
+    """Integrate the joints' damping implicitly, which is to add a step of it to their inertia.
+
+    MuJoCo's integrators do the same, but after solving the contacts. The fingers then accelerate
+    otherwise than the solver thought, and a held object creeps whenever the arm speeds up.
+    """
+    damping = model.dof_damping.copy()
+    damping[model.jnt_dofadr[model.actuator_trnid[:, 0]]] -= model.actuator_biasprm[:, 2]
+    model.dof_armature += CONTROL_PERIOD * damping
+    mujoco.mj_setConst(model, mujoco.MjData(model))
 
 
 def _add_arm(spec: mujoco.MjSpec, arm: ArmModel) -> Any:
@@ -175,7 +188,7 @@ def _add_object(spec: mujoco.MjSpec, name: str, item: SceneObject, hand_geoms: l
     body = spec.worldbody.add_body(name=name, pos=in_world[:3, 3], quat=quaternion)
     body.add_freejoint()
     slide = max(item.friction, 1e-4)
-    twist = slide * _PAD_TWIST_RADIUS
+    twist = slide * PAD_TWIST_RADIUS
     for index, shape in enumerate(_solids(spec, body, item)):
         body.add_geom(
             name=f"{name}_{index}",
@@ -217,7 +230,7 @@ def _solids(spec: mujoco.MjSpec, body: Any, item: SceneObject) -> list[dict[str,
     ]
 
 
-def _set_stiffnesses(model: mujoco.MjModel, scene: Scene) -> None:
+def set_stiffnesses(model: mujoco.MjModel, scene: Scene) -> None:
     """Make each contact between the hand and an object a spring of the scene's N/m.
 
     MuJoCo's contacts are springs per unit of mass. At rest one pushes with `k r / ((1 - d) A)`,

@@ -1,5 +1,6 @@
 """The running simulation, and where the parts of the cell are in MuJoCo's arrays."""
 
+import functools
 from collections import defaultdict
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from grasptree.config._cell import CellConfig
 from grasptree.config._scene import Scene
-from grasptree.devices.sim._model import build_model
+from grasptree.devices.sim._model import build_model, set_stiffnesses
 from grasptree.errors import DeviceError, InputError
 
 _SETTLING_STEPS = 100
@@ -86,6 +87,17 @@ class Physics:
         if np.count_nonzero(self._warnings):
             warning = mujoco.mjtWarning(int(self._warnings.argmax())).name
             raise DeviceError(f"the simulation became unstable ({warning})")
+
+    def set_mass(self, body: int, mass: float) -> None:
+        """Change an object's density. Its stiffness stays as it is."""
+        self.model.body_inertia[body] *= mass / self.model.body_mass[body]
+        self.model.body_mass[body] = mass
+        mujoco.mj_setConst(self.model, self._scratch)
+        set_stiffnesses(self.model, self.scene)
+
+    @functools.cached_property
+    def _scratch(self) -> mujoco.MjData:
+        return mujoco.MjData(self.model)
 
     def _note_contacts(self) -> None:
         geoms = self.data.contact.geom

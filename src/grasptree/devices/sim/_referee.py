@@ -7,7 +7,7 @@ from typing import Any
 import mujoco
 import numpy as np
 
-from grasptree.config._calibration import true_class
+from grasptree.config._classes import class_of
 from grasptree.devices._clock import CONTROL_PERIOD
 from grasptree.devices.sim._fate import Fate, Touch
 from grasptree.devices.sim._physics import Contact, Physics
@@ -34,9 +34,14 @@ class Referee:
         self._tip_radius = hand.tip_radius
         self._commanded = mujoco.MjData(model)
         """The hand as it would be if nothing were in its way."""
-        self._commands = self._commanded.qpos[physics.hand_joints]
+        self._commands = np.full(len(hand.rest), np.nan)
+        self._finger_joints = [
+            model.joint(f"{name}_{link.name}").qposadr[0]
+            for name, finger in hand.fingers.items()
+            for link in finger.links
+        ]
         bodies = [model.body(f"object{index}").id for index in range(len(physics.scene.objects))]
-        self._fates = [
+        self.fates = [
             Fate(physics, *each) for each in zip(bodies, physics.scene.objects, strict=True)
         ]
         self._bodies = model.geom_bodyid
@@ -74,9 +79,9 @@ class Referee:
         mujoco.mj_step(self._physics.model, settled, round(_SETTLING_TIME / CONTROL_PERIOD))
         return {
             "attempts": self.attempts,
-            "lifts": sum(fate.lifts for fate in self._fates),
+            "lifts": sum(fate.lifts for fate in self.fates),
             "collisions": self.collisions,
-            "objects": [self._report(fate, settled) for fate in self._fates],
+            "objects": [self._report(fate, settled) for fate in self.fates],
         }
 
     def _look(self, time: float) -> None:
@@ -88,12 +93,14 @@ class Referee:
         commands = self._physics.data.ctrl[self._physics.hand_joints]
         if np.count_nonzero(commands != self._commands):
             self._commands[:] = commands
+            hand = self._physics.cell.hand.robot
+            self._commanded.qpos[self._finger_joints] = hand.joint_angles(commands)
             mujoco.mj_kinematics(self._physics.model, self._commanded)
             self._commanded_opening = self._opening(self._commanded)
         commanded, actual = self._commanded_opening, self._opening(self._physics.data)
         self._count_attempts(commanded, closed=bool(on_object) or actual < _SHUT)
         untouched = Touch([], [], True, commanded, actual)
-        for fate in self._fates:
+        for fate in self.fates:
             touch = untouched
             if contacts := on_object.get(fate.body):
                 tips = [contact for contact in contacts if contact.geom in self._tips]
@@ -128,7 +135,7 @@ class Referee:
             if container.inside.contains(np.array([*centre[:2], container.inside.centre[2]]))
         ]
         resting_in = bins[0] if bins and not in_hand else None
-        stiffness_class = true_class(fate.item.stiffness)
+        stiffness_class = class_of(fate.item.stiffness, self._physics.cell.stiffness_classes)
         return {
             "name": fate.item.name,
             "position": settled.xpos[fate.body].round(4).tolist(),

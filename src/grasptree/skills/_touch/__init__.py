@@ -1,1 +1,1 @@
-"""Closing on an object, feeling how stiff it is, and holding it with a set force."""
+"""Closing on an object, feeling how stiff it is and whether it slips, and holding it."""

@@ -11,13 +11,6 @@ class GripForces:
     limit: float
 
 
-GRIP_FORCES = {
-    "very_soft": GripForces(hold=1.3, limit=2.0),  # A sponge gives 6 mm to this.
-    "soft": GripForces(hold=3.6, limit=4.4),  # A paper cup gives way at about 5 N.
-    "rigid": GripForces(hold=8.0, limit=10.0),  # About what the thumb's motors have.
-}
-
-
 def carrying_pace(shear_share: float) -> float:
     """The share of full speed for an object whose weight shears the pads by this share of the grip.
 
@@ -32,6 +25,12 @@ class ForceControlSettings:
     """Per second. The fingers' servos lag by 25 ms, which this leaves well damped."""
     derivative: float = 0.1
     filter_time: float = 0.008
+    feed_forward: float = 0.9
+    """The share of a change of the target that goes straight to the effort."""
+    fastest: float = 80.0
+    """Newtons a second by which the target may change."""
+    lag: float = 0.035
+    """Seconds by which the force is expected to follow, so that the loop does not add to it."""
 
 
 class ForceControl:
@@ -44,18 +43,35 @@ class ForceControl:
         settings: ForceControlSettings = ForceControlSettings(),
     ) -> None:
         self.forces, self.effort = forces, effort
+        self.target = forces.hold
+        """It may be changed between steps."""
         self._settings = settings
         self._filtered: float | None = None
+        self._demanded = self._expected = 0.0
 
-    def step(self, force: float, most_effort: float, period: float) -> float:
-        """The next effort. Above the limit the fingers never close further."""
-        settings = self._settings
-        previous = force if self._filtered is None else self._filtered
-        self._filtered = previous + (force - previous) * min(period / settings.filter_time, 1)
-        rate = (self._filtered - previous) / period
-        error = min(self.forces.hold, self.forces.limit) - self._filtered
-        closing = settings.proportional * error - settings.derivative * rate
-        if force > self.forces.limit:
+    def step(self, force: float, most_effort: float, period: float, sliding: bool = False) -> float:
+        """The next effort. Above the limit the fingers never close further.
+
+        A sliding pad chatters, and its peaks are no reason to let go.
+        """
+        settings, limit = self._settings, self.forces.limit
+        if self._filtered is None:
+            self._filtered = self._demanded = self._expected = force
+        most = settings.fastest * period
+        demand = min(max(min(self.target, limit) - self._demanded, -most), most)
+        self._demanded += demand
+        expected = (self._demanded - self._expected) * min(period / settings.lag, 1)
+        felt = (force - self._filtered) * min(period / settings.filter_time, 1)
+        self._expected += expected
+        self._filtered += felt
+        closing = (
+            settings.feed_forward * demand
+            + settings.proportional * (self._expected - self._filtered) * period
+            + settings.derivative * (expected - felt)
+        )
+        if sliding and self._filtered <= limit:
+            closing = max(closing, 0.0)
+        if force > limit:
             closing = min(closing, 0.0)
-        self.effort = min(max(self.effort + closing * period, 0.0), most_effort)
+        self.effort = min(max(self.effort + closing, 0.0), most_effort)
         return self.effort

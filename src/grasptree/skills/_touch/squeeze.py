@@ -8,20 +8,11 @@ import numpy as np
 from grasptree._geometry import unit
 from grasptree._values import TactileFrame
 from grasptree.skills._grasping.hand import PinchKinematics
+from grasptree.skills._touch.contact import contact_normal
 
-_TAXEL_FLOOR = 0.01
-"""Newtons. A taxel that reads less is noise."""
 _NORMAL_SMOOTHING = 0.3
 _TORQUE_RESERVE = 0.92
 """The share of a motor's torque that squeezing may use; the rest keeps the finger in place."""
-
-
-def contact_normal(frame: TactileFrame) -> np.ndarray | None:
-    """The fingertip's outward normal at the centre of pressure, or None without contact."""
-    loads = np.maximum(frame.taxels - _TAXEL_FLOOR, 0)
-    if loads.sum() < 3 * _TAXEL_FLOOR:
-        return None
-    return unit(loads.ravel() @ frame.normals.reshape(-1, 3))
 
 
 def internal_forces(contacts: np.ndarray, wanted: np.ndarray) -> np.ndarray:
@@ -53,6 +44,8 @@ class Squeeze:
         self._tips = np.zeros((0, 3))
         self._offsets = np.zeros_like(posture_at_touch)
         self.normals_in_tips = np.zeros((0, 3))
+        self.tip_axes = np.zeros((0, 3, 3))
+        """In the palm's frame."""
         self.most_effort = 0.0
         self.travel = 0.0
         """Metres that the fingertips have sunk in, combined by `weights`."""
@@ -63,27 +56,34 @@ class Squeeze:
         angles = self._posture + effort * self._offsets
         return np.minimum(np.maximum(angles, self._hand.lower), self._hand.upper)
 
+    def shift(self, change: np.ndarray) -> None:
+        """Move the posture about which it squeezes."""
+        self._posture = self._posture + change
+
     def feel(self, angles: np.ndarray, frames: Sequence[TactileFrame]) -> None:
         """Follow the contacts as the fingers sink in and roll. Call it before the first posture."""
         fingers = self._pinch.fingers
         tips, axes, jacobians = zip(*(f.tip(angles[f.joints]) for f in fingers), strict=True)
         centres, rotations = np.array(tips), np.array(axes)
         first = not len(self._tips)
+        closing = -self._pinch.sides[:, None] * self._pinch.in_palm[:3, 2]
         if first:
-            closing = -self._pinch.sides[:, None] * self._pinch.in_palm[:3, 2]
             self._tips, self.normals_in_tips = centres, np.einsum("fij,fi->fj", rotations, closing)
         for normal, frame in zip(self.normals_in_tips, frames, strict=True):
             if (felt := contact_normal(frame)) is not None:
                 normal[:] = felt if first else unit(normal + _NORMAL_SMOOTHING * (felt - normal))
         normals = np.einsum("fij,fj->fi", rotations, self.normals_in_tips)
 
-        radius = self._hand.model.tip_radius
-        forces = internal_forces(centres + radius * normals, self._shares[:, None] * normals)
+        if self._hand.model.synergy:  # One motor cannot steer the forces.
+            forces = self._shares[:, None] * closing
+        else:
+            contacts = centres + self._hand.model.tip_radius * normals
+            forces = internal_forces(contacts, self._shares[:, None] * normals)
         forces /= max(forces[0] @ normals[0], 0.3)
         torques = np.zeros_like(angles)
         for finger, jacobian, force in zip(fingers, jacobians, forces, strict=True):
-            torques[finger.joints] = jacobian @ force
-        self._offsets = torques / self._hand.model.servo_stiffness
+            torques[finger.joints] += jacobian @ force
+        self._offsets = torques / self._hand.stiffness
         self.most_effort = _TORQUE_RESERVE / (np.abs(torques) / self._hand.torque_limits).max()
 
         # Weighted by the loads, what the object does as a whole cancels, and the sinking is left.
@@ -91,4 +91,4 @@ class Squeeze:
         sunk = ((centres - self._tips) * normals).sum(axis=1)
         self.weights = loads / max(loads @ loads, 1e-9)
         self.travel += float(self.weights @ sunk)
-        self._tips = centres
+        self._tips, self.tip_axes = centres, rotations

@@ -1,24 +1,31 @@
 """Stiffness from a squeeze: two features, and their nearest neighbours (Ji et al., section 4.1)."""
 
+import math
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from grasptree.config._calibration import StiffnessCalibration
+from grasptree.config._classes import DEFAULT_CLASSES, StiffnessClass
 
 _STIFFEST = 100_000.0
 """N/m. Above this, the travel is within the encoders' noise."""
 _NEIGHBOURS = 5
+_SCATTER = 0.15
+"""How far the logarithm of a feature strays between grasps of one object."""
 
 
 @dataclass(frozen=True)
 class ProbeSettings:
-    effort: float = 2.6
-    """Newtons on a rigid object, and less on a softer one: half of what crushes a paper cup."""
-    rise_time: float = 0.3
-    steady_time: float = 0.16
-    """Of which the second half is averaged."""
+    effort: float = 1.4
+    """Newtons on a rigid object, and less on a softer one: about what holds an empty cup."""
+    rest_time: float = 0.08
+    rise_time: float = 0.16
+    steady_time: float = 0.22
+    """The second halves of the rest and of this are averaged."""
 
 
 @dataclass(frozen=True)
@@ -29,40 +36,75 @@ class StiffnessFeatures:
     """U_s of equation 11."""
 
 
+def stiffness_features(
+    forces: np.ndarray, travels: np.ndarray, before: np.ndarray, after: np.ndarray
+) -> StiffnessFeatures:
+    """From the samples at rest before and after a squeeze, which two masks pick.
+
+    While the fingers move, friction against a heavy object adds to the force, and would make
+    weight feel like stiffness.
+    """
+    steady_force = float(forces[after].mean())
+    rise = max(steady_force - float(forces[before].mean()), 1e-6)
+    compliance = float(travels[after].mean() - travels[before].mean()) / rise
+    return StiffnessFeatures(1 / max(compliance, 1 / _STIFFEST), steady_force)
+
+
+def features_of_curve(forces: np.ndarray, travels: np.ndarray) -> StiffnessFeatures | None:
+    """From a recorded squeeze, whose last fifth is steady. None if it has no light touch first."""
+    after = np.arange(len(forces)) >= int(0.8 * len(forces))
+    shares = forces / max(forces[after].mean(), 1e-9)
+    before = (shares > 0.1) & (np.maximum.accumulate(shares) < 0.5) & ~after
+    return stiffness_features(forces, travels, before, after) if before.any() else None
+
+
 class Probe:
-    """One squeeze: the effort rises evenly and then stays, while force and travel are recorded."""
+    """One squeeze: the effort waits, rises evenly and stays, while force and travel are noted."""
 
     def __init__(self, start: float, settings: ProbeSettings = ProbeSettings()) -> None:
         self.done = False
-        self._start, self._settings = start, settings
+        self._start, self._settings = start + settings.rest_time, settings
         self._samples: list[tuple[float, float, float]] = []
 
     def effort(self, time: float) -> float:
-        return self._settings.effort * min((time - self._start) / self._settings.rise_time, 1)
+        share = (time - self._start) / self._settings.rise_time
+        return self._settings.effort * min(max(share, 0), 1)
 
     def record(self, time: float, force: float, travel: float) -> None:
         self._samples.append((time - self._start, force, travel))
         self.done = time - self._start >= self._settings.rise_time + self._settings.steady_time
 
     def features(self) -> StiffnessFeatures:
-        """The beginning of the squeeze, when the contacts still seat, is left out."""
         times, forces, travels = np.array(self._samples).T
-        rise, steady = self._settings.rise_time, self._settings.steady_time
-        rising = (times > rise / 3) & (times <= rise)
-        spread = forces[rising] - forces[rising].mean()
-        compliance = float(spread @ travels[rising] / max(spread @ spread, 1e-9))
-        steady_force = float(forces[times > rise + steady / 2].mean())
-        return StiffnessFeatures(1 / max(compliance, 1 / _STIFFEST), steady_force)
+        settings = self._settings
+        before = (times > -settings.rest_time / 2) & (times <= 0)
+        before[0] |= not before.any()  # Slow sensors may have had nothing new by then.
+        after = times > settings.rise_time + settings.steady_time / 2
+        return stiffness_features(forces, travels, before, after)
+
+
+class Verdict(NamedTuple):
+    kind: str
+    confidence: float
 
 
 class StiffnessClassifier:
     """K-NN on the features' logarithms, so that a factor of two counts the same anywhere."""
 
-    def __init__(self, calibration: StiffnessCalibration) -> None:
+    def __init__(
+        self,
+        calibration: StiffnessCalibration,
+        classes: Mapping[str, StiffnessClass] = DEFAULT_CLASSES,
+    ) -> None:
         self._features = np.log([(s.slope, s.steady_force) for s in calibration.squeezes])
-        self._labels = [squeeze.label for squeeze in calibration.squeezes]
+        self._labels = np.array([squeeze.class_among(classes) for squeeze in calibration.squeezes])
 
-    def classify(self, features: StiffnessFeatures) -> str:
+    def classify(self, features: StiffnessFeatures) -> Verdict:
+        """The confidence is the class's share of the known squeezes that felt about the same."""
         point = np.log([features.slope, max(features.steady_force, 1e-3)])
-        nearest = np.linalg.norm(self._features - point, axis=1).argsort(kind="stable")
-        return Counter(self._labels[index] for index in nearest[:_NEIGHBOURS]).most_common(1)[0][0]
+        distances = np.linalg.norm(self._features - point, axis=1)
+        nearest = distances.argsort(kind="stable")[:_NEIGHBOURS]
+        kind = Counter(self._labels[nearest].tolist()).most_common(1)[0][0]
+        width = math.hypot(_SCATTER, distances[nearest[-1]])
+        weights = np.exp(-0.5 * (distances / width) ** 2)
+        return Verdict(kind, float(weights[self._labels == kind].sum() / weights.sum()))

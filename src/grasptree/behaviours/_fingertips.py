@@ -1,0 +1,79 @@
+"""Reading the sensors of a pinch's fingertips, and believing them only while they are sound."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from grasptree._values import TactileFrame
+from grasptree.devices._cell import Cell
+from grasptree.errors import TaskError
+from grasptree.skills._touch.contact import ContactDetector
+from grasptree.skills._touch.fusion import fuse
+from grasptree.skills._touch.health import Health
+
+STEPS_PER_FRAME = 4
+"""The force sensors are read on every control step, and the arrays on every fourth."""
+_TOUCH_FORCE = 0.2
+"""Newtons from which a fingertip touches something, though it be beside its array."""
+_FUSION_SMOOTHING = 0.2
+
+
+class Fingertips:
+    def __init__(self, cell: Cell, fingers: Sequence[str]) -> None:
+        if missing := [name for name in fingers if name not in cell.force]:
+            raise TaskError(f"the cell has no sensors on the {missing[0]} fingertip")
+        configs = {name: cell._config.fingertips[name] for name in fingers}
+        self.frames: list[TactileFrame] = []
+        self.taxels = np.zeros((0, 0))
+        """A row for each fingertip."""
+        self.is_new_frame = False
+        self.forces = np.zeros((len(fingers), 3))
+        self.time = -np.inf
+        """Of the oldest of those forces."""
+        self.doubted_at = -np.inf
+        """When the two kinds of sensor last disagreed: one is failing, or a pad chatters."""
+        self._sizes = [0.0] * len(fingers)
+        self._sensors = [cell.force[name] for name in fingers]
+        self._arrays = [cell.tactile[name] for name in fingers]
+        self._detector = ContactDetector([tip.tactile.fingertip for tip in configs.values()])
+        self._health = Health(configs)
+        self._fusions = [cell._config.fusion(name) for name in fingers]
+        self._borne, self._corrections = [0.0] * len(fingers), [0.0] * len(fingers)
+        self._steps = 0
+
+    @property
+    def touching(self) -> np.ndarray:
+        return self._detector.touching | (np.array(self._sizes) > _TOUCH_FORCE)
+
+    def read(self, time: float) -> bool:
+        """Whether the forces are new. Raises `SensorFault`."""
+        self.is_new_frame = self._steps % STEPS_PER_FRAME == 0
+        if self.is_new_frame:
+            is_first = not self.frames
+            self.frames = [array.read() for array in self._arrays]
+            self.taxels = np.zeros((len(self.frames), max(f.taxels.size for f in self.frames)))
+            for row, frame in zip(self.taxels, self.frames, strict=True):
+                row[: frame.taxels.size] = frame.taxels.ravel()
+            self._health.check_frames(time, self.frames, self.taxels)
+        readings = [sensor.read() for sensor in self._sensors]
+        self._sizes = self._health.check_forces(time, readings)
+        self.forces = np.array([reading.force for reading in readings])
+        if self.is_new_frame:
+            if is_first:
+                self._detector.tare(self.taxels, np.array(self._sizes) < _TOUCH_FORCE / 2)
+            self._detector.update(self.taxels)
+            self._borne = self._detector.forces.tolist()
+        self._steps += 1
+        last, self.time = self.time, min(reading.time for reading in readings)
+        if not self._health.agree(time, self._sizes, self._borne):
+            self.doubted_at = time
+        return self.time > last
+
+    def normal_forces(self, normals: np.ndarray) -> list[float]:
+        """The quick force sensors' readings, corrected by their fusion with the slower arrays."""
+        sensed = (-np.vecdot(self.forces, normals)).tolist()
+        for index, fusion in enumerate(self._fusions if self.is_new_frame else ()):
+            if fusion:
+                wanted = fuse(fusion, sensed[index], self._borne[index]) - sensed[index]
+                self._corrections[index] += _FUSION_SMOOTHING * (wanted - self._corrections[index])
+        return [force + more for force, more in zip(sensed, self._corrections, strict=True)]
