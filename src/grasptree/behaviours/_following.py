@@ -18,6 +18,10 @@ _GATHERING_TIME = 0.5
 
 
 class ArmMotion:
+    """Commands a trajectory step by step, and can be given a further one on the way."""
+
+    _last: int
+
     def __init__(self, cell: Cell, trajectory: Trajectory) -> None:
         self._cell = cell
         self.runs_on = False

@@ -25,7 +25,7 @@ def with_file_defaults(keys: Any, folder: Path, max_speed: float) -> Any:
         return keys | {"model": name}
     if not Path(model).suffix:
         raise KeyProblem(f"should be a URDF or MJCF file, or {', '.join(SHIPPED_ARMS)}", "model")
-    model, srdf = (name and str((folder / name).absolute()) for name in (model, srdf))
+    model, srdf = str((folder / model).absolute()), srdf and str((folder / srdf).absolute())
     try:
         arm = chosen_arm(model, srdf, flange)
     except InputError as error:

@@ -31,8 +31,8 @@ def read_mjcf(text: str, path: Path) -> RobotFile:
     except (ValueError, mujoco.FatalError) as error:
         cause = "; ".join(str(error).strip().splitlines())
         line = _LINE.search(cause)
-        place = Place(str(path), int(line[1]) if line else None)
-        raise place.error(f"{_LINE.sub('', cause).split('Error: ', 1)[-1].rstrip('.')}.") from error
+        cause = _LINE.sub("", cause).split("Error: ", 1)[-1].rstrip(".")
+        raise Place(str(path), int(line[1]) if line else None).error(f"{cause}.") from error
     if not model.njnt:
         raise Place(str(path), 1).error("the model has no joints.")
 

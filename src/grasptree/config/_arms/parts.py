@@ -58,7 +58,8 @@ class SphereModel:
         """Where each part's spheres are in each posture."""
         random, poses = np.random.default_rng(0), [np.tile(np.eye(4), (_POSTURES, 1, 1))]
         for link in self.links:
-            angles = random.permutation(np.linspace(*link.limits, _POSTURES))[:, None, None]
+            lower, upper = link.limits
+            angles = random.permutation(np.linspace(lower, upper, _POSTURES))[:, None, None]
             cross = np.zeros((4, 4))
             cross[:3, :3] = cross_matrix(unit(link.axis))
             turns = np.eye(4) + np.sin(angles) * cross + (1 - np.cos(angles)) * (cross @ cross)

@@ -39,14 +39,12 @@ class ArmKinematics:
             parts = [Part(name, i, cover(*shapes[i])) for i, name in enumerate(self.link_names)]
             self._model = SphereModel(model.links, parts)
         self.packed = PackedArm(self.chain, self._model)
-        limits = np.array([self.chain.lower, self.chain.upper])
-        self._numerical = (
-            self.chain.compiled,
-            Reach(self.chain.axes, *limits, self.palm_in_last_link),
-        )
-        within_a_turn = limits.clip(limits.mean(axis=0) - np.pi, limits.mean(axis=0) + np.pi)
-        self._guesses = np.random.default_rng(0).uniform(
-            *within_a_turn, (_GUESSES, len(model.links))
+        lower, upper = self.chain.lower.copy(), self.chain.upper.copy()
+        reach = Reach(self.chain.axes, lower, upper, self.palm_in_last_link)
+        self._numerical = self.chain.compiled, reach
+        middle, half = (lower + upper) / 2, np.minimum((upper - lower) / 2, np.pi)
+        self._guesses = middle + half * np.random.default_rng(0).uniform(
+            -1, 1, (_GUESSES, len(half))
         )
 
     def palm_in_world(self, angles: np.ndarray) -> np.ndarray:

@@ -11,14 +11,16 @@ from grasptree.skills._motion.collision import CollisionChecker, EdgeTest
 
 _ON_THE_LIMIT = 1e-4
 """Radians by which a goal may be past a joint's limit, as limits are often rounded."""
+_LEAST_GAIN = 0.005
+"""Radians that moving a corner must save to be worth a check."""
 
 
 @dataclass(frozen=True)
 class PlannerSettings:
     margin: float = 0.014
     """Metres kept from everything; half of it covers noise, tracking and a held object's base."""
-    step: float = 1.1
-    """Radians by which a tree grows."""
+    step: float = 1.49
+    """Radians by which a tree grows: as far as three rounds of the collision kernel go."""
     iterations: int = 3000
     """The budget. One of time would make the result depend on the machine."""
     shortcuts: int = 40
@@ -49,7 +51,7 @@ def plan_path(
         raise TaskError(f"no path: at the goal {problems[0]}" if goals else "no path: no goal")
     is_free = checker.edge_test(settings.margin)
     for index in free:
-        if is_free(start, goals[index]):
+        if is_free(start.tolist(), goals[index].tolist()):
             return JointPath(np.array([start, goals[index]], dtype=float), index)
 
     from grasptree.skills._motion.rrt_connect import rrt_connect
@@ -72,7 +74,7 @@ def plan_path(
             f"no path to any of {len(free)} goals in {settings.iterations} iterations: "
             f"on the straight way {checker.along(ends[:2], settings.margin)}"
         )
-    reached = free[int(np.linalg.norm(ends[1:] - waypoints[-1], axis=1).argmin())]
+    reached = free[ends[1:].tolist().index(waypoints[-1].tolist())]
     return JointPath(shorten(waypoints, is_free, random, settings.shortcuts), reached)
 
 
@@ -82,30 +84,33 @@ def shorten(
     """Drop the waypoints that add nothing, and pull the others in. With no attempts, do neither."""
     if not attempts:
         return path
-    path = _prune(path, is_free)
-    for shares in random.random((attempts if len(path) > 2 else 0, path.shape[1] + 2)):
+    points = _prune(path.tolist(), is_free)
+    draws = random.random((attempts if len(points) > 2 else 0, path.shape[1] + 2))
+    for which, along, *shares in draws.tolist():
         # Every corner costs the arm time, so move one towards its neighbours rather than add any.
-        index = 1 + int(shares[0] * (len(path) - 2))
-        before, corner, after = path[index - 1 : index + 2]
-        moved = corner + shares[2:] * (before + shares[1] * (after - before) - corner)
-        shorter = _length(before, moved, after) < _length(before, corner, after)
-        if shorter and is_free(before, moved) and is_free(moved, after):
-            path[index] = moved
-    return _prune(path, is_free)
+        index = 1 + int(which * (len(points) - 2))
+        before, corner, after = points[index - 1 : index + 2]
+        moved = [
+            now + share * (first + along * (last - first) - now)
+            for first, now, last, share in zip(before, corner, after, shares, strict=True)
+        ]
+        gain = _length(before, corner, after) - _length(before, moved, after)
+        if gain > _LEAST_GAIN and is_free(before, moved) and is_free(moved, after):
+            points[index] = moved
+    return np.array(_prune(points, is_free))
 
 
-def _prune(path: np.ndarray, is_free: EdgeTest) -> np.ndarray:
+def _prune(points: list[list[float]], is_free: EdgeTest) -> list[list[float]]:
     kept = [0]
-    while kept[-1] < len(path) - 1:
-        beyond = range(len(path) - 1, kept[-1] + 1, -1)
-        reachable = (index for index in beyond if is_free(path[kept[-1]], path[index]))
+    while kept[-1] < len(points) - 1:
+        beyond = range(len(points) - 1, kept[-1] + 1, -1)
+        reachable = (index for index in beyond if is_free(points[kept[-1]], points[index]))
         kept.append(next(reachable, kept[-1] + 1))
-    return path[kept]
+    return [points[index] for index in kept]
 
 
-def _length(before: np.ndarray, corner: np.ndarray, after: np.ndarray) -> float:
-    middle = corner.tolist()
-    return math.dist(before.tolist(), middle) + math.dist(middle, after.tolist())
+def _length(before: list[float], corner: list[float], after: list[float]) -> float:
+    return math.dist(before, corner) + math.dist(corner, after)
 
 
 def _past_a_limit(checker: CollisionChecker, goal: np.ndarray) -> str | None:

@@ -40,8 +40,8 @@ def time_waypoints(
 
 def time_curve(points: np.ndarray, limits: JointLimits) -> Trajectory:
     """One motion from rest to rest, through evenly spaced points of a smooth curve."""
-    curve = _Spline(points)
-    slope = max(np.abs(curve(np.linspace(0, 1, 50))[1]).max(), 1e-3)
+    curve = _Spline(points) if len(points) > 2 else _Line(*points)
+    slope = max(curve.steepest, 1e-3)
     progress = _Progress(limits.speed / slope, limits.acceleration / slope)
 
     # Bends add acceleration of their own. Slow the whole motion down by what they need.
@@ -132,6 +132,17 @@ class _Progress:
         return p + t * (v + t * (a / 2 + t * j / 6)), rate[:, None], change[:, None]
 
 
+class _Line:
+    """A spline through two points, for much less work."""
+
+    def __init__(self, start: np.ndarray, end: np.ndarray) -> None:
+        self._start, self._slope = start, end - start
+        self.steepest = float(np.abs(self._slope).max())
+
+    def __call__(self, along: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        return self._start + along[:, None] * self._slope, self._slope, 0 * self._slope
+
+
 class _Spline:
     """The natural cubic spline through points, from 0 to 1. scipy's is slow to import."""
 
@@ -142,6 +153,7 @@ class _Spline:
         bends[1:-1] = np.linalg.solve(neighbours, 6 * np.diff(points, 2, axis=0))
         slopes = np.diff(points, axis=0) - (2 * bends[:-1] + bends[1:]) / 6
         self._cubics = np.array([points[:-1], slopes, bends[:-1] / 2, np.diff(bends, axis=0) / 6])
+        self.steepest = float(np.abs(self(np.linspace(0, 1, 50))[1]).max())
 
     def __call__(self, along: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The points, and their first two derivatives."""
