@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -43,17 +44,27 @@ def corners(shape: Shape) -> np.ndarray:
     return transform(shape.pose, points)
 
 
+def surface_points(shapes: Sequence[Shape]) -> np.ndarray:
+    """Points a few millimetres apart, all over the shapes."""
+    return np.concatenate(_skins([*map(corners, shapes)])[1])
+
+
+def _skins(solids: list[np.ndarray]) -> tuple[list[Any], list[np.ndarray], float]:
+    """The hull of each set of points, points on it, and their spacing."""
+    from scipy.spatial import ConvexHull
+
+    hulls = [ConvexHull(points, qhull_options="QJ") for points in solids]
+    spacing = _SPACING * max(1, np.sqrt(sum(hull.area for hull in hulls)))
+    return hulls, [_surface(hull.points[hull.simplices], spacing) for hull in hulls], spacing
+
+
 def _cover(solids: list[np.ndarray]) -> np.ndarray:
     """Of the spheres that fit inside, widened, keep taking the one that covers most of the rest."""
-    from scipy.spatial import ConvexHull
     from scipy.spatial.distance import cdist
 
     random = np.random.default_rng(0)
-    hulls = [ConvexHull(points, qhull_options="QJ") for points in solids]
-    area = sum(hull.area for hull in hulls)
-    spacing = _SPACING * max(1, np.sqrt(area))
-    surfaces = [_surface(hull.points[hull.simplices], spacing) for hull in hulls]
-    candidates = []
+    hulls, surfaces, spacing = _skins(solids)
+    area, candidates = sum(hull.area for hull in hulls), []
     for hull, skin in zip(hulls, surfaces, strict=True):
         # Between two points of the surface is a point of the inside, often near the middle.
         ends = random.choice(skin, (2, int(_MOST_CANDIDATES * hull.area / area) + 8))

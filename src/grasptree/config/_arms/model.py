@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from pydantic import SkipValidation
 
+from grasptree.config._arms.apart import never_touching
 from grasptree.config._arms.bodies import Inertia, Shape
 from grasptree.config._arms.fitting import fit_spheres
 from grasptree.config._arms.parts import Part, SphereModel
@@ -32,4 +33,5 @@ class FileArm(ArmModel, arbitrary_types_allowed=True):
     @functools.cached_property
     def spheres(self) -> SphereModel:
         parts = [Part(name, link, fit_spheres(shapes)) for name, link, shapes in self.solids]
-        return SphereModel(self.links, parts, self.may_touch, self.neighbours_may_touch)
+        apart = never_touching(self.links, parts, [solid.shapes for solid in self.solids])
+        return SphereModel(self.links, parts, self.may_touch | apart, self.neighbours_may_touch)

@@ -21,6 +21,21 @@ class Part(NamedTuple):
     spheres: np.ndarray
 
 
+def turned(link: Link, angles: np.ndarray) -> np.ndarray:
+    """A link's pose in its parent, for each of the angles."""
+    cross, angles = np.zeros((4, 4)), angles[:, None, None]
+    cross[:3, :3] = cross_matrix(unit(link.axis))
+    turns = np.eye(4) + np.sin(angles) * cross + (1 - np.cos(angles)) * (cross @ cross)
+    return link.in_parent @ turns
+
+
+def gaps_between(a: Part, centres_a: np.ndarray, b: Part, centres_b: np.ndarray) -> np.ndarray:
+    """The distance of two parts in each posture, given where their spheres are in each."""
+    squares = (centres_a**2).sum(axis=2)[:, :, None] + (centres_b**2).sum(axis=2)[:, None]
+    distances = np.sqrt(np.maximum(squares - 2 * centres_a @ centres_b.swapaxes(1, 2), 0))
+    return (distances - a.spheres[:, 3:] - b.spheres[:, 3]).min(axis=(1, 2))
+
+
 @dataclass(frozen=True, eq=False)
 class SphereModel:
     links: Sequence[Link]
@@ -39,10 +54,8 @@ class SphereModel:
         for (a, first), (b, second) in itertools.combinations(enumerate(self.parts), 2):
             is_listed = frozenset((first.name, second.name)) in self.may_touch
             if abs(second.link - first.link) > self.neighbours_may_touch and not is_listed:
-                offsets = self._centres[a][:, :, None] - self._centres[b][:, None]
-                distances = np.sqrt(np.einsum("nabi,nabi->nab", offsets, offsets))
-                distances -= first.spheres[:, 3:] + second.spheres[:, 3]
-                gaps[a, b] = float(np.sort(distances.min(axis=(1, 2)))[_POSTURES // 2])
+                each = gaps_between(first, self._centres[a], second, self._centres[b])
+                gaps[a, b] = float(np.sort(each)[_POSTURES // 2])
         return gaps
 
     @functools.cached_property
@@ -59,11 +72,8 @@ class SphereModel:
         random, poses = np.random.default_rng(0), [np.tile(np.eye(4), (_POSTURES, 1, 1))]
         for link in self.links:
             lower, upper = link.limits
-            angles = random.permutation(np.linspace(lower, upper, _POSTURES))[:, None, None]
-            cross = np.zeros((4, 4))
-            cross[:3, :3] = cross_matrix(unit(link.axis))
-            turns = np.eye(4) + np.sin(angles) * cross + (1 - np.cos(angles)) * (cross @ cross)
-            poses.append(poses[-1] @ link.in_parent @ turns)
+            angles = random.permutation(np.linspace(lower, upper, _POSTURES))
+            poses.append(poses[-1] @ turned(link, angles))
         return [
             spheres[:, :3] @ poses[link][:, :3, :3].swapaxes(1, 2) + poses[link][:, None, :3, 3]
             for _, link, spheres in self.parts
