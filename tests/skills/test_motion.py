@@ -72,6 +72,24 @@ def test_a_timed_path_keeps_its_limits_and_ends_at_rest(seed, count, smooth, siz
     assert_allclose(timed.at(timed.duration + 1), [points[-1], np.zeros(6)], atol=1e-8)
 
 
+@given(seeds, st.integers(3, 5))
+def test_rounded_corners_keep_the_limits_and_save_time(seed, count):
+    points = random(seed).uniform(-1, 1, (count, 6))
+    rounded = time_waypoints(points, LIMITS, lambda _path: True)
+    steps = np.diff(rounded.times)[:, None]
+    assert np.abs(np.diff(rounded.positions, axis=0) / steps).max() <= LIMITS.speed * 1.005
+    assert np.abs(np.diff(rounded.velocities, axis=0) / steps).max() <= LIMITS.acceleration * 1.01
+    assert_allclose(rounded.positions[[0, -1]], points[[0, -1]])
+    assert rounded.duration < time_waypoints(points, LIMITS).duration
+
+
+def test_a_corner_that_cannot_be_rounded_is_stopped_at():
+    points = random(0).uniform(-1, 1, (3, 6))
+    timed = time_waypoints(points, LIMITS, lambda _path: False)
+    at_corner = np.abs(timed.positions - points[1]).max(axis=1).argmin()
+    assert_allclose(timed.at(timed.times[at_corner]), [points[1], np.zeros(6)], atol=1e-8)
+
+
 @given(seeds)
 def test_the_height_map_misses_no_point_and_is_not_much_larger(seed):
     points = random(seed).uniform([0, 0, 0.01], [0.2, 0.2, 0.1], (30, 3))
@@ -96,7 +114,7 @@ def test_no_timed_path_of_fifty_touches_a_2_mm_wall_when_checked_ten_times_finer
     assert checker.along(np.array([start, goal]), margin)
     for seed in range(50):
         waypoints = plan_path(checker, start, [goal], random(seed)).waypoints
-        positions = time_waypoints(waypoints, LIMITS).positions
+        positions = time_waypoints(waypoints, LIMITS, checker.path_test(margin)).positions
         assert_allclose(positions[[0, -1]], [start, goal], atol=1e-8)
         assert checker.along(positions, margin / 10) is None
         assert min(clearance(robot, angles, WALL) for angles in positions[::25]) > 0
