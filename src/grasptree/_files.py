@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+from grasptree._copies import stand_in
 from grasptree.errors import InputError
 
 MEGABYTE = 1024 * 1024
@@ -54,6 +55,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
     """The contents of an ordinary file of at most `limit` bytes."""
     place = Place(str(path))
     try:
+        path = stand_in(path)
         status = path.stat()
         if stat.S_ISDIR(status.st_mode):
             raise place.error("this is a folder, not a file.")
@@ -111,7 +113,7 @@ def find_file(name: str | Path, shipped_folder: Path, kind: str, beside: Path = 
     path = beside / name
     shipped = {file.stem: file for file in shipped_folder.iterdir()}
     try:
-        if path.exists() and not path.is_dir():
+        if stand_in(path).exists() and not path.is_dir():
             return path
     except (OSError, ValueError):
         pass  # Not a name that a file could have.

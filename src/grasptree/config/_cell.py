@@ -40,6 +40,7 @@ from grasptree.errors import InputError
 
 TABLE = "table"
 """The name of the place that is not a bin."""
+MAX_CAMERA_ERROR = 0.2
 
 
 class DeviceConfig(Section):
@@ -100,6 +101,8 @@ class CameraConfig(DeviceConfig):
     """Horizontal, in radians."""
     noise: NotNegative = 0.0015
     """Simulated standard deviation of depth at one metre. It grows with the square of depth."""
+    calibration_error: NotNegative = Field(0.0, le=MAX_CAMERA_ERROR)
+    """Metres by which a simulated camera stands off `position`, in a direction of the seed's."""
 
     @property
     def camera_in_world(self) -> np.ndarray:

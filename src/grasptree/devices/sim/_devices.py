@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from grasptree._geometry import shifted, unit
 from grasptree._values import DepthImage, JointState
 from grasptree.config._cell import CameraConfig, CellConfig
 from grasptree.devices._clock import CONTROL_PERIOD, Clock
@@ -98,7 +99,8 @@ class SimCamera(SimDevice):
         super().__init__(backend)
         self._deviation = config.noise
         self._intrinsics, self._camera_in_world = config.intrinsics, config.camera_in_world
-        self._rays = RayCaster(self._intrinsics, self._camera_in_world)
+        error = config.calibration_error * unit(self._random.spawn(1)[0].standard_normal(3))
+        self._rays = RayCaster(self._intrinsics, shifted(self._camera_in_world, error))
 
     def read(self) -> DepthImage:
         self._rays.cast(self._physics)

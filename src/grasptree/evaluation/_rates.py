@@ -1,0 +1,45 @@
+"""What is counted in an episode, and the rates that come of it."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+
+class Rate(NamedTuple):
+    counted: str
+    among: str
+    title: str
+    is_harm: bool = False
+
+
+RATES = {
+    "sorted": Rate("sorted", "objects", "Objects sorted"),
+    "passed": Rate("passed", "episodes", "Episodes passed"),
+    "succeeded": Rate("succeeded", "episodes", "Tree succeeded"),
+    "lifted": Rate("lifted", "objects", "Objects lifted"),
+    "grasps": Rate("lifts", "attempts", "Grasps that lifted"),
+    "dropped": Rate("dropped", "objects", "Objects dropped", is_harm=True),
+    "crushed": Rate("crushed", "objects", "Objects crushed", is_harm=True),
+    "collided": Rate("collided", "refereed", "Episodes with a collision", is_harm=True),
+}
+_OF_OBJECTS = ("sorted", "lifted", "dropped", "crushed")
+
+
+def counts_of(episode: Mapping[str, Any]) -> dict[str, float]:
+    """The objects of an episode that crashed count, as neither sorted nor lifted."""
+    referee = episode.get("referee") or {"objects": [], "attempts": 0, "lifts": 0, "collisions": 0}
+    return {
+        "episodes": 1,
+        "passed": int(not episode["causes"]),
+        "succeeded": int(episode["status"] == "SUCCESS"),
+        "objects": episode["object_count"],
+        **{key: sum(item[key] for item in referee["objects"]) for key in _OF_OBJECTS},
+        "attempts": referee["attempts"],
+        "lifts": min(referee["lifts"], referee["attempts"]),  # One grasp can lift two objects.
+        "refereed": int("referee" in episode),
+        "collided": int(referee["collisions"] > 0),
+        "collisions": referee["collisions"],
+        "cell_time": episode["cell_time"],
+    }
+
+
+COUNTS = list(counts_of({"causes": [], "status": "", "object_count": 0, "cell_time": 0}))

@@ -1,0 +1,82 @@
+"""Intervals and tests. The unit is the scene: what happens within one is not independent.
+
+Each array has one entry for each scene. Intervals are at 95%.
+"""
+
+import math
+from statistics import NormalDist
+
+import numpy as np
+
+_LEVEL = 0.975
+_Z = NormalDist().inv_cdf(_LEVEL)
+_EXACT = 20_000
+"""The sum of the differences' sizes up to which the paired test is exact."""
+
+Interval = tuple[float, float]
+
+
+def rate_interval(counts: np.ndarray, totals: np.ndarray) -> Interval:
+    """Wilson's, with the sample shrunk by as much as outcomes cluster in scenes."""
+    size, rate = totals.sum(), counts.sum() / totals.sum()
+    if 0 < rate < 1 and totals.max() > 1:
+        variance = _variance_of_ratio(counts, totals)
+        size = max(min(size, rate * (1 - rate) / variance), 1) if variance else size
+    spread = _Z * math.sqrt(rate * (1 - rate) / size + (_Z / size / 2) ** 2)
+    middle, scale = rate + _Z**2 / size / 2, 1 + _Z**2 / size
+    return max((middle - spread) / scale, 0.0), min((middle + spread) / scale, 1.0)
+
+
+def ratio_interval(counts: np.ndarray, totals: np.ndarray) -> Interval | None:
+    """Student's, for the sum of one over that of the other. One scene gives none."""
+    if len(totals) < 2:
+        return None
+    from scipy.special import stdtrit
+
+    spread = stdtrit(len(totals) - 1, _LEVEL) * math.sqrt(_variance_of_ratio(counts, totals))
+    ratio = counts.sum() / totals.sum()
+    return ratio - spread, ratio + spread
+
+
+def difference_interval(differences: np.ndarray, totals: np.ndarray) -> Interval:
+    """Of two paired rates. As Agresti and Min do, it adds half a unit won and half a unit lost,
+    so that scenes which all agree do not claim certainty."""
+    won_and_lost, rate = np.array([1, -1]), differences.sum() / totals.sum()
+    total = totals.sum() + 2
+    middle = differences.sum() / total
+    squares = ((differences - middle * totals) ** 2).sum()
+    squares += ((won_and_lost - middle) ** 2).sum() / 2 + middle**2
+    spread = _Z * math.sqrt(squares) / total
+    return max(min(middle - spread, rate), -1.0), min(max(middle + spread, rate), 1.0)
+
+
+def paired_p_value(differences: np.ndarray) -> float:
+    """Two-sided, over every way to flip the signs of the scenes' differences.
+
+    For differences of one it is McNemar's exact test.
+    """
+    sizes, observed = np.abs(differences[differences != 0]).astype(int), abs(differences.sum())
+    if sizes.sum() > _EXACT:
+        return 2 * NormalDist().cdf(-observed / math.sqrt((sizes**2).sum()))
+    chances = np.ones(1)  # Of each sum of the differences that count as wins.
+    for size in sizes:
+        chances = (np.pad(chances, (0, size)) + np.pad(chances, (size, 0))) / 2
+    sums = 2 * np.arange(len(chances)) - sizes.sum()
+    return min(float(chances[np.abs(sums) >= observed].sum()), 1.0)
+
+
+def holm(p_values: list[float]) -> list[float]:
+    """Corrected for being several, so that one in twenty campaigns raises any false alarm."""
+    corrected, highest = [1.0] * len(p_values), 0.0
+    for rank, index in enumerate(np.argsort(p_values)):
+        highest = max(highest, (len(p_values) - rank) * p_values[index])
+        corrected[index] = min(highest, 1.0)
+    return corrected
+
+
+def _variance_of_ratio(counts: np.ndarray, totals: np.ndarray) -> float:
+    scenes = len(totals)
+    if scenes < 2:
+        return math.inf
+    residuals = counts - totals * counts.sum() / totals.sum()
+    return float(scenes / (scenes - 1) * (residuals**2).sum() / totals.sum() ** 2)
