@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import time
 
 import numpy as np
 import pytest
@@ -65,3 +66,16 @@ def as_ply(points):
     header = f"ply\nformat binary_little_endian 1.0\nelement vertex {len(points)}\n"
     header += "".join(f"property double {axis}\n" for axis in "xyz") + "end_header\n"
     return header.encode() + np.asarray(points, "<f8").tobytes()
+
+
+def timeless(episodes):
+    """Episodes of an evaluation, without what may differ from one run to the next."""
+    return [{k: v for k, v in episode.items() if k != "wall_time"} for episode in episodes]
+
+
+def wait_for(condition, seconds=120):
+    end = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < end, "it never happened"
+        time.sleep(0.05)
+    return found

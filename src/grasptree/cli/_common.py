@@ -39,6 +39,10 @@ SkillsOption = Annotated[
     list[Path] | None,
     typer.Option("--skills", metavar="FILE.py", help="A file of your own skills."),
 ]
+MeshesOption = Annotated[
+    Path | None,
+    typer.Option("--meshes", metavar="FOLDER", help="Your own meshes, for generated scenes."),
+]
 SeedOption = Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")]
 JsonOption = Annotated[
     bool, typer.Option("--json", help="Print one JSON object, and nothing else.")

@@ -10,6 +10,7 @@ import typer
 from grasptree.cli._common import (
     CellOption,
     JsonOption,
+    MeshesOption,
     NodesOption,
     SeedOption,
     SetOption,
@@ -27,9 +28,19 @@ def run(
     tree: TreeArgument,
     cell: CellOption = "sim",
     scene: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="What lies on a simulated table.")
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="What lies on a simulated table: a file, or as in pile:7."
+        ),
     ] = None,
+    meshes: MeshesOption = None,
     seed: SeedOption = 0,
+    noise: Annotated[
+        float, typer.Option(metavar="FACTOR", help="Multiply the simulated sensors' noise.")
+    ] = 1.0,
+    camera_error: Annotated[
+        float, typer.Option(metavar="METRES", help="By which the cameras' calibration is off.")
+    ] = 0.0,
     settings: SetOption = None,
     skills: SkillsOption = None,
     nodes: NodesOption = None,
@@ -60,9 +71,11 @@ def run(
     from grasptree.cli._progress import Progress
     from grasptree.cli._summary import print_summary
     from grasptree.config._cell import load_cell
+    from grasptree.config._conditions import under_conditions
     from grasptree.config._scene import default_scene
     from grasptree.devices._open import assemble, scene_for
     from grasptree.errors import DeviceError, InputError
+    from grasptree.evaluation._scenes.names import generated_scene
     from grasptree.trees._loader import Loader
     from grasptree.trees._result import EXIT_STATUSES
     from grasptree.trees._spec import Problems
@@ -74,9 +87,11 @@ def run(
     history = None
     with prints_to_stderr():
         problems, inputs, config = Problems(), parse_inputs(settings), load_cell(cell)
+        config = under_conditions(config, noise, camera_error)
         spec = Loader(problems, nodes or (), skills or ()).load(tree)
         loaded = Tree(spec, checked(spec, problems, config, inputs), inputs)
-        opened = assemble(config, scene_for(config, scene, default_scene(tree)), seed)
+        generated = generated_scene(str(scene), meshes) if scene and config.simulated else None
+        opened = assemble(config, generated or scene_for(config, scene, default_scene(tree)), seed)
         try:
             with contextlib.ExitStack() as watching:
                 if view or record or snapshot or gif:

@@ -101,7 +101,7 @@ class CameraConfig(DeviceConfig):
     """Horizontal, in radians."""
     noise: NotNegative = 0.0015
     """Simulated standard deviation of depth at one metre. It grows with the square of depth."""
-    calibration_error: NotNegative = Field(0.0, le=MAX_CAMERA_ERROR)
+    calibration_error: NotNegative = Field(default=0.0, le=MAX_CAMERA_ERROR)
     """Metres by which a simulated camera stands off `position`, in a direction of the seed's."""
 
     @property

@@ -6,7 +6,6 @@ import logging
 import tempfile
 import uuid
 import warnings
-from collections.abc import Callable
 from concurrent.futures import CancelledError
 from pathlib import Path
 from typing import Any
@@ -26,8 +25,8 @@ _POOLS: dict[str, Pool] = {}
 
 
 class ClusterWorkers:
-    def __init__(self, plan: Plan, address: str, timeout: float, say: Callable[[str], None]):
-        self._plan, self._timeout, self._say = plan, timeout, say
+    def __init__(self, plan: Plan, address: str, timeout: float) -> None:
+        self._plan, self._timeout = plan, timeout
         self._place, self._campaign = Place(f"--scheduler {address}"), uuid.uuid4().hex
         self._is_waiting = False
         try:
@@ -49,7 +48,7 @@ class ClusterWorkers:
         except Exception as error:  # Dask has several ways to say so.
             raise DeviceError(f"{self._place}: the scheduler no longer answers.") from error
         if not threads and not self._is_waiting:
-            self._say(f"{self._place}: waiting for a worker to join.")
+            warnings.warn(f"{self._place}: waiting for a worker to join.", stacklevel=1)
         self._is_waiting = not threads
         return threads + threads // 2 + 1
 

@@ -81,7 +81,9 @@ class Plan:
         self.simulated = all(cell.simulated for cell in cells)
         if not self.simulated and (scenes or meshes or any(cell.simulated for cell in cells)):
             other = next(v.cell for v, c in zip(variants, cells, strict=True) if not c.simulated)
-            raise Place(str(other)).error("only a simulated cell takes scenes, and this is not one.")
+            raise Place(str(other)).error(
+                "only a simulated cell takes scenes, and this is not one."
+            )
         sorts = self.simulated and any(map(_sorts, specs))
         self.goal = goal.lower() if goal else "sorted" if sorts else "unharmed"
         self.cases = self._cases(scenes or ["meshes"] * bool(meshes))

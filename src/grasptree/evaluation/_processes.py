@@ -88,7 +88,7 @@ class Pool:
 
 class _Process:
     def __init__(self) -> None:
-        self._log = tempfile.TemporaryFile("a+b", buffering=0)  # noqa: SIM115 (until `close`)
+        self._log = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115 (until `close`)
         found = os.pathsep.join(str(Path(each).absolute()) for each in sys.path if each)
         self._child = subprocess.Popen(
             [sys.executable, "-Pum", "grasptree.evaluation._child"],
@@ -109,7 +109,7 @@ class _Process:
         backstop = threading.Timer(_START_UP + request["timeout"], self.kill)
         backstop.daemon = True
         backstop.start()
-        self._log.truncate(0)
+        self._log.truncate(self._log.seek(0))
         with contextlib.suppress(BrokenPipeError, ValueError):  # It died, even in mid-line.
             self._child.stdin.write(json.dumps(request).encode() + b"\n")
             self._child.stdin.flush()

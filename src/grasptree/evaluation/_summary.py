@@ -41,7 +41,11 @@ def summarise(plan: Plan, episodes: Iterable[tuple[Slot, dict[str, Any]]]) -> di
     suites = np.array([case.suite for case in plan.cases])
     variants = [
         {"name": name, **variant._to_json(), **_figures(own, plan.goal)}
-        | {"suites": {s: _figures(own[suites == s], plan.goal) for s in dict.fromkeys(suites.tolist())}}
+        | {
+            "suites": {
+                s: _figures(own[suites == s], plan.goal) for s in dict.fromkeys(suites.tolist())
+            }
+        }
         | {"confusion": _matrix(pairs)}
         for name, variant, own, pairs in zip(
             plan.names, plan.variants, counts, confusion, strict=True
@@ -61,8 +65,11 @@ def summarise(plan: Plan, episodes: Iterable[tuple[Slot, dict[str, Any]]]) -> di
 
 
 def _by_scene(counts: np.ndarray) -> dict[str, np.ndarray]:
-    """From an array of scenes, repeats and counts. Scenes that have not run are left out."""
-    sums = counts.sum(axis=1)
+    """From an array of scenes, repeats and counts. Scenes that have not run are left out.
+
+    The figures of a single scene are about that scene, so each of its repeats is a unit.
+    """
+    sums = counts[0] if len(counts) == 1 else counts.sum(axis=1)
     return dict(zip(COUNTS, sums[sums[:, COUNTS.index("episodes")] > 0].T, strict=True))
 
 

@@ -8,7 +8,7 @@ from grasptree._files import Place
 from grasptree.config._scene import Scene, SceneObject
 from grasptree.evaluation._scenes import objects
 from grasptree.evaluation._scenes.falling import at_rest
-from grasptree.evaluation._scenes.names import MESHES_IN, Recipe, kind_and_seeds, meshes_in
+from grasptree.evaluation._scenes.names import MESHES_IN, Recipe
 from grasptree.evaluation._scenes.objects import moved, outline
 
 AREA = np.array([[0.35, -0.28], [0.65, 0.28]])
@@ -45,16 +45,6 @@ def generate(recipe: Recipe, meshes: list[Path]) -> Scene:
             return Scene.model_construct(objects=named)
     names = ", ".join(file.name for file in meshes)
     raise Place(str(recipe)).error(f"these meshes do not come to rest within the area: {names}.")
-
-
-def generated_scene(name: str, meshes: Path | None) -> Scene | None:
-    """The one scene of a name such as `pile:7`, or None if that is meant as a file's."""
-    if not (found := kind_and_seeds(name)):
-        return None
-    if len(found[1]) > 1:
-        raise Place(name).error(f"a run takes one scene, such as {found[0]}:{found[1][0]}.")
-    recipe = Recipe(found[0], found[1][0])
-    return generate(recipe, recipe.choose(meshes_in(meshes)))
 
 
 def _spaced(random: Random, _odd: list[SceneObject]) -> list[SceneObject] | None:

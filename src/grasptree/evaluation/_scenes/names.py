@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from grasptree._files import Place, suggest
+from grasptree.config._scene import Scene
 
 MESHES_IN = {"spaced": 0, "stacked": 0, "packed": 2, "pile": 2, "meshes": 5}
 """The kinds, and how many objects of each scene come from the user's meshes, given any."""
@@ -49,6 +50,18 @@ def kind_and_seeds(name: str) -> tuple[str, range] | None:
     if not found or int(found[2] or found[1]) < int(found[1]):
         raise Place(name).error(f"expected a seed or a range, as in {kind}:7 or {kind}:0-199.")
     return kind, range(int(found[1]), int(found[2] or found[1]) + 1)
+
+
+def generated_scene(name: str, meshes: Path | None) -> Scene | None:
+    """The one scene of a name such as `pile:7`, or None if that is meant as a file's."""
+    if not (found := kind_and_seeds(name)):
+        return None
+    if len(found[1]) > 1:
+        raise Place(name).error(f"a run takes one scene, such as {found[0]}:{found[1][0]}.")
+    from grasptree.evaluation._scenes.layouts import generate
+
+    recipe = Recipe(found[0], found[1][0])
+    return generate(recipe, recipe.choose(meshes_in(meshes)))
 
 
 def files_in(folder: Path, suffixes: tuple[str, ...]) -> list[Path]:
