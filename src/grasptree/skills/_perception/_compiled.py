@@ -273,6 +273,18 @@ def mark_ahead(
 
 
 @compiled
+def measure_gaps(samples: np.ndarray, pairs: np.ndarray, gaps: np.ndarray) -> None:
+    """For each pair of sets of samples, the least distance from one set to the other."""
+    for pair in range(len(pairs)):
+        a, b, least = samples[pairs[pair, 0]], samples[pairs[pair, 1]], np.inf
+        for i in range(len(a)):
+            for j in range(len(b)):
+                dx, dy, dz = a[i, 0] - b[j, 0], a[i, 1] - b[j, 1], a[i, 2] - b[j, 2]
+                least = min(least, dx * dx + dy * dy + dz * dz)
+        gaps[pair] = np.sqrt(least)
+
+
+@compiled
 def flood(
     starts: np.ndarray, others: np.ndarray, queue: np.ndarray, size: int, labels: np.ndarray
 ) -> None:

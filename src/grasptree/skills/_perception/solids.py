@@ -7,11 +7,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from grasptree.skills._perception import _compiled
 from grasptree.skills._perception.clouds import members_of
 from grasptree.skills._perception.flush import cut_flush_faces
 from grasptree.skills._perception.groups import Groups
 from grasptree.skills._perception.ledges import cut_at_ledges
-from grasptree.skills._perception.patches import find_patches
+from grasptree.skills._perception.patches import SAMPLES, find_patches
 from grasptree.skills._perception.surface import Surface, link, spread_directions
 from grasptree.skills._perception.vessels import complete, find_vessels
 
@@ -114,16 +115,13 @@ def _join_hidden(groups: Groups, sees_through: SeesThrough) -> None:
     if len(numbers) < 2:
         return
     pairs = numbers[np.argwhere(np.triu(groups.conflicts(numbers) < _CONFLICT, 1))]
-    samples = {number: groups.samples(number) for number in np.unique(pairs)}
-    gaps = [np.linalg.norm(samples[a][::2, None] - samples[b][::2], axis=2).min() for a, b in pairs]
-    for gap, pair in sorted(zip(gaps, pairs.tolist(), strict=True)):
+    for pair in _could_be_ends(groups, pairs, sees_through):
         a, b = groups.of_patch[pair]
-        if gap > _WIDEST_HIDDEN or a == b or groups.conflict(a, b) >= _CONFLICT:
+        if a == b or groups.conflict(a, b) >= _CONFLICT:
             continue
         starts, ends = groups.samples(a), groups.samples(b)
         ends = ends[np.arange(len(ends)) * 27 % len(ends)]  # So that the lines cross.
-        lines = starts + (ends - starts) * np.linspace(0.1, 0.9, 16)[:, None, None]
-        if sees_through(lines.reshape(-1, 3)).reshape(16, -1).any(axis=0).mean() > 0.1:
+        if _crosses_a_gap(starts, ends, 16, sees_through).mean() > 0.1:
             continue
         # Nor may a third object be there, as in the middle of a stack.
         centres = np.column_stack([groups.mean(each) for each in groups.patches.centres.T])
@@ -131,6 +129,29 @@ def _join_hidden(groups: Groups, sees_through: SeesThrough) -> None:
         is_third[[a, b]] = False
         if not _within(groups, [a, b], centres[is_third], -_MARGIN).any():
             groups.join(a, b)
+
+
+def _could_be_ends(groups: Groups, pairs: np.ndarray, sees_through: SeesThrough) -> np.ndarray:
+    """Of pairs of groups, those that are near and not plainly apart, the nearest first."""
+    samples = np.zeros((len(groups.sizes), SAMPLES, 3))
+    for number in np.unique(pairs):
+        samples[number] = groups.samples(number)[::2]
+    low, high, (a, b) = samples.min(axis=1), samples.max(axis=1), pairs.T
+    at_least = np.linalg.norm(np.maximum(low[a] - high[b], low[b] - high[a]).clip(0), axis=1)
+    pairs = pairs[at_least <= _WIDEST_HIDDEN]
+    starts, ends = samples[:, ::4][pairs.T]
+    pairs = pairs[_crosses_a_gap(starts, ends, 4, sees_through).mean(axis=1) < 0.5]
+    gaps = np.zeros(len(pairs))
+    _compiled.measure_gaps(samples, pairs, gaps)
+    return pairs[gaps.argsort(kind="stable")[: (gaps <= _WIDEST_HIDDEN).sum()]]
+
+
+def _crosses_a_gap(
+    starts: np.ndarray, ends: np.ndarray, steps: int, sees_through: SeesThrough
+) -> np.ndarray:
+    """Which lines pass through space that is seen to be empty."""
+    lines = np.linspace(0.9 * starts + 0.1 * ends, 0.1 * starts + 0.9 * ends, steps)
+    return sees_through(lines.reshape(-1, 3)).reshape(lines.shape[:-1]).any(axis=0)
 
 
 def _join_overlapping(groups: Groups) -> None:
