@@ -42,7 +42,7 @@ class Witness:
     @property
     def felt(self) -> list[str | None]:
         """For each object of the scene, the class that the robot last took it for."""
-        count = len(self._referee._fates) if self._referee else 0
+        count = len(self._referee.fates) if self._referee else 0
         return [self._felt.get(index) for index in range(count)]
 
     def look(self) -> None:
@@ -51,7 +51,7 @@ class Witness:
             return
         if self._referee.collisions:
             self._note("the arm or the palm collided", None)
-        for index, fate in enumerate(self._referee._fates):
+        for index, fate in enumerate(self._referee.fates):
             if fate.dropped:
                 self._note("an object was dropped", index)
             if fate.crushed:
@@ -63,7 +63,7 @@ class Witness:
                     self._felt[touched] = item.stiffness_class
 
     def illustrated(self, cause: Cause) -> dict[str, Any]:
-        fates = self._referee._fates if self._referee else []
+        fates = self._referee.fates if self._referee else []
         return {
             "node": cause.node,
             "reason": cause.reason,
@@ -101,7 +101,7 @@ class Witness:
         """The object that the hand presses hardest."""
         assert self._referee
         physics, forces = self._referee._physics, defaultdict[int, float](float)
-        indices = {fate.body: index for index, fate in enumerate(self._referee._fates)}
+        indices = {fate.body: index for index, fate in enumerate(self._referee.fates)}
         for contact in physics.contacts(physics.is_hand):
             if (index := indices.get(physics.model.geom_bodyid[contact.other_geom])) is not None:
                 forces[index] += contact.normal_force
