@@ -4,6 +4,8 @@ A pose named `a_in_b` takes coordinates in frame a to coordinates in frame b, so
 `a_in_c = b_in_c @ a_in_b`.
 """
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -36,6 +38,8 @@ def shifted(a_in_b: np.ndarray, offset_in_b: ArrayLike) -> np.ndarray:
 def unit(vectors: ArrayLike) -> np.ndarray:
     """Vectors along the last axis, scaled to length one. A zero vector stays zero."""
     vectors = np.asarray(vectors, dtype=float)
+    if vectors.ndim == 1:  # The controllers' case, in a fifth of the time.
+        return vectors / max(math.sqrt(vectors.dot(vectors)), 1e-300)
     return vectors / np.maximum(np.sqrt((vectors * vectors).sum(-1, keepdims=True)), 1e-300)
 
 

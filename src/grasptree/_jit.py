@@ -42,6 +42,16 @@ def bound(function: Any, *arguments: Any) -> Callable[[], Any]:
     return functools.partial(function if others else only.entry_point, *arguments)
 
 
+def unchecked(function: Any, *examples: Any) -> Callable[..., Any]:
+    """The machine code for arguments of these types, with arrays of any length and layout.
+
+    It saves finding the types on every call, and trusts the caller to keep to them.
+    """
+    kinds = map(numba.typeof, examples)
+    loose = (k.copy(layout="A") if isinstance(k, numba.types.Array) else k for k in kinds)
+    return cast(Callable[..., Any], function.compile(tuple(loose)))
+
+
 class _QuickCache(FunctionCache):
     """numba's cache starts the whole compiler before it loads, which takes a third of a second.
 

@@ -43,7 +43,7 @@ class Fingertips:
 
     @property
     def touching(self) -> np.ndarray:
-        return self._detector.touching | (np.array(self._sizes) > _TOUCH_FORCE)
+        return self._detector.touching | [size > _TOUCH_FORCE for size in self._sizes]
 
     def read(self, time: float) -> bool:
         """Whether the forces are new. Raises `SensorFault`."""
@@ -64,14 +64,14 @@ class Fingertips:
             self._detector.update(self.taxels)
             self._borne = self._detector.forces.tolist()
         self._steps += 1
-        last, self.time = self.time, min(reading.time for reading in readings)
+        last, self.time = self.time, min([reading.time for reading in readings])
         if not self._health.agree(time, self._sizes, self._borne):
             self.doubted_at = time
         return self.time > last
 
     def normal_forces(self, normals: np.ndarray) -> list[float]:
         """The quick force sensors' readings, corrected by their fusion with the slower arrays."""
-        sensed = (-np.vecdot(self.forces, normals)).tolist()
+        sensed = [-pull for pull in np.vecdot(self.forces, normals).tolist()]
         for index, fusion in enumerate(self._fusions if self.is_new_frame else ()):
             if fusion:
                 wanted = fuse(fusion, sensed[index], self._borne[index]) - sensed[index]

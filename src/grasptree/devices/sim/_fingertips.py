@@ -26,16 +26,13 @@ class _SimFingertip(SimDevice):
 class SimForceSensor(_SimFingertip):
     def __init__(self, backend: "SimBackend", finger: str) -> None:
         super().__init__(backend, finger)
-        body = self._physics.model.geom(f"{finger}_tip").bodyid[0]
-        self._tip_axes = self._data.xmat[body].reshape(3, 3)  # A view, which follows the finger.
-        self._force_in_world = self._data.sensor(f"{finger}_tip").data
         self._errors = self._noise(self._config.force.noise, 3)
         self._range = self._config.force.range
+        self._surely_in_range = self._range - 10 * self._config.force.noise
 
     def read(self) -> ForceReading:
-        in_world = self._force_in_world + self._skin.ripple(self._index)
-        force = in_world.dot(self._tip_axes) + next(self._errors)
-        if force.dot(force) > self._range**2:
+        force = self._skin.force(self._index) + next(self._errors)
+        if self._skin.hardest > self._surely_in_range:
             force = force.clip(-self._range, self._range)
         return ForceReading(self._clock.time, force)
 

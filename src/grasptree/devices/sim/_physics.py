@@ -38,6 +38,7 @@ class Physics:
         # MuJoCo would print its warnings and log them to a file. `step` raises them instead.
         mujoco.set_mju_user_warning(_ignore)
         self._warnings = self.data.warning.number
+        self._no_warnings, self._contact = self._warnings.tobytes(), self.data.contact
 
         arm, hand = cell.arm.home, cell.hand.robot.rest
         self.arm_joints = slice(0, len(arm))
@@ -51,7 +52,11 @@ class Physics:
         self._bodies = bodies.tolist()
         self.touching = np.zeros((0, 2), int)
         """The pairs of geoms that are in contact. It stays the same array while they do."""
-        self._grasping, self._missing = np.zeros(0, int), np.zeros((0, 3))
+        self._grasping = self._rows = self._solved = np.zeros(0, int)
+        self._missing = self._rates = np.zeros(0)
+        self._sides: list[tuple[int, np.ndarray, np.ndarray, int, int]] = []
+        """Of each contact of the grasp: its index, and each side's dJ/dt and body."""
+        self._geoms = self._addresses = b""
         self._seams: list[list[int]] = []
         self._steps_unchanged = 0
 
@@ -81,10 +86,11 @@ class Physics:
     def step(self) -> None:
         mujoco.mj_step1(self.model, self.data)
         self._note_contacts()
-        self._correct_for_turning()
-        self._ignore_seams()
+        if self._sides:
+            self._correct_for_turning()
+            self._ignore_seams()
         mujoco.mj_step2(self.model, self.data)
-        if np.count_nonzero(self._warnings):
+        if self._warnings.tobytes() != self._no_warnings:
             warning = mujoco.mjtWarning(int(self._warnings.argmax())).name
             raise DeviceError(f"the simulation became unstable ({warning})")
 
@@ -100,15 +106,17 @@ class Physics:
         return mujoco.MjData(self.model)
 
     def _note_contacts(self) -> None:
-        geoms = self.data.contact.geom
+        geoms = self._contact.geom
         self._steps_unchanged += 1
-        if geoms.tobytes() != self.touching.tobytes():
-            self.touching, self._steps_unchanged = geoms.copy(), 0
+        if (key := geoms.tobytes()) != self._geoms:
+            self._geoms, self.touching, self._steps_unchanged = key, geoms.copy(), 0
             self._grasping = self._is_grasping[geoms[:, 0], geoms[:, 1]].nonzero()[0]
-            shared = defaultdict(list)
-            for index, pair in zip(
-                self._grasping.tolist(), geoms[self._grasping].tolist(), strict=True
-            ):
+            self._rates = np.zeros((2, len(self._grasping), 3, self.model.nv))
+            shared, self._sides, pairs = defaultdict(list), [], geoms.tolist()
+            for index, first, second in zip(self._grasping.tolist(), *self._rates, strict=True):
+                pair = pairs[index]
+                bodies = self._bodies[pair[0]], self._bodies[pair[1]]
+                self._sides.append((index, first, second, *bodies))
                 tip, piece = sorted(pair)
                 if self.model.geom_type[tip] == mujoco.mjtGeom.mjGEOM_SPHERE:
                     shared[tip, self._bodies[piece]].append(index)
@@ -130,22 +138,22 @@ class Physics:
         Without it a contact does not notice the centripetal acceleration of the swinging arm, and
         an object slides out of the hand by centimetres while well inside its friction cone.
         """
-        if not len(self._grasping):
-            return
-        contact = self.data.contact
+        contact, model, data = self._contact, self.model, self.data
         if self._steps_unchanged % _STEPS_PER_CORRECTION == 0:
-            rates, points = np.zeros((len(self._grasping), 2, 3, self.model.nv)), contact.pos
-            for pair, index in zip(rates, self._grasping.tolist(), strict=True):
-                for rate, geom in zip(pair, self.touching[index].tolist(), strict=True):
-                    body = self._bodies[geom]
-                    mujoco.mj_jacDot(self.model, self.data, rate, None, points[index], body)
-            in_world = (rates[:, 1] - rates[:, 0]) @ self.data.qvel
-            frames = contact.frame[self._grasping].reshape(-1, 3, 3)
-            self._missing = (frames @ in_world[:, :, None])[:, :, 0]
-        reference, rows = self.data.efc_aref, contact.efc_address.take(self._grasping).tolist()
-        for row, missing in zip(rows, self._missing, strict=True):
-            if row >= 0:
-                reference[row : row + 3] -= missing
+            points = contact.pos
+            for index, first, second, first_body, second_body in self._sides:
+                point = points[index]
+                mujoco.mj_jacDot(model, data, first, None, point, first_body)
+                mujoco.mj_jacDot(model, data, second, None, point, second_body)
+            in_world = (self._rates[1] - self._rates[0]).dot(data.qvel)
+            frames = contact.frame.take(self._grasping, axis=0).reshape(-1, 3, 3)
+            self._missing = (frames @ in_world[:, :, None]).ravel()
+        addresses = contact.efc_address
+        if (key := addresses.tobytes()) != self._addresses or not self._steps_unchanged:
+            rows = addresses[self._grasping, None]
+            self._addresses, self._solved = key, np.flatnonzero(rows.repeat(3) >= 0)
+            self._rows = (rows + np.arange(3)).ravel()[self._solved]
+        data.efc_aref[self._rows] -= self._missing[self._solved]
 
     def contacts(self, is_wanted: np.ndarray) -> list[Contact]:
         """The contacts of the geoms in a mask, each as that geom meets it. Valid for one step."""

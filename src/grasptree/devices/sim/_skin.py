@@ -6,10 +6,11 @@ does not.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
-from grasptree._jit import compiled
+from grasptree._jit import compiled, unchecked
 from grasptree.config._cell import CellConfig
 from grasptree.devices._clock import CONTROL_PERIOD, Clock
 from grasptree.devices.sim._physics import Physics
@@ -29,15 +30,21 @@ class Skin:
     def __init__(self, cell: CellConfig, physics: Physics, clock: Clock, seed: int) -> None:
         model, data, count = physics.model, physics.data, len(cell.fingertips)
         self.fingers = list(cell.fingertips)
-        self._data, self._clock = data, clock
+        self._data, self._contact, self._clock = data, data.contact, clock
+        self._press: Callable[..., float] | None = None
         kinds = [tip.tactile.fingertip for tip in cell.fingertips.values()]
         normals = np.zeros((count, max(kind.normals.size // 3 for kind in kinds), 3))
         for row, kind in zip(normals, kinds, strict=True):
             row[: kind.normals.size // 3] = kind.normals.reshape(-1, 3)
-        self._loads, self._ripples = np.zeros(normals.shape[:2]), np.zeros((count, 3))
+        self._loads, forces = np.zeros(normals.shape[:2]), np.zeros((count, 3))
+        self._forces = list(forces)
+        self.hardest = 0.0
+        """The largest of the forces when one was last asked for, along any axis."""
         random = np.random.default_rng(seed)
         self._arguments = (
             np.array([model.geom(f"{finger}_tip").id for finger in self.fingers]),
+            np.array([model.sensor(f"{finger}_tip").adr[0] for finger in self.fingers]),
+            data.sensordata,
             model.geom_bodyid,
             data.geom_xpos,
             data.xpos,
@@ -48,16 +55,16 @@ class Skin:
             cell.hand.robot.tip_radius,
             np.zeros(normals.shape[1]),
             np.full((count, 3), np.nan),
-            self._ripples,
+            forces,
             self._loads,
         )
         self._felt_at = self._imaged_at = -1
 
-    def ripple(self, finger: int) -> np.ndarray:
-        """The force that the grain adds, in the world's frame."""
+    def force(self, finger: int) -> np.ndarray:
+        """The force on a fingertip in its own frame, with the ripple that the grain adds."""
         if self._felt_at != self._clock.steps:
             self._feel(imaging=False)
-        return self._ripples[finger]
+        return self._forces[finger]
 
     def loads(self, finger: int) -> np.ndarray:
         """The normal force on each taxel."""
@@ -68,12 +75,11 @@ class Skin:
 
     def _feel(self, imaging: bool) -> None:
         elapsed = (self._clock.steps - self._felt_at) * CONTROL_PERIOD
-        self._felt_at, contact = self._clock.steps, self._data.contact
-        # Copies have one layout whatever their number, and so need one compilation.
-        geoms, points = np.array(contact.geom), np.array(contact.pos)
-        frames, rows = np.array(contact.frame), np.array(contact.efc_address)
-        settling, forces = min(elapsed / _RINGING_TIME, 1.0), self._data.efc_force
-        press(geoms, points, frames, rows, forces, *self._arguments, settling, imaging)
+        self._felt_at, contact = self._clock.steps, self._contact
+        now = contact.geom, contact.pos, contact.frame, contact.efc_address, self._data.efc_force
+        arguments = *now, *self._arguments, min(elapsed / _RINGING_TIME, 1.0), imaging
+        self._press = self._press or unchecked(press, *arguments)
+        self.hardest = self._press(*arguments)
 
 
 @compiled
@@ -84,6 +90,8 @@ def press(
     rows: np.ndarray,
     forces: np.ndarray,
     tips: np.ndarray,
+    sensors: np.ndarray,
+    sensed: np.ndarray,
     body_of: np.ndarray,
     centres: np.ndarray,
     origins: np.ndarray,
@@ -94,12 +102,13 @@ def press(
     radius: float,
     shares: np.ndarray,
     settled_slopes: np.ndarray,
-    ripples: np.ndarray,
+    tip_forces: np.ndarray,
     loads: np.ndarray,
     settling: float,
     imaging: bool,
-) -> None:
-    """Fill in `ripples`, and if `imaging` also `loads`."""
+) -> float:
+    """Fill in `tip_forces`, and if `imaging` also `loads`. Returns the largest of the former."""
+    hardest = 0.0
     for finger in range(len(tips)):
         tip, (spread, least_share) = tips[finger], pads[finger]
         pressing, push = 0.0, (0.0, 0.0, 0.0)
@@ -132,7 +141,12 @@ def press(
             now, settled = push[axis] / pressing, settled_slopes[finger, axis]
             settled = now if math.isnan(settled) else settled + settling * (now - settled)
             settled_slopes[finger, axis] = settled  # NaN while the pad touches nothing.
-            ripples[finger, axis] = pressing * (now - settled) if pressing else 0.0
+            ripple = pressing * (now - settled) if pressing else 0.0
+            tip_forces[finger, axis] = sensed[sensors[finger] + axis] + ripple
+        in_tip = _into(axes[body_of[tip]], tip_forces[finger])
+        for axis in range(3):
+            tip_forces[finger, axis], hardest = in_tip[axis], max(hardest, abs(in_tip[axis]))
+    return hardest
 
 
 @compiled
@@ -173,5 +187,5 @@ def _out_of(axes: np.ndarray, local: _Vector | np.ndarray) -> _Vector:
 
 
 @compiled
-def _into(axes: np.ndarray, vector: _Vector) -> _Vector:
+def _into(axes: np.ndarray, vector: _Vector | np.ndarray) -> _Vector:
     return _dot(axes[::3], vector), _dot(axes[1::3], vector), _dot(axes[2::3], vector)

@@ -94,12 +94,12 @@ class PinchKinematics:
         if self.hand.model.synergy:
             reaches = np.min(reaches)
         spacing = self.reaches[1] - self.reaches[0]
-        rows = (np.broadcast_to(reaches, len(self.fingers)) - self.reaches[0]) / spacing
+        rows = (np.zeros(len(self.fingers)) + reaches - self.reaches[0]) / spacing
         posture = self.hand.rest.copy()
         for finger, row in zip(self.fingers, rows.tolist(), strict=True):
             row = min(max(row, 0), len(self.reaches) - 1.000001)
-            before, after = self._postures[int(row) : int(row) + 2, finger.joints]
-            posture[finger.joints] = before + (row % 1) * (after - before)
+            nearest = self._postures[int(row) : int(row) + 2, finger.joints]
+            posture[finger.joints] = np.dot((1 - row % 1, row % 1), nearest)
         return posture
 
     def measure_reaches(self, angles: np.ndarray) -> np.ndarray:

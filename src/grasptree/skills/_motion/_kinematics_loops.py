@@ -38,6 +38,22 @@ def _dot(a: np.ndarray, b: np.ndarray, length: int) -> float:
 
 
 @compiled
+def move_point(
+    axes: np.ndarray, poses: np.ndarray, in_last_link: np.ndarray, rows: np.ndarray
+) -> None:
+    """Put how a point moves with each joint in `rows`, and where it is in the last of them."""
+    point, last = rows[len(axes)], poses[len(axes)]
+    for x in range(3):
+        point[x] = _dot(last[x], in_last_link, 3) + last[x, 3]
+    for joint in range(len(axes)):
+        pose, axis = poses[joint + 1], axes[joint]
+        for x in range(3):
+            y, z = (x + 1) % 3, (x + 2) % 3
+            rows[joint, x] = _dot(pose[y], axis, 3) * (point[z] - pose[z, 3])
+            rows[joint, x] -= _dot(pose[z], axis, 3) * (point[y] - pose[y, 3])
+
+
+@compiled
 def _linearise(reach: Reach, poses: np.ndarray, target: np.ndarray, system: np.ndarray) -> float:
     """Put the Jacobian in `system[:6]` and the error in `system[6]`. Returns its square."""
     joints, error, palm = len(reach.axes), system[6], system[14:17]

@@ -34,11 +34,6 @@ class SerialChain:
         self, poses: np.ndarray, point_in_last_link: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """Where a point is, and a row for each joint of how it moves with that joint."""
-        point = poses[-1, :3, :3] @ point_in_last_link + poses[-1, :3, 3]
-        axes = (poses[1:, :3, :3] @ self.axes[:, :, None])[:, :, 0]
-        levers = point - poses[1:, :3, 3]
-        return point, np.einsum("ijk,nj,nk->ni", _LEVI_CIVITA, axes, levers)
-
-
-# With this, a cross product of small arrays takes a tenth of the time of `np.cross`.
-_LEVI_CIVITA = np.array([cross_matrix(axis) for axis in np.eye(3)]).transpose(1, 0, 2)
+        rows, point = np.empty((len(poses), 3)), np.ascontiguousarray(point_in_last_link, float)
+        loops("kinematics").move_point(self.axes, poses, point, rows)
+        return rows[-1], rows[:-1]

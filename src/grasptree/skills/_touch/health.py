@@ -10,6 +10,8 @@ from grasptree.config._cell import FingertipConfig
 
 _STALE = 0.1
 """Seconds. The slowest arrays in use give 20 frames a second."""
+_FULL = 0.999
+"""The share of its range from which a sensor is saturated."""
 _FIRM = 0.5
 """Newtons that no working sensor misses."""
 _BENEFIT_OF_DOUBT = 0.04
@@ -42,8 +44,9 @@ class Health:
         for finger, reading, limit in zip(self._fingers, readings, self._force_ranges, strict=True):
             x, y, z = reading.force.tolist()
             sizes.append(size := math.hypot(x, y, z))
-            peak = max(abs(x), abs(y), abs(z)) if math.isfinite(size) else size
-            _check("force", finger, time - reading.time, peak, limit)
+            if not (size < limit * _FULL and time - reading.time <= _STALE):
+                peak = max(abs(x), abs(y), abs(z)) if math.isfinite(size) else size
+                _check("force", finger, time - reading.time, peak, limit)
         return sizes
 
     def agree(self, time: float, sizes: Sequence[float], borne: Sequence[float]) -> bool:
@@ -70,7 +73,7 @@ class Health:
 def _check(kind: str, finger: str, age: float, peak: float, limit: float) -> None:
     if not math.isfinite(peak):
         raise SensorFault(f"{kind}.{finger} reads NaN or infinity")
-    if peak >= limit * 0.999:
+    if peak >= limit * _FULL:
         raise SensorFault(f"{kind}.{finger} is saturated at {limit:g} N")
     if not age <= _STALE:
         raise SensorFault(f"{kind}.{finger} is stale: its last reading is {age:.2f} s old")

@@ -1,5 +1,6 @@
 """Pressing fingertips into an object through position servos, without pushing it anywhere."""
 
+import functools
 import itertools
 from collections.abc import Sequence
 
@@ -20,14 +21,17 @@ def internal_forces(contacts: np.ndarray, wanted: np.ndarray) -> np.ndarray:
 
     Such forces are sums of equal and opposite pairs along the lines between the contacts.
     """
-    pairs = list(itertools.combinations(range(len(contacts)), 2))
-    basis = np.zeros((len(pairs), len(contacts), 3))
-    for row, (a, b) in enumerate(pairs):
-        basis[row, a] = contacts[b] - contacts[a]
-        basis[row, b] = -basis[row, a]
-    flat = basis.reshape(len(pairs), -1)
-    gram = flat @ flat.T + 1e-12 * np.eye(len(pairs))
-    return (np.linalg.solve(gram, flat @ wanted.ravel()) @ flat).reshape(-1, 3)
+    signs, nudge = _pairs(len(contacts))
+    basis = (signs[:, :, None] * signs.dot(contacts)[:, None]).reshape(len(signs), -1)
+    shares = np.linalg.solve(basis.dot(basis.T) + nudge, basis.dot(wanted.ravel()))
+    return shares.dot(basis).reshape(-1, 3)
+
+
+@functools.cache
+def _pairs(count: int) -> tuple[np.ndarray, np.ndarray]:
+    """A row of +1 and -1 for each pair of contacts; and what keeps three in a line solvable."""
+    signs = np.array([a - b for a, b in itertools.combinations(np.eye(count), 2)])
+    return signs, 1e-12 * np.eye(len(signs))
 
 
 class Squeeze:
@@ -72,7 +76,7 @@ class Squeeze:
         for normal, frame in zip(self.normals_in_tips, frames, strict=True):
             if (felt := contact_normal(frame)) is not None:
                 normal[:] = felt if first else unit(normal + _NORMAL_SMOOTHING * (felt - normal))
-        normals = np.einsum("fij,fj->fi", rotations, self.normals_in_tips)
+        normals = np.vecdot(rotations, self.normals_in_tips[:, None])
 
         if self._hand.model.synergy:  # One motor cannot steer the forces.
             forces = self._shares[:, None] * closing
@@ -80,15 +84,14 @@ class Squeeze:
             contacts = centres + self._hand.model.tip_radius * normals
             forces = internal_forces(contacts, self._shares[:, None] * normals)
         forces /= max(forces[0] @ normals[0], 0.3)
-        torques = np.zeros_like(angles)
+        torques = np.zeros(len(angles))
         for finger, jacobian, force in zip(fingers, jacobians, forces, strict=True):
             torques[finger.joints] += jacobian @ force
         self._offsets = torques / self._hand.stiffness
         self.most_effort = _TORQUE_RESERVE / (np.abs(torques) / self._hand.torque_limits).max()
 
         # Weighted by the loads, what the object does as a whole cancels, and the sinking is left.
-        loads = (forces * normals).sum(axis=1)
-        sunk = ((centres - self._tips) * normals).sum(axis=1)
+        loads, sunk = np.vecdot(forces, normals), np.vecdot(centres - self._tips, normals)
         self.weights = loads / max(loads @ loads, 1e-9)
         self.travel += float(self.weights @ sunk)
         self._tips, self.tip_axes = centres, rotations
