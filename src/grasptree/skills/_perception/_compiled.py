@@ -326,11 +326,15 @@ def mark_inside(
 ) -> None:
     """`points` is rows of x, y and z. A box is the 3x4 transform that makes it the cube of ±1."""
     x, y, z = points[0], points[1], points[2]
-    for s in range(len(spheres)):
-        a, b, c, radius = spheres[s, 0], spheres[s, 1], spheres[s, 2], spheres[s, 3]
-        for i in range(len(x)):
-            dx, dy, dz = x[i] - a, y[i] - b, z[i] - c
-            inside[i] |= dx * dx + dy * dy + dz * dz <= radius * radius
+    for first in range(0, len(x), 128):  # Voxels come in order, so a run of them is a thin slab.
+        end, low, high = min(first + 128, len(x)), np.inf, -np.inf
+        for i in range(first, end):
+            low, high = min(low, x[i]), max(high, x[i])
+        for s in range(len(spheres)):
+            a, b, c, radius = spheres[s, 0], spheres[s, 1], spheres[s, 2], spheres[s, 3]
+            for i in range(first, end if low - radius <= a <= high + radius else 0):
+                dx, dy, dz = x[i] - a, y[i] - b, z[i] - c
+                inside[i] |= dx * dx + dy * dy + dz * dz <= radius * radius
     for s in range(len(boxes)):
         box = boxes[s]
         for i in range(len(x)):
