@@ -1,0 +1,1 @@
+"""Turning an object in the hand, and from one face onto another."""
