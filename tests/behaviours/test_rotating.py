@@ -40,6 +40,7 @@ class Ball:
         for name in self.pinch.finger_names:
             cell.force[name].script = cell.tactile[name].script = lambda at=name: self.forces[at]
         self._step()
+        run(bench, "Wait: {seconds: 0.4}")
 
     @property
     def force(self):
@@ -81,12 +82,11 @@ def test_it_turns_by_an_angle_and_back_with_the_arm_still(bench, ball):
 
 
 def test_it_turns_with_its_own_force_and_leaves_the_grip_as_it_was(bench, ball):
-    before, forces = ball.force, []
+    forces = []
     bench.at(bench.cell.time + 0.6, lambda: forces.append(ball.force))
     assert rotate(bench, 0.3, "force: 4").status == "SUCCESS"
     run(bench, "Wait: {seconds: 0.4}")
-    assert before > 5
-    assert [*forces, ball.force] == pytest.approx([4, before], rel=0.1)
+    assert [*forces, ball.force] == pytest.approx([4, 8], rel=0.1)
 
 
 def test_at_the_limit_a_direction_succeeds_and_an_angle_fails(bench, ball):

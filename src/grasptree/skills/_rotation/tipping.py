@@ -162,7 +162,7 @@ def _spots(turn: Turn, region: Box, settings: TippingSettings) -> Iterator[Box]:
     """The box as it should come to rest, at places ever farther from where it was."""
     size = turn.box.size
     centre = np.append(turn.box.centre[:2], np.abs(turn.afterwards[2]) @ size / 2)
-    for offset in sorted(itertools.product(range(-4, 5), repeat=2), key=lambda xy: np.hypot(*xy)):
+    for offset in sorted(itertools.product(range(-4, 5), repeat=2), key=lambda xy: math.hypot(*xy)):
         box = Box(pose(centre + settings.spacing * np.append(offset, 0), turn.afterwards), size)
         if region.contains(box.corners, -settings.elbow_room).all():
             yield box
