@@ -17,3 +17,38 @@ def reference(*parts):
 
 def report(figures, as_json):
     print(json.dumps(figures, indent=None if as_json else 2))
+
+
+def scenes_of(suite):
+    """What to give `evaluate` for a folder, generated scenes, or the name of a reference suite."""
+    return suite if Path(suite).exists() or ":" in str(suite) else reference("scenes", suite)
+
+
+def add_running_options(parser):
+    """Those of the benchmarks that run episodes."""
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--jobs", type=int, default=1)
+    parser.add_argument("--results", type=Path, help="a file that keeps episodes, to resume from")
+    parser.add_argument("--json", action="store_true")
+
+
+def run_episodes(arguments, variants, scenes, **more):
+    """`evaluate`, with the options of `add_running_options`."""
+    from grasptree.errors import GrasptreeError
+    from grasptree.evaluation import evaluate
+
+    running = {key: getattr(arguments, key) for key in ("seed", "jobs", "results")}
+    try:
+        return evaluate(variants, scenes, progress=True, **running | more)
+    except GrasptreeError as error:
+        sys.exit(str(error))
+
+
+def causes_in(episodes):
+    """A line for each thing that went wrong."""
+    return [
+        f"{Path(episode['scene']).name} {cause['object'] or ''}".strip()
+        + f": {cause['node']}: {cause['reason']}"
+        for episode in episodes
+        for cause in episode["causes"]
+    ]

@@ -6,16 +6,13 @@ another, keeping its direction and its turn. An object counts if it is lifted an
 
 import argparse
 import statistics
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
-from _common import reference, report
+from _common import add_running_options, causes_in, reference, report, run_episodes
 
-from grasptree.config._cell import load_cell
-from grasptree.config._scene import load_scene
-from grasptree.devices._open import REFEREES, assemble
-from grasptree.trees import load_tree
+from grasptree.devices._open import REFEREES
+from grasptree.evaluation import Variant
 
 WAYS = {
     "unrefined": {"refine": False},
@@ -24,49 +21,47 @@ WAYS = {
 }
 
 
-def run_episode(file, cell_name, way, seed, size):
-    scene = load_scene(file)
-    for item in scene.objects:
+def watch_refining(episode):
+    # The seed draws the reflectances, so each scene has its own.
+    episode.seed = episode.options["seeds"][episode.scene_name]
+    size, refining = episode.options["size"], {}
+    for item in episode.scene.objects:
         if size is not None and item.nudge:
             heading = np.arctan2(item.nudge[1], item.nudge[0])
             item.nudge[:2] = size * np.cos(heading), size * np.sin(heading)
-    tree, refining = load_tree("refine", WAYS[way]), {}
 
     def listen(event):
         if event.source == "RefineIR":
             refining[event.what] = event.time
             if event.what != "start":
-                forces = (item["peak_force"] for item in REFEREES[cell].verdict()["objects"])
-                refining["touched"] = any(forces)
+                refining["touched"] = any(fate.peak_force for fate in REFEREES[episode.cell].fates)
 
-    with assemble(load_cell(cell_name), scene, seed) as cell:
-        cell._clock.listeners.append(listen)
-        result = tree.run(cell)
-    if result.error:
-        raise result.error
+    episode.cell._clock.listeners.append(listen)
+    episode.run()
     refined = "SUCCESS" in refining
     return {
-        "scene": file.name,
-        "lifted": any(o["lifted"] and not o["dropped"] for o in result.referee["objects"]),
-        "collisions": result.referee["collisions"],
-        "reason": result.reason,
         "touched": refining.get("touched", False),
-        "probes": tree["probes"] if refined else None,
+        "probes": episode.tree["probes"] if refined else None,
         "seconds": refining["SUCCESS"] - refining["start"] if refined else None,
     }
 
 
 def summarise(episodes):
+    ended = [episode for episode in episodes if "referee" in episode]
     figures = {
-        "lifted": sum(episode["lifted"] for episode in episodes),
+        "lifted": sum(
+            any(item["lifted"] and not item["dropped"] for item in episode["referee"]["objects"])
+            for episode in ended
+        ),
         "episodes": len(episodes),
-        "collisions": sum(episode["collisions"] for episode in episodes),
+        "collisions": sum(episode["referee"]["collisions"] for episode in ended),
     }
-    if refined := [episode for episode in episodes if episode["probes"] is not None]:
-        figures["touched_while_refining"] = sum(episode["touched"] for episode in episodes)
+    measured = [episode["measured"] for episode in ended]
+    if refined := [each for each in measured if each["probes"] is not None]:
+        figures["touched_while_refining"] = sum(each["touched"] for each in measured)
         for key in "probes", "seconds":
-            figures[f"{key}_mean"] = round(statistics.mean(e[key] for e in refined), 1)
-    return figures | {"failures": [f"{e['scene']}: {e['reason']}" for e in episodes if e["reason"]]}
+            figures[f"{key}_mean"] = round(statistics.mean(each[key] for each in refined), 1)
+    return figures | {"failures": causes_in(episodes)}
 
 
 def plot(by_size, title, file):
@@ -94,9 +89,7 @@ def main():
     parser.add_argument("--cell", default="sim-softhand")
     parser.add_argument("--sizes", type=int, nargs="+", default=range(0, 51, 10), help="in mm")
     parser.add_argument("--plot", type=Path, help="a picture of the gain against the size")
-    parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--jobs", type=int, default=1)
-    parser.add_argument("--json", action="store_true")
+    add_running_options(parser)
     arguments = parser.parse_args()
     if set(arguments.parts) - {"suite", "sizes"}:
         parser.error("the parts are suite and sizes")
@@ -104,24 +97,20 @@ def main():
     if not (files := sorted(folder.glob("*.yaml"))):
         parser.error(f"{folder} has no scenes")
 
+    seeds = {str(file): seed for seed, file in enumerate(files, arguments.seed * len(files))}
+
+    def measure(ways, size=None):
+        variants = [Variant("refine", WAYS[way], arguments.cell, name=way) for way in ways]
+        options = {"size": size, "seeds": seeds}
+        results = run_episodes(arguments, variants, files, measure=watch_refining, options=options)
+        return {way: summarise([e for e in results if e["variant"] == way]) for way in ways}
+
     figures = {}
-    with ProcessPoolExecutor(arguments.jobs) as pool:
-
-        def measure(way, size=None):
-            # The seed draws the reflectances, so each scene has its own.
-            jobs = [
-                pool.submit(run_episode, file, arguments.cell, way, seed, size)
-                for seed, file in enumerate(files, arguments.seed * len(files))
-            ]
-            return summarise([job.result() for job in jobs])
-
-        if "suite" in arguments.parts:
-            figures["suite"] = {way: measure(way) for way in WAYS}
-        if "sizes" in arguments.parts:
-            figures["sizes"] = {
-                size: {way: measure(way, size / 1000) for way in ("unrefined", "updated")}
-                for size in arguments.sizes
-            }
+    if "suite" in arguments.parts:
+        figures["suite"] = measure(WAYS)
+    if "sizes" in arguments.parts:
+        ways = "unrefined", "updated"
+        figures["sizes"] = {size: measure(ways, size / 1000) for size in arguments.sizes}
     report(figures, arguments.json)
     if arguments.plot and "sizes" in figures:
         plot(figures["sizes"], f"{arguments.cell}, {len(files)} scenes, simulated", arguments.plot)

@@ -1,33 +1,27 @@
-"""The share of objects that `grasptree run sort` sorts, as the referee sees it.
+"""The share of objects that `sort` sorts, as the referee sees it, and its pace and memory.
 
-Each episode is a fresh process, so its pace and memory include everything that a user waits for.
+An episode's pace counts building the cell and loading the tree. `whole_command` is the pace of
+one `grasptree run sort` in a fresh process, whose imports count too.
 """
 
 import argparse
 import json
-import os
+import resource
 import statistics
 import subprocess
 import sys
 import time
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from _common import reference, report
+from _common import add_running_options, causes_in, report, run_episodes, scenes_of
+
+from grasptree.evaluation import Variant
 
 
-def run_episode(scene, seed):
-    command = [sys.executable, "-m", "grasptree", "run", "sort", "--json"]
-    command += ["--scene", str(scene), "--seed", str(seed)]
-    start = time.perf_counter()
-    process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
-    output = process.stdout.read()
-    _, _, usage = os.wait4(process.pid, 0)
-    seconds = time.perf_counter() - start
-    if not output:
-        sys.exit(f"This printed no result: {' '.join(command)}")
-    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return json.loads(output) | {"scene": scene.name, "seconds": seconds, "megabytes": megabytes}
+def peak_memory(episode):
+    episode.run()
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return {"megabytes": peak / (2**20 if sys.platform == "darwin" else 2**10)}
 
 
 def what_went_wrong(item):
@@ -36,27 +30,34 @@ def what_went_wrong(item):
     return "wrong bin" if item["bin"] else "left"
 
 
-def summarise(episodes):
-    objects = [(e["scene"], item) for e in episodes for item in e["referee"]["objects"]]
-    paces = [episode["cell_time"] / episode["seconds"] for episode in episodes]
-    hours = sum(episode["cell_time"] for episode in episodes) / 3600
-    count = sum(item["sorted"] for _, item in objects)
+def summarise(results):
+    summary, episodes = results.summary, [episode for episode in results if "referee" in episode]
+    paces = [episode["cell_time"] / episode["wall_time"] for episode in episodes] or [0]
     return {
-        "sorted": count,
-        "objects": len(objects),
-        "collisions": sum(episode["referee"]["collisions"] for episode in episodes),
-        "attempts": sum(episode["referee"]["attempts"] for episode in episodes),
-        "objects_an_hour": round(count / hours),
+        "sorted": summary["rates"]["sorted"]["count"],
+        "objects": summary["rates"]["sorted"]["of"],
+        "interval": summary["rates"]["sorted"]["interval"],
+        "collisions": summary["collisions"],
+        "attempts": summary["rates"].get("grasps", {}).get("of", 0),
+        "objects_an_hour": round((summary["objects_an_hour"] or {"rate": 0})["rate"]),
         "times_real_time_median": round(statistics.median(paces), 1),
         "times_real_time_least": round(min(paces), 1),
-        "megabytes_most": round(max(episode["megabytes"] for episode in episodes)),
+        "megabytes_most": round(max((e["measured"]["megabytes"] for e in episodes), default=0)),
         "not_sorted": [
-            f"{scene} {item['name']}: {what_went_wrong(item)}"
-            for scene, item in objects
+            f"{Path(episode['scene']).name} {item['name']}: {what_went_wrong(item)}"
+            for episode in episodes
+            for item in episode["referee"]["objects"]
             if not item["sorted"]
         ],
-        "tree_failures": [f"{e['scene']}: {e['reason']}" for e in episodes if e["reason"]],
+        "causes": causes_in(results),
     }
+
+
+def whole_command(cell):
+    start = time.perf_counter()
+    command = [sys.executable, "-m", "grasptree", "run", "sort", "--cell", cell, "--json"]
+    result = json.loads(subprocess.run(command, capture_output=True).stdout)
+    return {"times_real_time": round(result["cell_time"] / (time.perf_counter() - start), 1)}
 
 
 def main():
@@ -65,21 +66,24 @@ def main():
         "suites",
         nargs="*",
         default=["spaced", "stacked", "scanned"],
-        help="names of reference suites, or folders of scenes",
+        help="names of reference suites, folders of scenes, or generated ones as in pile:0-19",
     )
-    parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--jobs", type=int, default=1, help="more than one distorts the pace")
-    parser.add_argument("--json", action="store_true")
+    parser.add_argument("--cell", default="sim")
+    parser.add_argument("--reports", type=Path, help="a folder for a report of each suite")
+    add_running_options(parser)
     arguments = parser.parse_args()
 
-    figures = {}
+    figures, variant = {}, Variant("sort", cell=arguments.cell)
     for suite in arguments.suites:
-        folder = Path(suite) if Path(suite).is_dir() else reference("scenes", suite)
-        with ThreadPoolExecutor(arguments.jobs) as pool:
-            scenes = sorted(folder.glob("*.yaml"))
-            episodes = pool.map(lambda scene: run_episode(scene, arguments.seed), scenes)
-            figures[suite] = summarise(list(episodes))
-    report(figures, arguments.json)
+        results = run_episodes(arguments, variant, scenes_of(suite), measure=peak_memory)
+        figures[suite] = summarise(results)
+        if arguments.reports:
+            arguments.reports.mkdir(parents=True, exist_ok=True)
+            with (arguments.reports / f"{Path(suite).name}.html").open(
+                "w", encoding="utf-8"
+            ) as file:
+                results.write_report(file)
+    report(figures | {"whole_command": whole_command(arguments.cell)}, arguments.json)
 
 
 if __name__ == "__main__":

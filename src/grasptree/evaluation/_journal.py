@@ -18,7 +18,9 @@ from grasptree._files import MEGABYTE, Place, decode, wide_encoding
 from grasptree.errors import InputError
 
 _HEADER = {"format": "grasptree results", "version": 1}
-_FIELDS = {"status", "ending", "cell_time", "objects", "object_count", "felt", "causes", "seed"}
+_FIELDS = {
+    "status", "ending", "cell_time", "objects", "object_count", "felt", "causes", "seed", "inputs",
+}  # fmt: skip
 
 
 class InUse(InputError):
