@@ -35,6 +35,8 @@ for command in (
 ):
     app.command()(reporting(command))
 for found in pkgutil.iter_modules(sys.modules["grasptree.cli"].__path__):
+    if found.name in ("_figures", "_progress", "_summary"):
+        continue  # They hold no command, and import much.
     for command in getattr(importlib.import_module(f"grasptree.cli.{found.name}"), "COMMANDS", ()):
         app.command()(reporting(command))
 

@@ -22,17 +22,13 @@ _SAME_OBJECT = 0.08
 
 
 def causes_of(result: Result, witness: Witness, goal: str) -> list[Cause]:
+    """Objects that are left because the tree broke off are not causes of their own."""
     causes = [] if goal == "success" else list(witness.harms)
-    unsorted = []
-    if goal == "sorted" and result.referee and not result.error:
-        unsorted = list(_unsorted(result.referee["objects"], witness))
-    is_explained = goal == "sorted" and not result.error and (causes or unsorted)
-    if result.status != "SUCCESS" and not is_explained:
-        causes.append(_ending(result, witness))
-    elif result.status != "SUCCESS" and not any(item["problem"] for item in result.objects):
-        # It failed for a reason of its own, which is why objects were left.
-        unsorted = [_ending(result, witness), *(c for c in unsorted if c.reason != _UNTRIED)]
-    return causes + unsorted
+    ending = None if result.status == "SUCCESS" else _ending(result, witness)
+    broke_off = ending is not None and (result.error is not None or ending.node != "AllInBins")
+    if goal == "sorted" and result.referee:
+        causes += _unsorted(result.referee["objects"], witness, with_left=not broke_off)
+    return [*causes, ending] if ending and (broke_off or not causes) else causes
 
 
 def split_reason(reason: str, otherwise: str) -> tuple[str, str]:
@@ -50,11 +46,7 @@ def _ending(result: Result, witness: Witness) -> Cause:
     return Cause(node, f"device fault: {result.error}")
 
 
-_UNTRIED = "an object was left, though no attempt at it had failed"
-
-
-def _unsorted(objects: list[dict[str, Any]], witness: Witness) -> Iterator[Cause]:
-    believed = [item for item in Context.of(witness.cell).world.objects if item.problem]
+def _unsorted(objects: list[dict[str, Any]], witness: Witness, with_left: bool) -> Iterator[Cause]:
     harmed = {harm.subject for harm in witness.harms}
     for index, (item, felt) in enumerate(zip(objects, witness.felt, strict=True)):
         if item["sorted"] or index in harmed:
@@ -64,8 +56,14 @@ def _unsorted(objects: list[dict[str, Any]], witness: Witness) -> Iterator[Cause
             yield Cause(REFEREE, f"a {truth} object was felt to be {felt}", index)
         elif item["bin"]:
             yield Cause(REFEREE, "an object went into a bin that was not meant for it", index)
-        else:
-            distances = [np.linalg.norm(b.box.centre[:2] - item["position"][:2]) for b in believed]
-            is_known = min(distances, default=np.inf) < _SAME_OBJECT
-            problem = believed[int(np.argmin(distances))].problem if is_known else _UNTRIED
-            yield Cause(*split_reason(problem, REFEREE), index)
+        elif with_left:
+            yield Cause(*_why_left(item["position"], witness), index)
+
+
+def _why_left(position: list[float], witness: Witness) -> tuple[str, str]:
+    believed = [item for item in Context.of(witness.cell).world.objects if item.bin is None]
+    distances = [np.linalg.norm(item.box.centre - position) for item in believed]
+    if min(distances, default=np.inf) > _SAME_OBJECT:
+        return REFEREE, "an object was left where the robot knew of none"
+    problem = believed[int(np.argmin(distances))].problem
+    return split_reason(problem, "AllInBins") if problem else (REFEREE, "an object was never tried")
