@@ -62,7 +62,8 @@ def test_the_example_skills_and_driver_work_together(write):
 
 
 @pytest.mark.parametrize(
-    ("page", "runner"), [("python", []), ("clouds", []), ("testing", ["-m", "pytest"])]
+    ("page", "runner"),
+    [("python", []), ("clouds", []), ("evaluating", []), ("testing", ["-m", "pytest"])],
 )
 def test_the_python_examples_run(write, page, runner):
     path = write("test_page.py", "\n".join(examples(f"docs/{page}.md", "python")))

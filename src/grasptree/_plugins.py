@@ -2,6 +2,7 @@
 
 import hashlib
 import importlib.machinery
+import random
 import sys
 import traceback
 import types
@@ -43,6 +44,14 @@ def load_file(path: Path, named_at: Place) -> list[Any]:
     finally:
         sys.path.remove(folder)
     return [value for name, value in vars(module).items() if not name.startswith("_")]
+
+
+def seed_global_generators(seed: int) -> None:
+    """So that a seed repeats a run even if a skill draws from Python's or numpy's own."""
+    import numpy as np
+
+    random.seed(seed)
+    np.random.seed(seed % 2**32)  # noqa: NPY002
 
 
 def entry_points(group: str) -> dict[str, Callable[[], Any]]:

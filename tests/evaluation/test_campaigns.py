@@ -40,6 +40,8 @@ def test_results_are_the_same_for_any_number_of_workers(evaluated):
     assert len(set(draws)) == 12
     assert max(draws) < 1, "a module's state outlived its episode"
     assert one["summary"]["rates"]["passed"]["count"] == sum(draw <= 0.5 for draw in draws)
+    again = command("run", *MOCK, "--seed", 11, "--json")
+    assert json.loads(again.stdout)["outputs"]["draw"] == draws[11]
     assert not list(Path("cache").rglob("*.jsonl"))
 
 

@@ -68,6 +68,7 @@ def run(
     Exit status: 0 success, 1 the tree failed, 2 bad input, 3 device fault, 130 interrupted.
     """
     started = time.perf_counter()
+    from grasptree._plugins import seed_global_generators
     from grasptree.cli._progress import Progress
     from grasptree.cli._summary import print_summary
     from grasptree.config._cell import load_cell
@@ -85,6 +86,7 @@ def run(
         raise InputError(f"{'--paused' if paused else '--port'} needs --view.")
     check_outputs(record, snapshot, gif, inputs=[Path(tree), Path(cell), scene])
     history = None
+    seed_global_generators(seed)
     with prints_to_stderr():
         problems, inputs, config = Problems(), parse_inputs(settings), load_cell(cell)
         config = under_conditions(config, noise, camera_error)

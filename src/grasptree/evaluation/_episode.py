@@ -4,16 +4,13 @@ import contextlib
 import dataclasses
 import functools
 import json
-import random
 import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from grasptree._files import Place
-from grasptree._plugins import load_file
+from grasptree._plugins import load_file, seed_global_generators
 from grasptree.config._cell import load_cell
 from grasptree.config._conditions import under_conditions
 from grasptree.config._scene import Scene
@@ -73,8 +70,7 @@ class Episode:
     def run(self, on_tick: Callable[[], None] | None = None) -> Result:
         """Run the tree on the cell, which stays open afterwards."""
         started, limit = time.perf_counter(), self._job["time_limit"]
-        random.seed(self.seed)  # For skills that draw from the process's own generators.
-        np.random.seed(self.seed % 2**32)  # noqa: NPY002
+        seed_global_generators(self.seed)
         witness = Witness(self.cell, lambda node: self._tell(node=node))
 
         def watch() -> None:
