@@ -26,6 +26,8 @@ class Context:
         """The grasp that the hand is at, or still holds an object with."""
         self.grip: Grip | None = None
         self.view: View | None = None
+        self.camera_shifts: np.ndarray | None = None
+        """What brings the cameras into agreement. The first look finds it."""
         self.blending = False
         """Whether the node that is being ticked is under a `Blend`."""
 

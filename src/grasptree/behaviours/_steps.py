@@ -16,6 +16,7 @@ from grasptree.skills._motion.obstacles import Obstacles
 from grasptree.skills._motion.planner import PlannerSettings
 from grasptree.skills._motion.spheres import cover_held, moved
 from grasptree.skills._motion.timing import JointLimits, time_curve
+from grasptree.skills._perception.alignment import corrected, corrections
 from grasptree.skills._perception.view import View, look
 from grasptree.skills._touch.force_control import carrying_pace
 
@@ -179,6 +180,9 @@ def take_a_look(node: Action) -> Ticks[View]:
     robot = np.concatenate([context.arm.spheres_in_world(angles), hand])
     seed = int(context.random.integers(2**31))
     workspace, walls, settings = config.workspace.box, config.walls, context.world.segmentation
+    if context.camera_shifts is None:
+        context.camera_shifts = yield from node._compute(lambda: corrections(images, walls))
+    images = [*map(corrected, images, context.camera_shifts)]
     context.view = yield from node._compute(
         lambda: look(images, robot, workspace, walls, seed, settings)
     )
