@@ -2,8 +2,12 @@ import numpy as np
 import pytest
 
 from grasptree._geometry import shifted
+from grasptree.behaviours import Segment
 from grasptree.config._cell import load_cell
+from grasptree.config._conditions import under_conditions
+from grasptree.config._scene import Scene
 from grasptree.devices._clock import Clock
+from grasptree.devices._open import assemble
 from grasptree.devices.mock._devices import MockCamera
 from grasptree.skills._perception.alignment import corrected, corrections
 from tests.helpers import box
@@ -35,3 +39,13 @@ def test_bins_that_are_misplaced_or_missing_do_not_move_good_cameras():
     misplaced = [wall.moved(shifted(np.eye(4), [0.008, -0.006, 0])) for wall in CELL.walls]
     for walls in (CELL.walls, misplaced, []):
         assert not corrections(images(np.zeros((2, 3)), walls), CELL.walls).any()
+
+
+@pytest.mark.parametrize("seed", [11, 17])
+def test_noisy_cameras_that_are_5_mm_off_see_no_ghosts(seed):
+    with assemble(under_conditions(load_cell("sim"), 2, 0.005), Scene(objects=[]), seed) as cell:
+        segment = Segment()
+        segment.setup(cell=cell)
+        segment.tick_once()
+        view = cell._context.view
+    assert view.on_table == view.elsewhere == []

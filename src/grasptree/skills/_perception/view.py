@@ -13,8 +13,11 @@ from grasptree.skills._perception.segmentation import Cameras, SegmentSettings, 
 
 _BORDER = 0.1
 """Metres round the workspace and the bins in which obstacles are still looked for."""
-_KNOWN_MARGIN = 0.007
-"""Metres round the robot and the bins' walls within which a point is taken to be theirs."""
+_KNOWN_MARGIN = 0.012
+"""Metres round the robot and the bins' walls within which a point is taken to be theirs.
+
+It covers twice the cameras' usual noise at the farthest bin, and 5 mm of calibration.
+"""
 _DEPTH_TOLERANCE = 0.012
 _TABLE_TOLERANCE = 0.03
 
