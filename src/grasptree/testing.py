@@ -152,7 +152,7 @@ class Bench:
         for _ in range(times):
             node.tick_once()
             self._do_what_is_due()
-            self.cell.advance()
+            self.cell._advance()
         return node.status.name
 
     def assert_order(self, *expected: str) -> None:

@@ -34,24 +34,6 @@ def cell_with(write, devices, hand="mock"):
     return write("cell.yaml", "\n".join([*lines, "devices:", *(f"  {d}" for d in devices)]))
 
 
-@pytest.mark.parametrize("name", ["mock", "sim"])
-def test_every_back_end_keeps_the_same_contract(name):
-    with open_cell(name) as cell:
-        arm, hand = cell.arm.read().positions + 0.02, cell.hand.read().positions + 0.05
-        cell.arm.command(arm, np.zeros(6))
-        cell.hand.command(hand)
-        for _ in range(25):
-            cell.advance()
-        cell.arm.stop()
-        assert cell.arm.read().positions == pytest.approx(arm, abs=0.001)
-        assert cell.hand.read().positions == pytest.approx(hand, abs=0.005)
-        sensors = [*cell.cameras.values(), *cell.tactile.values(), *cell.force.values()]
-        assert {device.read().time for device in (cell.arm, cell.hand, *sensors)} == {0.5}
-        assert np.linalg.norm(cell.force["thumb"].read().force) < 0.15
-        image = cell.cameras["near"].read()
-        assert image.depth.shape == (image.intrinsics.height, image.intrinsics.width)
-
-
 def test_controllers_run_at_500_hz_and_a_device_has_one_owner(bench):
     first, second = [], []
     old, new = SimpleNamespace(step=first.append), SimpleNamespace(step=second.append)

@@ -9,7 +9,7 @@ from py_trees.common import Status
 
 from grasptree.behaviours._node import Node, walk
 from grasptree.devices._cell import Controller
-from grasptree.errors import TaskError
+from grasptree.errors import DeviceError, TaskError
 
 T = TypeVar("T")
 Ticks = Generator[None, None, T]
@@ -20,12 +20,14 @@ class Action(Node, Behaviour):
     """The base of a skill: declare its ports, and write `run`.
 
     In `run`, yield to be RUNNING, return for SUCCESS, and raise `TaskError` for FAILURE.
+    A device's fault is a FAILURE too, of every node that is running at the time.
     If the node is halted, `run` is closed, so that its `finally` blocks stop what it started.
     """
 
     _steps: Generator[Any, Any, Any] | None = None
     _started = False
     _arm_controller: Controller | None = None
+    _faults_seen = 0
 
     def __init__(self, name: str | None = None, **ports: Any) -> None:
         super().__init__(name=name or type(self).__name__)
@@ -42,14 +44,26 @@ class Action(Node, Behaviour):
 
     def tick(self) -> Iterator[Behaviour]:
         try:
-            if not self._started:
-                if self.COMMANDS:
-                    self._halt_what_it_displaces()
-                self._started, self.feedback_message = True, ""
-                if self.cell._clock.listeners:
-                    self.cell._clock.note(self.name, "start")
-                self.initialise()
-            status = self._update_and_watch_the_arm() if "arm" in self.COMMANDS else self.update()
+            try:
+                faults = self.cell._faults
+                if not self._started:
+                    # One that no node has failed of must not be outrun by a new motion.
+                    self._faults_seen = faults.delivered if self.COMMANDS else faults.count
+                    if self.COMMANDS:
+                        self._halt_what_it_displaces()
+                    self._started, self.feedback_message = True, ""
+                    if self.cell._clock.listeners:
+                        self.cell._clock.note(self.name, "start")
+                    self.initialise()
+                if faults.count > self._faults_seen and faults.latest:
+                    status = self._fail_of(faults.latest)
+                elif "arm" in self.COMMANDS:
+                    status = self._update_and_watch_the_arm()
+                else:
+                    status = self.update()
+            except DeviceError as error:
+                self.cell._note_fault(error)
+                status = self._fail_of(error)
             if status is Status.RUNNING:
                 self.status = status
             elif status is Status.SUCCESS or status is Status.FAILURE:
@@ -94,6 +108,11 @@ class Action(Node, Behaviour):
         finally:
             self._report_end(new_status)
 
+    def _fail_of(self, fault: DeviceError) -> Status:
+        blame(fault, self)
+        self.cell._faults.delivered, self.feedback_message = self.cell._faults.count, str(fault)
+        return Status.FAILURE
+
     def _update_and_watch_the_arm(self) -> Status:
         before = self.cell.owner("arm")
         try:
@@ -112,7 +131,10 @@ class Action(Node, Behaviour):
 
     def _report_end(self, status: Status) -> None:
         if "arm" in self.COMMANDS:
-            self._let_go_of_the_arm(status)
+            try:
+                self._let_go_of_the_arm(status)
+            except DeviceError as error:
+                self.cell._note_fault(error)
         if status is Status.FAILURE:
             self._context.last_failure = self._why()
         if self.cell._clock.listeners:
@@ -129,9 +151,11 @@ class Action(Node, Behaviour):
         return Status.SUCCESS if result else Status.FAILURE
 
     def _compute(self, work: Callable[[], T]) -> Ticks[T]:
-        """Do long work that touches no device. In lockstep, it takes none of the cell's time."""
-        yield from ()
-        return work()
+        """Do long work that touches no device. In lockstep, it takes none of the cell's time.
+
+        On the wall's clock it runs on another thread, while the tree and the controllers go on.
+        """
+        return self.cell._compute(work)
 
     def _halt_what_it_displaces(self) -> None:
         """Halt branches of lower priority before this one commands anything.

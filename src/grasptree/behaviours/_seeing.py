@@ -3,6 +3,7 @@
 from typing import get_args
 
 from grasptree.behaviours._action import Action, Ticks
+from grasptree.behaviours._faults import check_no_fault
 from grasptree.behaviours._ports import port
 from grasptree.behaviours._steps import take_a_look
 from grasptree.errors import TaskError
@@ -77,6 +78,7 @@ class AllInBins(Action):
     """Succeeds if every object that was seen is in a bin. Otherwise it names the rest, and why."""
 
     def run(self) -> None:
+        check_no_fault(self.cell)  # A camera that has failed shows no object either.
         objects = self._context.world.objects
         left = [item for item in objects if item.bin is None]
         if left:

@@ -12,7 +12,7 @@ from typing import Annotated
 import typer
 
 import grasptree
-from grasptree.cli import _calibrate, _init, _run, _segment, _trees
+from grasptree.cli import _calibrate, _calibrate_camera, _init, _run, _segment, _trees
 from grasptree.cli._common import complain, reporting
 
 app = typer.Typer(
@@ -43,7 +43,7 @@ for found in pkgutil.iter_modules(sys.modules["grasptree.cli"].__path__):
 calibrate = typer.Typer(
     help="Rebuild a cell's models.", no_args_is_help=True, rich_markup_mode=None
 )
-for command in (_calibrate.stiffness, _calibrate.slip, _calibrate.fusion):
+for command in (_calibrate.stiffness, _calibrate.slip, _calibrate.fusion, _calibrate_camera.camera):
     calibrate.command()(reporting(command))
 app.add_typer(calibrate, name="calibrate")
 

@@ -44,6 +44,9 @@ MeshesOption = Annotated[
     typer.Option("--meshes", metavar="FOLDER", help="Your own meshes, for generated scenes."),
 ]
 SeedOption = Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")]
+YesOption = Annotated[
+    bool, typer.Option("--yes", "-y", help="Do not ask before real hardware moves.")
+]
 JsonOption = Annotated[
     bool, typer.Option("--json", help="Print one JSON object, and nothing else.")
 ]

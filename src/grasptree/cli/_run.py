@@ -16,6 +16,7 @@ from grasptree.cli._common import (
     SetOption,
     SkillsOption,
     TreeArgument,
+    YesOption,
     complain,
     parse_inputs,
     print_json,
@@ -61,6 +62,7 @@ def run(
         Path | None, typer.Option(metavar="OUT.png", help="Draw the cell and the tree at the end.")
     ] = None,
     gif: GifOption = None,
+    yes: YesOption = False,
     as_json: JsonOption = False,
 ) -> int:
     """Run a tree on a cell.
@@ -93,7 +95,8 @@ def run(
         spec = Loader(problems, nodes or (), skills or ()).load(tree)
         loaded = Tree(spec, checked(spec, problems, config, inputs), inputs)
         generated = generated_scene(str(scene), meshes) if scene and config.simulated else None
-        opened = assemble(config, generated or scene_for(config, scene, default_scene(tree)), seed)
+        table = generated or scene_for(config, scene, default_scene(tree))
+        opened = assemble(config, table, seed, confirm=not yes)
         try:
             with contextlib.ExitStack() as watching:
                 if view or record or snapshot or gif:

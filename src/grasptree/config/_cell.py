@@ -12,7 +12,7 @@ import numpy as np
 from pydantic import Field, ValidationInfo, model_validator
 
 from grasptree._files import find_file, suggest
-from grasptree._geometry import look_at, pose
+from grasptree._geometry import look_at, pose, rotation_about
 from grasptree._values import Box, Intrinsics
 from grasptree.config._arms.choice import chosen_arm, with_file_defaults
 from grasptree.config._calibration import (
@@ -23,7 +23,7 @@ from grasptree.config._calibration import (
 )
 from grasptree.config._classes import DEFAULT_CLASSES, StiffnessClass
 from grasptree.config._fingertips import FINGERTIP_MODELS, FingertipModel
-from grasptree.config._robot import ArmModel, HandModel, hand_model
+from grasptree.config._robot import ArmModel, HandModel, hand_model, weakened_hand
 from grasptree.config._schema import (
     SHIPPED,
     AnyCase,
@@ -45,9 +45,9 @@ MAX_CAMERA_ERROR = 0.2
 
 class DeviceConfig(Section):
     driver: Annotated[str, AnyCase]
-    """`sim`, `mock`, or the name of a plug-in."""
+    """`sim`, `mock`, a driver of hardware, or a plug-in."""
     options: dict[str, Any] = {}
-    """For a plug-in driver."""
+    """For the driver."""
 
 
 class ArmConfig(DeviceConfig):
@@ -86,15 +86,33 @@ class ArmConfig(DeviceConfig):
 
 class HandConfig(DeviceConfig):
     model: Annotated[Literal["allegro", "softhand", "gripper"], AnyCase] = "allegro"
+    max_torque: list[Positive] | None = None
+    """N m for each motor. It can only lower the model's own."""
+
+    @property
+    def torques(self) -> list[float]:
+        own = [motor.torque for motor in hand_model(self.model).motors]
+        return np.minimum(own, self.max_torque or math.inf).tolist()
 
     @property
     def robot(self) -> HandModel:
-        return hand_model(self.model)
+        if self.max_torque is None:
+            return hand_model(self.model)
+        return weakened_hand(self.model, tuple(self.torques))
+
+    @model_validator(mode="after")
+    def _check_torques(self) -> Self:
+        count = len(hand_model(self.model).motors)
+        if self.max_torque is not None and len(self.max_torque) != count:
+            raise KeyProblem(f"the {self.model} has {count} motors", "max_torque")
+        return self
 
 
 class CameraConfig(DeviceConfig):
     position: Vector
     look_at: Vector
+    roll: Number = 0.0
+    """Radians from level, clockwise as seen from behind."""
     width: int = Field(512, ge=16, le=2048)
     height: int = Field(384, ge=16, le=2048)
     field_of_view: Number = Field(1.1, ge=0.1, le=2.5)
@@ -106,7 +124,8 @@ class CameraConfig(DeviceConfig):
 
     @property
     def camera_in_world(self) -> np.ndarray:
-        return look_at(self.position, self.look_at)
+        level = look_at(self.position, self.look_at)
+        return level @ pose(rotation=rotation_about([0, 0, 1], self.roll)) if self.roll else level
 
     @property
     def intrinsics(self) -> Intrinsics:
@@ -185,6 +204,22 @@ class Workspace(Section):
         return self
 
 
+class Safety(Section):
+    speed: Annotated[Number, Field(ge=0.01, le=1)] | None = None
+    """The share of the arm's `max_speed`. By default a quarter on a real arm, and else all."""
+    confirm: bool = True
+    """Whether to ask before real hardware is switched on."""
+    min: Vector = [-2.0, -2.0, 0.0]
+    max: Vector = [2.0, 2.0, 2.0]
+    """The box within which the palm must stay."""
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        if np.less_equal(self.max, self.min).any():
+            raise KeyProblem("each coordinate must exceed that of min", "max")
+        return self
+
+
 class Bin(Section):
     """Four walls on the table, along its axes."""
 
@@ -230,6 +265,11 @@ class CellConfig(Document):
     """Further devices, for your own skills."""
     drivers: list[str] = []
     """Python files, beside this one, that define drivers."""
+    safety: Safety = Safety()
+    emulate: bool = False
+    """Whether the drivers of hardware talk to emulators, and ignore their addresses."""
+    clock: Annotated[Literal["auto", "wall"], AnyCase] = "auto"
+    """A cell keeps the wall's time if it has real devices. Plug-ins must ask for that."""
 
     @property
     def all_devices(self) -> dict[tuple[str, ...], DeviceConfig]:
@@ -249,7 +289,7 @@ class CellConfig(Document):
 
     @property
     def simulated(self) -> bool:
-        return any(device.driver == "sim" for device in self.all_devices.values())
+        return self.emulate or any(device.driver == "sim" for device in self.all_devices.values())
 
     @property
     def walls(self) -> list[Box]:
@@ -280,6 +320,8 @@ class CellConfig(Document):
             if keys[-1] not in fingers:
                 cause = f"the hand has no such finger. {suggest(keys[-1], fingers)}"
                 raise KeyProblem(cause, *keys)
+        if self.emulate and self.clock == "wall":
+            raise KeyProblem("an emulated cell runs in lockstep with its physics", "clock")
         if TABLE in self.bins:
             raise KeyProblem("this name is kept for the table itself", "bins", TABLE)
         return self

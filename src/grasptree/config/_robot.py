@@ -136,3 +136,16 @@ def arm_model(name: str) -> ArmModel:
 @functools.cache
 def hand_model(name: str) -> HandModel:
     return load(SHIPPED / "robots" / f"{name}.yaml", HandModel, "robot model")
+
+
+@functools.cache
+def weakened_hand(name: str, torques: tuple[float, ...]) -> HandModel:
+    """With these limits on its motors."""
+    hand, limits = hand_model(name), ({"torque": torque} for torque in torques)
+    if hand.synergy:
+        return hand.model_copy(update={"synergy": hand.synergy.model_copy(update=next(limits))})
+    fingers = {}
+    for key, finger in hand.fingers.items():
+        links = [link.model_copy(update=next(limits)) for link in finger.links]
+        fingers[key] = finger.model_copy(update={"links": links})
+    return hand.model_copy(update={"fingers": fingers})

@@ -102,6 +102,12 @@ def load(path: Path, model: type[SectionT], kind: str) -> SectionT:
 
 
 def _explain(problem: Any, data: YamlMap, model: type[Section]) -> tuple[int, str]:
+    keys, cause = explain_problem(problem, model)
+    return _line_of(data, keys), cause
+
+
+def explain_problem(problem: Any, model: type[Section]) -> tuple[tuple[Any, ...], str]:
+    """The keys that lead to one of pydantic's errors, and its cause in plain words."""
     raised = problem.get("ctx", {}).get("error")
     keys = (*problem["loc"], *getattr(raised, "keys", ()))
     if problem["type"] == "extra_forbidden":
@@ -117,7 +123,7 @@ def _explain(problem: Any, data: YamlMap, model: type[Section]) -> tuple[int, st
     else:
         expected = problem["msg"].split(", unable")[0].removeprefix("Input ")
         cause = f"{_dotted(keys)} {expected}, not {describe(problem['input'])}."
-    return _line_of(data, keys), cause
+    return keys, cause
 
 
 def _dotted(keys: Sequence[str | int]) -> str:

@@ -1,13 +1,14 @@
 """The cell: the devices, the one clock, and the loop in which controllers run."""
 
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Generator, Mapping, Sequence
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
-from typing import Any, Protocol, Self
+from typing import Any, ClassVar, Protocol, Self, TypeVar
 
 from grasptree._plugins import summarise
 from grasptree.config._cell import CellConfig
 from grasptree.devices._clock import Clock
+from grasptree.devices._faults import Faults
 from grasptree.devices._interfaces import (
     Arm,
     DepthCamera,
@@ -19,6 +20,7 @@ from grasptree.devices._interfaces import (
 from grasptree.errors import DeviceError
 
 STEPS_PER_TICK = 10
+T = TypeVar("T")
 
 
 class Controller(Protocol):
@@ -26,12 +28,27 @@ class Controller(Protocol):
         """Read sensors and command the device, once every control period."""
 
 
+class _Racks(Protocol):
+    """The real drivers, which find faults of their own accord."""
+
+    @property
+    def problems(self) -> list[str]: ...
+
+    def poll(self) -> list[str]:
+        """The problems that are new."""
+
+    def reconnect(self) -> None: ...
+
+
 @dataclass(eq=False)
 class Cell:
     """Open devices and their clock. Make one with `open_cell`, and close it after use.
 
-    It advances in lockstep: time passes only in `advance`, however long the work in between.
+    Without real devices it advances in lockstep: time passes only in `advance`, however long the
+    work in between.
     """
+
+    _is_real_time: ClassVar[bool] = False
 
     arm: Arm
     hand: Hand
@@ -49,6 +66,8 @@ class Cell:
     """What makes the world move on by one control period."""
     _closing: ExitStack
     proximity: ProximitySensors | None = None
+    _racks: _Racks | None = None
+    _faults: Faults = field(default_factory=Faults, init=False)
     _controllers: dict[str, Controller] = field(default_factory=dict, init=False)
     _context: Any = field(default=None, init=False)
     """What the behaviours know and remember of this cell."""
@@ -65,14 +84,14 @@ class Cell:
         return self._clock.time
 
     def advance(self) -> None:
-        """Let the time between two ticks of the tree pass, and run the controllers in it."""
-        clock = self._clock
-        for _ in range(STEPS_PER_TICK):
-            for controller in self._controllers.values():
-                controller.step(clock.time)
-            clock.steps += 1
-            for step in self._after_step:
-                step()
+        """Let the time between two ticks of the tree pass, and run the controllers in it.
+
+        If a device fails meanwhile, the arm is stopped at once, and this raises `DeviceError`.
+        """
+        before = self._faults.count
+        self._advance()
+        if self._faults.count > before and self._faults.latest:
+            raise self._faults.latest
 
     def close(self) -> None:
         """Stop the arm and close every device, even if one of them fails. The hand holds on."""
@@ -98,3 +117,50 @@ class Cell:
             del self._controllers[device]
             if device == "arm":
                 self.arm.stop()
+
+    def _advance(self) -> None:
+        """For whoever ticks a tree: its nodes learn of a fault from `_faults`."""
+        clock = self._clock
+        for _ in range(STEPS_PER_TICK):
+            self._control(clock.time)
+            clock.steps += 1
+            for step in self._after_step:
+                step()
+            if self._racks:
+                self._watch_devices()
+
+    def _control(self, time: float) -> None:
+        for device, controller in tuple(self._controllers.items()):
+            try:
+                if self._controllers.get(device) is controller:
+                    self._step(device, controller, time)
+            except DeviceError as error:
+                self._faults.interrupted[device] = self._controllers.pop(device, None)
+                self._note_fault(error, is_news=True)
+
+    def _step(self, device: str, controller: Controller, now: float) -> None:
+        controller.step(now)
+
+    def _watch_devices(self) -> None:
+        for problem in self._racks.poll() if self._racks else ():
+            self._note_fault(DeviceError(problem), is_news=True)
+
+    def _note_fault(self, error: DeviceError, is_news: bool = False) -> None:
+        """Stop the arm, unless this is a device that is already known to be faulty."""
+        if is_news or not self._faults.is_known(error):
+            self._faults.add(error)
+            self._controllers.pop("arm", None)
+            with suppress(DeviceError):  # It may be the arm that has failed.
+                self.arm.stop()
+
+    def _start_afresh(self) -> None:
+        """Before a run. Of earlier faults only those remain that a real driver still has."""
+        self._faults.clear()
+        if self._racks:
+            self._racks.poll()
+            for problem in self._racks.problems:
+                self._note_fault(DeviceError(problem))
+
+    def _compute(self, work: Callable[[], T]) -> Generator[None, None, T]:
+        yield from ()
+        return work()

@@ -1,5 +1,6 @@
 """The cell's clock, and the events that happen on it."""
 
+import time
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -33,3 +34,18 @@ class Clock:
     def note(self, source: str, what: str, message: str = "") -> None:
         for listener in self.listeners:
             listener(Event(self.time, source, what, message))
+
+
+class WallClock(Clock):
+    """For real devices. Other processes can keep the same time from its origin."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.origin = time.monotonic()
+
+    @property
+    def time(self) -> float:
+        return time.monotonic() - self.origin
+
+    def pause(self) -> None:
+        time.sleep(CONTROL_PERIOD / 4)

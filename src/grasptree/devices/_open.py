@@ -1,6 +1,7 @@
 """Assembling a cell from its file."""
 
 import weakref
+from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,28 +10,42 @@ import numpy as np
 
 from grasptree._files import Place
 from grasptree._plugins import summarise
-from grasptree.config._cell import CellConfig, DeviceConfig, load_cell
+from grasptree.config._cell import CellConfig, load_cell
 from grasptree.config._scene import DEFAULT_SCENE, Scene, load_scene
+from grasptree.devices._bring_up import ask_before_moving, at_reduced_speed
 from grasptree.devices._cell import Cell
-from grasptree.devices._clock import Clock
+from grasptree.devices._clock import Clock, WallClock
 from grasptree.devices._drivers import BUILT_IN, find_drivers
+from grasptree.devices._limits import ArmLimits, HandLimits, checking_readings, with_methods
+from grasptree.devices._slots import Slot, slots_of
+from grasptree.devices._wall import WallCell
 from grasptree.devices.mock._devices import MockBackend
 from grasptree.errors import DeviceError
 
 if TYPE_CHECKING:
+    from grasptree.devices.emulated._emulator import Emulator
+    from grasptree.devices.hardware._racks import Racks
     from grasptree.devices.sim._referee import Referee
 
 REFEREES: "weakref.WeakKeyDictionary[Cell, Referee]" = weakref.WeakKeyDictionary()
 """Of the simulated cells. They are kept here and not in the cell, out of the robot's reach."""
+EMULATORS: "weakref.WeakKeyDictionary[Cell, dict[str, Emulator]]" = weakref.WeakKeyDictionary()
 
 
-def open_cell(cell: str | Path = "sim", *, scene: str | Path | None = None, seed: int = 0) -> Cell:
+def open_cell(
+    cell: str | Path = "sim",
+    *,
+    scene: str | Path | None = None,
+    seed: int = 0,
+    confirm: bool = True,
+) -> Cell:
     """Open the devices of a cell, given as a file or the name of a shipped one.
 
     A simulated cell has `scene` on its table: a file, or by default the five objects.
+    Before a real arm or hand is switched on it asks at the terminal, unless `confirm` is false.
     """
     config = load_cell(cell)
-    return assemble(config, scene_for(config, scene), seed)
+    return assemble(config, scene_for(config, scene), seed, confirm)
 
 
 def scene_for(config: CellConfig, scene: str | Path | None, default: str = DEFAULT_SCENE) -> Scene:
@@ -41,50 +56,129 @@ def scene_for(config: CellConfig, scene: str | Path | None, default: str = DEFAU
     return Scene(objects=[])
 
 
-def assemble(config: CellConfig, scene: Scene, seed: int = 0) -> Cell:
-    clock, plug_ins = Clock(), find_drivers(config)
-    backends: dict[str, Any] = {"mock": MockBackend(config, clock)}
-    referee, after_step = None, []
-    if config.simulated:
+def assemble(config: CellConfig, scene: Scene, seed: int = 0, confirm: bool = True) -> Cell:
+    with ExitStack() as closing:
+        parts = Parts(config, scene, seed, closing, confirm=confirm)
+        config, clock = parts.config, parts.clock
+        if parts.racks:
+            parts.racks.connect(parts.pass_time)
+        opened = {slot.keys: parts.open(slot) for slot in slots_of(config)}
+        arm, hand, strict = opened["arm",], opened["hand",], parts.is_strict
+        arm = with_methods(arm, command=ArmLimits(config, arm, parts.now, strict).command)
+        hand = with_methods(hand, command=HandLimits(config, hand, strict).command)
+        closing.callback(arm.stop)  # The stack unwinds from here.
+        cell = (WallCell if isinstance(clock, WallClock) else Cell)(
+            arm,
+            hand,
+            {name: opened["cameras", name] for name in config.cameras},
+            {name: opened["fingertips", name, "tactile"] for name in config.fingertips},
+            {name: opened["fingertips", name, "force"] for name in config.fingertips},
+            {name: opened["devices", name] for name in config.devices},
+            config,
+            clock,
+            seed,
+            parts.after_step,
+            closing.pop_all(),
+            opened.get(("proximity",)),
+            parts.racks,
+        )
+    if parts.referee is not None:
+        REFEREES[cell] = parts.referee
+    if parts.emulators:
+        EMULATORS[cell] = parts.emulators
+    return cell
+
+
+class Parts:
+    """What lies behind a cell's devices: its clock, the physics, emulators, and real drivers."""
+
+    def __init__(
+        self,
+        config: CellConfig,
+        scene: Scene,
+        seed: int,
+        closing: ExitStack,
+        confirm: bool = False,
+        passive: bool = False,
+    ) -> None:
+        drivers = find_drivers(config)
+        self._plug_ins, self._closing = drivers.plug_ins, closing
+        self._setups = {s: setup._replace(passive=passive) for s, setup in drivers.setups.items()}
+        self.config = config = at_reduced_speed(drivers.fitted, drivers.moves_hardware)
+        if confirm and drivers.moves_hardware and config.safety.confirm:
+            ask_before_moving(config)
+        is_guarded = drivers.moves_hardware or config.emulate
+        self.is_strict = is_guarded or "safety" in config.model_fields_set
+        self.clock = WallClock() if drivers.is_real_time else Clock()
+        self.after_step: list[Callable[[], None]] = []
+        self.referee: Referee | None = None
+        self.emulators: dict[str, Emulator] = {}
+        self.racks: Racks | None = None
+        self._backends: dict[str, Any] = {"mock": MockBackend(config, self.clock)}
+        if config.simulated:
+            self._simulate(scene, seed)
+        if config.emulate:
+            self._emulate(seed)
+        if self._setups:
+            self._start_drivers(isolate=not passive)
+
+    def now(self) -> float:
+        return self.clock.time
+
+    def pass_time(self) -> None:
+        """One control period, before there is a cell."""
+        if isinstance(self.clock, WallClock):
+            self.clock.pause()
+            return
+        self.clock.steps += 1
+        for step in self.after_step:
+            step()
+
+    def open(self, slot: Slot) -> Any:
+        if self.racks and slot in self._setups:
+            return self.racks.devices[slot.name]
+        section = self.config.all_devices[slot.keys]
+        if section.driver in BUILT_IN:
+            opened = getattr(self._backends[section.driver], slot.kind)(*slot.arguments)
+        else:
+            try:
+                opened = self._plug_ins[section.driver](self.now, **section.options)
+            except Exception as error:
+                what = " ".join([slot.kind, *slot.arguments])
+                raise DeviceError(f"cannot open the {what}: {summarise(error)}") from error
+        if hasattr(opened, "close"):
+            self._closing.callback(opened.close)
+        if section.driver in BUILT_IN or slot.kind == "device":
+            return opened
+        return with_methods(opened, read=checking_readings(slot.name, slot.kind, opened, self.now))
+
+    def _start_drivers(self, isolate: bool) -> None:
+        from grasptree.devices.hardware._racks import Racks
+
+        self.racks = Racks(self._setups, self.emulators, self.clock, isolate)
+        self._closing.callback(self.racks.close)
+
+    def _simulate(self, scene: Scene, seed: int) -> None:
         from grasptree.devices.sim._devices import SimBackend
         from grasptree.devices.sim._nudge import nudges
         from grasptree.devices.sim._physics import Physics
         from grasptree.devices.sim._pouring import pourings
         from grasptree.devices.sim._referee import Referee
 
-        physics = Physics(config, scene)
-        referee = Referee(physics)
-        backends["sim"] = SimBackend(config, clock, physics, np.random.SeedSequence(seed))
-        after_step = [*nudges(physics), physics.step, referee.watch, *pourings(physics, referee)]
+        physics, seeds = Physics(self.config, scene), np.random.SeedSequence(seed)
+        self.referee = referee = Referee(physics)
+        self._backends["sim"] = SimBackend(self.config, self.clock, physics, seeds)
+        self.after_step = [
+            *nudges(physics),
+            physics.step,
+            referee.watch,
+            *pourings(physics, referee),
+        ]
 
-    with ExitStack() as closing:
+    def _emulate(self, seed: int) -> None:
+        from grasptree.devices.emulated._emulation import Emulation
 
-        def open_device(device: DeviceConfig, kind: str, *name: str) -> Any:
-            if device.driver in BUILT_IN:
-                opened = getattr(backends[device.driver], kind)(*name)
-            else:
-                try:
-                    opened = plug_ins[device.driver](lambda: clock.time, **device.options)
-                except Exception as error:
-                    what = " ".join([kind, *name])
-                    raise DeviceError(f"cannot open the {what}: {summarise(error)}") from error
-            if hasattr(opened, "close"):
-                closing.callback(opened.close)
-            return opened
-
-        tips = config.fingertips.items()
-        arm = open_device(config.arm, "arm")
-        hand = open_device(config.hand, "hand")
-        cameras = {name: open_device(c, "camera", name) for name, c in config.cameras.items()}
-        tactile = {name: open_device(tip.tactile, "tactile", name) for name, tip in tips}
-        force = {name: open_device(tip.force, "force", name) for name, tip in tips}
-        proximity = open_device(config.proximity, "proximity") if config.proximity else None
-        further = {name: open_device(d, "device", name) for name, d in config.devices.items()}
-        closing.callback(arm.stop)  # The stack unwinds from here.
-        cell = Cell(
-            arm, hand, cameras, tactile, force, further, config, clock, seed, after_step,
-            closing.pop_all(), proximity,
-        )  # fmt: skip
-    if referee is not None:
-        REFEREES[cell] = referee
-    return cell
+        emulation = Emulation(self._setups, self._backends["sim"], seed)
+        self._closing.callback(emulation.close)
+        self.emulators = emulation.emulators
+        self.after_step = [emulation.act, *self.after_step, emulation.report]

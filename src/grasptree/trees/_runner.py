@@ -37,6 +37,7 @@ def run_root(
     with _Signals() as signals:
         try:
             with signals.breaking_in():
+                cell._start_afresh()
                 _set_up(root, cell)
                 while True:
                     signals.check()
@@ -46,9 +47,12 @@ def run_root(
                     if root.status != Status.RUNNING:
                         break
                     signals.check()
-                    cell.advance()
+                    cell._advance()
             ending = root.status.name.lower()
             reason = "" if ending == "success" else why(root) or f"{root.name} failed"
+            if fault := _unhandled_fault(cell, ending):
+                error, (ending, cause) = fault, _explain(fault, root)
+                reason = cause if not reason or str(fault) in reason else f"{cause}; then {reason}"
         except (Exception, KeyboardInterrupt, SystemExit) as caught:
             error, (ending, reason) = caught, _explain(caught, root)
         for late in {str(late): late for late in _halt(root, cell)}.values():
@@ -75,6 +79,14 @@ def raise_if_interrupted() -> None:
     """For whatever waits inside a tick: let a signal end the run now, as between two ticks."""
     if threading.current_thread() is threading.main_thread() and _Signals.in_force:
         _Signals.in_force[-1].check()
+
+
+def _unhandled_fault(cell: Cell, ending: str) -> DeviceError | None:
+    """A tree has handled a fault if it cleared it, or if it failed of it and still succeeded."""
+    faults = cell._faults
+    if ending == "success":
+        return faults.latest if faults.count > faults.delivered else None
+    return next(iter(faults.uncleared.values()), None)
 
 
 def _set_up(root: Behaviour, cell: Cell) -> None:

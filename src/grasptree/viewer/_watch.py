@@ -127,7 +127,7 @@ class Watch:
 
         def idle() -> None:
             raise_if_interrupted()
-            cell.advance()
+            cell._advance()
             self._look(thorough=False)
             controls.keep_pace(cell.time)
 

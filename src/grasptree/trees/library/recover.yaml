@@ -3,6 +3,7 @@ version: 1
 inputs: {object: null}
 root:
   Sequence:
+    - NoFault  # A faulty device is for a person to see to, so nothing moves.
     - NoteFailure: {object: $object}
     - Selector:
         name: empty the hand

@@ -20,6 +20,7 @@ root:
                       - Check: {condition: $crowded}
                       - Subtree: {tree: push, object: $object}
                 - Sequence:
+                    - NoFault
                     - Subtree: {tree: pick, object: $object, stiffness_class: $class}
                     - Subtree: {tree: place, place: $class}
                 - Subtree: {tree: recover, object: $object}

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from grasptree.devices.hardware._codecs.framing import Framing
 
 PERIODIC_FRAME, START, STOP, MATRIX, SYSTEM = 0x00, 0x21, 0x22, 0x30, 0x50
-SUCCESS, UNKNOWN_COMMAND = 0, 14
+SUCCESS, ALREADY_RUNNING, UNKNOWN_COMMAND = 0, 4, 14
 
 _PREAMBLE = b"\xaa\xaa\xaa"
 _COMPRESSED = 2

@@ -1,0 +1,68 @@
+"""Examining each device of a cell, without moving anything."""
+
+from contextlib import ExitStack
+from typing import Any, NamedTuple
+
+from grasptree._plugins import summarise
+from grasptree.config._cell import CellConfig
+from grasptree.config._scene import Scene
+from grasptree.devices._open import Parts
+from grasptree.devices._slots import Slot, slots_of
+from grasptree.errors import DeviceError
+
+_LISTENING = 0.5
+
+
+class Finding(NamedTuple):
+    device: str
+    driver: str
+    identity: str
+    rate: float | None
+    """New readings in a second. None if the device gives one whenever it is asked."""
+    problem: str
+    """With its cure."""
+
+
+def examine(config: CellConfig) -> list[Finding]:
+    """Real drivers only listen. No motor is switched on or off, and no program is uploaded."""
+    with ExitStack() as closing:
+        parts = Parts(config, Scene(objects=[]), 0, closing, passive=True)
+        real = _listen(parts)
+        return [real.get(slot.name) or _try(parts, slot) for slot in slots_of(config)]
+
+
+def _listen(parts: Parts) -> dict[str, Finding]:
+    if not (racks := parts.racks):
+        return {}
+    racks.settle(parts.pass_time)
+    start, before = parts.now(), {name: each.readings for name, each in racks.devices.items()}
+    while (elapsed := parts.now() - start) < _LISTENING:
+        parts.pass_time()
+        racks.poll()
+    return {
+        name: Finding(
+            name,
+            driver.part.driver,
+            driver.identity,
+            round((driver.readings - before[name]) / elapsed),
+            driver.health.problem.removeprefix(f"{name}: "),
+        )
+        for name, driver in racks.devices.items()
+    }
+
+
+def _try(parts: Parts, slot: Slot) -> Finding:
+    driver, device, problem = parts.config.all_devices[slot.keys].driver, None, ""
+    try:
+        device = parts.open(slot)
+        if slot.kind != "device":
+            device.read()
+    except Exception as error:
+        problem = str(error) if isinstance(error, DeviceError) else summarise(error)
+    return Finding(
+        slot.name, driver, _identity(device), None, problem.removeprefix(f"{slot.name}: ")
+    )
+
+
+def _identity(device: Any) -> str:
+    return "" if device is None else str(getattr(device, "identity", type(device).__name__))

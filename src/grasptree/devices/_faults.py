@@ -1,0 +1,34 @@
+"""A cell's record of its devices' faults, from which nodes learn that they must fail."""
+
+from typing import Any
+
+from grasptree.errors import DeviceError
+
+
+class Faults:
+    def __init__(self) -> None:
+        self.uncleared: dict[str, DeviceError] = {}
+        """The first of each device."""
+        self.latest: DeviceError | None = None
+        self.count = 0
+        self.delivered = 0
+        """What the count was when a node last failed of a fault."""
+        self.interrupted: dict[str, Any] = {}
+        """The controllers that lost their devices to one."""
+
+    def is_known(self, error: DeviceError) -> bool:
+        return _device_of(error) in self.uncleared
+
+    def add(self, error: DeviceError) -> None:
+        self.uncleared.setdefault(_device_of(error), error)
+        self.latest, self.count = error, self.count + 1
+
+    def clear(self) -> None:
+        self.uncleared, self.interrupted, self.delivered = {}, {}, self.count
+
+    def __str__(self) -> str:
+        return "; ".join(map(str, self.uncleared.values()))
+
+
+def _device_of(error: DeviceError) -> str:
+    return str(error).partition(": ")[0]

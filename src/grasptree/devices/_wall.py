@@ -1,0 +1,84 @@
+"""A cell on the wall's clock, where time passes whether or not the tree is ready."""
+
+import contextlib
+import math
+import sys
+import time
+from collections.abc import Callable, Generator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import TypeVar
+
+from grasptree.devices._cell import STEPS_PER_TICK, Cell, Controller
+from grasptree.devices._clock import CONTROL_PERIOD
+from grasptree.errors import DeviceError
+
+T = TypeVar("T")
+
+_STALL = 0.05
+"""Seconds without a step, after which a motion cannot just go on from where it ought to be."""
+_COMING_TO_REST = 0.5
+_SWITCH_INTERVAL = 0.0002
+"""Seconds that the controllers wait for Python's lock while a plan is made. Its own is 5 ms."""
+
+
+@dataclass(eq=False)
+class WallCell(Cell):
+    """Controllers run in `advance`, on the tree's thread, so nodes and they need no locks."""
+
+    _is_real_time = True
+
+    def __post_init__(self) -> None:
+        self._arm_stepped_at, self._resume_at = -math.inf, math.inf
+        self._worker = ThreadPoolExecutor(1, "grasptree-planning")
+        # Pushed under the devices' callbacks, so that the arm does not wait for a plan to end.
+        devices, self._closing = self._closing, contextlib.ExitStack()
+        self._closing.callback(sys.setswitchinterval, sys.getswitchinterval())
+        self._closing.callback(self._worker.shutdown, cancel_futures=True)
+        self._closing.push(devices)
+        sys.setswitchinterval(_SWITCH_INTERVAL)
+
+    def start(self, device: str, controller: Controller) -> None:
+        if device == "arm" and controller is not self.owner(device):
+            self._arm_stepped_at, self._resume_at = self.time, math.inf
+        super().start(device, controller)
+
+    def _compute(self, work: Callable[[], T]) -> Generator[None, None, T]:
+        """Work that is halted runs to its end unheeded. The next waits, as they may share state."""
+        future = self._worker.submit(work)
+        try:
+            while not future.done():
+                yield
+        finally:
+            future.cancel()
+        return future.result()
+
+    def _advance(self) -> None:
+        """Until the next tick is due. Steps that were missed are left out."""
+        clock = self._clock
+        end = (int(clock.time / CONTROL_PERIOD) // STEPS_PER_TICK + 1) * STEPS_PER_TICK
+        while clock.steps < end:
+            time.sleep(max((clock.steps + 1) * CONTROL_PERIOD - clock.time, 0))
+            for _ in range(max(int(clock.time / CONTROL_PERIOD) - clock.steps, 1)):
+                clock.steps += 1
+                for step in self._after_step:
+                    step()
+            self._watch_devices()
+            self._control(clock.time)
+
+    def _step(self, device: str, controller: Controller, now: float) -> None:
+        """After a stall the arm is brought to rest. Its motion resumes if it can, or else fails."""
+        if device != "arm":
+            controller.step(now)
+            return
+        stall, self._arm_stepped_at = now - self._arm_stepped_at, now
+        resume = getattr(controller, "resume", None)
+        if stall > _STALL:
+            self.arm.stop()
+            self._resume_at = now + _COMING_TO_REST if resume else now
+        if self._resume_at == math.inf:
+            controller.step(now)
+        elif now >= self._resume_at:
+            self._resume_at = math.inf
+            if not (resume and resume(now)):
+                raise DeviceError(f"arm: a tick held up its motion for over {_STALL:g} s")

@@ -1,0 +1,125 @@
+"""One suite for each interface, run against the mock, the simulator and every driver."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from grasptree.config._cell import load_cell
+from grasptree.config._scene import Scene
+from grasptree.devices._open import assemble
+from grasptree.errors import DeviceError
+
+EXAMPLES = Path(__file__).resolve().parents[2] / "examples" / "cells"
+EVERYWHERE = ["mock", "sim", "emulated"]
+
+
+@pytest.fixture(scope="module")
+def cell(request):
+    """The examples' addresses are never opened, as their drivers are given emulators."""
+    if request.param in EVERYWHERE:
+        config = load_cell(request.param)
+    else:
+        config = load_cell(EXAMPLES / f"{request.param}.yaml").model_copy(update={"emulate": True})
+    with assemble(config, Scene(objects=[])) as opened:
+        yield opened
+
+
+def on(*others):
+    return pytest.mark.parametrize("cell", [*EVERYWHERE, *others], indirect=True)
+
+
+def wait(cell, seconds):
+    for _ in range(round(seconds / 0.02)):
+        cell.advance()
+
+
+def two_readings(cell, device, period):
+    """Each is on the cell's clock and at most a period old, and the second is the newer."""
+    readings = []
+    for _ in range(2):
+        wait(cell, 0.04)
+        readings.append(device.read())
+        assert cell.time - period - 1e-9 <= readings[-1].time <= cell.time
+    assert readings[0].time < readings[1].time
+    return readings[1]
+
+
+@on()
+class TestArm:
+    def test_it_reaches_a_set_point_and_stays_there_when_stopped(self, cell):
+        goal = two_readings(cell, cell.arm, 0.002).positions + 0.02
+        cell.arm.command(goal, np.zeros(6))
+        wait(cell, 0.3)
+        for _ in range(2):
+            cell.arm.stop()
+            wait(cell, 0.1)
+        assert cell.arm.read().positions == pytest.approx(goal, abs=0.001)
+
+    @pytest.mark.parametrize(
+        ("offset", "speed", "cause"),
+        [
+            (np.nan, 0, "NaN"),
+            (0, np.inf, "NaN or infinity"),
+            (7, 0, "is outside"),
+            (0, 5, "rad/s is over the limit"),
+            (np.zeros((2, 6)), 0, "it has 6 joints"),
+        ],
+    )
+    def test_a_bad_command_never_reaches_it(self, cell, offset, speed, cause):
+        before = cell.arm.read().positions
+        with pytest.raises(DeviceError, match=f"arm: a command was refused: .*{cause}"):
+            cell.arm.command(before + 0.01 + offset, np.full(6, speed))
+        wait(cell, 0.06)
+        assert cell.arm.read().positions == pytest.approx(before, abs=0.001)
+
+
+@on("softhand-infrared", "ar10-biotac")
+class TestHand:
+    def test_it_reaches_a_posture_and_keeps_it(self, cell):
+        goal = two_readings(cell, cell.hand, 0.012).positions + 0.05
+        assert goal.shape == (len(cell._config.hand.robot.motors),)
+        given = goal.copy()
+        cell.hand.command(given)
+        given[:] = 0  # The caller's array is its own.
+        wait(cell, 0.5)
+        assert cell.hand.read().positions == pytest.approx(goal, abs=0.005)
+
+    def test_nan_never_reaches_it(self, cell):
+        before = cell.hand.read().positions
+        with pytest.raises(DeviceError, match=r"hand: a command was refused: .*NaN"):
+            cell.hand.command(before * np.nan)
+        wait(cell, 0.06)
+        assert cell.hand.read().positions == pytest.approx(before, abs=0.005)
+
+
+@on()
+def test_a_camera_sees_the_table_at_height_zero(cell):
+    image = two_readings(cell, cell.cameras["near"], 1 / 30 + 0.002)
+    assert image.depth.shape == (image.intrinsics.height, image.intrinsics.width)
+    points = (image.intrinsics.rays * image.depth.reshape(-1, 1))[image.depth.ravel() > 0]
+    heights = points @ image.camera_in_world[2, :3] + image.camera_in_world[2, 3]
+    assert abs(np.median(heights)) < 0.001
+
+
+@on("ar10-biotac")
+def test_a_free_tactile_array_feels_nothing_and_gives_a_normal_for_each_taxel(cell):
+    frame = two_readings(cell, cell.tactile["thumb"], 0.014)
+    assert 0 <= frame.taxels.min() <= frame.taxels.max() < 0.02
+    assert np.linalg.norm(frame.normals, axis=-1) == pytest.approx(np.ones(frame.taxels.shape))
+
+
+@on("softhand-infrared")
+def test_a_free_force_sensor_feels_nothing(cell):
+    force = two_readings(cell, cell.force.get("thumb") or cell.devices["wrist"], 0.002).force
+    assert force == pytest.approx(np.zeros(3), abs=0.1)
+
+
+@on()
+def test_proximity_sensors_sample_the_finger_that_is_selected(cell):
+    for finger in ("index", "thumb"):
+        cell.proximity.select(finger)
+        reading = two_readings(cell, cell.proximity, 0.004)
+        assert (reading.finger, 0 <= reading.counts < 4096) == (finger, True)
+    with pytest.raises(DeviceError, match="the ring fingertip has no sensor"):
+        cell.proximity.select("ring")

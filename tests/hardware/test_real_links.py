@@ -1,0 +1,328 @@
+"""The drivers on the wall's clock: over ptys and loopback, and with the makers' libraries."""
+
+import contextlib
+import os
+import random
+import select
+import socket
+import struct
+import threading
+import time
+
+import can
+import numpy as np
+import pytest
+
+from grasptree import Action, load_tree, open_cell
+from grasptree.behaviours import FollowPath, PlanPath, Sequence
+from grasptree.config._cell import CellConfig
+from grasptree.devices._drivers import find_drivers
+from grasptree.devices.emulated._emulator import Trouble
+from grasptree.devices.hardware._codecs import wts
+from grasptree.devices.hardware._links import Ports
+from grasptree.devices.hardware._remote import RemoteRack
+from grasptree.errors import DeviceError
+from grasptree.trees._runner import run_root
+from tests.hardware.wires import (
+    PRESS,
+    Pty,
+    cell_file,
+    in_background,
+    on_the_wall,
+    sections,
+    until,
+)
+
+PATIENT = {"timeout": 1.0}
+"""A busy machine may hold up an emulator's thread."""
+
+
+@pytest.fixture(autouse=True)
+def _no_thread_is_left(write):
+    before = set(threading.enumerate())
+    yield
+    assert set(threading.enumerate()) <= before
+
+
+def real_driver(wired, **options):
+    setup = wired.setup._replace(options=wired.setup.options.model_copy(update=options))
+    return contextlib.closing(setup.driver(setup, Ports(), wired.now))
+
+
+def test_only_whole_frames_come_out_of_a_pty_however_they_are_split():
+    frame = wts.encode_frame(7, range(32))
+    with Pty() as pty, Ports().serial(pty.path, 115_200, wts.split) as link:
+        for cut in range(1, len(frame)):
+            found = []
+            os.write(pty.device, b"\x00\xaagarbage" + frame[:cut])
+            assert link.read() == []
+            os.write(pty.device, frame[cut:])
+            until(lambda found=found: found, lambda found=found: found.extend(link.read()))
+            assert found == [(wts.PERIODIC_FRAME, frame[6:-2])]
+
+
+@pytest.mark.parametrize("name", ["wts-ft", "biotac-sp", "dynpick", "infrared", "softhand", "ar10"])
+@pytest.mark.parametrize(("ending", "cause"), [("silence", "stale"), ("unplug", "port is lost")])
+def test_a_serial_driver_works_over_a_pty_until_silence_or_closing(name, ending, cause):
+    wired = on_the_wall(name, timeout=0.3)
+    with Pty() as pty, real_driver(wired, port=pty.path) as driver:
+        until(
+            lambda: driver.readings > 3 or driver.health.problem,
+            lambda: (pty.serve(wired.emulator, 3), driver.poll()),
+        )
+        assert driver.read().time > 0
+        if ending == "unplug":
+            pty.unplug()
+        until(lambda: driver.health.problem, driver.poll)
+        with pytest.raises(DeviceError, match=cause):
+            driver.read()
+
+
+def test_a_port_that_is_missing_or_taken_is_named_with_the_cure():
+    wired = on_the_wall("wts-ft")
+    with Pty() as pty, Ports().serial(pty.path, 9600, wts.split):
+        for port, cure in ((pty.path, "has it open"), ("no-such-port", "Plug the device in")):
+            with real_driver(wired, port=port) as driver:
+                driver.poll()
+                assert cure in driver.health.problem
+
+
+def test_a_softhands_own_echo_does_not_pass_for_a_hand():
+    with real_driver(on_the_wall("softhand"), port="loop://") as driver:
+        driver.OPENING_TIME = 0.1
+        until(lambda: driver.health.problem, driver.poll)
+        assert "does not answer" in driver.health.problem
+
+
+def test_a_net_ft_streams_over_udp_and_is_told_to_stop():
+    wired = on_the_wall("netft", tare=False, **PATIENT)
+    wired.mock.script, box = lambda: PRESS, wired.emulator
+    with socket.socket(type=socket.SOCK_DGRAM) as server:
+        server.bind(("127.0.0.1", 0))
+
+        def serve():
+            while select.select([server], [], [], 0)[0]:
+                request, box.client = server.recvfrom(100)
+                box.write(request)
+            box.report()
+            for datagram in box.read():
+                server.sendto(datagram, box.client)
+
+        with real_driver(wired, host="127.0.0.1", udp_port=server.getsockname()[1]) as driver:
+            until(lambda: driver.readings, lambda: (serve(), driver.poll()))
+            assert driver.read().force == pytest.approx(PRESS)
+        until(lambda: box._sequence is None, serve)
+
+
+def test_a_cell_reads_a_sensor_through_its_process_and_survives_that_process_dying():
+    wired = on_the_wall("dynpick")
+    wired.mock.script = lambda: PRESS
+    with Pty() as pty, in_background(lambda: pty.serve(wired.emulator)):
+        keys = sections("dynpick", port=pty.path, tare=False, **PATIENT)
+        with open_cell(cell_file(keys)) as cell:
+            assert cell._is_real_time
+            time.sleep(0.05)
+            asked_at, reading = cell.time, cell.force["thumb"].read()
+            assert reading.force == pytest.approx(PRESS, abs=0.01)
+            assert asked_at - 1.1 < reading.time <= cell.time
+
+            (rack,) = cell._racks._racks
+            tree = "version: 1\nroot: {Selector: [Wait: {seconds: 50}, ClearFaults: {seconds: 50}]}"
+            cell_file({}).write_text(tree)
+            first = rack._runner
+            result = load_tree("cell.yaml").run(cell, on_tick=first.kill)
+            assert (result.ending, result.cell_time < 50) == ("success", True)
+            assert cell.force["thumb"].read().force == pytest.approx(PRESS, abs=0.01)
+        assert (first.poll(), rack._runner.poll()) == (-9, 0)
+
+
+def test_a_bus_that_raises_in_mid_move_fails_the_skill_and_stops_the_arm():
+    wired = on_the_wall("allegro")
+    hand = wired.emulator
+    keys = sections("allegro", interface="virtual", channel=hand.channel, **PATIENT)
+
+    def down(_bus, timeout):
+        raise can.CanOperationError("network is down")
+
+    with (
+        contextlib.closing(hand),
+        in_background(lambda: (hand.act(), hand.report(), time.sleep(0.001))),
+        open_cell(cell_file(keys), confirm=False) as cell,
+        pytest.MonkeyPatch.context() as patch,
+    ):
+
+        def break_the_bus():
+            if cell.arm.moving:
+                hand.trouble = Trouble.SILENCE
+                patch.setattr(hand._bus, "recv", lambda _timeout: None)
+                patch.setattr(type(hand._bus), "_recv_internal", down)
+
+        move = [PlanPath(to=[0.2, -1.75, 1.6, -1.42, -1.57, 0], path="$p"), FollowPath(path="$p")]
+        result = run_root(Sequence(children=move), cell, dict, break_the_bus)
+        assert (result.ending, cell.arm.moving) == ("fault", False)
+        assert "during FollowPath: hand: its CAN bus has failed (network is down)" in result.reason
+        with pytest.raises(DeviceError):
+            cell.hand.read()
+
+
+def test_long_work_leaves_the_tick_on_the_walls_clock():
+    release, steps = threading.Event(), []
+
+    class Think(Action):
+        def run(self):
+            self.cell.start("hand", self)
+            assert (yield from self._compute(lambda: release.wait(60)))
+
+        def step(self, time):
+            steps.append(time)
+            if len(steps) == 30:
+                release.set()
+
+    with open_cell(cell_file(sections("mock") | {"clock": "wall"})) as cell:
+        assert run_root(Think(), cell, dict).ending == "success"
+    assert steps[29] - steps[0] > 0.05
+
+
+def test_a_motion_that_a_tick_holds_up_stops_and_goes_on_without_a_leap():
+    keys = sections("mock") | {"clock": "wall", "safety": {"speed": 1}}
+    goal, held_up, events = [0.9, -1.75, 1.6, -1.42, -1.57, 0], [], []
+    with open_cell(cell_file(keys)) as cell:
+
+        def hold_up():
+            if cell.arm.positions[0] < 1.19 and not held_up:
+                held_up.append(time.sleep(0.3))
+
+        cell._clock.listeners.append(lambda event: events.append(str(event)))
+        move = Sequence(children=[PlanPath(to=goal, path="$p"), FollowPath(path="$p")])
+        assert run_root(move, cell, dict, hold_up).reason == ""
+        assert cell.arm.positions == pytest.approx(goal)
+    assert events.count("arm start") >= 2
+
+
+class Controller:
+    """As much of a UR controller as the receive interface needs."""
+
+    VALUES = {
+        "actual_q": ("VECTOR6D", ">6d", [0.1, -1.2, 1.3, -0.4, 0.5, 0.6]),
+        "actual_TCP_force": ("VECTOR6D", ">6d", [0] * 6),
+        "robot_mode": ("INT32", ">i", [7]),
+    }
+
+    def __init__(self):
+        self.host = f"127.0.0.{random.SystemRandom().randrange(2, 255)}"  # Its port is fixed.
+        self.server = socket.create_server((self.host, 30004))
+        self.client, self.names, self.is_streaming, self.buffer = None, [], False, b""
+        self.safety_mode, self.is_frozen, self.time = 1, False, 1.0
+
+    def serve(self):
+        for ready in select.select([self.server, *filter(None, [self.client])], [], [], 0.002)[0]:
+            if ready is self.server:
+                self.hang_up()
+                self.client = self.server.accept()[0]
+                return
+            with contextlib.suppress(OSError):
+                self.buffer += ready.recv(4096)
+        while len(self.buffer) >= max(size := int.from_bytes(self.buffer[:2], "big"), 3):
+            packet, self.buffer = self.buffer[:size], self.buffer[size:]
+            self.answer(packet[2:3], packet[3:])
+        if self.is_streaming:
+            self.time += 0.002 * (not self.is_frozen)
+            fields = [self.field(name) for name in self.names]
+            self.send(b"U", b"\1" + b"".join(struct.pack(f, *values) for _, f, values in fields))
+
+    def field(self, name):
+        changing = {
+            "timestamp": ("DOUBLE", ">d", [self.time]),
+            "safety_mode": ("INT32", ">i", [self.safety_mode]),
+        }
+        return (self.VALUES | changing)[name]
+
+    def answer(self, kind, payload):
+        if kind == b"O":
+            self.names = payload[8:].decode().strip(",").split(",")
+            self.send(kind, b"\1" + ",".join(self.field(name)[0] for name in self.names).encode())
+        else:
+            self.send(kind, struct.pack(">4I", 5, 11, 0, 0) if kind == b"v" else b"\1")
+            self.is_streaming = kind == b"S"
+
+    def send(self, kind, payload):
+        with contextlib.suppress(OSError):
+            self.client.sendall(struct.pack(">H", 3 + len(payload)) + kind + payload)
+
+    def hang_up(self):
+        if self.client:
+            self.client.close()
+        self.client, self.is_streaming, self.buffer = None, False, b""
+
+
+def test_ur_rtde_receives_from_a_mock_controller_and_its_faults_are_noticed():
+    pytest.importorskip("rtde_receive", reason="the ur extra is not installed")
+    robot = Controller()
+    (setup,) = find_drivers(
+        CellConfig(**sections("ur", host=robot.host, **PATIENT))
+    ).setups.values()
+    rack = RemoteRack([setup._replace(passive=True)], time.monotonic())
+    arm = rack.devices["arm"]
+
+    def wait_for(condition):
+        until(condition, lambda: (arm.reconnect(), rack.poll()))
+
+    with robot.server, in_background(robot.serve), contextlib.closing(rack):
+        for attribute, bad, good, cause in (
+            ("safety_mode", 3, 1, "a protective stop"),
+            ("is_frozen", True, False, "stale"),
+        ):
+            wait_for(lambda: arm.health.is_up)
+            assert arm.read().positions == pytest.approx(robot.VALUES["actual_q"][2])
+            setattr(robot, attribute, bad)
+            until(lambda: arm.health.problem, rack.poll)
+            assert cause in arm.health.problem
+            setattr(robot, attribute, good)
+    robot.hang_up()
+
+
+def test_ur_rtde_has_every_control_method_that_the_emulator_stands_in_for():
+    real = pytest.importorskip("rtde_control", reason="the ur extra is not installed")
+    emulated = on_the_wall("ur").emulator.library("", "").RTDEControlInterface("")
+    assert {*vars(emulated)} <= {*dir(real.RTDEControlInterface)}
+
+
+def record_a_software_camera(rs, path, depth):
+    device = rs.software_device()
+    device.register_info(rs.camera_info.name, "Software camera")
+    device.register_info(rs.camera_info.firmware_update_id, "0")
+    sensor, stream, lens = device.add_sensor("Depth"), rs.video_stream(), rs.intrinsics()
+    lens.height, lens.width = stream.height, stream.width = depth.shape
+    lens.fx, lens.fy, lens.ppx, lens.ppy = 60, 61, 32, 24
+    stream.type, stream.fmt, stream.fps, stream.bpp = rs.stream.depth, rs.format.z16, 30, 2
+    stream.intrinsics = lens
+    profile = sensor.add_video_stream(stream)
+    sensor.add_read_only_option(rs.option.depth_units, 0.00025)
+    recorder = rs.recorder(path, device)
+    sensor.open(profile)
+    sensor.start(rs.frame_queue(50))
+    for number in range(1, 16):
+        frame = rs.software_video_frame()
+        frame.pixels, frame.stride, frame.bpp = depth, 2 * depth.shape[1], 2
+        frame.timestamp, frame.frame_number, frame.depth_units = 33.0 * number, number, 0.00025
+        frame.domain = rs.timestamp_domain.hardware_clock
+        frame.profile = profile.as_video_stream_profile()
+        sensor.on_video_frame(frame)
+        time.sleep(0.033)
+    sensor.stop()
+    sensor.close()
+    del recorder
+
+
+def test_a_recording_of_a_software_realsense_plays_through_the_driver():
+    rs = pytest.importorskip("pyrealsense2", reason="the realsense extra is not installed")
+    depth = np.arange(48 * 64, dtype=np.uint16).reshape(48, 64)
+    record_a_software_camera(rs, "table.db3", depth)
+    with open_cell(cell_file(sections("realsense", recording="table.db3", timeout=5))) as cell:
+        camera = cell.cameras["top"]
+        time.sleep(0.15)
+        asked_at, image = cell.time, camera.read()
+        assert image.time >= asked_at
+        assert image.depth == pytest.approx(depth * 0.00025)
+        assert (image.intrinsics.width, image.intrinsics.fy, image.intrinsics.cx) == (64, 61, 32)
+        until(lambda: camera.readings > 20, cell.advance)  # So it has started again.
