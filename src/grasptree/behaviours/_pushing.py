@@ -7,7 +7,7 @@ from grasptree.behaviours._feeling import fingertip_forces, follow_back, follow_
 from grasptree.behaviours._ports import port
 from grasptree.behaviours._steps import collision_checker, shape_hand
 from grasptree.errors import TaskError
-from grasptree.skills._grasping.pushes import PUSHING_GAP, Push, plan_push
+from grasptree.skills._grasping.pushes import PUSHING_GAP, Push, PushSettings, plan_push
 from grasptree.skills._world.objects import TrackedObject
 
 __all__ = ["PlanPush", "PushApart"]
@@ -20,30 +20,33 @@ _LEAST_STROKE = 0.012
 
 
 class PlanPush(Action):
-    """Finds the push, of an object or of one that crowds it, that leaves the most room."""
+    """Finds the push, of an object or of one that crowds it, that leaves the most room.
+
+    If nothing crowds it, the push is along one of its sides, to part objects that look like one.
+    """
 
     INPUT_PORTS = {"object": port(TrackedObject, "The object.")}
     OUTPUT_PORTS = {"pushes": port(list[Push], "Goals for PlanPath.")}
 
     def run(self) -> Ticks[None]:
         context, world, item = self._context, self._context.world, self.read("object")
-        if world.held or not item.on_table:
-            raise TaskError(
-                f"{world.held.object} is still in the hand"
-                if world.held
-                else f"{item} is not on the table"
-            )
-        item.pushes += 1
-        clouds = [item.points, *(other.points for other in world.on_table if other is not item)]
+        if world.held:
+            raise TaskError(f"{world.held.object} is still in the hand")
+        if not item.on_table:
+            raise TaskError(f"{item} is not on the table")
+        tries, item.pushes = item.pushes, item.pushes + 1
+        clouds = {each.number: each.points for each in (item, *world.on_table)}
         fixed, workspace = world.surroundings(), context.config.workspace.box
         checker, start = collision_checker(context), context.arm_angles()
         try:
             push = yield from self._compute(
-                lambda: plan_push(clouds, context.hand, fixed, workspace, checker, start)
+                lambda: plan_push(clouds, context.hand, fixed, workspace, checker, start, tries)
             )
         except TaskError as cause:
+            item.unpushable = True
             raise TaskError(f"{item} cannot be pushed free: {cause}") from None
         self.write("pushes", [push])
+        self.feedback_message = f"object {push.target}" if push.target else f"a side of {item}"
 
 
 class PushApart(Action):
@@ -70,7 +73,10 @@ class PushApart(Action):
             raise TaskError("a fingertip met something on the way in")
         before = context.palm_in_world()[:3, 3]
         stroke = yield from follow_until(context, push.stroke, lambda: self._force() > limit, _PACE)
-        length = np.linalg.norm(context.palm_in_world()[:3, 3] - before)
+        travel = context.palm_in_world()[:3, 3] - before
+        length = float(np.linalg.norm(travel))
+        if push.target is not None and length >= _LEAST_STROKE:
+            context.world.slide(push.target, travel * (1 - PushSettings.run_up / length))
         yield from follow_back(context, stroke)
         yield from follow_back(context, way_in)
         if length < _LEAST_STROKE:

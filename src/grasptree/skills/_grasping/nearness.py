@@ -9,18 +9,20 @@ _ANGLES = np.linspace(0, 2 * np.pi, 24, endpoint=False)
 _OUTWARDS = np.array([np.cos(_ANGLES), np.sin(_ANGLES)])
 
 
-def near(points: np.ndarray, others: np.ndarray, within: float = SAME_SURFACE) -> np.ndarray:
-    """Which points have one of the others near."""
+def distances(points: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """From each point to the nearest of the others; infinite without any."""
     from grasptree.skills._grasping._compiled import nearest_squared
 
     squared = np.full(len(points), np.inf)
-    if len(points):
-        low, high = points.min(axis=0) - within, points.max(axis=0) + within
-        others = others[((others > low) & (others < high)).all(axis=1)]
-        nearest_squared(
-            np.array(points, float, order="C"), np.array(others, float, order="C"), squared
-        )
-    return squared <= within**2
+    nearest_squared(np.array(points, float, order="C"), np.array(others, float, order="C"), squared)
+    return np.sqrt(squared)
+
+
+def near(points: np.ndarray, others: np.ndarray, within: float = SAME_SURFACE) -> np.ndarray:
+    """Which points have one of the others near."""
+    low = points.min(axis=0, initial=np.inf) - within
+    high = points.max(axis=0, initial=-np.inf) + within
+    return distances(points, others[((others > low) & (others < high)).all(axis=1)]) <= within
 
 
 def shared(points: np.ndarray, others: np.ndarray, within: float = SAME_SURFACE) -> float:

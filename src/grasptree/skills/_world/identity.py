@@ -6,18 +6,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grasptree.skills._grasping.nearness import SAME_SURFACE, shared
+from grasptree.skills._grasping.nearness import SAME_SURFACE, distances, near, shared
 from grasptree.skills._perception.boxes import fit_box
 from grasptree.skills._perception.view import View
 from grasptree.skills._world.objects import TrackedObject
 
 _KNOCKED = 0.12
-"""Metres that an object rolls or topples when it is disturbed, and may then look different."""
+"""Metres, besides its height, that a disturbed object goes, and may then look different."""
 _SAME_SIZE = 0.03
 """Metres by which the extents of one that went farther may differ, in sum."""
 _COST_PER_DISTANCE = 0.15
 """Metres of difference in size that are as bad as a metre of travel."""
 _FEWEST_POINTS = 30
+_SURELY_AN_OBJECT = 300
+"""Points. A handle, or the tip of a banana, that is seen apart has fewer."""
+_SHORTEST_BORDER = 10
 
 
 class Matching(NamedTuple):
@@ -33,7 +36,7 @@ def match(items: Sequence[TrackedObject], clusters: list[np.ndarray], view: View
     """Objects that stayed are known by their place, and those that moved by their size."""
     sights = {item: view.test(item.points) for item in items if not item.missing}
     stayed = [item for item, (seen, empty) in sights.items() if empty.sum() <= 0.5 * seen.sum()]
-    clusters = _part_known(stayed, clusters)
+    clusters = _part_handled(stayed, _part_neighbours(stayed, clusters))
     found: dict[TrackedObject, np.ndarray] = {}
 
     def overlap(item: TrackedObject, cluster: np.ndarray) -> float:
@@ -49,11 +52,12 @@ def match(items: Sequence[TrackedObject], clusters: list[np.ndarray], view: View
     hidden = [item for item in stayed if sights[item][0].mean() < 0.05]
     loose = [item for item in items if item not in (*found, *merged, *hidden)]
     new = _pair(loose, new, _difference, found)
-    gone = [
-        item
-        for item in loose
-        if item not in found and (item.missing or view.shows_gone(item.points))
-    ]
+    gone = []
+    for item in (item for item in loose if item not in found):
+        if item.missing or view.shows_gone(item.points):
+            gone.append(item)
+        elif any(shared(item.points, taken) > 0.3 for taken in found.values()):
+            merged.append(item)  # It has shifted, and joined another's cluster.
     return Matching(found, new, merged, gone)
 
 
@@ -76,11 +80,34 @@ def _difference(item: TrackedObject, cluster: np.ndarray) -> float:
     distance = float(np.linalg.norm(item.points.mean(axis=0) - cluster.mean(axis=0)))
     before, now = (np.sort(fit_box(points).size) for points in (item.points, cluster))
     unlike = float(np.abs(before - now).sum())
-    is_plausible = distance < _KNOCKED or unlike < _SAME_SIZE
+    is_plausible = distance < _KNOCKED + item.top or unlike < _SAME_SIZE
     return unlike + _COST_PER_DISTANCE * distance if is_plausible else np.inf
 
 
-def _part_known(items: Sequence[TrackedObject], clusters: list[np.ndarray]) -> list[np.ndarray]:
+def _part_neighbours(
+    items: Sequence[TrackedObject], clusters: list[np.ndarray]
+) -> list[np.ndarray]:
+    """Keep apart objects between which an earlier look saw a border, though this one does not.
+
+    Parts that were seen with a gap between them are not kept apart: something hid their middle.
+    """
+    parted = []
+    for cluster in clusters:
+        within = [
+            item.points
+            for item in items
+            if len(item.points) >= _SURELY_AN_OBJECT and shared(item.points, cluster) > 0.7
+        ]
+        pairs = itertools.combinations(within, 2)
+        if any(near(one, other).sum() >= _SHORTEST_BORDER for one, other in pairs):
+            owners = np.argmin([distances(cluster, points) for points in within], axis=0)
+            parted += [cluster[owners == owner] for owner in np.unique(owners)]
+        else:
+            parted.append(cluster)
+    return parted
+
+
+def _part_handled(items: Sequence[TrackedObject], clusters: list[np.ndarray]) -> list[np.ndarray]:
     """Cut out of a cluster each object that the robot itself set on or beside another."""
     for item in sorted((item for item in items if item.handled), key=lambda item: -item.top):
         own, rest, box = [], [], item.box

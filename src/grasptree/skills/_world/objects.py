@@ -37,6 +37,8 @@ class TrackedObject:
     """The numbers of the objects that came up with it when it was lifted."""
     pushes: int = field(default=0, repr=False)
     """How often a push was planned to make room round it."""
+    unpushable: bool = field(default=False, repr=False)
+    """No push could be planned for it, and nothing has been taken away since."""
 
     def __str__(self) -> str:
         return f"object {self.number}"
@@ -72,3 +74,5 @@ class Held:
     object: TrackedObject
     points_in_palm: np.ndarray
     box_in_palm: Box
+    riders: dict[TrackedObject, np.ndarray] = field(default_factory=dict)
+    """The objects that came up with it, and their points in the palm's frame."""

@@ -26,20 +26,24 @@ class OrderSettings:
     """By how much the neighbours must worsen an object's best grasp, for a push to help."""
     cost_per_failure: float = 0.3
     pushes: int = 3
-    """For each object, less its failures."""
+    """For each object."""
 
 
 def choose_next(
     world: World, hand: HandKinematics, attempts: int, settings: OrderSettings = OrderSettings()
 ) -> tuple[TrackedObject, bool]:
-    """The object, and whether it is too crowded to grasp. Raises `TaskError` if none is left."""
+    """The object, and whether it is too crowded to grasp. Raises `TaskError` if none is left.
+
+    One without any grasp counts as crowded even if it is alone: it may be several, side by side.
+    """
     left = [i for i in world.on_table if not i.state.piled and len(i.failures) < attempts]
     if not left:
         raise TaskError("no object is left to try")
     costs, crowded = {}, []
     for item in sorted(left, key=lambda item: (len(item.failures), -item.top)):
         others = (other for other in world.on_table if other is not item)
-        if not any(shared(item.points, other.points, settings.alone) for other in others):
+        is_alone = not any(shared(item.points, other.points, settings.alone) for other in others)
+        if is_alone and (item.tried or not item.failures):
             return item, False
         obstacles = world.obstacles(without=item)
         search = GraspSearch(item.number, item.points, item.floor, item.tried, hand, obstacles)
@@ -47,7 +51,8 @@ def choose_next(
             return item, False
         costs[item] = cost + settings.cost_per_failure * len(item.failures)
         is_hindered = cost > search.unhindered + settings.hindered or cost == np.inf
-        if is_hindered and item.pushes + len(item.failures) < settings.pushes:
+        may_push = not item.unpushable and item.pushes < settings.pushes
+        if is_hindered and may_push:
             crowded.append(item)
     best = min(costs, key=costs.__getitem__)
     if costs[best] > settings.poor and crowded:

@@ -15,14 +15,15 @@ _FEWEST_POINTS = 25
 """About four square centimetres."""
 _SEATED = 0.015
 """Metres under its support's top that an object can reach, and still stand on it and not lean."""
-_TOP_NOISE = 0.002
+_STRAYS = 0.03
+"""The share of a cloud that may be noise, or its neighbour's, at either end."""
 
 
 def lies_on(upper: np.ndarray, lower: np.ndarray) -> bool:
     """Whether part of one cloud is over the other, and clear of the table: on it, or leaning."""
-    bottom, top = lower[:, 2].min(), lower[:, 2].max()
+    bottom, top = _heights(lower)
     apart = (upper.min(axis=0) > lower.max(axis=0)) | (lower.min(axis=0) > upper.max(axis=0))
-    if upper[:, 2].max() < top + _INSET or apart[:2].any():
+    if apart[:2].any() or _heights(upper)[1] < top + _INSET:
         return False
     heights = upper[over(upper, lower, _INSET), 2]
     return len(heights) >= _FEWEST_POINTS and np.quantile(heights, 0.1) > 0.3 * bottom + 0.7 * top
@@ -38,9 +39,9 @@ def see_supports(items: Sequence[TrackedObject]) -> None:
     for lower, upper in itertools.combinations(sorted(items, key=lambda item: item.top), 2):
         if lies_on(upper.points, lower.points):
             upper.state = upper.state._replace(under=lower.number)
-            bottom = float(upper.points[:, 2].min())
-            if bottom > lower.top - _SEATED:
-                upper.floor = min(lower.top - _TOP_NOISE, bottom)
+            bottom, top = _heights(upper.points)[0], _heights(lower.points)[1]
+            if bottom > top - _SEATED:
+                upper.floor = min(top, bottom)
             else:
                 upper.floor = min(lower.floor, bottom)
             lower.state = lower.state._replace(piled=upper.number)
@@ -49,3 +50,8 @@ def see_supports(items: Sequence[TrackedObject]) -> None:
         for lower in items:
             if lower.number == upper.state.under:
                 lower.state = lower.state._replace(piled=upper.number)
+
+
+def _heights(points: np.ndarray) -> tuple[float, float]:
+    bottom, top = np.quantile(points[:, 2], [_STRAYS, 1 - _STRAYS]).tolist()
+    return bottom, top

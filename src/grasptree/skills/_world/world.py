@@ -92,6 +92,8 @@ class World:
             raise TaskError(f"{item} is not on the table")
         self._set_states(logic.pick_up(self._states(), item.number))
         self._uncover(item)
+        for other in self.objects:
+            other.unpushable = False
         self._hold(item, item.points, item.box_along(up), palm_in_world)
 
     def see_lifted(
@@ -120,6 +122,7 @@ class World:
                 item.brought.add(rider.number)
                 # The look after they are put down finds it again.
                 rider.missing, rider.state = True, logic.LogicState()
+                self.held.riders[rider] = transform(inverse(grasped_at), rider.points)
             raise TaskError(f"{' and '.join(map(str, riders))} came up together with {item}")
 
         # A support that toppled when its load went is no error of the pick.
@@ -140,6 +143,8 @@ class World:
         item.points = transform(palm_in_world, held.points_in_palm)
         item.floor, item.bin, self.held = placement.floor, placement.bin, None
         item.handled = True
+        for rider, points in held.riders.items():
+            rider.points = transform(palm_in_world, points)
         if item.bin:
             self._clutter = np.concatenate([self._clutter, item.points])
         return held
@@ -167,8 +172,19 @@ class World:
             item.bin, item.state, item.floor = None, logic.LogicState(), 0.0
             self._uncover(item)
             raise
-        if item.bin is None and item.brought:
+        if item.bin is None and released.riders:
             self.see(view, palm_in_world)
+        for rider in released.riders:
+            if item.bin:
+                rider.bin, rider.missing = item.bin, False
+            elif rider.missing and shared(rider.points, item.points, 2 * SAME_SURFACE) > 0.5:
+                self.objects.remove(rider)  # They moved as one and look like one.
+
+    def slide(self, number: int, offset: np.ndarray) -> None:
+        """An object was pushed. The next look expects it this far from where it was."""
+        for item in self.on_table:
+            if item.number == number:
+                item.points = item.points + offset
 
     def let_go(self) -> None:
         """The hand is empty. Until the next look, what it held is assumed to be where it was."""
@@ -199,9 +215,8 @@ class World:
                 points = np.concatenate([aloft, points[~lift.view.test(points)[1]]])
                 box = box_along(points, up)
             elif aloft[:, 2].min() - box.corners[:, 2].min() > _HIDDEN_UNDERSIDE:
-                box = box_along(
-                    np.concatenate([aloft, points]), up
-                )  # It stood on something unseen.
+                # It stood on something unseen.
+                box = box_along(np.concatenate([aloft, points]), up)
         self._hold(item, points, box, palm)
         return len(aloft) >= _WELL_SEEN or not is_gone
 

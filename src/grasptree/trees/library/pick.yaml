@@ -1,10 +1,10 @@
 # Grasp an object, feel how stiff it is, and lift it with the force that suits it.
 version: 1
-inputs: {object: null}
+inputs: {object: null, place: anywhere}  # With a place, only grasps that can put it there are used.
 outputs: [stiffness_class]
 root:
   Sequence:
-    - PlanGrasps: {object: $object, grasps: $grasps}
+    - PlanGrasps: {object: $object, place: $place, grasps: $grasps}
     - PlanPath: {to: $grasps, path: $path, goal: $grasp}
     - FollowPath: {path: $path}
     - Approach: {grasp: $grasp}

@@ -1,4 +1,4 @@
-# Make room round an object that its neighbours crowd, and clear the cameras' view.
+# Make room round an object that its neighbours crowd.
 version: 1
 inputs: {object: null}
 root:
@@ -7,5 +7,3 @@ root:
     - PlanPath: {to: $pushes, path: $path, goal: $push}
     - FollowPath: {path: $path}
     - PushApart: {push: $push}
-    - PlanPath: {to: home, path: $path}
-    - FollowPath: {path: $path}

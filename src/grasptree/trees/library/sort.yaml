@@ -18,10 +18,13 @@ root:
                     name: make room
                     children:
                       - Check: {condition: $crowded}
-                      - Subtree: {tree: push, object: $object}
+                      - FailureIsSuccess:  # NextObject then chooses again.
+                          - Subtree: {tree: push, object: $object}
+                      - PlanPath: {to: home, path: $path}
+                      - FollowPath: {path: $path}
                 - Sequence:
                     - NoFault
-                    - Subtree: {tree: pick, object: $object, stiffness_class: $class}
+                    - Subtree: {tree: pick, object: $object, place: any_bin, stiffness_class: $class}
                     - Subtree: {tree: place, place: $class}
                 - Subtree: {tree: recover, object: $object}
     - AllInBins
