@@ -147,7 +147,7 @@ def test_the_report_and_the_table_show_each_failure_and_keep_text_as_text(evalua
     found = evaluated("luck.yaml", "=<i>.yaml", *arguments, "--report", "r.html", "--csv", "r.csv")
     assert found["summary"]["rates"]["sorted"]["of"] == 2, "a crash hid its scene's objects"
     page = Path("r.html").read_text()
-    assert page.count('src="data:image/jpeg;base64,') == page.count(" --view</code>") == 2
+    assert page.count('src="data:image/jpeg;base64,') == page.count(">--view<") == 2
     assert "&lt;b&gt;no" in page
     assert not any(text in page for text in ("<b>no", "=<i>", "http://", "https://"))
     rows = list(csv.DictReader(Path("r.csv").read_text().splitlines()))

@@ -1,8 +1,20 @@
 """Work that takes many simulated episodes: above all, how often a tree fails, and why."""
 
-from grasptree.evaluation._campaign import evaluate
-from grasptree.evaluation._episode import Episode
-from grasptree.evaluation._results import Results
-from grasptree.evaluation._variant import Variant
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from grasptree.evaluation._campaign import evaluate
+    from grasptree.evaluation._episode import Episode
+    from grasptree.evaluation._results import Results
+    from grasptree.evaluation._variant import Variant
 
 __all__ = ["Episode", "Results", "Variant", "evaluate"]
+
+
+def __getattr__(name: str) -> Any:
+    """These load on first use, so that a single run pays only for its generated scene."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    home = "campaign" if name == "evaluate" else name.lower()
+    return getattr(importlib.import_module(f"{__name__}._{home}"), name)

@@ -12,6 +12,7 @@ from grasptree.evaluation._causes import GOALS
 from grasptree.evaluation._rates import RATES
 from grasptree.evaluation._summary import kind_of
 from grasptree.evaluation._thresholds import describe_verdict
+from grasptree.evaluation._variant import describe_variant
 
 _MOST_PICTURES = 24
 """Of one kind of failure. Further ones have only their commands, so that the page stays small."""
@@ -40,6 +41,8 @@ def write_report(
     page = pages.get_template("report.html").generate(
         summary=summary,
         examples=examples,
+        kind_of=kind_of,
+        settings={each["name"]: describe_variant(each) for each in summary["variants"]},
         verdicts=[(v["met"], describe_verdict(v)) for v in summary.get("thresholds", [])],
         trees=list(dict.fromkeys(variant["tree"] for variant in summary["variants"])),
         goal=GOALS[summary["goal"]],

@@ -24,8 +24,7 @@ def kind_of(node: str, reason: str) -> tuple[str, str]:
 def summarise(plan: Plan, episodes: Iterable[tuple[Slot, dict[str, Any]]]) -> dict[str, Any]:
     counts = np.zeros((len(plan.variants), len(plan.cases), plan.repeats, len(COUNTS)))
     confusion: list[Counter[tuple[str, str]]] = [Counter() for _ in plan.variants]
-    failures: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
-    setbacks: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
+    failures, setbacks = _Groups(), _Groups()
     for slot, episode in episodes:
         counts[slot.variant, slot.case, slot.repeat] = list(counts_of(episode).values())
         name, objects = plan.names[slot.variant], episode.get("referee", {}).get("objects", [])
@@ -33,10 +32,10 @@ def summarise(plan: Plan, episodes: Iterable[tuple[Slot, dict[str, Any]]]) -> di
             if felt:
                 confusion[slot.variant][item["true_class"], felt] += 1
         for cause in episode["causes"]:
-            failures[kind_of(cause["node"], cause["reason"])][name] += 1
+            failures.add(cause["node"], cause["reason"], name)
         for item in episode["objects"]:
             for failure in item["failures"] if item["bin"] else ():
-                setbacks[kind_of(*split_reason(failure, "the tree"))][name] += 1
+                setbacks.add(*split_reason(failure, "the tree"), name)
 
     suites = np.array([case.suite for case in plan.cases])
     variants = [
@@ -59,8 +58,8 @@ def summarise(plan: Plan, episodes: Iterable[tuple[Slot, dict[str, Any]]]) -> di
         **_figures(counts.sum(axis=0), plan.goal),
         "variants": variants,
         "comparisons": _comparisons(counts, plan.names, headline),
-        "failures": _ranked(failures),
-        "setbacks": _ranked(setbacks),
+        "failures": failures.ranked(),
+        "setbacks": setbacks.ranked(),
     }
 
 
@@ -133,11 +132,26 @@ def _matrix(pairs: Counter[tuple[str, str]]) -> dict[str, dict[str, int]]:
     return {truth: {felt: pairs[truth, felt] for felt in classes} for truth in classes}
 
 
-def _ranked(groups: dict[tuple[str, str], Counter[str]]) -> list[dict[str, Any]]:
-    return [
-        {"node": node, "reason": reason, "count": counts.total(), "by_variant": dict(counts)}
-        for (node, reason), counts in sorted(groups.items(), key=lambda g: (-g[1].total(), g[0]))
-    ]
+class _Groups:
+    """Counts causes by their kind. A group whose reasons are all the same keeps its numbers."""
+
+    def __init__(self) -> None:
+        self._counts: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
+        self._reasons: dict[tuple[str, str], str] = {}
+
+    def add(self, node: str, reason: str, variant: str) -> None:
+        kind = kind_of(node, reason)
+        self._counts[kind][variant] += 1
+        if self._reasons.setdefault(kind, reason) != reason:
+            self._reasons[kind] = kind[1]
+
+    def ranked(self) -> list[dict[str, Any]]:
+        groups = sorted(self._counts.items(), key=lambda group: (-group[1].total(), group[0]))
+        return [
+            {"node": kind[0], "reason": self._reasons[kind], "count": counts.total()}
+            | {"by_variant": dict(counts)}
+            for kind, counts in groups
+        ]
 
 
 def _rounded(interval: Iterable[float], digits: int) -> list[float]:

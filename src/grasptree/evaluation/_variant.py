@@ -34,18 +34,23 @@ class Variant:
             "camera_error": float(self.camera_error),
         }
 
-    def _traits(self) -> dict[str, str]:
-        return {
-            "tree": str(self.tree),
-            "cell": f"on {self.cell}",
-            **{f"${key}": f"{key}={_as_typed(value)}" for key, value in self.inputs.items()},
-            "noise": f"noise x{self.noise:g}",
-            "camera_error": f"camera error {1000 * self.camera_error:g} mm",
-        }
+
+def describe_variant(variant: Mapping[str, Any]) -> str:
+    return ", ".join(_traits(variant).values())
+
+
+def _traits(variant: Mapping[str, Any]) -> dict[str, str]:
+    return {
+        "tree": variant["tree"],
+        "cell": f"on {variant['cell']}",
+        **{f"${key}": f"{key}={_as_typed(value)}" for key, value in variant["inputs"].items()},
+        "noise": f"noise x{variant['noise']:g}",
+        "camera_error": f"camera error {1000 * variant['camera_error']:g} mm",
+    }
 
 
 def names_of(variants: Sequence[Variant]) -> list[str]:
-    traits = [variant._traits() for variant in variants]
+    traits = [_traits(variant._to_json()) for variant in variants]
     names = []
     for variant, own in zip(variants, traits, strict=True):
         differing = [text for key, text in own.items() if any(t.get(key) != text for t in traits)]

@@ -12,6 +12,9 @@ from grasptree.devices._cell import Cell
 from grasptree.devices._clock import Event
 from grasptree.devices._open import REFEREES
 
+_FALLING = 1.0
+"""Seconds. The robot can feel an object go, and start to recover, before it has left the hand."""
+
 
 @dataclass(frozen=True)
 class Cause:
@@ -33,7 +36,10 @@ class Witness:
         """The leaf that is running, or that last was."""
         self.harms: list[Cause] = []
         self._referee = REFEREES.get(cell)
-        self._running: list[str] = []
+        self._running: dict[str, float] = {}
+        """When each started."""
+        self._broken_off = "", -np.inf
+        """The last leaf that failed or was halted after it had run for a while, and when."""
         self._noted: set[tuple[str, int | None]] = set()
         self._beliefs: dict[int, float | None] = {}
         self._felt: dict[int, str] = {}
@@ -53,7 +59,9 @@ class Witness:
             self._note("the arm or the palm collided", None)
         for index, fate in enumerate(self._referee.fates):
             if fate.dropped:
-                self._note("an object was dropped", index)
+                node, time = self._broken_off
+                is_same_mishap = self.cell.time - time < _FALLING
+                self._note("an object was dropped", index, node if is_same_mishap else None)
             if fate.crushed:
                 self._note("an object was crushed", index)
         for item in Context.of(self.cell).world.objects:
@@ -83,19 +91,19 @@ class Witness:
 
     def _hear(self, event: Event) -> None:
         if event.what == "start":
-            self._running.append(event.source)
-        elif event.source in self._running:
-            self._running.remove(event.source)
-        if self._running and self._running[-1] != self.node:
-            self.node = self._running[-1]
-            self._on_node(self.node)
+            self._running[event.source] = event.time
+        elif self._running.pop(event.source, np.inf) < event.time and event.what != "SUCCESS":
+            self._broken_off = event.source, event.time
+        if (latest := next(reversed(self._running), self.node)) != self.node:
+            self.node = latest
+            self._on_node(latest)
 
-    def _note(self, what: str, subject: int | None) -> None:
+    def _note(self, what: str, subject: int | None, node: str | None = None) -> None:
         assert self._referee
         if (what, subject) not in self._noted:
             self._noted.add((what, subject))
             positions = self._referee._physics.data.qpos.copy()
-            self.harms.append(Cause(self.node, what, subject, self.cell.time, positions))
+            self.harms.append(Cause(node or self.node, what, subject, self.cell.time, positions))
 
     def _touched(self) -> int | None:
         """The object that the hand presses hardest."""

@@ -15,6 +15,8 @@ AREA = np.array([[0.35, -0.28], [0.65, 0.28]])
 """The corners of the part of the table on which objects start."""
 _MARGIN = 0.025
 """From an object's middle to the edge of the area."""
+_OVERHANG = 0.08
+"""How far a long one may reach over that edge, and still be clear of the robot and the bins."""
 _APART, _CLOSE = (0.04, 0.1), (0.005, 0.012)
 """The gap between an object and the nearest of those before it."""
 _SHAPES = ["box", "cylinder", "sphere"]
@@ -120,8 +122,12 @@ def _spread(
     for item in items:
         rpy = [*item.rpy[:2], random.uniform(-np.pi, np.pi)]
         places = random.uniform(AREA[0] + _MARGIN, AREA[1] - _MARGIN, (1000, 2))
+        turned = moved(item, [0, 0], rpy)
+        footprint = outline(turned)[:, :2]
+        overhangs = AREA[0] - places - footprint.min(0), places + footprint.max(0) - AREA[1]
+        places = places[np.max(overhangs, axis=(0, 2)) < _OVERHANG]
         if placed:
-            gaps = _gaps(moved(item, [0, 0], rpy), placed, places)
+            gaps = _gaps(turned, placed, places)
             places = places[(gap[0] <= gaps) & (gaps <= gap[1])]
         if not len(places):
             return None
