@@ -68,12 +68,7 @@ class Locate(Action):
         )
         if found.pose is None:
             raise TaskError(f"{Path(name).stem} is not found: {found.reason}")
-        whole = model._surface.thinned(_SPACING).moved(found.pose)
-        item = max(
-            context.world.on_table,
-            key=lambda item: int((whole.grid.nearest(item.points, 2 * _SPACING) >= 0).sum()),
-        )
-        item.points = whole.points
+        item = context.world.recognise(model._surface.thinned(_SPACING).moved(found.pose).points)
         self.write("object", item)
         self.write("pose", found.pose.tolist())
         self.write("graspable", found.graspable)

@@ -131,9 +131,8 @@ class _Room:
         if self._table is not None:
             if (tips @ self._table[:3] + self._table[3]).min() < radius - _SLACK:
                 return None
-            free = (middle + self._length * backwards) @ self._table[:3] + self._table[
-                3
-            ] > _HALF_PALM
+            palms = middle + self._length * backwards
+            free = palms @ self._table[:3] + self._table[3] > _HALF_PALM
         x, y, along = frame.T @ (self._points - middle).T
         across, gap = x + 1j * y, radius - _SLACK
         for tip in (tips - middle) @ frame:
@@ -146,9 +145,7 @@ class _Room:
         behind, aside = places.real, np.abs(places.imag)
         on_finger = off_lane**2 + aside**2 + np.minimum(behind, 0) ** 2 < gap**2
         in_hand = (aside < _HALF_PALM) & (behind > 0) & (behind < 2 * self._length)
-        free &= ~(in_hand & (behind > self._length) | on_finger & (behind < self._length)).any(
-            axis=1
-        )
+        free &= ~np.where(behind > self._length, in_hand, on_finger).any(axis=1)
         if not free.any():
             return None
         upwards = 0.0 if self._table is None else backwards @ self._table[:3]

@@ -6,13 +6,15 @@ import numpy as np
 
 from grasptree._geometry import frame_with_z, inverse, transform, unit
 from grasptree.skills._known.model import Model
-from grasptree.skills._known.scene import Scene, Sight
+from grasptree.skills._known.scene import FEWEST_POINTS, Scene, Sight
 from grasptree.skills._known.surface import Surface, unhidden
 
 _GRAZING = 0.25
 """The cosine of the slant beyond which a camera need not have a reading."""
 _SPILL_STEPS = 4
 """From key to key, beyond the model."""
+_SAME_SIZE = 0.03
+"""A Kinect shows an object larger or smaller than it is by up to this share."""
 
 
 class Evidence(NamedTuple):
@@ -35,6 +37,8 @@ class Evidence(NamedTuple):
     """The share of its outline at which it stands out from what is behind it."""
     sunk: float
     """The share of the model that is in the table."""
+    resized: float
+    """The share by which a larger or smaller model would fit best, less what a camera explains."""
 
     @property
     def score(self) -> float:
@@ -56,6 +60,7 @@ class Evidence(NamedTuple):
             "the surface goes on where the model ends": (1 - self.spill) ** 1.5,
             "it does not stand out from its surroundings": min(0.5 + 0.75 * self.outline, 1),
             "it would be sunk into the table": max(1 - 4 * self.sunk, 0),
+            "what is there has another size": max(1 - 10 * self.resized, 0),
         }
 
 
@@ -63,7 +68,7 @@ def check(model: Model, scene: Scene, model_in_scene: np.ndarray, samples: int =
     placed = model._surface.moved(model_in_scene)
     centre = transform(model_in_scene, model.centre)
     if min(np.linalg.norm(sight.eye - centre) for sight in scene.sights) < model.diameter:
-        return Evidence(0, 0, 0, 1, 0, 0, 0, 1, 0)  # No camera sees the whole of it from so near.
+        return Evidence(0, 0, 0, 1, 0, 0, 0, 1, 0, 0)  # No camera sees all of it from so near.
     tolerance = scene.tolerance_at(centre)
     sums = np.sum([_compare(placed, centre, s, tolerance, samples) for s in scene.sights], axis=0)
     shares, gap = sums[:5] / max(sums[:5].sum(), 1e-9), sums[5] / max(sums[0], 1e-9)
@@ -73,7 +78,8 @@ def check(model: Model, scene: Scene, model_in_scene: np.ndarray, samples: int =
     if scene.table is not None:
         heights = placed.points @ scene.table[:3] + scene.table[3]
         sunk = min((heights < -1.5 * tolerance).mean(), (heights > 0).mean())
-    return Evidence._make(map(float, [*shares, gap, spill, outline, sunk]))
+    resized = _resized(model, scene, model_in_scene, tolerance, samples)
+    return Evidence._make(map(float, [*shares, gap, spill, outline, sunk, resized]))
 
 
 def _compare(
@@ -92,12 +98,37 @@ def _compare(
     return np.array([seen, *(others & ~seen), seen * gaps**2]) @ cosines[indices]
 
 
+def _resized(
+    model: Model, scene: Scene, model_in_scene: np.ndarray, tolerance: float, samples: int
+) -> float:
+    """One more step of ICP, in which the model may also grow.
+
+    The front of a ball is within the tolerance of one a tenth larger, but its gaps have a pattern.
+    """
+    surface, radius = model._surface, model.diameter / 2
+    near = scene.surface.grid.around(transform(model_in_scene, model.centre)[None], 1.4 * radius)
+    seen = scene.surface[near.indices[:: len(near.indices) // samples + 1]]
+    seen = seen.moved(inverse(model_in_scene))
+    reach = float(np.hypot(tolerance, surface.spacing))
+    matches = surface.nearest(seen.points, seen.normals, reach, 0.5)
+    points, matched = seen.points[matches >= 0], surface[matches[matches >= 0]]
+    if len(points) < FEWEST_POINTS:
+        return 0.0
+    arms, normals = (matched.points - model.centre) / radius, matched.normals
+    rows = np.column_stack([np.cross(arms, normals), normals, (arms * normals).sum(axis=1)])
+    gaps = ((points - matched.points) * normals).sum(axis=1) / radius
+    # Damping keeps the size where the view does not show it, as on a corner of a box.
+    system = rows.T @ rows + len(points) * np.diag([*[1e-6] * 6, 1e-3])
+    growth = np.linalg.solve(system, rows.T @ gaps)[6]
+    return max(abs(growth) - max(_SAME_SIZE, 0.3 * tolerance / radius), 0.0)
+
+
 def _spill(model: Model, scene: Scene, model_in_scene: np.ndarray, tolerance: float) -> float:
     """A model that fits a part of something larger is told by the rest of that thing."""
     keys, centre = scene.keys, transform(model_in_scene, model.centre)
     near = keys.grid.around(centre[None], 0.75 * model.diameter).indices
     local = transform(inverse(model_in_scene), keys.points[near])
-    reach = float(np.hypot(1.3 * tolerance, 0.7 * model._surface.spacing))
+    reach = float(np.hypot(1.3 * tolerance, model._surface.spacing))
     explained = near[model._surface.grid.nearest(local, reach) >= 0]
     return 1 - len(explained) / max(scene.links.reach(explained, _SPILL_STEPS).sum(), 1)
 

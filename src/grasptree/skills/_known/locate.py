@@ -94,12 +94,11 @@ def locate(
             None, 0.0, reason=f"the cloud has {len(cloud)} points within {_FARTHEST:g} m"
         )
     searched, table = set_planes_aside(cloud, model._area, random)
-    location = _locate(model, [Shot(np.zeros(3), cloud, searched)], table, hand, settings, random)
-    if not location.found and table is None:
-        for shot in shots_from_round_about(cloud, model):
-            if (other := _locate(model, [shot], None, hand, settings, random)).found:
-                return other
-    return location
+    shots = [Shot(np.zeros(3), cloud, searched)]
+    if table is None:
+        shots += shots_from_round_about(cloud, model)
+    locations = (_locate(model, [shot], table, hand, settings, random) for shot in shots)
+    return max(locations, key=lambda location: location.score)
 
 
 def locate_on_table(

@@ -30,6 +30,9 @@ def set_planes_aside(
         plane, flat = _largest_plane(patches, random)
         if len(flat) < max(fewest, 10):
             break
+        # The spacing of a few patches means little, and nor then does their number.
+        if (np.ptp(patches.points[flat], axis=0) ** 2).sum() < _LEAST_AREA:
+            break
         # Only the table goes on behind what stands on it. Another plane may cut through objects.
         flat = flat if table is None else flat[_connected(patches[flat], random)]
         if len(flat) >= fewest:
@@ -40,9 +43,9 @@ def set_planes_aside(
             few = slab[:: len(slab) // 5000 + 1]
             scatter = np.median(heights[few]) if len(few) else 0.0
             slab = slab[heights[slab] < max(6 * scatter, 0.002)]
-            searched[slab if table is None else slab[near.nearest(points[slab], reach) >= 0]] = (
-                False
-            )
+            if table is not None:
+                slab = slab[near.nearest(points[slab], reach) >= 0]
+            searched[slab] = False
             table = plane * np.copysign(1, plane[3]) if table is None else table
         patches = patches[np.delete(np.arange(len(patches)), flat)]
     return searched, table
