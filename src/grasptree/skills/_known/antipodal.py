@@ -51,9 +51,12 @@ def grasp_points(
     firsts, seconds, axes, widths = _opposed_pairs(surface, least_angle)
     if not len(firsts):
         raise TaskError("no two of its faces are opposed well enough")
-    if widths.min() > hand.max_opening - 2 * _SLACK:
+    # A ball is not to be pinched by a cap: the hand must span the diameter, not the chord.
+    spans = widths / (surface.normals[seconds] * axes).sum(axis=1)
+    fits = spans <= hand.max_opening - 2 * _SLACK
+    if not fits.any():
         raise TaskError(
-            f"its opposed faces are at least {1000 * widths.min():.0f} mm apart, "
+            f"its opposed faces are at least {1000 * spans.min():.0f} mm apart, "
             f"and the hand opens to {1000 * hand.max_opening:.0f} mm"
         )
     starts = surface.points[firsts]
@@ -67,7 +70,7 @@ def grasp_points(
     costs += 0.2 * widths / hand.max_opening
 
     order = np.argsort(costs, kind="stable")
-    order = order[widths[order] <= hand.max_opening - 2 * _SLACK]
+    order = order[fits[order]]
     # Of the pairs that share a point and cross the same wall, the best stands for the rest.
     _, best = np.unique(firsts[order] * 1000 + widths[order] // _NARROW, return_index=True)
     room = _Room(hand, np.concatenate([surface.points, obstacles]), table)

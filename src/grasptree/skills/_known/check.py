@@ -13,6 +13,8 @@ _GRAZING = 0.25
 """The cosine of the slant beyond which a camera need not have a reading."""
 _SPILL_STEPS = 4
 """From key to key, beyond the model."""
+_FLUSH_WEIGHT = 3
+"""The further times that a key beyond the model counts, if it is in the plane of a face."""
 _SAME_SIZE = 0.03
 """A Kinect shows an object larger or smaller than it is by up to this share."""
 
@@ -130,7 +132,14 @@ def _spill(model: Model, scene: Scene, model_in_scene: np.ndarray, tolerance: fl
     local = transform(inverse(model_in_scene), keys.points[near])
     reach = float(np.hypot(1.3 * tolerance, model._surface.spacing))
     explained = near[model._surface.grid.nearest(local, reach) >= 0]
-    return 1 - len(explained) / max(scene.links.reach(explained, _SPILL_STEPS).sum(), 1)
+    reached = scene.links.reach(explained, _SPILL_STEPS)
+    reached[explained] = False
+    on, beyond = keys[explained], keys[reached]
+    # A neighbour may touch the object, but seldom continues one of its faces.
+    heights = beyond.points @ on.normals.T - (on.points * on.normals).sum(axis=1)
+    flush = (beyond.normals @ on.normals.T > 0.98) & (np.abs(heights) < 0.5 * tolerance)
+    spilt = len(beyond) + _FLUSH_WEIGHT * (flush.sum(axis=1) >= 10).sum()
+    return float(spilt / max(spilt + len(on), 1))
 
 
 def _outline(

@@ -7,6 +7,7 @@ import numpy as np
 from grasptree._geometry import unit
 from grasptree._jit import compiled
 from grasptree.skills._known.grid import Grid
+from grasptree.skills._known.icp import place
 from grasptree.skills._known.surface import Surface
 
 _BINS = 11
@@ -16,6 +17,8 @@ _SIMILAR = 5
 """The model's points from which a sample's correspondence is drawn."""
 _MOST_MATCHED = 3000
 """Of a whole scene, only the points that are most like some point of the model are sampled."""
+_JUDGES = 60
+"""The model's points by which a pose is rated."""
 
 
 def fpfh(surface: Surface, radius: float) -> np.ndarray:
@@ -37,32 +40,53 @@ def consensus_poses(
         return np.zeros((0, 4, 4))
     radius = _RADIUS * model.spacing
     # The product of the roots of two histograms is their Bhattacharyya coefficient.
-    known, seen = (np.sqrt(fpfh(each, radius), dtype=np.float32) for each in (model, scene))
-    likeness = seen @ known.T
+    ours, theirs = (np.sqrt(fpfh(each, radius), dtype=np.float32) for each in (model, scene))
+    likeness = theirs @ ours.T
     best = np.argsort(-likeness.max(axis=1), kind="stable")[:_MOST_MATCHED]
     similar = np.argpartition(-likeness[best], _SIMILAR - 1, axis=1)[:, :_SIMILAR]
-    scene = scene[best]
+    whole, scene = scene, scene[best]
 
     anchors = random.permutation(len(scene))[:1000]
     starts, indices = Grid(scene.points, diameter / 2).around(scene.points[anchors], diameter / 2)
     rows = random.integers(len(anchors), size=samples)
-    others = indices[random.integers(starts[rows], starts[rows + 1], size=(2, samples))]
-    in_scene = np.vstack([anchors[rows], others])
-    in_model = similar[in_scene, random.integers(_SIMILAR, size=in_scene.shape)]
-    errors = np.zeros(samples)
-    for first, second in ((0, 1), (0, 2), (1, 2)):
-        ours, theirs = (
-            np.linalg.norm(each.points[which[first]] - each.points[which[second]], axis=1)
-            for each, which in ((model, in_model), (scene, in_scene))
-        )
-        kept = (np.abs(ours - theirs) < model.spacing) & (theirs > 2 * model.spacing)
-        errors = (errors + np.abs(ours - theirs) / model.spacing)[kept]
-        in_scene, in_model = in_scene[:, kept], in_model[:, kept]
+    in_scene = anchors[rows][None]
+    in_model = similar[in_scene, random.integers(_SIMILAR, size=samples)]
+    # Few pairs are congruent. All the draws of a third point are spent on those that are.
+    for _ in range(2):
+        drawn = random.integers(len(rows), size=samples) if len(rows) else rows
+        seen = indices[random.integers(starts[rows[drawn]], starts[rows[drawn] + 1])]
+        known = similar[seen, random.integers(_SIMILAR, size=len(seen))]
+        for earlier in range(len(in_scene)):
+            ours = _shape_of_pairs(model, in_model[earlier, drawn], known, model.spacing)
+            theirs = _shape_of_pairs(scene, in_scene[earlier, drawn], seen, model.spacing)
+            kept = (np.abs(ours - theirs).max(axis=0) < 1) & (theirs[0] > 2)
+            drawn, seen, known = drawn[kept], seen[kept], known[kept]
+        rows = rows[drawn]
+        in_scene = np.vstack([in_scene[:, drawn], seen])
+        in_model = np.vstack([in_model[:, drawn], known])
 
     poses = _rigid_fits(model.points[in_model.T], scene.points[in_scene.T])
     turned = model.normals[in_model.T] @ poses[:, :3, :3].transpose(0, 2, 1)
-    cosines = (turned * scene.normals[in_scene.T]).sum(axis=2).min(axis=1)
-    return poses[np.argsort(errors - 10 * cosines, kind="stable")[: (cosines > 0.85).sum()]]
+    poses = poses[(turned * scene.normals[in_scene.T]).sum(axis=2).min(axis=1) > 0.85]
+    return poses[np.argsort(-_consensus(model, whole, poses, random), kind="stable")]
+
+
+def _shape_of_pairs(
+    surface: Surface, firsts: np.ndarray, seconds: np.ndarray, step: float
+) -> np.ndarray:
+    """Their lengths and the cosines between their normals, scaled so that alike is within one."""
+    lengths = np.linalg.norm(surface.points[firsts] - surface.points[seconds], axis=1)
+    cosines = np.einsum("ij,ij->i", surface.normals[firsts], surface.normals[seconds])
+    return np.array([lengths / step, cosines / 0.3])
+
+
+def _consensus(
+    model: Surface, scene: Surface, poses: np.ndarray, random: np.random.Generator
+) -> np.ndarray:
+    """For each pose, how many of some points of the model lie on the scene."""
+    some = model[random.permutation(len(model))[:_JUDGES]]
+    points, normals = (each.reshape(-1, 3) for each in place(some.points, some.normals, poses))
+    return (scene.nearest(points, normals, model.spacing, 0.8) >= 0).reshape(-1, len(some)).sum(1)
 
 
 def _rigid_fits(triangles: np.ndarray, targets: np.ndarray) -> np.ndarray:

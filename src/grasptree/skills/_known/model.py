@@ -41,7 +41,7 @@ class Model:
 
     @classmethod
     def from_mesh(cls, vertices: ArrayLike, faces: ArrayLike) -> "Model":
-        """From triangles, wound either way. Those that cannot be seen from outside are left out."""
+        """From triangles, all wound one way or all the other. Those inside are left out."""
         corners = np.asarray(vertices, dtype=float)[np.asarray(faces)]
         diameter = _diameter(corners.reshape(-1, 3))
         crosses = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
@@ -56,7 +56,7 @@ class Model:
         front, back = _times_seen(surface)
         if back.sum() > front.sum():
             front, back, surface = back, front, surface.flipped()
-        return cls(surface.flipped(back > 4 * front + 2)[front + back > 0])
+        return cls(surface.flipped(back > 4 * front + 2)[front + back > 1])
 
     @classmethod
     def from_cloud(cls, points: ArrayLike) -> "Model":

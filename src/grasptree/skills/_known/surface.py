@@ -57,7 +57,7 @@ class Surface:
 
         Both sides of a thin wall keep their samples, and so do both faces at an edge.
         """
-        if spacing <= self.spacing:
+        if spacing <= self.spacing or not len(self):
             return self
         radius = 0.85 * spacing  # Samples are at least this far apart, and mostly farther.
         cubes = np.floor((self.points - self.points.min(axis=0)) / (0.4 * radius)).astype(np.int64)
