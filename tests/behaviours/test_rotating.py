@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from grasptree._geometry import inverse, rotation_angle, rotation_from_rpy, unit
+from grasptree._geometry import inverse, unit
 from grasptree.skills._rotation.contacts import twist_about
 from grasptree.testing import Bench
 from tests.helpers import refusal
@@ -129,6 +129,15 @@ def test_a_faulty_sensor_fails_the_turn_and_the_fingers_stay(bench, ball):
     assert (bench.cell.hand.commanded == commanded[0]).all()
 
 
+def test_after_a_device_fault_the_grip_goes_on_and_the_turn_does_not(bench, ball):
+    bench.fail("force.thumb", at=bench.cell.time + 0.2)
+    bench.at(bench.cell.time + 0.5, lambda: bench.fail("force.thumb", at=np.inf))
+    turn = "RotateInHand: {angle: 0.5, reached: $reached}"
+    assert run(bench, f"Selector: [{turn}, ClearFaults]", "IsHolding").status == "SUCCESS"
+    assert bench["reached"] < 0.2
+    assert bench.cell.owner("hand") is ball.grip
+
+
 def test_it_needs_an_object_in_a_tripod(bench, toy):
     toy.add()
     assert "grips nothing" in rotate(bench, 0.3).reason
@@ -176,7 +185,7 @@ def test_a_set_down_expects_the_box_to_fall_over_or_else_back(bench, toy):
     assert "nothing has been picked up" in run(bench, *LOOK, MEASURE, on_its_end, set_down).reason
     assert run(bench, *LOOK, MEASURE, on_its_end, pick, set_down).status == "SUCCESS"
     over, back = bench["expected"]
-    assert rotation_angle(over.pose[:3, :3].T @ rotation_from_rpy(0, 1.571, 1.571)) < 0.01
+    assert over.pose[2, 0] == pytest.approx(-1)
     assert back.pose[2, 2] == pytest.approx(1)
     assert [over.corners[:, 2].min(), back.corners[:, 2].min()] == pytest.approx([0, 0], abs=1e-6)
 

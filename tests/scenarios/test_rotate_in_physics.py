@@ -6,6 +6,7 @@ import pytest
 from grasptree._geometry import rotation_angle, rotation_from_rpy
 from grasptree.devices._open import REFEREES
 from grasptree.testing import Bench
+from tests.test_docs import examples
 
 FIVE_DEGREES = np.radians(5)
 BALL = """
@@ -52,6 +53,16 @@ def test_a_ball_that_is_asked_to_turn_too_far_is_still_put_down(write):
     assert unharmed(result)
     assert result.referee["objects"][0]["turned"] > 0.7
     bench.assert_order("RotateInHand FAILURE", "PutDown SUCCESS")
+
+
+def test_the_manuals_tree_turns_a_box_to_its_limit_and_is_halted_on_the_way_back():
+    with Bench("sim", scene="rotate") as bench:
+        result = bench.run(*examples("docs/rotating.md", "yaml"))
+        there, back = bench["there"], bench["back"]
+    assert (result.status, unharmed(result)) == ("SUCCESS", True)
+    assert there > 0.55
+    assert -0.35 < back < -0.15
+    assert result.referee["objects"][0]["turned"] == pytest.approx(there + back, abs=FIVE_DEGREES)
 
 
 def test_reorient_turns_a_box_upside_down_by_regrasping():

@@ -5,10 +5,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from grasptree._geometry import UP, pose, rotation_about, rotation_angle, rotation_from_rpy
+from grasptree._geometry import (
+    UP,
+    pose,
+    rotation_about,
+    rotation_angle,
+    rotation_from_rpy,
+    transform,
+)
 from grasptree._values import Box
 from grasptree.errors import TaskError
-from grasptree.skills._rotation.measuring import measure_box, recognise
+from grasptree.skills._rotation.measuring import measure_box, recognise, square_to_fingers
 from grasptree.skills._rotation.tipping import on_a_face, plan_turn
 from tests.helpers import box, surface
 
@@ -71,6 +78,14 @@ def test_its_place_tells_whether_a_cube_fell_over_or_fell_back():
 def test_another_box_is_not_recognised():
     with pytest.raises(TaskError, match="not the size"):
         recognise(box((0.03, 0.03, 0.03), (0.5, 0)), [box(SIZE, (0.5, 0))])
+
+
+@given(rotation=resting, swivel=st.floats(-0.3, 0.3), shift=st.floats(-0.01, 0.01))
+def test_the_fingertips_tell_how_closing_has_moved_a_box(rotation, swivel, shift):
+    true = lying(SIZE, rotation)
+    tips = transform(true.pose, np.array([[0, -0.037, 0], [-0.016, 0.037, 0], [0.016, 0.037, 0]]))
+    believed = Box(true.pose @ pose([0, shift, 0], rotation_about(UP, swivel)), true.size)
+    assert square_to_fingers(believed, tips).pose == pytest.approx(true.pose, abs=1e-6)
 
 
 @given(rotation=resting, heading=yaws, lean=st.floats(-0.6, 0.6))

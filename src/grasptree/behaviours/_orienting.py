@@ -13,8 +13,9 @@ from grasptree.behaviours._steps import collision_checker
 from grasptree.config._cell import CellConfig
 from grasptree.errors import TaskError
 from grasptree.skills._grasping.goals import Placement
-from grasptree.skills._rotation.measuring import measure_box, recognise
+from grasptree.skills._rotation.measuring import measure_box, recognise, square_to_fingers
 from grasptree.skills._rotation.tipping import Turn, on_a_face, plan_set_down, plan_turn
+from grasptree.skills._rotation.turning import is_tripod
 from grasptree.skills._world.objects import TrackedObject
 
 __all__ = ["MeasureBox", "PlanSetDown", "PlanTurn"]
@@ -89,11 +90,15 @@ class PlanSetDown(Action):
 
     def run(self) -> Ticks[None]:
         context, turn = self._context, self.read("turn")
-        held, grip = context.world.held, context.grip
-        if held is None or grip is None:
+        held, grip, grasp = context.world.held, context.grip, context.grasp
+        if held is None or grip is None or grasp is None:
             raise TaskError("nothing has been picked up")
-        box_in_palm = turn.box.moved(held.box_in_palm.pose @ inverse(held.object.box.pose))
         opened, angles = grip.opened.copy(), context.cell.hand.read().positions
+        grasped_at = context.arm.palm_in_world(grasp.approach[-1])
+        box_in_palm = turn.box.moved(held.turned @ inverse(grasped_at))
+        if is_tripod(grip.pinch):
+            tips = [finger.tip(angles[finger.joints])[0] for finger in grip.pinch.fingers]
+            box_in_palm = square_to_fingers(box_in_palm, np.array(tips))
         # Fingers that will be under the box only stop pressing, and let it down as they draw back.
         for finger in grip.pinch.fingers[1:] if turn.in_hand else ():
             opened[finger.joints] = angles[finger.joints]

@@ -173,6 +173,8 @@ class RotateInHand(Action):
             grip.opened = turning.opened(_RELEASE_CLEARANCE)
             if cell.owner("hand") is controller:
                 cell.start("hand", grip)
+            elif cell._faults.interrupted.get("hand") is controller:
+                cell._faults.interrupted["hand"] = grip  # For ClearFaults to start again.
 
     def _report(self, turning: Turning, held_at_start: Held) -> None:
         world = self._context.world
@@ -181,6 +183,7 @@ class RotateInHand(Action):
                 held_at_start,
                 points_in_palm=transform(turning.motion, held_at_start.points_in_palm),
                 box_in_palm=held_at_start.box_in_palm.moved(turning.motion),
+                turned=turning.motion @ held_at_start.turned,
             )
         self.write("reached", turning.angle)
         self.feedback_message = f"{turning.angle:.2f} rad" + ", at the limit" * bool(turning.limit)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from grasptree._geometry import UP, inverse, pose, rotation_about, rotation_angle, transform
+from grasptree._geometry import UP, inverse, pose, rotation_about, rotation_angle, transform, unit
 from grasptree._values import Box
 from grasptree.errors import TaskError
 from grasptree.skills._perception.boxes import fit_box
@@ -75,6 +75,21 @@ def recognise(seen: Box, expected: Sequence[Box]) -> Box:
     if costs(box, like)[1] > _SIZE_TOLERANCE:
         raise TaskError("it is not the size of the box that was set down")
     return box
+
+
+def square_to_fingers(box: Box, tips: np.ndarray) -> Box:
+    """A box as it lies between the centres of a tripod's tips, given roughly how it does.
+
+    Closing swivels a box by a few degrees, until one face is flat against both fingers.
+    """
+    thumb, first, second = tips
+    axes, along = box.pose[:3, :3], unit(second - first)
+    across = axes[:, np.abs((first + second - 2 * thumb) @ axes).argmax()]
+    normal = unit(across - (across @ along) * along)
+    swivel = np.cross(across, normal)
+    rotation = rotation_about(swivel, np.arcsin(np.linalg.norm(swivel))) @ axes
+    centre = box.centre + ((thumb + first) / 2 - box.centre) @ normal * normal
+    return Box(pose(centre, rotation), box.size)
 
 
 def _fit_sides(points: np.ndarray, reaches: np.ndarray) -> tuple[np.ndarray, float]:

@@ -19,6 +19,7 @@ from grasptree.config._robot import HandModel
 from grasptree.errors import TaskError
 from grasptree.skills._grasping.goals import CLOSE_MARGIN, Placement, find_approach
 from grasptree.skills._motion.collision import CollisionChecker
+from grasptree.skills._motion.planner import PlannerSettings
 from grasptree.skills._motion.spheres import cover_held
 
 _FACES = np.concatenate([np.eye(3), -np.eye(3)])
@@ -45,11 +46,18 @@ class TippingSettings:
     """Of a sideways tip, which takes the arm near the table, against 1 for one by the fingers."""
     drops: tuple[float, ...] = (0.002, 0.005, 0.01)
     """Heights of release. The higher ones are for when the hand has no room lower down."""
-    sinking: float = 0.4
+    sinking: float = 0.65
     """The hand leaves this much flatter than the box leans, or its fingers would stand it up."""
     least_slope: float = 0.15
+    """Of the hand's way out, which must not run along the table."""
     spacing: float = 0.04
+    """Of the spots at which it may be set down."""
+    cost_of_heading: float = 0.06
+    """Metres from where it was that are as bad as a radian from the heading that it should have."""
+    most_ways: int = 60
+    """Of setting it down, that are tried for one to which the arm can go directly."""
     elbow_room: float = 0.02
+    """Between the box and the edge of the workspace."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,10 +121,36 @@ def plan_set_down(
 
     `hand_spheres` covers the hand both closed and open. Raises `TaskError` if there is no room.
     """
-    obstacles, up = travelling.obstacles, _upper_face(turn.box.pose[:3, :3])
-    arriving = CollisionChecker(travelling.arm, obstacles, hand_spheres)
     region = Box(workspace.pose, np.append(workspace.size[:2], 2.0))
     problems = Counter({"the table has no free spot": 0})
+    ways = _ways_down(
+        turn, box_in_palm, region, hand_spheres, travelling, start, problems, settings
+    )
+    first = None
+    # With the hand on its side, some headings need a flip of the wrist for which there is no path.
+    for line, outcomes in itertools.islice(ways, settings.most_ways):
+        way = Placement(line, None, 0, 0.0, region), outcomes
+        if not travelling.along(np.array([start, line[0]]), PlannerSettings.margin):
+            return way
+        first = first or way
+    if first is None:
+        raise TaskError(f"nowhere to set it down: {problems.most_common(1)[0][0]}")
+    return first
+
+
+def _ways_down(
+    turn: Turn,
+    box_in_palm: Box,
+    region: Box,
+    hand_spheres: np.ndarray,
+    travelling: CollisionChecker,
+    start: np.ndarray,
+    problems: Counter[str],
+    settings: TippingSettings,
+) -> Iterator[tuple[np.ndarray, list[Box]]]:
+    """The arm's last straight move for each spot that has one. The others count as `problems`."""
+    obstacles, up = travelling.obstacles, _upper_face(turn.box.pose[:3, :3])
+    arriving = CollisionChecker(travelling.arm, obstacles, hand_spheres)
     for resting in _spots(turn, region, settings):
         released, outcomes = _release(resting, up, settings)
         swept = np.concatenate([cover_held(box) for box in outcomes])
@@ -131,8 +165,8 @@ def plan_set_down(
             elif isinstance(line := find_approach(palm, inwards, start, travelling, arriving), str):
                 problems[line] += 1
             else:
-                return Placement(line, None, 0, 0.0, region), outcomes
-    raise TaskError(f"nowhere to set it down: {problems.most_common(1)[0][0]}")
+                yield line, outcomes
+                break
 
 
 def _cost_of_tip(
@@ -159,11 +193,21 @@ def _fingers_can_tip(
 
 
 def _spots(turn: Turn, region: Box, settings: TippingSettings) -> Iterator[Box]:
-    """The box as it should come to rest, at places ever farther from where it was."""
+    """The box as it may come to rest: ever farther from where it was, and from its heading.
+
+    Only a tip may miss the heading, which a later round then mends.
+    """
     size = turn.box.size
     centre = np.append(turn.box.centre[:2], np.abs(turn.afterwards[2]) @ size / 2)
-    for offset in sorted(itertools.product(range(-4, 5), repeat=2), key=lambda xy: math.hypot(*xy)):
-        box = Box(pose(centre + settings.spacing * np.append(offset, 0), turn.afterwards), size)
+    headings = np.arange(-1, 3) * np.pi / 2 if turn.closing else [0.0]
+
+    def cost(spot: tuple[float, float, float]) -> float:
+        return math.hypot(*spot[:2]) + settings.cost_of_heading * abs(spot[2])
+
+    offsets = settings.spacing * np.arange(-4, 5)
+    for x, y, heading in sorted(itertools.product(offsets, offsets, headings), key=cost):
+        rotation = rotation_about(UP, heading) @ turn.afterwards
+        box = Box(pose(centre + np.array([x, y, 0]), rotation), size)
         if region.contains(box.corners, -settings.elbow_room).all():
             yield box
 

@@ -76,3 +76,5 @@ class Held:
     box_in_palm: Box
     riders: dict[TrackedObject, np.ndarray] = field(default_factory=dict)
     """The objects that came up with it, and their points in the palm's frame."""
+    turned: np.ndarray = field(default_factory=pose)
+    """How the fingers have moved it since it was picked up, in the palm's frame."""

@@ -36,7 +36,7 @@ trees:
             name: turn it, or leave the rest to the wrist
             children:
               - RotateInHand: {angle: $turn.in_hand}
-              - IsHolding
+              - Sequence: [NoFault, IsHolding]
         - PlanSetDown: {turn: $turn, placements: $placements, expected: $expected}
         - PlanPath: {to: $placements, pace: 0.75, path: $path, goal: $placement}
         - Sequence:
@@ -46,5 +46,6 @@ trees:
               - IsHolding
               - FollowPath: {path: $path}
         - PutDown: {placement: $placement}
+        - Segment  # It may have toppled towards the hand.
         - PlanPath: {to: home, path: $path}
         - FollowPath: {path: $path}
