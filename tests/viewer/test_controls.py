@@ -176,7 +176,6 @@ def stay_paused(client):
     client.until(lambda: client.time > since + 0.1 and client.state["/controls"]["paused"])
 
 
-@pytest.mark.xfail(reason="a path cannot yet be resumed")
 def test_on_hardware_a_pause_stops_the_arm_and_keeps_the_grip_and_the_move_goes_on(moving):
     run, client = moving
     arm, commanded = run.cell.arm, []

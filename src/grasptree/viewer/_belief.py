@@ -110,7 +110,7 @@ def _cloud(images: Sequence[DepthImage], clusters: Sequence[np.ndarray]) -> np.n
         depth = image.depth[::step, ::step]
         v, u = np.nonzero(depth > 0)
         rays = [(u * step - lens.cx) / lens.fx, (v * step - lens.cy) / lens.fy, np.ones(len(u))]
-        parts.append((0, transform(image.camera_in_world, (rays * depth[v, u]).T)))
+        parts.append((0, transform(image.camera_in_world, (np.array(rays) * depth[v, u]).T)))
     step = sum(map(len, clusters)) // _POINTS_IN_CLUSTERS + 1
     parts += [(number, cluster[::step]) for number, cluster in enumerate(clusters, 1)]
     return np.concatenate([np.c_[points, np.full(len(points), n)] for n, points in parts])
@@ -125,11 +125,11 @@ def _outline(box: Box, text: str, colour: foxglove.Colour) -> list[foxglove.Prim
 def _jaws(grasp: Grasp) -> list[foxglove.Primitive]:
     """A fork that points along the approach, with a ball where each side of the pinch lands."""
     half, back = grasp.opening / 2, -_JAW_LENGTH
-    fork = [(0, 0, -half), (back, 0, -half), (back, 0, half), (0, 0, half)]
-    stem = [(back, 0, 0), (2 * back, 0, 0)]
-    pads = [(0, 0, -grasp.width / 2), (0, 0, grasp.width / 2)]
-    fork, stem, pads = (transform(grasp.pinch_in_world, np.array(p)) for p in (fork, stem, pads))
+    fork = np.array([(0, 0, -half), (back, 0, -half), (back, 0, half), (0, 0, half)])
+    stem = np.array([(back, 0, 0), (2 * back, 0, 0)])
+    pads = np.array([(0, 0, -grasp.width / 2), (0, 0, grasp.width / 2)])
+    fork, stem, pads = (transform(grasp.pinch_in_world, part) for part in (fork, stem, pads))
     return [
-        *(foxglove.line(LINE_STRIP, np.array(points), 3, _GRASP) for points in (fork, stem)),
+        *(foxglove.line(LINE_STRIP, points, 3, _GRASP) for points in (fork, stem)),
         *(foxglove.solid("spheres", foxglove.pose(pad), [0.012] * 3, _GRASP) for pad in pads),
     ]

@@ -59,7 +59,7 @@ class Bodies:
             is_object = bool(model.body_rootid[body] > palm)
             colour = _OBJECT_COLOURS[len(entities[1]) % len(_OBJECT_COLOURS)] if is_object else None
             geoms = np.flatnonzero((model.geom_bodyid == body) & (model.geom_group != UNSEEN))
-            if shapes := [shape for geom in geoms for shape in self._primitives(geom, colour)]:
+            if shapes := [shape for geom in geoms for shape in self._primitives(int(geom), colour)]:
                 entities[is_object].append(foxglove.entity(time, frame, frame, shapes))
         return entities
 

@@ -3,7 +3,7 @@
 import math
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
@@ -109,5 +109,5 @@ class CellWatch:
         own["read"] = overheard
 
 
-def _is_known(force: float | None) -> bool:
+def _is_known(force: float | None) -> TypeGuard[float]:
     return force is not None and math.isfinite(force)

@@ -26,11 +26,11 @@ def stamp(time: float) -> dict[str, int]:
 
 
 def vector(xyz: ArrayLike) -> dict[str, float]:
-    return dict(zip("xyz", np.round(xyz, 5).tolist(), strict=True))
+    return dict(zip("xyz", np.asarray(xyz).round(5).tolist(), strict=True))
 
 
 def pose(position: ArrayLike = (0, 0, 0), wxyz: ArrayLike = (1, 0, 0, 0)) -> dict[str, Any]:
-    orientation = dict(zip("wxyz", np.round(wxyz, 5).tolist(), strict=True))
+    orientation = dict(zip("wxyz", np.asarray(wxyz).round(5).tolist(), strict=True))
     return {"position": vector(position), "orientation": orientation}
 
 

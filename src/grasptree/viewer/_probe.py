@@ -64,7 +64,8 @@ class Probe:
         """Watch the nodes that the tree now has, and no others."""
         earlier, self._watched, self.is_reshaped = self._watched, {}, False
         for node in walk(self.root):
-            watched = self._watched[node] = earlier.pop(node, None) or self._wrap(node)
+            watched = earlier.pop(node) if node in earlier else self._wrap(node)
+            self._watched[node] = watched
             watched.children = list(node.children)
             watched.parent = self._watched.get(node.parent) if node.parent else None
         self.numbers = {node: watched.number for node, watched in self._watched.items()}
@@ -87,7 +88,7 @@ class Probe:
 
     def _wrap(self, node: Behaviour) -> _Watched:
         own = vars(node)
-        shadowed = {name: own[name] for name in ("tick", "stop") if name in own}
+        shadowed: dict[str, Any] = {name: own[name] for name in ("tick", "stop") if name in own}
         watched = _Watched(node, next(self._unused_numbers), [], shadowed)
         tick, stop = node.tick, node.stop
 
