@@ -5,6 +5,7 @@ import contextlib
 import itertools
 import json
 import multiprocessing
+import os
 import shutil
 import socket
 import tempfile
@@ -113,11 +114,12 @@ def overhead(name, speed):
             watched_by(viewer, 1, orders=[{"do": "speed", "speed": speed}]),
             ThreadPoolExecutor(2) as pool,
         ):
-            (plain, alone), (watched, _) = pool.map(Turns().run, (0, 1), trees, cells)
+            (plain, alone), (watched, ticking) = pool.map(Turns().run, (0, 1), trees, cells)
         in_all = time.process_time() - began
         assert watched.referee == plain.referee
         return {
             "overhead": round((in_all - alone) / alone - 1, 3),
+            "of_it_in_the_tick": round(ticking / alone - 1, 3),
             "plain_cpu_seconds": round(alone, 2),
             "megabytes_a_minute": round(recording.stat().st_size / plain.cell_time * 60e-6, 1),
         }
@@ -214,9 +216,10 @@ def pages():
 
 
 def episodes(name):
+    """A first run keeps imports and compiling out of the figures."""
     with open_cell("sim", scene=default_scene(name)) as cell:
-        load_tree(name).run(cell)  # So that neither side pays for imports and compiled code.
-        attach(load_tree(name), cell).close()
+        load_tree(name).run(cell)
+        attach(load_tree(name), cell, record=os.devnull).close()
     return {"in_real_time": overhead(name, 1), "at_full_speed": overhead(name, 0)}
 
 

@@ -17,7 +17,7 @@ from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
 GRASPTREE = [sys.executable, "-m", "grasptree"]
-LAPTOP = {"width": 1440, "height": 860}
+LAPTOP = {"width": 1440, "height": 900}
 
 
 @contextmanager
@@ -36,7 +36,7 @@ def screenshots(url, at, node, folder):
     with sync_playwright() as playwright:
         flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
         browser = playwright.chromium.launch(executable_path=chromium, args=flags)
-        page = browser.new_page(viewport=LAPTOP, reduced_motion="reduce")
+        page = browser.new_page(viewport=LAPTOP, device_scale_factor=1.5, reduced_motion="reduce")
         page.goto(url)
         expect(page.locator("#failure-count")).not_to_be_empty(timeout=60_000)
         page.get_by_role("slider").fill(f"{at:g}")
@@ -46,11 +46,8 @@ def screenshots(url, at, node, folder):
         for scheme in ("light", "dark"):
             page.emulate_media(color_scheme=scheme)
             expect(page.locator("html")).to_have_css("color-scheme", scheme)
-            picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
-            few_colours = picture.quantize(
-                256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE
-            )
-            few_colours.save(folder / f"viewer-{scheme}.png", optimize=True)
+            picture = Image.open(io.BytesIO(page.screenshot()))
+            picture.save(folder / f"viewer-{scheme}.webp", quality=85, method=6)
 
 
 def main():

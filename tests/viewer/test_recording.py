@@ -87,7 +87,6 @@ def test_the_recording_is_mcap_whose_messages_fit_their_schemas(episode):
     assert any("NextObject" in text for text in topics["/tree"][1][0]["sources"].values())
 
 
-@pytest.mark.xfail(reason="the grip does not yet tell its limit")
 def test_what_is_recorded_is_where_the_object_was_and_what_the_robot_felt(episode):
     topics = {topic: sent for topic, (_, sent) in messages(episode.recording).items()}
 
@@ -139,7 +138,7 @@ def test_each_client_of_a_replay_seeks_steps_and_plays_by_itself(failed):
             client.order("seek", time=-5)
             client.until(lambda: client.time == 0)
             assert client.node("Running")["status"] == "INVALID"
-            for until, time in (("tick", 0.02), ("leaf", 1)):
+            for until, time in (("tick", 0.1), ("leaf", 1)):
                 client.order("step", until=until)
                 client.until(lambda time=time: client.time == time)
             other.order("speed", speed=16)

@@ -34,6 +34,7 @@ class Belief:
         self._context, self._publish = context, publish
         self._write_cloud = foxglove.CloudWriter(WORLD, foxglove.pose(), "cluster")
         self._view: object = None
+        self._held: object = None
         self._objects: list[dict[str, Any]] | None = None
         self._boxes: dict[TrackedObject, tuple[object, str, dict[str, Any]]] = {}
         """For each object: the points and the text that it was drawn from, and its entity."""
@@ -46,13 +47,17 @@ class Belief:
         if isinstance(value, Grasp | Trajectory):
             self._plans[Grasp if isinstance(value, Grasp) else Trajectory] = value
 
-    def look(self, time: float) -> None:
+    def look(self, time: float, thorough: bool) -> None:
         context = self._context
+        thorough |= context.world.held is not self._held
+        self._held = context.world.held
         if context.view is not self._view and context.view is not None:
             self._view = view = context.view
+            thorough = True
             rows = _cloud(view.images, [*view.on_table, *view.elsewhere])
             self._publish("/cloud", self._write_cloud(time, rows))
-        self._look_at_objects(time)
+        if thorough:
+            self._look_at_objects(time)
         has_grasp = context.grasp is not None and context.world.held is None
         is_moving = context.cell.owner("arm") is not None
         if grasp := self._plans.pop(Grasp, None):

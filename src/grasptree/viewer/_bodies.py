@@ -5,6 +5,7 @@ A simulation is looked into, because reading its sensors would draw from their n
 """
 
 import json
+import math
 from typing import Any
 
 import mujoco
@@ -16,15 +17,14 @@ from grasptree.devices._open import REFEREES
 from grasptree.devices.sim._model import UNSEEN, build_model
 from grasptree.errors import DeviceError
 from grasptree.viewer import _foxglove as foxglove
-from grasptree.viewer._messages import as_text
 
 _GEOM = mujoco.mjtGeom
 _OBJECT_COLOURS = ((0.93, 0.55, 0.25), (0.9, 0.38, 0.42), (0.96, 0.77, 0.3), (0.62, 0.5, 0.85),
                    (0.42, 0.72, 0.5), (0.8, 0.6, 0.45))  # fmt: skip
 _CAP_TINT, _CAP_SWELL = (0.68, 0.84, 1.0), 1.04
 """A capsule's ends stand out a little, which shows where the joints are."""
-_STILL = 2e-5
-"""Radians or metres. What has moved less than this since it was last published is at rest."""
+_UNIT = 1e-4
+"""Radians or metres. Poses are whole numbers of these, which are much the quickest to write."""
 
 
 class Bodies:
@@ -39,15 +39,15 @@ class Bodies:
         self._hand = [int(model.joint(name).qposadr[0]) for name in names]
         self._robot = [*range(self._arm.stop), *self._hand]
         self._data.qpos[self._arm] = config.arm.home
-        self._published = np.full(model.nq, np.inf)
+        self._published: tuple[int, ...] = ()
 
         self._frames = [model.body(body).name or f"body{body}" for body in range(model.nbody)]
         joints = [model.joint(joint).name for joint in self._robot]
-        self._joints = ",".join(f'{{"name":{_quoted(name)},"position":%.4f}}' for name in joints)
+        self._joints = ",".join(f'{{"name":{_quoted(name)},"position":%de-4}}' for name in joints)
         self._transforms = ",".join(
             f'{{"timestamp":\0,"parent_frame_id":"world","child_frame_id":{_quoted(name)},'
-            '"translation":{"x":%.4f,"y":%.4f,"z":%.4f},'
-            '"rotation":{"w":%.4f,"x":%.4f,"y":%.4f,"z":%.4f}}'
+            '"translation":{"x":%de-4,"y":%de-4,"z":%de-4},'
+            '"rotation":{"w":%de-4,"x":%de-4,"y":%de-4,"z":%de-4}}'
             for name in self._frames[1:]
         )
 
@@ -72,14 +72,16 @@ class Bodies:
         """The messages of `/joints` and `/tf`, unless nothing has moved."""
         data = self._data
         self._read(data.qpos)
-        if not np.abs(data.qpos - self._published).max() > _STILL or np.isnan(data.qpos.sum()):
+        if not math.isfinite(data.qpos.sum()):
             return None
-        self._published[:] = data.qpos
+        positions = _in_units(data.qpos)
+        if positions == self._published:
+            return None
+        self._published, stamp = positions, foxglove.stamp_text(time)
         mujoco.mj_kinematics(self._model, data)
-        stamp = as_text(foxglove.stamp(time))
-        joints = self._joints % tuple(data.qpos[self._robot].tolist())
-        poses = np.concatenate([data.xpos[1:], data.xquat[1:]], axis=1).ravel().tolist()
-        transforms = (self._transforms % tuple(poses)).replace("\0", stamp)
+        joints = self._joints % tuple(positions[index] for index in self._robot)
+        poses = _in_units(np.concatenate([data.xpos[1:], data.xquat[1:]], axis=1))
+        transforms = (self._transforms % poses).replace("\0", stamp)
         return f'{{"timestamp":{stamp},"joints":[{joints}]}}', f'{{"transforms":[{transforms}]}}'
 
     def _read(self, positions: np.ndarray) -> None:
@@ -119,6 +121,10 @@ class Bodies:
             foxglove.solid("cylinders", at, [width, width, length], colour),
             *(foxglove.solid("spheres", cap, [_CAP_SWELL * width] * 3, tinted) for cap in caps),
         ]
+
+
+def _in_units(values: np.ndarray) -> tuple[int, ...]:
+    return tuple(np.rint(values.ravel() / _UNIT).astype(np.int64).tolist())
 
 
 def _quoted(name: str) -> str:

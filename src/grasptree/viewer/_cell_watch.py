@@ -3,7 +3,7 @@
 import math
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any, TypeGuard
+from typing import Any
 
 import numpy as np
 
@@ -17,10 +17,8 @@ from grasptree.viewer._belief import Belief
 from grasptree.viewer._bodies import Bodies
 from grasptree.viewer._messages import Publish
 
-_PERIOD = 0.04
-"""Seconds between two samples of the joints and the grip."""
-_SLOW_PERIOD = 0.08
-"""And between two of the tactile arrays, and of the robot's belief."""
+_GRIP_PERIOD = 0.04
+"""Seconds between two samples of the grip."""
 _BIN_LABEL = 0.45, 0.55, 0.68
 
 
@@ -39,18 +37,32 @@ def describe_cell(cell: Cell) -> dict[str, Any]:
     }
 
 
+class _Pad:
+    """A tactile array as a cloud: a point on the fingertip for each taxel, with its force."""
+
+    def __init__(self, frame: str, at: dict[str, Any], radius: float) -> None:
+        self._write, self._radius = foxglove.CloudWriter(frame, at, "force"), radius
+        self._normals: np.ndarray | None = None
+
+    def cloud_of(self, time: float, frame: TactileFrame) -> str:
+        if frame.normals is not self._normals:
+            self._normals, self._rows = frame.normals, np.empty((frame.taxels.size, 4), "<f4")
+            self._rows[:, :3] = self._radius * frame.normals.reshape(-1, 3)
+        self._rows[:, 3] = frame.taxels.ravel()
+        return self._write(time, self._rows)
+
+
 class CellWatch:
     def __init__(self, cell: Cell, publish: Publish, closing: ExitStack) -> None:
         self._cell, self._context, self._publish = cell, Context.of(cell), publish
         self._bodies, self._belief = Bodies(cell), Belief(self._context, publish)
         self.consider = self._belief.consider
-        self._due = self._slow_due = 0.0
+        self._grip_due = 0.0
         self._has_slipped = False
         self._felt: dict[str, TactileFrame] = {}
-        self._pads: dict[str, tuple[foxglove.CloudWriter, float]] = {}
+        self._pads: dict[str, _Pad] = {}
         for finger, array in cell.tactile.items():
-            frame, at, radius = self._bodies.tip_of(finger)
-            self._pads[finger] = foxglove.CloudWriter(frame, at, "force"), radius
+            self._pads[finger] = _Pad(*self._bodies.tip_of(finger))
             self._listen(finger, array, closing)
 
         now = cell.time
@@ -63,34 +75,31 @@ class CellWatch:
         publish("/scene/cell", foxglove.scene(now, fixtures))
         publish("/scene/simulated", foxglove.scene(now, objects))
 
-    def look(self, at_once: bool) -> None:
-        now, grip = self._cell.time, self._context.grip
-        self._has_slipped |= grip is not None and getattr(grip, "slipping", False)
-        if at_once or now >= self._due:
-            self._due = now + _PERIOD - 1e-6
-            if moved := self._bodies.look(now):
-                self._publish("/joints", moved[0])
-                self._publish("/tf", moved[1])
-            if grip is not None:
-                forces = {
-                    "force": grip.force,
-                    "target": getattr(grip, "target", None),
-                    "limit": getattr(grip, "limit", None),
-                }
-                known = {n: round(float(f), 3) for n, f in forces.items() if _is_known(f)}
-                sample = {"time": round(now, 6), "slipping": bool(self._has_slipped), **known}
-                self._publish("/grip", sample)
+    def feel(self) -> None:
+        """Called on every tick, so that no slip is missed."""
+        if (grip := self._context.grip) is None:
+            return
+        now = self._cell.time
+        self._has_slipped = self._has_slipped or getattr(grip, "slipping", False)
+        if now >= self._grip_due:
+            self._grip_due = now + _GRIP_PERIOD - 1e-6
+            sample = f'"time":{now:.3f},"slipping":{"true" if self._has_slipped else "false"}'
+            for name in ("force", "target", "limit"):
+                if (force := getattr(grip, name, None)) is not None and math.isfinite(force):
+                    sample += f',"{name}":{force:.3f}'
+            self._publish("/grip", f"{{{sample}}}")
             self._has_slipped = False
-        if at_once or now >= self._slow_due:
-            self._slow_due = now + _SLOW_PERIOD - 1e-6
-            self._belief.look(now)
-            while self._felt:
-                finger, frame = self._felt.popitem()
-                write, radius = self._pads[finger]
-                rows = np.empty((frame.taxels.size, 4), np.float32)
-                rows[:, :3] = radius * frame.normals.reshape(-1, 3)
-                rows[:, 3] = frame.taxels.ravel()
-                self._publish(f"/touch/{finger}", write(now, rows))
+
+    def look(self, thorough: bool) -> None:
+        now = self._cell.time
+        self.feel()
+        if moved := self._bodies.look(now):
+            self._publish("/joints", moved[0])
+            self._publish("/tf", moved[1])
+        self._belief.look(now, thorough)
+        while self._felt:
+            finger, frame = self._felt.popitem()
+            self._publish(f"/touch/{finger}", self._pads[finger].cloud_of(now, frame))
 
     def _listen(self, finger: str, array: Any, closing: ExitStack) -> None:
         """Keep the last frame that the robot itself read."""
@@ -107,7 +116,3 @@ class CellWatch:
         else:
             closing.callback(own.pop, "read")
         own["read"] = overheard
-
-
-def _is_known(force: float | None) -> TypeGuard[float]:
-    return force is not None and math.isfinite(force)

@@ -24,6 +24,16 @@ class Entries:
         self._seen: dict[str, tuple[Any, int | None]] = {}
         self._shown: dict[str, dict[str, Any]] = {}
         self._changes: list[dict[str, Any]] = []
+        self._swept_at = -1
+        """The count of all writes, at the last sweep."""
+
+    @property
+    def has_news(self) -> bool:
+        return bool(self._changes)
+
+    def may_have_changed(self) -> bool:
+        """Since the last sweep. Only a loaded tree counts its writes."""
+        return not self._prefix or sum(self._writes.values()) != self._swept_at
 
     def after(self, node: Behaviour, number: int) -> None:
         """Look at the entries that a node may write, just after it has done some work."""
@@ -36,6 +46,7 @@ class Entries:
     def sweep(self, in_place: bool) -> None:
         """Find what changed with no node to answer for it, and perhaps what changed in place."""
         storage, seen = Blackboard.storage.copy(), self._seen  # Other threads may write to it.
+        self._swept_at = sum(self._writes.values())
         for key, value in storage.items():
             if key not in seen or seen[key][0] is not value:
                 if self._is_ours(key):

@@ -25,6 +25,10 @@ def stamp(time: float) -> dict[str, int]:
     return {"sec": seconds, "nsec": nanoseconds}
 
 
+def stamp_text(time: float) -> str:
+    return '{"sec":%d,"nsec":%d}' % divmod(round(time * 1e9), 1_000_000_000)  # noqa: UP031
+
+
 def vector(xyz: ArrayLike) -> dict[str, float]:
     return dict(zip("xyz", np.asarray(xyz).round(5).tolist(), strict=True))
 
@@ -76,7 +80,7 @@ class CloudWriter:
 
     def __call__(self, time: float, rows: np.ndarray) -> str:
         data = base64.b64encode(rows.astype("<f4", copy=False).tobytes()).decode()
-        return f'{{"timestamp":{as_text(stamp(time))},"data":"{data}",{self._fixed[1:]}'
+        return f'{{"timestamp":{stamp_text(time)},"data":"{data}",{self._fixed[1:]}'
 
 
 def cloud_rows(message: dict[str, Any]) -> np.ndarray:

@@ -18,6 +18,7 @@ _FRAME_TIME = 0.1
 _MOST_FRAMES = 160
 """A longer run is shown faster."""
 _LAST_FRAME_TIME = 2.0
+_COLOURS_IN_A_GIF = 127
 _PANEL_SHARE = 0.33
 _FINE = 2
 
@@ -56,8 +57,7 @@ class Painter:
         speed = max(math.ceil(end / (_FRAME_TIME * _MOST_FRAMES)), 1)
         times = [*np.arange(0, end, speed * _FRAME_TIME).tolist(), end]
         note = f"{speed}x speed    " if speed > 1 else ""
-        samples = [np.asarray(self.still(time)) for time in times[:: len(times) // 6 + 1]]
-        palette = Image.fromarray(np.concatenate(samples)).quantize(127, Image.Quantize.MAXCOVERAGE)
+        palette = _palette([self.still(time) for time in times[:: len(times) // 8 + 1]])
         first, *rest = (
             self.still(time, note).quantize(palette=palette, dither=Image.Dither.NONE)
             for time in times
@@ -95,6 +95,14 @@ class Painter:
         return panel.reduce(_FINE)
 
 
+def _palette(samples: list[Image.Image]) -> Image.Image:
+    """A colour counts by the root of its area, so that small objects keep theirs."""
+    together = Image.fromarray(np.concatenate([np.asarray(sample) for sample in samples]))
+    areas, colours = zip(*together.getcolors(together.width * together.height) or (), strict=True)
+    weighted = np.repeat(np.array(colours, np.uint8), np.sqrt(areas).astype(int), axis=0)
+    return Image.fromarray(weighted[None]).quantize(_COLOURS_IN_A_GIF, kmeans=200)
+
+
 def _rows(state: State) -> Iterator[tuple[int, str, str, str]]:
     """The depth, name, status and feedback of each node that shows."""
     nodes = {node["id"]: node for node in (as_object(state.get("/tree")) or {"nodes": []})["nodes"]}
@@ -105,6 +113,8 @@ def _rows(state: State) -> Iterator[tuple[int, str, str, str]]:
         its: dict[str, Any] = as_object(state.get(f"/node/{number}")) or {}
         status = its.get("status", "INVALID")
         yield depth, node["name"], status, "" if status == "INVALID" else its["feedback"]
+        while len(node["children"]) == 1 and nodes[node["children"][0]]["name"] == "Sequence":
+            node = nodes.pop(node["children"][0])  # It would say nothing but its parent's status.
         if is_over or not depth or status in ("RUNNING", "FAILURE"):
             is_idle = status == "INVALID" and depth
             waiting += [(child, depth + 1) for child in reversed(node["children"]) if not is_idle]

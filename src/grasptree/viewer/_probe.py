@@ -79,6 +79,10 @@ class Probe:
             if watched.compute and watched not in self._reset:
                 self._report(watched, started=False)
 
+    @property
+    def has_news(self) -> bool:
+        return bool(self._changes or self._reset or self.is_reshaped or self._entries.has_news)
+
     def take_changes(self) -> list[dict[str, Any]]:
         for watched in self._reset:
             self._report(watched, started=False)
@@ -122,7 +126,7 @@ class Probe:
         if node.children != watched.children:
             self.fit()
             self.is_reshaped = True
-        if parent and (parent.node.blackboards or type(parent.node) is Subtree):
+        if parent and self._may_have_written(parent.node):
             self._entries.after(parent.node, parent.number)
         if watched.was_forced:
             watched.was_forced, node.feedback_message = False, ""
@@ -139,10 +143,16 @@ class Probe:
             if visited is node:  # A parent does not resume a child's tick after this.
                 if not node.children:
                     watched.compute += time.perf_counter() - began
-                if node.blackboards:
+                if node.blackboards and self._may_have_written(node):
                     self._entries.after(node, watched.number)
                 self._note_tick(watched, is_starting)
             yield visited
+
+    def _may_have_written(self, node: Behaviour) -> bool:
+        """A user's leaf can write past the scope, which counts every other node's writes."""
+        if not (node.blackboards or type(node) is Subtree):
+            return False
+        return not node.children or self._entries.may_have_changed()
 
     def _note_tick(self, watched: _Watched, is_starting: bool) -> None:
         """A node that ends the same way on tick after tick, as a guard does, is reported once."""

@@ -14,7 +14,8 @@ from grasptree.viewer._schemas import schema_of
 
 LIBRARY = "grasptree"
 """With the release, it is in the file's header."""
-_FLUSH_PERIOD = 0.25
+_FLUSH_PERIOD = 0.5
+"""Seconds: the most that a killed run loses. The start of a node is written at once."""
 
 
 class Recorder:
@@ -26,29 +27,32 @@ class Recorder:
         self._writer.start(library=f"{LIBRARY} {grasptree.__version__}")
         self._schemas: dict[str, int] = {}
         self._channels: dict[str, int] = {}
+        self._waiting: list[tuple[int, str, Data]] = []
         self._time = self._due = 0.0
 
     def write(self, time: float, topic: str, data: Data) -> None:
-        if self._writer is None:
-            return
-        self._time, nanoseconds = time, round(time * 1e9)
-        channel = self._channels.get(topic) or self._open_channel(self._writer, topic)
-        try:
-            self._writer.add_message(channel, nanoseconds, as_text(data).encode(), nanoseconds)
-        except OSError as error:
-            self._give_up(error)
+        """Messages wait for `flush`, as a batch takes a fraction of the time."""
+        if self._writer is not None:
+            self._time = time
+            self._waiting.append((round(time * 1e9), topic, data))
 
     def flush(self, at_once: bool) -> None:
         """Hand what has been written to the system: now, or if it has waited long enough."""
-        if self._writer is not None and (at_once or self._time >= self._due):
-            self._due = self._time + _FLUSH_PERIOD
-            try:
-                self._writer.flush()
-            except OSError as error:
-                self._give_up(error)
+        if (writer := self._writer) is None or not (at_once or self._time >= self._due):
+            return
+        self._due = self._time + _FLUSH_PERIOD - 1e-6
+        waiting, self._waiting = self._waiting, []
+        try:
+            for nanoseconds, topic, data in waiting:
+                channel = self._channels.get(topic) or self._open_channel(writer, topic)
+                writer.add_message(channel, nanoseconds, as_text(data).encode(), nanoseconds)
+            writer.flush()
+        except OSError as error:
+            self._give_up(error)
 
     def close(self) -> None:
         """Add the index, by which other programs seek."""
+        self.flush(at_once=True)
         if self._writer is not None:
             try:
                 self._writer.finish()

@@ -34,7 +34,7 @@ _HEADERS = {
     "Cache-Control": "no-store",
     "Connection": "close",
 }
-_FRAME_PERIOD = 0.04
+_FRAME_PERIOD = 0.05
 _FAREWELL = 1.0
 """Seconds that clients have to take the last frame."""
 _LONGEST_ORDER = 4096

@@ -28,6 +28,8 @@ if TYPE_CHECKING:
     from grasptree.viewer._cell_watch import CellWatch
     from grasptree.viewer._recorder import Recorder
 
+_LOOK_PERIOD = 0.1
+"""Seconds between two looks at a cell in whose tree nothing happens. The page fills in between."""
 _IN_PLACE_PERIOD = 0.5
 """Seconds between two looks for entries whose values changed without being written."""
 
@@ -53,7 +55,7 @@ class Watch:
         self._recorder: Recorder | None = None
         self._cell_watch: CellWatch | None = None
         self._nodes: dict[int, dict[str, Any]] = {}
-        self._time = self._in_place_due = 0.0
+        self._time = self._due = self._in_place_due = 0.0
         self._result: dict[str, Any] | None = None
         began = time.monotonic()
         self._now: Callable[[], float] = lambda: cell.time if cell else time.monotonic() - began
@@ -105,7 +107,8 @@ class Watch:
             self._controls.keep_pace(self._cell.time)
         if self._controls.paused:
             self._pause()
-        self._entries.sweep(in_place=False)
+        if self._entries.may_have_changed():
+            self._entries.sweep(in_place=False)
 
     def before_node(self, number: int, is_starting: bool, is_leaf: bool) -> Status | None:
         if is_starting:
@@ -115,8 +118,17 @@ class Watch:
         return self._controls.take_forced(number)
 
     def after_tick(self) -> None:
-        self._look(thorough=False)
+        self._glance()
         self._controls.tick_ends()
+
+    def _glance(self) -> None:
+        """Most of a robot's ticks bring no news, and those must cost next to nothing."""
+        now = self._now()
+        if not self._cell_watch or now >= self._due or self._probe.has_news:
+            self._look(thorough=False)
+        else:
+            self._time = round(now, 6)
+            self._cell_watch.feel()
 
     def _pause(self) -> None:
         cell, controls = self._cell, self._controls
@@ -128,7 +140,7 @@ class Watch:
         def idle() -> None:
             raise_if_interrupted()
             cell._advance()
-            self._look(thorough=False)
+            self._glance()
             controls.keep_pace(cell.time)
 
         while controls.paused:  # Again, if the order comes while the arm is still braking.
@@ -138,9 +150,9 @@ class Watch:
                     idle()
 
     def _look(self, thorough: bool) -> None:
-        """Publish what has changed. Unless `thorough`, what changes often waits for its turn."""
+        """Publish what has changed. Unless `thorough`, what is costly to see waits for its turn."""
         probe, now = self._probe, round(self._now(), 6)
-        self._time = now
+        self._time, self._due = now, now + _LOOK_PERIOD - 1e-6
         if probe.is_reshaped:
             probe.is_reshaped, tree = False, outline(probe.numbers)
             self._nodes |= {node["id"]: node for node in tree["nodes"]}
@@ -154,7 +166,7 @@ class Watch:
             self._publish("/transitions", {"changes": transitions})
             self._log(transitions)
         if self._cell_watch:
-            self._cell_watch.look(thorough or bool(transitions))
+            self._cell_watch.look(thorough=in_place or bool(transitions))
         self._publish("/tick", f'{{"time":{now},"tick":{probe.ticks},"visited":{probe.visited}}}')
         if self._recorder:
             self._recorder.flush(thorough or any(change["started"] for change in transitions))

@@ -1,8 +1,9 @@
 // The cell in 3D: the robot, what it has seen, and what it means to do.
 
 import { $, make } from "./dom.js";
-import { apply, fromPose, IDENTITY, xyz } from "./matrices.js";
+import { apply, IDENTITY, xyz } from "./matrices.js";
 import { viewOf } from "./orbit.js";
+import { posesNow } from "./poses.js";
 import { Renderer } from "./renderer.js";
 import { trianglesOf } from "./solids.js";
 import { get, rowsOf, set, watch } from "./store.js";
@@ -60,7 +61,7 @@ function draw() {
   const [across, down] = [width, height].map((length) => Math.round(length * devicePixelRatio));
   if ($("stage").width !== across || $("stage").height !== down) Object.assign($("stage"), { width: across, height: down });
   const view = viewOf(get("/run").area);
-  const poses = new Map((get("/tf")?.transforms ?? []).map((t) => [t.child_frame_id, fromPose(t.translation, t.rotation)]));
+  const poses = posesNow();
   const [solids, taken] = [[], []];
   for (const [topic, entities] of scenes) {
     for (const { frame, vertices, labels } of entities) {
@@ -81,7 +82,7 @@ function draw() {
   renderer.draw({ ...view, solids, cloud, alphas, isDark: get("theme") === "dark" });
 }
 
-watch(["/scene/", "/cloud", "/tf", "theme", "orbit", "layers"], (keys) => {
+watch(["/scene/", "/cloud", "/tf", "gliding", "theme", "orbit", "layers"], (keys) => {
   if (!get("/run")?.area) return;
   if (renderer === undefined) start();
   if (!renderer) return;

@@ -5,7 +5,7 @@ import { activeNode, linkTo, nodes, pathTo, root, stateOf, stoppedAt } from "./n
 import { get, set, watch } from "./store.js";
 import * as camera from "./tree-camera.js";
 import { makeCard, paintCard, placeCard } from "./tree-card.js";
-import { arrange, edge } from "./tree-layout.js";
+import { arrange, captionOf, edge } from "./tree-layout.js";
 
 const SMALL = 24;
 const LARGE = 150;
@@ -117,7 +117,7 @@ watch(["/tree", "/node/", "/controls", "selected", "matches"], (keys) => {
   lastStop = stoppedAt();
   if (active !== activeNode() || hasStopped) {
     active = activeNode();
-    patch($("path"), pathTo(active).map(linkTo));
+    patch($("path"), pathTo(active).filter(captionOf).map(linkTo));
     if (active && (isFollowing || hasStopped)) bringIntoSight(active);
   }
   const selected = keys.includes("selected") && nodes.get(get("selected"));
