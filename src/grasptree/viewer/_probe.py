@@ -126,7 +126,8 @@ class Probe:
         if node.children != watched.children:
             self.fit()
             self.is_reshaped = True
-        if parent and self._may_have_written(parent.node):
+        is_writer = parent and (parent.node.blackboards or type(parent.node) is Subtree)
+        if parent and is_writer and self._entries.may_have_changed():
             self._entries.after(parent.node, parent.number)
         if watched.was_forced:
             watched.was_forced, node.feedback_message = False, ""
@@ -143,16 +144,11 @@ class Probe:
             if visited is node:  # A parent does not resume a child's tick after this.
                 if not node.children:
                     watched.compute += time.perf_counter() - began
-                if node.blackboards and self._may_have_written(node):
+                # A user's leaf can write past the scope, which counts every other node's writes.
+                if node.blackboards and (not node.children or self._entries.may_have_changed()):
                     self._entries.after(node, watched.number)
                 self._note_tick(watched, is_starting)
             yield visited
-
-    def _may_have_written(self, node: Behaviour) -> bool:
-        """A user's leaf can write past the scope, which counts every other node's writes."""
-        if not (node.blackboards or type(node) is Subtree):
-            return False
-        return not node.children or self._entries.may_have_changed()
 
     def _note_tick(self, watched: _Watched, is_starting: bool) -> None:
         """A node that ends the same way on tick after tick, as a guard does, is reported once."""

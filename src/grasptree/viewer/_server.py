@@ -34,7 +34,7 @@ _HEADERS = {
     "Cache-Control": "no-store",
     "Connection": "close",
 }
-_FRAME_PERIOD = 0.05
+_FRAME_PERIOD = 0.1
 _FAREWELL = 1.0
 """Seconds that clients have to take the last frame."""
 _LONGEST_ORDER = 4096
@@ -81,8 +81,7 @@ class Server:
         while not self._is_closing:
             await asyncio.sleep(_FRAME_PERIOD)
             for client, feed in self._feeds.items():
-                if not client.transport.get_write_buffer_size():  # Or else it is behind.
-                    _send(client, feed)
+                _send_unless_behind(client, feed)
         for client, feed in self._feeds.items():
             _send(client, feed)
         server.close()
@@ -99,6 +98,7 @@ class Server:
             async for text in client:
                 with contextlib.suppress(ValueError, RecursionError):
                     feed.obey(json.loads(text))
+                _send_unless_behind(client, feed)
         except ConnectionClosed:
             pass
         finally:
@@ -125,6 +125,11 @@ class Server:
         with contextlib.suppress(KeyError, ValueError):  # Only a recording has other times.
             feed.obey({"do": "seek", "time": float(parse_qs(query)["time"][0])})
         return _response(HTTPStatus.OK, json.dumps(snapshot(feed.values())), "application/json")
+
+
+def _send_unless_behind(client: ServerConnection, feed: Feed) -> None:
+    if not client.transport.get_write_buffer_size():
+        _send(client, feed)
 
 
 def _send(client: ServerConnection, feed: Feed) -> None:

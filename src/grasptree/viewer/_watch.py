@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
 _LOOK_PERIOD = 0.1
 """Seconds between two looks at a cell in whose tree nothing happens. The page fills in between."""
-_IN_PLACE_PERIOD = 0.5
+_IN_PLACE_PERIOD = 1.0
 """Seconds between two looks for entries whose values changed without being written."""
 
 
@@ -159,14 +159,15 @@ class Watch:
             self._publish("/tree", tree)
         if in_place := thorough or now >= self._in_place_due:
             self._in_place_due = now + _IN_PLACE_PERIOD
-        self._entries.sweep(in_place)
+        if in_place or self._entries.may_have_changed():
+            self._entries.sweep(in_place)
         if written := self._entries.take_changes():
             self._publish("/blackboard", {"changes": written})
         if transitions := probe.take_changes():
             self._publish("/transitions", {"changes": transitions})
             self._log(transitions)
         if self._cell_watch:
-            self._cell_watch.look(thorough=in_place or bool(transitions))
+            self._cell_watch.look(thorough or bool(transitions))
         self._publish("/tick", f'{{"time":{now},"tick":{probe.ticks},"visited":{probe.visited}}}')
         if self._recorder:
             self._recorder.flush(thorough or any(change["started"] for change in transitions))
