@@ -195,10 +195,13 @@ def page_work(nodes, browser):
             "to_search": cost(lambda: page.locator("#search").fill("leaf 7.3")),
         }
         assert page.locator(".node").count() == nodes + 1
-        tick_times(root, 10)
-        began = time.perf_counter()
-        following = cost(lambda: tick_times(root, 150))
-        figures["each_second_of_the_run"] = round(following / (time.perf_counter() - began), 3)
+
+        def update():
+            """A tenth of a second's ticks, which the page is sent as one frame or a few."""
+            tick_times(root, 5)
+            time.sleep(0.2)
+
+        figures["to_update"] = float(np.median([cost(update) for _ in range(9)]))
     page.close()
     return figures
 

@@ -126,6 +126,29 @@ def test_replay_lists_each_failure_and_the_time_in_each_node(failed):
     assert (spent["early"], spent["one"], spent["Running"]) == ((1, 1), (1, 0), (1, 2))
 
 
+def test_a_check_that_chooses_a_branch_is_no_failure_but_one_that_stops_work_is(write):
+    tree = """
+        version: 1
+        inputs: {go: true}
+        root:
+          Sequence:
+            - Selector: [Sequence: [Check: {name: choice, condition: not $go}, Running], Success]
+            - Inverter: [Failure]
+            - While: [Check: {name: loop, condition: not $go}, Running]
+            - Parallel:
+                - Selector:
+                    - Sequence:
+                        memory: false
+                        children: [Check: {name: guard, condition: $go}, Running]
+                    - Success
+                - Sequence: [Wait: {seconds: 0.1}, Set: {entry: $go, value: false}]
+            - Check: {name: last, condition: $go}
+    """
+    write("tree.yaml", tree)
+    run("--record", "run.mcap")
+    assert [failed["name"] for failed in replay("run.mcap")["failures"]] == ["guard", "last"]
+
+
 def test_each_client_of_a_replay_seeks_steps_and_plays_by_itself(failed):
     history = read_recording(failed)
     server = Server(lambda: ReplayFeed(history))

@@ -15,7 +15,7 @@ from grasptree.viewer._stage import Stage
 _PANEL, _RULE, _TEXT, _FAINT = "#14171f", "#2a2f3c", "#e6e9f0", "#8b93a7"
 _COLOURS = {"RUNNING": "#f5b83d", "SUCCESS": "#3ecf8e", "FAILURE": "#ff6b6b", "INVALID": "#4a5163"}
 _FRAME_TIME = 0.1
-_MOST_FRAMES = 160
+_MOST_FRAMES = 120
 """A longer run is shown faster."""
 _LAST_FRAME_TIME = 2.0
 _COLOURS_IN_A_GIF = 127

@@ -12,6 +12,7 @@ from py_trees.common import Status
 from grasptree.behaviours._btcpp.base import Control, Outcome
 from grasptree.behaviours._node import Node, walk, why
 from grasptree.behaviours._subtree import Subtree
+from grasptree.viewer._answers import is_an_answer
 from grasptree.viewer._describe import describe, shortened
 from grasptree.viewer._entries import Entries
 
@@ -183,6 +184,9 @@ class Probe:
         watched.was_forced = True
         self._note_tick(watched, not was_running)
 
+    def _was_running(self, node: Behaviour) -> bool:
+        return node in self._watched and self._watched[node].status is RUNNING
+
     def _report(self, watched: _Watched, started: bool) -> None:
         node = watched.node
         change = {
@@ -194,7 +198,8 @@ class Probe:
         }
         if node.status is FAILURE and (started or watched.status is not FAILURE):
             change["reason"] = shortened(why(node))
-            change["origin"] = not any(child.status is FAILURE for child in node.children)
+            is_inherited = any(child.status is FAILURE for child in node.children)
+            change["origin"] = not is_inherited and not is_an_answer(node, self._was_running)
         self._changes.append(change)
         watched.status, watched.feedback, watched.compute = node.status, node.feedback_message, 0.0
 

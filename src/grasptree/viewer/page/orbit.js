@@ -16,7 +16,7 @@ export function viewOf([low, high]) {
   const towardsEye = [Math.cos(yaw) * Math.cos(pitch), Math.sin(yaw) * Math.cos(pitch), Math.sin(pitch)];
   const target = add(middle, shift);
   const [width, height] = [stage.clientWidth, stage.clientHeight];
-  const focal = 4.5 * Math.min(height, 0.85 * width);
+  const focal = 4.5 * Math.min(height, 0.78 * width);
   return {
     camera: camera(add(target, scale(towardsEye, (1.55 * span) / zoom)), target, [focal / width, focal / height]),
     towardsEye,
