@@ -20,6 +20,7 @@ benchmarks: .venv/installed
 	$(BIN)/python benchmarks/sorting.py
 	$(BIN)/python benchmarks/segmentation.py
 	$(BIN)/python benchmarks/ticks.py
+	$(BIN)/python benchmarks/watching.py
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

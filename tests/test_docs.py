@@ -1,22 +1,94 @@
 """The manual's examples work, and its links and generated page are up to date."""
 
+import io
 import re
-import subprocess
-import sys
-from pathlib import Path
+import types
 
+import numpy as np
 import pytest
+from PIL import Image
 
-from grasptree import open_cell
 from grasptree.testing import Bench
-from tests.helpers import command
+from tests.helpers import box, camera_cloud, command
+from tests.manual import PAGES, ROOT, Reader, examples
 
-ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+ONE_OBJECT = """
+    version: 1
+    objects: [{name: block, shape: box, size: [0.05, 0.06, 0.06], position: [0.5, 0.1]}]
+"""
+LOOK = "version: 1\nroot: Segment"
+XML = '<root BTCPP_format="4"><BehaviorTree ID="main">{}</BehaviorTree>{}</root>'
+MODEL = '<TreeNodesModel><Action ID="Go"><input_port name="goal"/></Action></TreeNodesModel>'
 
 
-def examples(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
+def cloud_as_pcd():
+    points, _ = camera_cloud([box((0.05, 0.06, 0.07), (0, 0))])
+    header = "VERSION 0.7\nFIELDS x y z\nSIZE 4 4 4\nTYPE F F F\nCOUNT 1 1 1\nWIDTH {0}\nHEIGHT 1\n"
+    header = f"{header}POINTS {{0}}\nDATA binary\n".format(len(points))
+    return header.encode() + points.astype("<f4").tobytes()
+
+
+def depth_as_png():
+    millimetres, file = np.full((480, 640), 800, np.uint16), io.BytesIO()
+    millimetres[220:260, 300:340] = 750
+    Image.fromarray(millimetres).save(file, "PNG")
+    return file.getvalue()
+
+
+READERS = {
+    "btcpp.md": Reader(
+        {
+            "navigate.xml": XML.format('<Go goal="{goal}"/>', ""),
+            "nav2_tree_nodes.xml": f'<root BTCPP_format="4">{MODEL}</root>',
+            "task.xml": XML.format('<Go goal="{goal}"/>', MODEL),
+            "my_skills.py": "from grasptree import skill\n@skill\ndef go(goal: str): pass",
+        }
+    ),
+    "clouds.md": Reader({"table.pcd": cloud_as_pcd, "depth.png": depth_as_png}),
+    "evaluating.md": Reader(
+        {"old.yaml": LOOK, "new.yaml": LOOK, "scenes/one.yaml": ONE_OBJECT},
+        instead={
+            "evaluate sort": "evaluate old.yaml",
+            "evaluate": "evaluate --jobs 1",
+            "pile:0-199": "pile:0",
+            "packed": "packed:0",
+        },
+        only_parsed=("--scheduler",),
+    ),
+    "refining.md": Reader(failing=("refine=false",)),
+    "viewer.md": Reader(
+        {"one.yaml": ONE_OBJECT}, instead={"run sort": "run sort --scene one.yaml"}
+    ),
+}
+
+
+def press_ctrl_c(_seconds):
+    raise KeyboardInterrupt
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_example_works(page, write, monkeypatch):
+    monkeypatch.setattr("grasptree.viewer._controls.Controls.keep_pace", lambda *_: None)
+    monkeypatch.setattr("grasptree.cli._replay.time", types.SimpleNamespace(sleep=press_ctrl_c))
+    READERS.get(page.name, Reader()).follow(page, write)
+
+
+@pytest.mark.parametrize(
+    ("language", "text"),
+    [
+        ("sh", "grasptree check nothing.yaml"),
+        ("sh", "grasptree evaluate sort --no-such-option"),
+        ("yaml", "version: 1\nroot: Failure"),
+        ("yaml", "- Wait: {second: 1}"),
+        ("yaml", "arm: {drover: sim}"),
+        ("python", "assert False"),
+        ("lisp", "()"),
+    ],
+)
+def test_a_broken_example_is_noticed(write, language, text):
+    page = write("page.md", f"```{language}\n{text}\n```\n").resolve()
+    with pytest.raises(Exception, match=r"nothing|such|FAILURE|Failure|second|drover|False|lisp"):
+        Reader(only_parsed=("evaluate",)).follow(page, write)
 
 
 def test_the_reference_page_is_what_the_nodes_say():
@@ -25,28 +97,22 @@ def test_the_reference_page_is_what_the_nodes_say():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_every_link_leads_somewhere(page):
-    for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
-        assert (page.parent / target).exists()
+    for file, section in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists()
+        if section:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.M)
+            assert section in [re.sub(r"[^\w -]", "", text).replace(" ", "-") for text in headings]
 
 
-def test_the_readmes_tree_sorts_one_object():
-    with Bench("sim") as bench:
-        result = bench.run(*examples("README.md", "yaml"))
-    assert sum(item["sorted"] for item in result.referee["objects"]) == 1
-
-
-def test_the_example_tree_runs(bench):
+def test_the_example_tree_gives_its_total(bench):
     assert bench.run(*examples("docs/trees.md", "yaml")).outputs == {"total": 1.5}
 
 
-def test_the_example_cell_opens_with_the_example_scene(write):
-    cell, scene = examples("docs/cells.md", "yaml")
-    with open_cell(write("cell.yaml", cell), scene=write("scene.yaml", scene)) as opened:
-        assert list(opened.cameras) == ["above"]
-
-
-def test_the_example_skills_and_driver_work_together(write):
-    write("mine.py", "\n".join(examples("docs/python.md", "python")[:3]))
+def test_the_example_skill_feels_the_example_driver(write):
+    write(
+        "mine.py", examples("docs/skills.md", "python")[0] + examples("docs/python.md", "python")[0]
+    )
     cell = """
         version: 1
         drivers: [mine.py]
@@ -55,17 +121,6 @@ def test_the_example_skills_and_driver_work_together(write):
         fingertips:
           index: {tactile: {driver: mock}, force: {driver: constant, options: {newtons: 2}}}
     """
-    tree = "skills: [mine.py]\nroot: {Sequence: [AwaitTouch: {force: $f}, Nod: {angle: $a}]}"
     with Bench(write("cell.yaml", cell)) as bench:
-        bench.run(tree)
-        assert (bench["f"], bench["a"]) == pytest.approx((2, 0.1), abs=0.001)
-
-
-@pytest.mark.parametrize(
-    ("page", "runner"),
-    [("python", []), ("clouds", []), ("evaluating", []), ("testing", ["-m", "pytest"])],
-)
-def test_the_python_examples_run(write, page, runner):
-    path = write("test_page.py", "\n".join(examples(f"docs/{page}.md", "python")))
-    ended = subprocess.run([sys.executable, *runner, path], capture_output=True, text=True)
-    assert ended.returncode == 0, ended.stdout + ended.stderr
+        bench.run("skills: [mine.py]\nroot: {AwaitTouch: {force: $force}}")
+        assert bench["force"] == pytest.approx(2)
