@@ -87,12 +87,16 @@ def wider(points):
 
 
 def growth(few, many):
-    """The ratios of processor time, at its least, and of peak memory."""
-    seconds, peaks = np.full(2, np.inf), []
-    for index, points in [*enumerate((few, many))] * 7:
+    """The ratios of processor time and of peak memory.
+
+    The small cloud runs ten times for each run of the large one, so both meet the same disturbance.
+    """
+    seconds, peaks = np.zeros(2), []
+    for index, points, runs in [(0, few, 10), (1, many, 1)] * 5:
         start = time.process_time()
-        segment(points)
-        seconds[index] = min(seconds[index], time.process_time() - start)
+        for _ in range(runs):
+            segment(points)
+        seconds[index] += (time.process_time() - start) / runs
     for points in (few, many):
         tracemalloc.start()
         segment(points)
@@ -124,8 +128,11 @@ def main():
             scores[name].append(overlap_f(labels, true))
         by_category[scene["category"]].append(scores["ours"][-1])
         scores["colour"].append(overlap_f(segment(points, colours=colours).labels, true))
-        shuffled = np.random.default_rng(0).permutation(np.flatnonzero(points[:, 2]))
-        scores["shuffled"].append(overlap_f(segment(points[shuffled]).labels, true[shuffled]))
+        random = np.random.default_rng(0)
+        some = random.permutation(len(points))[: len(points) // 2]
+        scores["shuffled"].append(overlap_f(segment(points[some]).labels, true[some]))
+        noisy = points * random.normal(1, 0.002, (len(points), 1))
+        scores["noisy"].append(overlap_f(segment(noisy).labels, true))
         clustered = segment(points, SegmentSettings(method="euclidean"))
         scores["euclidean"].append(overlap_f(clustered.labels, true))
 
@@ -136,7 +143,8 @@ def main():
         "overlap_f": means["ours"],
         "by_category": {name: round(np.mean(each), 3) for name, each in by_category.items()},
         "overlap_f_with_colour": means["colour"],
-        "overlap_f_shuffled": means["shuffled"],
+        "overlap_f_half_shuffled": means["shuffled"],
+        "overlap_f_noisier": means["noisy"],
         "overlap_f_euclidean": means["euclidean"],
         "baseline_overlap_f": means["baseline"],
         "median_seconds": {name: round(median, 4) for name, median in medians.items()},

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
 
 from grasptree.errors import InputError
-from grasptree.skills import read_cloud
+from grasptree.skills import read_cloud, read_scan
 from tests.helpers import refusal
 
 POINTS = np.array([[0.5, -0.25, 1], [np.nan] * 3, [0, 0, 0], [0.125, 2, 0.75]] * 10, np.float32)
@@ -49,7 +49,22 @@ def ply(encoding):
     return header.encode() + (rows() + b"3 0 1 2\n" if encoding == "ascii" else binary)
 
 
+def npy(array):
+    file = io.BytesIO()
+    np.save(file, array)
+    return file.getvalue()
+
+
+def text(separator=" ", point="."):
+    lines = (separator.join(str(value).replace(".", point) for value in row) for row in POINTS)
+    return "\n".join(lines) + "\n"
+
+
 FILES = {
+    "table.npy": npy(POINTS),
+    "organised.npy": npy(np.asfortranarray(POINTS.reshape(4, 10, 3), ">f8")),
+    "rows.npy": npy(POINTS.T),
+    "fields.npy": npy(records()),
     "text.pcd": pcd("ascii"),
     "binary.pcd": pcd("binary"),
     "compressed.pcd": pcd("binary_compressed"),
@@ -78,6 +93,50 @@ def test_a_text_cloud_reads_the_same_however_it_was_saved(write, name, save):
     assert_array_equal(read_cloud(write(name, save(FILES[name].decode()))), POINTS)
 
 
+TEXTS = {
+    "plain.xyz": text().encode(),
+    "counted.pts": f"40\n{text()}".encode(),
+    "named.txt": b"// label Z X Y\n" + rows(),
+    "commas.csv": f"A scan\nx (m), y (m), z (m)\n{text(', ')},,\n".encode("utf-8-sig"),
+    "decimal commas.csv": text(";", ",").replace("\n", "\r\n").encode("utf-16"),
+    "errors.csv": text(",").replace("nan", "#N/A").encode(),
+    "windows.xyz": text().replace("nan", "-1.#IND00").encode(),
+    "remarks.csv": ("x,y,z,state\n" + text(",").replace("\n", ",checked\n")).encode(),
+    "empty cells.csv": text(",").replace("nan", "").encode(),
+}
+
+
+@pytest.mark.parametrize("name", TEXTS)
+def test_plain_text_gives_every_point_in_order(write, name):
+    assert_array_equal(read_cloud(write(name, TEXTS[name])), POINTS)
+
+
+@pytest.mark.parametrize(
+    ("name", "contents", "message"),
+    [
+        ("a.xyz", b"0 0 1\n0 0 1\n0 0", "a.xyz:3: expected 3 numbers, not 2"),
+        ("a.xyz", b"0 0 1\n0 o 1\n", "a.xyz:2: expected a number, not 'o'"),
+        ("a.xyz", b"0 1\n", "a.xyz:1: expected x, y and z"),
+        ("a.pts", b"3\n0 0 1\n", "it has 1 of 3 points"),
+        ("a.npy", npy(np.array([{}])), "Python objects are never loaded"),
+        ("a.npy", npy(np.zeros(7)), "not the shape (7,)"),
+        ("a.npy", npy(POINTS).replace(b"(40, 3), }" + b" " * 8, b"(4000000000, 3), }"), "limit"),
+        ("a.las", b"LASF", "must be a .pcd"),
+    ],
+    ids=range(8),
+)
+def test_broken_text_and_arrays_are_refused_with_the_cause(write, name, contents, message):
+    assert message in refusal(read_cloud, write(name, contents))
+
+
+def test_colours_are_read_and_normals_are_not_taken_for_them(write):
+    packed = struct.unpack("<f", bytes([30, 20, 10, 0]))[0]
+    header = "FIELDS x y z rgb\nSIZE 4 4 4 4\nTYPE F F F F\nPOINTS 1\nDATA ascii\n"
+    for name, contents in ("a.xyz", "0 0 1 10 20 30"), ("a.pcd", f"{header}0 0 1 {packed}"):
+        assert read_scan(write(name, contents)).colours.tolist() == [[10, 20, 30]]
+    assert read_scan(write("a.xyz", "0 0 1 0 0.6 0.8")).colours is None
+
+
 @pytest.mark.parametrize("name", FILES)
 def test_a_file_that_is_cut_short_says_so(write, name):
     assert "cut short" in refusal(read_cloud, write(name, FILES[name][:-45]))
@@ -99,10 +158,14 @@ def test_a_broken_cloud_is_refused_with_its_line(write, old, new, message):
     assert message in refusal(read_cloud, write("a.pcd", pcd("ascii").replace(old, new)))
 
 
-@given(st.sampled_from(list(FILES)), st.integers(0, 400), st.integers(0, 9), st.binary(max_size=4))
+@pytest.mark.filterwarnings("ignore:.*not UTF-8")
+@given(
+    st.sampled_from([*FILES, *TEXTS]), st.integers(0, 400), st.integers(0, 9), st.binary(max_size=4)
+)
 def test_a_damaged_file_is_read_or_refused(write, name, at, removed, added):
+    whole = (FILES | TEXTS)[name]
     try:
-        points = read_cloud(write(name, FILES[name][:at] + added + FILES[name][at + removed :]))
+        points = read_cloud(write(name, whole[:at] + added + whole[at + removed :]))
     except InputError:
         return
     assert points.shape[1:] == (3,)
@@ -153,6 +216,24 @@ def test_a_depth_image_becomes_points_row_by_row(write, camera):
 def test_a_depth_image_that_cannot_be_understood_is_refused(write, contents, intrinsics, cause):
     write("vga.json", '{"width": 640, "height": 480, "fx": 9, "fy": 9, "cx": 1, "cy": 1}')
     assert cause in refusal(read_cloud, write("a.png", contents), intrinsics=intrinsics)
+
+
+def test_an_array_of_depths_is_in_millimetres_if_whole_and_else_in_metres(write):
+    def depths(value):
+        path = write("a.npy", npy(np.full((20, 30), value)))
+        return read_cloud(path, intrinsics="50,50,15,10")[:, 2]
+
+    assert_allclose([depths(np.uint16(800)), depths(0.8)], 0.8)
+    assert "--unit 0.001" in refusal(depths, 800.0)
+
+
+def test_a_colour_image_must_have_a_pixel_for_each_point(write):
+    def colours(shape):
+        image = write("rgb.png", png(np.full(shape, 7, np.uint8)))
+        return read_scan(write("a.png", DEPTH), intrinsics="9,9,1,1", colour=image).colours
+
+    assert colours((2, 3, 3)).tolist() == [[7, 7, 7]] * 6
+    assert "rgb.png: its 2x3 pixels" in refusal(colours, (3, 2, 3))
 
 
 def test_real_files_load_whole(reference):

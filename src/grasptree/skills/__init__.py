@@ -1,7 +1,7 @@
 """Algorithms on arrays. They know neither py_trees nor devices, so each is usable alone."""
 
-from grasptree.skills._clouds.read import read_cloud
+from grasptree.skills._clouds.read import read_cloud, read_scan
 from grasptree.skills._grasping.quality import ferrari_canny
 from grasptree.skills._perception.segmentation import SegmentSettings, segment
 
-__all__ = ["SegmentSettings", "ferrari_canny", "read_cloud", "segment"]
+__all__ = ["SegmentSettings", "ferrari_canny", "read_cloud", "read_scan", "segment"]

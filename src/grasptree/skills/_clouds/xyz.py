@@ -10,6 +10,8 @@ from grasptree.config._records import MAX_POINTS, Field, Scan, as_scan, row_prob
 
 _MOST_TITLE_LINES = 100
 _COMMENT = re.compile(r"(#|//).*")
+_NO_NUMBER = re.compile(r"#(N/A|DIV/0!|VALUE!|NUM!|REF!|NAME\?)|-?1\.#(QNAN|IND|INF)0*")
+"""How spreadsheets and Microsoft's C library write a missing value. It starts no comment."""
 _NUMBER = re.compile(r"[-+]?(\d|[.,]\d|nan$|inf$)", re.IGNORECASE)
 _EMPTY_ROW = re.compile(r"^[,;]+$", re.MULTILINE)
 _UNIT = re.compile(r"\s*[(\[]\w*[)\]]")
@@ -20,36 +22,21 @@ def read_xyz(contents: bytes, source: str) -> Scan:
     text = decode(contents, source).translate(str.maketrans("\xa0\u2212", " -", '"\0'))
     if text.count("\n") > MAX_POINTS + _MOST_TITLE_LINES:
         raise Place(source).error(f"the file has more than the limit of {MAX_POINTS} points.")
-    *titles, body = _split_titles(text, source)
+    *titles, body = _split_titles(_NO_NUMBER.sub("nan", text) if "#" in text else text, source)
     first = _COMMENT.sub("", body.partition("\n")[0])
     width = len(_spaced(first, first).split())
     if not width:
         return Scan(np.zeros((0, 3)))
+    heading = next((line for line in reversed(titles) if line.strip(" \t,;")), "").strip()
+    columns = _named_columns(heading, width, Place(source, len(titles)))
     # A row of empty cells among the points is a missing point.
     body = _EMPTY_ROW.sub(" nan" * width, _COMMENT.sub("", body).rstrip(" \t\n,;"))
-    body = _spaced(body, first)
-    try:
-        table = np.loadtxt(io.StringIO(body), ndmin=2, comments=None)
-    except ValueError as error:
-        for number, line in enumerate(io.StringIO(body), len(titles) + 1):
-            words = line.split()
-            cause = row_problem(words, width) if words else None
-            if cause or len(words) > width:
-                cause = cause or f"expected {width} numbers, not {len(words)}."
-                raise Place(source, number).error(cause) from None
-        raise Place(source).error(f"the points cannot be read: {error}") from None
-
-    heading = next((line for line in reversed(titles) if line.strip(" \t,;")), "").strip()
+    remarks = [i for i in range(width) if columns and i not in columns]
+    table = _table(_spaced(body, first), width, remarks, source, len(titles) + 1)
     if heading.isdecimal() and len(heading) < 12 and int(heading) > len(table):  # As PTS has.
         cause = f"the file is cut short: it has {len(table)} of {heading} points."
         raise Place(source, len(titles)).error(cause)
-    names = _UNIT.sub("", heading).lower().lstrip("#/").replace(";", " ").replace(",", " ").split()
-    if not {"x", "y", "z"} <= set(names):
-        return from_columns(table)
-    if len(names) not in (width, width - 1):
-        raise Place(source, len(titles)).error(f"{len(names)} names for {width} columns.")
-    fields = [Field(name, table.dtype) for name in [""] * (width - len(names)) + names]
-    return as_scan([table[:, index] for index in wanted(fields, Place(source))])
+    return as_scan([table[:, index] for index in columns]) if columns else from_columns(table)
 
 
 def from_columns(table: np.ndarray) -> Scan:
@@ -58,6 +45,32 @@ def from_columns(table: np.ndarray) -> Scan:
     is_colour = table.shape[1] in (6, 7) and len(table) and 0 <= last.min() <= last.max() <= 255
     is_colour = is_colour and not np.allclose(np.linalg.norm(last[:1000], axis=1), 1, atol=0.01)
     return as_scan([*table.T[:3], *(last.T if is_colour else ())])
+
+
+def _named_columns(heading: str, width: int, place: Place) -> list[int]:
+    """Those of x, y, z and any colour, if the heading names them."""
+    names = _UNIT.sub("", heading).lower().lstrip("#/").replace(";", " ").replace(",", " ").split()
+    if not {"x", "y", "z"} <= set(names):
+        return []
+    if len(names) not in (width, width - 1):
+        raise place.error(f"{len(names)} names for {width} columns.")
+    names = [""] * (width - len(names)) + names
+    return list(wanted([Field(name, np.dtype(float)) for name in names], place))
+
+
+def _table(body: str, width: int, remarks: list[int], source: str, first_line: int) -> np.ndarray:
+    """The columns of `remarks` may hold any word, and are read as zero."""
+    blanks = dict.fromkeys(remarks, lambda _: 0.0)
+    try:
+        return np.loadtxt(io.StringIO(body), ndmin=2, comments=None, converters=blanks)
+    except ValueError as error:
+        for number, line in enumerate(io.StringIO(body), first_line):
+            words = ["0" if index in blanks else word for index, word in enumerate(line.split())]
+            cause = row_problem(words, width) if words else None
+            if cause or len(words) > width:
+                cause = cause or f"expected {width} numbers, not {len(words)}."
+                raise Place(source, number).error(cause) from None
+        raise Place(source).error(f"the points cannot be read: {error}") from None
 
 
 def _split_titles(text: str, source: str) -> list[str]:
