@@ -118,12 +118,12 @@ def test_a_push_stops_at_its_limit_of_force_and_draws_back(bench, toy):
     def resist():
         along = np.abs(push.stroke - toy.context.arm_angles()).sum(axis=1).argmin()
         is_down = np.abs(push.stroke[along] - toy.context.arm_angles()).max() < 0.02
-        press(bench, 4.0 * (is_down and along > 0))
+        press(bench, 5.0 * (is_down and along > 0))
 
     bench.cell._after_step.append(resist)
     result = bench.run("inputs: {push: null}\nroot: {PushApart: {push: $push}}", {"push": push})
 
-    assert result.reason == "PushApart: the object did not move for 3.5 N"
+    assert result.reason == "PushApart: the object did not move for 4.2 N"
     assert toy.context.arm_angles() == pytest.approx(push.approach[0], abs=1e-3)
     assert np.allclose([item.box.centre for item in toy.world.objects], boxes)
 

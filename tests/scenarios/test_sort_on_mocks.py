@@ -2,6 +2,7 @@
 
 from grasptree.config._schema import SHIPPED
 from grasptree.testing import Bench
+from tests.behaviours.test_clutter import hemmed_in
 from tests.toy import Toy
 
 
@@ -62,3 +63,24 @@ def test_with_no_bin_for_it_an_object_is_put_back_and_not_dropped(write):
     assert "the cell has no such bin" in result.reason
     assert thing.box.corners[:, 2].min() < 0.005
     assert "OpenHand start" not in bench.log
+
+
+def test_a_push_that_fails_costs_no_attempt_and_the_pick_is_tried_in_the_end(bench):
+    hemmed_in(Toy(bench))
+    bench.replace("PushApart", "FAILURE")
+    bench.replace("pick", "FAILURE")
+    bench.replace("PlanPath")
+    bench.replace("FollowPath")
+
+    bench.run("sort", {"attempts": 1})
+
+    assert (bench.log.count("PlanPush start"), bench.log.count("pick start")) == (6, 2)
+
+
+def test_a_fault_during_a_push_ends_the_run_with_no_further_move(bench):
+    toy = Toy(bench)
+    hemmed_in(toy)
+    toy.when("PushApart start", lambda: bench.fail("force.thumb"))
+
+    assert bench.run("sort").ending == "fault"
+    assert "FollowPath start" not in bench.log[bench.log.index("PushApart start") :]

@@ -83,9 +83,7 @@ class PlanGrasps(Action):
 
         def plan() -> tuple[GraspSearch, list[Grasp]]:
             only = None if pinch == _AUTO else pinch
-            search = GraspSearch(
-                item.number, item.points, item.floor, item.tried, context.hand, others, only, keep
-            )
+            search = context.world.grasp_search(item, context.hand, only, keep)
             return search, search.grasps(checker, start, unplaceable)
 
         search, grasps = yield from self._compute(plan)

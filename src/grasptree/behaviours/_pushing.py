@@ -16,7 +16,7 @@ _BUMP = 0.4
 """Newtons."""
 _PACE = 0.25
 """Of the arm's full speed, so that objects slide and are not thrown."""
-_LEAST_STROKE = 0.012
+_LEAST_STROKE = 0.02
 
 
 class PlanPush(Action):
@@ -57,7 +57,7 @@ class PushApart(Action):
 
     INPUT_PORTS = {
         "push": port(Push, "The goal that PlanPath chose."),
-        "force_limit": port(float, "Newtons on any one fingertip.", 3.5, minimum=0.1),
+        "force_limit": port(float, "Newtons on any one fingertip.", 4.2, minimum=0.1),
     }
     NEEDS = ("fingertips",)
     COMMANDS = ("arm", "hand")

@@ -80,6 +80,7 @@ class Candidate(NamedTuple):
     normals: np.ndarray
     """Into the object."""
     stance: "Stance"
+    contacts_in_world: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -215,16 +216,14 @@ class _Part:
         costs += settings.cost_of_pre_grasp * (pinch.name in PRE_GRASPS)
         fits = (widths > settings.narrowest) & (widths < pinch.hand.model.max_opening)
 
-        frames = self._stance.rotation @ self._frames
+        frames, origin = self._stance.rotation @ self._frames, self._stance.rotation @ self._origin
         axes = frames @ np.column_stack([approach, across, [1, 0, 0]])
         directions, places = np.nonzero(np.isfinite(costs) & fits)
         for index in np.argsort(costs[directions, places], kind="stable"):
             at = directions[index], places[index]
             pinch_in_world = np.eye(4)
             pinch_in_world[:3, :3] = axes[at[0]]
-            pinch_in_world[:3, 3] = (
-                frames[at[0]] @ centres[at] + self._stance.rotation @ self._origin
-            )
+            pinch_in_world[:3, 3] = frames[at[0]] @ centres[at] + origin
             yield Candidate(
                 float(costs[at]),
                 kind,
@@ -234,6 +233,7 @@ class _Part:
                 contacts[at] - self._masses[at[0]],
                 normals[at],
                 self._stance,
+                contacts[at] @ frames[at[0]].T + origin,
             )
 
     def _land(self, side: int, offset: np.ndarray) -> np.ndarray:

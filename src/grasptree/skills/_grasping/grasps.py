@@ -9,17 +9,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from grasptree._geometry import UP, inverse, rotation_angle
+from grasptree._geometry import UP, inverse, rotation_angle, unit
 from grasptree.errors import TaskError
 from grasptree.skills._grasping.candidates import Candidate, candidates
 from grasptree.skills._grasping.goals import Grasp, find_approach
 from grasptree.skills._grasping.hand import HandKinematics
+from grasptree.skills._grasping.nearness import near
 from grasptree.skills._grasping.pregrasps import PRE_GRASPS, pre_grasp_for
 from grasptree.skills._grasping.quality import contact_wrenches, estimated_depth
 from grasptree.skills._grasping.room import Room
 from grasptree.skills._grasping.shapes import classify_shape
 from grasptree.skills._motion.collision import CollisionChecker
 from grasptree.skills._motion.obstacles import Obstacles
+from grasptree.skills._perception.view import View
+
+_INSIDE = 0.006
+"""Metres. Nearer to an outline than this, a camera's ray may pass it by noise alone."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +41,8 @@ class GraspSettings:
     """Of the arm's travel."""
     cost_of_repeating: float = 0.6
     """For being like a grasp that has already been tried."""
+    cost_of_hollow: float = 1.0
+    """For a fingertip that would land where a camera saw nothing."""
     cost_of_no_place: float = 1.0
     """For a grasp with which the object could be put in none of the places; in part, for some."""
     most_candidates: int = 1500
@@ -65,6 +72,7 @@ class GraspSearch:
     """The grasps of one object among others. It goes on only as far as it is asked to.
 
     `others` leaves the object out. With `pinch`, no other of the hand's pinches is tried.
+    With the `view` in which it was seen, no fingertip is sent where a camera saw through it.
     """
 
     def __init__(
@@ -77,12 +85,13 @@ class GraspSearch:
         others: Obstacles,
         pinch: str | None = None,
         keep: Callable[[Candidate], bool] | None = None,
+        view: View | None = None,
         settings: GraspSettings = GraspSettings(),
     ) -> None:
         self.shape = classify_shape(points, floor)
         self.pre_grasp = pre_grasp_for(self.shape)
         self._target, self._points, self._tried = target, points, list(tried)
-        self._hand, self._others, self._settings = hand, others, settings
+        self._hand, self._others, self._view, self._settings = hand, others, view, settings
         suitable = [n for n in hand.model.pinches if n == self.pre_grasp or n not in PRE_GRASPS]
         names = [pinch] if pinch else suitable or list(hand.model.pinches)
         self._candidates = filter(keep, candidates(points, floor, [hand.pinches[n] for n in names]))
@@ -158,8 +167,18 @@ class GraspSearch:
         cost = candidate.cost + self._settings.cost_of_repeating * repeats
         self.unhindered = min(self.unhindered, cost)
         if fit := self._room.fit(candidate):
-            bisect.insort(self._options, Option(cost + fit[1], candidate, fit[0]), key=_cost)
+            cost += fit[1] + self._settings.cost_of_hollow * self._meets_a_hollow(candidate)
+            bisect.insort(self._options, Option(cost, candidate, fit[0]), key=_cost)
         return True
+
+    def _meets_a_hollow(self, candidate: Candidate) -> bool:
+        """A candidate takes the object as solid under what was seen. A lying mug is not."""
+        contacts = candidate.contacts_in_world
+        unseen = contacts[~near(contacts, self._points)]
+        if self._view is None or not len(unseen):
+            return False
+        inside = unseen + _INSIDE * unit(contacts.mean(axis=0) - unseen)
+        return bool(self._view.test(inside)[1].any())
 
     def _reachable(
         self, travelling: CollisionChecker, start: np.ndarray, problems: Counter[str]

@@ -8,6 +8,7 @@ from grasptree._geometry import frame_with_z, pose
 from grasptree._values import Box
 from grasptree.skills._grasping.goals import Grasp
 from grasptree.skills._perception.boxes import fit_box
+from grasptree.skills._perception.view import View
 from grasptree.skills._world.logic import LogicState
 
 
@@ -31,6 +32,8 @@ class TrackedObject:
     """It has left the workspace, and the robot did not put it anywhere."""
     failures: list[str] = field(default_factory=list)
     tried: list[Grasp] = field(default_factory=list, repr=False)
+    view: View | None = field(default=None, repr=False)
+    """The look that its points are from, until it is moved."""
     handled: bool = field(default=False, repr=False)
     """The robot has put it down, and so knows it for one object, whatever it now touches."""
     brought: set[int] = field(default_factory=set, repr=False)

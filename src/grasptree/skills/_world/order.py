@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from grasptree.errors import TaskError
-from grasptree.skills._grasping.grasps import GraspSearch
 from grasptree.skills._grasping.hand import HandKinematics
 from grasptree.skills._grasping.nearness import shared
 from grasptree.skills._world.objects import TrackedObject
@@ -45,8 +44,7 @@ def choose_next(
         is_alone = not any(shared(item.points, other.points, settings.alone) for other in others)
         if is_alone and (item.tried or not item.failures):
             return item, False
-        obstacles = world.obstacles(without=item)
-        search = GraspSearch(item.number, item.points, item.floor, item.tried, hand, obstacles)
+        search = world.grasp_search(item, hand)
         if (cost := search.best_cost()) < settings.good:
             return item, False
         costs[item] = cost + settings.cost_per_failure * len(item.failures)

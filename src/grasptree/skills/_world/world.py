@@ -1,14 +1,17 @@
 """The robot's belief about the table. It changes only by what is seen, felt and done."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from grasptree._geometry import UP, inverse, transform
 from grasptree._values import Box
 from grasptree.errors import TaskError
+from grasptree.skills._grasping.candidates import Candidate
 from grasptree.skills._grasping.goals import Placement
+from grasptree.skills._grasping.grasps import GraspSearch
+from grasptree.skills._grasping.hand import HandKinematics
 from grasptree.skills._grasping.nearness import SAME_SURFACE, near, shared
 from grasptree.skills._motion.obstacles import Obstacles
 from grasptree.skills._perception.segmentation import SegmentSettings
@@ -48,6 +51,18 @@ class World:
         """The obstacles without any of the objects on the table."""
         return Obstacles(self._walls, self._clutter)
 
+    def grasp_search(
+        self,
+        item: TrackedObject,
+        hand: HandKinematics,
+        pinch: str | None = None,
+        keep: Callable[[Candidate], bool] | None = None,
+    ) -> GraspSearch:
+        others = self.obstacles(without=item)
+        return GraspSearch(
+            item.number, item.points, item.floor, item.tried, hand, others, pinch, keep, item.view
+        )
+
     def see(self, view: View, palm_in_world: np.ndarray) -> None:
         """Give each cluster the identity of a known object, if any, and find what lies on what."""
         self._see_clutter(view, palm_in_world)
@@ -56,9 +71,9 @@ class World:
         for cluster in matching.new:
             # Two objects that are seen now as one and now as two must not be tried for ever.
             wholes = (item for item in known if shared(cluster, item.points) > 0.5)
-            self._discover(cluster, part_of=next(wholes, None))
+            self._discover(cluster, part_of=next(wholes, None)).view = view
         for item, cluster in matching.found.items():
-            item.points, item.missing = cluster, False
+            item.points, item.view, item.missing = cluster, view, False
         for item in matching.merged:
             self.objects.remove(item)
         for item in matching.gone:
@@ -72,8 +87,7 @@ class World:
         """
         counts = {item: shared(item.points, points) * len(item.points) for item in self.on_table}
         if not any(counts.values()):
-            self._discover(points)
-            counts = {self.objects[-1]: len(points)}
+            counts = {self._discover(points): len(points)}
         item = max(counts, key=counts.__getitem__)
         for other, count in counts.items():
             if other is not item and count > 0.7 * len(other.points):
@@ -142,7 +156,7 @@ class World:
         self._set_states(logic.put_down(self._states(), item.number, placement.onto))
         item.points = transform(palm_in_world, held.points_in_palm)
         item.floor, item.bin, self.held = placement.floor, placement.bin, None
-        item.handled = True
+        item.handled, item.view = True, None
         for rider, points in held.riders.items():
             rider.points = transform(palm_in_world, points)
         if item.bin:
@@ -184,18 +198,19 @@ class World:
         """An object was pushed. The next look expects it this far from where it was."""
         for item in self.on_table:
             if item.number == number:
-                item.points = item.points + offset
+                item.points, item.view = item.points + offset, None
 
     def let_go(self) -> None:
         """The hand is empty. Until the next look, what it held is assumed to be where it was."""
         if self.held is not None:
             self.held.object.state, self.held = logic.LogicState(), None
 
-    def _discover(self, points: np.ndarray, part_of: TrackedObject | None = None) -> None:
+    def _discover(self, points: np.ndarray, part_of: TrackedObject | None = None) -> TrackedObject:
         item = TrackedObject(next(self._numbers), points)
         if part_of:
             item.failures, item.pushes = list(part_of.failures), part_of.pushes
         self.objects.append(item)
+        return item
 
     def _hold(self, item: TrackedObject, points: np.ndarray, box: Box, palm: np.ndarray) -> None:
         self.held = Held(item, transform(inverse(palm), points), box.moved(inverse(palm)))

@@ -20,6 +20,7 @@ root:
                       - Check: {condition: $crowded}
                       - FailureIsSuccess:  # NextObject then chooses again.
                           - Subtree: {tree: push, object: $object}
+                      - NoFault
                       - PlanPath: {to: home, path: $path}
                       - FollowPath: {path: $path}
                 - Sequence:
