@@ -9,6 +9,7 @@ import time
 import numpy as np
 import pytest
 
+from grasptree.errors import DeviceError
 from tests.helpers import GRASPTREE
 from tests.viewer.watching import PATIENCE, Client, Run
 
@@ -218,6 +219,53 @@ def test_on_hardware_a_node_whose_controller_cannot_resume_starts_afresh(moving)
     assert (run.cell.owner("arm"), client.node("Sway")["runs"]) == (None, 1)
     client.order("step", until="tick")
     client.until(lambda: client.node("Sway")["runs"] == 2)
+
+
+@pytest.fixture
+def on_the_wall_clock(write):
+    """Paused part of the way along a path."""
+    write("mine.py", SKILLS)
+    cell = write("cell.yaml", "version: 1\nclock: wall\narm: {driver: mock}\nhand: {driver: mock}")
+    with Run(write("tree.yaml", MOVE), cell) as run, Client(run.url) as client:
+        home = run.cell.arm.read().positions[0]
+
+        def pause_once_under_way():
+            if abs(run.cell.arm.read().positions[0] - home) > 0.05:
+                run.on_tick = lambda: None
+                run.viewer._watch._controls.obey({"do": "pause"})
+
+        run.on_tick = pause_once_under_way
+        client.order("resume")
+        client.until(lambda: client.node("FollowPath")["runs"])
+        client.until(lambda: client.state["/controls"]["paused"])
+        stay_paused(client)
+        yield run, client
+
+
+def test_on_the_wall_clock_a_pause_holds_the_arm_while_the_grip_runs_on(on_the_wall_clock):
+    run, client = on_the_wall_clock
+    angles, steps = run.cell.arm.read().positions.copy(), run.cell.owner("hand").steps
+    stay_paused(client)
+    stay_paused(client)
+    assert run.cell.arm.read().positions == pytest.approx(angles)
+    assert run.cell.owner("hand").steps > steps
+    assert not client.state["/controls"]["speeds"]
+    client.run_to("Sway")
+    assert run.cell.arm.read().positions[0] == pytest.approx(0.2)
+
+
+def test_after_a_fault_in_a_pause_the_arm_does_not_move_again(on_the_wall_clock):
+    run, client = on_the_wall_clock
+    commanded = []
+    run.cell.arm.command = lambda *target: commanded.append(target)
+
+    def unplugged(_time):
+        raise DeviceError("hand: unplugged")
+
+    run.cell.owner("hand").step = unplugged
+    client.until(lambda: run.cell.owner("hand") is None)
+    client.order("resume")
+    assert (run.result.ending, commanded) == ("fault", [])
 
 
 def test_ctrl_c_ends_a_paused_run_and_its_recording(write):

@@ -88,6 +88,8 @@ class Bodies:
         cell, config = self._cell, self._cell._config
         if self._physics:
             positions[:] = self._physics.data.qpos
+        if config.emulate:
+            return
         try:
             if config.arm.driver != "sim":
                 positions[self._arm] = cell.arm.read().positions

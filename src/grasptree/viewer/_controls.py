@@ -10,7 +10,7 @@ from py_trees.common import Status
 
 from grasptree.trees._runner import raise_if_interrupted
 
-SPEEDS = (0.1, 0.25, 0.5, 1, 2, 4, 0)
+SPEEDS: tuple[float, ...] = (0.1, 0.25, 0.5, 1, 2, 4, 0)
 """Times real time. Zero is as fast as the machine goes."""
 _MOST_LAG = 0.1
 """Seconds. A run that has fallen further behind does not hurry to make them up."""

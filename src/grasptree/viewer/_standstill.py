@@ -15,7 +15,9 @@ _COMING_TO_REST = 0.5
 
 def can_stand_still(cell: Cell) -> bool:
     """Whether nothing moves in a cell unless it is advanced."""
-    return {cell._config.arm.driver, cell._config.hand.driver} <= {"sim", "mock"}
+    config = cell._config
+    is_virtual = config.emulate or {config.arm.driver, config.hand.driver} <= {"sim", "mock"}
+    return is_virtual and not cell._is_real_time
 
 
 @contextlib.contextmanager
@@ -23,9 +25,10 @@ def arm_stopped(cell: Cell, root: Behaviour, idle: Callable[[], None]) -> Iterat
     """Take the arm from its controller for a while. Every other controller keeps its device.
 
     `idle` lets one tick's time pass. A controller with `resume(time)` gets the arm back if that
-    returns true. The node of any other is halted, and so starts afresh on its next tick.
+    returns true. The node of any other is halted, and so starts afresh on its next tick. After a
+    device's fault the arm stays still, and the node fails of the fault.
     """
-    controller, stopped_at = cell.owner("arm"), cell.time
+    controller, stopped_at, faults = cell.owner("arm"), cell.time, cell._faults.count
     if controller is None:
         cell.arm.stop()  # A node may command it on each tick, with no controller.
         yield
@@ -34,6 +37,8 @@ def arm_stopped(cell: Cell, root: Behaviour, idle: Callable[[], None]) -> Iterat
     yield
     while cell.time < stopped_at + _COMING_TO_REST:
         idle()
+    if cell._faults.count > faults:
+        return
     if hasattr(controller, "resume") and controller.resume(cell.time):
         cell.start("arm", controller)
         return

@@ -64,7 +64,11 @@ class Watch:
         from grasptree.viewer._feeds import LiveFeed
         from grasptree.viewer._server import Server
 
-        speeds = () if self._cell is None else SPEEDS if can_stand_still(self._cell) else (1,)
+        cell, speeds = self._cell, SPEEDS
+        if cell is None or cell._is_real_time:
+            speeds = ()  # It keeps its own pace, and a sleep here would hold up its controllers.
+        elif not can_stand_still(cell):
+            speeds = (1,)
         state = LiveState()
         controls = Controls(lambda shown: state.write(0, "/controls", shown), speeds, paused)
         self._controls, self._probe.wanted = controls, controls.wants
