@@ -14,14 +14,16 @@ import time
 from pathlib import Path
 
 from _common import add_running_options, causes_in, report, run_episodes, scenes_of
+from _stiffness import stiffness_figures, truth_of
 
 from grasptree.evaluation import Variant
 
 
-def peak_memory(episode):
+def measure(episode):
     episode.run()
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return {"megabytes": peak / (2**20 if sys.platform == "darwin" else 2**10)}
+    megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
+    return {"megabytes": megabytes, "truth": truth_of(episode)}
 
 
 def what_went_wrong(item):
@@ -43,6 +45,7 @@ def summarise(results):
         "times_real_time_median": round(statistics.median(paces), 1),
         "times_real_time_least": round(min(paces), 1),
         "megabytes_most": round(max((e["measured"]["megabytes"] for e in episodes), default=0)),
+        "stiffness": stiffness_figures(episodes),
         "not_sorted": [
             f"{Path(episode['scene']).name} {item['name']}: {what_went_wrong(item)}"
             for episode in episodes
@@ -75,7 +78,7 @@ def main():
 
     figures, variant = {}, Variant("sort", cell=arguments.cell)
     for suite in arguments.suites:
-        results = run_episodes(arguments, variant, scenes_of(suite), measure=peak_memory)
+        results = run_episodes(arguments, variant, scenes_of(suite), measure=measure)
         figures[suite] = summarise(results)
         if arguments.reports:
             arguments.reports.mkdir(parents=True, exist_ok=True)

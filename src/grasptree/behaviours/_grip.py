@@ -142,7 +142,7 @@ class Grip:
         if self._detector is None:
             normals = [frame.normals for frame in tips.frames]
             self._detector = SlipDetector(
-                self._cell._config.slip, normals, CONTROL_PERIOD * STEPS_PER_FRAME
+                self._cell._config.slip, normals, CONTROL_PERIOD, CONTROL_PERIOD * STEPS_PER_FRAME
             )
         self.slipping = self._detector.step(tips.forces, tips.taxels if tips.is_new_frame else None)
 

@@ -109,7 +109,7 @@ def slip(
     window: Annotated[
         float | None, typer.Option(min=0.01, max=2, help="Seconds that a verdict looks back.")
     ] = None,
-    objects: Annotated[int, typer.Option(min=3, max=1000, help="How many to let slip.")] = 60,
+    objects: Annotated[int, typer.Option(min=3, max=1000, help="How many to let slip.")] = 40,
     seed: SeedOption = 1000,
     force: _Force = False,
     as_json: JsonOption = False,
@@ -125,7 +125,7 @@ def slip(
             felt = with_layout([each for p in recordings for each in read_slips(p, rate)], config)
         else:
             trials = _enough(collect_slips(config, objects, seed), objects, "Letting slip")
-            felt = [each for trial in trials for stage in trial.values() for each in stage]
+            felt = [stage for trial in trials for stage in trial.values()]
         calibration, scores = train(felt, window, seed)
         file.write(calibration.to_json().encode())
     _report(

@@ -77,9 +77,9 @@ def _recording(table: Table, rate: float | None, name: str, slip: bool | None) -
     return Recording(
         (table.texts("object")[0] if "object" in table else name).lower(),
         times,
-        table.numbers(taxels),
+        table.numbers(taxels)[:, None],
         table.flags("slip") if slip is None or "slip" in table else np.full(len(table), slip),
-        table.numbers(_FORCES) if any(axis in table for axis in _FORCES) else None,
+        table.numbers(_FORCES)[:, None] if any(axis in table for axis in _FORCES) else None,
     )
 
 

@@ -90,6 +90,7 @@ class Episode:
             "inputs": _plain(self.inputs),
             "object_count": len(self.scene.objects),
             "felt": witness.felt,
+            "felt_stiffness": witness.felt_stiffness,
             "causes": [witness.illustrated(cause) for cause in causes],
         }
         return result

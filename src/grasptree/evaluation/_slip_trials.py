@@ -17,54 +17,68 @@ from grasptree.evaluation._samples import REACH, cell_with, made_up, run_steps
 from grasptree.skills._touch.recording import Recording
 
 SLIPPING_SPEED = 0.002
-"""Metres a second, from which the referee calls it a slip."""
+"""Metres a second under most of the fingertips, from which the referee calls it a slip."""
 SHAKEN, CAUGHT, POURED = "shaken", "caught", "poured"
 _GRAVITY = 9.81
 _TICK = 0.02
+_LEAST_NEED = 0.5
 
-Trial = dict[str, list[Recording]]
-"""For each stage, a recording of each fingertip."""
+Trial = dict[str, Recording]
+"""By stage."""
 
 
 def slippery(cell: CellConfig, random: np.random.Generator, **given: Any) -> SceneObject:
     """A made-up object that a pinch of half a newton to four just holds."""
-    friction, need = random.uniform(0.3, 1.1), float(np.exp(random.uniform(*np.log([0.5, 4]))))
+    friction, need = (
+        random.uniform(0.3, 1.1),
+        float(np.exp(random.uniform(*np.log([_LEAST_NEED, 4])))),
+    )
     stiffness = float(np.exp(random.uniform(*np.log([400 * need, 40_000]))))
     mass = min(2 * friction * need / _GRAVITY, 0.35)
     return made_up(cell, random, mass=mass, friction=friction, stiffness=stiffness, **given)
 
 
+def flimsy(cell: CellConfig, random: np.random.Generator, **given: Any) -> SceneObject:
+    """One that is light and soft. The gentlest grip holds it, and sinks into it."""
+    stiffness = float(np.exp(random.uniform(*np.log([150, 1500]))))
+    return made_up(cell, random, mass=random.uniform(0.01, 0.05), stiffness=stiffness, **given)
+
+
 def collect_slips(config: CellConfig, count: int, seed: int) -> Iterator[Trial]:
     random = np.random.default_rng(seed)
     for index in range(count):
-        yield slip_trial(config, slippery(config, random, name=f"sample {index}"), random)
+        kind = flimsy if index % 5 == 4 else slippery
+        yield slip_trial(config, kind(config, random, name=f"sample {index}"), random)
 
 
 def slip_trial(config: CellConfig, item: SceneObject, random: np.random.Generator) -> Trial:
-    """Lift and shake an object, let it slip and catch it, and then fill it until it falls.
+    """Lift, shake and carry an object, let it slip and catch it, and then fill it until it falls.
 
-    The last is the experiment of Ji et al., section 5.1. A failed grasp records nothing.
+    The last is the experiment of Ji et al., section 5.1. A failed grasp records nothing, and an
+    object that needs less than the reflex ever gives is not made to slip.
     """
     need = item.mass * _GRAVITY / (2 * item.friction)
     name, kind = max(config.stiffness_classes.items(), key=lambda each: each[1].limit)
-    firm = min(need * random.uniform(2, 3), kind.limit)
+    firm = min(max(need, _LEAST_NEED) * random.uniform(2, 3), kind.limit)
     with cell_with(config, item, random) as cell:
         if not run_steps(cell, f"{REACH}- Hold: {{stiffness_class: {name!r}, force: {firm:f}}}"):
             return {}
         stage = _Stage(cell, item, random)
+        direction = random.choice(["vertical", "horizontal"])
         shaking = f"amplitude: {random.uniform(0.02, 0.06):f}, pace: {random.uniform(0.5, 1):f}"
         if run_steps(
             cell,
             "- NextObject: {object: $object}\n- PickUp: {object: $object}\n"
-            f"- Shake: {{direction: vertical, cycles: 1, {shaking}}}\n"
-            f"- Shake: {{direction: horizontal, cycles: 1, {shaking}}}",
+            f"- Shake: {{direction: {direction}, cycles: 1, {shaking}}}\n"
+            "- PlanPath: {to: home, pace: 0.75, path: $path}\n- FollowPath: {path: $path}",
         ):
             stage.squeeze_at_random(firm)
-            stage.name = CAUGHT
-            for _ in range(3):
-                stage.let_slip_and_catch(firm)
-            stage.name = POURED
-            stage.fill(min(firm, 1.5 * need))
+            if need >= _LEAST_NEED - 1e-6:
+                stage.name = CAUGHT
+                for _ in range(3):
+                    stage.let_slip_and_catch(firm)
+                stage.name = POURED
+                stage.fill(min(firm, 1.5 * need))
         return stage.recordings()
 
 
@@ -105,19 +119,13 @@ class _Stage:
 
     def recordings(self) -> Trial:
         trial: Trial = {}
+        normals = self._grip.fingertips.frames[0].normals
         for name, rows in self._rows.items():
             times, taxels, forces, speeds = map(np.array, zip(*rows, strict=True))
-            trial[name] = [
-                Recording(
-                    self._item.name,
-                    times,
-                    taxels[:, index, : frame.taxels.size],
-                    speeds[:, index] > SLIPPING_SPEED,
-                    forces[:, index],
-                    frame.normals,
-                )
-                for index, frame in enumerate(self._grip.fingertips.frames)
-            ]
+            slipping = np.median(speeds, axis=1) > SLIPPING_SPEED
+            trial[name] = Recording(
+                self._item.name, times, taxels, slipping, forces, normals, speeds
+            )
         return trial
 
     def _hold(self, force: float, seconds: float) -> None:

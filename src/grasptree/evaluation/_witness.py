@@ -43,6 +43,7 @@ class Witness:
         self._noted: set[tuple[str, int | None]] = set()
         self._beliefs: dict[int, float | None] = {}
         self._felt: dict[int, str] = {}
+        self._felt_stiffness: dict[int, float | None] = {}
         cell._clock.listeners.append(self._hear)
 
     @property
@@ -50,6 +51,11 @@ class Witness:
         """For each object of the scene, the class that the robot last took it for."""
         count = len(self._referee.fates) if self._referee else 0
         return [self._felt.get(index) for index in range(count)]
+
+    @property
+    def felt_stiffness(self) -> list[float | None]:
+        """Likewise, its N/m."""
+        return [self._felt_stiffness.get(index) for index in range(len(self.felt))]
 
     def look(self) -> None:
         """Call after every tick."""
@@ -69,6 +75,7 @@ class Witness:
                 self._beliefs[item.number] = item.stiffness
                 if (touched := self._touched()) is not None:
                     self._felt[touched] = item.stiffness_class
+                    self._felt_stiffness[touched] = item.stiffness
 
     def illustrated(self, cause: Cause) -> dict[str, Any]:
         fates = self._referee.fates if self._referee else []

@@ -73,7 +73,7 @@ class Fate:
             self._hold, self._released_at = _Hold(height), -np.inf
         hold, link_forces = self._hold, self._weigh(touch.contacts, period)
         gripped = sum(force > _GRIPPED for force in link_forces.values()) >= 2
-        if gripped:
+        if gripped and _are_opposed(touch.contacts):  # A released object may lean on two fingers.
             hold.gripped_opening = touch.opening
         # A hand that is commanded wider than the object no longer asks its servos to squeeze.
         hold.told_to_open = touch.commanded_opening > hold.gripped_opening
@@ -135,3 +135,7 @@ class Fate:
                 self.slip = max(self.slip, float(slid @ slid) ** 0.5)
             point = contact.position
             hold.anchors[tip] = time, (point - tip_centre) @ tip_axes, (point - origin) @ axes
+
+
+def _are_opposed(contacts: list[Contact]) -> bool:
+    return any(contact.normal @ contacts[0].normal < 0 for contact in contacts[1:])

@@ -15,6 +15,8 @@ class ReflexSettings:
     """And a shrinking one, so that it does not let go between two shakes."""
     headroom: float = 0.03
     """The share of the limit that is left to the force loop's error."""
+    least_friction: float = 0.15
+    """A load that even this would hold cannot be too heavy, whatever the detector feels."""
     patience: float = 0.3
     """Seconds of slipping at the limit, after which the object cannot be held."""
 
@@ -48,6 +50,7 @@ class SlipReflex:
             self._slipped_under = max(self._load, 1e-9)
             self.slips += not self._slipping
         self._slipping = slipping
-        straining = slipping and needed + added >= most - 1e-9
+        is_heavy = self._load > 2 * settings.least_friction * most
+        straining = slipping and is_heavy and needed + added >= most - 1e-9
         self._slipped_at_limit = max(self._slipped_at_limit + (period if straining else -period), 0)
         return min(needed + added, most)

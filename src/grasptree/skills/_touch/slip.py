@@ -6,6 +6,7 @@ import numpy as np
 
 from grasptree.config._calibration import SlipCalibration
 from grasptree.errors import TaskError
+from grasptree.skills._touch.slip_features import TaxelActivity, VibrationAndShift, ages
 
 
 class SlipModel:
@@ -26,8 +27,56 @@ class SlipModel:
 
 
 class SlipDetector:
-    def __init__(self, calibration: SlipCalibration, normals: Sequence[np.ndarray], period: float):
-        raise TaskError("no slip model")
+    """For the fingertips of one hold. Those whose layout is not the first one's are left out."""
+
+    def __init__(
+        self,
+        calibration: SlipCalibration,
+        normals: Sequence[np.ndarray],
+        force_period: float,
+        frame_period: float,
+    ) -> None:
+        self._tips = np.flatnonzero([np.array_equal(each, normals[0]) for each in normals])
+        self._count = count = normals[0].size // 3
+        self._model, names = SlipModel(calibration), tuple(calibration.features)
+        self._features = (
+            VibrationAndShift(normals[0])
+            if names == VibrationAndShift.NAMES
+            else TaxelActivity(count)
+        )
+        if names != self._features.NAMES:
+            raise TaskError(f"the slip calibration is not for a fingertip of {count} taxels")
+        image_ages, force_ages = ages(calibration.window, calibration.frames)
+        self._images = _History(image_ages / frame_period, len(self._tips), count)
+        self._forces = _History(force_ages / force_period, len(self._tips), 3)
+        self._slipping = False
 
     def step(self, forces: np.ndarray, taxels: np.ndarray | None) -> bool:
-        raise NotImplementedError
+        """Give forces on every step, and taxels with each frame, which renews the verdict."""
+        self._forces.add(forces[self._tips])
+        if taxels is not None:
+            self._images.add(taxels[self._tips, : self._count])
+            if self._images.full and self._forces.full:
+                features = self._features(self._images.window(), self._forces.window())
+                self._slipping = bool(self._model.score(features).sum() > 0)
+        return self._slipping
+
+
+class _History:
+    """A ring of each fingertip's readings, which gives those that are so many steps old."""
+
+    def __init__(self, steps_old: np.ndarray, tips: int, width: int) -> None:
+        self._steps_old = np.rint(steps_old).astype(int)
+        self._ring = np.zeros((tips, self._steps_old.max() + 1, width))
+        self._newest = -1
+
+    @property
+    def full(self) -> bool:
+        return self._newest >= self._ring.shape[1] - 1
+
+    def add(self, readings: np.ndarray) -> None:
+        self._newest += 1
+        self._ring[:, self._newest % self._ring.shape[1]] = readings
+
+    def window(self) -> np.ndarray:
+        return self._ring.take((self._newest - self._steps_old) % self._ring.shape[1], axis=1)

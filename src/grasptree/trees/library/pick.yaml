@@ -1,6 +1,9 @@
 # Grasp an object, feel how stiff it is, and lift it with the force that suits it.
 version: 1
-inputs: {object: null, place: anywhere}  # With a place, only grasps that can put it there are used.
+inputs:
+  object: null
+  friction: 0.4  # The coefficient to count on: a low one leaves a margin for a quick arm.
+  place: anywhere  # With a place, only grasps that can put it there are used.
 outputs: [stiffness_class]
 root:
   Sequence:
@@ -9,5 +12,5 @@ root:
     - FollowPath: {path: $path}
     - Approach: {grasp: $grasp}
     - MeasureStiffness: {stiffness_class: $stiffness_class}
-    - Hold: {stiffness_class: $stiffness_class}
+    - HoldWithSlipControl: {name: Hold, stiffness_class: $stiffness_class, friction: $friction}
     - PickUp: {object: $object}

@@ -1,0 +1,82 @@
+"""Machado and McGinnity's comparison of the two fingertips, in simulation: the heaviest of each of
+their five objects that survives `shake`, and how far a sponge is dented before it is felt."""
+
+import argparse
+import statistics
+
+import numpy as np
+from _common import report
+
+from grasptree import load_tree
+from grasptree._geometry import unit
+from grasptree.config._cell import load_cell
+from grasptree.config._scene import Scene
+from grasptree.devices._open import REFEREES, assemble
+from grasptree.devices.sim._stand import Stand, block
+from grasptree.skills._touch.contact import ContactDetector
+
+CELLS = {"wts-ft": "sim", "biotac-sp": "sim-biotac"}
+OBJECTS = {
+    "can": ("cylinder", [0.079, 0.259], 6000, 0.7),
+    "cube box": ("box", [0.08, 0.08, 0.08], 30_000, 0.7),
+    "tea cup": ("cylinder", [0.08, 0.08], 30_000, 0.6),
+    "plastic bottle": ("box", [0.073, 0.087, 0.1], 2000, 0.8),
+    "plastic cup": ("cylinder", [0.074, 0.125], 1000, 0.8),
+}
+"""The paper's sizes. It gives neither N/m nor friction, so those are ours."""
+STEP, STEPS = 0.05, 31
+LONGEST_SLIDE = 0.005
+SPONGE = 40.0
+"""N/m."""
+
+
+def survives(config, kind, mass):
+    keys = dict(zip(("shape", "size", "stiffness", "friction"), kind, strict=True))
+    scene = Scene(objects=[keys | {"name": "load", "position": [0.5, 0], "mass": mass}])
+    with assemble(config, scene, 0) as cell:
+        result = load_tree("shake").run(cell).to_json()
+    [fate] = result["referee"]["objects"]
+    return result["status"] == "SUCCESS" and not fate["dropped"] and fate["slip"] <= LONGEST_SLIDE
+
+
+def heaviest(config, kind):
+    """By bisection, in steps of 50 g."""
+    held, lost = 0, STEPS + 1
+    while lost - held > 1:
+        middle = (held + lost) // 2
+        held, lost = (middle, lost) if survives(config, kind, middle * STEP) else (held, middle)
+    return round(held * STEP, 2)
+
+
+def dent_when_felt(config, seed):
+    model, random = config.fingertips["index"].tactile.fingertip, np.random.default_rng(seed)
+    direction = unit(unit(model.normals.reshape(-1, 3).mean(axis=0)) + random.uniform(-0.2, 0.2, 3))
+    with assemble(config, block(0.01, SPONGE), seed) as cell:
+        stand, detector = (
+            Stand(REFEREES[cell]._physics, "index", direction, 0.001),
+            ContactDetector([model]),
+        )
+        stand.speed, cell._after_step = 0.005, [stand.step, *cell._after_step]
+        while not detector.touching[0] and stand.dent < 0.006:
+            cell.advance()
+            detector.update(cell.tactile["index"].read().taxels.reshape(1, -1))
+        return stand.dent
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--json", action="store_true")
+    figures = {}
+    arguments = parser.parse_args()
+    for fingertip, cell in CELLS.items():
+        config = load_cell(cell)
+        dent = statistics.mean(dent_when_felt(config, seed) for seed in range(10))
+        figures[fingertip] = {
+            "dent_mm": round(1000 * dent, 2),
+            "kilograms": {name: heaviest(config, kind) for name, kind in OBJECTS.items()},
+        }
+    report(figures, arguments.json)
+
+
+if __name__ == "__main__":
+    main()

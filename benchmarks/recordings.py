@@ -1,0 +1,89 @@
+"""The features of slip and stiffness on real sensors' recordings."""
+
+import argparse
+
+import numpy as np
+from _common import reference, report
+from sklearn.metrics import roc_auc_score
+from sklearn.model_selection import LeaveOneOut, cross_val_score
+from sklearn.neighbors import KNeighborsClassifier
+
+from grasptree.evaluation._csv_recordings import read_slips
+from grasptree.evaluation._slip_training import train
+from grasptree.skills._touch.image_shift import TaxelLayout
+from grasptree.skills._touch.stiffness import features_of_curve
+
+BIOTAC_RATE = 92
+WEISS_LAG = 4
+"""Frames between the two images: an eighth of a second."""
+
+
+def biotac():
+    """As `grasptree calibrate slip --from FOLDER --rate 92 --window SECONDS` scores it."""
+    recordings = read_slips(reference("data", "tactile", "biotac_slip_direction"), BIOTAC_RATE)
+    return {f"{window} s": train(recordings, window, 1000)[1] for window in (0.5, 0.1)}
+
+
+def weiss_shifts(name, method):
+    """For each frame, the mean shift of the pads that are pressed in both images, in taxels."""
+    pads = np.load(reference("data", "tactile", "weiss_sdh_slip", f"{name}.npz"))
+    shifts, pressed = [], []
+    for pad in (pads[f"pad{index}"].astype(float) for index in range(6)):
+        layout, images = TaxelLayout(np.argwhere(np.ones(pad.shape[1:]))), pad.reshape(len(pad), -1)
+        before, after = images[:-WEISS_LAG], images[WEISS_LAG:]
+        shifts.append(getattr(layout, method)(before, after))
+        pressed.append(before.any(axis=1) & after.any(axis=1))
+    counts = np.sum(pressed, axis=0)
+    sums = (np.array(shifts) * np.array(pressed)[..., None]).sum(axis=0)
+    return sums[counts > 0] / counts[counts > 0, None]
+
+
+def weiss():
+    """A recording has one label, though a slip fills only part of it."""
+    figures = {}
+    for method in ("centroid_shift", "peak_shift"):
+        shifts = {n: weiss_shifts(n, method) for n in ("no_slippage", "slip_down", "slip_up")}
+        still, *sliding = (np.linalg.norm(each, axis=1) for each in shifts.values())
+        sizes = np.concatenate([still, *sliding])
+        figures[method] = {
+            "area_under_roc": round(roc_auc_score(np.arange(len(sizes)) >= len(still), sizes), 3),
+            "travel_along_the_pad": {
+                name: round(each[:, 0].sum() / WEISS_LAG, 2) for name, each in shifts.items()
+            },
+        }
+    return figures
+
+
+def jaco():
+    """There is no true stiffness, so this asks how well the features tell the objects apart."""
+    data = np.load(reference("data", "tactile", "jaco_optoforce_squeeze", "squeezes.npz"))
+    forces = np.linalg.norm(data["force"] - data["force"][:, :1], axis=3).mean(axis=2)
+    travels = data["finger_position"].mean(axis=2)
+    felt = [features_of_curve(*curve) for curve in zip(forces, travels, strict=True)]
+    names = data["class_names"][data["label"]][[each is not None for each in felt]]
+    features = np.log([(each.slope, each.steady_force) for each in felt if each])
+    slopes = {name: np.exp(np.median(features[names == name, 0])) for name in map(str, set(names))}
+    named = cross_val_score(
+        KNeighborsClassifier(5), features / features.std(axis=0), names, cv=LeaveOneOut()
+    )
+    return {
+        "squeezes": len(names),
+        "objects": len(slopes),
+        "named_right": round(named.mean(), 3),
+        "named_right_by_chance": round(max((names == name).mean() for name in slopes), 3),
+        "median_slopes": {name: round(slopes[name], 3) for name in sorted(slopes, key=slopes.get)},
+    }
+
+
+def main():
+    parts = {"biotac": biotac, "weiss": weiss, "jaco": jaco}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=parts)
+    parser.add_argument("--json", action="store_true")
+    arguments = parser.parse_args()
+    chosen = [arguments.only] if arguments.only else parts
+    report({name: parts[name]() for name in chosen}, arguments.json)
+
+
+if __name__ == "__main__":
+    main()

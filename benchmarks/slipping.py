@@ -1,0 +1,117 @@
+"""The slip detector against the referee, on made-up objects that it was not trained on, and the
+time that a control step takes with the reflex on."""
+
+import argparse
+import time
+
+import numpy as np
+from _common import report
+
+from grasptree.behaviours._context import Context
+from grasptree.behaviours._fingertips import STEPS_PER_FRAME
+from grasptree.config._cell import load_cell
+from grasptree.config._schema import SHIPPED
+from grasptree.devices._clock import CONTROL_PERIOD
+from grasptree.evaluation._slip_training import scores
+from grasptree.evaluation._slip_trials import SLIPPING_SPEED, collect_slips
+from grasptree.skills._touch.slip import SlipDetector
+from grasptree.testing import Bench
+
+PERIOD = 0.003
+"""Of the Allegro hand's loop."""
+CALM, LONGEST_DELAY = 0.1, 0.2
+"""Seconds of rest before a slip counts as a new one, and within which it must be found."""
+
+
+def judge(config, recording):
+    """For each new frame: its time, the speed under each fingertip, and the detector's verdict."""
+    normals = [recording.normals] * recording.taxels.shape[1]
+    detector = SlipDetector(config.slip, normals, CONTROL_PERIOD, CONTROL_PERIOD * STEPS_PER_FRAME)
+    first = np.diff(recording.taxels, axis=0).any(axis=(1, 2)).argmax() + 1
+    is_frame = np.arange(len(recording.times)) % STEPS_PER_FRAME == first % STEPS_PER_FRAME
+    readings = zip(recording.forces, recording.taxels, is_frame, strict=True)
+    verdicts = np.array([detector.step(f, taxels if new else None) for f, taxels, new in readings])
+    scored = is_frame & (recording.times > recording.times[0] + config.slip.window)
+    return recording.times[scored], recording.speeds[scored], verdicts[scored]
+
+
+def delays(times, slipping, verdicts):
+    """From the start of each slip to the first verdict of slip. One that is missed is infinite."""
+    last = -np.inf
+    for index in np.flatnonzero(slipping):
+        if times[index] - last > CALM:
+            found = times[verdicts & (times >= times[index])] - times[index]
+            yield found[0] if len(found) and found[0] <= LONGEST_DELAY else np.inf
+        last = times[index]
+
+
+def detection(cell, objects, seed):
+    config = load_cell(cell)
+    trials = [trial for trial in collect_slips(config, objects, seed) if trial]
+    judged = [(name, *judge(config, stage)) for trial in trials for name, stage in trial.items()]
+    stages = np.concatenate([[name] * len(times) for name, times, _, _ in judged])
+    most = np.concatenate([np.median(speeds, axis=1) for _, _, speeds, _ in judged])
+    fastest = np.concatenate([speeds.max(axis=1) for _, _, speeds, _ in judged])
+    verdicts, slipping = np.concatenate([each[3] for each in judged]), most > SLIPPING_SPEED
+    waits = np.array(
+        [
+            delay
+            for _, times, speeds, found in judged
+            for delay in delays(times, np.median(speeds, axis=1) > SLIPPING_SPEED, found)
+        ]
+    )
+    is_clear = (most < SLIPPING_SPEED / 2) | (most > 2 * SLIPPING_SPEED)
+    return {
+        "objects": len(trials),
+        "frames": len(verdicts),
+        **scores(slipping, verdicts),
+        "slips": len(waits),
+        "slips_missed": int(np.isinf(waits).sum()),
+        "delay_median_ms": round(1000 * float(np.median(waits))),
+        "false_alarms_while_shaken": round(verdicts[(stages == "shaken") & ~slipping].mean(), 4),
+        "without_speeds_within_a_factor_of_two": scores(slipping[is_clear], verdicts[is_clear]),
+        "if_any_one_fingertip_counts": scores(fastest > SLIPPING_SPEED, verdicts),
+    }
+
+
+def control_step(cell):
+    """Through all of `shake` and `pour`. The simulated sensors' work is counted too."""
+    seconds = []
+    for tree in ("shake", "pour"):
+        with Bench(cell, scene=SHIPPED / "scenes" / f"{tree}.yaml") as bench:
+            context = Context.of(bench.cell)
+
+            def time_the_grip(event, context=context):
+                if str(event).endswith(("PickUp start", "lift start")):
+                    context.grip.step = timed(context.grip.step, seconds)
+
+            bench.cell._clock.listeners.append(time_the_grip)
+            assert bench.run(tree).status == "SUCCESS"
+    median, high = np.quantile(seconds, [0.5, 0.99]) / PERIOD
+    return {"steps": len(seconds), "share_median": round(median, 3), "share_p99": round(high, 3)}
+
+
+def timed(step, seconds):
+    def step_and_note(now):
+        start = time.perf_counter()
+        step(now)
+        seconds.append(time.perf_counter() - start)
+
+    return step_and_note
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--cell", default="sim")
+    parser.add_argument("--objects", type=int, default=30, help="0 times the control step only")
+    parser.add_argument("--seed", type=int, default=0, help="the shipped models are from 1000")
+    parser.add_argument("--json", action="store_true")
+    arguments = parser.parse_args()
+    figures = {"control_step": control_step(arguments.cell)}
+    if arguments.objects:
+        figures["detection"] = detection(arguments.cell, arguments.objects, arguments.seed)
+    report(figures, arguments.json)
+
+
+if __name__ == "__main__":
+    main()
