@@ -208,3 +208,9 @@ def test_a_ur_gets_no_old_set_point_after_a_reconnection(trouble):
         wired.driver.reconnect()
         assert wired.wait(0.2).driver.health.is_up
         assert (wired.emulator.commanded_at, wired.mock.moving) == (last, False)
+
+
+def test_a_dynpick_that_chatters_is_not_taken_for_a_silent_one():
+    with Wired("dynpick") as wired:
+        wired.mock.script = lambda: np.array([3.0 * (wired.clock.steps % 2), 0, 0])
+        assert wired.wait(0.2).driver.read().time == wired.now()

@@ -306,7 +306,7 @@ class CellConfig(Document):
 
     def fusion(self, finger: str) -> FusionCalibration | None:
         tip = self.fingertips[finger]
-        is_simulated = tip.tactile.driver == tip.force.driver == "sim"
+        is_simulated = self.emulate or tip.tactile.driver == tip.force.driver == "sim"
         name = tip.fusion_calibration or (is_simulated and tip.tactile.model)
         return load_calibration(FusionCalibration, name, self.folder) if name else None
 

@@ -26,7 +26,7 @@ def under_conditions(cell: CellConfig, noise: float, camera_error: float) -> Cel
             keys = {"noise": noise * _noise_of(part)} if hasattr(part, "noise") else {}
             if camera_error and hasattr(part, "calibration_error"):
                 keys["calibration_error"] = camera_error
-            if not keys or part.driver != "sim":
+            if not keys or (part.driver != "sim" and not cell.emulate):
                 return part
             # Built anew, so that nothing that was worked out from the old values is kept.
             return part.model_construct(part.model_fields_set | set(keys), **_keys(part) | keys)

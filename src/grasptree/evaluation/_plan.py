@@ -141,11 +141,12 @@ class Plan:
     def _check(self, variant: Variant) -> tuple[TreeSpec, CellConfig, set[str]]:
         with self.files.gathering() as files:
             problems, cell = Problems(), load_cell(variant.cell)
+            drivers = find_drivers(cell)
+            emulated = {slot.name for slot in drivers.setups if cell.emulate}
             for part in ("arm", "hand"):
-                if getattr(cell, part).driver not in ("sim", "mock"):
+                if getattr(cell, part).driver not in ("sim", "mock") and part not in emulated:
                     cause = f"episodes run unattended and side by side, so the {part} must be"
                     raise cell.place_of(part, "driver").error(f"{cause} simulated or a mock.")
-            find_drivers(cell)
             under_conditions(cell, variant.noise, variant.camera_error)
             spec = Loader(problems, self._nodes, self._skills).load(variant.tree)
             inputs = {k: Given(v, Place(f"the input {k}")) for k, v in variant.inputs.items()}

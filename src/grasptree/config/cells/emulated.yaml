@@ -10,7 +10,6 @@ fingertips:
   index: &fingertip
     tactile: {driver: wts-ft}
     force: {driver: dynpick}
-    fusion_calibration: wts-ft
   middle: *fingertip
   ring: *fingertip
   thumb: *fingertip

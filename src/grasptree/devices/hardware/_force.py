@@ -2,6 +2,7 @@
 
 import ipaddress
 import math
+from collections import deque
 from collections.abc import Sequence
 from typing import Annotated, NamedTuple
 
@@ -17,7 +18,7 @@ from grasptree.errors import DeviceError
 
 _TARE_SAMPLES = 25
 _LEAP = 1.0
-"""Newtons. A DynPick's records have no check, so a larger step must be seen twice."""
+"""Newtons. A DynPick's records have no check, so past a larger step a median is taken."""
 _DYNPICK_PERIOD, _DYNPICK_PATIENCE = 0.0015, 0.006
 
 
@@ -78,7 +79,8 @@ class DynPick(_ForceDriver):
             self.identity = f"DynPick, {sensitivities[2]:g} counts per N along z"
             self._begin(sensitivities)
             leap = _LEAP * min(sensitivities[:3])
-            last, due, asked_at = [math.inf] * 3, self._now, self._now
+            recent: deque[list[int]] = deque(maxlen=3)
+            due = asked_at = self._now
             while True:
                 if self._now >= due:
                     link.write(dynpick.READ)
@@ -86,9 +88,9 @@ class DynPick(_ForceDriver):
                 for line in link.read():
                     due = asked_at + _DYNPICK_PERIOD
                     if counts := dynpick.decode_record(line):
-                        if math.dist(counts[:3], last) < leap:
-                            self._convert(counts)
-                        last = [*counts[:3]]
+                        recent.append(counts)
+                        if len(recent) == recent.maxlen:
+                            self._convert(_without_spike(recent, leap))
                 yield
 
     def _ask_sensitivities(self, link: SerialLink[bytes]) -> Polls[list[float]]:
@@ -96,6 +98,12 @@ class DynPick(_ForceDriver):
             return next(filter(None, map(dynpick.decode_sensitivities, link.read())), None)
 
         return (yield from self._ask(lambda: link.write(dynpick.SENSITIVITIES), answer))
+
+
+def _without_spike(recent: Sequence[list[int]], leap: float) -> Sequence[int]:
+    if math.dist(recent[-1][:3], recent[-2][:3]) < leap:
+        return recent[-1]
+    return [sorted(axis)[1] for axis in zip(*recent, strict=True)]
 
 
 def _numeric(host: str) -> str:

@@ -1,4 +1,4 @@
-"""Serial ports, CAN buses and UDP sockets that never wait, and whose errors name a cure."""
+"""Serial ports, CAN buses and UDP sockets that do not wait, and whose errors name a cure."""
 
 import contextlib
 import errno
@@ -12,7 +12,8 @@ from grasptree.errors import DeviceError
 
 _Packet = TypeVar("_Packet")
 
-_SEND_TIME = 0.005
+_SEND_TIME = 0.3
+"""Seconds. Only a full buffer waits, but pyserial also times out if the host is held up."""
 _MOST_AT_ONCE = 512
 """Frames in one read, so that a flood cannot hold up the loop."""
 _BUS_OFF = 0x40
