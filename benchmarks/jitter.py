@@ -16,7 +16,6 @@ import threading
 import time
 import tty
 from pathlib import Path
-from unittest import mock
 
 import can
 import numpy as np
@@ -163,7 +162,7 @@ def main():
     here, there = multiprocessing.Pipe()
     hand = multiprocessing.Process(target=be_the_hand, args=[there], daemon=True)
     hand.start()
-    spans = {"idle": [], "busy": [], "busy_with_the_loop_on_a_thread": []}
+    spans = {"idle": [], "busy": []}
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "cell.yaml").write_text(CELL.replace("PORT", here.recv()))
@@ -173,11 +172,6 @@ def main():
             for _ in range(arguments.rounds):
                 spans["idle"].append(stay_idle(cell, folder, arguments.seconds))
                 spans["busy"].append(keep_busy(cell, folder, arguments.seconds))
-        with (
-            mock.patch("grasptree.devices.hardware._remote._is_virtual", return_value=True),
-            open_cell(folder / "cell.yaml", confirm=False) as cell,
-        ):
-            spans["busy_with_the_loop_on_a_thread"] = [keep_busy(cell, folder, arguments.seconds)]
     here.send("end")
     delays = np.array(here.recv())
     hand.join()

@@ -109,7 +109,8 @@ class Action(Node, Behaviour):
             self._report_end(new_status)
 
     def _fail_of(self, fault: DeviceError) -> Status:
-        blame(fault, self)
+        for each in (fault, *self.cell._faults.uncleared.values()):
+            blame(each, self)
         self.cell._faults.delivered, self.feedback_message = self.cell._faults.count, str(fault)
         return Status.FAILURE
 
