@@ -1,23 +1,21 @@
-"""What happens when devices misbehave at seeded moments of a sort on the emulated cell.
+"""Sorting the `spaced` suite on the emulated cell, and what happens when its devices misbehave.
 
-Each run sorts one object of the `spaced` suite, and the kinds of trouble take turns.
+From seeded moments of each sort, runs branch off in which the kinds of trouble take turns.
 """
 
 import argparse
-import dataclasses
-import json
+import itertools
 import random
 import sys
 
 import numpy as np
 from _common import reference, report
+from _trials import Trial, sort_with_trials
 
-from grasptree.config._scene import Scene, load_scene
 from grasptree.devices.emulated._emulator import NOISE, Trouble
-from grasptree.evaluation._fault_trials import run_trial
 
-MOMENTS = 0.1, 7.0
-"""Seconds. No sort of one object is over sooner."""
+MOMENTS = 0.1, 34.0
+"""Seconds. No sort of five objects is over sooner."""
 
 
 def count(trials, test):
@@ -27,6 +25,10 @@ def count(trials, test):
 def most_milliseconds(seconds):
     """NaN if an arm was never stopped."""
     return float(np.round(1000 * np.max([0, *seconds])))
+
+
+def is_sorted(item):
+    return item["sorted"]
 
 
 def is_hand_lost(trial):
@@ -40,8 +42,7 @@ def summarise(trials):
     groups = {trouble: [t for t in faulty if t.trouble is trouble] for trouble in Trouble}
     return {
         "runs": len(trials),
-        "noise_ridden_out": count(noisy, lambda trial: trial.ending != "fault"),
-        "sorted_despite_noise": count(noisy, lambda trial: trial.is_sorted),
+        "noise_ridden_out": count(noisy, lambda t: t.ending != "fault" and not t.failures),
         "faults_that_failed_the_tree": count(
             faulty, lambda t: t.failed and t.ending == "fault" and f"{t.device}: " in t.reason
         ),
@@ -57,26 +58,31 @@ def summarise(trials):
         "grips_kept_by_a_lost_hand": count([*filter(is_hand_lost, held)], lambda t: t.kept_grip),
         "cleared": count(faulty, lambda trial: trial.cleared),
         "replayed": sum(trial.replayed for trial in trials),
-        "hangs": sum("hangs" in trial.reason for trial in trials),
+        "hangs": sum(trial.ending == "hung" for trial in trials),
         "leaked_threads": sum(trial.leaked_threads for trial in trials),
     }
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=200)
-    parser.add_argument("--seed", type=int, default=0, help="that of the first run")
+    parser.add_argument("--scenes", type=int, default=20)
+    parser.add_argument("--runs", type=int, default=10, help="with trouble, in each scene")
+    parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--json", action="store_true")
     arguments = parser.parse_args()
 
-    files = sorted(reference("scenes", "spaced").glob("*.yaml"))
-    objects, trials = [item for file in files for item in load_scene(file).objects], []
-    for seed in range(arguments.seed, arguments.seed + arguments.runs):
-        chance, trouble = random.Random(seed), list(Trouble)[seed % len(Trouble)]
-        scene = Scene(objects=[chance.choice(objects)])
-        trials.append(run_trial(scene, trouble, round(chance.uniform(*MOMENTS), 3), seed))
-        print(seed, json.dumps(dataclasses.asdict(trials[-1]), default=str), file=sys.stderr)
-    report(summarise(trials), arguments.json)
+    chance, troubles = random.Random(arguments.seed), itertools.cycle(Trouble)
+    objects, trials = [], []
+    for scene in sorted(reference("scenes", "spaced").glob("*.yaml"))[: arguments.scenes]:
+        plans = [
+            Trial(trouble, chance.uniform(*MOMENTS), (chance.random(), chance.random()))
+            for trouble in itertools.islice(troubles, arguments.runs)
+        ]
+        result, reached = sort_with_trials(scene, arguments.seed, plans)
+        objects, trials = objects + result.referee["objects"], trials + reached
+        outcome = f"{scene.name}: {count(result.referee['objects'], is_sorted)}. {result.reason}"
+        print(outcome, *reached, sep="\n", file=sys.stderr, flush=True)
+    report({"sorted_undisturbed": count(objects, is_sorted)} | summarise(trials), arguments.json)
 
 
 if __name__ == "__main__":

@@ -1,25 +1,28 @@
 """How promptly the Allegro's position loop answers, on the wall's clock, while the cell is busy.
 
-The emulated hand runs in a process of its own, behind a pty that passes for an slcan adapter. It
+The emulated hand runs in a process of its own, behind a socket that passes for a CAN bus. It
 reports its angles every 3 ms, and times the four torque frames that answer. An answer that is not
-there when the next report is due has missed its deadline. The conditions take turns, so that
-whatever else the machine does falls on all alike.
+there when the next report is due has missed its deadline. Idle and busy spells take turns, so that
+whatever else the machine does falls on both alike.
 """
 
 import argparse
 import contextlib
+import gc
 import multiprocessing
 import os
 import select
+import socket
+import sys
 import tempfile
 import threading
 import time
-import tty
 from pathlib import Path
 
 import can
 import numpy as np
 from _common import report
+from _socket_bus import SocketBus, install
 from websockets.exceptions import ConnectionClosed
 from websockets.sync.client import connect
 
@@ -36,7 +39,7 @@ from grasptree.viewer import attach
 CELL = """
 version: 1
 arm: {driver: mock}
-hand: {driver: allegro, options: {interface: slcan, channel: PORT, timeout: 2}}
+hand: {driver: allegro, options: {interface: unix_socket, channel: ADDRESS, timeout: 2}}
 cameras:
   far: {driver: mock, position: [1.0, 0.8, 0.85], look_at: [0.36, 0.24, 0]}
   near: {driver: mock, position: [0.25, -0.7, 0.85], look_at: [0.38, 0.1, 0]}
@@ -61,51 +64,36 @@ root:
 BOXES = [Box(pose([0.5, y, 0.035]), np.array([0.05, 0.06, 0.07])) for y in (-0.15, 0, 0.15)]
 
 
-class Adapter:
-    """The bus as the hand sees it, through the text that an slcan adapter speaks."""
+class TimingBus(SocketBus):
+    """The hand's end. It notes when each torque frame is read."""
 
-    def __init__(self, pty):
-        self.pty, self.text, self.torques = pty, b"", 0
+    torques_at = []
 
-    def send(self, message):
-        line = f"t{message.arbitration_id:03X}{len(message.data)}{message.data.hex()}\r"
-        with contextlib.suppress(BlockingIOError):
-            os.write(self.pty, line.encode())
-
-    def recv(self, _timeout):
-        while b"\r" in self.text:
-            line, _, self.text = self.text.partition(b"\r")
-            if line[:1] in (b"t", b"r"):
-                identifier, data = int(line[1:4], 16), bytes.fromhex(line[5:].decode())
-                self.torques += 0 <= (identifier >> 2) - allegro.TORQUE < 4
-                flags = {"is_extended_id": False, "is_remote_frame": line[:1] == b"r"}
-                return can.Message(arbitration_id=identifier, data=data, **flags)
-        return None
+    def recv(self, timeout=None):
+        message = super().recv(timeout)
+        if message and 0 <= (message.arbitration_id >> 2) - allegro.TORQUE < 4:
+            self.torques_at.append(time.monotonic())
+        return message
 
 
-def be_the_hand(parent):
-    """Sends the pty's name, and at the end the time and the delay of each report."""
+def be_the_hand(server, parent):
+    """Once the driver has gone, it sends the time and the delay of each report."""
     with contextlib.suppress(AttributeError, OSError):  # A real hand waits for no scheduler.
         os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(20))
-    pty, far_end = os.openpty()
-    tty.setraw(far_end)
-    os.set_blocking(pty, False)
     keys = {"arm": {"driver": "mock"}, "hand": {"driver": "allegro"}, "emulate": True}
     (setup,) = find_drivers(CellConfig(**keys)).setups.values()
-    adapter, fingers = Adapter(pty), FreeFingers(setup.part.robot.rest, time.monotonic)
-    hand, delays = AllegroEmulator(setup, fingers, time.monotonic, 0, adapter), []
-    parent.send(os.ttyname(far_end))
-    while not parent.poll():
-        adapter.torques, delay = 0, np.inf
-        hand.report()
-        sent = time.monotonic()
-        while (left := sent + PERIOD - time.monotonic()) > 0:
-            if select.select([pty], [], [], left)[0]:
-                adapter.text += os.read(pty, 4096)
-                arrived = time.monotonic()
+    gc.disable()
+    delays, fingers = [], FreeFingers(setup.part.robot.rest, time.monotonic)
+    with TimingBus(server.accept()[0]) as bus, contextlib.suppress(can.CanError, OSError):
+        hand = AllegroEmulator(setup, fingers, time.monotonic, 0, bus)
+        while True:
+            bus.torques_at = answers = []
+            hand.report()
+            sent = time.monotonic()
+            while (left := sent + PERIOD - time.monotonic()) > 0:
+                select.select([bus.socket], [], [], left)
                 hand.act()
-                delay = min(delay, arrived - sent) if adapter.torques >= 4 else delay
-        delays.append((sent, delay))
+            delays.append((sent, answers[3] - sent if len(answers) >= 4 else np.inf))
     parent.send(delays)
 
 
@@ -133,7 +121,7 @@ def keep_busy(cell, folder, seconds):
     return start, end
 
 
-def stay_idle(_cell, _folder, seconds):
+def stay_idle(seconds):
     start = time.monotonic()
     time.sleep(seconds)
     return start, time.monotonic()
@@ -159,24 +147,28 @@ def main():
     parser.add_argument("--json", action="store_true")
     arguments = parser.parse_args()
 
-    here, there = multiprocessing.Pipe()
-    hand = multiprocessing.Process(target=be_the_hand, args=[there], daemon=True)
-    hand.start()
-    spans = {"idle": [], "busy": []}
-    with tempfile.TemporaryDirectory() as name:
+    spans, (here, there) = {"idle": [], "busy": []}, multiprocessing.Pipe()
+    with tempfile.TemporaryDirectory() as name, socket.socket(socket.AF_UNIX) as server:
         folder = Path(name)
-        (folder / "cell.yaml").write_text(CELL.replace("PORT", here.recv()))
+        install(folder)
+        sys.path.append(name)
+        server.bind(f"{name}/bus")
+        server.listen()
+        (folder / "cell.yaml").write_text(CELL.replace("ADDRESS", f"{name}/bus"))
         (folder / "planning.yaml").write_text(PLANNING)
+        hand = multiprocessing.Process(target=be_the_hand, args=[server, there], daemon=True)
+        hand.start()
         with open_cell(folder / "cell.yaml", confirm=False) as cell:
             keep_busy(cell, folder, 1)
+            is_real_time = os.sched_getscheduler(cell.hand._rack._runner.pid) == os.SCHED_FIFO
             for _ in range(arguments.rounds):
-                spans["idle"].append(stay_idle(cell, folder, arguments.seconds))
+                spans["idle"].append(stay_idle(arguments.seconds))
                 spans["busy"].append(keep_busy(cell, folder, arguments.seconds))
-    here.send("end")
     delays = np.array(here.recv())
     hand.join()
     figures = {name: summarise(delays, each) for name, each in spans.items()}
     more = figures["busy"]["missed_percent"] - figures["idle"]["missed_percent"]
+    figures["real_time_priority"] = is_real_time
     report(figures | {"more_missed_when_busy_percent": round(more, 2)}, arguments.json)
 
 

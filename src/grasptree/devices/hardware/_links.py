@@ -23,6 +23,8 @@ _PORT_CURES = {
     errno.EBUSY: "another program has it open. Close that, or stop ModemManager",
     errno.EAGAIN: "another program or driver has it open. Close that one",
 }
+_WITHOUT_WAITING: dict[str, dict[str, Any]] = {"slcan": {"sleep_after_open": 0, "timeout": 0}}
+"""For python-can's interfaces that would otherwise sleep in opening, or wait in each read."""
 _BRING_UP = "Bring it up with: sudo ip link set {} up type can bitrate 1000000"
 
 
@@ -199,6 +201,5 @@ class Ports:
     def _open_bus(self, interface: str, channel: str) -> Any:
         import can
 
-        # An slcan adapter would otherwise be given two seconds, in which nothing else is polled.
-        more = {"sleep_after_open": 0.0} if interface == "slcan" else {}
+        more = _WITHOUT_WAITING.get(interface, {})
         return can.Bus(channel, interface, ignore_config=True, bitrate=1_000_000, **more)
