@@ -1,5 +1,8 @@
 """What an episode's record says went wrong, and whom it blames."""
 
+import gc
+
+from grasptree.devices._open import REFEREES
 from grasptree.evaluation import Variant
 from grasptree.evaluation._episode import run_episode
 from grasptree.evaluation._journal import Journal
@@ -73,3 +76,12 @@ def test_results_of_version_1_open_however_they_were_saved_again(write):
         assert Journal(path)["next"]["cell_time"] == 1.5
     newer = write("newer.jsonl", text.replace('"version": 1', '"version": 2'))
     assert "newer.jsonl:1: this release reads version 1" in refusal(Journal, newer)
+
+
+def test_an_episode_leaves_no_cell_behind(write):
+    plan = plan_of([Variant(write("tree.yaml", "version: 1\nroot: Segment"))], ["spaced:0"])
+    gc.collect()
+    before = len(REFEREES)
+    run_episode(plan.job(*plan), lambda **_news: None)
+    gc.collect()
+    assert len(REFEREES) <= before

@@ -58,7 +58,11 @@ class Episode:
 
     @functools.cached_property
     def cell(self) -> Cell:
-        return self._closing.enter_context(assemble(self._config, self.scene, self.seed))
+        cell = self._closing.enter_context(assemble(self._config, self.scene, self.seed))
+        # A tree's nodes are kept for as long as it lives, so their cell must not lead back to it.
+        self._closing.callback(cell._clock.listeners.clear)
+        self._closing.callback(vars(self).pop, "tree", None)
+        return cell
 
     @functools.cached_property
     def tree(self) -> Tree:
