@@ -130,6 +130,32 @@ def test_html_shows_as_text_and_a_forced_failure_gives_its_reason(page, write):
             assert page.locator("img[src=x], b:text('bold'), h1 i").count() == 0
 
 
+def test_the_keyboard_and_the_mouse_drive_a_run(page, write):
+    text = "version: 1\nroot: {Sequence: [Wait: {seconds: 0.1}, Log: {message: hi}, Running]}"
+    with Run(write("tree.yaml", text)) as run:
+        page.goto(run.url)
+        card(page, "Running").locator(".breakpoint").click()
+        page.keyboard.type("/runn")
+        expect(page.get_by_role("searchbox")).to_have_value("runn")
+        expect(page.locator(".node.selected.has-breakpoint")).to_have_text("Running")
+        page.keyboard.press("Escape")
+        for key, state in (("n", "Paused before Wait"), (" ", "Paused before Running")):
+            page.keyboard.press(key)
+            expect(page.locator("#state")).to_have_text(state)
+        page.keyboard.press(".")
+        expect(card(page, "Running")).to_have_attribute("data-status", "RUNNING")
+
+        before = card(page, "Log").bounding_box()
+        page.mouse.move(30, 120)
+        page.mouse.down()
+        page.mouse.move(70, 150, steps=2)
+        page.mouse.up()
+        assert card(page, "Log").bounding_box()["x"] == pytest.approx(before["x"] + 40, abs=1)
+        expect(page.locator("#follow")).to_have_attribute("aria-pressed", "false")
+        press(page, "Light or dark")
+        expect(page.locator("html")).to_have_css("color-scheme", "dark")
+
+
 def test_a_replay_jumps_to_each_failure_and_shows_the_time_in_each_node(page, write, replaying):
     text = """
         version: 1

@@ -15,7 +15,7 @@ watch(["/run"], () => {
   if (!run) return;
   document.title = `${run.tree} · grasptree`;
   setText($("tree-name"), run.tree);
-  const about = [run.cell && `cell ${run.cell}`, run.cell && `seed ${run.seed}`, isReplay() && "replay"];
+  const about = [run.cell && `on ${run.cell}`, run.cell && `seed ${run.seed}`, isReplay() && "replay"];
   setText($("about-run"), about.filter(Boolean).join(" · "));
   document.querySelector("main").classList.toggle("robot", Boolean(run.area));
   document.body.classList.toggle("replay", isReplay());

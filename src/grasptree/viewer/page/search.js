@@ -24,4 +24,7 @@ $("search").oninput = () => {
   index = 0;
   go(0);
 };
-$("search").onkeydown = (event) => event.key === "Enter" && go(event.shiftKey ? -1 : 1);
+$("search").onkeydown = (event) => {
+  if (event.key === "Enter") go(event.shiftKey ? -1 : 1);
+  if (event.key === "Escape") $("search").blur();
+};
