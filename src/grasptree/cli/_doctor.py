@@ -14,7 +14,9 @@ def doctor(
     ],
     as_json: JsonOption = False,
 ) -> int:
-    """Open each device without moving anything, and say what it is, its rate, and what is wrong.
+    """Test each device of a cell, without moving anything.
+
+    It says what each is, its rate, and what is wrong.
 
     Exit status: 0 all is well, 2 bad input, 3 a device has a problem.
     """

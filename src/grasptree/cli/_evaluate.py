@@ -116,7 +116,7 @@ def evaluate(
     nodes: NodesOption = None,
     as_json: JsonOption = False,
 ) -> int:
-    """Run a tree over many scenes, to learn how often it fails and why.
+    """Learn over many scenes how often a tree fails, and why.
 
     Results are kept as they arrive: after an interruption, the same command resumes.
 

@@ -27,5 +27,6 @@ def init(folder: Annotated[Path, typer.Argument(help="Made if it is not there.")
         raise Place(str(folder)).error(f"cannot be written: {error.strerror}.") from error
     print(printable(f"Wrote {', '.join(files)} in {folder}. From there, try:"))
     print("  grasptree check task.yaml --cell cell.yaml")
-    print("  grasptree run task.yaml --cell cell.yaml")
-    print("  pytest")
+    print("  grasptree run task.yaml --cell cell.yaml --view")
+    print("  grasptree evaluate task.yaml spaced:0-9 --cell cell.yaml --report report.html")
+    print("  pytest  # After pip install pytest.")

@@ -51,7 +51,7 @@ def model(
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
     as_json: JsonOption = False,
 ) -> None:
-    """Build the full model of an object, for locate and the node Locate."""
+    """Build an object's model, for locate and the node Locate."""
     from grasptree._files import Place, printable
     from grasptree.config._views import cube_of_views, load_views
     from grasptree.errors import InputError

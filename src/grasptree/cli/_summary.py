@@ -34,7 +34,10 @@ def print_summary(result: Result) -> None:
         counts = {
             key: sum(item[key] for item in objects) for key in ("sorted", "dropped", "crushed")
         }
+        in_bins = sum(item["bin"] is not None for item in objects)
         out.print(
-            f"The referee saw {counts['sorted']} of {len(objects)} sorted, {counts['dropped']} "
-            f"dropped, {counts['crushed']} crushed, and {result.referee['collisions']} collisions."
+            f"The referee saw {in_bins} of {len(objects)} in bins, {counts['sorted']} sorted by "
+            f"stiffness, {counts['dropped']} dropped, {counts['crushed']} crushed, and "
+            f"{result.referee['collisions']} collisions.",
+            soft_wrap=True,
         )

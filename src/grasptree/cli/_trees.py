@@ -96,7 +96,7 @@ def convert(
     skills: SkillsOption = None,
     nodes: NodesOption = None,
 ) -> None:
-    """Write a BehaviorTree.CPP file, with its includes, as one YAML tree."""
+    """Turn a BehaviorTree.CPP file and its includes into YAML."""
     from grasptree.trees._dump import dump
 
     spec = _read(tree, nodes, skills, None, settings)
@@ -146,7 +146,7 @@ def schema(
     kind: Annotated[FileKind, typer.Argument(case_sensitive=False)] = FileKind.tree,
     skills: SkillsOption = None,
 ) -> None:
-    """Print the JSON Schema of a tree, a cell or a scene, for completion in an editor."""
+    """Print a file format's JSON Schema, for your editor."""
     from grasptree.config._cell import CellConfig
     from grasptree.config._scene import Scene
     from grasptree.trees._json_schema import section_schema, tree_schema
