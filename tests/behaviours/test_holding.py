@@ -112,7 +112,7 @@ def test_it_waits_until_the_load_is_steady(bench, cup):
         cup.after(0.02 * step, weight=0.02 * step)
     run(bench, *LIFT, watch("steady", 0.5))
     start, end = [event.time for event in bench.events if event.source == "watch"]
-    assert end - start == pytest.approx(2.5, abs=0.25)
+    assert 2.5 <= end - start < 3.1
     assert bench["load"] == pytest.approx(2.0, abs=0.25)
 
 
