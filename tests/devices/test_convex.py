@@ -86,3 +86,9 @@ def test_a_ball_falls_to_the_bottom_of_a_cup(write):
     with Bench("sim", scene=scene) as bench:
         ball = bench.run("root: Success").referee["objects"][1]
     assert ball["position"][2] == pytest.approx(0.005 + 0.015, abs=0.002)
+
+
+def test_a_bottle_keeps_its_neck_though_that_is_little_of_its_volume():
+    bottle = lathed([0, 0], [0.03, 0], [0.03, 0.13], [0.012, 0.135], [0.012, 0.17], [0, 0.17])
+    beside_the_neck = np.array([[0.016, 0, 0.15], [0, -0.016, 0.15]])
+    assert depth_in(pieces_of(bottle.subdivide()), beside_the_neck).max() < 0

@@ -13,17 +13,20 @@ from grasptree._geometry import frame_with_z
 from grasptree.config._meshes import Mesh
 from grasptree.devices.sim._hollows import Hollow, find_hollow
 
-_WORTHWHILE = 0.9
-"""The share of a hull's volume that the hulls of its two parts must stay under."""
-_LEVELS = 2
+_CONVEX = 0.95
+"""A mesh that fills this share of its hull is one piece."""
+_WORTHWHILE = 0.015
+"""The share of the whole hull's volume that a cut must take away."""
+_MOST_PIECES = 8
+"""Each slows the simulation a little."""
 _CUTS = 0.25, 0.5, 0.75
-_EDGES_FOR_CHOOSING = 300
+_EDGES_FOR_CHOOSING = 250
 _STAVES = 8
 """Their flat insides take 8% off the radius of a hollow."""
 _ROUGHNESS = 0.001
 """Metres of a hollow that go to its base. A bump of the floor would make a stave a wedge."""
 _WORTH_STAVES = 0.75
-"""As `_WORTHWHILE`, for the many pieces of a barrel, or a second ring of them."""
+"""The share of a volume that a barrel, or a second ring of staves, must stay under."""
 
 
 class Piece(NamedTuple):
@@ -34,7 +37,7 @@ class Piece(NamedTuple):
 def convex_pieces(mesh: Mesh) -> list[Piece]:
     triangles = mesh.vertices[mesh.faces] - mesh.vertices.mean(axis=0)
     whole = Piece(mesh.vertices, _hull(mesh.vertices[:: len(mesh.vertices) // 1000 + 1]).volume)
-    if abs(np.linalg.det(triangles).sum()) / 6 > _WORTHWHILE * whole.volume:
+    if abs(np.linalg.det(triangles).sum()) / 6 > _CONVEX * whole.volume:
         return [whole]
     corners = np.sort(mesh.faces[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2), axis=1)
     _, once = np.unique(corners @ [len(mesh.vertices), 1], return_index=True)
@@ -43,8 +46,7 @@ def convex_pieces(mesh: Mesh) -> list[Piece]:
         barrel = _barrel(mesh, edges, hollow)
         if _volume(barrel) < _WORTH_STAVES * whole.volume:
             return barrel
-    parts = _split(edges, _LEVELS)
-    return [whole] if len(parts) == 1 else [_hull(part) for part in parts]
+    return _split(edges, whole)
 
 
 def _barrel(mesh: Mesh, edges: np.ndarray, hollow: Hollow) -> list[Piece]:
@@ -78,36 +80,64 @@ def _volume(pieces: list[Piece]) -> float:
     return sum(piece.volume for piece in pieces)
 
 
-def _split(edges: np.ndarray, levels: int) -> list[np.ndarray]:
-    if not levels:
-        return [edges]
+def _split(edges: np.ndarray, whole: Piece) -> list[Piece]:
+    """Cut the piece with the most to lose, for as long as that is worthwhile."""
+    least, done = _WORTHWHILE * whole.volume, []
+    pending = [(*_best_cut(edges), edges, whole)]
+    while pending and len(done) + len(pending) < _MOST_PIECES:
+        pending.sort(key=lambda entry: entry[0])
+        saving, plane, edges, piece = pending.pop()
+        sides = [_beyond(edges, s * plane[:3], s * plane[3]) for s in (-1, 1) if saving > least]
+        halves = [_hull(side) for side in sides]
+        if (
+            halves
+            and all(half.volume for half in halves)
+            and piece.volume - _volume(halves) > least
+        ):
+            pending += [(*_best_cut(s), s, half) for s, half in zip(sides, halves, strict=True)]
+        else:
+            done.append(piece)
+    return done + [piece for *_, piece in pending]
+
+
+def _best_cut(edges: np.ndarray) -> tuple[float, np.ndarray]:
+    """About how much volume it takes away, and its normal and offset.
+
+    It is across a principal axis, at a quarter of the way or through the deepest dent.
+    """
+    from scipy.spatial import ConvexHull
+
     sample = edges[:: len(edges) // _EDGES_FOR_CHOOSING + 1]
-    least, best = _WORTHWHILE * _hull(sample).volume, None
-    for axis in np.linalg.eigh(np.cov(sample[:, 0].T))[1].T:
-        along = sample @ axis
-        for offset in along.min() + np.ptp(along) * np.array(_CUTS):
-            volumes = [_hull(_beyond(sample, s * axis, s * offset)).volume for s in (-1, 1)]
-            if min(volumes) > 0 and sum(volumes) < least:
-                least, best = sum(volumes), (axis, offset)
-    if best is None:
-        return [edges]
-    sides = (_beyond(edges, sign * best[0], sign * best[1]) for sign in (-1, 1))
-    return [part for side in sides for part in _split(side, levels - 1)]
+    points = sample.reshape(-1, 3)
+    hull = ConvexHull(points, qhull_options="QJ")
+    dent = points[(points @ hull.equations[:, :3].T + hull.equations[:, 3]).max(axis=1).argmin()]
+    cuts = []
+    for axis in np.linalg.eigh(np.cov(points.T))[1].T:
+        along, ends = points @ axis, (edges.reshape(-1, 3) @ axis).reshape(-1, 2).T.copy()
+        for offset in (*(along.min() + np.ptp(along) * np.array(_CUTS)), dent @ axis):
+            # The sample alone would have too few points at the cut, and so seem to shrink.
+            crossing = edges[(ends[0] > offset) != (ends[1] > offset)]
+            near = np.concatenate([sample, crossing[:: len(crossing) // 60 + 1]])
+            halves = [_hull(_beyond(near, s * axis, s * offset)) for s in (-1, 1)]
+            cuts.append((hull.volume - _volume(halves), np.append(axis, offset)))
+    return max(cuts, key=lambda cut: cut[0])
 
 
 def _beyond(edges: np.ndarray, normal: np.ndarray, offset: float) -> np.ndarray:
     """What lies of some line segments on one side of a plane."""
-    heights = edges @ normal - offset
-    kept = heights.max(axis=1) > 0
-    edges, heights = edges[kept], heights[kept]
+    heights = (edges.reshape(-1, 3) @ normal - offset).reshape(-1, 2)
+    first, second = heights.T > 0
+    cut, heights = edges[first != second], heights[first != second]
     shares = np.minimum(heights, 0) / np.minimum(heights - heights[:, ::-1], -1e-12)
-    return edges + shares[:, :, None] * (edges[:, ::-1] - edges)
+    return np.concatenate([edges[first & second], cut + shares[:, :, None] * (cut[:, ::-1] - cut)])
 
 
 def _hull(points: np.ndarray) -> Piece:
     from scipy.spatial import ConvexHull, QhullError
 
     points = points.reshape(-1, 3)
+    # Edges share their ends, and Qhull is slow on repeats. A skew projection tells points apart.
+    points = points[np.unique(points @ [1, np.e, np.pi], return_index=True)[1]]
     try:
         hull = ConvexHull(points)
     except (QhullError, ValueError):  # They are flat, or there are none.

@@ -163,7 +163,7 @@ class GraspSearch:
         if candidate is None or self._count == self._settings.most_candidates:
             return False
         self._count, self._reached = self._count + 1, candidate.cost
-        repeats = sum(_alike(candidate, grasp) for grasp in self._tried)
+        repeats = sum(_likeness(candidate, grasp) for grasp in self._tried)
         cost = candidate.cost + self._settings.cost_of_repeating * repeats
         self.unhindered = min(self.unhindered, cost)
         if fit := self._room.fit(candidate):
@@ -248,9 +248,10 @@ def _cost(entry: Sequence[Any]) -> float:
     return entry[0]
 
 
-def _alike(candidate: Candidate, grasp: Grasp) -> bool:
+def _likeness(candidate: Candidate, grasp: Grasp) -> float:
+    """One for the same grasp; less if it only closes the same way, or at the same spot."""
     new, old = candidate.pinch_in_world, grasp.pinch_in_world
-    return bool(
-        np.linalg.norm(new[:3, 3] - old[:3, 3]) < 0.012
-        and rotation_angle(new[:3, :3].T @ old[:3, :3]) < 0.5
-    )
+    distance = np.linalg.norm(new[:3, 3] - old[:3, 3])
+    is_same = distance < 0.012 and rotation_angle(new[:3, :3].T @ old[:3, :3]) < 0.5
+    is_parallel = abs(new[:3, 2] @ old[:3, 2]) > 0.95
+    return 1.0 if is_same else 0.3 * bool(is_parallel) + 0.3 * bool(distance < 0.025)

@@ -53,14 +53,20 @@ class Lift:
                 return points[went & (points[:, 2] > height)], height
         return points[went], floor
 
-    def came_along(self) -> list[TrackedObject]:
-        """The other objects that have left their places, and are now as much higher as the hand."""
+    def came_along(self, support: TrackedObject | None) -> list[TrackedObject]:
+        """The other objects that have left their places, and are now as much higher as the hand.
+
+        One that was not its support may also have swung: it is enough that it is nowhere else.
+        """
         return [
             other
             for other in self.others
             if shared(other.points, self.item.points, _TOUCHING) > 0
             and self.view.shows_gone(other.points)
-            and self._is_there(transform(self.motion, other.points))
+            and (
+                self._is_there(transform(self.motion, other.points))
+                or (other is not support and not self._has_new_cluster())
+            )
         ]
 
     def is_part(self, other: TrackedObject) -> bool:
@@ -91,6 +97,13 @@ class Lift:
             and all(shared(cluster, points) < 0.3 for points in known)
         ]
         return np.concatenate([np.zeros((0, 3)), *clusters])
+
+    def _has_new_cluster(self) -> bool:
+        return any(
+            cluster[:, 2].min() < self.item.top / 2
+            and all(shared(cluster, other.points) < 0.5 for other in self.others)
+            for cluster in self.view.on_table
+        )
 
     def _is_there(self, points: np.ndarray) -> bool:
         seen, empty = self.view.test(points)

@@ -121,7 +121,7 @@ class World:
         if left := lift.left_behind():
             item.points, item.floor = lift.part_that_went(np.concatenate(left))
         riders = []
-        for other in lift.came_along():
+        for other in lift.came_along(support):
             if lift.is_part(other):
                 item.points = np.concatenate([item.points, other.points])
                 item.floor = min(item.floor, other.floor)
