@@ -72,8 +72,9 @@ class Lift:
     def is_part(self, other: TrackedObject) -> bool:
         """Whether something that came along is a piece of the same object, that was seen apart."""
         brought_each_other = self.item.number in other.brought
+        only_comes_along = other.number in self.item.brought and bool(other.failures)
         is_sliver = other.box.size[:2].min() < _SLIVER or len(other.points) < 100
-        return brought_each_other or is_sliver
+        return brought_each_other or only_comes_along or is_sliver
 
     def fell(self, other: TrackedObject) -> bool:
         """Whether an object that has left its place is seen close by."""
