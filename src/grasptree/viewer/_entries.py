@@ -27,10 +27,6 @@ class Entries:
         self._swept_at = -1
         """The count of all writes, at the last sweep."""
 
-    @property
-    def has_news(self) -> bool:
-        return bool(self._changes)
-
     def may_have_changed(self) -> bool:
         """Since the last sweep. Only a loaded tree counts its writes."""
         return not self._prefix or sum(self._writes.values()) != self._swept_at

@@ -58,6 +58,7 @@ class Probe:
         self._watched: dict[Behaviour, _Watched] = {}
         self._unused_numbers = itertools.count()
         self._changes: list[dict[str, Any]] = []
+        self._has_turned = False
         self._reset: dict[_Watched, None] = {}
         """Finished nodes that were made idle. One that is ticked again at once is not reported."""
 
@@ -82,13 +83,14 @@ class Probe:
 
     @property
     def has_news(self) -> bool:
-        return bool(self._changes or self._reset or self.is_reshaped or self._entries.has_news)
+        """Whether a node has started or ended since the changes were last taken."""
+        return self._has_turned or bool(self._reset) or self.is_reshaped
 
     def take_changes(self) -> list[dict[str, Any]]:
         for watched in self._reset:
             self._report(watched, started=False)
         self._reset.clear()
-        changes, self._changes = self._changes, []
+        changes, self._changes, self._has_turned = self._changes, [], False
         return changes
 
     def _wrap(self, node: Behaviour) -> _Watched:
@@ -201,6 +203,7 @@ class Probe:
             is_inherited = any(child.status is FAILURE for child in node.children)
             change["origin"] = not is_inherited and not is_an_answer(node, self._was_running)
         self._changes.append(change)
+        self._has_turned |= started or node.status is not RUNNING
         watched.status, watched.feedback, watched.compute = node.status, node.feedback_message, 0.0
 
 

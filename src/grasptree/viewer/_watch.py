@@ -156,7 +156,7 @@ class Watch:
     def _look(self, thorough: bool) -> None:
         """Publish what has changed. Unless `thorough`, what is costly to see waits for its turn."""
         probe, now = self._probe, round(self._now(), 6)
-        self._time, self._due = now, now + _LOOK_PERIOD - 1e-6
+        self._time, self._due, has_news = now, now + _LOOK_PERIOD - 1e-6, probe.has_news
         if probe.is_reshaped:
             probe.is_reshaped, tree = False, outline(probe.numbers)
             self._nodes |= {node["id"]: node for node in tree["nodes"]}
@@ -171,7 +171,7 @@ class Watch:
             self._publish("/transitions", {"changes": transitions})
             self._log(transitions)
         if self._cell_watch:
-            self._cell_watch.look(thorough or bool(transitions))
+            self._cell_watch.look(thorough or has_news)
         self._publish("/tick", f'{{"time":{now},"tick":{probe.ticks},"visited":{probe.visited}}}')
         if self._recorder:
             self._recorder.flush(thorough or any(change["started"] for change in transitions))
