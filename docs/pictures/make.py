@@ -1,9 +1,8 @@
-"""Make the README's pictures again: an animation of `sort`, and the viewer in light and dark.
+"""Make the manual's pictures again: an animation of `sort`, and two screenshots of the viewer.
 
 It needs Chromium on the PATH, and looks best with the font Inter.
 """
 
-import argparse
 import io
 import shutil
 import signal
@@ -16,55 +15,45 @@ from pathlib import Path
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
+HERE = Path(__file__).parent
 GRASPTREE = [sys.executable, "-m", "grasptree"]
 LAPTOP = {"width": 1440, "height": 900}
 
 
 @contextmanager
-def replaying(recording):
-    """The address at which a recording is being served."""
-    command = [*GRASPTREE, "replay", recording]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as replay:
-        try:
-            yield next(line for line in replay.stderr if "http://" in line).split()[-1]
-        finally:
-            replay.send_signal(signal.SIGINT)
+def replaying(tree, *options):
+    """Run a tree, and give the address at which its recording is being served."""
+    with tempfile.TemporaryDirectory() as scratch:
+        recording = Path(scratch, "run.mcap")
+        subprocess.run([*GRASPTREE, "run", tree, "--record", recording, *options], check=True)
+        command = [*GRASPTREE, "replay", recording]
+        with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as replay:
+            try:
+                yield next(line for line in replay.stderr if "http://" in line).split()[-1]
+            finally:
+                replay.send_signal(signal.SIGINT)
 
 
-def screenshots(url, at, node, folder):
+def screenshot(url, scheme, at, selected):
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
     with sync_playwright() as playwright:
         flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
-        browser = playwright.chromium.launch(executable_path=chromium, args=flags)
-        page = browser.new_page(viewport=LAPTOP, device_scale_factor=1.5, reduced_motion="reduce")
+        page = playwright.chromium.launch(executable_path=chromium, args=flags).new_page(
+            viewport=LAPTOP, device_scale_factor=1.5, color_scheme=scheme, reduced_motion="reduce"
+        )
         page.goto(url)
         expect(page.locator("#failure-count")).not_to_be_empty(timeout=60_000)
-        page.get_by_role("slider").fill(f"{at:g}")
-        expect(page.locator("#clock")).to_have_text(f"{at:.2f} s", timeout=60_000)
-        page.locator(".node", has=page.get_by_text(node, exact=True)).first.click()
+        for time in (at / 10, at):  # Following opens the subtrees that it passes through.
+            page.get_by_role("slider").fill(f"{time:g}")
+            expect(page.locator("#clock")).to_have_text(f"{time:.2f} s", timeout=60_000)
+        page.locator(".node", has=page.get_by_text(selected, exact=True)).first.click()
         page.mouse.move(0, 0)
-        for scheme in ("light", "dark"):
-            page.emulate_media(color_scheme=scheme)
-            expect(page.locator("html")).to_have_css("color-scheme", scheme)
-            picture = Image.open(io.BytesIO(page.screenshot()))
-            picture.save(folder / f"viewer-{scheme}.webp", quality=85, method=6)
-
-
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--recording", type=Path, help="only take screenshots, of this recording")
-    parser.add_argument("--at", type=float, default=12.0, help="the time in the screenshots")
-    parser.add_argument("--node", default="MeasureStiffness", help="the node that is selected")
-    parser.add_argument("--folder", type=Path, default=Path(__file__).parent)
-    arguments = parser.parse_args()
-    with tempfile.TemporaryDirectory() as scratch:
-        recording = arguments.recording or Path(scratch, "sort.mcap")
-        if not arguments.recording:
-            outputs = ["--record", recording, "--gif", arguments.folder / "sort.gif"]
-            subprocess.run([*GRASPTREE, "run", "sort", *outputs], check=True)
-        with replaying(recording) as url:
-            screenshots(url, arguments.at, arguments.node, arguments.folder)
+        picture = Image.open(io.BytesIO(page.screenshot()))
+    picture.save(HERE / f"viewer-{scheme}.webp", quality=80, method=6)
 
 
 if __name__ == "__main__":
-    main()
+    with replaying("sort", "--gif", HERE / "sort.gif") as url:
+        screenshot(url, "dark", at=13, selected="MeasureStiffness")
+    with replaying("pour") as url:
+        screenshot(url, "light", at=10.5, selected="hold while it fills")
