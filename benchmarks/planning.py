@@ -34,7 +34,7 @@ from grasptree.skills._motion.packed import STATES_PER_RADIAN
 from grasptree.skills._motion.planner import PlannerSettings, plan_path, shorten
 from grasptree.skills._motion.timing import JointLimits, time_waypoints
 
-SETTINGS = PlannerSettings(margin=0.0, iterations=300_000, room=math.inf)
+SETTINGS = PlannerSettings(margin=0.0, iterations=300_000)
 LIMITS = JointLimits(speed=2.0, acceleration=6.0)
 ALSO_EXEMPT = [("fts_robotside", "wrist_2_link")]
 """They overlap in the UR5's start, although its SRDF does not list them."""

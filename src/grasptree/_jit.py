@@ -35,11 +35,14 @@ def compiled(function: _F) -> _F:
     return cast(_F, dispatcher)
 
 
-def bound(function: Any, *arguments: Any) -> Callable[[], Any]:
-    """A call to repeat on the same arrays, without the 3 microseconds of finding their types."""
-    function(*arguments)
+def bound(function: Any, fixed: tuple[Any, ...], *examples: Any) -> Callable[..., Any]:
+    """The function with its first arguments fixed. The rest must be of just the examples' types.
+
+    It is called once, and after that without the 3 microseconds of finding the types.
+    """
+    function(*fixed, *examples)
     only, *others = function.overloads.values()
-    return functools.partial(function if others else only.entry_point, *arguments)
+    return functools.partial(function if others else only.entry_point, *fixed)
 
 
 def unchecked(function: Any, *examples: Any) -> Callable[..., Any]:

@@ -1,5 +1,6 @@
 """Collision checks of the arm, with its hand and what that holds."""
 
+import functools
 import struct
 from collections.abc import Callable, Sequence
 
@@ -59,24 +60,27 @@ class CollisionChecker:
 
     def edge_test(self, margin: float) -> EdgeTest:
         """Whether the line between two states is free, at the least cost for each call."""
-        from grasptree._jit import bound
-
-        kernel, ends = packed.loops("collision").first_collision, np.zeros((2, self._joints))
-        check = bound(kernel, *self._scene, ends, float(margin), True)
+        kernel, ends, margin = self._kernel, np.zeros((2, self._joints)), float(margin)
         fill, memory = struct.Struct(f"{ends.size}d").pack_into, ends.data
 
         def is_free(start: Sequence[float], end: Sequence[float]) -> bool:
             fill(memory, 0, *start, *end)  # Four times as quick as assigning lists to an array.
-            return check()[0] == packed.FREE
+            return kernel(ends, margin, True)[0] == packed.FREE
 
         return is_free
 
+    @functools.cached_property
+    def _kernel(self) -> Callable[[np.ndarray, float, bool], tuple[int, int, int]]:
+        from grasptree._jit import bound
+
+        kernel, no_states = packed.loops("collision").first_collision, np.zeros((0, self._joints))
+        return bound(kernel, self._scene, no_states, 0.0, False)
+
     def _check(self, states: np.ndarray, margin: float, *, between: bool) -> str | None:
         rows = np.array(states, dtype=float, order="C", ndmin=2)
-        if rows.shape[1] != self._joints or not np.isfinite(rows).all():
+        if rows.shape[1:] != (self._joints,) or not np.isfinite(rows).all():
             raise ValueError(f"a state of this arm is {self._joints} finite joint angles")
-        kernel = packed.loops("collision").first_collision
-        kind, group, other = kernel(*self._scene, rows, float(margin), between)
+        kind, group, other = self._kernel(rows, float(margin), between)
         if kind == packed.FREE:
             return None
         is_own = kind == packed.ROBOT

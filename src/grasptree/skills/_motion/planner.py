@@ -21,11 +21,13 @@ class PlannerSettings:
     """Metres kept from everything; half of it covers noise, tracking and a held object's base."""
     step: float = 1.49
     """Radians by which a tree grows: as far as three rounds of the collision kernel go."""
-    iterations: int = 3000
+    iterations: int = 4000
     """The budget. One of time would make the result depend on the machine."""
     shortcuts: int = 40
     room: float = 1.6
-    """Radians that a joint may stray beyond the start and the goals, which keeps the arm tidy."""
+    """Radians that a joint may stray beyond the start and the goals, in the first search."""
+    near_iterations: int = 2000
+    """The part of the budget that this search gets."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,37 +47,64 @@ def plan_path(
     """A shortened path that ends exactly at one of the goals. Raises `TaskError` without one."""
     if collision := checker.at(start, settings.margin):
         raise TaskError(f"no path: at the start {collision}")
-    problems = [_past_a_limit(checker, goal) or checker.at(goal, settings.margin) for goal in goals]
-    free = [index for index, problem in enumerate(problems) if not problem]
+    # Most searches are over within a millisecond, in which numpy's calls would count.
+    first, ends = start.tolist(), [goal.tolist() for goal in goals]
+    limits = list(
+        zip(checker.arm.chain.lower.tolist(), checker.arm.chain.upper.tolist(), strict=True)
+    )
+    problems = [
+        checker.at(goal, settings.margin) or _past_a_limit(end, limits, checker.arm.link_names[1:])
+        for goal, end in zip(goals, ends, strict=True)
+    ]
+    free = [end for end, problem in zip(ends, problems, strict=True) if not problem]
     if not free:
         raise TaskError(f"no path: at the goal {problems[0]}" if goals else "no path: no goal")
     is_free = checker.edge_test(settings.margin)
-    for index in free:
-        if is_free(start.tolist(), goals[index].tolist()):
-            return JointPath(np.array([start, goals[index]], dtype=float), index)
+    for end in free:
+        if is_free(first, end):
+            return JointPath(np.array([first, end], dtype=float), ends.index(end))
 
-    from grasptree.skills._motion.rrt_connect import rrt_connect
-
-    ends, chain = np.array([start, *(goals[index] for index in free)]), checker.arm.chain
-    lowest, highest = ends.min(axis=0), ends.max(axis=0)
-    lower = np.maximum(lowest - settings.room, np.minimum(chain.lower, lowest))
-    upper = np.minimum(highest + settings.room, np.maximum(chain.upper, highest))
-    waypoints = rrt_connect(
-        ends[0],
-        ends[1:],
-        bounds=(lower, upper),
-        is_free=is_free,
-        step=settings.step,
-        iterations=settings.iterations,
-        seed=int(random.integers(1, 2**31)),
-    )
+    waypoints = _search(first, free, limits, is_free, random, settings)
     if waypoints is None:
         raise TaskError(
             f"no path to any of {len(free)} goals in {settings.iterations} iterations: "
-            f"on the straight way {checker.along(ends[:2], settings.margin)}"
+            f"on the straight way {checker.along(np.array([first, free[0]]), settings.margin)}"
         )
-    reached = free[ends[1:].tolist().index(waypoints[-1].tolist())]
-    return JointPath(shorten(waypoints, is_free, random, settings.shortcuts), reached)
+    shortened = shorten(np.array(waypoints), is_free, random, settings.shortcuts)
+    return JointPath(shortened, ends.index(waypoints[-1]))
+
+
+def _search(
+    start: list[float],
+    goals: list[list[float]],
+    limits: list[tuple[float, float]],
+    is_free: EdgeTest,
+    random: np.random.Generator,
+    settings: PlannerSettings,
+) -> list[list[float]] | None:
+    """First near the start and the goals, which is quick and keeps the arm tidy; then anywhere."""
+    from grasptree.skills._motion.rrt_connect import rrt_connect
+
+    spans = [(min(angles), max(angles)) for angles in zip(start, *goals, strict=True)]
+    near = min(settings.near_iterations, settings.iterations)
+    for room, iterations in ((settings.room, near), (math.inf, settings.iterations - near)):
+        bounds = [
+            (max(low - room, min(lower, low)), min(high + room, max(upper, high)))
+            for (low, high), (lower, upper) in zip(spans, limits, strict=True)
+        ]
+        seed = 1 + int(random.random() * 2**30)
+        found = rrt_connect(
+            start,
+            goals,
+            bounds=bounds,
+            is_free=is_free,
+            step=settings.step,
+            iterations=iterations,
+            seed=seed,
+        )
+        if found:
+            return found
+    return None
 
 
 def shorten(
@@ -113,9 +142,10 @@ def _length(before: list[float], corner: list[float], after: list[float]) -> flo
     return math.dist(before, corner) + math.dist(corner, after)
 
 
-def _past_a_limit(checker: CollisionChecker, goal: np.ndarray) -> str | None:
-    arm = checker.arm
-    beyond = np.maximum(arm.chain.lower - goal, goal - arm.chain.upper)
-    if beyond.max() <= _ON_THE_LIMIT:
-        return None
-    return f"the {arm.link_names[beyond.argmax() + 1]} is {beyond.max():.2g} rad past its limit"
+def _past_a_limit(
+    angles: list[float], limits: list[tuple[float, float]], names: list[str]
+) -> str | None:
+    for angle, (lower, upper), name in zip(angles, limits, names, strict=True):
+        if (beyond := max(lower - angle, angle - upper)) > _ON_THE_LIMIT:
+            return f"the {name} is {beyond:.2g} rad past its limit"
+    return None

@@ -1,10 +1,9 @@
-"""OMPL's RRTConnect to several goals, on arrays and repeatable."""
+"""OMPL's RRTConnect to several goals, on lists and repeatable."""
 
 import itertools
 import threading
 from typing import Any
 
-import numpy as np
 from ompl import base, geometric, util
 
 from grasptree.skills._motion.collision import EdgeTest
@@ -23,23 +22,23 @@ class _EdgeValidator(base.MotionValidator):
 
 
 def rrt_connect(
-    start: np.ndarray,
-    goals: np.ndarray,
+    start: list[float],
+    goals: list[list[float]],
     *,
-    bounds: tuple[np.ndarray, np.ndarray],
+    bounds: list[tuple[float, float]],
     is_free: EdgeTest,
     step: float,
     iterations: int,
     seed: int,
-) -> np.ndarray | None:
+) -> list[list[float]] | None:
     """Waypoints to one of the goals, or None: never an approximate solution.
 
     The start and the goals must be free.
     """
     joints = len(start)
     space = base.RealVectorStateSpace()
-    for lower, upper in zip(*bounds, strict=True):
-        space.addDimension(float(lower), float(upper))
+    for lower, upper in bounds:
+        space.addDimension(lower, upper)
 
     with _LOCK:
         # OMPL complains of a second seed, yet every generator made afterwards does follow it.
@@ -49,12 +48,11 @@ def rrt_connect(
         # An edge includes its ends, so states need no check of their own.
         information.setStateValidityChecker(base.AllValidStateValidityChecker(information))
         information.setMotionValidator(_EdgeValidator(information, is_free))
-        information.setup()
 
         problem, goal = base.ProblemDefinition(information), base.GoalStates(information)
         for angles, add in [(start, problem.addStartState), *((g, goal.addState) for g in goals)]:
             state = information.allocState()
-            state[0:joints] = angles.tolist()
+            state[0:joints] = angles
             add(state)
         problem.setGoal(goal)
         planner = geometric.RRTConnect(information)
@@ -65,4 +63,4 @@ def rrt_connect(
         planner.solve(base.PlannerTerminationCondition(is_spent.__next__))
     if not problem.hasExactSolution():
         return None
-    return np.array([state[0:joints] for state in problem.getSolutionPath().getStates()])
+    return [state[0:joints] for state in problem.getSolutionPath().getStates()]
