@@ -28,6 +28,8 @@ class Context:
         self.view: View | None = None
         self.camera_shifts: np.ndarray | None = None
         """What brings the cameras into agreement. The first look finds it."""
+        self.palm_at_look = np.eye(4)
+        """Where the palm is in that view."""
         self.blending = False
         """Whether the node that is being ticked is under a `Blend`."""
 

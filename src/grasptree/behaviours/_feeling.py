@@ -48,6 +48,6 @@ def follow_until(
     return line
 
 
-def follow_back(context: Context, gone: np.ndarray) -> Ticks[None]:
+def follow_back(context: Context, gone: np.ndarray, *, run_on: bool = False) -> Ticks[None]:
     if len(gone) > 1:
-        yield from follow_line(context, gone[::-1])
+        yield from follow_line(context, gone[::-1], run_on=run_on)

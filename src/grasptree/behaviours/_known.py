@@ -60,7 +60,7 @@ class Locate(Action):
         context, name = self._context, self.read("model")
         model = yield from self._compute(lambda: self._load(name))
         view = yield from take_a_look(self)
-        context.world.see(view, context.palm_in_world())
+        context.world.see(view, context.palm_at_look)
         settings = LocateSettings(least_score=self.read("least_score"))
         objects, hand = [item.points for item in context.world.on_table], context.config.hand.robot
         found = yield from self._compute(

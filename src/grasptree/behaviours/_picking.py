@@ -153,7 +153,7 @@ class PickUp(Action):
         line = rising_line(context, context.arm_angles(), lift_for(item.top))
         before, grasped_at = item.state, context.palm_in_world()
         world.pick_up(item, grasped_at, context.grasp.up)
-        yield from follow_line(context, line, guard=lambda: check_grip(context))
+        yield from follow_line(context, line, guard=lambda: check_grip(context), run_on=True)
         view = yield from take_a_look(self)
-        finding = world.see_lifted(before, grasped_at, context.palm_in_world(), view)
+        finding = world.see_lifted(before, grasped_at, context.palm_at_look, view)
         self.feedback_message = f"{item}: {finding.value}"

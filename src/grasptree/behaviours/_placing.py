@@ -96,9 +96,9 @@ class PutDown(Action):
         way_down = yield from self._lower(placement.approach)
         released = world.put_down(placement, context.palm_in_world())
         yield from open_hand(self)
-        yield from follow_back(context, way_down)
+        yield from follow_back(context, way_down, run_on=True)
         view = yield from take_a_look(self)
-        world.see_put_down(released, placement, context.palm_in_world(), view)
+        world.see_put_down(released, placement, context.palm_at_look, view)
         where = f" in the {placement.bin} bin" if placement.bin else ""
         self.feedback_message = f"{released.object}{where}"
 

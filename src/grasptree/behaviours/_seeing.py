@@ -35,7 +35,7 @@ class Segment(Action):
         if (method := self.read("method")) != world.segmentation.method:
             world.segmentation, self._context.view = SegmentSettings(method=method), None
         view = yield from take_a_look(self)
-        world.see(view, self._context.palm_in_world())
+        world.see(view, self._context.palm_at_look)
         self.write("objects", world.on_table)
         self.feedback_message = f"{len(world.on_table)} on the table"
 

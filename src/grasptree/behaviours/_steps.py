@@ -33,6 +33,8 @@ _TRACKING_TOLERANCE = 0.05
 _FINGER_SPEED = 3.0
 _FRAME_PERIOD = 1 / 30
 """Seconds within which the cameras have no newer image, so that the last look still serves."""
+_FRESH = 0.005
+"""Seconds. A braking arm moves less in this time than the margin by which it is masked."""
 
 
 class _ShapeHand:
@@ -169,14 +171,19 @@ def shape_hand(node: Action, posture: np.ndarray) -> Ticks[None]:
 
 
 def take_a_look(node: Action) -> Ticks[View]:
+    """Under a `Blend` the arm may still be braking, so compare the view with `palm_at_look`."""
     context, config = node._context, node._context.config
     if context.view and context.cell.time - context.view.images[0].time < _FRAME_PERIOD:
         return context.view
     images = [camera.read() for camera in context.cell.cameras.values()]
     if not images:
         raise TaskError("the cell has no camera")
+    if context.braking() and min(image.time for image in images) < context.cell.time - _FRESH:
+        yield from come_to_rest(context)  # These show the arm where it no longer is.
+        images = [camera.read() for camera in context.cell.cameras.values()]
     angles = context.cell.arm.read().positions
-    hand = moved(context.arm.palm_in_world(angles), context.hand_spheres())
+    palm = context.arm.palm_in_world(angles)
+    hand = moved(palm, context.hand_spheres())
     robot = np.concatenate([context.arm.spheres_in_world(angles), hand])
     seed = int(context.random.integers(2**31))
     workspace, walls, settings = config.workspace.box, config.walls, context.world.segmentation
@@ -186,6 +193,7 @@ def take_a_look(node: Action) -> Ticks[View]:
     context.view = yield from node._compute(
         lambda: look(images, robot, workspace, walls, seed, settings)
     )
+    context.palm_at_look = palm
     return context.view
 
 
