@@ -6,7 +6,10 @@ from py_trees.behaviour import Behaviour
 from py_trees.common import Status
 
 from grasptree.behaviours._decorators import Decorator
+from grasptree.behaviours._faults import check_no_fault
+from grasptree.behaviours._following import ArmMotion
 from grasptree.behaviours._steps import check_tracking
+from grasptree.errors import DeviceError, TaskError
 
 __all__ = ["Blend"]
 
@@ -19,9 +22,11 @@ class Blend(Decorator):
     """
 
     _child_has_succeeded = False
+    _last_motion: ArmMotion | None = None
+    """The one that it waits for, once its child has succeeded."""
 
     def initialise(self) -> None:
-        self._child_has_succeeded = False
+        self._child_has_succeeded, self._last_motion = False, None
 
     def tick(self) -> Iterator[Behaviour]:
         context = self._context
@@ -34,15 +39,22 @@ class Blend(Decorator):
 
     def _before(self) -> Status | None:
         if motion := self._context.braking():
-            check_tracking(self._context, motion)
-            if not motion.time_left:
-                self.cell.halt("arm", motion)
+            try:
+                check_tracking(self._context, motion)
+                if not motion.time_left:
+                    self.cell.halt("arm", motion)
+            except DeviceError as error:
+                self.cell._note_fault(error)
+        if (last := self._last_motion) and last.time_left and not self._context.braking():
+            check_no_fault(self.cell)
+            raise TaskError("another node took over the arm")
         return self.update() if self._child_has_succeeded else None
 
     def update(self) -> Status:
         self._child_has_succeeded |= self.decorated.status is Status.SUCCESS
         if self._child_has_succeeded:
-            return Status.RUNNING if self._context.braking() else Status.SUCCESS
+            self._last_motion = self._context.braking()
+            return Status.RUNNING if self._last_motion else Status.SUCCESS
         return self.decorated.status
 
     def terminate(self, new_status: Status) -> None:

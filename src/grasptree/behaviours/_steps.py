@@ -27,6 +27,7 @@ _MAX_FORCE = 6.0
 """Newtons on a fingertip of the empty hand, at which any straight move stops."""
 _RUN_ON_TIME, _RUN_ON_SHARE = 0.25, 1 / 3
 """The most of a move, in seconds and of its duration, that is left when its node ends."""
+_GRAVITY, _BRAKING_SPAN = 9.81, 0.02
 _BLEND_MARGIN = PlannerSettings.margin / 2
 _TRACKING_TOLERANCE = 0.05
 """Radians. An arm that is farther from where it should be has met something."""
@@ -51,8 +52,19 @@ class _ShapeHand:
 def joint_limits(context: Context, pace: float) -> JointLimits:
     arm = context.config.arm
     if context.world.held and context.grip:
-        pace *= carrying_pace(context.grip.shear_share)
+        pace *= carrying_pace(context.grip.shear_share / _apparent_weight(context))
     return JointLimits(arm.max_speed, arm.max_acceleration).scaled(pace)
+
+
+def _apparent_weight(context: Context) -> float:
+    """Of a held object, as a share of its true one. At the end of a lift it feels lighter."""
+    if not (motion := context.braking()):
+        return 1.0
+    rest = motion.rest()
+    now, soon, later = (
+        context.arm.palm_in_world(rest.at(step * _BRAKING_SPAN)[0])[2, 3] for step in range(3)
+    )
+    return max(1 + (now - 2 * soon + later) / _BRAKING_SPAN**2 / _GRAVITY, 0.5)
 
 
 def collision_checker(context: Context) -> CollisionChecker:
