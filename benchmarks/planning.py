@@ -1,10 +1,10 @@
 """Planning on MotionBenchMaker's problems, against OMPL with a Python callback into MuJoCo.
 
 Both run RRTConnect on the same spheres, limits and problems, with no margin. The baseline has
-OMPL's default range and checks 32 states a radian; ours checks at least as many. The baseline does
-not shorten its paths, so `speedup` compares the times to a first path, and `speedup_finished`
-counts our shortening and timing as well. Neither side's time includes building its model of the
-scene. Times are of the CPU.
+OMPL's default range and checks 32 states a radian. Ours checks at least as many, and searches near
+the start and the goal first. The baseline does not shorten its paths, so `speedup` compares the
+times to a first path, and `speedup_finished` counts our shortening and timing as well. Neither
+side's time includes building its model of the scene. Times are of the CPU.
 
 MuJoCo, which reads the URDF for itself, checks our final timed paths at 320 states a radian.
 """
