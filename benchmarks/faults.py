@@ -1,6 +1,6 @@
 """Sorting the `spaced` suite on the emulated cell, and what happens when its devices misbehave.
 
-From seeded moments of each sort, runs branch off in which the kinds of trouble take turns.
+From seeded moments of the first sorts, runs branch off in which the kinds of trouble take turns.
 """
 
 import argparse
@@ -16,6 +16,7 @@ from grasptree.devices.emulated._emulator import NOISE, Trouble
 
 MOMENTS = 0.1, 34.0
 """Seconds. No sort of five objects is over sooner."""
+IN_A_SCENE = 20
 
 
 def count(trials, test):
@@ -66,7 +67,7 @@ def summarise(trials):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--scenes", type=int, default=20)
-    parser.add_argument("--runs", type=int, default=10, help="with trouble, in each scene")
+    parser.add_argument("--runs", type=int, default=200, help="with trouble")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--json", action="store_true")
     arguments = parser.parse_args()
@@ -76,7 +77,7 @@ def main():
     for scene in sorted(reference("scenes", "spaced").glob("*.yaml"))[: arguments.scenes]:
         plans = [
             Trial(trouble, chance.uniform(*MOMENTS), (chance.random(), chance.random()))
-            for trouble in itertools.islice(troubles, arguments.runs)
+            for trouble in itertools.islice(troubles, min(IN_A_SCENE, arguments.runs - len(trials)))
         ]
         result, reached = sort_with_trials(scene, arguments.seed, plans)
         objects, trials = objects + result.referee["objects"], trials + reached
