@@ -62,6 +62,7 @@ def test_allegro_frames():
         (maestro.encode(Command(maestro.SET_TARGETS, 3, [0, 6000])), "9F 02 03 00 00 70 2E"),
         (maestro.encode(Command(maestro.SET_TARGET, 18, [6000]), 12), "AA 0C 04 12 70 2E"),
         (maestro.encode(Command(maestro.GET_POSITION, 8), 12), "AA 0C 10 08"),
+        (board.encode(board.IDENTIFY), "A5 5A 01 00 78 CD"),
         (netft.encode_request(netft.STREAM), "12 34 00 02 00 00 00 00"),
         (netft.encode_request(netft.STOP), "12 34 00 00 00 00 00 00"),
         (b"".join(map(biotac.encode_word, [2602, 0, 2048, 4095])), "A2 51 01 01 80 01 FE F8"),

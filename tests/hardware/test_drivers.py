@@ -122,11 +122,11 @@ def test_a_passive_driver_reads_and_moves_nothing(name):
         assert np.isinf(wired.emulator._speeds).all()
 
 
-def squeezing(wired):
-    """The index finger meets something, and the others stay free."""
+def squeezing(wired, thumb=0.09):
+    """The index finger and the thumb meet something, and the others stay free."""
     start = wired.driver.read().positions
-    wired.mock.stops[:4] = start[:4] + 0.05
-    wired.driver.command(start + np.repeat([0.4, 0, 0, 0], 4))
+    wired.mock.stops[:] = start + 0.01
+    wired.driver.command(start + np.repeat([0.4, 0, 0, thumb], 4))
     return wired.wait(0.3)
 
 
@@ -137,13 +137,16 @@ def test_a_blocked_allegro_finger_gets_its_cap_and_no_more():
         assert np.ptp(wired.emulator.pwm[:4]) <= 1
 
 
-@pytest.mark.parametrize(("release", "is_holding"), [(False, True), (True, False)])
-def test_a_closed_allegro_leaves_only_a_pressing_finger_on(release, is_holding):
+@pytest.mark.parametrize(
+    ("release", "thumb", "is_holding"),
+    [(False, 0.09, True), (True, 0.09, False), (False, 0, False)],
+)
+def test_a_closed_allegro_leaves_only_a_pinch_on(release, thumb, is_holding):
     with Wired("allegro", release_on_close=release) as wired:
-        squeezing(wired)
+        squeezing(wired, thumb)
     hand = wired.emulator
     assert (hand.servo_on, hand.pwm[:4].all(), hand.period) == (is_holding, is_holding, 0)
-    assert not hand.pwm[4:].any()
+    assert not hand.pwm[4:12].any()
 
 
 def test_a_hot_allegro_says_so_and_holds_on():

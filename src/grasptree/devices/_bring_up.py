@@ -29,7 +29,7 @@ def ask_before_moving(config: CellConfig) -> None:
         )
     print(
         f"This cell moves real hardware, at up to {config.arm.max_speed:.2g} rad/s. Clear its"
-        " workspace, and keep the emergency stop in reach.\nGo on? [y/N] ",
+        " workspace, empty the hand, and keep the emergency stop in reach.\nGo on? [y/N] ",
         end="",
         file=sys.stderr,
         flush=True,

@@ -46,7 +46,7 @@ class Tree:
         """Check the tree against a cell, and tick it until it ends. The cell stays open.
 
         An exception, a device fault, Ctrl-C and SIGTERM all stop the arm and keep the grip, and
-        are reported in the result.
+        are reported in the result. Of these, the tree can handle only the fault.
         """
         return self._run(cell, on_tick)
 

@@ -192,14 +192,17 @@ class Allegro(HandDriver):
 
     def _letting_go(self) -> list[allegro.Frame]:
         """The hand keeps its last PWM. That holds an object, but would run a free finger away."""
-        frames = []
+        least = _PRESSING_TORQUE * self._pwm_per_torque
+        *fingers, thumb = pressing = [
+            max(map(abs, finger.pwm)) > least and max(map(abs, finger.speeds)) < _PRESSING_SPEED
+            for finger in self._fingers
+        ]
+        is_holding, frames = thumb and any(fingers) and not self.options.release_on_close, []
         for index, finger in enumerate(self._fingers):
-            pushes = max(map(abs, finger.pwm)) > _PRESSING_TORQUE * self._pwm_per_torque
-            is_still = max(map(abs, finger.speeds)) < _PRESSING_SPEED
-            if self.options.release_on_close or not (pushes and is_still):
+            if not (is_holding and pressing[index]):
                 finger.pwm = [0] * 4
                 frames.append(self._frame(allegro.TORQUE + index, bytes(8)))
-        return frames if len(frames) < 4 else [*frames, self._frame(allegro.SERVO_OFF)]
+        return frames if is_holding else [*frames, self._frame(allegro.SERVO_OFF)]
 
     def _angles(self) -> np.ndarray:
         return np.array([angle for finger in self._fingers for angle in finger.angles])

@@ -101,6 +101,7 @@ class RemoteRack:
                     [sys.executable, "-P", "-m", _host.__name__, str(far_end.fileno())],
                     stdin=subprocess.DEVNULL,
                     stdout=2,  # What a maker's library prints must not spoil `--json`.
+                    process_group=0,  # Ctrl-C is for the cell, which closes things in order.
                     pass_fds=[far_end.fileno()],
                     env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
                 )

@@ -6,6 +6,7 @@ root:
     attempts: $attempts
     child:
       Sequence:
+        - NoFault
         - Locate: {model: $model, object: $object}
         - Selector:
             name: fetch it or recover

@@ -8,6 +8,7 @@ root:
         attempts: $attempts
         child:
           Sequence:
+            - NoFault
             - Segment
             - NextObject: {attempts: $attempts, object: $object}
             - Selector:
