@@ -65,7 +65,7 @@ class RiddenOut(Exception):
 def sort_with_trials(scene, seed, plans):
     """The undisturbed result, and the trials whose moments it reached."""
     plans, trials, failures, branch = sorted(plans, key=lambda plan: plan.at), [], [], None
-    threads, tree = threading.active_count(), load_tree("sort")
+    parent, threads, tree = os.getpid(), threading.active_count(), load_tree("sort")
 
     def after_step():
         nonlocal branch
@@ -74,6 +74,7 @@ def sort_with_trials(scene, seed, plans):
             if not (child := os.fork()):
                 branch = Branch(cell, plan, there)
                 break
+            there.close()
             trials.append(here.recv() if here.poll(PATIENCE) else plan)
             os.kill(child, 9)
             os.waitpid(child, 0)
@@ -88,10 +89,11 @@ def sort_with_trials(scene, seed, plans):
         cell._after_step = [*cell._after_step, after_step]
         cell._clock.listeners.append(note)
         result = tree.run(cell, on_tick=lambda: branch and branch.check_time())
-        if branch:
+        if os.getpid() != parent:
             try:
                 branch.finish(result, tree.root.status, threads)
             except Exception:
+                traceback.print_exception(result.error)
                 traceback.print_exc()
             os._exit(0)
     for trial in trials:
@@ -167,4 +169,4 @@ class Branch:
 
     @staticmethod
     def count_drops(cell):
-        return sum(fate.dropped for fate in REFEREES[cell]._fates)
+        return sum(fate.dropped for fate in REFEREES[cell].fates)
