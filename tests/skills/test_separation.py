@@ -12,6 +12,7 @@ from grasptree.devices._clock import Clock
 from grasptree.devices.mock._devices import MockCamera
 from grasptree.errors import TaskError
 from grasptree.skills import SegmentSettings, read_cloud, segment
+from grasptree.skills._perception.vessels import are_halves_of_a_cup
 from grasptree.skills._perception.view import look
 from tests.helpers import box, camera_cloud, refusal, surface
 
@@ -115,6 +116,14 @@ def test_a_vessel_stays_whole_and_apart_from_the_box_that_it_stands_on(parts):
     found, heights = segment(points), transform(look_at(EYE, [0, 0, 0]), points)[:, 2]
     assert len(found.objects) == 2
     assert np.bincount(found.labels[heights > 0.05]).max() > 0.98 * (heights > 0.05).sum()
+
+
+def test_two_halves_make_a_cup_but_neighbours_stacks_and_nested_cups_do_not():
+    wall = turned((0.022, 0), (0.025, 0.03), (0.028, 0.06))[::97]
+    near, far = wall[wall[:, 1] < 0], wall[wall[:, 1] > 0]
+    assert are_halves_of_a_cup(near, far)
+    for other in np.add(near, [0.056, 0, 0]), np.add(far, [0, 0, 0.06]), wall * [0.9, 0.9, 1]:
+        assert not are_halves_of_a_cup(near, other)
 
 
 @pytest.mark.parametrize(("is_print", "objects"), [(False, 2), (True, 1)])

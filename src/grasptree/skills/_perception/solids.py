@@ -14,7 +14,7 @@ from grasptree.skills._perception.groups import Groups
 from grasptree.skills._perception.ledges import cut_at_ledges
 from grasptree.skills._perception.patches import SAMPLES, find_patches
 from grasptree.skills._perception.surface import Surface, link, spread_directions
-from grasptree.skills._perception.vessels import complete, find_vessels
+from grasptree.skills._perception.vessels import are_halves_of_a_cup, complete, find_vessels
 
 SeesThrough = Callable[[np.ndarray], np.ndarray]
 """Which of some points a camera has shown to be empty. What is hidden is not."""
@@ -70,6 +70,7 @@ def _separate(surface: Surface, sees_through: SeesThrough) -> np.ndarray:
     _join_uncreased(groups)
     _join_hidden(groups, sees_through)
     _join_overlapping(groups)
+    _join_halves(groups)
     _join_scraps(groups)
     labels = surface.graph.flood(np.append(groups.of_patch, -1)[patches.labels])
     return cut_at_ledges(surface, _join_strays(surface.points, labels))
@@ -165,6 +166,14 @@ def _join_overlapping(groups: Groups) -> None:
             if _within(groups, [outer], groups.samples(inner), _MARGIN).mean() > _OVERLAP:
                 groups.join(outer, inner)
                 break
+
+
+def _join_halves(groups: Groups) -> None:
+    """Join the halves of a cup, as two cameras see them from opposite sides."""
+    for pair in np.column_stack(_contacts(groups)[:2]):
+        a, b = groups.of_patch[pair]
+        if a != b and are_halves_of_a_cup(groups.samples(a), groups.samples(b)):
+            groups.join(a, b)
 
 
 def _join_scraps(groups: Groups) -> None:

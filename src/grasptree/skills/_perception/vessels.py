@@ -27,6 +27,10 @@ _RIM = 0.012
 """Metres that a vessel may rise above what was seen of its inside."""
 _HANDLE = 0.045
 """Metres that a handle may stand out."""
+_OUT_OF_ROUND = 0.3
+"""The share by which the radius of a cup may vary, from taper and noise."""
+_WIDEST_GAP = np.radians(40)
+"""Of a cup's wall, that no camera may have seen."""
 _FRAMES = np.array([frame_with_z(axis).T for axis in (UP, *spread_directions(80)[:40])])
 """Those of the axes that are tried: upright first."""
 
@@ -163,6 +167,27 @@ def complete(groups: Groups, vessel: Vessel) -> None:
     is_slight = groups.sizes < groups.sizes[number] / 4
     for other in np.flatnonzero((share(beside) > 0.9) & is_slight & ~stands).tolist():
         groups.join(number, other)
+
+
+def are_halves_of_a_cup(first: np.ndarray, second: np.ndarray) -> bool:
+    """Whether two sets of points make one upright ring, of which each is only a part.
+
+    In noise the two sides of a thin wall blur into one, so a small cup shows no inside to fit.
+    """
+    if abs(first[:, 2].max() - second[:, 2].max()) > _RIM:
+        return False
+    both = np.concatenate([first, second])[:, :2] @ [1, 1j]
+    both -= (both.real.min() + both.real.max()) / 2 + 1j * (both.imag.min() + both.imag.max()) / 2
+    if (np.abs(np.abs(both) / np.abs(both).mean() - 1) < _OUT_OF_ROUND).mean() < 0.9:
+        return False
+    parts = both[: len(first)], both[len(first) :]
+    return _widest_gap(both) < _WIDEST_GAP < min(map(_widest_gap, parts)) / 2
+
+
+def _widest_gap(offsets: np.ndarray) -> float:
+    """The widest angle about zero in which there are none of these complex numbers."""
+    angles = np.sort(np.angle(offsets))
+    return float(np.diff(angles, append=angles[0] + 2 * np.pi).max())
 
 
 def _sampled(groups: Groups, members: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
