@@ -1,6 +1,6 @@
 """Behaviour trees for robot grasping and sorting.
 
-Whatever has a leading underscore anywhere in its import path or name is private, and may change.
+A name is public if it is in the `__all__` of a module whose path has no leading underscore.
 """
 
 import importlib

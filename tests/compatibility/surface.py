@@ -1,0 +1,80 @@
+"""All that programs, trees and scripts can rely on, as it is now.
+
+`python -m tests.compatibility.surface > tests/compatibility/surface.txt` pins what has been added.
+"""
+
+import importlib
+import inspect
+import pkgutil
+
+import typer
+
+import grasptree
+from grasptree import behaviours
+from grasptree.cli._app import app
+
+
+def public_modules(package=grasptree):
+    yield package
+    for found in pkgutil.iter_modules(getattr(package, "__path__", [])):
+        if not found.name.startswith("_"):
+            yield from public_modules(importlib.import_module(f"{package.__name__}.{found.name}"))
+
+
+def is_node(value):
+    return hasattr(value, "INPUT_PORTS") and value is not behaviours.Action
+
+
+def surface():
+    """By name, its parameters, ports or options. `?` marks an optional one, and `*` a keyword."""
+    found = dict(_commands("grasptree", typer.main.get_command(app)))
+    for module in public_modules():
+        for name in getattr(module, "__all__", ()):
+            value, path = getattr(module, name), f"{module.__name__}.{name}"
+            if is_node(value):
+                inputs = [
+                    f"*{n}{'' if port.required else '?'}" for n, port in value._inputs.items()
+                ]
+                found[path] = inputs + [f"*{output}?" for output in value._outputs]
+                continue
+            found[path] = _parameters(value)
+            for member in _members(value):
+                found[f"{path}.{member}"] = _parameters(getattr(value, member, None))
+    return found
+
+
+def _commands(path, command):
+    for name, child in getattr(command, "commands", {}).items():
+        yield from _commands(f"{path} {name}", child)
+    words = []
+    for parameter in command.params:
+        is_option = parameter.param_type_name == "option"
+        names = [f"*{flag}" for flag in parameter.opts] if is_option else [parameter.name]
+        words += [name + "?" * (not parameter.required) for name in names]
+    yield path, words
+
+
+def _members(value):
+    own = [
+        kind for kind in getattr(value, "__mro__", ()) if kind.__module__.startswith("grasptree")
+    ]
+    names = {name for kind in own for name in (*vars(kind), *inspect.get_annotations(kind))}
+    return sorted(name for name in names if not name.startswith("_"))
+
+
+def _parameters(value):
+    """Nothing for a value, or for a class that users are given and do not make."""
+    given = ("Cell", "Episode", "Location", "Model", "Result", "Results", "Tree", "Viewer")
+    is_error = inspect.isclass(value) and issubclass(value, Exception)
+    if not callable(value) or is_error or value.__name__ in given:
+        return []
+    return [
+        "*" * (each.kind is each.KEYWORD_ONLY) + name + "?" * (each.default is not each.empty)
+        for name, each in inspect.signature(value).parameters.items()
+        if name != "self" and each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)
+    ]
+
+
+if __name__ == "__main__":
+    for name, words in sorted(surface().items()):
+        print(f"{name}:", *words)

@@ -1,0 +1,59 @@
+"""A file of each stored format, as an earlier release wrote it. No sample may ever be edited."""
+
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from grasptree.config._cell import load_cell
+from grasptree.config._views import load_views
+from grasptree.evaluation._journal import Journal
+from grasptree.skills.known import load_model
+from tests.helpers import command
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
+
+@pytest.fixture(autouse=True)
+def _among_the_samples(tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(Path(__file__).with_name("samples"), tmp_path / "samples"))
+
+
+def printed(*arguments):
+    return json.loads(command(*arguments, "--json").stdout)
+
+
+def test_the_first_releases_trees_cell_calibration_and_scene_still_sort():
+    result = printed("run", "sort.yaml", "--cell", "cell.yaml", "--scene", "scene.yaml")
+    assert result["status"] == "SUCCESS"
+    assert [(item["bin"], item["sorted"]) for item in result["referee"]["objects"]] == [
+        ("soft", True)
+    ]
+
+
+def test_the_calibrations_of_fusion_and_slip_open():
+    cell = load_cell("calibrated-cell.yaml")
+    assert cell.fusion("thumb").pieces[0].up_to == 0.981
+    assert (cell.slip.window, len(cell.slip.vectors)) == (0.064, 4)
+
+
+def test_a_model_and_a_list_of_views_open():
+    assert np.ptp(load_model("model.npz").points, axis=0) == pytest.approx(
+        [0.04, 0.05, 0.06], abs=0.002
+    )
+    [view] = load_views(Path("views.yaml")).views
+    assert view.camera_in_model[:3, 3] == pytest.approx([0.5, 0, 0.3])
+
+
+def test_a_recording_replays_and_is_drawn():
+    summary = printed("replay", "run.mcap", "--snapshot", "end.png")
+    assert (summary["status"], summary["cell_time"]) == ("FAILURE", 0.2)
+    assert [failed["reason"] for failed in summary["failures"]] == ["Failure: that is all"]
+    assert Path("end.png").stat().st_size > 10_000
+
+
+def test_the_results_of_an_evaluation_can_be_resumed():
+    key = json.loads(Path("results.jsonl").read_text("utf-8").splitlines()[1])["key"]
+    assert Journal(Path("results.jsonl"))[key]["status"] == "FAILURE"
