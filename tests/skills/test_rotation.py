@@ -9,13 +9,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from grasptree._geometry import UP, pose, rotation_about, transform, unit
-from grasptree._values import TactileFrame
+from grasptree._values import Box, TactileFrame
 from grasptree.config._fingertips import FINGERTIP_MODELS, WTS_FT
 from grasptree.errors import TaskError
 from grasptree.skills._rotation.contacts import feel, peak_normal, rolled, twist_about
+from grasptree.skills._rotation.palm import box_gaps, gap_to_palm
 from grasptree.skills._rotation.turning import TurningSettings, force_correction, is_tripod
 from grasptree.skills._rotation.workspace import Workspace
 from grasptree.skills._touch.contact import contact_normal
+from tests.helpers import surface
 
 PADS = [WTS_FT] * 3
 NO_PRESSING = np.zeros((3, 3))
@@ -131,6 +133,24 @@ def test_pressing_moves_each_pad_as_asked_against_the_others(robot):
     beyond = motion.pressing @ contacts.jacobians - pressing
     lines = unit(contacts.points[1:] - contacts.points[0])
     assert np.vecdot(beyond[1:] - beyond[0], lines) == pytest.approx(0, abs=1e-6)
+
+
+@given(axis=directions, angle=st.floats(-3, 3), centre=vectors)
+def test_a_gap_between_boxes_is_never_more_than_their_distance(axis, angle, centre):
+    fixed = Box(pose(), np.array([0.04, 0.06, 0.05]))
+    moved = Box(pose(0.07 * centre, rotation_about(axis, angle)), np.array([0.02, 0.03, 0.05]))
+    [gap] = box_gaps(moved.centre[None], moved.pose[None, :3, :3].mT, moved.size[None], fixed.size)
+    distance = np.linalg.norm(
+        (np.abs(surface(moved, 0.001)) - fixed.size / 2).clip(0), axis=1
+    ).min()
+    assert gap <= distance + 1e-9
+    assert gap > 0 or distance < 0.001
+
+
+def test_a_thumb_that_folds_across_the_palm_has_no_gap(robot):
+    pinching = robot.tripod.posture(0.03)[robot.hand.fingers["thumb"].joints]
+    assert gap_to_palm(robot.hand, "thumb", pinching) > 0.005
+    assert gap_to_palm(robot.hand, "thumb", np.array([0.6, 0.69, 1.16, 0.38])) < 0.0005
 
 
 def test_only_a_thumb_against_two_fingers_is_a_tripod(robot):

@@ -17,6 +17,10 @@ from grasptree.config._fingertips import FingertipModel
 from grasptree.config._robot import Finger
 from grasptree.skills._grasping.hand import PinchKinematics
 from grasptree.skills._rotation.contacts import Contacts
+from grasptree.skills._rotation.palm import gap_to_palm
+
+_OUT_OF_REACH = 10
+"""Times its softness, from which an edge is not felt."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,8 @@ class WorkspaceSettings:
     """By which a pad reaches past the centres of its outermost taxels: half their pitch."""
     link_clearance: float = 0.0004
     """Metres between the object and the link behind a pad."""
+    palm_clearance: float = 0.0015
+    """Metres between the palm and a finger's outer links."""
     friction_cone: float = 0.52
     """Half its opening. That is a friction of 0.57, just under the least that rubber has."""
 
@@ -58,7 +64,7 @@ class _Edges(NamedTuple):
 
 
 class Workspace:
-    """Its edges are the joints' stops, the pads' rims, the links behind the pads, and friction."""
+    """Its edges are the joints' stops, the pads' rims, the links, the palm, and friction."""
 
     def __init__(
         self,
@@ -72,7 +78,7 @@ class Workspace:
         taxels = [_on_pad(pad.normals.reshape(-1, 3)) for pad in pads]
         self._pads_from = np.array([pad.min(axis=0) for pad in taxels]) - settings.pad_rim
         self._pads_to = np.array([pad.max(axis=0) for pad in taxels]) + settings.pad_rim
-        model = pinch.hand.model
+        model, self._names = pinch.hand.model, pinch.finger_names
         self._corners = [
             _corners_behind(model.fingers[name], model.tip_radius) for name in pinch.finger_names
         ]
@@ -95,6 +101,7 @@ class Workspace:
             *self._stops(contacts, commanded),
             *self._rims(contacts, rolling),
             *self._links(contacts, rolling),
+            *self._palm(contacts),
             *self._friction(contacts, rolling, axis),
         ):
             pushes = settings.pull * np.exp(np.minimum(-margins / softness, 3))
@@ -142,6 +149,22 @@ class Workspace:
             edges.append(
                 _Edges(faces[row] - corners @ normal, rates, self._settings.contact_softness)
             )
+        return edges
+
+    def _palm(self, contacts: Contacts) -> list[_Edges]:
+        """Its margins are in fingertip radii, which makes them like the angles of the others."""
+        settings, edges, nudge = self._settings, [], 1e-3
+        for name in self._names:
+            joints = self._hand.fingers[name].joints
+            angles = contacts.angles[joints]
+            gap = gap_to_palm(self._hand, name, angles)
+            margin = (gap - settings.palm_clearance) / contacts.radius
+            if margin < _OUT_OF_REACH * settings.contact_softness:
+                nudged = angles + nudge * np.eye(len(angles))
+                gaps = np.array([gap_to_palm(self._hand, name, each) for each in nudged])
+                rates = np.zeros((1, len(contacts.angles) + 4))
+                rates[0, joints] = (gaps - gap) / (nudge * contacts.radius)
+                edges.append(_Edges(np.array([margin]), rates, settings.contact_softness))
         return edges
 
     def _friction(self, contacts: Contacts, rolling: np.ndarray, axis: np.ndarray) -> list[_Edges]:
