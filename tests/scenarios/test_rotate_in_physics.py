@@ -1,5 +1,7 @@
 """The trees `rotate` and `reorient`, with their subtrees, judged by the simulator's true state."""
 
+import textwrap
+
 import numpy as np
 import pytest
 
@@ -63,6 +65,24 @@ def test_the_manuals_tree_turns_a_box_to_its_limit_and_is_halted_on_the_way_back
     assert there > 0.55
     assert -0.35 < back < -0.15
     assert result.referee["objects"][0]["turned"] == pytest.approx(there + back, abs=FIVE_DEGREES)
+
+
+def test_a_slip_reflex_takes_a_turned_box_back():
+    tree = """
+        root:
+          Sequence:
+            - Segment
+            - NextObject: {object: $object}
+            - Subtree: {tree: pick_tripod, object: $object}
+            - HoldWithSlipControl: {stiffness_class: rigid, seconds: 0.5}
+            - RotateInHand: {angle: -0.5}
+            - HoldWithSlipControl: {stiffness_class: rigid, seconds: 1, force: $force}
+    """
+    with Bench("sim", scene="rotate") as bench:
+        result = bench.run(textwrap.dedent(tree))
+        assert bench["force"] < 4
+    assert (result.status, unharmed(result)) == ("SUCCESS", True)
+    assert result.referee["objects"][0]["turned"] == pytest.approx(0.5, abs=FIVE_DEGREES)
 
 
 def test_reorient_turns_a_box_upside_down_by_regrasping():

@@ -81,7 +81,9 @@ class _Turn:
         tips = cell._config.fingertips
         self._pads = [tips[name].tactile.fingertip for name in grip.pinch.finger_names]
         contacts = self._feel()
-        force = min(max(force, _FORCE_PER_WEIGHT * contacts.weight), grip.target or grip.force)
+        # A slip reflex grips too lightly for the pads' forces to lean, and it rests during a turn.
+        most = max(grip.target or grip.force, grip.reflex.kind.hold if grip.reflex else 0.0)
+        force = min(max(force, _FORCE_PER_WEIGHT * contacts.weight), most)
         self.turning = Turning(
             grip.pinch, self._pads, contacts, grip.commanded, goal, force, stiffness
         )
@@ -121,7 +123,7 @@ class RotateInHand(Action):
         ),
         "force": port(
             float,
-            "Newtons on the thumb: more for a heavy object, and never more than the grip had.",
+            "Newtons on the thumb: more for a heavy object, and never more than Hold would use.",
             5.0,
             minimum=0.5,
         ),
