@@ -16,7 +16,7 @@ from grasptree.devices.emulated._emulator import NOISE, Trouble
 
 MOMENTS = 0.1, 34.0
 """Seconds. No sort of five objects is over sooner."""
-IN_A_SCENE = 20
+IN_A_SCENE = 40
 
 
 def count(trials, test):

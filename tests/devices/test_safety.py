@@ -149,6 +149,18 @@ def test_clearing_a_sensors_fault_takes_up_the_grip_again(bench):
     assert bench.cell.owner("hand") is toy.context.grip
 
 
+def test_a_controller_that_meets_a_fault_late_does_not_fail_the_handler_too(bench):
+    toy = Toy(bench)
+    toy.add()
+    toy.when("PickUp SUCCESS", lambda: bench.fail("force.thumb"))
+    pick = "Segment, NextObject: {object: $o}, Subtree: {tree: pick, object: $o}"
+    handler = "Sequence: [Inverter: [ClearFaults: {seconds: 0}], Wait: {seconds: 0.1}]"
+    error = DeviceError("force.thumb: found by its driver")
+    toy.when("PickUp SUCCESS", lambda: bench.cell._note_fault(error))
+    bench.run(f"root: {{Sequence: [{pick}, {handler}]}}")
+    assert (bench.log[-1], bench.cell.owner("hand")) == ("Wait SUCCESS", None)
+
+
 def test_sort_does_not_take_a_failed_camera_for_an_empty_table(bench):
     bench.fail("cameras.near")
     assert bench.run("sort").ending == "fault"

@@ -110,6 +110,7 @@ class Cell:
         if owner is not None and owner is not controller:
             self.halt(device, owner)
         self._controllers[device] = controller
+        self._faults.told.pop(device, None)
 
     def halt(self, device: str, controller: Controller | None) -> None:
         """Take a device from a controller, if it still has it. An arm stops; a hand holds on."""
@@ -136,7 +137,7 @@ class Cell:
                     self._step(device, controller, time)
             except DeviceError as error:
                 self._faults.interrupted[device] = self._controllers.pop(device, None)
-                self._note_fault(error, is_news=True)
+                self._note_fault(error, is_news=self._faults.told.get(device) is not controller)
 
     def _step(self, device: str, controller: Controller, now: float) -> None:
         controller.step(now)
@@ -148,7 +149,7 @@ class Cell:
     def _note_fault(self, error: DeviceError, is_news: bool = False) -> None:
         """Stop the arm, unless this is a device that is already known to be faulty."""
         if is_news or not self._faults.is_known(error):
-            self._faults.add(error)
+            self._faults.add(error, self._controllers)
             self._controllers.pop("arm", None)
             with suppress(DeviceError):  # It may be the arm that has failed.
                 self.arm.stop()

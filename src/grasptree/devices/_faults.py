@@ -15,11 +15,14 @@ class Faults:
         """What the count was when a node last failed of a fault."""
         self.interrupted: dict[str, Any] = {}
         """The controllers that lost their devices to one."""
+        self.told: dict[str, Any] = {}
+        """The controllers whose nodes have failed of one, so that meeting it again is no news."""
 
     def is_known(self, error: DeviceError) -> bool:
         return _device_of(error) in self.uncleared
 
-    def add(self, error: DeviceError) -> None:
+    def add(self, error: DeviceError, controllers: dict[str, Any]) -> None:
+        self.told = dict(controllers)
         self.uncleared.setdefault(_device_of(error), error)
         self.latest, self.count = error, self.count + 1
 
