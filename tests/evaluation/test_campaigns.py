@@ -195,6 +195,7 @@ def test_a_function_adds_its_own_measurements(project):
 )
 def test_bad_input_is_refused_before_any_episode(evaluated, project, arguments, message):
     notes = project("notes.txt", "mine\n")
-    project("real.yaml", "version: 1\narm: {driver: mine}\nhand: {driver: mock}")
+    project("arm.py", "import grasptree\nopen_arm = grasptree.driver('mine')(lambda clock: None)")
+    project("real.yaml", "version: 1\narm: {driver: mine}\nhand: {driver: mock}\ndrivers: [arm.py]")
     assert message in evaluated(*arguments.split(), status=2)["error"]
     assert notes.read_text() == "mine\n"

@@ -80,3 +80,9 @@ def test_a_killed_dask_worker_loses_nothing(cluster, project, tmp_path):
         worker.kill()
         found = json.load(client.stdout)
     assert [episode["passed"] for episode in found["episodes"]] == [True] * 6
+
+
+@pytest.mark.parametrize("address", ["", "127.0.0.1", "foo://127.0.0.1:1", "127.0.0.1:99999"])
+def test_what_is_no_address_is_refused(evaluated, address):
+    refused = evaluated("luck.yaml", "--cell", "mock", "--scheduler", address, status=2)
+    assert "expected an address such as" in refused["error"]

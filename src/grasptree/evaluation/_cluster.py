@@ -20,6 +20,7 @@ from grasptree.evaluation._workers import Lost, Pending
 
 _CONNECTING = 10
 """Seconds."""
+_KEPT = "The episodes so far are kept, and the same command resumes."
 _POOLS: dict[str, Pool] = {}
 """On a worker: the processes of each campaign."""
 
@@ -33,8 +34,11 @@ class ClusterWorkers:
             import distributed
         except ImportError:
             raise self._place.error("this needs Dask: pip install 'grasptree[dask]'.") from None
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        for logger in ("distributed", "distributed.client"):
+            logging.getLogger(logger).setLevel(logging.CRITICAL)  # What matters is raised.
         try:
+            if not 0 < distributed.comm.get_address_host_port(address)[1] < 2**16:
+                raise ValueError("no such port")
             self._client = distributed.Client(address, timeout=_CONNECTING, set_as_default=False)
         except (ValueError, TypeError) as error:
             raise self._place.error("expected an address such as tcp://HOST:8786.") from error
@@ -46,7 +50,7 @@ class ClusterWorkers:
         try:
             threads = sum(self._client.nthreads().values())
         except Exception as error:  # Dask has several ways to say so.
-            raise DeviceError(f"{self._place}: the scheduler no longer answers.") from error
+            raise DeviceError(f"{self._place}: the scheduler no longer answers. {_KEPT}") from error
         if not threads and not self._is_waiting:
             warnings.warn(f"{self._place}: waiting for a worker to join.", stacklevel=1)
         self._is_waiting = not threads
