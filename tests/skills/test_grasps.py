@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -6,7 +8,7 @@ from hypothesis import strategies as st
 from grasptree._geometry import unit
 from grasptree.errors import TaskError
 from grasptree.skills._grasping.candidates import candidates
-from grasptree.skills._grasping.grasps import plan_grasps
+from grasptree.skills._grasping.grasps import GraspSearch, plan_grasps
 from grasptree.skills._motion.obstacles import Obstacles
 from tests.helpers import box, surface
 
@@ -86,3 +88,15 @@ def test_a_second_try_is_another_grasp_with_a_wider_hand(robot):
 def test_an_object_that_cannot_be_grasped_is_given_a_reason(robot, solid, cause):
     with pytest.raises(TaskError, match=cause):
         grasps_of(robot, surface(solid))
+
+
+def test_no_fingertip_is_sent_where_a_camera_saw_through_the_object(robot):
+    solid = surface(box((0.05, 0.08, 0.07), (0.5, 0)))
+    arch = solid[(np.abs(solid[:, 1]) > 0.039) | (solid[:, 2] > 0.069)]  # Open at both ends.
+    under_it = SimpleNamespace(test=lambda points: (None, np.abs(points[:, 1]) < 0.03))
+
+    def width(view):
+        search = GraspSearch(1, arch, 0.0, [], robot.hand, Obstacles(), view=view)
+        return search.grasps(robot.checker(points=arch), robot.home)[0].width
+
+    assert (width(None), width(under_it)) == pytest.approx((0.05, 0.08), abs=0.004)
