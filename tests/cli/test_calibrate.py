@@ -109,13 +109,14 @@ def test_a_recording_reads_the_same_however_a_spreadsheet_saved_it(write, saved)
         ("slip", "time,slip,a\n0,0,1\n0.1,0,x\n", "bad.csv:3:"),
         ("slip", "time,slip,a\n0,0,1\n0,0,1\n", "bad.csv:3: time should increase"),
         ("slip", "slip,a\n0,1\n", "give --rate"),
+        ("slip", "# a note\ntime,slip,a\n#DIV/0!,0,1\n", "bad.csv:3: time should be a finite"),
         ("slip", "file\nmissing.csv\n", "bad.csv:2: there is no file 'missing.csv'"),
         ("slip", hold(0, 2, False), "at least 3 objects"),
         ("fusion", "mass,force,array\n50,0.5,0.5\n", "bad.csv:2: mass should be in kilograms"),
         ("fusion", "mass,force\n0.05,0.5\n", "array"),
         ("stiffness", "", "bad.csv"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_a_bad_recording_is_refused_with_its_line_and_writes_nothing(write, kind, text, message):
     path = write("bad.csv", text)

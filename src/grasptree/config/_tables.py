@@ -21,8 +21,8 @@ class Table:
     def __init__(self, path: Path) -> None:
         self.path = path
         text = decode(read_bytes(path, _LIMIT), str(path))
-        # A spreadsheet may announce its separator, and a logger may begin with comments.
-        text = re.sub(r"(?mi)^(sep=.|#.*)$", "", text)
+        # A spreadsheet may announce its separator, and a logger may comment. #REF! is no comment.
+        text = re.sub(r"(?mi)^(sep=.|#(?![A-Z/0]+[!?]|N/A).*)$", "", text)
         first = text.lstrip().partition("\n")[0]
         self._separator = max(",;\t", key=first.count)
         reader = csv.reader(io.StringIO(text), delimiter=self._separator, skipinitialspace=True)
