@@ -44,8 +44,10 @@ def test_an_object_is_held_by_coulomb_friction_and_nothing_else(force, holds):
 
 
 def test_a_swinging_arm_makes_no_false_slip():
-    rig = Rig(mass=0.03, stiffness=250).grip(1.3).move(0, 0, 0.2).swing(-2.0).swing(2.0)
-    assert rig.verdict["slip"] < 0.002
+    rig = Rig(mass=0.03, stiffness=250).grip(1.3).move(0, 0, 0.2)
+    start = rig.context.arm_angles()  # A turn of the wrist puts the swing's pull along the pads.
+    rig._follow(np.array([start, start + 1.3 * np.eye(6)[5]]), 0.5).swing(-2.0)
+    assert rig.verdict["slip"] < 0.0003
 
 
 def test_no_finger_has_more_than_its_motors_torque():

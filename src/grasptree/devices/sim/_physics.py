@@ -9,6 +9,7 @@ import numpy as np
 
 from grasptree.config._cell import CellConfig
 from grasptree.config._scene import Scene
+from grasptree.devices._clock import CONTROL_PERIOD
 from grasptree.devices.sim._model import build_model, set_stiffnesses
 from grasptree.errors import DeviceError, InputError
 
@@ -53,6 +54,7 @@ class Physics:
         self.touching = np.zeros((0, 2), int)
         """The pairs of geoms that are in contact. It stays the same array while they do."""
         self._grasping = self._rows = self._solved = np.zeros(0, int)
+        self._shares = np.zeros(0)
         self._missing = self._rates = np.zeros(0)
         self._sides: list[tuple[int, np.ndarray, np.ndarray, int, int]] = []
         """Of each contact of the grasp: its index, and each side's dJ/dt and body."""
@@ -137,6 +139,8 @@ class Physics:
 
         Without it a contact does not notice the centripetal acceleration of the swinging arm, and
         an object slides out of the hand by centimetres while well inside its friction cone.
+        Within a step the hand also follows an arc and the object a chord, so to stay together
+        their velocities must differ by half a step of that acceleration.
         """
         contact, model, data = self._contact, self.model, self.data
         if self._steps_unchanged % _STEPS_PER_CORRECTION == 0:
@@ -153,7 +157,8 @@ class Physics:
             rows = addresses[self._grasping, None]
             self._addresses, self._solved = key, np.flatnonzero(rows.repeat(3) >= 0)
             self._rows = (rows + np.arange(3)).ravel()[self._solved]
-        data.efc_aref[self._rows] -= self._missing[self._solved]
+            self._shares = 1 - data.efc_KBIP[self._rows, 1] * CONTROL_PERIOD / 2
+        data.efc_aref[self._rows] -= self._shares * self._missing[self._solved]
 
     def contacts(self, is_wanted: np.ndarray) -> list[Contact]:
         """The contacts of the geoms in a mask, each as that geom meets it. Valid for one step."""
