@@ -46,3 +46,10 @@ def test_a_damaged_model_fails_the_node(bench, write):
     result = bench.run(TREE)
     assert result.status == "FAILURE"
     assert "part.stl" in result.reason
+
+
+def test_pick_known_does_not_try_again_after_a_fault(bench):
+    bench.add_box(SIZE, (0.5, 0.1))
+    bench.fail("arm", at=0.5)
+    assert bench.run("pick_known", {"model": "part.stl"}).ending == "fault"
+    assert bench.log.count("Locate start") == 1

@@ -12,7 +12,7 @@ root:
             name: fetch it or recover
             children:
               - Sequence:
-                  - Subtree: {tree: pick, object: $object}
+                  - Subtree: {tree: pick, object: $object, place: $place}
                   - Subtree: {tree: place, place: $place}
               - Sequence:
                   name: recover and try again
