@@ -1,7 +1,8 @@
 """Doing what a page of the manual says, from top to bottom, in the working folder.
 
 A block whose first line is a comment with a file's name is saved as that file. Of the others, a
-tree is run, a cell or a scene is opened, and the Python is run as one script, or by pytest.
+tree is run, a cell or a scene is opened, and the Python is run as one script, or by pytest. A cell
+with real devices is only read, and a command that names one is only parsed.
 """
 
 import os
@@ -19,6 +20,7 @@ from grasptree import open_cell
 from grasptree.cli._app import app
 from grasptree.config._cell import CellConfig, load_cell
 from grasptree.config._scene import SHIPPED
+from grasptree.config._views import load_views
 from tests.helpers import command
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -80,6 +82,8 @@ class Reader:
             self._type(f"grasptree run {write('example.yaml', text)} {self.options}")
         elif "objects" in data:
             open_cell("sim", scene=write("scene.yaml", text)).close()
+        elif "views" in data:
+            load_views(write("posed.yaml", text))
         else:
             assert data.keys() <= {"version", *CellConfig.model_fields}, (
                 "it is no tree, scene or cell"
@@ -87,14 +91,16 @@ class Reader:
             if "version" not in data:  # A part of one.
                 whole = yaml.safe_load((SHIPPED / "cells" / "sim.yaml").read_text("utf-8"))
                 text = yaml.safe_dump(whole | data)
-            if load_cell(write("cell.yaml", text)).simulated:
+            if not _has_real_devices(write("cell.yaml", text)):
                 open_cell("cell.yaml").close()
 
     def _type(self, line):
         for part, smaller in self.instead.items():
             line = line.replace(part, smaller)
         match shlex.split(line, comments=True):
-            case ["grasptree", *arguments] if any(part in line for part in self.only_parsed):
+            case ["grasptree", *arguments] if any(part in line for part in self.only_parsed) or any(
+                map(_is_real_cell, arguments)
+            ):
                 _parse(arguments)
             case ["grasptree", *arguments]:
                 ended = command(*arguments)
@@ -111,6 +117,23 @@ class Reader:
                 assert (ROOT / script).is_file()
             case [program, *_]:
                 assert program in _OTHERS_PROGRAMS, f"no test runs {line}"
+
+
+def _has_real_devices(path):
+    cell = load_cell(path)
+    drivers = {device.driver for device in cell.all_devices.values()}
+    return not (cell.emulate or drivers <= {"sim", "mock"})
+
+
+def _is_real_cell(argument):
+    files = [
+        path
+        for path in (Path(argument), ROOT / argument)
+        if path.suffix == ".yaml" and path.is_file()
+    ]
+    return any(
+        "arm" in yaml.safe_load(path.read_bytes()) and _has_real_devices(path) for path in files
+    )
 
 
 def _parse(arguments):

@@ -6,6 +6,7 @@ import types
 
 import numpy as np
 import pytest
+import trimesh
 from PIL import Image
 
 from grasptree.testing import Bench
@@ -16,13 +17,19 @@ ONE_OBJECT = """
     version: 1
     objects: [{name: block, shape: box, size: [0.05, 0.06, 0.06], position: [0.5, 0.1]}]
 """
+SIZE = 0.05, 0.06, 0.07
+VIEWS = """
+    version: 1
+    views: [{cloud: table.pcd, position: [0, -0.45, 0.6], look_at: [0, 0, 0]}]
+    keep: {min: [-0.1, -0.1, 0.005], max: [0.1, 0.1, 0.1]}
+"""
 LOOK = "version: 1\nroot: Segment"
 XML = '<root BTCPP_format="4"><BehaviorTree ID="main">{}</BehaviorTree>{}</root>'
 MODEL = '<TreeNodesModel><Action ID="Go"><input_port name="goal"/></Action></TreeNodesModel>'
 
 
 def cloud_as_pcd():
-    points, _ = camera_cloud([box((0.05, 0.06, 0.07), (0, 0))])
+    points, _ = camera_cloud([box(SIZE, (0, 0))])
     header = "VERSION 0.7\nFIELDS x y z\nSIZE 4 4 4\nTYPE F F F\nCOUNT 1 1 1\nWIDTH {0}\nHEIGHT 1\n"
     header = f"{header}POINTS {{0}}\nDATA binary\n".format(len(points))
     return header.encode() + points.astype("<f4").tobytes()
@@ -54,6 +61,17 @@ READERS = {
             "packed": "packed:0",
         },
         only_parsed=("--scheduler",),
+    ),
+    "grasping.md": Reader(
+        {"one.yaml": ONE_OBJECT},
+        instead={"pile:7": "one.yaml", "sim-gripper": "sim-gripper --scene one.yaml"},
+    ),
+    "known.md": Reader(
+        {
+            "part.stl": lambda: trimesh.creation.box(SIZE).export(file_type="stl"),
+            "table.pcd": cloud_as_pcd,
+            "views.yaml": VIEWS,
+        }
     ),
     "refining.md": Reader(failing=("refine=false",)),
     "viewer.md": Reader(
