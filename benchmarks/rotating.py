@@ -96,7 +96,7 @@ def summarise(results):
     ended = [episode for episode in results if "referee" in episode]
     measured = {key: [e["measured"][key] for e in ended] for key in ended[0]["measured"]}
     figures = {
-        "episodes": len(results),
+        "episodes": len([*results]),
         "succeeded": sum(episode["status"] == "SUCCESS" for episode in ended),
         "collisions": sum(episode["referee"]["collisions"] for episode in ended),
     }
