@@ -199,6 +199,16 @@ def test_a_motion_that_a_tick_holds_up_stops_and_goes_on_without_a_leap():
     assert events.count("arm start") >= 2
 
 
+def test_a_motion_that_is_held_up_again_and_again_is_a_fault(monkeypatch):
+    monkeypatch.setattr("grasptree.devices._wall._COMING_TO_REST", 0.1)
+    monkeypatch.setattr("grasptree.devices._wall._MOST_STALLS", 2)
+    goal = [0, -1.75, 1.6, -1.42, -1.57, 0]
+    with open_cell(cell_file(sections("mock") | {"clock": "wall"})) as cell:
+        move = Sequence(children=[PlanPath(to=goal, path="$p"), FollowPath(path="$p")])
+        result = run_root(move, cell, dict, lambda: time.sleep(0.06))
+    assert (result.ending, "by a slow node" in result.reason) == ("fault", True)
+
+
 class Controller:
     """As much of a UR controller as the receive interface needs."""
 

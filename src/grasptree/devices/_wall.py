@@ -17,7 +17,8 @@ T = TypeVar("T")
 
 _STALL = 0.05
 """Seconds without a step, after which a motion cannot just go on from where it ought to be."""
-_COMING_TO_REST = 0.5
+_COMING_TO_REST, _MOST_STALLS = 0.5, 20
+_HELD_UP = f"arm: its motion was held up for over {_STALL:g} s, by a slow node or a busy machine"
 _SWITCH_INTERVAL = 0.0002
 """Seconds that the controllers wait for Python's lock while a plan is made. Its own is 5 ms."""
 
@@ -29,7 +30,7 @@ class WallCell(Cell):
     _is_real_time = True
 
     def __post_init__(self) -> None:
-        self._arm_stepped_at, self._resume_at = -math.inf, math.inf
+        self._arm_stepped_at, self._resume_at, self._stalls = -math.inf, math.inf, 0
         self._worker = ThreadPoolExecutor(1, "grasptree-planning")
         # Pushed under the devices' callbacks, so that the arm does not wait for a plan to end.
         devices, self._closing = self._closing, contextlib.ExitStack()
@@ -40,7 +41,7 @@ class WallCell(Cell):
 
     def start(self, device: str, controller: Controller) -> None:
         if device == "arm" and controller is not self.owner(device):
-            self._arm_stepped_at, self._resume_at = self.time, math.inf
+            self._arm_stepped_at, self._resume_at, self._stalls = self.time, math.inf, 0
         super().start(device, controller)
 
     def _compute(self, work: Callable[[], T]) -> Generator[None, None, T]:
@@ -73,12 +74,14 @@ class WallCell(Cell):
             return
         stall, self._arm_stepped_at = now - self._arm_stepped_at, now
         resume = getattr(controller, "resume", None)
-        if stall > _STALL:
+        if stall > _STALL and self._resume_at == math.inf:
             self.arm.stop()
-            self._resume_at = now + _COMING_TO_REST if resume else now
+            self._stalls, self._resume_at = self._stalls + 1, now + _COMING_TO_REST
+            if not resume or self._stalls > _MOST_STALLS:
+                raise DeviceError(_HELD_UP)
         if self._resume_at == math.inf:
             controller.step(now)
-        elif now >= self._resume_at:
+        elif resume and now >= self._resume_at:
             self._resume_at = math.inf
-            if not (resume and resume(now)):
-                raise DeviceError(f"arm: a tick held up its motion for over {_STALL:g} s")
+            if not resume(now):
+                raise DeviceError(_HELD_UP)

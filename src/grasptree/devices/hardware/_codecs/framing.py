@@ -19,7 +19,8 @@ class Framing:
 
     def split(self, data: bytes) -> tuple[list[bytes], bytes]:
         """The sound packets, and the rest, which the caller puts before the next bytes."""
-        packets, searched = [], 0
+        packets: list[bytes] = []
+        searched = 0
         while (at := data.find(self.start, searched)) >= 0:
             if len(data) - at < self.header:
                 return packets, data[at:]

@@ -39,7 +39,7 @@ def encode_record(record: Record) -> bytes:
 def decode_records(datagram: bytes) -> list[Record]:
     if len(datagram) % _RECORD.size:
         return []
-    return [Record(*fields[:3], fields[3:]) for fields in _RECORD.iter_unpack(datagram)]
+    return [Record(row[0], row[1], row[2], row[3:]) for row in _RECORD.iter_unpack(datagram)]
 
 
 def advance(sequence: int, before: int) -> int:
