@@ -1,6 +1,7 @@
 """The nodes of trees: thin py_trees behaviours that drive skills with devices."""
 
 from grasptree.behaviours._action import Action
+from grasptree.behaviours._blending import Blend
 from grasptree.behaviours._composites import Parallel, Selector, Sequence, While
 from grasptree.behaviours._decorators import (
     Condition,
@@ -21,21 +22,30 @@ from grasptree.behaviours._decorators import (
     SuccessIsRunning,
     Timeout,
 )
+from grasptree.behaviours._faults import ClearFaults, NoFault
 from grasptree.behaviours._function import skill
 from grasptree.behaviours._gripping import IsHolding, MeasureStiffness, OpenHand
 from grasptree.behaviours._holding import Hold, HoldWithSlipControl
+from grasptree.behaviours._known import Locate
 from grasptree.behaviours._leaves import Check, Failure, Log, Running, Set, Success, Wait, WaitUntil
-from grasptree.behaviours._moving import FollowPath, PlanPath
+from grasptree.behaviours._moving import FollowPath, MoveStraight, PlanPath
+from grasptree.behaviours._orienting import MeasureBox, PlanSetDown, PlanTurn
 from grasptree.behaviours._picking import Approach, PickUp, PlanGrasps
 from grasptree.behaviours._placing import PlanPlacements, PutDown
 from grasptree.behaviours._ports import port
+from grasptree.behaviours._pushing import PlanPush, PushApart
+from grasptree.behaviours._refining import Hover, RefineIR
+from grasptree.behaviours._rotating import PlanTripodGrasps, RotateInHand
 from grasptree.behaviours._seeing import AllInBins, NextObject, NoteFailure, Segment
+from grasptree.behaviours._shaking import Shake
 
 __all__ = [
     "Action",
     "AllInBins",
     "Approach",
+    "Blend",
     "Check",
+    "ClearFaults",
     "Condition",
     "Count",
     "Failure",
@@ -46,11 +56,16 @@ __all__ = [
     "Guard",
     "Hold",
     "HoldWithSlipControl",
+    "Hover",
     "Inverter",
     "IsHolding",
+    "Locate",
     "Log",
+    "MeasureBox",
     "MeasureStiffness",
+    "MoveStraight",
     "NextObject",
+    "NoFault",
     "NoteFailure",
     "OneShot",
     "OpenHand",
@@ -60,9 +75,16 @@ __all__ = [
     "PlanGrasps",
     "PlanPath",
     "PlanPlacements",
+    "PlanPush",
+    "PlanSetDown",
+    "PlanTripodGrasps",
+    "PlanTurn",
+    "PushApart",
     "PutDown",
+    "RefineIR",
     "Repeat",
     "Retry",
+    "RotateInHand",
     "Running",
     "RunningIsFailure",
     "RunningIsSuccess",
@@ -70,6 +92,7 @@ __all__ = [
     "Selector",
     "Sequence",
     "Set",
+    "Shake",
     "StatusToBlackboard",
     "Success",
     "SuccessIsFailure",
@@ -81,18 +104,3 @@ __all__ = [
     "port",
     "skill",
 ]
-
-
-def _export_families() -> None:
-    """Export what each module of this package lists in its own `__all__`."""
-    import importlib
-    import pkgutil
-
-    for found in pkgutil.iter_modules(__path__):
-        module = importlib.import_module(f"{__name__}.{found.name}")
-        for name in getattr(module, "__all__", ()):
-            globals()[name] = getattr(module, name)
-            __all__.append(name)
-
-
-_export_families()

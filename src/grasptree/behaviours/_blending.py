@@ -11,8 +11,6 @@ from grasptree.behaviours._following import ArmMotion
 from grasptree.behaviours._steps import check_tracking
 from grasptree.errors import DeviceError, TaskError
 
-__all__ = ["Blend"]
-
 
 class Blend(Decorator):
     """Lets the moves under it flow into each other, with looking and planning done on the way.

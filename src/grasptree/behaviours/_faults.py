@@ -5,8 +5,6 @@ from grasptree.behaviours._ports import port
 from grasptree.devices._cell import Cell
 from grasptree.errors import DeviceError, TaskError
 
-__all__ = ["ClearFaults", "NoFault"]
-
 _RETRY = 0.1
 
 

@@ -15,8 +15,6 @@ from grasptree.skills._world.objects import TrackedObject
 if TYPE_CHECKING:
     from grasptree.skills._known.model import Model
 
-__all__ = ["Locate"]
-
 _SPACING = 0.004
 """Metres between an object's points, as segmentation gives them."""
 

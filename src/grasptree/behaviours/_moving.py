@@ -25,8 +25,6 @@ from grasptree.skills._motion.collision import CollisionChecker
 from grasptree.skills._motion.planner import PlannerSettings, plan_path
 from grasptree.skills._motion.timing import blend, time_curve, time_waypoints
 
-__all__ = ["MoveStraight"]
-
 _HOME = "home"
 _FARTHEST = 2.0
 

@@ -18,8 +18,6 @@ from grasptree.skills._rotation.tipping import Turn, on_a_face, plan_set_down, p
 from grasptree.skills._rotation.turning import is_tripod
 from grasptree.skills._world.objects import TrackedObject
 
-__all__ = ["MeasureBox", "PlanSetDown", "PlanTurn"]
-
 _LEVEL = 0.02
 """Radians within which an orientation is taken to mean the face that it nearly rests on."""
 

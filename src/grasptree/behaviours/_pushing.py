@@ -10,8 +10,6 @@ from grasptree.errors import TaskError
 from grasptree.skills._grasping.pushes import PUSHING_GAP, Push, PushSettings, plan_push
 from grasptree.skills._world.objects import TrackedObject
 
-__all__ = ["PlanPush", "PushApart"]
-
 _BUMP = 0.4
 """Newtons."""
 _PACE = 0.25

@@ -18,8 +18,6 @@ from grasptree.skills._proximity.search import search
 from grasptree.skills._proximity.sensors import FingertipSensors
 from grasptree.skills._world.objects import TrackedObject
 
-__all__ = ["Hover", "RefineIR"]
-
 _TOUCH = 0.2
 """Newtons."""
 _SETTLING_TIME = 0.04

@@ -22,8 +22,6 @@ from grasptree.skills._rotation.turning import Turning, is_tripod
 from grasptree.skills._touch.health import SensorFault
 from grasptree.skills._world.objects import Held
 
-__all__ = ["PlanTripodGrasps", "RotateInHand"]
-
 _DIRECTIONS = {"positive": math.inf, "negative": -math.inf}
 _FORCE_PER_WEIGHT = 4.0
 """The least squeeze for each newton of weight, which then leans the pads' forces by 7 degrees."""

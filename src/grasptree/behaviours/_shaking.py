@@ -9,8 +9,6 @@ from grasptree.behaviours._steps import check_grip, collision_checker, follow
 from grasptree.errors import TaskError
 from grasptree.skills._motion.timing import JointLimits, time_curve
 
-__all__ = ["Shake"]
-
 
 class Shake(Action):
     """Moves the held object to and fro in a straight line, and ends where it began.

@@ -1,18 +1,28 @@
 """The commands, put together."""
 
 import gc
-import importlib
 import io
 import os
-import pkgutil
 import sys
 import warnings
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
 import grasptree
-from grasptree.cli import _calibrate, _calibrate_camera, _init, _run, _segment, _trees
+from grasptree.cli import (
+    _calibrate,
+    _calibrate_camera,
+    _doctor,
+    _evaluate,
+    _init,
+    _known,
+    _replay,
+    _run,
+    _segment,
+    _trees,
+)
 from grasptree.cli._common import complain, reporting
 
 app = typer.Typer(
@@ -23,28 +33,20 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (
-    _run.run,
-    _trees.check,
-    _trees.show,
-    _trees.nodes,
-    _trees.schema,
-    _trees.convert,
-    _init.init,
-    _segment.segment,
-):
-    app.command()(reporting(command))
-for found in pkgutil.iter_modules(sys.modules["grasptree.cli"].__path__):
-    if found.name in ("_figures", "_progress", "_summary"):
-        continue  # They hold no command, and import much.
-    for command in getattr(importlib.import_module(f"grasptree.cli.{found.name}"), "COMMANDS", ()):
-        app.command()(reporting(command))
-
 calibrate = typer.Typer(
     help="Rebuild a cell's models.", no_args_is_help=True, rich_markup_mode=None
 )
-for command in (_calibrate.stiffness, _calibrate.slip, _calibrate.fusion, _calibrate_camera.camera):
-    calibrate.command()(reporting(command))
+
+
+def _add(group: typer.Typer, *commands: Callable[..., int | None]) -> None:
+    for command in commands:
+        group.command()(reporting(command))
+
+
+_add(app, _run.run, _trees.check, _evaluate.evaluate, _replay.replay, _init.init)
+_add(app, _trees.show, _trees.nodes, _trees.schema, _trees.convert)
+_add(app, _segment.segment, _known.model, _known.locate, _doctor.doctor)
+_add(calibrate, _calibrate.stiffness, _calibrate.slip, _calibrate.fusion, _calibrate_camera.camera)
 app.add_typer(calibrate, name="calibrate")
 
 

@@ -39,6 +39,3 @@ def doctor(
             print(printable(f"       {problem.rstrip('.')}."))
     print(f"{len(findings) - faulty} of {len(findings)} devices work.")
     return DEVICE_FAULT if faulty else 0
-
-
-COMMANDS = [doctor]

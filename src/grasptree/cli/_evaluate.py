@@ -244,6 +244,3 @@ def _ending_like_ctrl_c() -> Iterator[None]:
                 previous = signal.signal(number, signal.default_int_handler)
                 restoring.callback(signal.signal, number, previous)
         yield
-
-
-COMMANDS = [evaluate]

@@ -154,6 +154,3 @@ def _as_text(location: "Location") -> str:
     else:
         lines.append(f"Not graspable: {location.reason}.")
     return "\n".join(lines)
-
-
-COMMANDS = [model, locate]

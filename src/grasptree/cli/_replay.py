@@ -55,6 +55,3 @@ def replay(
             time.sleep(60)
     finally:
         server.close()
-
-
-COMMANDS = [replay]
