@@ -2,6 +2,7 @@
 
 import io
 import re
+from typing import Any
 
 import numpy as np
 
@@ -60,7 +61,7 @@ def _named_columns(heading: str, width: int, place: Place) -> list[int]:
 
 def _table(body: str, width: int, remarks: list[int], source: str, first_line: int) -> np.ndarray:
     """The columns of `remarks` may hold any word, and are read as zero."""
-    blanks = dict.fromkeys(remarks, lambda _: 0.0)
+    blanks: dict[Any, Any] = dict.fromkeys(remarks, lambda _: 0.0)
     try:
         return np.loadtxt(io.StringIO(body), ndmin=2, comments=None, converters=blanks)
     except ValueError as error:

@@ -152,7 +152,7 @@ def _crosses_a_gap(
 ) -> np.ndarray:
     """Which lines pass through space that is seen to be empty."""
     lines = np.linspace(0.9 * starts + 0.1 * ends, 0.1 * starts + 0.9 * ends, steps)
-    return sees_through(lines.reshape(-1, 3)).reshape(lines.shape[:-1]).any(axis=0)
+    return sees_through(lines.reshape(-1, 3)).reshape(lines.shape[:-1]).max(axis=0)
 
 
 def _join_overlapping(groups: Groups) -> None:
