@@ -94,7 +94,7 @@ class Bench:
     def fail(self, device: str, *, at: float = 0.0, cause: str = "injected fault") -> None:
         """From a time on, a mock device is faulty: 'arm', 'cameras.far', 'force.thumb'."""
         cell = self.cell
-        devices = [
+        devices: list[object] = [
             cell.arm,
             cell.hand,
             *cell.cameras.values(),

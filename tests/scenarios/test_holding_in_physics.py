@@ -16,7 +16,7 @@ def run(tree, scene, cell="sim"):
     return result, item
 
 
-@pytest.mark.parametrize(("cell", "friction"), [("sim", 0.7), ("sim", 0.35)])
+@pytest.mark.parametrize(("cell", "friction"), [("sim-biotac", 0.7), ("sim", 0.35)])
 def test_pour_holds_a_filling_cup_with_little_more_than_it_needs(write, cell, friction):
     # Following the load is not enough for the slippery cup: only the slip that it feels is.
     scene = write("cup.yaml", CUP.replace("friction: 0.7", f"friction: {friction}"))

@@ -82,7 +82,7 @@ def _volume(pieces: list[Piece]) -> float:
 
 def _split(edges: np.ndarray, whole: Piece) -> list[Piece]:
     """Cut the piece with the most to lose, for as long as that is worthwhile."""
-    least, done = _WORTHWHILE * whole.volume, []
+    least, done = _WORTHWHILE * whole.volume, list[Piece]()
     pending = [(*_best_cut(edges), edges, whole)]
     while pending and len(done) + len(pending) < _MOST_PIECES:
         pending.sort(key=lambda entry: entry[0])
