@@ -161,3 +161,16 @@ def test_nothing_is_stacked_on_an_object_that_has_one_on_it(bench, toy):
     base = min(toy.world.on_table, key=lambda item: item.top)
     result = bench.run("place", {"place": base})
     assert result.reason == f"PlanPlacements: {base} is not free to be stood on"
+
+
+def test_an_object_that_slips_on_the_way_up_is_set_down_where_it_stood(bench, toy):
+    thing = toy.add()
+
+    def alarm():
+        toy.context.grip.alarm = "it slips"
+
+    toy.when("PickUp start", lambda: bench.at(bench.cell.time + 0.4, alarm))
+    assert run(bench, *PICK).reason == "PickUp: it slips"
+    assert thing.box.centre == pytest.approx([0.5, 0, 0.035], abs=0.002)
+    assert run(bench, LOOK[1], "Subtree: {tree: recover, object: $object}").status == "SUCCESS"
+    assert not toy.squeezing

@@ -11,6 +11,9 @@ from grasptree.errors import DeviceError
 from grasptree.skills._motion.timing import time_curve
 
 _SETTLING_TICKS = 4
+_LANDING_FORCE, _STILL_CARRIED = 0.5, 0.3
+"""An object has landed once the fingertips are pushed up by these newtons, less this share of
+its weight. The arm's own acceleration takes off less than that."""
 
 
 class _FeltError(Exception):
@@ -28,6 +31,12 @@ def fingertip_forces(context: Context) -> np.ndarray:
     return np.array(forces) @ context.palm_in_world()[:3, :3].T
 
 
+def landing_test(context: Context) -> Callable[[], bool]:
+    """Says whether what now hangs from the fingertips has since been set on something."""
+    threshold = _LANDING_FORCE + _STILL_CARRIED * fingertip_forces(context)[:, 2].sum()
+    return lambda: bool(fingertip_forces(context)[:, 2].sum() > threshold)
+
+
 def follow_until(
     context: Context, line: np.ndarray, felt: Callable[[], bool], pace: float = STRAIGHT_PACE
 ) -> Ticks[np.ndarray]:
@@ -40,12 +49,17 @@ def follow_until(
     try:
         yield from follow(context, time_curve(line, joint_limits(context, pace)), guard)
     except _FeltError:
-        for _ in range(_SETTLING_TICKS):
-            yield
-        here = context.arm_angles()
-        nearest = int(np.linalg.norm(line - here, axis=1).argmin())
-        return np.vstack([line[:nearest], here]) if nearest else line[:1]
+        return (yield from stopped_on(context, line))
     return line
+
+
+def stopped_on(context: Context, line: np.ndarray) -> Ticks[np.ndarray]:
+    """Wait for an arm that was stopped on a line to settle. Returns the rows that were gone."""
+    for _ in range(_SETTLING_TICKS):
+        yield
+    here = context.arm_angles()
+    nearest = int(np.linalg.norm(line - here, axis=1).argmin())
+    return np.vstack([line[:nearest], here]) if nearest else line[:1]
 
 
 def follow_back(context: Context, gone: np.ndarray, *, run_on: bool = False) -> Ticks[None]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from grasptree._files import suggest
 from grasptree.behaviours._action import Action, Ticks
+from grasptree.behaviours._feeling import follow_until, landing_test, stopped_on
 from grasptree.behaviours._placing import place_for, place_problem
 from grasptree.behaviours._ports import port, refined
 from grasptree.behaviours._steps import (
@@ -26,6 +27,8 @@ from grasptree.skills._world.objects import TrackedObject
 
 _BUMP = 0.4
 """Newtons."""
+_SETTING_DOWN_PACE = 0.25
+"""Of full speed. An object that has slipped lands early, and is gripped at its limit."""
 _AUTO, _ANYWHERE, _ANY_BIN = "auto", "anywhere", "any_bin"
 
 
@@ -138,7 +141,7 @@ class PickUp(Action):
 
     Points that are still there are an object that it covered. It fails if the object slips
     out, is not seen in the hand, or brought another object up with it. The hand then still holds
-    what it has, to be put back.
+    what it has, to be put back. An object that keeps slipping is set down where it stood.
     """
 
     INPUT_PORTS = {"object": port(TrackedObject, "The object.")}
@@ -153,7 +156,28 @@ class PickUp(Action):
         line = rising_line(context, context.arm_angles(), lift_for(item.top))
         before, grasped_at = item.state, context.palm_in_world()
         world.pick_up(item, grasped_at, context.grasp.up)
-        yield from follow_line(context, line, guard=lambda: check_grip(context), run_on=True)
+        yield from self._lift(line)
         view = yield from take_a_look(self)
         finding = world.see_lifted(before, grasped_at, context.palm_at_look, view)
         self.feedback_message = f"{item}: {finding.value}"
+
+    def _lift(self, line: np.ndarray) -> Ticks[None]:
+        context, slipping = self._context, False
+
+        def guard() -> None:
+            nonlocal slipping
+            slipping = bool(context.grip and context.grip.alarm)
+            check_grip(context)
+
+        try:
+            yield from follow_line(context, line, guard, run_on=True)
+        except TaskError:
+            if slipping and context.world.held:
+                # It would not last a carry, and the place that it came from is known to fit it.
+                gone = yield from stopped_on(context, line)
+                if len(gone) > 1:
+                    yield from follow_until(
+                        context, gone[::-1], landing_test(context), _SETTING_DOWN_PACE
+                    )
+                context.world.let_go()
+            raise

@@ -6,7 +6,7 @@ import numpy as np
 
 from grasptree._files import suggest
 from grasptree.behaviours._action import Action, Ticks
-from grasptree.behaviours._feeling import fingertip_forces, follow_back, follow_until
+from grasptree.behaviours._feeling import follow_back, follow_until, landing_test
 from grasptree.behaviours._gripping import open_hand
 from grasptree.behaviours._ports import port, refined
 from grasptree.behaviours._steps import check_grip, collision_checker, take_a_look
@@ -19,9 +19,6 @@ from grasptree.skills._perception.boxes import fit_box
 from grasptree.skills._world.objects import TrackedObject
 
 _TOP_LAYER = 0.008
-_LANDING_FORCE, _STILL_CARRIED = 0.5, 0.3
-"""An object has landed once the fingertips are pushed up by these newtons, less this share of
-its weight. The arm's own acceleration takes off less than that."""
 _HIGHEST_LANDING = 0.055
 
 
@@ -106,11 +103,11 @@ class PutDown(Action):
         """Go down the line until it ends or the object lands. Returns the part that was gone."""
         context = self._context
         check_grip(context)
-        weight = -fingertip_forces(context)[:, 2].sum()
+        is_supported = landing_test(context)
 
         def has_landed() -> bool:
             check_grip(context)
-            return fingertip_forces(context)[:, 2].sum() > _LANDING_FORCE - _STILL_CARRIED * weight
+            return is_supported()
 
         gone = yield from follow_until(context, line, has_landed)
         short = np.linalg.norm(

@@ -11,7 +11,9 @@ root:
           - Sequence:
               - Inverter: [IsHolding]
               - OpenHand
-          - Subtree: {tree: place, place: table}
+          - Retry:
+              attempts: 2
+              child: {Subtree: {tree: place, place: table}}
           - Sequence:  # It may have slipped out on the way.
               - Inverter: [IsHolding]
               - OpenHand
