@@ -83,6 +83,12 @@ def test_rounded_corners_keep_the_limits_and_save_time(seed, count):
     assert rounded.duration < time_waypoints(points, LIMITS).duration
 
 
+def test_a_curve_on_which_a_joint_meets_its_limit_does_not_pass_it():
+    along = np.linspace(0, 1, 11)
+    points = np.column_stack([along, np.minimum(along, 0.45)])
+    assert time_curve(points, LIMITS).positions[:, 1].max() == 0.45
+
+
 def test_a_corner_that_cannot_be_rounded_is_stopped_at():
     points = random(0).uniform(-1, 1, (3, 6))
     timed = time_waypoints(points, LIMITS, lambda _path: False)

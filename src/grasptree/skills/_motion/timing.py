@@ -56,6 +56,8 @@ def time_curve(points: np.ndarray, limits: JointLimits) -> Trajectory:
     pace = progress.duration / times[-1]
     along, rate, _ = progress(times * pace)
     positions, tangents, _ = curve(along)
+    if len(points) > 2:  # A spline overshoots where a joint comes to rest on its limit.
+        positions = positions.clip(points.min(axis=0), points.max(axis=0))
     positions[[0, -1]] = points[[0, -1]]
     return Trajectory(times, positions, tangents * rate * pace)
 
