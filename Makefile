@@ -19,6 +19,7 @@ benchmarks: .venv/installed
 	$(BIN)/pip install --quiet --editable '.[benchmarks]'
 	$(BIN)/python benchmarks/sorting.py
 	$(BIN)/python benchmarks/segmentation.py
+	$(BIN)/python benchmarks/refining.py
 	$(BIN)/python benchmarks/locating.py
 	$(BIN)/python benchmarks/planning.py
 	$(BIN)/python benchmarks/ticks.py
