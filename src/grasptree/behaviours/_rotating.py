@@ -27,6 +27,8 @@ _FORCE_PER_WEIGHT = 4.0
 """The least squeeze for each newton of weight, which then leans the pads' forces by 7 degrees."""
 _SETTLING_TIME = 0.1
 """Seconds for the object to come to rest, and again for the grip to miss one that was lost."""
+_NEAR_ENOUGH = 0.02
+"""Radians by which a turn may stop short at a limit. The estimate is no better than that."""
 _RELEASE_CLEARANCE = 0.01
 """Metres between the object and each fingertip, when the hand has opened after a turn."""
 _CLOSING_TOLERANCE = 0.1
@@ -149,7 +151,7 @@ class RotateInHand(Action):
         yield from self._turn(controller, grip, held)
         yield from self.wait(_SETTLING_TIME)
         check_grip(context)
-        if turning.limit and not (turning.arrived or angle in _DIRECTIONS):
+        if angle not in _DIRECTIONS and turning.limit and abs(goal - turning.angle) > _NEAR_ENOUGH:
             raise TaskError(f"it turned {turning.angle:.2f} of {goal:g} rad: {turning.limit}")
 
     def _turn(self, controller: _Turn, grip: Grip, held: Held) -> Ticks[None]:
