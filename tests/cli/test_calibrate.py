@@ -60,7 +60,7 @@ def test_a_window_holds_nothing_from_after_its_end(write):
     [whole] = read_slips(write("hold.csv", hold(0, 4, False)), None)
     spoilt = whole._replace(taxels=np.concatenate([whole.taxels[:80], 9 * whole.taxels[80:]]))
     ours, theirs = (_cut(recording, 0.1, 11).features for recording in (whole, spoilt))
-    assert (ours != theirs).any(axis=1).argmax() == 80 - 10
+    assert (ours != theirs).any(axis=1).argmax() == 80 - 11
 
 
 def test_fusion_is_fitted_to_known_weights(write):

@@ -17,8 +17,11 @@ _WINDOW, _FRAMES = 0.064, 9
 _ARRAY_WINDOW = 0.5
 """Seconds. An array alone is slow to show a slip."""
 _MOST_FRAMES = 64
-_MOST_TRAINING = 1200
-"""Windows of each class. The detector's work on every frame grows with them."""
+_LONGEST = 3600
+_MOST_SLIPS, _MOST_RESTS = 1600, 8000
+"""Windows to learn from, of which rest is the more varied. The detector's work grows with them."""
+_MOST_SEARCHED = 1000
+"""Windows of each class on which the grid is searched."""
 _MOST_SCORED = 20_000
 _MOST_FOLDS = 8
 _PENALTIES, _WIDTHS = (1.0, 4.0, 16.0), (0.1, 0.3, 0.9)
@@ -114,10 +117,15 @@ def _feature_kind(recording: Recording) -> VibrationAndShift | TaxelActivity:
 
 
 def _cut(recording: Recording, window: float, frames: int) -> _Windows:
-    """A window ends with each new image, and has that moment's label. Nothing in it is later."""
+    """Windows end an image apart, and have that moment's label. Nothing in one is later."""
     times, describe = recording.times, _feature_kind(recording)
-    is_new = np.diff(recording.taxels, axis=0, prepend=np.nan).any(axis=(1, 2))
-    ends = np.flatnonzero(is_new & (times >= times[0] + window - 1e-9))
+    changes = np.flatnonzero(np.diff(recording.taxels, axis=0).any(axis=(1, 2)))
+    first = times[changes[0] + 1] if len(changes) else times[0]
+    if times[-1] - times[0] > _LONGEST:
+        raise InputError(f"a recording of {recording.object} lasts over an hour. Give seconds.")
+    moments = np.arange(first + window, times[-1] + 1e-6, window / (frames - 1))
+    ends = np.searchsorted(times, moments + 1e-6, "right") - 1
+    ends = ends[moments - times[ends] < window]  # A pause in the recording gives no windows.
     features, labels = [np.zeros((0, len(describe.NAMES)))], [np.zeros(0, bool)]
     for start in range(0, len(ends), 1000):
         some = ends[start : start + 1000]
@@ -137,21 +145,31 @@ def _fit(
     windows: _Windows, names: Sequence[str], random: np.random.Generator
 ) -> tuple[SVC, np.ndarray, np.ndarray]:
     """The best machine of the grid, and the means and scales of its features."""
-    classes = np.flatnonzero(windows.slipping), np.flatnonzero(~windows.slipping)
-    windows = windows.where(
-        np.concatenate([random.permutation(each)[:_MOST_TRAINING] for each in classes])
+    slips, rests = (
+        random.permutation(np.flatnonzero(windows.slipping == s)) for s in (True, False)
     )
-    means, scales = windows.features.mean(axis=0).round(5), _scales(windows.features, names)
-    points = (windows.features - means) / scales
+    few = windows.where(np.concatenate([slips[:_MOST_SEARCHED], rests[:_MOST_SEARCHED]]))
+    many = windows.where(np.concatenate([slips[:_MOST_SLIPS], rests[:_MOST_RESTS]]))
+    means, scales = few.features.mean(axis=0).round(5), _scales(few.features, names)
+    penalty, gamma = _search(few._replace(features=(few.features - means) / scales))
+    penalty *= len(few.slipping) / len(many.slipping)  # It is a penalty for each window.
+    machine = SVC(class_weight="balanced", C=penalty, gamma=gamma)
+    return machine.fit((many.features - means) / scales, many.slipping), means, scales
+
+
+def _search(windows: _Windows) -> tuple[float, float]:
+    """The C and gamma that do best on objects left out."""
+    points, slipping, objects = windows
     variance = max(points.var(axis=0).sum(), 1e-9)
-    grid = {"C": _PENALTIES, "gamma": [float(f"{width / variance:.3g}") for width in _WIDTHS]}
-    splits = GroupKFold(min(3, len(set(windows.objects)))).split(points, groups=windows.objects)
-    usable = [split for split in splits if all(len(set(windows.slipping[s])) == 2 for s in split)]
-    machine = SVC(class_weight="balanced", C=_PENALTIES[0], gamma=grid["gamma"][1])
+    gammas = [float(f"{width / variance:.3g}") for width in _WIDTHS]
+    splits = GroupKFold(min(3, len(set(objects)))).split(points, groups=objects)
+    usable = [split for split in splits if all(len(set(slipping[part])) == 2 for part in split)]
     if not usable:  # No object has both classes, so the grid cannot be judged.
-        return machine.fit(points, windows.slipping), means, scales
-    search = GridSearchCV(machine, grid, scoring="balanced_accuracy", cv=usable)
-    return search.fit(points, windows.slipping).best_estimator_, means, scales
+        return _PENALTIES[1], gammas[1]
+    machine, grid = SVC(class_weight="balanced"), {"C": _PENALTIES, "gamma": gammas}
+    search = GridSearchCV(machine, grid, scoring="balanced_accuracy", cv=usable, refit=False)
+    best = search.fit(points, slipping).best_params_
+    return best["C"], best["gamma"]
 
 
 def _scales(features: np.ndarray, names: Sequence[str]) -> np.ndarray:

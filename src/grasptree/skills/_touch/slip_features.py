@@ -49,7 +49,7 @@ class VibrationAndShift:
     it learns as it goes, so one instance serves one hold.
     """
 
-    NAMES: tuple[str, ...] = (
+    _OWN = (
         "trend",
         "haar_coarse",
         "newest_trend",
@@ -63,6 +63,8 @@ class VibrationAndShift:
         "grip_rise",
         "newest_grip_rise",
     )
+    NAMES: tuple[str, ...] = (*_OWN, *(f"earlier_{name}" for name in _OWN))
+    """A slow slip shows best beside the window that ended where this one begins."""
     _NOISES = np.array([0, 0, 0, 0, 0, 1, 1])
     """Which sensor's noise each of the first features has."""
 
@@ -74,6 +76,7 @@ class VibrationAndShift:
         self._spans[-8:, :2], self._spans[:16, 1] = 1 / 8, -1 / 16
         self._spans[-4:, 2], self._spans[-12:-4, 2] = 1 / 4, -1 / 8
         self._floor: np.ndarray | None = None
+        self._recent: np.ndarray | None = None
 
     def __call__(self, images: np.ndarray, forces: np.ndarray | None) -> np.ndarray:
         """One row for all of the fingertips together."""
@@ -110,7 +113,14 @@ class VibrationAndShift:
         missing = np.maximum(_USUAL_NOISE - noises, 0)
         energies = np.exp(pooled[..., :7]) + missing[..., self._NOISES]
         pooled[..., :7] = np.log(energies / (noises + missing)[..., self._NOISES])
-        return pooled[..., :-2]
+        return self._with_earlier(pooled[..., :-2], images.shape[-2] - 1)
+
+    def _with_earlier(self, features: np.ndarray, lag: int) -> np.ndarray:
+        rows = features.reshape(-1, features.shape[-1])
+        recent = rows[:1].repeat(lag, axis=0) if self._recent is None else self._recent
+        history = np.concatenate([recent, rows])
+        self._recent = history[-lag:]
+        return np.concatenate([features, history[:-lag].reshape(features.shape)], axis=-1)
 
     def _texture_change(
         self, before: np.ndarray, after: np.ndarray, weights: np.ndarray
