@@ -1,4 +1,4 @@
-"""`grasptree calibrate` on recordings. Each model that it writes opens in a cell."""
+"""`grasptree calibrate`. Each model that it writes opens in a cell."""
 
 import json
 
@@ -123,3 +123,18 @@ def test_a_bad_recording_is_refused_with_its_line_and_writes_nothing(write, kind
     result = command("calibrate", kind, "out.json", "--from", path)
     assert (result.exit_code, message in result.output) == (2, True)
     assert not path.with_name("out.json").exists()
+
+
+def test_stiffness_is_calibrated_on_a_simulated_cell(write):
+    assert calibrate("stiffness", "--objects", 10)["squeezes"] == 10
+    squeezes = load_cell(
+        write("cell.yaml", f"{CELL}stiffness_calibration: out.json")
+    ).stiffness.squeezes
+    true = np.geomspace(120, 40_000, 10)
+    assert [squeeze.slope for squeeze in squeezes[:7]] == pytest.approx(true[:7], rel=0.25)
+    assert [squeezes[0].label, squeezes[-1].label] == ["very_soft", "rigid"]
+
+
+def test_slip_is_calibrated_on_a_simulated_cell(write):
+    scores = calibrate("slip", "--objects", 3)
+    assert (scores["objects"], scores["balanced_accuracy"] > 0.8) == (3, True)

@@ -86,10 +86,10 @@ def test_real_scanned_objects_are_sorted(reference):
     assert (result.status, all_sorted(result)) == ("SUCCESS", True)
 
 
-@pytest.mark.parametrize(("mass", "error"), [(0.02, 0.05), (0.25, 0.4)])
-def test_weight_makes_a_very_soft_object_read_stiffer_but_keeps_its_class(write, mass, error):
+@pytest.mark.parametrize("mass", [0.02, 0.25])
+def test_weight_hardly_changes_how_stiff_an_object_feels(write, mass):
     with Bench("sim", scene=scene_of(write, BOX | {"stiffness": 300, "mass": mass})) as bench:
         bench.replace("Hold", "FAILURE")
         result = bench.run("sort", {"attempts": 1})
-    assert result.objects[0]["stiffness"] == pytest.approx(300, rel=error)
+    assert result.objects[0]["stiffness"] == pytest.approx(300, rel=0.15)
     assert result.objects[0]["stiffness_class"] == "very_soft"
