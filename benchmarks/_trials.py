@@ -117,6 +117,7 @@ class Branch:
             trial.device = names[int(trial.pick[1] * len(names))]
         self.victims = [each for name, each in able.items() if trial.device in (name, "all")]
         trial.at, trial.was_moving = cell.time, self.is_moving()
+        self.was_down, self.reconnected_at = False, None
         self.stop, cell.arm.stop = cell.arm.stop, self.note_stop
 
     def step(self):
@@ -124,6 +125,9 @@ class Branch:
         lasts = NOISE_TIME if trial.trouble in NOISE else FAULT_TIME
         for emulator in self.victims:
             emulator.trouble = trial.trouble if since < lasts else None
+        if self.cell.hand.health.is_up and self.was_down:
+            self.reconnected_at = self.cell.hand.reading.positions
+        self.was_down = not self.cell.hand.health.is_up
         if self.is_moving():
             trial.at_rest_after = since
 
@@ -158,8 +162,9 @@ class Branch:
     def clear_and_wait(self):
         cell, trial = self.cell, self.trial
         angles = self.physics.data.qpos[self.physics.hand_joints]
-        is_cleared = run_root(ClearFaults(), cell, dict).ending == "success"
-        trial.cleared, before = is_cleared and cell.time > trial.at + FAULT_TIME, angles.copy()
+        for _ in range(2):  # Fingers that a lost hand lets fly may overload a force sensor.
+            trial.cleared = run_root(ClearFaults(), cell, dict).ending == "success"
+        before = angles.copy() if self.reconnected_at is None else self.reconnected_at
         run_root(Wait(seconds=AFTERMATH), cell, dict)
         is_commanded = EMULATORS[cell]["arm"].commanded_at > trial.at + trial.stopped_after + 1e-6
         trial.replayed = bool(is_commanded or np.abs(angles - before).max() > SETTLING)

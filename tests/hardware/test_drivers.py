@@ -28,7 +28,7 @@ def test_noise_is_ridden_out_and_changes_no_reading(name, trouble):
         wired.wait(1, lambda: seen.append(values(wired.driver.read())))
         assert wired.driver.readings - count > 50
         # A DynPick's records have no check, so a small corruption passes for a reading.
-        assert np.abs(np.array(seen) - before).max() < (1 if name == "dynpick" else 0.002)
+        assert np.abs(np.array(seen) - before).max() < (0.25 if name == "dynpick" else 0.002)
 
 
 @pytest.mark.parametrize(("name", "trouble"), FAULTS)
@@ -167,6 +167,15 @@ def test_an_allegro_takes_over_its_squeeze_after_a_lost_link():
         wired.driver.reconnect()
         wired.wait(0.2, lambda: np.testing.assert_allclose(wired.emulator.pwm[:4], before, atol=2))
         assert wired.driver.health.is_up
+
+
+def test_an_allegro_does_not_take_over_a_squeeze_on_what_has_gone():
+    with Wired("allegro") as wired:
+        squeezing(wired).emulator.trouble = Trouble.BUS_ERROR
+        wired.mock.stops += 0.2
+        wired.wait(0.2).emulator.trouble = None
+        wired.driver.reconnect()
+        assert np.abs(wired.wait(0.2).emulator.pwm).max() < 3
 
 
 def test_a_softhand_closes_no_further_at_its_current():

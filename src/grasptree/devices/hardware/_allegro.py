@@ -24,6 +24,7 @@ _COOLING = 5
 """Degrees below the limit at which a hand is no longer too hot."""
 _PRESSING_TORQUE, _PRESSING_SPEED = 0.02, 0.3
 """N m and rad/s. A finger that pushes harder and moves less than this is pressing on something."""
+_STILL_THERE = 0.05
 
 
 class AllegroOptions(Options):
@@ -93,9 +94,7 @@ class Allegro(HandDriver):
             try:
                 report = self._frame(allegro.SET_PERIOD, allegro.encode_period(round(PERIOD * 1e3)))
                 angles = yield from self._ask(lambda: link.write(report), lambda: self._whole(link))
-                # After a lost link, take over the squeeze that the hand has kept up meanwhile.
-                kept = np.ravel([finger.pwm for finger in self._fingers])
-                self._start_at(angles + kept / self._gains[0])
+                self._start_at(angles + self._squeeze_kept(angles) / self._gains[0])
                 if not self._passive:
                     yield from self._switch_on(link, information)
                 try:
@@ -117,6 +116,17 @@ class Allegro(HandDriver):
             raise DeviceError(f"it is a {side} v{found.hardware >> 8}, and the model is a right v4")
         self.identity = f"Allegro Hand v4, serial {self._serial}, firmware {found.firmware:#06x}"
         return found
+
+    def _squeeze_kept(self, angles: np.ndarray) -> np.ndarray:
+        """The PWM that has held an object since the link was lost. If a finger moved, none has."""
+        pwm = np.ravel([finger.pwm for finger in self._fingers])
+        if (
+            self.reading
+            and pwm.any()
+            and np.abs(angles - self.reading.positions)[pwm != 0].max() < _STILL_THERE
+        ):
+            return pwm
+        return np.zeros_like(pwm)
 
     def _switch_on(self, link: CanLink, information: allegro.Information) -> Polls[None]:
         def send() -> None:

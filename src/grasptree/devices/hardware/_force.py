@@ -17,7 +17,7 @@ from grasptree.devices.hardware._links import SerialLink
 from grasptree.errors import DeviceError
 
 _TARE_SAMPLES = 25
-_LEAP = 1.0
+_LEAP = 0.25
 """Newtons. A DynPick's records have no check, so past a larger step a median is taken."""
 _DYNPICK_PERIOD, _DYNPICK_PATIENCE = 0.0015, 0.006
 
@@ -79,7 +79,8 @@ class DynPick(_ForceDriver):
             self.identity = f"DynPick, {sensitivities[2]:g} counts per N along z"
             self._begin(sensitivities)
             leap = _LEAP * min(sensitivities[:3])
-            recent: deque[list[int]] = deque(maxlen=3)
+            recent: deque[list[int]] = deque(maxlen=5)
+            believed = [0] * 6
             due = asked_at = self._now
             while True:
                 if self._now >= due:
@@ -90,7 +91,8 @@ class DynPick(_ForceDriver):
                     if counts := dynpick.decode_record(line):
                         recent.append(counts)
                         if len(recent) == recent.maxlen:
-                            self._convert(_without_spike(recent, leap))
+                            believed = _without_spike(recent, believed, leap)
+                            self._convert(believed)
                 yield
 
     def _ask_sensitivities(self, link: SerialLink[bytes]) -> Polls[list[float]]:
@@ -100,10 +102,12 @@ class DynPick(_ForceDriver):
         return (yield from self._ask(lambda: link.write(dynpick.SENSITIVITIES), answer))
 
 
-def _without_spike(recent: Sequence[list[int]], leap: float) -> Sequence[int]:
-    if math.dist(recent[-1][:3], recent[-2][:3]) < leap:
-        return recent[-1]
-    return [sorted(axis)[1] for axis in zip(*recent, strict=True)]
+def _without_spike(recent: Sequence[list[int]], believed: list[int], leap: float) -> list[int]:
+    newest = recent[-1]
+    if math.dist(newest[:3], believed[:3]) < leap:
+        return newest
+    median = [sorted(axis)[len(axis) // 2] for axis in zip(*recent, strict=True)]
+    return newest if math.dist(newest[:3], median[:3]) < leap else median
 
 
 def _numeric(host: str) -> str:
