@@ -42,6 +42,11 @@ def depth_as_png():
     return file.getvalue()
 
 
+def colour_as_jpeg():
+    Image.new("RGB", (640, 480), "grey").save(file := io.BytesIO(), "JPEG")
+    return file.getvalue()
+
+
 READERS = {
     "btcpp.md": Reader(
         {
@@ -51,7 +56,9 @@ READERS = {
             "my_skills.py": "from grasptree import skill\n@skill\ndef go(goal: str): pass",
         }
     ),
-    "clouds.md": Reader({"table.pcd": cloud_as_pcd, "depth.png": depth_as_png}),
+    "clouds.md": Reader(
+        {"table.pcd": cloud_as_pcd, "depth.png": depth_as_png, "rgb.jpg": colour_as_jpeg}
+    ),
     "evaluating.md": Reader(
         {"old.yaml": LOOK, "new.yaml": LOOK, "scenes/one.yaml": ONE_OBJECT},
         instead={
