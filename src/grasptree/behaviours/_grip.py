@@ -106,7 +106,10 @@ class Grip:
             self._start_afresh()
         squeeze, tips = self.squeeze, self.fingertips
         assert squeeze is not None
-        feeling = time - self._felt_at >= _FEELING_PERIOD or (self.probe and tips.is_new_frame)
+        # A step that judges a new frame for slip has enough to do.
+        is_busy = self.reflex and tips.is_new_frame and len(squeeze.normals_in_tips)
+        is_due = time - self._felt_at >= _FEELING_PERIOD and not is_busy
+        feeling = is_due or (self.probe and tips.is_new_frame)
         if feeling:
             self._felt_at = time
             squeeze.feel(self._cell.hand.read().positions, tips.frames)
