@@ -86,15 +86,15 @@ class Controls:
                 self._changed.wait(_POLL)
             self._anchor = -math.inf, 0.0
 
-    def keep_pace(self, cell_time: float) -> None:
-        """Sleep until the wall's clock has caught up with the cell's."""
+    def keep_pace(self, cell_time: float, lead: float = 0.0) -> None:
+        """Once the cell's clock is over `lead` seconds ahead of the wall's, wait for that one."""
         if not (speed := self._speed):
             return
         now, (wall, cell) = time.monotonic(), self._anchor
         ahead = wall + (cell_time - cell) / speed - now
         if ahead < -_MOST_LAG:
             self._anchor = now, cell_time
-        elif ahead > 0:
+        elif ahead > lead:
             time.sleep(ahead)
 
     def _tell(self) -> None:

@@ -54,8 +54,11 @@ class Fold:
 
 def frame(changes: Iterable[tuple[str, Data | None]]) -> str:
     """What the page is sent: the new value of each key that changed, or null if it is gone."""
-    pairs = ",".join(f"{json.dumps(key)}:{as_text(value)}" for key, value in changes)
-    return f'{{"version":{VERSION},"changes":{{{pairs}}}}}'
+    values = dict(changes)
+    pairs = [f"{json.dumps(key)}:{text}" for key, text in values.items() if isinstance(text, str)]
+    if objects := {key: value for key, value in values.items() if not isinstance(value, str)}:
+        pairs.append(as_text(objects)[1:-1])  # All in one call, as a tick may be waiting.
+    return f'{{"version":{VERSION},"changes":{{{",".join(pairs)}}}}}'
 
 
 class LiveState:

@@ -30,6 +30,8 @@ if TYPE_CHECKING:
 
 _LOOK_PERIOD = 0.1
 """Seconds between two looks at a cell in whose tree nothing happens. The page fills in between."""
+_LEAD = 0.08
+"""Seconds that a simulation may run ahead. A tick just after a sleep takes more work."""
 _IN_PLACE_PERIOD = 1.0
 """Seconds between two looks for entries whose values changed without being written."""
 
@@ -56,6 +58,7 @@ class Watch:
         self._cell_watch: CellWatch | None = None
         self._nodes: dict[int, dict[str, Any]] = {}
         self._time = self._due = self._in_place_due = 0.0
+        self._lead = _LEAD if cell and can_stand_still(cell) else 0.0
         self._result: dict[str, Any] | None = None
         began = time.monotonic()
         self._now: Callable[[], float] = lambda: cell.time if cell else time.monotonic() - began
@@ -108,7 +111,7 @@ class Watch:
 
     def before_tick(self) -> None:
         if self._cell:
-            self._controls.keep_pace(self._cell.time)
+            self._controls.keep_pace(self._cell.time, self._lead)
         if self._controls.paused:
             self._pause()
         if self._entries.may_have_changed():

@@ -47,7 +47,7 @@ export function paintCard(card, node, isEntered) {
     if (card.dataset.status !== status) card.firstChild.replaceWith(icon(status));
     setText(card.querySelector(".feedback"), said);
   }
-  card.dataset.status = status;
+  if (card.dataset.status !== status) card.dataset.status = status;
   card.classList.toggle("earlier", state.status === "INVALID" && !isEntered);
   card.title = said ? `${node.name}\n${said}` : node.name;
 }

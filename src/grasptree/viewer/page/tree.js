@@ -51,7 +51,8 @@ function paint(some) {
     if (cards.has(node)) paintCard(cards.get(node), node, entered.has(node) && node !== stoppedAt());
   }
   const running = [...boxes.keys()].filter((node) => entered.has(node) || stateOf(node).status === "RUNNING");
-  $("edges").lastChild.setAttribute("d", edges(running));
+  const [glow, lines] = [$("edges").lastChild, edges(running)];
+  if (glow.getAttribute("d") !== lines) glow.setAttribute("d", lines);
   const { breakpoints = [], forced = {}, at } = get("/controls") ?? {};
   mark("has-breakpoint", breakpoints);
   mark("forced", Object.keys(forced).map(Number));
