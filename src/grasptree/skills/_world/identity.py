@@ -21,6 +21,8 @@ _FEWEST_POINTS = 30
 _SURELY_AN_OBJECT = 300
 """Points. A handle, or the tip of a banana, that is seen apart has fewer."""
 _SHORTEST_BORDER = 10
+_FRINGE = 0.1
+"""The share of a cluster."""
 
 
 class Matching(NamedTuple):
@@ -118,7 +120,9 @@ def _part_handled(items: Sequence[TrackedObject], clusters: list[np.ndarray]) ->
                 own.append(cluster)
             elif inside.any() and any(shared(cluster[~inside], points) > 0.6 for points in others):
                 own.append(cluster[inside])
-                rest.append(cluster[~inside])
+                # A mere fringe of the known neighbour would be taken for a new object.
+                if inside.mean() < 1 - _FRINGE:
+                    rest.append(cluster[~inside])
             else:
                 rest.append(cluster)
         clusters = [*rest, np.concatenate(own)] if own else rest
