@@ -1,5 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# benchmarks/unseen.py takes hours, and is run by itself.
+BENCHMARKS ?= sorting pouring slipping fingertips recordings segmentation locating refining \
+	rotating planning faults jitter evaluating ticks watching
 
 .PHONY: demo test lint benchmarks
 
@@ -17,13 +20,7 @@ lint: .venv/installed
 
 benchmarks: .venv/installed
 	$(BIN)/pip install --quiet --editable '.[benchmarks]'
-	$(BIN)/python benchmarks/sorting.py
-	$(BIN)/python benchmarks/segmentation.py
-	$(BIN)/python benchmarks/refining.py
-	$(BIN)/python benchmarks/locating.py
-	$(BIN)/python benchmarks/planning.py
-	$(BIN)/python benchmarks/ticks.py
-	$(BIN)/python benchmarks/watching.py
+	for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py || exit; done
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

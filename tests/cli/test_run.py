@@ -99,6 +99,6 @@ def test_a_terminal_shows_the_live_tree_and_then_the_table(write):
         "▶ clear the table",
         "objects found so far",
         "Stiffness, N/m",
-        "saw 1 of 1 sorted",
+        "saw 1 of 1 in bins, 1 sorted",
     ):
         assert part in shown.decode()
