@@ -10,7 +10,8 @@ from py_trees.ports import PortInformation
 
 from grasptree.behaviours._node import Node
 from grasptree.behaviours._ports import port, refined
-from grasptree.trees._btcpp.elements import Element, read_xml
+from grasptree.config._xml import Element
+from grasptree.trees._btcpp.elements import read_xml
 
 _CHILDREN = {"Action": (0, 0), "Condition": (0, 0), "Decorator": (1, 1), "Control": (1, math.inf)}
 _BOTH_WAYS = ("inout_port", "bidirectional_port")

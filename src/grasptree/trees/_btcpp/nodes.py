@@ -8,8 +8,8 @@ from grasptree._files import Place, suggest
 from grasptree.behaviours._expressions import ExpressionError
 from grasptree.behaviours._node import Node
 from grasptree.behaviours._ports import Port
+from grasptree.config._xml import Element
 from grasptree.config._yaml import scalar
-from grasptree.trees._btcpp.elements import Element
 from grasptree.trees._btcpp.model import port_name
 from grasptree.trees._btcpp.scripts import translate, translate_condition
 from grasptree.trees._catalogue import BTCPP, BUILT_IN, Catalogue

@@ -5,8 +5,9 @@ from pathlib import Path
 
 from grasptree._files import suggest
 from grasptree.behaviours._expressions import Expression
+from grasptree.config._xml import Element
 from grasptree.errors import InputError
-from grasptree.trees._btcpp.elements import Element, read_xml
+from grasptree.trees._btcpp.elements import read_xml
 from grasptree.trees._btcpp.model import Foreign, models_in
 from grasptree.trees._btcpp.nodes import NATIVE, SHARED, Translator, can_skip, made
 from grasptree.trees._catalogue import Catalogue
