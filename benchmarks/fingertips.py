@@ -9,10 +9,12 @@ from _common import report
 
 from grasptree import load_tree
 from grasptree._geometry import unit
+from grasptree.behaviours._fingertips import STEPS_PER_FRAME
 from grasptree.config._cell import load_cell
 from grasptree.config._scene import Scene
 from grasptree.devices._open import REFEREES, assemble
 from grasptree.devices.sim._stand import Stand, block
+from grasptree.skills._touch.closing import ClosingSettings
 from grasptree.skills._touch.contact import ContactDetector
 
 CELLS = {"wts-ft": "sim", "biotac-sp": "sim-biotac"}
@@ -24,10 +26,11 @@ OBJECTS = {
     "plastic cup": ("cylinder", [0.074, 0.125], 1000, 0.8),
 }
 """The paper's sizes. It gives neither N/m nor friction, so those are ours."""
-STEP, STEPS = 0.05, 31
+STEP, STEPS = 0.05, 23
 LONGEST_SLIDE = 0.005
 SPONGE = 40.0
 """N/m."""
+DEEPEST_DENT = 0.006
 
 
 def survives(config, kind, mass):
@@ -52,15 +55,19 @@ def dent_when_felt(config, seed):
     model, random = config.fingertips["index"].tactile.fingertip, np.random.default_rng(seed)
     direction = unit(unit(model.normals.reshape(-1, 3).mean(axis=0)) + random.uniform(-0.2, 0.2, 3))
     with assemble(config, block(0.01, SPONGE), seed) as cell:
-        stand, detector = (
-            Stand(REFEREES[cell]._physics, "index", direction, 0.001),
-            ContactDetector([model]),
-        )
-        stand.speed, cell._after_step = 0.005, [stand.step, *cell._after_step]
-        while not detector.touching[0] and stand.dent < 0.006:
+        stand = Stand(REFEREES[cell]._physics, "index", direction, 0.001)
+        stand.speed, detector, dents = ClosingSettings.speed, ContactDetector([model]), []
+
+        def feel():
+            stand.step()
+            if cell._clock.steps % STEPS_PER_FRAME == 0:
+                detector.update(cell.tactile["index"].read().taxels.reshape(1, -1))
+                dents.extend([stand.dent] * int(detector.touching[0]))
+
+        cell._after_step = [feel, *cell._after_step]
+        while not dents and stand.dent < DEEPEST_DENT:
             cell.advance()
-            detector.update(cell.tactile["index"].read().taxels.reshape(1, -1))
-        return stand.dent
+        return dents[0] if dents else np.inf
 
 
 def main():
@@ -70,7 +77,7 @@ def main():
     arguments = parser.parse_args()
     for fingertip, cell in CELLS.items():
         config = load_cell(cell)
-        dent = statistics.mean(dent_when_felt(config, seed) for seed in range(10))
+        dent = statistics.median(dent_when_felt(config, seed) for seed in range(10))
         figures[fingertip] = {
             "dent_mm": round(1000 * dent, 2),
             "kilograms": {name: heaviest(config, kind) for name, kind in OBJECTS.items()},

@@ -5,6 +5,7 @@ import numpy as np
 
 from grasptree._geometry import look_at
 from grasptree.config._scene import Scene, SceneObject
+from grasptree.devices._clock import CONTROL_PERIOD
 from grasptree.devices.sim._physics import Physics
 
 _THICKNESS = 0.012
@@ -38,6 +39,7 @@ class Stand:
         model.opt.gravity = -np.linalg.norm(model.opt.gravity) * self._axis
         model.opt.enableflags &= ~int(mujoco.mjtEnableBit.mjENBL_SLEEP)
         self._pose[:3] = self._tip + (self._touching_at + gap) * self._axis
+        self._dent = -gap
         self.step()
 
     @property
@@ -46,7 +48,8 @@ class Stand:
         return float(self._touching_at - (self._pose[:3] - self._tip) @ self._axis)
 
     def step(self) -> None:
-        self._pose[:3] = self._tip + (self._touching_at - self.dent) * self._axis
+        self._dent = self.dent if self.speed is None else self._dent + self.speed * CONTROL_PERIOD
+        self._pose[:3] = self._tip + (self._touching_at - self._dent) * self._axis
         self._pose[3:] = self._quaternion
         along = self._velocity[:3] @ self._axis if self.speed is None else -self.speed
         self._velocity[:3], self._velocity[3:] = along * self._axis, 0
