@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from grasptree.errors import DeviceError
+from grasptree.viewer._watch import _LEAD
 from tests.helpers import GRASPTREE
 from tests.viewer.watching import PATIENCE, Client, Run
 
@@ -143,14 +144,14 @@ def test_orders_that_make_no_sense_are_ignored(paused):
 
 
 @pytest.mark.parametrize("speed", [1, 0.25])
-def test_the_run_is_never_ahead_of_its_pace(write, speed):
-    tree = write("tree.yaml", f"version: 1\nroot: {{Wait: {{seconds: {0.6 * speed}}}}}")
+def test_the_run_is_never_ahead_of_its_pace_by_more_than_two_ticks_and_a_burst(write, speed):
+    tree = write("tree.yaml", f"version: 1\nroot: {{Wait: {{seconds: {0.8 * speed}}}}}")
     with Run(tree) as run, Client(run.url) as client:
         client.order("speed", speed=speed)
         began = time.monotonic()
         client.order("resume")
         assert run.result.status == "SUCCESS"
-        assert time.monotonic() - began > 0.5
+        assert time.monotonic() - began > 0.8 - 2 * 0.02 / speed - _LEAD
 
 
 def test_in_a_paused_simulation_time_stands_still_and_no_timeout_fires(write, episode):
