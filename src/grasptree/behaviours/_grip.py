@@ -151,7 +151,7 @@ class Grip:
 
     def _react(self, reflex: SlipReflex, squeeze: Squeeze, period: float) -> float:
         tips, was_overloaded = self.fingertips, reflex.overloaded
-        self.load = math.hypot(*np.einsum("fij,fj->i", squeeze.tip_axes, tips.forces).tolist())
+        self.load = math.hypot(*squeeze.tip_axes.dot(tips.forces.ravel()).tolist())
         target = reflex.step(self.load, self.slipping, squeeze.most_effort, period)
         if reflex.overloaded and not was_overloaded:
             self.alarm = f"the object cannot be held: it slips at the limit of {target:.1f} N"

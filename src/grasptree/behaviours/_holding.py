@@ -13,6 +13,7 @@ from grasptree.config._cell import CellConfig
 from grasptree.errors import TaskError
 from grasptree.skills._touch.force_control import GripForces
 from grasptree.skills._touch.reflex import ReflexSettings, SlipReflex
+from grasptree.skills._touch.slip_features import load_features
 
 _REACHED = 0.1
 """The share of the holding force within which the grip counts as made."""
@@ -96,6 +97,7 @@ class HoldWithSlipControl(Action):
         context, until = self._context, self.read("until")
         kind = context.config.stiffness_classes[self.read("stiffness_class")]
         settings = ReflexSettings(self.read("friction"))
+        yield from self._compute(load_features)
         grip = yield from touch(context)
         reflex = grip.reflex
         if reflex is None or reflex.kind is not kind:

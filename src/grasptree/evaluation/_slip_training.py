@@ -18,7 +18,7 @@ _ARRAY_WINDOW = 0.5
 """Seconds. An array alone is slow to show a slip."""
 _MOST_FRAMES = 64
 _LONGEST = 3600
-_MOST_SLIPS, _MOST_RESTS = 1600, 8000
+_MOST_SLIPS, _MOST_RESTS = 3000, 12_000
 """Windows to learn from, of which rest is the more varied. The detector's work grows with them."""
 _MOST_SEARCHED = 1000
 """Windows of each class on which the grid is searched."""

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from grasptree._jit import compiled
 from grasptree._values import ForceReading, TactileFrame
 from grasptree.devices.sim._base import SimDevice
 
@@ -52,11 +53,17 @@ class SimTactileArray(_SimFingertip):
         model, time = self._model, self._clock.time
         if time - time % model.period <= self._frame.time:
             return self._frame
-        loads = self._skin.loads(self._index)[: len(self._drifts)]
-        taxels = loads / (1 + loads / (_SOFTENING * model.range)) + next(self._errors)
+        taxels = next(self._errors).copy()
         if model.drift:
             taxels += self._drifts * np.sin(self._drift_rates * time)
-        counts = np.rint(taxels / model.resolution)
-        taxels = np.minimum(np.maximum(counts * model.resolution, 0), model.range)
+        digitise(self._skin.loads(self._index), model.range, model.resolution, taxels)
         self._frame = TactileFrame(time, taxels.reshape(self._shape), model.normals)
         return self._frame
+
+
+@compiled
+def digitise(loads: np.ndarray, full_scale: float, resolution: float, taxels: np.ndarray) -> None:
+    """`taxels` holds the errors, and gets the readings."""
+    for index, error in enumerate(taxels):
+        felt = loads[index] / (1 + loads[index] / (_SOFTENING * full_scale)) + error
+        taxels[index] = min(max(np.rint(felt / resolution) * resolution, 0.0), full_scale)

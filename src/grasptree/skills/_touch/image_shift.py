@@ -19,7 +19,8 @@ class TaxelLayout:
         spacing_squared = np.sort(squares, axis=1)[:, min(3, len(places) - 1)].mean() + 1e-12
         weights = np.exp(-squares / (_REACH**2 * spacing_squared))[:, :, None]
         planes = np.concatenate([offsets, np.ones_like(weights)], axis=2)
-        self._gradients = (np.linalg.pinv(planes * weights) * weights.swapaxes(1, 2))[:, :2].T
+        self.gradients = (np.linalg.pinv(planes * weights) * weights.swapaxes(1, 2))[:, :2].copy()
+        """For each taxel and coordinate, the weights that give an image's slope there."""
 
     @staticmethod
     def of_normals(normals: np.ndarray) -> "TaxelLayout":
@@ -36,10 +37,11 @@ class TaxelLayout:
 
     def peak_shift(self, before: np.ndarray, after: np.ndarray) -> np.ndarray:
         """The peak of the images' correlation, to a fraction of a taxel, by one Newton step."""
-        before, after = shares(before), shares(after)
-        gradients = np.tensordot((before + after) / 2, self._gradients, 1)
-        curvature = gradients @ gradients.swapaxes(-1, -2) + 1e-9 * np.eye(2)
-        return np.linalg.solve(curvature, gradients @ (before - after)[..., None])[..., 0]
+        from grasptree.skills._touch._slip_loops import peak_shift
+
+        pairs = np.stack([before, after], axis=-2, dtype=float).reshape(-1, 2, len(self.places))
+        shifts = [peak_shift(self.gradients, *pair) for pair in pairs]
+        return np.reshape(shifts, (*before.shape[:-1], 2))
 
 
 def shares(images: np.ndarray) -> np.ndarray:

@@ -48,8 +48,8 @@ class Squeeze:
         self._tips = np.zeros((0, 3))
         self._offsets = np.zeros_like(posture_at_touch)
         self.normals_in_tips = np.zeros((0, 3))
-        self.tip_axes = np.zeros((0, 3, 3))
-        """In the palm's frame."""
+        self.tip_axes = np.zeros((3, 0))
+        """In the palm's frame, side by side."""
         self.most_effort = 0.0
         self.travel = 0.0
         """Metres that the fingertips have sunk in, combined by `weights`."""
@@ -94,4 +94,4 @@ class Squeeze:
         loads, sunk = np.vecdot(forces, normals), np.vecdot(centres - self._tips, normals)
         self.weights = loads / max(loads @ loads, 1e-9)
         self.travel += float(self.weights @ sunk)
-        self._tips, self.tip_axes = centres, rotations
+        self._tips, self.tip_axes = centres, np.concatenate(axes, axis=1)
