@@ -165,6 +165,8 @@ class Branch:
         for _ in range(2):  # Fingers that a lost hand lets fly may overload a force sensor.
             trial.cleared = run_root(ClearFaults(), cell, dict).ending == "success"
         before = angles.copy() if self.reconnected_at is None else self.reconnected_at
+        # A finger that flew into its stop is past it, and springs back whatever it is told.
+        before = before.clip(cell.hand._lower, cell.hand._upper)
         run_root(Wait(seconds=AFTERMATH), cell, dict)
         is_commanded = EMULATORS[cell]["arm"].commanded_at > trial.at + trial.stopped_after + 1e-6
         trial.replayed = bool(is_commanded or np.abs(angles - before).max() > SETTLING)

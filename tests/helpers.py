@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 from grasptree._geometry import UP, look_at, pose, rotation_about
 from grasptree._values import Box
 from grasptree.cli._app import app
-from grasptree.config._cell import CameraConfig
+from grasptree.config._devices import CameraConfig
 from grasptree.devices._clock import Clock
 from grasptree.devices.mock._devices import MockCamera
 from grasptree.errors import InputError

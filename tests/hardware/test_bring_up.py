@@ -14,7 +14,8 @@ import yaml
 
 from grasptree import open_cell
 from grasptree._geometry import rotation_angle
-from grasptree.config._cell import CameraConfig, load_cell
+from grasptree.config._cell import load_cell
+from grasptree.config._devices import CameraConfig
 from grasptree.config._scene import Scene
 from grasptree.devices._drivers import find_drivers
 from grasptree.devices._open import assemble

@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 
 from grasptree._geometry import inverse, look_at, transform
-from grasptree.config._cell import CameraConfig
+from grasptree.config._devices import CameraConfig
 from grasptree.devices._clock import Clock
 from grasptree.devices.mock._devices import MockCamera
 from grasptree.errors import TaskError

@@ -19,7 +19,7 @@ from grasptree.cli._common import (
 from grasptree.errors import TaskError
 
 if TYPE_CHECKING:
-    from grasptree.config._cell import CameraConfig
+    from grasptree.config._devices import CameraConfig
     from grasptree.skills._camera_pose import CameraFit
 
 

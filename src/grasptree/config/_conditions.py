@@ -3,7 +3,8 @@
 from typing import Any
 
 from grasptree._files import Place
-from grasptree.config._cell import MAX_CAMERA_ERROR, CellConfig, DeviceConfig
+from grasptree.config._cell import CellConfig
+from grasptree.config._devices import MAX_CAMERA_ERROR, DeviceConfig
 from grasptree.config._schema import Section
 
 MAX_NOISE = 100

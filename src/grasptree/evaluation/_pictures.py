@@ -8,7 +8,7 @@ import mujoco
 import numpy as np
 from PIL import Image
 
-from grasptree.config._cell import CameraConfig
+from grasptree.config._devices import CameraConfig
 from grasptree.devices.sim._physics import Physics
 from grasptree.devices.sim._picture import picture
 

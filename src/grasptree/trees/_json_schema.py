@@ -10,7 +10,7 @@ from grasptree._files import Place
 from grasptree.behaviours._node import Node
 from grasptree.behaviours._ports import Port
 from grasptree.behaviours._subtree import Subtree
-from grasptree.config._cell import DeviceConfig
+from grasptree.config._devices import DeviceConfig
 from grasptree.config._schema import Section
 from grasptree.trees._catalogue import Catalogue
 

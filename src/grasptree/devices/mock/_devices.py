@@ -14,7 +14,8 @@ from grasptree._values import (
     ProximityReading,
     TactileFrame,
 )
-from grasptree.config._cell import CameraConfig, CellConfig
+from grasptree.config._cell import CellConfig
+from grasptree.config._devices import CameraConfig
 from grasptree.config._fingertips import FingertipModel
 from grasptree.devices._clock import Clock
 from grasptree.errors import DeviceError

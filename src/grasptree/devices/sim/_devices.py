@@ -7,7 +7,8 @@ import numpy as np
 
 from grasptree._geometry import shifted, unit
 from grasptree._values import DepthImage, JointState
-from grasptree.config._cell import CameraConfig, CellConfig
+from grasptree.config._cell import CellConfig
+from grasptree.config._devices import CameraConfig
 from grasptree.devices._clock import CONTROL_PERIOD, Clock
 from grasptree.devices.sim._base import SimDevice
 from grasptree.devices.sim._fingertips import SimForceSensor, SimTactileArray

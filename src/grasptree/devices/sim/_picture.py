@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from grasptree.config._cell import CameraConfig
+from grasptree.config._devices import CameraConfig
 from grasptree.devices.sim._physics import Physics
 from grasptree.devices.sim._rays import RayCaster
 

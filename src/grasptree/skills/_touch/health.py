@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from grasptree._values import ForceReading, TactileFrame
-from grasptree.config._cell import FingertipConfig
+from grasptree.config._devices import FingertipConfig
 
 _STALE = 0.1
 """Seconds. The slowest arrays in use give 20 frames a second."""
