@@ -109,3 +109,8 @@ def test_a_camera_with_an_error_sees_from_elsewhere_than_it_believes():
     heights = [table_height(0.02, seed) for seed in range(3)]
     assert table_height(0, 0) == pytest.approx(0, abs=0.0002)
     assert 0.005 < np.ptp(heights) <= 2 * np.abs(heights).max() < 0.0402
+
+
+def test_worse_sensors_change_nothing_else_of_a_cell():
+    plain = load_cell("sim")
+    assert under_conditions(plain, 2, 0.005).model_fields_set == plain.model_fields_set

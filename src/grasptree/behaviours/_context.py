@@ -46,7 +46,7 @@ class Context:
 
     @functools.cached_property
     def hand(self) -> HandKinematics:
-        return HandKinematics(self.config.hand.robot)
+        return HandKinematics.of(self.config.hand.robot)
 
     def braking(self) -> ArmMotion | None:
         """The motion that the arm is still finishing after its node has ended."""

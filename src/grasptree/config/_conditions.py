@@ -32,7 +32,9 @@ def under_conditions(cell: CellConfig, noise: float, camera_error: float) -> Cel
             # Built anew, so that nothing that was worked out from the old values is kept.
             return part.model_construct(part.model_fields_set | set(keys), **_keys(part) | keys)
         if isinstance(part, Section):
-            return part.model_copy(update=changed(_keys(part)))
+            # A key that is updated counts as given, and a given `safety` tightens the limits.
+            given = {key: getattr(part, key) for key in part.model_fields_set}
+            return part.model_copy(update=changed(given))
         return {key: changed(each) for key, each in part.items()} if type(part) is dict else part
 
     return cell if (noise, camera_error) == (1, 0) else changed(cell)

@@ -14,6 +14,7 @@ _TILT = 0.55
 """Radians by which a fingertip leans into the pinch, so that its pad touches before its link."""
 _OVERTRAVEL = 0.005
 """Metres that a fingertip can go past the middle, to follow an object that is off centre."""
+_SHARED: dict[int, "HandKinematics"] = {}
 
 
 class FingerKinematics:
@@ -152,6 +153,13 @@ class HandKinematics:
             self.fingers[name] = FingerKinematics(finger, joints, model.tip_radius)
             first = joints.stop
         self._palm = cover([], model.palm)
+
+    @staticmethod
+    def of(model: HandModel) -> "HandKinematics":
+        """Cells with the same model share one, so that a campaign works its postures out once."""
+        if id(model) not in _SHARED:
+            _SHARED[id(model)] = HandKinematics(model)
+        return _SHARED[id(model)]
 
     @functools.cached_property
     def pinches(self) -> dict[str, PinchKinematics]:

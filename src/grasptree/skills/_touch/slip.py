@@ -14,16 +14,17 @@ class SlipModel:
 
     def __init__(self, calibration: SlipCalibration) -> None:
         table = np.array(calibration.vectors)
-        self._weights, self._vectors = table[:, 0], table[:, 1:]
-        self._squares = np.vecdot(self._vectors, self._vectors)
-        self._means, self._scales = np.array(calibration.means), np.array(calibration.scales)
+        self._weights, vectors = table[:, 0].astype(np.float32), table[:, 1:].T
         self._gamma, self._intercept = calibration.gamma, calibration.intercept
+        self._products = np.ascontiguousarray(2 * self._gamma * vectors, np.float32)
+        self._squares = (self._gamma * (vectors**2).sum(axis=0)).astype(np.float32)
+        self._means, self._scales = np.array(calibration.means), np.array(calibration.scales)
 
     def score(self, features: np.ndarray) -> np.ndarray:
-        points = (features - self._means) / self._scales
-        squares = np.vecdot(points, points)[..., None] + self._squares
-        squares -= 2 * points @ self._vectors.T
-        return np.exp(-self._gamma * squares) @ self._weights + self._intercept
+        points = ((features - self._means) / self._scales).astype(np.float32)
+        exponents = points.dot(self._products) - self._squares
+        exponents -= self._gamma * np.vecdot(points, points)[..., None]
+        return np.exp(exponents, out=exponents).dot(self._weights) + self._intercept
 
 
 class SlipDetector:
@@ -36,7 +37,8 @@ class SlipDetector:
         force_period: float,
         frame_period: float,
     ) -> None:
-        self._tips = np.flatnonzero([np.array_equal(each, normals[0]) for each in normals])
+        alike = np.flatnonzero([np.array_equal(each, normals[0]) for each in normals])
+        self._tips = slice(None) if len(alike) == len(normals) else alike
         self._count = count = normals[0].size // 3
         self._model, names = SlipModel(calibration), tuple(calibration.features)
         self._features = (
@@ -47,8 +49,8 @@ class SlipDetector:
         if names != self._features.NAMES:
             raise TaskError(f"the slip calibration is not for a fingertip of {count} taxels")
         image_ages, force_ages = ages(calibration.window, calibration.frames)
-        self._images = _History(image_ages / frame_period, len(self._tips), count)
-        self._forces = _History(force_ages / force_period, len(self._tips), 3)
+        self._images = _History(image_ages / frame_period, len(alike), count)
+        self._forces = _History(force_ages / force_period, len(alike), 3)
         self._slipping = False
 
     def step(self, forces: np.ndarray, taxels: np.ndarray | None) -> bool:
