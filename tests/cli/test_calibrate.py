@@ -8,7 +8,7 @@ import pytest
 from grasptree.config._cell import load_cell
 from grasptree.config._fingertips import WTS_FT
 from grasptree.evaluation._csv_recordings import read_slips
-from grasptree.evaluation._slip_training import _cut
+from grasptree.evaluation._slip_training import _cut, train
 from grasptree.skills._touch.fusion import fuse
 from grasptree.skills._touch.slip import SlipDetector
 from tests.helpers import command
@@ -54,6 +54,15 @@ def test_slip_is_learnt_from_recordings_and_then_detected(write, taxels, with_fo
     forces = new.forces if with_forces else np.zeros((120, 1, 3))
     found = [detector.step(*reading) for reading in zip(forces, new.taxels, strict=True)]
     assert np.mean(found == new.slipping) > 0.85
+
+
+def test_a_calibration_stays_small_enough_to_be_read_however_confusing_its_data(write, monkeypatch):
+    random = np.random.default_rng(0)
+    holds = [read_slips(write(f"{n}.csv", hold(n, 4, False)), None)[0] for n in range(3)]
+    holds = [each._replace(slipping=random.permutation(each.slipping)) for each in holds]
+    assert np.size(train(holds, 0.1, 0)[0].vectors) > 1000
+    monkeypatch.setattr("grasptree.evaluation._slip_training._MOST_NUMBERS", 1000)
+    assert np.size(train(holds, 0.1, 0)[0].vectors) < 1000
 
 
 def test_a_window_holds_nothing_from_after_its_end(write):

@@ -9,6 +9,7 @@ from sklearn.svm import SVC
 
 from grasptree.config._calibration import SlipCalibration
 from grasptree.config._cell import CellConfig
+from grasptree.config._yaml import MAX_VALUES
 from grasptree.errors import InputError
 from grasptree.skills._touch.recording import Recording
 from grasptree.skills._touch.slip_features import TaxelActivity, VibrationAndShift, ages
@@ -20,6 +21,8 @@ _MOST_FRAMES = 64
 _LONGEST = 3600
 _MOST_SLIPS, _MOST_RESTS = 3000, 12_000
 """Windows to learn from, of which rest is the more varied. The detector's work grows with them."""
+_MOST_NUMBERS = 0.95 * MAX_VALUES
+"""In a calibration, so that a cell can read it. Past that it learns from fewer windows."""
 _MOST_SEARCHED = 1000
 """Windows of each class on which the grid is searched."""
 _MOST_SCORED = 20_000
@@ -149,12 +152,17 @@ def _fit(
         random.permutation(np.flatnonzero(windows.slipping == s)) for s in (True, False)
     )
     few = windows.where(np.concatenate([slips[:_MOST_SEARCHED], rests[:_MOST_SEARCHED]]))
-    many = windows.where(np.concatenate([slips[:_MOST_SLIPS], rests[:_MOST_RESTS]]))
     means, scales = few.features.mean(axis=0).round(5), _scales(few.features, names)
     penalty, gamma = _search(few._replace(features=(few.features - means) / scales))
-    penalty *= len(few.slipping) / len(many.slipping)  # It is a penalty for each window.
-    machine = SVC(class_weight="balanced", C=penalty, gamma=gamma)
-    return machine.fit((many.features - means) / scales, many.slipping), means, scales
+    slips, rests = slips[:_MOST_SLIPS], rests[:_MOST_RESTS]
+    while True:
+        many = windows.where(np.concatenate([slips, rests]))
+        each = penalty * len(few.slipping) / len(many.slipping)  # C is a penalty for each window.
+        machine = SVC(class_weight="balanced", C=each, gamma=gamma)
+        machine.fit((many.features - means) / scales, many.slipping)
+        if (len(machine.support_) + 4) * (len(names) + 2) < _MOST_NUMBERS or len(many.objects) < 9:
+            return machine, means, scales
+        slips, rests = (some[: len(some) * 2 // 3 + 1] for some in (slips, rests))
 
 
 def _search(windows: _Windows) -> tuple[float, float]:
