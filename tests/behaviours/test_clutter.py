@@ -69,6 +69,28 @@ def test_a_border_that_was_seen_once_is_remembered(bench, toy):
     assert len(after) == 2
 
 
+def test_a_surface_that_two_cameras_show_twice_is_one_object(bench, toy):
+    toy.add(), toy.add(position=(0.5, 0.2))
+    run(bench, "Segment")
+    view = toy.context.view
+    view.on_table.append(view.on_table[0][::3] + np.array([0.003, 0, 0.002]))
+    toy.world.see(view, toy.context.palm_at_look)
+    assert len(toy.world.objects) == 2
+
+
+@pytest.mark.parametrize(("came_together", "objects"), [(True, 1), (False, 2)])
+def test_a_part_that_came_up_with_its_object_is_not_missed_later(
+    bench, toy, came_together, objects
+):
+    toy.add((0.05, 0.06, 0.05))
+    part = toy.add((0.02, 0.05, 0.04), (0.545, 0))
+    run(bench, "Segment")
+    whole, piece = toy.world.objects
+    whole.brought |= {piece.number} if came_together else set()
+    part.visible = False
+    assert len(run(bench, LATER, "Segment").objects) == objects
+
+
 def test_two_objects_that_come_up_together_are_noticed_and_put_back(bench, toy):
     toy.add((0.05, 0.06, 0.05), (0.5, 0, 0.065))
     ride(bench, toy, toy.add((0.1, 0.11, 0.04)))

@@ -153,6 +153,20 @@ def test_measure_stiffness_classifies_with_a_gentle_squeeze(bench, toy, stiffnes
     assert toy.peak_force < 4
 
 
+def test_fingertips_that_slide_into_place_squeeze_again_and_feel_no_softness(bench, toy):
+    thing = toy.add(stiffness=1500.0)
+    width = thing.box.size.copy()
+
+    def give_way():
+        if toy.peak_force > 1.0:
+            thing.box.size[:2] = np.maximum(thing.box.size - 0.0002, width - 0.003)[:2]
+
+    bench.cell._after_step.append(give_way)
+    assert run(bench, *REACH, "MeasureStiffness: {stiffness: $k}").reason == ""
+    assert thing.box.size[0] == pytest.approx(width[0] - 0.003)
+    assert bench["k"] == pytest.approx(1500, rel=0.3)
+
+
 def test_a_missed_grasp_is_felt(bench, toy):
     toy.add().tangible = False
     result = run(bench, *REACH, "MeasureStiffness")
@@ -209,11 +223,15 @@ def test_pick_up_discovers_the_object_that_it_covered(bench, toy):
     assert toy.world.objects[1].top == pytest.approx(0.05, abs=0.003)
 
 
-def test_pick_up_fails_when_the_object_is_not_seen_in_the_hand(bench, toy):
+def test_pick_up_fails_and_goes_back_down_when_the_object_is_not_seen_in_the_hand(bench, toy):
     toy.add().stays_behind = True
+    heights = []
+    toy.when("PickUp start", lambda: heights.append(toy.context.palm_in_world()[2, 3]))
     assert (
         run(bench, *PICK).reason == "PickUp: object 1 is not seen in the hand after it was lifted"
     )
+    assert toy.context.palm_in_world()[2, 3] == pytest.approx(heights[0], abs=0.002)
+    assert toy.world.held is None
 
 
 def test_after_a_drop_nothing_is_held_and_a_new_pick_works(bench, toy):

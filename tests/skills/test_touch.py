@@ -60,6 +60,7 @@ def test_a_squeeze_gives_the_objects_own_stiffness_through_a_soft_servo(robot, s
     assert features.slope == pytest.approx(stiffness)
     assert features.steady_force == pytest.approx(force)
     assert StiffnessClassifier(robot.cell.stiffness).classify(features).kind == expected
+    assert not probe.has_slid
 
 
 def test_the_shipped_calibration_classifies_squeezes_that_were_left_out(robot):

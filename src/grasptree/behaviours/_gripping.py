@@ -13,6 +13,8 @@ from grasptree.skills._touch.stiffness import (
     StiffnessFeatures,
 )
 
+_MOST_SQUEEZES = 3
+
 
 def touch(context: Context) -> Ticks[Grip]:
     """Close on the object at which Approach ended, unless the fingers are already on it."""
@@ -46,7 +48,8 @@ def open_hand(node: Action) -> Ticks[None]:
 class MeasureStiffness(Action):
     """Closes until the fingertips touch, squeezes gently, and classifies what it feels.
 
-    It fails if the fingers find nothing. The fingers stay on the object.
+    If the fingertips slide as they press, it squeezes again. It fails if they find nothing. The
+    fingers stay on the object.
     """
 
     OUTPUT_PORTS = {
@@ -64,14 +67,12 @@ class MeasureStiffness(Action):
         grip = yield from touch(context)
         if grip.control or grip.effort:
             raise TaskError("the object is already squeezed: measure before Hold, and only once")
-        grip.probe = probe = Probe(context.cell.time, ProbeSettings(config.stiffness.effort))
-        try:
-            while not probe.done:
-                yield
-                check_grip(context)
-        finally:
-            grip.probe = None
-        self._features = probe.features()
+        settings = ProbeSettings(config.stiffness.effort)
+        probes = [(yield from self._squeeze(grip, settings))]
+        while probes[-1].has_slid and len(probes) < _MOST_SQUEEZES:
+            again = settings.after(probes[-1].features().steady_force)
+            probes.append((yield from self._squeeze(grip, again)))
+        self._features = max((probe.features() for probe in probes), key=lambda felt: felt.slope)
         stiffness = self._features.slope
         classifier = StiffnessClassifier(config.stiffness, config.stiffness_classes)
         kind, confidence = classifier.classify(self._features)
@@ -82,6 +83,16 @@ class MeasureStiffness(Action):
         self.write("stiffness_class", kind)
         self.write("confidence", confidence)
         self.feedback_message = f"{stiffness:.0f} N/m, {kind} ({confidence:.0%} sure)"
+
+    def _squeeze(self, grip: Grip, settings: ProbeSettings) -> Ticks[Probe]:
+        grip.probe = probe = Probe(self.cell.time, settings)
+        try:
+            while not probe.done:
+                yield
+                check_grip(self._context)
+        finally:
+            grip.probe = None
+        return probe
 
 
 class IsHolding(Action):

@@ -12,6 +12,7 @@ from grasptree.behaviours._ports import port, refined
 from grasptree.behaviours._steps import (
     check_grip,
     collision_checker,
+    come_to_rest,
     follow_line,
     rising_line,
     shape_hand,
@@ -23,6 +24,7 @@ from grasptree.skills._grasping.candidates import Candidate
 from grasptree.skills._grasping.goals import Grasp
 from grasptree.skills._grasping.grasps import GraspSearch, lift_for
 from grasptree.skills._grasping.placements import Place, why_unplaceable
+from grasptree.skills._world.logic import NotSeenInHand
 from grasptree.skills._world.objects import TrackedObject
 
 _BUMP = 0.4
@@ -140,8 +142,8 @@ class PickUp(Action):
     """Lifts the gripped object, updates the logic states, and looks at where it was.
 
     Points that are still there are an object that it covered. It fails if the object slips
-    out, is not seen in the hand, or brought another object up with it. The hand then still holds
-    what it has, to be put back. An object that keeps slipping is set down where it stood.
+    out, or brought another up with it: the hand then still holds what it has, to be put back. It
+    also fails if the object keeps slipping or is not seen in the hand, and sets it down first.
     """
 
     INPUT_PORTS = {"object": port(TrackedObject, "The object.")}
@@ -158,7 +160,13 @@ class PickUp(Action):
         world.pick_up(item, grasped_at, context.grasp.up)
         yield from self._lift(line)
         view = yield from take_a_look(self)
-        finding = world.see_lifted(before, grasped_at, context.palm_at_look, view)
+        try:
+            finding = world.see_lifted(before, grasped_at, context.palm_at_look, view)
+        except NotSeenInHand:
+            # It may hang by one end, so nothing is known of the room that a carry would need.
+            yield from come_to_rest(context)
+            yield from self._set_down(line)
+            raise
         self.feedback_message = f"{item}: {finding.value}"
 
     def _lift(self, line: np.ndarray) -> Ticks[None]:
@@ -172,12 +180,13 @@ class PickUp(Action):
         try:
             yield from follow_line(context, line, guard, run_on=True)
         except TaskError:
-            if slipping and context.world.held:
-                # It would not last a carry, and the place that it came from is known to fit it.
-                gone = yield from stopped_on(context, line)
-                if len(gone) > 1:
-                    yield from follow_until(
-                        context, gone[::-1], landing_test(context), _SETTING_DOWN_PACE
-                    )
-                context.world.let_go()
+            if slipping and context.world.held:  # It would not last a carry.
+                yield from self._set_down((yield from stopped_on(context, line)))
             raise
+
+    def _set_down(self, gone: np.ndarray) -> Ticks[None]:
+        """Go back until the object lands. The place that it came from is known to fit it."""
+        context = self._context
+        if len(gone) > 1:
+            yield from follow_until(context, gone[::-1], landing_test(context), _SETTING_DOWN_PACE)
+        context.world.let_go()

@@ -4,6 +4,7 @@ A cut is made where it shrinks the hull. No single cut does that for a cup or a 
 is built as a barrel is: of a base, and staves round its axis.
 """
 
+import hashlib
 import itertools
 from typing import NamedTuple
 
@@ -34,7 +35,20 @@ class Piece(NamedTuple):
     volume: float
 
 
+_REMEMBERED = 64
+_pieces: dict[bytes, list[Piece]] = {}
+
+
 def convex_pieces(mesh: Mesh) -> list[Piece]:
+    """The last few are remembered, as a campaign meets the same meshes again and again."""
+    key = hashlib.sha256(mesh.vertices.tobytes() + mesh.faces.tobytes()).digest()
+    pieces = _pieces[key] = _pieces.pop(key, None) or _cut_up(mesh)
+    if len(_pieces) > _REMEMBERED:
+        del _pieces[next(iter(_pieces))]
+    return pieces
+
+
+def _cut_up(mesh: Mesh) -> list[Piece]:
     triangles = mesh.vertices[mesh.faces] - mesh.vertices.mean(axis=0)
     whole = Piece(mesh.vertices, _hull(mesh.vertices[:: len(mesh.vertices) // 1000 + 1]).volume)
     if abs(np.linalg.det(triangles).sum()) / 6 > _CONVEX * whole.volume:

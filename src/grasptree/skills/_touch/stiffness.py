@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +16,8 @@ _STIFFEST = 100_000.0
 _NEIGHBOURS = 5
 _SCATTER = 0.15
 """How far the logarithm of a feature strays between grasps of one object."""
+_STRAIGHT, _UNFELT = 0.18, 0.00004
+"""How far an elastic squeeze strays from a line: as a share of its travel, or else in metres."""
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,12 @@ class ProbeSettings:
     rise_time: float = 0.16
     steady_time: float = 0.22
     """The second halves of the rest and of this are averaged."""
+    least: float = 0.0
+    """The share of the effort that it rests at."""
+
+    def after(self, force: float) -> "ProbeSettings":
+        """For a further squeeze. It first eases the one that has this force, and keeps a third."""
+        return replace(self, rest_time=0.14, least=max(1 - 2 / 3 * force / self.effort, 0.25))
 
 
 @dataclass(frozen=True)
@@ -68,7 +76,7 @@ class Probe:
 
     def effort(self, time: float) -> float:
         share = (time - self._start) / self._settings.rise_time
-        return self._settings.effort * min(max(share, 0), 1)
+        return self._settings.effort * min(max(share, self._settings.least), 1)
 
     def record(self, time: float, force: float, travel: float) -> None:
         self._samples.append((time - self._start, force, travel))
@@ -81,6 +89,15 @@ class Probe:
         before[0] |= not before.any()  # Slow sensors may have had nothing new by then.
         after = times > settings.rise_time + settings.steady_time / 2
         return stiffness_features(forces, travels, before, after)
+
+    @property
+    def has_slid(self) -> bool:
+        """Whether the fingertips slid into place as they pressed. That travel reads as softness."""
+        times, forces, travels = np.array(self._samples).T
+        features, rising = self.features(), (times > 0) & (times <= self._settings.rise_time)
+        elastic = travels[-1] + (forces - features.steady_force) / features.slope
+        stray = np.linalg.norm((travels - elastic)[rising]) / math.sqrt(max(rising.sum(), 1))
+        return bool(stray > max(_STRAIGHT * np.ptp(travels), _UNFELT))
 
 
 class Verdict(NamedTuple):

@@ -15,6 +15,8 @@ _KNOCKED = 0.12
 """Metres, besides its height, that a disturbed object goes, and may then look different."""
 _SAME_SIZE = 0.03
 """Metres by which the extents of one that went farther may differ, in sum."""
+_SETTLED = 0.03
+"""Metres that an object rolls or tips after it is put down."""
 _COST_PER_DISTANCE = 0.15
 """Metres of difference in size that are as bad as a metre of travel."""
 _FEWEST_POINTS = 30
@@ -23,6 +25,8 @@ _SURELY_AN_OBJECT = 300
 _SHORTEST_BORDER = 10
 _FRINGE = 0.1
 """The share of a cluster."""
+_DOUBLE = 0.7
+"""The share of a cluster on another's surface, from which it is no object of its own."""
 
 
 class Matching(NamedTuple):
@@ -38,7 +42,7 @@ def match(items: Sequence[TrackedObject], clusters: list[np.ndarray], view: View
     """Objects that stayed are known by their place, and those that moved by their size."""
     sights = {item: view.test(item.points) for item in items if not item.missing}
     stayed = [item for item, (seen, empty) in sights.items() if empty.sum() <= 0.5 * seen.sum()]
-    clusters = _part_handled(stayed, _part_neighbours(stayed, clusters))
+    clusters = _part_handled(stayed, _part_neighbours(stayed, _join_doubles(clusters)))
     found: dict[TrackedObject, np.ndarray] = {}
 
     def overlap(item: TrackedObject, cluster: np.ndarray) -> float:
@@ -56,11 +60,19 @@ def match(items: Sequence[TrackedObject], clusters: list[np.ndarray], view: View
     new = _pair(loose, new, _difference, found)
     gone = []
     for item in (item for item in loose if item not in found):
-        if item.missing or view.shows_gone(item.points):
+        if any(_moved_as_one(item, other, taken) for other, taken in found.items()):
+            merged.append(item)
+        elif item.missing or view.shows_gone(item.points):
             gone.append(item)
         elif any(shared(item.points, taken) > 0.3 for taken in found.values()):
             merged.append(item)  # It has shifted, and joined another's cluster.
     return Matching(found, new, merged, gone)
+
+
+def _moved_as_one(item: TrackedObject, other: TrackedObject, others_cluster: np.ndarray) -> bool:
+    """Whether the two once came up together, and the other is now about where this one was."""
+    came_together = other.number in item.brought or item.number in other.brought
+    return came_together and shared(item.points, others_cluster, _SETTLED) > 0.5
 
 
 def _pair(
@@ -84,6 +96,17 @@ def _difference(item: TrackedObject, cluster: np.ndarray) -> float:
     unlike = float(np.abs(before - now).sum())
     is_plausible = distance < _KNOCKED + item.top or unlike < _SAME_SIZE
     return unlike + _COST_PER_DISTANCE * distance if is_plausible else np.inf
+
+
+def _join_doubles(clusters: list[np.ndarray]) -> list[np.ndarray]:
+    """Cameras that disagree by millimetres can each give a cluster of the same surface."""
+    joined = dict(enumerate(clusters))
+    for key in sorted(joined, key=lambda key: len(clusters[key])):
+        for other, points in joined.items():
+            if len(points) > len(joined[key]) and shared(joined[key], points) > _DOUBLE:
+                joined[other] = np.concatenate([points, joined.pop(key)])
+                break
+    return list(joined.values())
 
 
 def _part_neighbours(

@@ -27,6 +27,10 @@ class LogicState(NamedTuple):
 HELD = LogicState(1, NOTHING, AIR)
 
 
+class NotSeenInHand(TaskError):
+    pass
+
+
 class Finding(enum.Enum):
     """What points mean that are still where a picked object was."""
 
@@ -66,7 +70,7 @@ def put_down(states: Mapping[int, LogicState], held: int, onto: int) -> dict[int
 def judge_pick_up(picked: int, before: LogicState, at_previous: bool, at_current: bool) -> Finding:
     """Table 2, rows 1 and 2, from where points are seen. An "err" cell raises `TaskError`."""
     if not at_current:
-        raise TaskError(f"object {picked} is not seen in the hand after it was lifted")
+        raise NotSeenInHand(f"object {picked} is not seen in the hand after it was lifted")
     if before.under == TABLE:
         return Finding.COVERED_OBJECT if at_previous else Finding.NORMAL
     if not at_previous:

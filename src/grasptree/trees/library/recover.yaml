@@ -5,17 +5,15 @@ root:
   Sequence:
     - NoFault  # A faulty device is for a person to see to, so nothing moves.
     - NoteFailure: {object: $object}
-    - Selector:
-        name: empty the hand
-        children:
-          - Sequence:
-              - Inverter: [IsHolding]
-              - OpenHand
-          - Retry:
-              attempts: 2
-              child: {Subtree: {tree: place, place: table}}
-          - Sequence:  # It may have slipped out on the way.
-              - Inverter: [IsHolding]
-              - OpenHand
+    - Retry:  # The object may slip out on the way.
+        attempts: 3
+        child:
+          Selector:
+            name: empty the hand
+            children:
+              - Sequence:
+                  - Inverter: [IsHolding]
+                  - OpenHand
+              - Subtree: {tree: place, place: table}
     - PlanPath: {to: home, path: $path}
     - FollowPath: {path: $path}
