@@ -91,6 +91,19 @@ def test_a_part_that_came_up_with_its_object_is_not_missed_later(
     assert len(run(bench, LATER, "Segment").objects) == objects
 
 
+@pytest.mark.parametrize(("thinning", "missing"), [(10, [False]), (1, [False, True])])
+def test_an_object_that_falls_onto_a_fragment_of_another_is_not_missed(
+    bench, toy, thinning, missing
+):
+    toy.add((0.08, 0.08, 0.025))
+    run(bench, "Segment")
+    [fragment] = toy.world.objects
+    toy.world._discover(fragment.points + np.array([0, 0, 0.027]))
+    fragment.points = fragment.points[::thinning]
+    run(bench, LATER, "Segment")
+    assert [item.missing for item in toy.world.objects] == missing
+
+
 def test_two_objects_that_come_up_together_are_noticed_and_put_back(bench, toy):
     toy.add((0.05, 0.06, 0.05), (0.5, 0, 0.065))
     ride(bench, toy, toy.add((0.1, 0.11, 0.04)))

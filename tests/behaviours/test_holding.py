@@ -170,6 +170,15 @@ def test_a_shake_covers_twice_its_amplitude_and_ends_where_it_began(
     assert places[-1] == pytest.approx(places[0], abs=0.001)
 
 
+def test_a_tall_object_that_was_lifted_high_is_shaken_downwards(bench, toy):
+    toy.add((0.06, 0.06, 0.26), stiffness=9000.0)
+    heights = []
+    note = lambda: heights.append(toy.context.palm_in_world()[2, 3])  # noqa: E731
+    toy.when("Shake start", lambda: bench.cell._after_step.append(note))
+    assert run(bench, *LIFT, "Shake: {direction: vertical, amplitude: 0.1}").reason == ""
+    assert heights[0] - min(heights) == pytest.approx(0.2, abs=0.005)
+
+
 def test_an_empty_hand_is_not_shaken(bench):
     assert "grips nothing" in run(bench, "Shake: {direction: vertical}").reason
     assert "arm start" not in bench.log

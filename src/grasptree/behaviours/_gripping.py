@@ -68,11 +68,13 @@ class MeasureStiffness(Action):
         if grip.control or grip.effort:
             raise TaskError("the object is already squeezed: measure before Hold, and only once")
         settings = ProbeSettings(config.stiffness.effort)
-        probes = [(yield from self._squeeze(grip, settings))]
-        while probes[-1].has_slid and len(probes) < _MOST_SQUEEZES:
-            again = settings.after(probes[-1].features().steady_force)
-            probes.append((yield from self._squeeze(grip, again)))
-        self._features = max((probe.features() for probe in probes), key=lambda felt: felt.slope)
+        for _ in range(_MOST_SQUEEZES):
+            probe = yield from self._squeeze(grip, settings)
+            self._features = probe.features()
+            if not probe.has_slid:
+                break
+            settings = settings.after(self._features.steady_force)
+        assert self._features
         stiffness = self._features.slope
         classifier = StiffnessClassifier(config.stiffness, config.stiffness_classes)
         kind, confidence = classifier.classify(self._features)

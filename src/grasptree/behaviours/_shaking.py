@@ -1,5 +1,7 @@
 """A node that puts a grasp to the test (Machado and McGinnity, section 3.7)."""
 
+import contextlib
+
 import numpy as np
 
 from grasptree._geometry import UP, unit
@@ -19,7 +21,8 @@ class Shake(Action):
     INPUT_PORTS = {
         "direction": port(
             str,
-            "`horizontal` is to either side, as seen from the arm's base. `vertical` is above.",
+            "`horizontal` is to either side, as seen from the arm's base. `vertical` is above, "
+            "or below if only that is free.",
             choices=("horizontal", "vertical"),
         ),
         "amplitude": port(
@@ -35,8 +38,8 @@ class Shake(Action):
         context, amplitude = self._context, self.read("amplitude")
         check_grip(context)
         if self.read("direction") == "vertical":
-            up = self._line(2 * amplitude * UP)
-            strokes = [up, up[::-1]] * self.read("cycles")
+            away = self._up_or_down(2 * amplitude)
+            strokes = [away, away[::-1]] * self.read("cycles")
         else:
             sideways = amplitude * unit(np.cross(UP, context.palm_in_world()[:3, 3]))
             left, right = self._line(sideways), self._line(-sideways)
@@ -47,6 +50,14 @@ class Shake(Action):
         limits = JointLimits(arm.max_speed, arm.max_acceleration).scaled(self.read("pace"))
         for stroke in strokes:
             yield from follow(context, time_curve(stroke, limits), lambda: check_grip(context))
+
+    def _up_or_down(self, length: float) -> np.ndarray:
+        try:
+            return self._line(length * UP)
+        except TaskError:
+            with contextlib.suppress(TaskError):
+                return self._line(-length * UP)
+            raise
 
     def _line(self, offset: np.ndarray) -> np.ndarray:
         context = self._context

@@ -16,7 +16,9 @@ _KNOCKED = 0.12
 _SAME_SIZE = 0.03
 """Metres by which the extents of one that went farther may differ, in sum."""
 _SETTLED = 0.03
-"""Metres that an object rolls or tips after it is put down."""
+"""Metres that an object rolls or tips when it is put down, or loses its support."""
+_GROWN = 1.6
+"""Times its points, from which a cluster has taken something in."""
 _COST_PER_DISTANCE = 0.15
 """Metres of difference in size that are as bad as a metre of travel."""
 _FEWEST_POINTS = 30
@@ -60,7 +62,7 @@ def match(items: Sequence[TrackedObject], clusters: list[np.ndarray], view: View
     new = _pair(loose, new, _difference, found)
     gone = []
     for item in (item for item in loose if item not in found):
-        if any(_moved_as_one(item, other, taken) for other, taken in found.items()):
+        if any(_is_within(item, other, taken) for other, taken in found.items()):
             merged.append(item)
         elif item.missing or view.shows_gone(item.points):
             gone.append(item)
@@ -69,10 +71,11 @@ def match(items: Sequence[TrackedObject], clusters: list[np.ndarray], view: View
     return Matching(found, new, merged, gone)
 
 
-def _moved_as_one(item: TrackedObject, other: TrackedObject, others_cluster: np.ndarray) -> bool:
-    """Whether the two once came up together, and the other is now about where this one was."""
-    came_together = other.number in item.brought or item.number in other.brought
-    return came_together and shared(item.points, others_cluster, _SETTLED) > 0.5
+def _is_within(item: TrackedObject, other: TrackedObject, others_cluster: np.ndarray) -> bool:
+    """Whether a cluster close by is this object's too: it has grown, or the two move as one."""
+    has_grown = len(others_cluster) > _GROWN * len(other.points)
+    is_close = shared(item.points, others_cluster, _SETTLED) > 0.5
+    return is_close and (has_grown or item.came_up_with(other))
 
 
 def _pair(

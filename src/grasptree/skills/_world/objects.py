@@ -54,6 +54,9 @@ class TrackedObject:
         """The box round it that is upright along another axis, for an object that leans."""
         return box_along(self.points, up) if up[2] < 1 - 1e-6 else self.box
 
+    def came_up_with(self, other: "TrackedObject") -> bool:
+        return other.number in self.brought or self.number in other.brought
+
     @property
     def top(self) -> float:
         return float(self.points[:, 2].max())

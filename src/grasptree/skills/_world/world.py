@@ -78,6 +78,8 @@ class World:
             self.objects.remove(item)
         for item in matching.gone:
             item.missing, item.state = True, logic.LogicState()
+            if any(other.bin and item.came_up_with(other) for other in self.objects):
+                self.objects.remove(item)  # It was a part of that one, and has gone with it.
         see_supports(self.on_table)
 
     def recognise(self, points: np.ndarray) -> TrackedObject:
@@ -188,11 +190,8 @@ class World:
             raise
         if item.bin is None and released.riders:
             self.see(view, palm_in_world)
-        for rider in released.riders:
-            if item.bin:
-                rider.bin, rider.missing = item.bin, False
-            elif rider.missing and shared(rider.points, item.points, 2 * SAME_SURFACE) > 0.5:
-                self.objects.remove(rider)  # They moved as one and look like one.
+        for rider in released.riders if item.bin else ():
+            rider.bin, rider.missing = item.bin, False
 
     def slide(self, number: int, offset: np.ndarray) -> None:
         """An object was pushed. The next look expects it this far from where it was."""
