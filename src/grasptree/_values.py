@@ -117,7 +117,6 @@ class Trajectory:
 
     @functools.cached_property
     def _table(self) -> tuple[list[float], np.ndarray, np.ndarray]:
-        """For `at`, which runs on every control step."""
         states = np.stack([self.positions, self.velocities], axis=1)
         rates = np.diff(states, axis=0) / np.maximum(np.diff(self.times), 1e-12)[:, None, None]
         return self.times.tolist(), states, np.concatenate([rates, np.zeros_like(states[:1])])

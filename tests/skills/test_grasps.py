@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from grasptree._geometry import unit
 from grasptree.errors import TaskError
 from grasptree.skills._grasping.candidates import candidates
-from grasptree.skills._grasping.grasps import GraspSearch, plan_grasps
+from grasptree.skills._grasping.grasps import GraspSearch
 from grasptree.skills._motion.obstacles import Obstacles
 from tests.helpers import box, surface
 
@@ -16,9 +16,8 @@ from tests.helpers import box, surface
 def grasps_of(robot, points, beside=(), boxes=(), tried=()):
     others = np.concatenate([np.zeros((0, 3)), *map(surface, beside)])
     checker = robot.checker(boxes, np.concatenate([points, others]))
-    return plan_grasps(
-        1, points, 0.0, tried, robot.hand, Obstacles(boxes, others), checker, robot.home
-    )
+    search = GraspSearch(1, points, 0.0, tried, robot.hand, Obstacles(boxes, others))
+    return search.grasps(checker, robot.home)
 
 
 @settings(max_examples=8)

@@ -23,7 +23,8 @@ def print_summary(result: Result) -> None:
             )
         out.print(table)
     for name, value in result.outputs.items():
-        out.print(printable(f"{name}: {value}"), soft_wrap=True)
+        shown = float(f"{value:.6g}") if isinstance(value, float) else value
+        out.print(printable(f"{name}: {shown}"), soft_wrap=True)
     status = Text(result.status, "bold green" if result.status == "SUCCESS" else "bold red")
     times = f" after {result.cell_time:.1f} s on the cell's clock, in {result.wall_time:.1f} s."
     out.print(status + Text(times))

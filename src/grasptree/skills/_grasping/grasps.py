@@ -228,22 +228,6 @@ class GraspSearch:
         return Grasp(approach, self._target, kind, pinch.name, frame, width, opening, quality, up)
 
 
-def plan_grasps(
-    target: int,
-    points: np.ndarray,
-    floor: float,
-    tried: Sequence[Grasp],
-    hand: HandKinematics,
-    others: Obstacles,
-    travelling: CollisionChecker,
-    start: np.ndarray,
-    keep: Callable[[Candidate], bool] | None = None,
-) -> list[Grasp]:
-    """The best few grasps of an object, in one call. See `GraspSearch`."""
-    search = GraspSearch(target, points, floor, tried, hand, others, keep=keep)
-    return search.grasps(travelling, start)
-
-
 def _cost(entry: Sequence[Any]) -> float:
     return entry[0]
 

@@ -8,8 +8,6 @@ import numpy as np
 from grasptree._geometry import inverse, transform
 from grasptree.skills._perception.boxes import fit_box
 
-SHAPES = ("sphere", "cylinder", "disk", "cuboid", "prism")
-
 
 @dataclass(frozen=True)
 class ShapeSettings:
@@ -31,7 +29,7 @@ class ShapeSettings:
 
 class Shape(NamedTuple):
     name: str
-    """One of `SHAPES`. A prism is whatever is none of the others."""
+    """`sphere`, `cylinder`, `disk`, `cuboid`, or `prism` for whatever is none of those."""
     size: np.ndarray
     """Of the upright box round it."""
 
