@@ -42,7 +42,7 @@ _pieces: dict[bytes, list[Piece]] = {}
 def convex_pieces(mesh: Mesh) -> list[Piece]:
     """The last few are remembered, as a campaign meets the same meshes again and again."""
     key = hashlib.sha256(mesh.vertices.tobytes() + mesh.faces.tobytes()).digest()
-    pieces = _pieces[key] = _pieces.pop(key, None) or _cut_up(mesh)
+    pieces = _pieces[key] = _pieces.pop(key) if key in _pieces else _cut_up(mesh)
     if len(_pieces) > _REMEMBERED:
         del _pieces[next(iter(_pieces))]
     return pieces
