@@ -69,6 +69,24 @@ def test_a_border_that_was_seen_once_is_remembered(bench, toy):
     assert len(after) == 2
 
 
+def test_the_top_and_the_sides_of_one_box_are_not_kept_apart(bench, toy):
+    toy.add((0.1, 0.11, 0.07))
+    run(bench, "Segment")
+    [item] = toy.world.objects
+    is_top = item.points[:, 2] > 0.066
+    toy.world._discover(item.points[~is_top])
+    item.points = item.points[is_top]
+    assert len(run(bench, LATER, "Segment").objects) == 1
+
+
+@pytest.mark.parametrize(("size", "count"), [((0.065, 0.075, 0.075), 1), ((0.05, 0.05, 0.07), 2)])
+def test_an_object_that_tumbles_far_is_known_by_how_much_of_it_shows(bench, toy, size, count):
+    thing = toy.add((0.05, 0.065, 0.105), (0.5, -0.15))
+    run(bench, "Segment")
+    thing.box = box(size, (0.5, 0.15))
+    assert len(run(bench, LATER, "Segment").objects) == count
+
+
 def test_a_surface_that_two_cameras_show_twice_is_one_object(bench, toy):
     toy.add(), toy.add(position=(0.5, 0.2))
     run(bench, "Segment")

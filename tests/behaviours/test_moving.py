@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from grasptree.behaviours._context import Context
+from grasptree.behaviours._steps import collision_checker
 
 UP, ASIDE = "MoveStraight: {by: [0, 0, 0.1]}", "MoveStraight: {by: [0.15, 0, 0]}"
 GO = ["PlanPath: {to: [0, -1.6, 1.4, -1.4, -1.57, 0], path: $path}", "FollowPath: {path: $path}"]
@@ -72,6 +73,16 @@ def test_a_start_in_collision_names_the_links_and_the_arm_gets_no_command(bench)
     bench.cell.arm.positions = np.array([0, -1.57, 2.9, -2, 1.57, 0])
     assert "at the start the shoulder would touch the forearm" in run(bench, *GO).reason
     assert "arm start" not in bench.log
+
+
+def test_a_wrist_that_is_too_near_the_fingers_for_a_path_turns_away_first(bench):
+    bench.cell.arm.positions = np.array([-0.015, -1.53, 2.067, -2.122, -2.255, 2.152])
+    fingers = [0, 0.55, 1.55, -0.23], [0.16, 0.59, 1.54, -0.23], [0, -0.15, 0, 0]
+    bench.cell.hand.positions = np.concatenate([*fingers, [1.39, 0.24, -0.01, 0.98]])
+    checker, rows = collision_checker(Context.of(bench.cell)), commands_to(bench)
+    assert checker.at(bench.cell.arm.positions, 0.014) == "the wrist 1 would touch the hand"
+    assert run(bench, *GO).status == "SUCCESS"
+    assert checker.at(np.array(rows), 0.007) is None
 
 
 def test_blended_moves_end_in_the_same_place_sooner_and_within_the_limits(bench):

@@ -22,7 +22,7 @@ from grasptree.config._yaml import describe
 from grasptree.errors import TaskError
 from grasptree.skills._grasping.goals import Goal
 from grasptree.skills._motion.collision import CollisionChecker
-from grasptree.skills._motion.planner import PlannerSettings, plan_path
+from grasptree.skills._motion.planner import PlannerSettings, plan_path, turn_to_room
 from grasptree.skills._motion.timing import blend, time_curve, time_waypoints
 
 _HOME = "home"
@@ -72,8 +72,8 @@ class PlanPath(Action):
         is_free = checker.path_test(PlannerSettings.margin)
         timed = time_waypoints(path.waypoints, joint_limits(context, pace), is_free)
         if way_out is not None:
-            rise = time_curve(way_out, joint_limits(context, pace * STRAIGHT_PACE))
-            timed = blend(rise, timed, is_free)
+            leaving = time_curve(way_out, joint_limits(context, pace * STRAIGHT_PACE))
+            timed = blend(leaving, timed, is_free)
         self.write("path", timed)
         self.write("goal", goals[path.goal])
         self.feedback_message = f"{len(path.waypoints)} waypoints, {timed.duration:.1f} s"
@@ -96,7 +96,10 @@ class PlanPath(Action):
                 break
             if not checker.at(line[-1], PlannerSettings.margin):
                 return line
-        raise TaskError(f"no path: at the start {collision}")
+        # Rising does not part fingers from the arm, which closing can have brought them near.
+        if (turn := turn_to_room(checker, start)) is None:
+            raise TaskError(f"no path: at the start {collision}")
+        return turn
 
 
 class FollowPath(Action):

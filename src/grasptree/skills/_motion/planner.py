@@ -1,5 +1,6 @@
 """Collision-free paths to any of several goals, by OMPL's RRTConnect (Ji et al., section 3.2)."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ _ON_THE_LIMIT = 1e-4
 """Radians by which a goal may be past a joint's limit, as limits are often rounded."""
 _LEAST_GAIN = 0.005
 """Radians that moving a corner must save to be worth a check."""
+_TURNS_TO_ROOM = (0.05, 0.1, 0.2)
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,16 @@ def plan_path(
         )
     shortened = shorten(np.array(waypoints), is_free, random, settings.shortcuts)
     return JointPath(shortened, ends.index(waypoints[-1]))
+
+
+def turn_to_room(checker: CollisionChecker, start: np.ndarray) -> np.ndarray | None:
+    """The least turn of one joint that touches nothing, and ends where a path can start."""
+    is_free, joints = checker.path_test(0.0), np.eye(len(start))[::-1]
+    for angle, joint, sign in itertools.product(_TURNS_TO_ROOM, joints, (1, -1)):
+        line = np.linspace(start, start + sign * angle * joint, 8)
+        if not checker.at(line[-1], PlannerSettings.margin) and is_free(line):
+            return line
+    return None
 
 
 def _search(

@@ -15,6 +15,8 @@ _KNOCKED = 0.12
 """Metres, besides its height, that a disturbed object goes, and may then look different."""
 _SAME_SIZE = 0.03
 """Metres by which the extents of one that went farther may differ, in sum."""
+_SAME_AREA = 0.15
+"""A share of its points. One that shows as many may differ twice as much, as it may have leant."""
 _SETTLED = 0.03
 """Metres that an object rolls or tips when it is put down, or loses its support."""
 _GROWN = 1.6
@@ -97,7 +99,9 @@ def _difference(item: TrackedObject, cluster: np.ndarray) -> float:
     distance = float(np.linalg.norm(item.points.mean(axis=0) - cluster.mean(axis=0)))
     before, now = (np.sort(fit_box(points).size) for points in (item.points, cluster))
     unlike = float(np.abs(before - now).sum())
-    is_plausible = distance < _KNOCKED + item.top or unlike < _SAME_SIZE
+    is_as_large = abs(len(cluster) - len(item.points)) < _SAME_AREA * len(item.points)
+    allowed = _SAME_SIZE * (2 if is_as_large else 1)
+    is_plausible = distance < _KNOCKED + item.top or unlike < allowed
     return unlike + _COST_PER_DISTANCE * distance if is_plausible else np.inf
 
 
@@ -122,17 +126,23 @@ def _part_neighbours(
     parted = []
     for cluster in clusters:
         within = [
-            item.points
+            item
             for item in items
             if len(item.points) >= _SURELY_AN_OBJECT and shared(item.points, cluster) > 0.7
         ]
-        pairs = itertools.combinations(within, 2)
-        if any(near(one, other).sum() >= _SHORTEST_BORDER for one, other in pairs):
-            owners = np.argmin([distances(cluster, points) for points in within], axis=0)
+        if any(itertools.starmap(_have_a_border, itertools.combinations(within, 2))):
+            owners = np.argmin([distances(cluster, item.points) for item in within], axis=0)
             parted += [cluster[owners == owner] for owner in np.unique(owners)]
         else:
             parted.append(cluster)
     return parted
+
+
+def _have_a_border(one: TrackedObject, other: TrackedObject) -> bool:
+    """Not if each lies in the other's box: those are different faces of one solid."""
+    return near(one.points, other.points).sum() >= _SHORTEST_BORDER and any(
+        a.box.contains(b.points, SAME_SURFACE).mean() < 0.9 for a, b in ((one, other), (other, one))
+    )
 
 
 def _part_handled(items: Sequence[TrackedObject], clusters: list[np.ndarray]) -> list[np.ndarray]:
