@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from grasptree._geometry import inverse
+from grasptree.skills._grasping.pushes import PUSHING_GAP
 from tests.behaviours.test_skills import LOOK, PICK, REACH, place, run
 from tests.helpers import box
 
@@ -109,6 +110,17 @@ def test_a_part_that_came_up_with_its_object_is_not_missed_later(
     assert len(run(bench, LATER, "Segment").objects) == objects
 
 
+@pytest.mark.parametrize(("was_looked_at", "objects"), [(False, 1), (True, 2)])
+def test_what_a_lift_uncovers_may_be_a_neighbour_that_shifted(bench, toy, was_looked_at, objects):
+    toy.add((0.05, 0.06, 0.05))
+    part = toy.add((0.02, 0.05, 0.04), (0.545, 0))
+    run(bench, "Segment")
+    uncovered = toy.world.objects[0]
+    uncovered.view = uncovered.view if was_looked_at else None
+    part.visible = False
+    assert len(run(bench, LATER, "Segment").objects) == objects
+
+
 @pytest.mark.parametrize(("thinning", "missing"), [(10, [False]), (1, [False, True])])
 def test_an_object_that_falls_onto_a_fragment_of_another_is_not_missed(
     bench, toy, thinning, missing
@@ -131,6 +143,19 @@ def test_two_objects_that_come_up_together_are_noticed_and_put_back(bench, toy):
     result = run(bench, place("table"), LATER, "Segment")
 
     assert [item["state"] for item in result.objects] == [[0, 2, 0], [0, 0, 1]]
+
+
+def test_faces_that_stay_behind_are_no_longer_part_of_what_is_held(bench, toy):
+    toy.add((0.07, 0.08, 0.07)), toy.add((0.05, 0.06, 0.05), (0.5, 0, 0.095))
+    run(bench, *LOOK)
+    lower, upper = sorted(toy.world.objects, key=lambda item: item.top)
+
+    def mistake():
+        upper.points, upper.floor = np.concatenate([upper.points, lower.points[::2]]), 0.0
+
+    toy.when("PickUp start", mistake)
+    assert run(bench, *PICK).status == "SUCCESS"
+    assert toy.world.held.box_in_palm.size[2] < 0.08
 
 
 def test_an_object_with_room_comes_before_a_higher_one_without(bench, toy):
@@ -157,7 +182,8 @@ def test_a_push_is_expected_to_leave_room_for_a_grasp(bench, toy):
     assert not bench.cell.arm.moving
 
 
-def test_a_push_stops_at_its_limit_of_force_and_draws_back(bench, toy):
+@pytest.mark.parametrize("on", ["tips", "a link"])
+def test_a_push_stops_at_its_limit_of_force_and_draws_back(bench, toy, on):
     hemmed_in(toy)
     run(
         bench,
@@ -167,11 +193,15 @@ def test_a_push_stops_at_its_limit_of_force_and_draws_back(bench, toy):
         "FollowPath: {path: $path}",
     )
     push, boxes = bench["push"], [item.box.centre for item in toy.world.objects]
+    shut = toy.context.hand.pinches[push.pinch].posture(PUSHING_GAP / 2)
 
     def resist():
         along = np.abs(push.stroke - toy.context.arm_angles()).sum(axis=1).argmin()
         is_down = np.abs(push.stroke[along] - toy.context.arm_angles()).max() < 0.02
-        press(bench, 5.0 * (is_down and along > 0))
+        if on == "tips":
+            press(bench, 5.0 * (is_down and along > 0))
+        elif is_down and along > 0:
+            bench.cell.hand.script = lambda _: shut + 0.15 * np.eye(len(shut))[1]
 
     bench.cell._after_step.append(resist)
     result = bench.run("inputs: {push: null}\nroot: {PushApart: {push: $push}}", {"push": push})

@@ -14,6 +14,8 @@ _SETTLING_TICKS = 4
 _LANDING_FORCE, _STILL_CARRIED = 0.5, 0.3
 """An object has landed once the fingertips are pushed up by these newtons, less this share of
 its weight. The arm's own acceleration takes off less than that."""
+_LINK_LEVER = 0.5
+"""The share of a fingertip's lever with which a push on a link is taken to act."""
 
 
 class _FeltError(Exception):
@@ -29,6 +31,27 @@ def fingertip_forces(context: Context) -> np.ndarray:
             raise DeviceError(f"force.{name}: it reads NaN or infinity")
         forces.append(finger.tip(angles[finger.joints])[1] @ force)
     return np.array(forces) @ context.palm_in_world()[:3, :3].T
+
+
+def link_force_gauge(context: Context) -> Callable[[], float]:
+    """Estimates the most newtons on the links of a finger, while the hand keeps its posture.
+
+    A link has no sensor, but a push on it bends the servos more than the fingertip's explains.
+    """
+    cell, hand = context.cell, context.hand
+    unloaded, fingers = cell.hand.read().positions, []
+    for name, sensor in cell.force.items():
+        joints = hand.fingers[name].joints
+        _, axes, jacobian = hand.fingers[name].tip(unloaded[joints])
+        fingers.append((joints, sensor, jacobian @ axes, _LINK_LEVER * np.linalg.norm(jacobian, 2)))
+
+    def gauge() -> float:
+        torques = hand.stiffness * (cell.hand.read().positions - unloaded)
+        for joints, sensor, torques_per_newton, _ in fingers:
+            torques[joints] -= torques_per_newton @ sensor.read().force
+        return max(float(np.linalg.norm(torques[joints]) / lever) for joints, *_, lever in fingers)
+
+    return gauge
 
 
 def landing_test(context: Context) -> Callable[[], bool]:

@@ -3,7 +3,12 @@
 import numpy as np
 
 from grasptree.behaviours._action import Action, Ticks
-from grasptree.behaviours._feeling import fingertip_forces, follow_back, follow_until
+from grasptree.behaviours._feeling import (
+    fingertip_forces,
+    follow_back,
+    follow_until,
+    link_force_gauge,
+)
 from grasptree.behaviours._ports import port
 from grasptree.behaviours._steps import collision_checker, shape_hand
 from grasptree.errors import TaskError
@@ -55,7 +60,7 @@ class PushApart(Action):
 
     INPUT_PORTS = {
         "push": port(Push, "The goal that PlanPath chose."),
-        "force_limit": port(float, "Newtons on any one fingertip.", 4.2, minimum=0.1),
+        "force_limit": port(float, "Newtons on any one fingertip or link.", 4.2, minimum=0.1),
     }
     NEEDS = ("fingertips",)
     COMMANDS = ("arm", "hand")
@@ -70,7 +75,10 @@ class PushApart(Action):
         if way_in is not push.approach:
             raise TaskError("a fingertip met something on the way in")
         before = context.palm_in_world()[:3, 3]
-        stroke = yield from follow_until(context, push.stroke, lambda: self._force() > limit, _PACE)
+        on_links = link_force_gauge(context)
+        stroke = yield from follow_until(
+            context, push.stroke, lambda: max(self._force(), on_links()) > limit, _PACE
+        )
         travel = context.palm_in_world()[:3, 3] - before
         length = float(np.linalg.norm(travel))
         if push.target is not None and length >= _LEAST_STROKE:

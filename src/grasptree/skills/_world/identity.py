@@ -74,10 +74,14 @@ def match(items: Sequence[TrackedObject], clusters: list[np.ndarray], view: View
 
 
 def _is_within(item: TrackedObject, other: TrackedObject, others_cluster: np.ndarray) -> bool:
-    """Whether a cluster close by is this object's too: it has grown, or the two move as one."""
+    """Whether a cluster close by is this object's too: it has grown, or the two move as one.
+
+    So it is if the other was only glimpsed under a lifted object, or has just been pushed.
+    """
     has_grown = len(others_cluster) > _GROWN * len(other.points)
     is_close = shared(item.points, others_cluster, _SETTLED) > 0.5
-    return is_close and (has_grown or item.came_up_with(other))
+    is_uncertain = other.view is None and not other.handled
+    return is_close and (has_grown or is_uncertain or item.came_up_with(other))
 
 
 def _pair(

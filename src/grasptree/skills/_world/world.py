@@ -225,12 +225,11 @@ class World:
             load = [points, box.corners, *(transform(lift.motion, r.box.corners) for r in riders)]
             box = box_along(np.concatenate(load), up)
         elif len(aloft) >= _WELL_SEEN:
-            if box.contains(aloft, SAME_SURFACE).mean() < 0.85:  # It has swung, or was half hidden.
+            has_swung = box.contains(aloft, SAME_SURFACE).mean() < 0.85  # Or it was half hidden.
+            stood_on_more = aloft[:, 2].min() - box.corners[:, 2].min() > _HIDDEN_UNDERSIDE
+            if has_swung or stood_on_more:
                 points = np.concatenate([aloft, points[~lift.view.test(points)[1]]])
                 box = box_along(points, up)
-            elif aloft[:, 2].min() - box.corners[:, 2].min() > _HIDDEN_UNDERSIDE:
-                # It stood on something unseen.
-                box = box_along(np.concatenate([aloft, points]), up)
         self._hold(item, points, box, palm)
         return len(aloft) >= _WELL_SEEN or not is_gone
 
