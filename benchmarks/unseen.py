@@ -14,7 +14,7 @@ from _common import add_running_options, reference, report, run_episodes
 from grasptree.config._yaml import read_yaml
 from grasptree.evaluation import Variant
 
-FIRST_SEED = 200_000
+FIRST_SEED = 300_000
 """Tune on lower ones. Once a change has been made for the sake of these, move on to others."""
 KINDS = ["spaced", "stacked", "packed", "pile"]
 VARIANTS = [
