@@ -98,6 +98,14 @@ def test_an_object_that_slips_at_the_limit_cannot_be_held_and_is_not_crushed(ben
     assert toy.world.held
 
 
+def test_an_overload_is_reported_once_so_that_the_object_can_be_put_down(bench, cup):
+    cup.weight = 2.0
+    cup.after(0.2, sliding=True)
+    assert "cannot be held" in run(bench, *LIFT, watch(seconds=3)).reason
+    for cup.sliding in (False, True):
+        assert run(bench, "Wait: {seconds: 1.5}", "IsHolding").status == "SUCCESS"
+
+
 def test_a_lost_object_is_reported_and_the_fingers_do_not_snap_shut(bench, toy, cup):
     before = []
     cup.after(0.2, lambda: before.append(bench.cell.hand.commanded))

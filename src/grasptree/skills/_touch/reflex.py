@@ -30,12 +30,10 @@ class SlipReflex:
     def __init__(self, kind: StiffnessClass, settings: ReflexSettings = ReflexSettings()) -> None:
         self.kind, self.settings = kind, settings
         self.slips = 0
+        self.overloaded = False
+        """It stays set, so that setting the object down is not halted by the same news again."""
         self._load = self._added = self._slipped_at_limit = 0.0
         self._slipping, self._slipped_under = False, 1e-9
-
-    @property
-    def overloaded(self) -> bool:
-        return self._slipped_at_limit >= self.settings.patience
 
     def step(self, load: float, slipping: bool, most_force: float, period: float) -> float:
         """The force to grip with, for the net force on the object and the detector's verdict."""
@@ -53,4 +51,5 @@ class SlipReflex:
         is_heavy = self._load > 2 * settings.least_friction * most
         straining = slipping and is_heavy and needed + added >= most - 1e-9
         self._slipped_at_limit = max(self._slipped_at_limit + (period if straining else -period), 0)
+        self.overloaded |= bool(self._slipped_at_limit >= settings.patience)
         return min(needed + added, most)

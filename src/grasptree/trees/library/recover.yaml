@@ -5,8 +5,8 @@ root:
   Sequence:
     - NoFault  # A faulty device is for a person to see to, so nothing moves.
     - NoteFailure: {object: $object}
-    - Retry:  # The object may slip out on the way.
-        attempts: 3
+    - Retry:  # On the way it may slip at the limit, land early, or slip out.
+        attempts: 5
         child:
           Selector:
             name: empty the hand
