@@ -15,6 +15,7 @@ _ON_THE_LIMIT = 1e-4
 _LEAST_GAIN = 0.005
 """Radians that moving a corner must save to be worth a check."""
 _TURNS_TO_ROOM = (0.05, 0.1, 0.2)
+"""Radians. They are small, as such a turn keeps no margin."""
 
 
 @dataclass(frozen=True)
