@@ -1,10 +1,13 @@
 """Planning on MotionBenchMaker's problems, against OMPL with a Python callback into MuJoCo.
 
-Both run RRTConnect on the same spheres, limits and problems, with no margin. The baseline has
-OMPL's default range and checks 32 states a radian. Ours checks at least as many, and searches near
-the start and the goal first. The baseline does not shorten its paths, so `speedup` compares the
-times to a first path, and `speedup_finished` counts our shortening and timing as well. Neither
-side's time includes building its model of the scene. Times are of the CPU.
+All run RRTConnect on the same spheres, limits and problems, with no margin. The baseline has
+OMPL's default range and checks 32 states a radian. Ours checks at least as many, tries the straight
+line first, has a shorter step, and searches near the start and the goal first. The tuned baseline
+has those three too, so `speedup_tuned` is what the collision checking gains by itself.
+
+Neither baseline shortens its paths, so `speedup` and `speedup_tuned` compare the times to a first
+path, and `speedup_finished` counts our shortening and timing as well. No time includes building a
+model of the scene. Times are of the CPU.
 
 MuJoCo, which reads the URDF for itself, checks our final timed paths at 320 states a radian.
 """
@@ -95,27 +98,54 @@ def length(path):
 
 def run_baseline(judge, start, goal, seed, patience):
     """Its time, and its path if it found one."""
-    began, joints = time.process_time(), len(start)
+    began = time.process_time()
+    path = search(judge, start, goal, seed, lambda: time.process_time() > began + patience)
+    return time.process_time() - began, path
+
+
+def run_tuned_baseline(judge, start, goal, seed, patience):
+    """The same, with the straight-line check, the step and the bounds of `plan_path`."""
+    began, iterations = time.process_time(), itertools.count(1)
+
+    def is_late():
+        return time.process_time() > began + patience
+
+    def is_spent():
+        return next(iterations) > SETTINGS.near_iterations or is_late()
+
+    path = search(judge, start, goal, seed, is_spent, SETTINGS.step, SETTINGS.room, straight=True)
+    if path is None and not is_late():
+        path = search(judge, start, goal, seed, is_late, SETTINGS.step)
+    return time.process_time() - began, path
+
+
+def search(judge, start, goal, seed, is_over, step=None, room=math.inf, straight=False):
+    """OMPL's path, or None. No joint strays more than `room` beyond the start and the goal."""
+    joints = len(start)
     util.setLogLevel(util.LOG_NONE)
     util.RNG.setSeed(seed + 1)
     space = base.RealVectorStateSpace()
     for limits, *ends in zip(judge.model.jnt_range.tolist(), start, goal, strict=True):
-        space.addDimension(min(*limits, *ends), max(*limits, *ends))
+        lower, upper = min(*limits, *ends), max(*limits, *ends)
+        space.addDimension(max(lower, min(ends) - room), min(upper, max(ends) + room))
     information = base.SpaceInformation(space)
     information.setStateValidityChecker(lambda state: judge.is_free(state[0:joints]))
     information.setStateValidityCheckingResolution(1 / STATES_PER_RADIAN / space.getMaximumExtent())
     information.setup()
     first, last = information.allocState(), information.allocState()
     first[0:joints], last[0:joints] = start, goal
+    if straight and information.checkMotion(first, last):
+        return np.array([start, goal])
     problem, planner = base.ProblemDefinition(information), geometric.RRTConnect(information)
     problem.setStartAndGoalStates(first, last)
+    if step:
+        planner.setRange(step)
     planner.setProblemDefinition(problem)
     planner.setup()
-    planner.solve(base.PlannerTerminationCondition(lambda: time.process_time() > began + patience))
-    seconds = time.process_time() - began
+    planner.solve(base.PlannerTerminationCondition(is_over))
     if not problem.hasExactSolution():
-        return seconds, None
-    return seconds, np.array([state[0:joints] for state in problem.getSolutionPath().getStates()])
+        return None
+    return np.array([state[0:joints] for state in problem.getSolutionPath().getStates()])
 
 
 def run_ours(checker, start, goal, seed):
@@ -144,7 +174,7 @@ def run_scenario(file, arguments):
     arm = ArmKinematics(read_arm(urdf, srdf, with_tool=True), np.eye(4))
     scenario = json.loads(file.read_text())
     base_in_world = pose(scenario["base_position"], rotation_from_rpy(*scenario["base_rpy"]))
-    problems, rows = scenario["problems"][: arguments.problems], []
+    problems, rows, tuned_solved = scenario["problems"][: arguments.problems], [], 0
     for problem in problems:
         start, [goal], seed = problem["start"], problem["goals"], arguments.seed + problem["index"]
         judge = Judge(urdf, srdf, problem["obstacles"])
@@ -154,10 +184,12 @@ def run_scenario(file, arguments):
         checker.at(np.array(start), 0.0)  # The first call loads the compiled code.
         ours, finished, path = run_ours(checker, start, goal, seed)
         baseline, rough = run_baseline(judge, start, goal, seed, arguments.patience)
+        tuned, found = run_tuned_baseline(judge, start, goal, seed, arguments.patience)
+        tuned_solved += found is not None
         solved = path is not None and np.allclose(path[[0, -1]], [start, goal], atol=1e-9)
         passed = solved and judge.passes(path, 10 * STATES_PER_RADIAN)
-        rows.append((ours, finished, baseline, path if solved else None, rough, passed))
-    ours, finished, baseline, paths, rough, passed = zip(*rows, strict=True)
+        rows.append((ours, finished, baseline, tuned, path if solved else None, rough, passed))
+    ours, finished, baseline, tuned, paths, rough, passed = zip(*rows, strict=True)
     paths, rough = ([path for path in found if path is not None] for found in (paths, rough))
     return {
         "solved": len(paths),
@@ -165,11 +197,14 @@ def run_scenario(file, arguments):
         "total": len(problems),
         "passed_finer_check": int(sum(passed)),
         "baseline_solved": len(rough),
+        "tuned_baseline_solved": tuned_solved,
         "speedup": round(statistics.median(baseline) / statistics.median(ours), 1),
+        "speedup_tuned": round(statistics.median(tuned) / statistics.median(ours), 1),
         "speedup_finished": round(statistics.median(baseline) / statistics.median(finished), 1),
         "milliseconds": quantiles(np.multiply(ours, 1000)),
         "finished_milliseconds": quantiles(np.multiply(finished, 1000)),
         "baseline_milliseconds": quantiles(np.multiply(baseline, 1000)),
+        "tuned_baseline_milliseconds": quantiles(np.multiply(tuned, 1000)),
         "radians": quantiles([*map(length, paths)]),
         "baseline_radians": quantiles([*map(length, rough)]),
     }
@@ -188,7 +223,7 @@ def main():
         "--patience",
         type=float,
         default=3.0,
-        help="seconds after which the baseline gives up, and counts as having taken that long",
+        help="seconds after which a baseline gives up, and counts as having taken that long",
     )
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--json", action="store_true")
@@ -201,9 +236,10 @@ def main():
     }
     figures = {
         key: round(statistics.geometric_mean(each[key] for each in scenarios.values()), 1)
-        for key in ("speedup", "speedup_finished")
+        for key in ("speedup", "speedup_tuned", "speedup_finished")
     }
-    for key in ("solved", "valid", "total", "passed_finer_check", "baseline_solved"):
+    baselines = ("baseline_solved", "tuned_baseline_solved")
+    for key in ("solved", "valid", "total", "passed_finer_check", *baselines):
         figures[key] = sum(each[key] for each in scenarios.values())
     report(figures | {"scenarios": scenarios}, arguments.json)
 
