@@ -23,7 +23,8 @@ from grasptree.cli import (
     _segment,
     _trees,
 )
-from grasptree.cli._common import complain, reporting
+from grasptree.cli._common import FAILED, complain, reporting
+from grasptree.cli._streams import SafeStream
 
 app = typer.Typer(
     help="Robot grasping and sorting tasks as behaviour trees.",
@@ -73,4 +74,14 @@ def main() -> None:
     gc.set_threshold(50_000)  # By default, a tenth of the start-up goes on looking for garbage.
     # The matrices here are small, and further threads would only spin while they wait for work.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    app(prog_name="grasptree")
+    output = SafeStream(sys.stdout)
+    sys.stdout, sys.stderr = sys.stdout and output, sys.stderr and SafeStream(sys.stderr)
+    try:
+        app(prog_name="grasptree")
+    except SystemExit as end:
+        if sys.stdout:
+            output.flush()
+        if not output.problem:
+            raise
+        complain(f"standard output: cannot be written: {output.problem}.")
+        sys.exit(end.code or FAILED)

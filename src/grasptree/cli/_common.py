@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from grasptree._files import Place, printable
+from grasptree._signals import Signals
 from grasptree.errors import DeviceError, GrasptreeError, InputError
 
 if TYPE_CHECKING:
@@ -58,20 +59,22 @@ def reporting(command: Callable[..., int | None]) -> Callable[..., None]:
     @functools.wraps(command)
     def reported(**options: Any) -> None:
         try:
-            status = command(**options)
+            with Signals(raise_at_once=True):
+                status = command(**options)
         except (GrasptreeError, KeyboardInterrupt) as error:
-            statuses = {
-                InputError: BAD_INPUT,
-                DeviceError: DEVICE_FAULT,
-                KeyboardInterrupt: INTERRUPTED,
-            }
-            status = next((s for kind, s in statuses.items() if isinstance(error, kind)), FAILED)
+            status = status_of(error)
             complain(str(error) or "interrupted")
             if options.get("as_json"):
                 print_json({"error": str(error) or "interrupted"})
         raise typer.Exit(status or 0)
 
     return reported
+
+
+def status_of(error: BaseException) -> int:
+    """The exit status of a command that ends with this error."""
+    statuses = {InputError: BAD_INPUT, DeviceError: DEVICE_FAULT, KeyboardInterrupt: INTERRUPTED}
+    return next((status for kind, status in statuses.items() if isinstance(error, kind)), FAILED)
 
 
 def complain(message: str) -> None:

@@ -1,14 +1,11 @@
 """`grasptree evaluate`."""
 
-import contextlib
 import hashlib
 import io
 import itertools
 import os
-import signal
 import sys
-import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Annotated, Any
 
@@ -130,7 +127,7 @@ def evaluate(
 
     bounds = [parse_threshold(text) for text in thresholds or []]
     variants = _variants([tree, *(against or [])], cells, settings, sweeps, noise, camera_error)
-    with prints_to_stderr(), _ending_like_ctrl_c():
+    with prints_to_stderr():
         plan = Plan(
             variants,
             scenes or [],
@@ -233,14 +230,3 @@ def _save(path: Path | None, write: Callable[[IO[str]], None]) -> None:
     if path:
         with replacing(path) as file, io.TextIOWrapper(file, "utf-8", "replace", "") as text:
             write(text)
-
-
-@contextlib.contextmanager
-def _ending_like_ctrl_c() -> Iterator[None]:
-    """CI systems and batch queues end a job with SIGTERM."""
-    with contextlib.ExitStack() as restoring:
-        if threading.current_thread() is threading.main_thread():
-            for number in (signal.SIGINT, signal.SIGTERM):
-                previous = signal.signal(number, signal.default_int_handler)
-                restoring.callback(signal.signal, number, previous)
-        yield

@@ -1,13 +1,17 @@
 """`grasptree run`."""
 
 import contextlib
+import functools
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from grasptree._signals import Signals, clean_up
 from grasptree.cli._common import (
+    FAILED,
     CellOption,
     JsonOption,
     MeshesOption,
@@ -21,8 +25,10 @@ from grasptree.cli._common import (
     parse_inputs,
     print_json,
     prints_to_stderr,
+    status_of,
 )
 from grasptree.cli._watching import GifOption, PortOption, check_outputs, save_pictures
+from grasptree.errors import GrasptreeError, InputError
 
 
 def run(
@@ -77,7 +83,6 @@ def run(
     from grasptree.config._conditions import under_conditions
     from grasptree.config._scene import default_scene
     from grasptree.devices._open import assemble, scene_for
-    from grasptree.errors import DeviceError, InputError
     from grasptree.evaluation._scenes.names import generated_scene
     from grasptree.trees._loader import Loader
     from grasptree.trees._result import EXIT_STATUSES
@@ -87,7 +92,7 @@ def run(
     if not view and (paused or port is not None):
         raise InputError(f"{'--paused' if paused else '--port'} needs --view.")
     check_outputs(record, snapshot, gif, inputs=[Path(tree), Path(cell), scene])
-    history = None
+    history, late_statuses = None, list[int]()
     seed_global_generators(seed)
     with prints_to_stderr():
         problems, inputs, config = Problems(), parse_inputs(settings), load_cell(cell)
@@ -97,26 +102,22 @@ def run(
         generated = generated_scene(str(scene), meshes) if scene and config.simulated else None
         table = generated or scene_for(config, scene, default_scene(tree))
         opened = assemble(config, table, seed, confirm=not yes)
-        try:
-            with contextlib.ExitStack() as watching:
-                if view or record or snapshot or gif:
-                    from grasptree.viewer._history import History
-                    from grasptree.viewer._viewer import Viewer
+        # From here a signal is only noted, so that none can lose the result or skip the closing.
+        with Signals(), contextlib.ExitStack() as closing:
+            closing.callback(_close, opened.close, late_statuses)
+            if view or record or snapshot or gif:
+                from grasptree.viewer._history import History
+                from grasptree.viewer._viewer import Viewer
 
-                    history = History() if snapshot or gif else None
-                    serving, sinks = (port or 0) if view else None, [history] if history else []
-                    viewer = Viewer(loaded, opened, serving, paused, record, force, sinks)
-                    if watching.enter_context(viewer).url:
-                        complain(f"{'Paused. Start it' if paused else 'Watch'} at {viewer.url}")
-                with Progress(loaded.root, opened) as progress:
-                    result = loaded._run(opened, progress.update, started)
-        finally:
-            try:
-                opened.close()
-                closed = True
-            except DeviceError as error:
-                complain(str(error))
-                closed = False
+                history = History() if snapshot or gif else None
+                serving, sinks = (port or 0) if view else None, [history] if history else []
+                viewer = Viewer(loaded, opened, serving, paused, record, force, sinks)
+                close_viewer = functools.partial(clean_up, "closing the viewer", viewer.close)
+                closing.callback(_close, close_viewer, late_statuses)
+                if viewer.url:
+                    complain(f"{'Paused. Start it' if paused else 'Watch'} at {viewer.url}")
+            with Progress(loaded.root, opened) as progress:
+                result = loaded._run(opened, progress.update, started)
     if history:
         save_pictures(history, snapshot, gif, history.end)
     if as_json:
@@ -125,4 +126,14 @@ def run(
             complain(result.reason)
     else:
         print_summary(result)
-    return EXIT_STATUSES[result.ending if closed or result.error else "fault"]
+    status = EXIT_STATUSES[result.ending]
+    return status if result.error else max([status, *late_statuses])
+
+
+def _close(close: Callable[[], None], statuses: list[int]) -> None:
+    """Report what goes wrong, and add its exit status. The robot has moved, so that is never 2."""
+    try:
+        close()
+    except (GrasptreeError, KeyboardInterrupt) as error:
+        complain(str(error) or "interrupted")
+        statuses.append(FAILED if isinstance(error, InputError) else status_of(error))

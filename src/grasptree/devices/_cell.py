@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, Protocol, Self, TypeVar
 
 from grasptree._plugins import summarise
+from grasptree._signals import clean_up
 from grasptree.config._cell import CellConfig
 from grasptree.devices._clock import Clock
 from grasptree.devices._faults import Faults
@@ -97,7 +98,7 @@ class Cell:
         """Stop the arm and close every device, even if one of them fails. The hand holds on."""
         self._controllers.clear()
         try:
-            self._closing.close()
+            clean_up("closing the cell", self._closing.close)
         except Exception as error:
             raise DeviceError(f"cannot close a device: {summarise(error)}") from error
 

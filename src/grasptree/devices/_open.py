@@ -10,6 +10,7 @@ import numpy as np
 
 from grasptree._files import Place
 from grasptree._plugins import summarise
+from grasptree._signals import clean_up
 from grasptree.config._cell import CellConfig, load_cell
 from grasptree.config._scene import DEFAULT_SCENE, Scene, load_scene
 from grasptree.devices._bring_up import ask_before_moving, at_reduced_speed
@@ -66,7 +67,7 @@ def assemble(config: CellConfig, scene: Scene, seed: int = 0, confirm: bool = Tr
         arm, hand, strict = opened["arm",], opened["hand",], parts.is_strict
         arm = with_methods(arm, command=ArmLimits(config, arm, parts.now, strict).command)
         hand = with_methods(hand, command=HandLimits(config, hand, strict).command)
-        closing.callback(arm.stop)  # The stack unwinds from here.
+        closing.callback(clean_up, "stopping the arm", arm.stop)  # The stack unwinds from here.
         cell = (WallCell if isinstance(clock, WallClock) else Cell)(
             arm,
             hand,
@@ -147,7 +148,7 @@ class Parts:
                 what = " ".join([slot.kind, *slot.arguments])
                 raise DeviceError(f"cannot open the {what}: {summarise(error)}") from error
         if hasattr(opened, "close"):
-            self._closing.callback(opened.close)
+            self._closing.callback(clean_up, f"closing {slot.name}", opened.close)
         if section.driver in BUILT_IN or slot.kind == "device":
             return opened
         return with_methods(opened, read=checking_readings(slot.name, slot.kind, opened, self.now))

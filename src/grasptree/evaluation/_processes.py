@@ -12,11 +12,12 @@ import time
 from pathlib import Path
 from typing import Any
 
+from grasptree._signals import ENDING_SIGNALS
 from grasptree.errors import InputError
 
 _TRIES = 3
 """Of an episode whose process is killed from outside. After that it is the episode's doing."""
-_KILLED = (-signal.SIGKILL, -signal.SIGTERM, -signal.SIGINT, -signal.SIGHUP)
+_KILLED = {-number for number in (signal.SIGKILL, *ENDING_SIGNALS)}
 _START_UP = 300
 """Seconds that a process may take over its imports."""
 _LOG_BYTES = 2000

@@ -45,8 +45,8 @@ class Tree:
     def run(self, cell: Cell, *, on_tick: Callable[[], None] | None = None) -> Result:
         """Check the tree against a cell, and tick it until it ends. The cell stays open.
 
-        An exception, a device fault, Ctrl-C and SIGTERM all stop the arm and keep the grip, and
-        are reported in the result. Of these, the tree can handle only the fault.
+        An exception, a device fault, and a signal such as Ctrl-C, SIGTERM or SIGHUP all stop the
+        arm and keep the grip, and are reported in the result. The tree can handle only the fault.
         """
         return self._run(cell, on_tick)
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from py_trees.common import Status
 
-from grasptree.trees._runner import raise_if_interrupted
+from grasptree._signals import raise_if_interrupted
 
 SPEEDS: tuple[float, ...] = (0.1, 0.25, 0.5, 1, 2, 4, 0)
 """Times real time. Zero is as fast as the machine goes."""

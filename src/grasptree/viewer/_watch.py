@@ -11,10 +11,10 @@ from py_trees.common import Status
 from py_trees.trees import BehaviourTree
 
 import grasptree
+from grasptree._signals import raise_if_interrupted
 from grasptree.behaviours._node import why
 from grasptree.devices._cell import Cell
 from grasptree.trees import Result, Tree
-from grasptree.trees._runner import raise_if_interrupted
 from grasptree.viewer import _foxglove as foxglove
 from grasptree.viewer._controls import SPEEDS, Controls
 from grasptree.viewer._entries import Entries

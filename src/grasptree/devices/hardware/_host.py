@@ -10,6 +10,7 @@ import time
 from multiprocessing.connection import Connection
 from typing import Any
 
+from grasptree._signals import ENDING_SIGNALS
 from grasptree.devices.hardware._links import Ports
 from grasptree.devices.hardware._rack import LocalRack
 from grasptree.errors import DeviceError
@@ -56,13 +57,16 @@ def _has_mail(cell: Any, seconds: float) -> bool:
 
 
 def _main() -> None:
-    for number in (signal.SIGINT, signal.SIGTERM):  # The cell ends it, once the arm has stopped.
+    for number in ENDING_SIGNALS:  # The cell ends it, once the arm has stopped.
         signal.signal(number, signal.SIG_IGN)
     with contextlib.suppress(AttributeError, OSError):  # Only Linux has it, and not for everyone.
         os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(_PRIORITY))
     gc.freeze()  # A collection then has next to nothing to look through.
-    with contextlib.suppress(EOFError):
-        serve(Connection(int(sys.argv[1])))
+    try:
+        with contextlib.suppress(EOFError):
+            serve(Connection(int(sys.argv[1])))
+    except KeyboardInterrupt:  # A driver's `close` was broken into, and its thread may never end.
+        os._exit(1)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,9 @@
 """Drivers that are polled together, in the process that uses them."""
 
+import contextlib
 from collections.abc import Callable, Sequence
 
+from grasptree._signals import clean_up
 from grasptree.devices.hardware._driver import Setup
 from grasptree.devices.hardware._links import Ports
 
@@ -17,5 +19,6 @@ class LocalRack:
             driver.poll()
 
     def close(self) -> None:
-        for driver in self.devices.values():
-            driver.close()
+        with contextlib.ExitStack() as closing:
+            for name, driver in reversed(self.devices.items()):
+                closing.callback(clean_up, f"closing {name}", driver.close)

@@ -11,6 +11,7 @@ import time
 from collections.abc import Sequence
 from typing import Any
 
+from grasptree._signals import Signals
 from grasptree.devices._clock import CONTROL_PERIOD
 from grasptree.devices.hardware._driver import Health, Setup
 from grasptree.errors import DeviceError
@@ -76,14 +77,15 @@ class RemoteRack:
 
     def close(self) -> None:
         self._give_up("it is closed")
-        if isinstance(self._runner, threading.Thread):
-            self._runner.join(_PATIENCE_IN_CLOSING)
-            return
-        try:
-            self._runner.wait(_PATIENCE_IN_CLOSING)
-        except subprocess.TimeoutExpired:
-            self._runner.kill()
-            self._runner.wait()
+        with Signals():  # The wait has its own limit, and no process may be left behind.
+            if isinstance(self._runner, threading.Thread):
+                self._runner.join(_PATIENCE_IN_CLOSING)
+                return
+            try:
+                self._runner.wait(_PATIENCE_IN_CLOSING)
+            except subprocess.TimeoutExpired:
+                self._runner.kill()
+                self._runner.wait()
 
     def _start(self) -> None:
         from grasptree.devices.hardware import _host
