@@ -36,3 +36,9 @@ def test_a_frame_about_any_axis_is_a_rotation(axis):
         assert_allclose(frame.T @ frame, np.eye(3), atol=1e-8)
         assert_allclose(np.linalg.det(frame), 1)
         assert_allclose(frame[:, 2], geometry.unit(axis), atol=1e-12)
+
+
+@given(st.tuples(*[st.floats(-4, 4) | st.sampled_from([np.pi / 2, -np.pi / 2])] * 3))
+def test_the_rpy_of_a_rotation_gives_that_rotation(rpy):
+    rotation = geometry.rotation_from_rpy(*rpy)
+    assert_allclose(geometry.rotation_from_rpy(*geometry.rpy_of(rotation)), rotation, atol=1e-5)

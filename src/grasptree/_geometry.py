@@ -60,6 +60,16 @@ def rotation_from_rpy(roll: float, pitch: float, yaw: float) -> np.ndarray:
     return rotation_about(z, yaw) @ rotation_about(y, pitch) @ rotation_about(x, roll)
 
 
+def rpy_of(rotation: np.ndarray) -> np.ndarray:
+    """Fixed-axis roll, pitch and yaw, as in URDF. At a pitch of a right angle, yaw is zero."""
+    level = np.hypot(rotation[0, 0], rotation[1, 0])
+    pitch = np.arctan2(-rotation[2, 0], level)
+    if level < 1e-6:
+        return np.array([np.arctan2(-rotation[1, 2], rotation[1, 1]), pitch, 0.0])
+    roll, yaw = np.arctan2(rotation[[2, 1], [1, 0]], rotation[[2, 0], [2, 0]])
+    return np.array([roll, pitch, yaw])
+
+
 def rotation_from_quaternion(wxyz: ArrayLike) -> np.ndarray:
     quaternion = unit(wxyz)
     cross = cross_matrix(quaternion[1:])

@@ -26,7 +26,8 @@ def test_the_result_has_the_fields_of_the_interface(write):
     result = json.loads(command("run", "sort", "--scene", write("s.yaml", BOX), "--json").stdout)
     assert {"status", "reason", "cell_time", "wall_time", "referee"} <= set(result)
     [item] = result["referee"].pop("objects")
-    assert result["referee"] == {"attempts": 1, "lifts": 1, "collisions": 0}
+    clean = {"collisions": 0, "bumps": 0, "empty_grasps": 0}
+    assert result["referee"] == {"attempts": 1, "lifts": 1, **clean}
     assert {"position", "lifted", "dropped", "crushed", "peak_force", "slip", "turned"} <= set(item)
     assert (item["name"], item["bin"]) == ("[red]a", "rigid")
 

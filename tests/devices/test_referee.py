@@ -59,3 +59,40 @@ def test_driving_the_arm_into_something_is_a_collision(angles):
     rig = Rig(approach=False)
     rig.cell.arm.command(np.array(angles, dtype=float), np.zeros(6))
     assert counts(rig.wait(2))[2] >= 1
+
+
+def test_only_a_closing_on_nothing_is_an_empty_grasp():
+    assert (
+        Rig(position=[0.5, 0.2]).grip(1.0).open().grip(1.0).referee.verdict()["empty_grasps"] == 2
+    )
+    assert Rig().grip(1.0).open().referee.verdict()["empty_grasps"] == 0
+
+
+@pytest.mark.parametrize(("down", "bumps"), [(0.03, 0), (0.075, 1)])
+def test_fingers_that_press_the_table_hard_are_a_bump_and_no_collision(down, bumps):
+    verdict = Rig(position=[0.5, 0.2]).move(0, 0, -down, pace=0.2).wait(0.3).referee.verdict()
+    assert (verdict["bumps"], verdict["collisions"]) == (bumps, 0)
+
+
+def test_a_palm_that_touches_an_object_is_a_bump():
+    assert Rig(size=[0.04, 0.04, 0.16]).referee.verdict()["bumps"] >= 1
+
+
+def test_an_object_that_falls_over_by_itself_has_toppled_and_its_rpy_says_how_it_lies():
+    post = {"size": [0.03, 0.06, 0.12], "position": [0.5, 0, 0.062]}
+    verdict = Rig(approach=False, rpy=[0, 0.3, 0], **post).verdict
+    assert verdict["toppled"]
+    assert verdict["rpy"][1] == pytest.approx(np.pi / 2, abs=0.01)
+    verdict = Rig(approach=False, rpy=[0, 0, 0.7], **post).verdict
+    assert (verdict["toppled"], verdict["rpy"]) == (False, pytest.approx([0, 0, 0.7], abs=0.01))
+
+
+def test_an_object_that_the_arm_turns_has_not_toppled_and_the_height_of_its_release_is_known():
+    rig = Rig().grip(4.0).move(0, 0, 0.02).swing(-0.7).open()
+    assert not rig.verdict["toppled"]
+    assert rig.referee.fates[0].let_go_from == pytest.approx(0.02, abs=0.003)
+
+
+def test_an_object_that_lies_across_a_bins_rim_is_not_in_the_bin():
+    lid = {"size": [0.3, 0.1, 0.02], "position": [0.33, 0.54, 0.081]}
+    assert Rig(approach=False, **lid).verdict["bin"] is None

@@ -30,15 +30,23 @@ def print_summary(result: Result) -> None:
     out.print(status + Text(times))
     if result.reason:
         out.print(printable(result.reason), soft_wrap=True)
-    if result.referee and result.objects:
-        objects = result.referee["objects"]
-        counts = {
-            key: sum(item[key] for item in objects) for key in ("sorted", "dropped", "crushed")
-        }
+    if referee := result.referee:
+        objects = referee["objects"]
+        keys = "sorted", "dropped", "crushed", "toppled"
+        counts = {key: sum(item[key] for item in objects) for key in keys}
         in_bins = sum(item["bin"] is not None for item in objects)
+        more = {
+            "toppled": counts["toppled"],
+            "bumps": referee["bumps"],
+            "empty grasps": referee["empty_grasps"],
+        }
+        also = ", ".join(f"{what}: {count}" for what, count in more.items() if count)
         out.print(
             f"The referee saw {in_bins} of {len(objects)} in bins, {counts['sorted']} sorted by "
             f"stiffness, {counts['dropped']} dropped, {counts['crushed']} crushed, and "
-            f"{result.referee['collisions']} collisions.",
+            f"{referee['collisions']} collisions." + (f" {also.capitalize()}." if also else ""),
             soft_wrap=True,
         )
+    if result.disagreement:
+        line = f"The referee disagrees with the tree: {result.disagreement}."
+        out.print(Text(line, "bold red"), soft_wrap=True)

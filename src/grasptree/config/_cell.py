@@ -91,6 +91,11 @@ class Bin(Section):
     def inside(self) -> Box:
         return Box(pose([*self.position, self.size[2] / 2]), np.array(self.size))
 
+    def covers(self, x: float, y: float) -> bool:
+        """Whether a point of the table is inside it."""
+        (middle_x, middle_y), (length, width, _) = self.position, self.size
+        return abs(x - middle_x) <= length / 2 and abs(y - middle_y) <= width / 2
+
     @property
     def walls(self) -> list[Box]:
         walls = []

@@ -23,6 +23,8 @@ class Result:
     """The tree's declared outputs, where they were written."""
     referee: dict[str, Any] | None = None
     """What physically happened, in a simulated cell."""
+    disagreement: str = ""
+    """What the referee saw that contradicts the tree, such as '1 crushed'. Usually empty."""
     error: BaseException | None = field(default=None, repr=False, compare=False)
     """The exception that cut the run short."""
 
@@ -31,6 +33,8 @@ class Result:
         names = ("status", "reason", "ending", "cell_time", "wall_time", "objects")
         fields = {name: getattr(self, name) for name in names}
         fields["outputs"] = _plain(self.outputs)
+        if self.disagreement:
+            fields["disagreement"] = self.disagreement
         return fields if self.referee is None else fields | {"referee": self.referee}
 
 

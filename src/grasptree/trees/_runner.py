@@ -16,6 +16,7 @@ from grasptree.behaviours._node import walk, why
 from grasptree.devices._cell import Cell
 from grasptree.devices._open import REFEREES
 from grasptree.errors import DeviceError
+from grasptree.trees._disagreement import disagreement
 from grasptree.trees._result import Result, describe_object
 
 
@@ -56,15 +57,21 @@ def run_root(
             if error is None:
                 error, ending = late, late_ending
 
-    referee = REFEREES.get(cell)
+    referee, context = REFEREES.get(cell), Context.of(cell)
+    verdict = referee.verdict() if referee else None
+    objects = [describe_object(item) for item in context.world.objects]
+    has_looked = context.view is not None
     return Result(
         status="SUCCESS" if ending == "success" else "FAILURE",
         reason=reason,
         ending=ending,
         cell_time=round(cell.time, 6),
-        objects=[describe_object(item) for item in Context.of(cell).world.objects],
+        objects=objects,
         outputs=outputs(),
-        referee=referee.verdict() if referee else None,
+        referee=verdict,
+        disagreement=(
+            disagreement(ending == "success", objects, verdict, has_looked) if verdict else ""
+        ),
         wall_time=round(time.perf_counter() - started, 3),
         error=error,
     )

@@ -1,9 +1,11 @@
 """What physically becomes of one object: the referee's record of its holds."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import mujoco
 import numpy as np
 
 from grasptree._geometry import rotation_angle
@@ -23,6 +25,9 @@ _LONGEST_HOP = 0.12
 """Seconds. A pad that slides fast chatters, and may be off the surface at several looks."""
 _GRIPPED = 0.1
 """Newtons on each of two links, from which the object is between the fingers."""
+_TOPPLED = math.cos(math.radians(30) / 2)
+"""The dot product of two quaternions that are 30 degrees apart."""
+_FARTHEST_SUPPORT = 1.0
 
 
 class Touch(NamedTuple):
@@ -55,9 +60,15 @@ class Fate:
     def __init__(self, physics: Physics, body: int, item: SceneObject) -> None:
         self.body, self.item = body, item
         self.lifts = 0
-        self.dropped = self.crushed = False
+        self.dropped = self.crushed = self.toppled = False
         self.peak_force = self.slip = self.turned = 0.0
+        self.let_go_from = 0.0
+        """Metres: the widest gap to any support at which the hand was told to open on it."""
         self._physics = physics
+        self._left_at = physics.data.xquat[body].copy()
+        """Its orientation when the hand last held or pushed it."""
+        self._may_topple = True
+        """False once the hand has left it in a bin."""
         self._links = physics.model.geom_bodyid.tolist()
         self._centre = physics.data.xipos[body]
         self._hold: _Hold | None = None
@@ -66,6 +77,8 @@ class Fate:
 
     def follow(self, time: float, period: float, touch: Touch, palm: int) -> None:
         height = float(self._centre[2])
+        if not self.toppled:
+            self.toppled = self.has_toppled(self._physics.data)
         if self._hold is None:
             self.dropped |= height < self._released_at - _LONGEST_FALL
             if not touch.contacts:
@@ -76,7 +89,15 @@ class Fate:
         if gripped and _are_opposed(touch.contacts):  # A released object may lean on two fingers.
             hold.gripped_opening = touch.opening
         # A hand that is commanded wider than the object no longer asks its servos to squeeze.
-        hold.told_to_open = touch.commanded_opening > hold.gripped_opening
+        was_told, hold.told_to_open = (
+            hold.told_to_open,
+            touch.commanded_opening > hold.gripped_opening,
+        )
+        if hold.told_to_open and not was_told and hold.carried:
+            self.let_go_from = max(self.let_go_from, self.gap(self._physics.data))
+        if touch.contacts and not hold.told_to_open:
+            self._left_at = self._physics.data.xquat[self.body].copy()
+            self._may_topple = not (hold.carried and self._is_over_a_bin())
         if touch.contacts:
             hold.last_touch = time
             if gripped and not hold.told_to_open:
@@ -93,6 +114,27 @@ class Fate:
                 self.dropped |= not hold.told_to_open
                 self._released_at = hold.last_height
             self._hold = None
+
+    def has_toppled(self, data: mujoco.MjData) -> bool:
+        """Whether it has turned far by itself, since the hand last held or pushed it."""
+        return self._may_topple and bool(abs(data.xquat[self.body].dot(self._left_at)) < _TOPPLED)
+
+    def gap(self, data: mujoco.MjData, geoms: np.ndarray | None = None) -> float:
+        """Metres to the nearest geom in a mask: by default the table, a bin or another object."""
+        model = self._physics.model
+        bodies, is_solid = model.geom_bodyid, (model.geom_contype | model.geom_conaffinity) > 0
+        geoms = self._physics.is_object | (bodies == 0) if geoms is None else geoms
+        own, nearest = np.flatnonzero(is_solid & (bodies == self.body)), _FARTHEST_SUPPORT
+        for other in np.flatnonzero(geoms & is_solid & (bodies != self.body)):
+            for geom in own:
+                nearest = mujoco.mj_geomDistance(model, data, geom, other, nearest, None)
+                if nearest <= 0:
+                    return 0.0
+        return nearest
+
+    def _is_over_a_bin(self) -> bool:
+        x, y = self._centre[:2].tolist()
+        return any(each.covers(x, y) for each in self._physics.cell.bins.values())
 
     def _weigh(self, contacts: list[Contact], period: float) -> dict[int, float]:
         """The force with which each link of the hand presses, noting peaks and crushing."""

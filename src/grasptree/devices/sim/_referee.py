@@ -7,19 +7,21 @@ from typing import Any
 import mujoco
 import numpy as np
 
+from grasptree._geometry import rpy_of
 from grasptree.config._classes import class_of
 from grasptree.devices._clock import CONTROL_PERIOD
 from grasptree.devices.sim._fate import Fate, Touch
+from grasptree.devices.sim._knocks import Knocks
 from grasptree.devices.sim._physics import Contact, Physics
 
 _STEPS_PER_LOOK = 5
-_SAME_COLLISION = 0.25
-"""Seconds. Touches closer together than this are one collision."""
 _STROKE = 0.002
 """Metres that the commanded opening must change by, to be closing or opening."""
 _SHUT = 0.015
 """A gap between the fingertips below this has closed on nothing."""
 _SETTLING_TIME = 1.0
+_ON_THE_RIM = 0.003
+"""Metres within which an object rests on a bin's rim, or on another object."""
 
 
 class Referee:
@@ -44,19 +46,26 @@ class Referee:
         self.fates = [
             Fate(physics, *each) for each in zip(bodies, physics.scene.objects, strict=True)
         ]
-        self._bodies = model.geom_bodyid
+        self._bodies, self._is_hand = model.geom_bodyid, physics.is_hand
+        self._knocks = Knocks(physics)
 
-        body, is_object, self._is_hand = model.geom_bodyid, physics.is_object, physics.is_hand
-        arm_or_palm = (body > 0) & (body <= self._palm)
-        self._is_collision = np.outer(arm_or_palm, ~is_object) | np.outer(~is_object, arm_or_palm)
-
-        self.attempts = self.collisions = 0
+        self.attempts = 0
+        self._empty: dict[int, bool] = {}
+        """By attempt: whether the fingers last met each other, and no object."""
+        self._lifts_before = 0
         self._steps = 0
         self._touching: np.ndarray | None = None
-        self._colliding, self._supported = False, set[int]()
-        self._last_collision = -np.inf
+        self._supported = set[int]()
         self._narrowest = self._widest = self._commanded_opening = self._opening(physics.data)
         self._attempting = False
+
+    @property
+    def collisions(self) -> int:
+        return self._knocks.collisions.count
+
+    @property
+    def lifts(self) -> int:
+        return sum(fate.lifts for fate in self.fates)
 
     def watch(self) -> None:
         """Call after every step of the physics."""
@@ -65,11 +74,8 @@ class Referee:
         geoms = self._physics.touching
         if geoms is not self._touching:
             self._touching = geoms
-            self._colliding = bool(self._is_collision[geoms[:, 0], geoms[:, 1]].any())
             self._supported = set(self._bodies[geoms[~self._is_hand[geoms].any(axis=1)]].flat)
-        if self._colliding:
-            self.collisions += time - self._last_collision > _SAME_COLLISION
-            self._last_collision = time
+        self._knocks.watch(time)
         if self._steps % _STEPS_PER_LOOK == 0:
             self._look(time)
 
@@ -79,8 +85,10 @@ class Referee:
         mujoco.mj_step(self._physics.model, settled, round(_SETTLING_TIME / CONTROL_PERIOD))
         return {
             "attempts": self.attempts,
-            "lifts": sum(fate.lifts for fate in self.fates),
+            "lifts": self.lifts,
             "collisions": self.collisions,
+            "bumps": self._knocks.bumps.count,
+            "empty_grasps": sum(self._empty.values()),
             "objects": [self._report(fate, settled) for fate in self.fates],
         }
 
@@ -99,6 +107,9 @@ class Referee:
             self._commanded_opening = self._opening(self._commanded)
         commanded, actual = self._commanded_opening, self._opening(self._physics.data)
         self._count_attempts(commanded, closed=bool(on_object) or actual < _SHUT)
+        # Fingers that shut to push then touch an object, and those that lose one have lifted it.
+        if self._attempting and actual < _SHUT and self.lifts == self._lifts_before:
+            self._empty[self.attempts] = self._empty.get(self.attempts, True) and not on_object
         untouched = Touch([], [], True, commanded, actual)
         for fate in self.fates:
             touch = untouched
@@ -124,25 +135,31 @@ class Referee:
             if closed and commanded < self._widest - _STROKE:
                 self.attempts += 1
                 self._attempting, self._narrowest = True, commanded
+                self._lifts_before = self.lifts
 
     def _report(self, fate: Fate, settled: mujoco.MjData) -> dict[str, Any]:
         pairs = settled.contact.geom
         in_hand = self._is_hand[pairs[(self._bodies[pairs] == fate.body).any(axis=1)]].any()
+        is_table = self._physics.model.geom_type == mujoco.mjtGeom.mjGEOM_PLANE
+        on_an_object = fate.gap(settled, self._physics.is_object) < _ON_THE_RIM
+        stands_at = 0.0 if on_an_object else fate.gap(settled, is_table)
         centre = settled.xipos[fate.body]
         bins = [
             name
             for name, container in self._physics.cell.bins.items()
-            if container.inside.contains(np.array([*centre[:2], container.inside.centre[2]]))
+            if container.covers(*centre[:2]) and stands_at < container.size[2] - _ON_THE_RIM
         ]
         resting_in = bins[0] if bins and not in_hand else None
         stiffness_class = class_of(fate.item.stiffness, self._physics.cell.stiffness_classes)
         return {
             "name": fate.item.name,
             "position": settled.xpos[fate.body].round(4).tolist(),
+            "rpy": rpy_of(settled.xmat[fate.body].reshape(3, 3)).round(4).tolist(),
             "bin": resting_in,
             "lifted": fate.lifts > 0,
             "dropped": fate.dropped,
             "crushed": fate.crushed,
+            "toppled": fate.toppled or fate.has_toppled(settled),
             "peak_force": round(fate.peak_force, 3),
             "slip": round(fate.slip, 5),
             "turned": round(fate.turned, 4),
