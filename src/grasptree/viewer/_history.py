@@ -7,6 +7,9 @@ from typing import Any
 from grasptree.viewer._messages import Data, as_object
 from grasptree.viewer._state import Fold
 
+_SHORTEST_SPAN = 0.001
+"""Seconds. Most nodes end in the tick in which they start, and would only crowd the timeline."""
+
 
 class History:
     def __init__(self) -> None:
@@ -15,8 +18,7 @@ class History:
         """Each failure of a node that is not just that of a child."""
         self.starts: list[float] = []
         """The times at which a node started."""
-        self.spans: list[dict[str, Any]] = []
-        """When each node ran for longer than one tick, and how that ended."""
+        self._spans: list[dict[str, Any]] = []
         self._fold = Fold()
         self._open_spans: dict[int, dict[str, Any]] = {}
         self._times: list[float] = []
@@ -38,6 +40,12 @@ class History:
             times, values = self._values[key]
             times.append(time)
             values.append(value)
+
+    @property
+    def spans(self) -> list[dict[str, Any]]:
+        """When each node ran for some time, and how that ended."""
+        spans = self._spans
+        return [s for s in spans if s["end"] is None or s["end"] - s["start"] >= _SHORTEST_SPAN]
 
     def value(self, key: str, time: float) -> Data | None:
         times, values = self._values.get(key, ((), ()))
@@ -84,4 +92,4 @@ class History:
         elif status == "RUNNING" and node not in self._open_spans:
             span = {"node": node, "start": time, "end": None, "status": status}
             self._open_spans[node] = span
-            self.spans.append(span)
+            self._spans.append(span)

@@ -1,22 +1,23 @@
-"""Seeing each tick and halt of any py_trees tree, by wrapping those two methods of its nodes."""
+"""Seeing each tick, halt and exception of any py_trees tree, by wrapping its nodes' methods."""
 
 import itertools
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from typing import Any, Protocol
 
 from py_trees.behaviour import Behaviour
 from py_trees.common import Status
 
 from grasptree.behaviours._btcpp.base import Control, Outcome
-from grasptree.behaviours._node import Node, walk, why
+from grasptree.behaviours._node import Node, walk
 from grasptree.behaviours._subtree import Subtree
-from grasptree.viewer._answers import is_an_answer
-from grasptree.viewer._describe import describe, shortened
+from grasptree.errors import DeviceError
+from grasptree.viewer._endings import explain, is_a_crash
 from grasptree.viewer._entries import Entries
+from grasptree.viewer._transitions import Transitions, Watched
 
 RUNNING, FAILURE, INVALID = Status.RUNNING, Status.FAILURE, Status.INVALID
+_WRAPPED = "tick", "stop", "setup", "shutdown"
 
 
 class Listener(Protocol):
@@ -25,154 +26,207 @@ class Listener(Protocol):
     def before_node(self, number: int, is_starting: bool, is_leaf: bool) -> Status | None:
         """Called for the nodes in `Probe.wanted`. A status takes the place of the node's tick."""
 
+    def during_tick(self) -> None:
+        """Called with the lock held, when a node has been announced. Perhaps by the watchdog."""
+
     def after_tick(self) -> None: ...
-
-
-@dataclass(slots=True, eq=False)
-class _Watched:
-    node: Behaviour
-    number: int
-    children: list[Behaviour]
-    shadowed: dict[str, Any]
-    """The methods that the instance itself had."""
-    parent: "_Watched | None" = None
-    status: Status = INVALID
-    feedback: Any = ""
-    """These two as they were last reported."""
-    last_tick: int = -2
-    compute: float = 0.0
-    """Seconds that a leaf has worked since then."""
-    was_forced: bool = False
 
 
 class Probe:
     def __init__(self, root: Behaviour, entries: Entries, listener: Listener) -> None:
         self.root, self.ticks = root, 0
+        self.transitions = Transitions()
         self.wanted: Callable[[int], bool] = lambda number: False
         self.numbers: dict[Behaviour, int] = {}
         """Of the nodes, parents first. A node keeps its number when the tree is changed."""
         self.visited: list[int] = []
         """The nodes that the latest tick has reached."""
         self.is_reshaped = True
+        self.escaped: BaseException | None = None
+        """An exception that came out of the tree, in the latest tick or since."""
         self._entries, self._listener = entries, listener
-        self._watched: dict[Behaviour, _Watched] = {}
         self._unused_numbers = itertools.count()
-        self._changes: list[dict[str, Any]] = []
-        self._has_turned = False
-        self._reset: dict[_Watched, None] = {}
-        """Finished nodes that were made idle. One that is ticked again at once is not reported."""
+        self._working: Watched | None = None
+        """The innermost node whose tick is under way."""
+        self._checked: tuple[Any, ...] = ()
+        """Where the tick was when the watchdog last looked."""
+        self._errors: list[tuple[BaseException, Watched]] = []
+        """Those of the latest tick and since, each with the node that raised it."""
+        self._cut_off: set[Watched] = set()
+        """The running nodes that have been halted since the latest tick."""
 
     def fit(self) -> None:
         """Watch the nodes that the tree now has, and no others."""
-        earlier, self._watched, self.is_reshaped = self._watched, {}, False
-        for node in walk(self.root):
-            watched = earlier.pop(node) if node in earlier else self._wrap(node)
-            self._watched[node] = watched
-            watched.children = list(node.children)
-            watched.parent = self._watched.get(node.parent) if node.parent else None
-        self.numbers = {node: watched.number for node, watched in self._watched.items()}
+        with self.transitions.lock:
+            earlier, present = self.transitions.watched, dict[Behaviour, Watched]()
+            self.transitions.watched = present
+            for node in walk(self.root):
+                watched = present[node] = earlier.pop(node) if node in earlier else self._wrap(node)
+                watched.children = list(node.children)
+                watched.parent = present.get(node.parent) if node.parent else None
+            self.numbers = {node: watched.number for node, watched in present.items()}
+            self.is_reshaped = True
         for watched in earlier.values():
             _unwrap(watched)
 
     def remove(self) -> None:
-        """Leave the tree as it was. Time that is not yet reported goes into the last changes."""
-        for watched in self._watched.values():
+        """Leave the tree as it was."""
+        for watched in self.transitions.watched.values():
             _unwrap(watched)
-            if watched.compute and watched not in self._reset:
-                self._report(watched, started=False)
+        self.transitions.report_the_rest()
 
-    @property
-    def has_news(self) -> bool:
-        """Whether a node has started or ended since the changes were last taken."""
-        return self._has_turned or bool(self._reset) or self.is_reshaped
+    def check_for_a_stall(self) -> None:
+        """For the watchdog: publish the node that has been at work since the last check."""
+        with self.transitions.lock:
+            place = self._working, self.ticks, len(self.visited)
+            if self._working and self._checked == place:
+                self.transitions.announce(self._working)
+                self.transitions.report_idle()
+                self._listener.during_tick()
+            self._checked = place
 
-    def take_changes(self) -> list[dict[str, Any]]:
-        for watched in self._reset:
-            self._report(watched, started=False)
-        self._reset.clear()
-        changes, self._changes, self._has_turned = self._changes, [], False
-        return changes
+    def raiser_of(self, error: BaseException) -> Watched | None:
+        return next((watched for raised, watched in self._errors if raised is error), None)
 
-    def _wrap(self, node: Behaviour) -> _Watched:
+    def note_ending(self, error: BaseException, reason: str) -> None:
+        """Show what ended the run as a failure of the node then running, unless it is shown."""
+        everything = self.transitions.watched
+        blamed = everything.get(vars(error).get("_node"))  # type: ignore[arg-type]
+        is_delivered = isinstance(error, DeviceError) and blamed and blamed.has_failed
+        if is_delivered or self.raiser_of(error):
+            return
+        running = [w for w in everything.values() if w.status is RUNNING or w in self._cut_off]
+        leaves = [watched for watched in running if not watched.children]
+        origin = blamed or (leaves or running[-1:] or [everything[self.root]])[0]
+        for watched in origin.path():
+            self.transitions.note_error(watched, reason, watched is origin)
+
+    def _wrap(self, node: Behaviour) -> Watched:
         own = vars(node)
-        shadowed: dict[str, Any] = {name: own[name] for name in ("tick", "stop") if name in own}
-        watched = _Watched(node, next(self._unused_numbers), [], shadowed)
+        shadowed = {name: own[name] for name in _WRAPPED if name in own}
+        watched = Watched(node, next(self._unused_numbers), shadowed)
         tick, stop = node.tick, node.stop
 
         def watched_stop(*status: Status, **named: Status) -> None:
             try:
                 stop(*status, **named)
-            finally:
-                if node.status is INVALID and watched.status is not INVALID:
-                    self._note_halt(watched)
+            except BaseException as error:
+                self._note_error(watched, error)
+                raise
+            if node.status is INVALID and watched.status is not INVALID:
+                if watched.status is RUNNING and self._working is None:
+                    self._cut_off.add(watched)
+                self.transitions.note_halt(watched)
+
+        def guarded(method: Callable[..., Any]) -> Callable[..., Any]:
+            def call(*arguments: Any, **named: Any) -> Any:
+                try:
+                    return method(*arguments, **named)
+                except BaseException as error:
+                    self._note_error(watched, error)
+                    raise
+
+            return call
 
         ticking = self._tick_root if node is self.root else self._tick
         own.update(tick=lambda: ticking(watched, tick), stop=watched_stop)
+        own.update(setup=guarded(node.setup), shutdown=guarded(node.shutdown))
         if node.status is not INVALID:
-            self._report(watched, started=True)
+            self.transitions.report(watched, started=True)
         return watched
 
     def _tick_root(
-        self, watched: _Watched, tick: Callable[[], Iterator[Behaviour]]
+        self, watched: Watched, tick: Callable[[], Iterator[Behaviour]]
     ) -> Iterator[Behaviour]:
         self._listener.before_tick()
         self.ticks, self.visited = self.ticks + 1, []
-        for visited in self._tick(watched, tick):
-            if visited is watched.node:
-                self._listener.after_tick()
-            yield visited
+        self.escaped, self._errors, self._cut_off = None, [], set()
+        try:
+            for visited in self._tick(watched, tick):
+                if visited is watched.node:
+                    self._listener.after_tick()
+                yield visited
+        except GeneratorExit:
+            raise
+        except BaseException:
+            self._listener.after_tick()  # The program may catch it, and go on.
+            raise
+        finally:
+            self._working = None
 
     def _tick(
-        self, watched: _Watched, tick: Callable[[], Iterator[Behaviour]]
+        self, watched: Watched, tick: Callable[[], Iterator[Behaviour]]
     ) -> Iterator[Behaviour]:
-        node, parent = watched.node, watched.parent
+        node, parent, transitions = watched.node, watched.parent, self.transitions
         if node.children != watched.children:
             self.fit()
-            self.is_reshaped = True
         is_writer = parent and (parent.node.blackboards or type(parent.node) is Subtree)
         if parent and is_writer and self._entries.may_have_changed():
             self._entries.after(parent.node, parent.number)
         if watched.was_forced:
             watched.was_forced, node.feedback_message = False, ""
         self.visited.append(watched.number)
-        is_starting = node.status is not RUNNING
-        if self.wanted(watched.number):
-            forced = self._listener.before_node(watched.number, is_starting, not node.children)
-            if forced:
-                self._force(watched, forced)
-                yield node
-                return
+        is_starting, outer = node.status is not RUNNING, self._working
+        if self.wanted(watched.number) and self._is_forced(watched, is_starting):
+            yield node
+            return
+        self._working = watched
+        # A guard starts on every tick. To publish each would be costly, so the watchdog has those.
+        if is_starting and not node.children and watched.last_tick < self.ticks - 1:
+            with transitions.lock:
+                transitions.announce(watched)
+                self._listener.during_tick()
         began = time.perf_counter()
-        for visited in tick():
-            if visited is node:  # A parent does not resume a child's tick after this.
+        try:
+            for visited in tick():
+                if visited is node:  # A parent does not resume a child's tick after this.
+                    with transitions.lock:
+                        self._working = outer
+                    if not node.children:
+                        watched.compute += time.perf_counter() - began
+                    # A user's leaf can write past the scope, which counts all other nodes' writes.
+                    if node.blackboards and (not node.children or self._entries.may_have_changed()):
+                        self._entries.after(node, watched.number)
+                    transitions.note_tick(watched, is_starting, self.ticks)
+                yield visited
+        except GeneratorExit:
+            raise
+        except BaseException as error:
+            with transitions.lock:
                 if not node.children:
                     watched.compute += time.perf_counter() - began
-                # A user's leaf can write past the scope, which counts every other node's writes.
-                if node.blackboards and (not node.children or self._entries.may_have_changed()):
-                    self._entries.after(node, watched.number)
-                self._note_tick(watched, is_starting)
-            yield visited
+                if is_starting and not watched.error:
+                    transitions.announce(watched)  # So that it counts as a run.
+                self._working, watched.last_tick = outer, self.ticks
+                self._note_error(watched, error)
+            raise
 
-    def _note_tick(self, watched: _Watched, is_starting: bool) -> None:
-        """A node that ends the same way on tick after tick, as a guard does, is reported once."""
-        node = watched.node
-        if self._reset:
-            self._reset.pop(watched, None)
-        if (
-            node.status is not watched.status
-            or (is_starting and watched.last_tick < self.ticks - 1)
-            or node.feedback_message != watched.feedback
-        ):
-            self._report(watched, is_starting)
-        watched.last_tick = self.ticks
+    def _note_error(self, watched: Watched, error: BaseException) -> None:
+        """Called for each node that an exception passes through, innermost first."""
+        if not is_a_crash(error):
+            return
+        if (raiser := self.raiser_of(error)) is None:
+            self._errors.append((error, raiser := watched))
+        reason = explain(error, raiser.node.name)[1]
+        self.transitions.note_error(watched, reason, watched is raiser)
+        if self._working is None:
+            self.escaped = error
+            for above in watched.path():
+                self.transitions.note_error(above, reason, is_origin=False)
 
-    def _note_halt(self, watched: _Watched) -> None:
-        if watched.status is RUNNING:
-            self._report(watched, started=False)
-        else:
-            self._reset[watched] = None
+    def _is_forced(self, watched: Watched, is_starting: bool) -> bool:
+        """Let the listener pause before a node's tick, or put a status in its place."""
+        with self.transitions.lock:
+            outer, self._working = self._working, None
+        try:
+            forced = self._listener.before_node(watched.number, is_starting, not watched.children)
+        finally:
+            self._working = outer
+        if forced:
+            self._force(watched, forced)
+        return bool(forced)
 
-    def _force(self, watched: _Watched, status: Status) -> None:
+    def _force(self, watched: Watched, status: Status) -> None:
         node, was_running = watched.node, watched.node.status is RUNNING
         if was_running or (node.children and node.status is not INVALID):
             node.stop(INVALID)
@@ -182,32 +236,13 @@ class Probe:
         if isinstance(node, Control):
             node._outcome = Outcome[status.name]
         if isinstance(node, Subtree):  # BehaviorTree.CPP's nodes look through it to its root.
-            self._force(self._watched[node.decorated], status)
+            self._force(self.transitions.watched[node.decorated], status)
         watched.was_forced = True
-        self._note_tick(watched, not was_running)
-
-    def _was_running(self, node: Behaviour) -> bool:
-        return node in self._watched and self._watched[node].status is RUNNING
-
-    def _report(self, watched: _Watched, started: bool) -> None:
-        node = watched.node
-        change = {
-            "node": watched.number,
-            "status": node.status.name,
-            "feedback": describe(node.feedback_message or ""),
-            "started": started,
-            "compute": round(watched.compute, 6),
-        }
-        if node.status is FAILURE and (started or watched.status is not FAILURE):
-            change["reason"] = shortened(why(node))
-            is_inherited = any(child.status is FAILURE for child in node.children)
-            change["origin"] = not is_inherited and not is_an_answer(node, self._was_running)
-        self._changes.append(change)
-        self._has_turned |= started or node.status is not RUNNING
-        watched.status, watched.feedback, watched.compute = node.status, node.feedback_message, 0.0
+        self.transitions.note_tick(watched, not was_running, self.ticks)
 
 
-def _unwrap(watched: _Watched) -> None:
+def _unwrap(watched: Watched) -> None:
     own = vars(watched.node)
-    del own["tick"], own["stop"]
+    for name in _WRAPPED:
+        del own[name]
     own.update(watched.shadowed)

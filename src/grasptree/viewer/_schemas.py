@@ -70,6 +70,7 @@ _TRANSITION = _object(
     compute=_NUMBER,
     reason=_TEXT,
     origin=_FLAG,
+    answer=_FLAG,
 )
 
 # Foxglove takes one type for a field, so those that can be null are left out.

@@ -43,7 +43,7 @@ class Fold:
             "feedback": change["feedback"],
             "since": time,
             "runs": before["runs"] + change["started"],
-            "failures": before["failures"] + ("reason" in change),
+            "failures": before["failures"] + ("reason" in change and not change.get("answer")),
             "spent": before["spent"] + was_running * (time - before["since"]),
             "compute": before["compute"] + change["compute"],
             "last": status if status != "INVALID" else "HALTED" if was_running else before["last"],

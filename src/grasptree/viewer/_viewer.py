@@ -13,6 +13,7 @@ from py_trees.trees import BehaviourTree
 from grasptree.devices._cell import Cell
 from grasptree.errors import InputError
 from grasptree.trees import Tree
+from grasptree.viewer._endings import uncaught
 from grasptree.viewer._watch import Sink, Watch
 
 
@@ -55,6 +56,7 @@ class Viewer:
         root = tree if isinstance(tree, Behaviour) else tree.root
         if "_viewer" in vars(root):
             raise InputError(f"{root.name} already has a viewer. Close that one first.")
+        self._earlier_errors = sys.exception(), uncaught()
         with ExitStack() as closing:
             watch = self._watch = Watch(tree, root, cell, [*sinks])
             if port is not None:
@@ -64,16 +66,27 @@ class Viewer:
             watch.start(closing)
             vars(root)["_viewer"] = self
             closing.callback(vars(root).pop, "_viewer")
-            atexit.register(self.close)
-            closing.callback(atexit.unregister, self.close)
+            atexit.register(self._close_at_exit)
+            closing.callback(atexit.unregister, self._close_at_exit)
             self._closing = closing.pop_all()
 
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_error: object) -> None:
-        self.close()
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
+        self._close(error)
 
     def close(self) -> None:
-        """Finish the recording, send the page the last state, and leave the tree as it was."""
+        """Finish the recording, send the page the last state, and leave the tree as it was.
+
+        If an exception is on its way, as in a `finally` block, the run is shown to have failed.
+        """
+        self._close(sys.exception())
+
+    def _close_at_exit(self) -> None:
+        self._close(uncaught())
+
+    def _close(self, error: BaseException | None) -> None:
+        if not any(error is earlier for earlier in self._earlier_errors):
+            self._watch.error = error
         self._closing.close()

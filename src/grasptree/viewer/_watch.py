@@ -12,17 +12,18 @@ from py_trees.trees import BehaviourTree
 
 import grasptree
 from grasptree._signals import raise_if_interrupted
-from grasptree.behaviours._node import why
 from grasptree.devices._cell import Cell
 from grasptree.trees import Result, Tree
 from grasptree.viewer import _foxglove as foxglove
 from grasptree.viewer._controls import SPEEDS, Controls
+from grasptree.viewer._endings import explain, is_a_crash, result_of
 from grasptree.viewer._entries import Entries
 from grasptree.viewer._messages import VERSION, Data
 from grasptree.viewer._outline import outline
 from grasptree.viewer._probe import Probe
 from grasptree.viewer._standstill import arm_stopped, can_stand_still
 from grasptree.viewer._state import LiveState
+from grasptree.viewer._watchdog import Watchdog
 
 if TYPE_CHECKING:
     from grasptree.viewer._cell_watch import CellWatch
@@ -32,6 +33,8 @@ _LOOK_PERIOD = 0.1
 """Seconds between two looks at a cell in whose tree nothing happens. The page fills in between."""
 _LEAD = 0.08
 """Seconds that a simulation may run ahead. A tick just after a sleep takes more work."""
+_CLOCK_STEP = 0.001
+"""Seconds that must pass for the time to be published again in the middle of a tick."""
 _IN_PLACE_PERIOD = 1.0
 """Seconds between two looks for entries whose values changed without being written."""
 
@@ -50,6 +53,8 @@ class Watch:
         cell: Cell | None,
         sinks: list[Sink],
     ) -> None:
+        self.error: BaseException | None = None
+        """The exception with which the program is closing the viewer."""
         self._tree, self._cell, self._sinks = tree, cell, sinks
         self._entries = Entries(tree._scope if isinstance(tree, Tree) else None)
         self._probe = Probe(root, self._entries, self)
@@ -57,7 +62,8 @@ class Watch:
         self._recorder: Recorder | None = None
         self._cell_watch: CellWatch | None = None
         self._nodes: dict[int, dict[str, Any]] = {}
-        self._time = self._due = self._in_place_due = 0.0
+        self._time = self._due = self._in_place_due = self._clock_due = 0.0
+        self._has_announced = False
         self._lead = _LEAD if cell and can_stand_still(cell) else 0.0
         self._result: dict[str, Any] | None = None
         began = time.monotonic()
@@ -102,12 +108,12 @@ class Watch:
             self._cell_watch = CellWatch(self._cell, self._publish, closing)
             self._entries.on_write = self._cell_watch.consider
         self._probe.fit()
-        self._probe.is_reshaped = True
         closing.callback(self._finish)
         if isinstance(tree, Tree):
             tree._on_result.append(self._note_result)
             closing.callback(tree._on_result.remove, self._note_result)
         self._look(thorough=True)
+        closing.callback(Watchdog(self._probe.check_for_a_stall).close)
 
     def before_tick(self) -> None:
         if self._cell:
@@ -124,14 +130,28 @@ class Watch:
                 self._pause()
         return self._controls.take_forced(number)
 
+    def during_tick(self) -> None:
+        """Publish only what costs next to nothing, and what the watchdog's thread may touch."""
+        self._time, self._has_announced = round(self._now(), 6), True
+        self._publish_outline()
+        self._publish_changes(self._probe.transitions.take_so_far())
+        if self._time >= self._clock_due:
+            self._publish_tick()
+        if self._recorder:
+            self._recorder.flush(at_once=True)
+
     def after_tick(self) -> None:
         self._glance()
         self._controls.tick_ends()
 
+    @property
+    def _has_news(self) -> bool:
+        return self._probe.transitions.has_news or self._probe.is_reshaped
+
     def _glance(self) -> None:
         """Most of a robot's ticks bring no news, and those must cost next to nothing."""
         now = self._now()
-        if not self._cell_watch or now >= self._due or self._probe.has_news:
+        if not self._cell_watch or now >= self._due or self._has_news:
             self._look(thorough=False)
         else:
             self._time = round(now, 6)
@@ -158,26 +178,40 @@ class Watch:
 
     def _look(self, thorough: bool) -> None:
         """Publish what has changed. Unless `thorough`, what is costly to see waits for its turn."""
-        probe, now = self._probe, round(self._now(), 6)
-        self._time, self._due, has_news = now, now + _LOOK_PERIOD - 1e-6, probe.has_news
-        if probe.is_reshaped:
-            probe.is_reshaped, tree = False, outline(probe.numbers)
+        with self._probe.transitions.lock:
+            now, has_news = round(self._now(), 6), self._has_news
+            self._time, self._due = now, now + _LOOK_PERIOD - 1e-6
+            self._publish_outline()
+            if in_place := thorough or now >= self._in_place_due:
+                self._in_place_due = now + _IN_PLACE_PERIOD
+            if in_place or self._entries.may_have_changed():
+                self._entries.sweep(in_place)
+            transitions = self._probe.transitions.take_all()
+            self._publish_changes(transitions)
+            if self._cell_watch:
+                self._cell_watch.look(thorough or has_news)
+            self._publish_tick()
+            if self._recorder:
+                has_started = self._has_announced or any(each["started"] for each in transitions)
+                self._recorder.flush(thorough or has_started)
+            self._has_announced = False
+
+    def _publish_outline(self) -> None:
+        if self._probe.is_reshaped:
+            self._probe.is_reshaped, tree = False, outline(self._probe.numbers)
             self._nodes |= {node["id"]: node for node in tree["nodes"]}
             self._publish("/tree", tree)
-        if in_place := thorough or now >= self._in_place_due:
-            self._in_place_due = now + _IN_PLACE_PERIOD
-        if in_place or self._entries.may_have_changed():
-            self._entries.sweep(in_place)
+
+    def _publish_changes(self, transitions: list[dict[str, Any]]) -> None:
         if written := self._entries.take_changes():
             self._publish("/blackboard", {"changes": written})
-        if transitions := probe.take_changes():
+        if transitions:
             self._publish("/transitions", {"changes": transitions})
             self._log(transitions)
-        if self._cell_watch:
-            self._cell_watch.look(thorough or has_news)
+
+    def _publish_tick(self) -> None:
+        probe, now, self._clock_due = self._probe, self._time, self._time + _CLOCK_STEP
         self._publish("/tick", f'{{"time":{now},"tick":{probe.ticks},"visited":{probe.visited}}}')
-        if self._recorder:
-            self._recorder.flush(thorough or any(change["started"] for change in transitions))
 
     def _log(self, transitions: list[dict[str, Any]]) -> None:
         for change in transitions:
@@ -196,16 +230,26 @@ class Watch:
 
     def _note_result(self, result: Result) -> None:
         self._result = result.to_json()
+        if result.error:
+            self._probe.note_ending(result.error, result.reason)
+        self._look(thorough=True)
 
     def _finish(self) -> None:
-        root = self._probe.root
         self._probe.remove()
+        result = self._result or self._result_of_the_program()
         self._look(thorough=True)
-        if self._result is None and root.status in (Status.SUCCESS, Status.FAILURE):
-            reason = why(root) if root.status is Status.FAILURE else ""
-            self._result = {"status": root.status.name, "reason": reason, "cell_time": self._time}
-        if self._result is not None:
-            self._publish("/result", self._result)
+        self._publish("/result", {"cell_time": self._time} | result)
+
+    def _result_of_the_program(self) -> dict[str, Any]:
+        """For a tree that its program ticked itself."""
+        probe = self._probe
+        error = self.error if is_a_crash(self.error) else probe.escaped
+        if error is None:
+            return result_of(probe.root)
+        raiser = probe.raiser_of(error)
+        ending, reason = explain(error, raiser.node.name if raiser else "the program")
+        probe.note_ending(error, reason)
+        return {"status": "FAILURE", "reason": reason, "ending": ending}
 
     def _publish(self, topic: str, data: Data) -> None:
         for sink in self._sinks:

@@ -43,13 +43,19 @@ watch(["/controls", "/result", "/tree", "connection"], () => {
   $("notice").hidden = !notice;
 });
 
+function ending({ status, reason, ending }) {
+  if (status === "SUCCESS") return [status, "Succeeded", reason];
+  if (status === "FAILURE") return [status, ending === "interrupted" ? "Interrupted" : "Failed", reason];
+  return ["HALTED", status === "RUNNING" ? "Ended while running" : "Ended"];
+}
+
 /** A status for its colour, a word or two, and perhaps a sentence. */
 function standing() {
   const [result, connection, timeline] = [get("/result"), get("connection"), get("/timeline")];
   if (connection === "refused") {
     return ["FAILURE", "Not connected", "Open the whole address that grasptree printed, with its token."];
   }
-  if (result) return [result.status, result.status === "SUCCESS" ? "Succeeded" : "Failed", result.reason];
+  if (result) return ending(result);
   if (connection === "closed") {
     return ["HALTED", "Disconnected", "grasptree has stopped. This is the last that it sent."];
   }
