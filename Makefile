@@ -1,4 +1,7 @@
-PYTHON ?= python3
+# The first Python on the PATH that can install the dependencies.
+PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11; do \
+	$$name -c 'import sys; sys.exit(not 11 <= sys.version_info[1] <= 13)' 2>/dev/null \
+	&& echo $$name && break; done)
 BIN := .venv/bin
 # benchmarks/unseen.py takes hours, and is run by itself.
 BENCHMARKS ?= sorting pouring slipping fingertips recordings segmentation locating refining \
@@ -23,7 +26,7 @@ benchmarks: .venv/installed
 	for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py || exit; done
 
 .venv/installed: pyproject.toml
-	$(PYTHON) -m venv .venv
+	$(or $(PYTHON),$(error grasptree needs Python 3.11, 3.12 or 3.13)) -m venv .venv
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	$(BIN)/python -m compileall -q src
 	touch $@

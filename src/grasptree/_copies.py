@@ -1,7 +1,7 @@
 """Noting which files a piece of work reads, and reading copies of them in their place.
 
 An evaluation copies its files as it starts, so that they can be edited meanwhile, and can be sent
-to workers that have no such files.
+to workers that have no such files. A command notes its inputs, so that it writes over none.
 """
 
 import contextlib
@@ -11,6 +11,7 @@ from contextvars import ContextVar
 from pathlib import Path
 
 _read: ContextVar[set[Path] | None] = ContextVar("read", default=None)
+_inputs: ContextVar[set[Path] | None] = ContextVar("inputs", default=None)
 _root: ContextVar[Path | None] = ContextVar("root", default=None)
 
 
@@ -23,6 +24,26 @@ def noting_files() -> Iterator[set[Path]]:
         yield files
     finally:
         _read.reset(token)
+
+
+@contextlib.contextmanager
+def noting_inputs() -> Iterator[None]:
+    """Keep a whole command's inputs, for `inputs_so_far`."""
+    token = _inputs.set(set())
+    try:
+        yield
+    finally:
+        _inputs.reset(token)
+
+
+def note_inputs(*paths: Path) -> None:
+    """For files that a library opens by itself. Those of `read_bytes` are noted already."""
+    if (inputs := _inputs.get()) is not None:
+        inputs.update(paths)
+
+
+def inputs_so_far() -> list[Path]:
+    return list(_inputs.get() or ())
 
 
 @contextlib.contextmanager
@@ -41,6 +62,7 @@ def copy_of(path: str | Path, root: Path) -> Path:
 
 def stand_in(path: Path) -> Path:
     """The file to open for `path`: its copy, if copies are being read and it has one."""
+    note_inputs(path)
     if (files := _read.get()) is not None:
         files.add(path)
     root = _root.get()

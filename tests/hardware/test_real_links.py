@@ -4,6 +4,7 @@ import contextlib
 import os
 import random
 import select
+import signal
 import socket
 import struct
 import threading
@@ -20,6 +21,7 @@ from grasptree.devices._drivers import find_drivers
 from grasptree.devices.emulated._emulator import Trouble
 from grasptree.devices.hardware._codecs import wts
 from grasptree.devices.hardware._links import Ports
+from grasptree.devices.hardware._realsense import load_libusb
 from grasptree.devices.hardware._remote import RemoteRack
 from grasptree.errors import DeviceError
 from grasptree.trees._runner import run_root
@@ -32,6 +34,7 @@ from tests.hardware.wires import (
     sections,
     until,
 )
+from tests.helpers import process
 
 PATIENT = {"timeout": 1.0}
 """A busy machine may hold up an emulator's thread."""
@@ -134,6 +137,19 @@ def test_a_cell_reads_a_sensor_through_its_process_and_survives_that_process_dyi
             assert (result.ending, result.cell_time < 50) == ("success", True)
             assert cell.force["thumb"].read().force == pytest.approx(PRESS, abs=0.01)
         assert (first.poll(), rack._runner.poll()) == (-9, 0)
+
+
+def test_a_drivers_process_outlasts_signals_so_that_the_cell_can_close_it_in_order():
+    wired = on_the_wall("dynpick")
+    with Pty() as pty, in_background(lambda: pty.serve(wired.emulator)):
+        with open_cell(
+            cell_file(sections("dynpick", port=pty.path, tare=False, **PATIENT))
+        ) as cell:
+            (rack,) = cell._racks._racks
+            for number in (signal.SIGHUP, signal.SIGQUIT, signal.SIGTERM, signal.SIGUSR1):
+                rack._runner.send_signal(number)
+            cell.advance()
+        assert rack._runner.poll() == 0
 
 
 def test_a_bus_that_raises_in_mid_move_fails_the_skill_and_stops_the_arm():
@@ -325,6 +341,7 @@ def record_a_software_camera(rs, path, depth):
 
 
 def test_a_recording_of_a_software_realsense_plays_through_the_driver():
+    load_libusb()
     rs = pytest.importorskip("pyrealsense2", reason="the realsense extra is not installed")
     depth = np.arange(48 * 64, dtype=np.uint16).reshape(48, 64)
     record_a_software_camera(rs, "table.db3", depth)
@@ -336,3 +353,5 @@ def test_a_recording_of_a_software_realsense_plays_through_the_driver():
         assert image.depth == pytest.approx(depth * 0.00025)
         assert (image.intrinsics.width, image.intrinsics.fy, image.intrinsics.cx) == (64, 61, 32)
         until(lambda: camera.readings > 20, cell.advance)  # So it has started again.
+    alone = process("doctor", "cell.yaml")  # There the driver must find libusb by itself.
+    assert "64x48" in alone.stdout

@@ -1,6 +1,8 @@
 """Intel RealSense depth cameras and their recordings, through pyrealsense2."""
 
 import contextlib
+import ctypes
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
@@ -8,6 +10,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import AfterValidator, Field, ValidationInfo
 
+from grasptree._copies import note_inputs
 from grasptree._values import DepthImage, Intrinsics
 from grasptree.config._schema import Number
 from grasptree.devices.hardware._driver import Driver, Options, Polls
@@ -17,10 +20,28 @@ _PAUSE = 0.1
 """Seconds without a poll, after which the frame that waits may be of any age."""
 
 
+def load_libusb() -> None:
+    """pyrealsense2 links to libusb without shipping it, and only root can install the system's.
+
+    Where that is missing, the copy in `libusb-package` does instead. If that is missing too,
+    importing pyrealsense2 says so.
+    """
+    if sys.platform != "linux":
+        return
+    try:
+        ctypes.CDLL("libusb-1.0.so.0")
+    except OSError:
+        with contextlib.suppress(ImportError, OSError):
+            import libusb_package
+
+            ctypes.CDLL(str(libusb_package.get_library_path()), ctypes.RTLD_GLOBAL)
+
+
 def _existing(name: str, info: ValidationInfo) -> str:
     path = (info.context or {}).get("folder", Path()) / name
     if not path.is_file():
         raise ValueError(f"there is no file {path}")
+    note_inputs(path)
     return str(path.resolve())
 
 
@@ -49,6 +70,7 @@ class RealSense(Driver):
         return DepthImage(time, depth, self._intrinsics, self.part.camera_in_world)
 
     def _run(self) -> Polls[None]:
+        load_libusb()
         rs = self._ports.library("pyrealsense2", "realsense")
         with contextlib.ExitStack() as closing:
             self._pipeline = pipeline = rs.pipeline()
