@@ -8,6 +8,7 @@ import signal
 import subprocess
 from pathlib import Path
 
+import psutil
 import pytest
 
 from grasptree.evaluation import Variant, evaluate
@@ -23,8 +24,10 @@ def sleeper():
 
 
 def is_gone(process):
-    status = subprocess.run(["ps", "-o", "stat=", "-p", str(process)], capture_output=True).stdout
-    return not status or status.startswith(b"Z")
+    try:
+        return psutil.Process(process).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
 
 
 def start(*arguments):
@@ -120,6 +123,20 @@ def test_variants_are_compared_in_pairs_and_held_to_thresholds(evaluated):
     ]
     evaluated(*arguments, "--threshold", "succeeded=0", status=0)
     evaluated(*arguments, "--threshold", "dropped=1", status=1)  # Mocks have no referee.
+
+
+def test_a_campaign_that_was_cut_short_meets_no_threshold(evaluated):
+    arguments = *MOCK, "--set", "odds=1", "--results", "kept.jsonl", "--threshold", 0.9
+    assert evaluated(*arguments, "--repeats", 2)["summary"]["thresholds"][0]["met"]
+    found = evaluated(*arguments, "--repeats", 3, "--minutes", 0, "--report", "r.html", status=1)
+    (verdict,) = found["summary"]["thresholds"]
+    assert (verdict["value"], verdict["met"], verdict["cut_short"]) == (1, False, True)
+    for text in (found["stderr"], Path("r.html").read_text()):
+        assert ("Met." in text, "the campaign was cut short" in text) == (False, True)
+    variant = Variant("luck.yaml", {"odds": 1}, "mock")
+    for repeats, is_met in [(2, True), (3, False)]:
+        kept = evaluate(variant, repeats=repeats, results="kept.jsonl", minutes=0, thresholds=[0.9])
+        assert [each["met"] for each in kept.summary["thresholds"]] == [is_met]
 
 
 def test_an_episodes_command_repeats_it(evaluated, project):

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
+from grasptree._copies import note_inputs
 from grasptree._files import suggest
 from grasptree.cli._common import (
     CellOption,
@@ -13,9 +14,8 @@ from grasptree.cli._common import (
     SeedOption,
     console,
     print_json,
-    refuse_existing,
-    replacing,
 )
+from grasptree.cli._outputs import check_outputs, save
 from grasptree.errors import InputError, TaskError
 
 if TYPE_CHECKING:
@@ -38,30 +38,30 @@ def stiffness(
     seed: SeedOption = 1000,
     force: _Force = False,
     as_json: JsonOption = False,
-) -> None:
+) -> int:
     """Learn the stiffness classes, from made-up objects in a simulated cell or from recordings."""
     from grasptree.config._calibration import StiffnessCalibration
     from grasptree.evaluation._csv_recordings import read_squeezes
     from grasptree.evaluation._stiffness import collect_squeezes, leave_one_out_accuracy
 
     config = _prepare(cell, recordings, out, force)
-    with replacing(out) as file:
-        if recordings:
-            squeezes = [squeeze for path in recordings for squeeze in read_squeezes(path)]
-            if len(squeezes) < 5:
-                raise InputError(f"{recordings[0]}: at least 5 squeezes are needed.")
-            effort = min(max(squeeze.steady_force for squeeze in squeezes), 20)
-        else:
-            squeezes = _enough(collect_squeezes(config, objects, seed), objects, "Squeezing")
-            effort = config.stiffness.effort
-        calibration = StiffnessCalibration(effort=effort, squeezes=squeezes)
-        file.write(calibration.to_json().encode())
+    if recordings:
+        squeezes = [squeeze for path in recordings for squeeze in read_squeezes(path)]
+        if len(squeezes) < 5:
+            raise InputError(f"{recordings[0]}: at least 5 squeezes are needed.")
+        effort = min(max(squeeze.steady_force for squeeze in squeezes), 20)
+    else:
+        squeezes = _enough(collect_squeezes(config, objects, seed), objects, "Squeezing")
+        effort = config.stiffness.effort
+    calibration = StiffnessCalibration(effort=effort, squeezes=squeezes)
+    status = _save(out, calibration.to_json())
     accuracy = leave_one_out_accuracy(calibration, config.stiffness_classes)
     _report(
         {"squeezes": len(squeezes), "accuracy": round(accuracy, 4)},
         "{squeezes} squeezes. Leaving one out, {accuracy:.1%} are classified right.",
         as_json,
     )
+    return status
 
 
 def fusion(
@@ -72,7 +72,7 @@ def fusion(
     seed: SeedOption = 1000,
     force: _Force = False,
     as_json: JsonOption = False,
-) -> None:
+) -> int:
     """Fit one normal force to a fingertip's two sensors, from known weights."""
     import numpy as np
 
@@ -84,19 +84,19 @@ def fusion(
     if not recordings and finger not in config.fingertips:
         hint = suggest(finger, config.fingertips)
         raise InputError(f"{cell}: the cell has no fingertip {finger!r}. {hint}")
-    with replacing(out) as file:
-        if recordings:
-            weighings = Weighings(*np.hstack([read_weighings(path) for path in recordings]))
-        else:
-            weighings = weigh(config, finger, _tracked(MASSES, len(MASSES), "Weighing"), seed)
-        calibration, scores = fit(weighings)
-        file.write(calibration.to_json().encode())
+    if recordings:
+        weighings = Weighings(*np.hstack([read_weighings(path) for path in recordings]))
+    else:
+        weighings = weigh(config, finger, _tracked(MASSES, len(MASSES), "Weighing"), seed)
+    calibration, scores = fit(weighings)
+    status = _save(out, calibration.to_json())
     _report(
         scores,
         "{readings} readings. Leaving one weight out, the error is {fused_error} N; it is "
         "{force_sensor_error} N for the force sensor alone, and {array_error} N for the array.",
         as_json,
     )
+    return status
 
 
 def slip(
@@ -113,21 +113,21 @@ def slip(
     seed: SeedOption = 1000,
     force: _Force = False,
     as_json: JsonOption = False,
-) -> None:
+) -> int:
     """Train the slip detector, on made-up objects in a simulated cell or on recordings."""
     from grasptree.evaluation._csv_recordings import read_slips
     from grasptree.evaluation._slip_training import train, with_layout
     from grasptree.evaluation._slip_trials import collect_slips
 
     config = _prepare(cell, recordings, out, force)
-    with replacing(out) as file:
-        if recordings:
-            felt = with_layout([each for p in recordings for each in read_slips(p, rate)], config)
-        else:
-            trials = _enough(collect_slips(config, objects, seed), objects, "Letting slip")
-            felt = [stage for trial in trials for stage in trial.values()]
-        calibration, scores = train(felt, window, seed)
-        file.write(calibration.to_json().encode())
+    if recordings:
+        felt = with_layout([each for p in recordings for each in read_slips(p, rate)], config)
+        check_outputs(out, force=force)  # An index names further recordings.
+    else:
+        trials = _enough(collect_slips(config, objects, seed), objects, "Letting slip")
+        felt = [stage for trial in trials for stage in trial.values()]
+    calibration, scores = train(felt, window, seed)
+    status = _save(out, calibration.to_json())
     _report(
         scores,
         "{windows} windows of {window:g} s, of {objects} objects. On objects left out, the "
@@ -135,6 +135,7 @@ def slip(
         "{specificity:.1%} of rest.",
         as_json,
     )
+    return status
 
 
 def _prepare(cell: str, recordings: list[Path] | None, out: Path, force: bool) -> "CellConfig":
@@ -146,8 +147,13 @@ def _prepare(cell: str, recordings: list[Path] | None, out: Path, force: bool) -
             f"{cell}: the objects are made up, so the cell must be simulated. "
             "For another cell, give recordings with --from."
         )
-    refuse_existing(out, force)
+    note_inputs(*recordings or (), *(config.folder / name for name in config.drivers))
+    check_outputs(out, force=force)
     return config
+
+
+def _save(out: Path, text: str) -> int:
+    return save((out, lambda file: file.write(text.encode())))
 
 
 def _tracked(items: Iterable[_T], count: int, doing: str) -> Iterable[_T]:

@@ -3,14 +3,14 @@
 import contextlib
 import functools
 import json
-import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from grasptree._copies import noting_inputs
 from grasptree._files import Place, printable
 from grasptree._signals import Signals
 from grasptree.errors import DeviceError, GrasptreeError, InputError
@@ -59,7 +59,7 @@ def reporting(command: Callable[..., int | None]) -> Callable[..., None]:
     @functools.wraps(command)
     def reported(**options: Any) -> None:
         try:
-            with Signals(raise_at_once=True):
+            with Signals(raise_at_once=True), noting_inputs():
                 status = command(**options)
         except (GrasptreeError, KeyboardInterrupt) as error:
             status = status_of(error)
@@ -112,27 +112,3 @@ def parse_inputs(settings: list[str] | None) -> "dict[str, Given]":
             parse_yaml(text, str(place)) if is_yaml else text and scalar(text), place
         )
     return inputs
-
-
-@contextlib.contextmanager
-def replacing(path: Path) -> Iterator[Any]:
-    """A binary file that takes the place of `path` only once it is whole."""
-    try:
-        is_special = path.exists() and not path.is_file()
-        target = path if is_special else path.with_name(f".{path.name}.{os.getpid()}")
-        try:
-            with target.open("wb") as file:
-                yield file
-            if not is_special:
-                target.replace(path)
-        finally:
-            if not is_special:
-                target.unlink(missing_ok=True)
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", error)
-        raise Place(str(path)).error(f"cannot be written: {cause}.") from error
-
-
-def refuse_existing(path: Path, force: bool) -> None:
-    if path.exists() and not force:
-        raise Place(str(path)).error("this file exists. Give --force to replace it.")

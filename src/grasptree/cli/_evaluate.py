@@ -1,5 +1,6 @@
 """`grasptree evaluate`."""
 
+import contextlib
 import hashlib
 import io
 import itertools
@@ -12,6 +13,7 @@ from typing import IO, TYPE_CHECKING, Annotated, Any
 import typer
 
 from grasptree._files import Place
+from grasptree._signals import Signals
 from grasptree.cli._common import (
     FAILED,
     INTERRUPTED,
@@ -25,9 +27,8 @@ from grasptree.cli._common import (
     complain,
     parse_inputs,
     prints_to_stderr,
-    replacing,
 )
-from grasptree.cli._watching import check_outputs
+from grasptree.cli._outputs import Write, check_outputs, save
 from grasptree.errors import GrasptreeError, InputError
 
 if TYPE_CHECKING:
@@ -117,17 +118,17 @@ def evaluate(
 
     Results are kept as they arrive: after an interruption, the same command resumes.
 
-    Exit status: 0 done, 1 a threshold was missed, 2 bad input, 3 the cluster failed,
-    130 interrupted.
+    Exit status: 0 done, 1 a threshold was not met or an output could not be saved, 2 bad input,
+    3 the cluster failed, 130 interrupted.
     """
     from grasptree.cli._figures import print_figures
     from grasptree.evaluation._campaign import Campaign
     from grasptree.evaluation._plan import Plan
-    from grasptree.evaluation._thresholds import judge, parse_threshold
+    from grasptree.evaluation._thresholds import parse_threshold
 
     bounds = [parse_threshold(text) for text in thresholds or []]
     variants = _variants([tree, *(against or [])], cells, settings, sweeps, noise, camera_error)
-    with prints_to_stderr():
+    with prints_to_stderr(), contextlib.ExitStack() as closing:
         plan = Plan(
             variants,
             scenes or [],
@@ -140,9 +141,10 @@ def evaluate(
             nodes=nodes or [],
             include=include or [],
         )
-        check_outputs(results, report, table, inputs=[*map(Path, plan.files)])
+        closing.callback(plan.files.discard)
+        check_outputs(report, table, in_place=results)
         journal, scratch = _journal_for(plan, results)
-        campaign, status = Campaign(plan, journal, timeout), 0
+        campaign, status = Campaign(plan, journal, timeout, bounds), 0
         try:
             campaign.run(jobs, scheduler, minutes, progress=True)
         except KeyboardInterrupt:
@@ -152,19 +154,21 @@ def evaluate(
                 scratch.unlink(missing_ok=True)
             raise
 
-    summary = campaign.results.summary
-    summary["thresholds"] = list(judge(summary, bounds))
-    _save(report, campaign.results.write_report)
-    _save(table, campaign.results.write_csv)
-    if as_json:
-        campaign.results.write_json(sys.stdout)
-    print_figures(summary, stderr=as_json)
+    found = campaign.results
+    with Signals() as signals, signals.cleaning_up("printing the result"):
+        summary = found.summary
+        if as_json:
+            found.write_json(sys.stdout)
+        print_figures(summary, stderr=as_json)
+        print(end="", flush=True)
+    unsaved = save((report, _as_text(found.write_report)), (table, _as_text(found.write_csv)))
     if summary["episodes"] < summary["planned"]:
         done = f"{summary['episodes']} of {summary['planned']} episodes"
         complain(f"Stopped after {done}. The same command resumes.")
-    elif scratch:
+    elif scratch and not unsaved:
         scratch.unlink(missing_ok=True)
-    return status or FAILED * any(not verdict["met"] for verdict in summary["thresholds"])
+    is_missed = any(not verdict["met"] for verdict in summary["thresholds"])
+    return status or unsaved or FAILED * bool(is_missed or (results and journal.has_failed))
 
 
 def _variants(
@@ -226,7 +230,9 @@ def _journal_for(plan: "Plan", results: Path | None) -> "tuple[Journal, Path | N
         return Journal(None), None
 
 
-def _save(path: Path | None, write: Callable[[IO[str]], None]) -> None:
-    if path:
-        with replacing(path) as file, io.TextIOWrapper(file, "utf-8", "replace", "") as text:
+def _as_text(write: Callable[[IO[str]], None]) -> Write:
+    def write_encoded(file: IO[bytes]) -> None:
+        with io.TextIOWrapper(file, "utf-8", "replace", "") as text:
             write(text)
+
+    return write_encoded

@@ -11,9 +11,8 @@ from grasptree.cli._common import (
     JsonOption,
     SeedOption,
     print_json,
-    refuse_existing,
-    replacing,
 )
+from grasptree.cli._outputs import check_outputs, save
 
 if TYPE_CHECKING:
     from grasptree.skills._known.locate import Location
@@ -50,8 +49,9 @@ def model(
     model_unit: ModelUnitOption = None,
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
     as_json: JsonOption = False,
-) -> None:
+) -> int:
     """Build an object's model, for locate and the node Locate."""
+    from grasptree._copies import note_inputs
     from grasptree._files import Place, printable
     from grasptree.config._views import cube_of_views, load_views
     from grasptree.errors import InputError
@@ -59,7 +59,8 @@ def model(
 
     if output.suffix.lower() != SUFFIX:
         raise Place(str(output)).error(f"the name of a model must end in {SUFFIX}.")
-    refuse_existing(output, force)
+    note_inputs(*sources)
+    check_outputs(output, force=force)
     if len(sources) != (1 if cube is None else 6):
         raise InputError(
             "give one file, or six clouds and --cube SIDE. Other views go in a YAML file, such as "
@@ -73,13 +74,16 @@ def model(
         built = model_of_views(load_views(sources[0]), intrinsics, unit)
     else:
         built = load_model(sources[0], unit=unit if model_unit is None else model_unit)
-    with replacing(output) as file:
-        save_model(built, file)
+    check_outputs(output, force=force)  # Now that the files which the sources name have been read.
+    status = save((output, lambda file: save_model(built, file)))
     points, diameter = len(built.points), built.diameter
     if as_json:
-        print_json({"model": str(output), "points": points, "diameter": round(diameter, 5)})
+        written = None if status else str(output)
+        print_json({"model": written, "points": points, "diameter": round(diameter, 5)})
     else:
-        print(f"Wrote {printable(str(output))}: {points} points, {1000 * diameter:.0f} mm across.")
+        outcome = "The model was not saved" if status else f"Wrote {printable(str(output))}"
+        print(f"{outcome}: {points} points, {1000 * diameter:.0f} mm across.")
+    return status
 
 
 def locate(

@@ -6,9 +6,11 @@ from typing import Annotated
 
 import typer
 
+from grasptree._copies import note_inputs
 from grasptree._files import Place
 from grasptree.cli._common import JsonOption, complain, print_json
-from grasptree.cli._watching import GifOption, PortOption, check_outputs, save_pictures
+from grasptree.cli._outputs import check_outputs
+from grasptree.cli._watching import GifOption, PortOption, save_pictures
 
 
 def replay(
@@ -30,19 +32,20 @@ def replay(
     """
     from grasptree.viewer._playback import read_recording, summarise
 
-    check_outputs(snapshot, gif, inputs=[file])
-    history = read_recording(file)
+    note_inputs(file)
+    check_outputs(snapshot, gif)
+    history, status = read_recording(file), 0
     try:
         summary = summarise(history)
         if snapshot or gif:
-            save_pictures(history, snapshot, gif, history.end if at is None else at)
+            status = save_pictures(history, snapshot, gif, history.end if at is None else at)
     except (LookupError, TypeError, ValueError, AttributeError) as error:
         cause = f"its messages are not as grasptree writes them ({type(error).__name__}: {error})."
         raise Place(str(file)).error(cause) from error
     if as_json:
         print_json(summary)
     if as_json or snapshot or gif:
-        return 0
+        return status
 
     from grasptree.viewer._feeds import ReplayFeed
     from grasptree.viewer._server import Server

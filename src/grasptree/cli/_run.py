@@ -27,7 +27,8 @@ from grasptree.cli._common import (
     prints_to_stderr,
     status_of,
 )
-from grasptree.cli._watching import GifOption, PortOption, check_outputs, save_pictures
+from grasptree.cli._outputs import check_outputs
+from grasptree.cli._watching import GifOption, PortOption, save_pictures
 from grasptree.errors import GrasptreeError, InputError
 
 
@@ -73,7 +74,8 @@ def run(
 ) -> int:
     """Run a tree on a cell.
 
-    Exit status: 0 success, 1 the tree failed, 2 bad input, 3 device fault, 130 interrupted.
+    Exit status: 0 success, 1 the tree failed or a picture could not be saved, 2 bad input,
+    3 device fault, 130 interrupted.
     """
     started = time.perf_counter()
     from grasptree._plugins import seed_global_generators
@@ -91,7 +93,6 @@ def run(
 
     if not view and (paused or port is not None):
         raise InputError(f"{'--paused' if paused else '--port'} needs --view.")
-    check_outputs(record, snapshot, gif, inputs=[Path(tree), Path(cell), scene])
     history, late_statuses = None, list[int]()
     seed_global_generators(seed)
     with prints_to_stderr():
@@ -101,10 +102,14 @@ def run(
         loaded = Tree(spec, checked(spec, problems, config, inputs), inputs)
         generated = generated_scene(str(scene), meshes) if scene and config.simulated else None
         table = generated or scene_for(config, scene, default_scene(tree))
+        check_outputs(snapshot, gif, in_place=record)
+        check_outputs(force=force, in_place=record)
         opened = assemble(config, table, seed, confirm=not yes)
-        # From here a signal is only noted, so that none can lose the result or skip the closing.
-        with Signals(), contextlib.ExitStack() as closing:
+    # From here a signal is only noted, so that none can skip the closing or lose the result.
+    with Signals() as signals:
+        with prints_to_stderr(), contextlib.ExitStack() as closing:
             closing.callback(_close, opened.close, late_statuses)
+            check_outputs(snapshot, gif, in_place=record)  # The drivers have read files too.
             if view or record or snapshot or gif:
                 from grasptree.viewer._history import History
                 from grasptree.viewer._viewer import Viewer
@@ -118,14 +123,16 @@ def run(
                     complain(f"{'Paused. Start it' if paused else 'Watch'} at {viewer.url}")
             with Progress(loaded.root, opened) as progress:
                 result = loaded._run(opened, progress.update, started)
+        with signals.cleaning_up("printing the result"):
+            if as_json:
+                print_json(result.to_json())
+                if result.reason:
+                    complain(result.reason)
+            else:
+                print_summary(result)
+            print(end="", flush=True)
     if history:
-        save_pictures(history, snapshot, gif, history.end)
-    if as_json:
-        print_json(result.to_json())
-        if result.reason:
-            complain(result.reason)
-    else:
-        print_summary(result)
+        late_statuses.append(save_pictures(history, snapshot, gif, history.end))
     status = EXIT_STATUSES[result.ending]
     return status if result.error else max([status, *late_statuses])
 

@@ -12,8 +12,8 @@ from grasptree.cli._common import (
     complain,
     console,
     print_json,
-    replacing,
 )
+from grasptree.cli._outputs import check_outputs, save
 from grasptree.errors import InputError
 
 if TYPE_CHECKING:
@@ -64,24 +64,19 @@ def segment(
     import numpy as np
 
     from grasptree import skills
-    from grasptree._files import Place
     from grasptree.skills import SegmentSettings
     from grasptree.skills._clouds.read import read_scan, typical_range
     from grasptree.skills._perception.picture import draw
 
-    for output in (labels, picture):
-        if output and output.resolve() in (cloud.resolve(), colour and colour.resolve()):
-            raise Place(str(output)).error("this would replace the cloud itself.")
     settings = SegmentSettings(method=cast(Any, method.lower()), max_range=max_range)
     eye = _position(viewpoint)
     points, colours = read_scan(cloud, intrinsics=intrinsics, unit=unit, colour=colour)
+    check_outputs(labels, picture)
     found = skills.segment(points, settings, seed=seed, colours=colours, viewpoint=eye)
-    if labels:
-        with replacing(labels) as file:
-            np.save(file, found.labels)
-    if picture:
-        with replacing(picture) as file:
-            draw(points, found, colours, eye).save(file, "PNG")
+    status = save(
+        (labels, lambda file: np.save(file, found.labels)),
+        (picture, lambda file: draw(points, found, colours, eye).save(file, "PNG")),
+    )
 
     counts = np.bincount(found.labels).tolist()
     objects = [
@@ -105,7 +100,7 @@ def segment(
             f"{cloud}: most points are over {max_range:g} m away, and were left out. "
             "Raise --max-range, or give the file's --unit."
         )
-    return 0 if objects else FAILED
+    return status or (0 if objects else FAILED)
 
 
 def _position(text: str) -> tuple[float, float, float]:

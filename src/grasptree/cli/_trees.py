@@ -20,9 +20,8 @@ from grasptree.cli._common import (
     parse_inputs,
     print_json,
     prints_to_stderr,
-    refuse_existing,
-    replacing,
 )
+from grasptree.cli._outputs import check_outputs, save
 from grasptree.errors import InputError
 
 if TYPE_CHECKING:
@@ -95,7 +94,7 @@ def convert(
     settings: SetOption = None,
     skills: SkillsOption = None,
     nodes: NodesOption = None,
-) -> None:
+) -> int:
     """Turn a BehaviorTree.CPP file and its includes into YAML."""
     from grasptree.trees._dump import dump
 
@@ -103,10 +102,9 @@ def convert(
     spec.inputs |= parse_inputs(settings)
     if out is None:
         print(dump(spec, Path()), end="")
-        return
-    refuse_existing(out, force)
-    with replacing(out) as file:
-        file.write(dump(spec, out.parent).encode())
+        return 0
+    check_outputs(out, force=force)
+    return save((out, lambda file: file.write(dump(spec, out.parent).encode())))
 
 
 def nodes(

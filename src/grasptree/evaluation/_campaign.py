@@ -10,11 +10,13 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from grasptree._signals import Signals
 from grasptree.errors import DeviceError, InputError
 from grasptree.evaluation._episode import Episode
 from grasptree.evaluation._journal import Journal
 from grasptree.evaluation._plan import Plan, Slot
 from grasptree.evaluation._results import Results
+from grasptree.evaluation._thresholds import Threshold, parse_threshold
 from grasptree.evaluation._variant import Variant
 from grasptree.evaluation._workers import LocalWorkers, Lost, Pending, Workers
 
@@ -42,37 +44,43 @@ def evaluate(
     time_limit: float = 900.0,
     minutes: float | None = None,
     progress: bool = False,
+    thresholds: Sequence[float | str] = (),
 ) -> Results:
     """Run every variant, or tree, on every scene. The arguments are `grasptree evaluate`'s.
 
     `measure` takes over each episode in its worker, and what it returns is the episode's
     `measured`. It is a public function at the top of a file, which each worker loads afresh.
-    `options`, which JSON must be able to hold, are passed on to it.
+    `options`, which JSON must be able to hold, are passed on to it. `thresholds`, such as 0.95 or
+    "dropped=1%", are judged in the summary. A signal raises `KeyboardInterrupt`, as Ctrl-C does.
     """
     listed = [variants] if isinstance(variants, str | Path | Variant) else variants
-    plan = Plan(
-        [each if isinstance(each, Variant) else Variant(each) for each in listed],
-        [scenes] if isinstance(scenes, str | Path) else scenes,
-        seed=seed,
-        repeats=repeats,
-        goal=goal,
-        time_limit=time_limit,
-        meshes=Path(meshes) if meshes else None,
-        skills=[*map(Path, skills)],
-        nodes=[],
-        include=[*map(Path, include)],
-        measure=measure,
-        options=options,
-    )
-    campaign = Campaign(plan, Journal(Path(results) if results else None), timeout)
-    campaign.run(jobs, scheduler, minutes, progress)
+    bounds = [parse_threshold(str(each)) for each in thresholds]
+    with Signals(raise_at_once=True):  # Or else the copies of its files would be left behind.
+        plan = Plan(
+            [each if isinstance(each, Variant) else Variant(each) for each in listed],
+            [scenes] if isinstance(scenes, str | Path) else scenes,
+            seed=seed,
+            repeats=repeats,
+            goal=goal,
+            time_limit=time_limit,
+            meshes=Path(meshes) if meshes else None,
+            skills=[*map(Path, skills)],
+            nodes=[],
+            include=[*map(Path, include)],
+            measure=measure,
+            options=options,
+        )
+        campaign = Campaign(plan, Journal(Path(results) if results else None), timeout, bounds)
+        campaign.run(jobs, scheduler, minutes, progress)
     return campaign.results
 
 
 class Campaign:
-    def __init__(self, plan: Plan, journal: Journal, timeout: float) -> None:
+    def __init__(
+        self, plan: Plan, journal: Journal, timeout: float, thresholds: Sequence[Threshold]
+    ) -> None:
         self._plan, self._journal, self._timeout = plan, journal, timeout
-        self.results = Results(plan, journal, timeout)
+        self.results = Results(plan, journal, timeout, thresholds)
         """They have whatever has arrived, even if `run` raises."""
 
     def run(

@@ -1,6 +1,6 @@
 """The file in which episodes are kept as they arrive: a header, and a line of JSON for each.
 
-Only where each line starts is held in memory.
+Only where each line starts is held in memory, for as long as the file can be written.
 """
 
 import contextlib
@@ -31,6 +31,7 @@ class Journal:
     def __init__(self, path: Path | None) -> None:
         """Without a path, nothing outlives this object."""
         self._place, self._starts = Place(str(path or tempfile.gettempdir())), dict[str, int]()
+        self._unsaved: dict[str, str] = {}
         with self._reporting():
             self._file: IO[bytes] = path.open("a+b") if path else tempfile.TemporaryFile()  # noqa: SIM115
             weakref.finalize(self, _close, self._file)
@@ -44,25 +45,41 @@ class Journal:
             else:
                 self._append(_HEADER)
 
+    @property
+    def has_failed(self) -> bool:
+        """Whether some episodes could not be written, and are only in memory."""
+        return bool(self._unsaved)
+
     def __contains__(self, key: str) -> bool:
-        return key in self._starts
+        return key in self._starts or key in self._unsaved
 
     def __getitem__(self, key: str) -> dict[str, Any]:
+        if key in self._unsaved:
+            return json.loads(self._unsaved[key])
         self._file.seek(self._starts[key])
         return json.loads(self._file.readline())["episode"]
 
     def add(self, key: str, record: dict[str, Any]) -> None:
-        with self._reporting():
-            self._starts[key] = self._append({"key": key, "episode": record})
+        """A full disk does not lose the campaign: it goes on, with a warning."""
+        if not self.has_failed:
+            try:
+                self._starts[key] = self._append({"key": key, "episode": record})
+                return
+            except OSError as error:
+                outcome = "further episodes count, but are not kept"
+                warnings.warn(f"{self._place}: {error.strerror}; {outcome}.", stacklevel=1)
+        self._unsaved[key] = json.dumps(record)
 
     def release(self) -> None:
         """Let another campaign write to the file. This one may still read."""
         fcntl.flock(self._file, fcntl.LOCK_UN)
 
     def _append(self, entry: dict[str, Any]) -> int:
-        start = self._file.seek(0, os.SEEK_END)
-        self._file.write(json.dumps(entry).encode() + b"\n")
-        self._file.flush()
+        """It bypasses the buffer, in which a failed write would stay and fail each later read."""
+        start, line = self._file.seek(0, os.SEEK_END), json.dumps(entry).encode() + b"\n"
+        written = 0
+        while written < len(line):
+            written += os.pwrite(self._file.fileno(), line[written:], start + written)
         return start
 
     def _check_header(self) -> None:

@@ -43,7 +43,7 @@ def write_report(
         examples=examples,
         kind_of=kind_of,
         settings={each["name"]: describe_variant(each) for each in summary["variants"]},
-        verdicts=[(v["met"], describe_verdict(v)) for v in summary.get("thresholds", [])],
+        verdicts=[(v["met"], describe_verdict(v)) for v in summary["thresholds"]],
         trees=list(dict.fromkeys(variant["tree"] for variant in summary["variants"])),
         goal=GOALS[summary["goal"]],
         rates=RATES,

@@ -3,13 +3,14 @@
 import csv
 import functools
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import IO, Any
 
 from grasptree.evaluation._journal import Journal
 from grasptree.evaluation._plan import Plan, Slot
 from grasptree.evaluation._rates import counts_of
 from grasptree.evaluation._summary import summarise
+from grasptree.evaluation._thresholds import Threshold, judge
 from grasptree.evaluation._variant import command_for
 
 _COLUMNS = (
@@ -25,7 +26,10 @@ class Results:
     They come by scene, then by repeat and then by variant, in whatever order they ran.
     """
 
-    def __init__(self, plan: Plan, journal: Journal, timeout: float) -> None:
+    def __init__(
+        self, plan: Plan, journal: Journal, timeout: float, thresholds: Sequence[Threshold]
+    ) -> None:
+        self._thresholds = thresholds
         self._plan, self._journal, self._timeout = plan, journal, timeout
 
     def __iter__(self) -> Iterator[dict[str, Any]]:
@@ -35,8 +39,9 @@ class Results:
 
     @functools.cached_property
     def summary(self) -> dict[str, Any]:
-        """Rates, comparisons and causes of failure, as in the JSON."""
-        return summarise(self._plan, self._episodes())
+        """Rates, comparisons, thresholds and causes of failure, as in the JSON."""
+        summary = summarise(self._plan, self._episodes())
+        return summary | {"thresholds": list(judge(summary, self._thresholds))}
 
     def write_json(self, file: IO[str]) -> None:
         file.write('{"version": 1, "episodes": [')

@@ -1,6 +1,6 @@
 """Bounds on rates, which decide the exit status."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from grasptree._files import Place, suggest
@@ -28,20 +28,26 @@ def parse_threshold(text: str) -> Threshold:
     return Threshold(rate or None, bound)
 
 
-def judge(summary: dict[str, Any], thresholds: list[Threshold]) -> Iterator[dict[str, Any]]:
-    """Every variant is held to every threshold. A rate that was not measured misses it."""
+def judge(summary: dict[str, Any], thresholds: Sequence[Threshold]) -> Iterator[dict[str, Any]]:
+    """Every variant is held to every threshold. A rate that was not measured misses it.
+
+    So does any rate of a campaign that was cut short: the episodes that it lacks may all fail.
+    """
+    is_cut_short = summary["episodes"] < summary["planned"]
     for threshold in thresholds:
         name = threshold.rate or summary["headline"]
         is_most = RATES[name].is_harm
         for variant in summary["variants"]:
             value = variant["rates"].get(name, {}).get("rate")
             excess = None if value is None else round(value - threshold.bound, 12)
+            is_within = excess is not None and (excess <= 0 if is_most else excess >= 0)
             yield {
                 "variant": variant["name"],
                 "rate": name,
                 "at_most" if is_most else "at_least": threshold.bound,
                 "value": value,
-                "met": excess is not None and (excess <= 0 if is_most else excess >= 0),
+                "cut_short": is_cut_short,
+                "met": is_within and not is_cut_short,
             }
 
 
@@ -49,4 +55,9 @@ def describe_verdict(verdict: dict[str, Any]) -> str:
     side = "at_most" if "at_most" in verdict else "at_least"
     value = "not measured" if verdict["value"] is None else f"{verdict['value']:.1%}"
     bound = f"{side.replace('_', ' ')} {100 * verdict[side]:g}%"
-    return f"{verdict['variant']}: {verdict['rate']} is {value}, and must be {bound}."
+    text = f"{verdict['variant']}: {verdict['rate']} is {value}, and must be {bound}"
+    return (
+        f"{text} over all episodes, but the campaign was cut short."
+        if verdict["cut_short"]
+        else f"{text}."
+    )

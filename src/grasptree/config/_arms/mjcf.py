@@ -7,12 +7,30 @@ from typing import Any
 
 import numpy as np
 
+from grasptree._copies import note_inputs
 from grasptree._files import Place
 from grasptree._geometry import pose, rotation_about, rotation_from_quaternion
 from grasptree.config._arms.bodies import FREE_TRAVEL, Body, Inertia, Joint, RobotFile, Shape
 
 _SIZES: dict[Any, int] = {"sphere": 1, "capsule": 2, "cylinder": 2, "box": 3, "ellipsoid": 3}
+_INCLUDE = re.compile(r"""<include\s+file\s*=\s*["']([^"']+)""")
 _LINE = re.compile(r",? ?line (\d+)")
+
+
+def _note_its_files(spec: Any, text: str, folder: Path) -> None:
+    """MuJoCo opens includes and assets by itself, and a command must not write over them."""
+    folders, texts, seen = {folder}, [(text, folder)], set[Path]()
+    while texts:
+        text, beside = texts.pop()
+        for name in _INCLUDE.findall(text):
+            for file in {(folder / name).resolve(), (beside / name).resolve()} - seen:
+                if file.is_file():
+                    seen.add(file)
+                    folders.add(file.parent)
+                    texts.append((file.read_text("utf-8", "replace"), file.parent))
+    assets = [Path(spec.meshdir, each.file) for each in (*spec.meshes, *spec.hfields)]
+    assets += [Path(spec.texturedir, each.file) for each in spec.textures]
+    note_inputs(*seen, *(each / asset for each in folders for asset in assets))
 
 
 def read_mjcf(text: str, path: Path) -> RobotFile:
@@ -33,6 +51,7 @@ def read_mjcf(text: str, path: Path) -> RobotFile:
         line = _LINE.search(cause)
         cause = _LINE.sub("", cause).split("Error: ", 1)[-1].rstrip(".")
         raise Place(str(path), int(line[1]) if line else None).error(f"{cause}.") from error
+    _note_its_files(spec, text, path.parent)
     if not model.njnt:
         raise Place(str(path), 1).error("the model has no joints.")
 

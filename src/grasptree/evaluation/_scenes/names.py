@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from grasptree._copies import note_inputs
 from grasptree._files import Place, suggest
 from grasptree.config._scene import Scene
 
@@ -78,4 +79,5 @@ def meshes_in(folder: Path | None) -> list[Path]:
     files = files_in(folder, (".ply", ".obj", ".stl")) if folder else []
     if folder and not files:
         raise Place(str(folder)).error("this folder has no PLY, OBJ or STL file.")
+    note_inputs(*files)  # Each is one, whether or not a scene draws it.
     return files
