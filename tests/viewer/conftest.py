@@ -2,8 +2,10 @@ import json
 import types
 
 import pytest
+from mcap.reader import make_reader
 from py_trees.blackboard import Blackboard
 
+from grasptree.viewer._recorder import Recorder
 from tests.helpers import command
 
 SCENE = """
@@ -24,6 +26,34 @@ def episode(tmp_path_factory):
     assert ended.exit_code == 0, ended.stderr
     result = json.loads(ended.stdout)
     return types.SimpleNamespace(**locals())
+
+
+@pytest.fixture(scope="session")
+def crushing(tmp_path_factory):
+    """A sort that succeeds by its own account, and crushes its object."""
+    folder = tmp_path_factory.mktemp("crushing")
+    scene, recording = folder / "scene.yaml", folder / "run.mcap"
+    scene.write_text(SCENE.replace("1500}", "1500, crush_force: 0.5}"))
+    ended = command("run", "sort", "--scene", scene, "--seed", 3, "--json", "--record", recording)
+    assert json.loads(ended.stdout)["status"] == "SUCCESS"
+    return types.SimpleNamespace(scene=scene, recording=recording)
+
+
+@pytest.fixture(scope="session")
+def older_crushing(crushing):
+    """Its recording, without the fields that the first release did not write."""
+    path = crushing.recording.with_name("older.mcap")
+    recorder = Recorder(path, replace=False)
+    with crushing.recording.open("rb") as file:
+        for _, channel, message in make_reader(file).iter_messages():
+            data = json.loads(message.data)
+            if channel.topic == "/result":
+                referee = data["referee"]
+                del data["disagreement"], referee["bumps"], referee["empty_grasps"]
+                del referee["objects"][0]["toppled"], referee["objects"][0]["rpy"]
+            recorder.write(message.log_time / 1e9, channel.topic, data)
+    recorder.close()
+    return path
 
 
 @pytest.fixture(autouse=True)

@@ -99,10 +99,45 @@ def test_a_live_sort_stops_at_a_breakpoint_and_shows_the_robot_as_it_is(page, ep
         press(page, "Next node")
         expect(page.locator("#state")).to_have_text("Paused before PlanPlacements")
         press(page, "Objects", "tab")
-        expect(page.locator("#panel tbody tr")).to_contain_text("{1, 0, -1}in the hand")
+        expect(page.locator("#panel tbody")).to_contain_text("{1, 0, -1}in the hand")
         press(page, "Resume")
         expect(page.locator("#state")).to_have_text("Succeeded")
+        expect(page.locator("#verdict")).to_have_text("The referee saw 1 of 1 in bins.")
         assert run.result.referee == episode.result["referee"], "being watched changed nothing"
+
+
+def test_a_live_success_over_a_crushed_object_is_not_green(page, crushing):
+    with Run("sort", "sim", scene=crushing.scene, seed=3) as run:
+        page.goto(run.url)
+        page.get_by_label("Speed").select_option("Max")
+        press(page, "Referee", "tab")
+        expect(page.locator("#verdict")).to_be_hidden()
+        press(page, "Resume")
+        expect(page.locator("#state")).to_have_text("Referee disagrees")
+        expect(page.locator("#state")).to_have_attribute("data-status", "FAILURE")
+        expect(page.locator("#verdict")).to_contain_text("the referee disagrees: 1 crushed.")
+        expect(page.locator("#panel .failed")).to_have_text("crushed")
+        expect(page.locator("#panel")).to_contain_text("0 bumps")
+
+
+def test_an_older_replay_shows_its_referee_from_the_start(page, older_crushing, replaying):
+    replaying(older_crushing)
+    expect(page.locator("#verdict")).to_contain_text("the referee disagrees: 1 crushed.")
+    expect(page.locator("#failure-count")).to_have_text("No failures")
+    press(page, "Referee", "tab")
+    expect(page.locator("#panel")).to_contain_text("1 lift, 0 collisions.")
+    page.get_by_role("slider").press("End")
+    expect(page.locator("#state")).to_have_text("Referee disagrees")
+
+
+def test_a_plain_program_that_ends_before_its_tree_is_not_cut_short(page, tmp_path, replaying):
+    root, path = py_trees.behaviours.Running("wait"), tmp_path / "plain.mcap"
+    with attach(root, record=path, serve=False):
+        root.tick_once()
+    replaying(path)
+    press(page, "Play")
+    expect(page.locator("#state")).to_have_text("Ended while running")
+    expect(page.get_by_role("tab", name="Referee")).to_have_count(0)
 
 
 def test_html_shows_as_text_and_a_forced_failure_gives_its_reason(page, write):

@@ -302,3 +302,15 @@ def test_a_flawless_sort_has_no_failure(episode):
     summary = json.loads(command("replay", episode.recording, "--json").stdout)
     assert (summary["status"], summary["failures"]) == ("SUCCESS", [])
     assert not any(node["failures"] for node in summary["nodes"])
+
+
+def test_a_replay_says_that_the_referee_disagrees_even_if_it_is_older(crushing, older_crushing):
+    for path in (crushing.recording, older_crushing):
+        summary = json.loads(command("replay", path, "--json").stdout)
+        assert (summary["status"], summary["disagreement"]) == ("SUCCESS", "1 crushed")
+        arguments = [sys.executable, "-m", "grasptree", "replay", path]
+        with subprocess.Popen(arguments, stderr=subprocess.PIPE, text=True) as replay:
+            lines = [replay.stderr.readline() for _ in range(3)]
+            replay.kill()
+        assert "0 dropped, 1 crushed" in lines[1]
+        assert lines[2] == "The referee disagrees with the tree: 1 crushed.\n"

@@ -2,7 +2,7 @@
 
 import time
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -37,6 +37,7 @@ def replay(
     history, status = read_recording(file), 0
     try:
         summary = summarise(history)
+        outcome = _describe(summary, history.end)
         if snapshot or gif:
             status = save_pictures(history, snapshot, gif, history.end if at is None else at)
     except (LookupError, TypeError, ValueError, AttributeError) as error:
@@ -52,9 +53,23 @@ def replay(
 
     server = Server(lambda: ReplayFeed(history), port or 0)
     try:
-        complain(f"{summary['status'] or 'Cut short'} after {history.end:.1f} s.")
+        complain(outcome)
         complain(f"Replay at {server.url}\nCtrl-C ends it.")
         while True:
             time.sleep(60)
     finally:
         server.close()
+
+
+def _describe(summary: dict[str, Any], seconds: float) -> str:
+    from grasptree.cli._summary import describe_disagreement, describe_verdict
+
+    words = {None: "Cut short", "RUNNING": "Ended while running", "INVALID": "Ended"}
+    lines = [f"{words.get(summary['status'], summary['status'])} after {seconds:.1f} s."]
+    if summary["reason"]:
+        lines.append(summary["reason"])
+    if summary.get("referee"):
+        lines.append(describe_verdict(summary["referee"]))
+    if summary.get("disagreement"):
+        lines.append(describe_disagreement(summary["disagreement"]))
+    return "\n".join(lines)

@@ -1,5 +1,7 @@
 """What is printed at the end of a run."""
 
+from typing import Any
+
 from rich import box
 from rich.table import Table
 from rich.text import Text
@@ -30,23 +32,30 @@ def print_summary(result: Result) -> None:
     out.print(status + Text(times))
     if result.reason:
         out.print(printable(result.reason), soft_wrap=True)
-    if referee := result.referee:
-        objects = referee["objects"]
-        keys = "sorted", "dropped", "crushed", "toppled"
-        counts = {key: sum(item[key] for item in objects) for key in keys}
-        in_bins = sum(item["bin"] is not None for item in objects)
-        more = {
-            "toppled": counts["toppled"],
-            "bumps": referee["bumps"],
-            "empty grasps": referee["empty_grasps"],
-        }
-        also = ", ".join(f"{what}: {count}" for what, count in more.items() if count)
-        out.print(
-            f"The referee saw {in_bins} of {len(objects)} in bins, {counts['sorted']} sorted by "
-            f"stiffness, {counts['dropped']} dropped, {counts['crushed']} crushed, and "
-            f"{referee['collisions']} collisions." + (f" {also.capitalize()}." if also else ""),
-            soft_wrap=True,
-        )
+    if result.referee:
+        out.print(describe_verdict(result.referee), soft_wrap=True)
     if result.disagreement:
-        line = f"The referee disagrees with the tree: {result.disagreement}."
-        out.print(Text(line, "bold red"), soft_wrap=True)
+        out.print(Text(describe_disagreement(result.disagreement), "bold red"), soft_wrap=True)
+
+
+def describe_verdict(referee: dict[str, Any]) -> str:
+    """What the referee saw, in a line. That of an older recording lacks some fields."""
+    objects = referee["objects"]
+    keys = "sorted", "dropped", "crushed", "toppled"
+    counts = {key: sum(item.get(key, False) for item in objects) for key in keys}
+    in_bins = sum(item["bin"] is not None for item in objects)
+    more = {
+        "toppled": counts["toppled"],
+        "bumps": referee.get("bumps"),
+        "empty grasps": referee.get("empty_grasps"),
+    }
+    also = ", ".join(f"{what}: {count}" for what, count in more.items() if count)
+    return (
+        f"The referee saw {in_bins} of {len(objects)} in bins, {counts['sorted']} sorted by "
+        f"stiffness, {counts['dropped']} dropped, {counts['crushed']} crushed, and "
+        f"{referee['collisions']} collisions." + (f" {also.capitalize()}." if also else "")
+    )
+
+
+def describe_disagreement(disagreement: str) -> str:
+    return f"The referee disagrees with the tree: {disagreement}."

@@ -122,6 +122,8 @@ def _rows(state: State) -> Iterator[tuple[int, str, str, str]]:
 
 def _footer(state: State) -> tuple[str, str]:
     if result := as_object(state.get("/result")):
+        if result["status"] == "SUCCESS" and "disagreement" in result:
+            return f"Referee disagrees: {result['disagreement']}", _COLOURS["FAILURE"]
         return f"{result['status']}  {result['reason']}", _COLOURS[result["status"]]
     objects = (as_object(state.get("/objects")) or {"objects": []})["objects"]
     in_bins = sum(item["bin"] is not None for item in objects)

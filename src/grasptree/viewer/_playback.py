@@ -17,6 +17,7 @@ from mcap.writer import MCAP0_MAGIC
 
 from grasptree._files import MEGABYTE, Place
 from grasptree.errors import InputError
+from grasptree.trees._disagreement import disagreement
 from grasptree.viewer._history import History
 from grasptree.viewer._messages import VERSION
 from grasptree.viewer._recorder import LIBRARY
@@ -77,13 +78,28 @@ def _read(file: IO[bytes], history: History, place: Place) -> bool:
                 data = json.loads(text, parse_constant=_refuse)
                 if topic == "/run" and "grasptree" in data:
                     is_ours = _check_version(data["version"], place)
-                history.write(record.log_time / 1e9, topic, text)
+                message = _judged(data) if topic == "/result" else text
+                history.write(record.log_time / 1e9, topic, message)
     except InputError:
         raise
     except _DAMAGE as error:
         if is_ours and not isinstance(error, EndOfFile) and file.read(1):
             warnings.warn(f"{place}: damaged after {history.end:.2f} s.", stacklevel=1)
     return is_ours
+
+
+def _judged(result: dict[str, Any]) -> dict[str, Any]:
+    """Add the `disagreement` to a result from before the referee counted bumps, which has none."""
+    verdict = result.get("referee")
+    if not verdict or "bumps" in verdict:
+        return result
+    objects, believed = (
+        [item | {"toppled": False} for item in verdict["objects"]],
+        result["objects"],
+    )
+    whole = verdict | {"bumps": 0, "objects": objects}
+    found = disagreement(result["status"] == "SUCCESS", believed, whole, has_looked=bool(believed))
+    return result | {"disagreement": found} if found else result
 
 
 def _records(file: IO[bytes]) -> Iterator[McapRecord]:

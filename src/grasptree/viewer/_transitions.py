@@ -120,7 +120,8 @@ class Transitions:
             is_repeated = watched.error == reason
             if is_repeated and not watched.is_announced:
                 return
-            change = self._add(watched, FAILURE, reason * is_origin, started=False)
+            feedback = reason.removeprefix(f"{watched.node.name} ") if is_origin else ""
+            change = self._add(watched, FAILURE, feedback, started=False)
             if not is_repeated:
                 change |= {"reason": shortened(reason), "origin": is_origin}
             watched.status, watched.error, watched.is_answer = FAILURE, reason, False

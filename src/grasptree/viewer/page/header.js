@@ -3,6 +3,7 @@
 import { $, make, seconds, setText } from "./dom.js";
 import { icon } from "./icons.js";
 import { stoppedAt } from "./nodes.js";
+import { verdict } from "./referee.js";
 import { get, isReplay, now, order, watch } from "./store.js";
 
 $("play").onclick = () => order(get("/controls").paused ? "resume" : "pause");
@@ -43,7 +44,15 @@ watch(["/controls", "/result", "/tree", "connection"], () => {
   $("notice").hidden = !notice;
 });
 
-function ending({ status, reason, ending }) {
+watch(["/result", "/timeline"], () => {
+  const [status, sentence] = verdict() ?? ["HALTED", ""];
+  $("verdict").dataset.status = status;
+  setText($("verdict"), sentence && !get("/result") ? `At the end of this run: ${sentence[0].toLowerCase()}${sentence.slice(1)}` : sentence);
+  $("verdict").hidden = !sentence;
+});
+
+function ending({ status, reason, ending, disagreement }) {
+  if (status === "SUCCESS" && disagreement) return ["FAILURE", "Referee disagrees"];
   if (status === "SUCCESS") return [status, "Succeeded", reason];
   if (status === "FAILURE") return [status, ending === "interrupted" ? "Interrupted" : "Failed", reason];
   return ["HALTED", status === "RUNNING" ? "Ended while running" : "Ended"];

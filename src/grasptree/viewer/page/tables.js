@@ -9,7 +9,7 @@ const MOST_ROWS = 300;
 const ERROR = 4;
 
 /** `columns` maps each heading to its classes, and `cells` gives an item's cells. */
-function table(columns, items, cells, whenEmpty) {
+export function table(columns, items, cells, whenEmpty) {
   if (!items.length) return make("p.empty", {}, whenEmpty);
   const classes = Object.values(columns);
   const headings = Object.keys(columns).map((text, index) => make(`th${classes[index]}`, {}, text));

@@ -2,6 +2,7 @@
 
 import { $, make, patch } from "./dom.js";
 import { inspector } from "./inspector.js";
+import { finalResult, referee } from "./referee.js";
 import { get, isReplay, now, set, watch } from "./store.js";
 import { blackboard, failures, log, objects, times } from "./tables.js";
 
@@ -10,6 +11,7 @@ const TABS = {
   Node: [inspector, ["/node/", "/entry/", "/controls", "selected", "always", "connection"], true],
   Blackboard: [blackboard, ["/entry/"]],
   Objects: [objects, ["/objects"]],
+  Referee: [referee, ["/result"]],
   Log: [log, ["/log/"]],
   Time: [times, [], true],
   Failures: [failures, []],
@@ -20,7 +22,7 @@ let drawnAt = 0;
 set("tab", "Blackboard");
 
 watch(["/run", "tab"], () => {
-  const absent = { Objects: !get("/run")?.area, Failures: !isReplay() };
+  const absent = { Objects: !get("/run")?.area, Referee: !(get("/run")?.scene || finalResult()?.referee), Failures: !isReplay() };
   const tab = (name) =>
     make("button", { role: "tab", "aria-selected": name === get("tab"), onclick: () => set("tab", name) }, name);
   patch($("tabs"), Object.keys(TABS).filter((name) => !absent[name]).map(tab));
