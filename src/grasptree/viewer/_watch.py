@@ -186,14 +186,13 @@ class Watch:
                 self._in_place_due = now + _IN_PLACE_PERIOD
             if in_place or self._entries.may_have_changed():
                 self._entries.sweep(in_place)
-            transitions = self._probe.transitions.take_all()
-            self._publish_changes(transitions)
+            self._publish_changes(self._probe.transitions.take_all())
             if self._cell_watch:
                 self._cell_watch.look(thorough or has_news)
             self._publish_tick()
             if self._recorder:
-                has_started = self._has_announced or any(each["started"] for each in transitions)
-                self._recorder.flush(thorough or has_started)
+                # With no cell, the next tick may be far off or never come.
+                self._recorder.flush(thorough or (self._has_announced and not self._cell))
             self._has_announced = False
 
     def _publish_outline(self) -> None:
