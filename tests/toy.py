@@ -68,19 +68,29 @@ class Toy:
                 thing.box = in_palm.moved(palm)
         held, self._in_palm = self._in_palm, {}
         if context.grasp is None:
+            sunk = min(0, *(thing.box.corners[:, 2].min() for thing in self.things))
+            for thing in held:
+                thing.box = Box(shifted(thing.box.pose, [0, 0, -sunk]), thing.box.size)
             return
         pinch = context.hand.pinches[context.grasp.pinch]
         frame = palm @ pinch.in_palm
         for thing in self.things:
             if thing.tangible and (thing in held or thing.box.contains(frame[:3, 3])):
                 half = np.abs(frame[:3, 2] @ thing.box.pose[:3, :3]) @ thing.box.size / 2
-                if self._press(pinch, half, thing.stiffness):
+                borne = palm[2, :3] * (thing in held and self._has_landed(thing))
+                if self._press(pinch, half, thing.stiffness, borne):
                     self._in_palm[thing] = held.get(thing) or thing.box.moved(inverse(palm))
             elif thing in held:
                 drop = thing.box.corners[:, 2].min()
                 thing.box = Box(shifted(thing.box.pose, [0, 0, -drop]), thing.box.size)
 
-    def _press(self, pinch, half_width, stiffness):
+    def _has_landed(self, thing):
+        underside = thing.box.centre * [1, 1, 0] + [0, 0, thing.box.corners[:, 2].min() + 0.0005]
+        others = (other for other in self.things if other is not thing and not other.stays_behind)
+        lowest = min(each.box.corners[:, 2].min() for each in self.things)
+        return lowest < -0.0005 or any(other.box.contains(underside) for other in others)
+
+    def _press(self, pinch, half_width, stiffness, borne):
         reaches = pinch.measure_reaches(self._angles)
         forces = np.maximum(half_width - reaches, 0) / (1 / SERVO_STIFFNESS + 1 / stiffness)
         if not forces.any():
@@ -91,5 +101,5 @@ class Toy:
             pinch.finger_names, pinch.fingers, pinch.sides, forces, strict=True
         ):
             axes = finger.tip(self._angles[finger.joints])[1]
-            self._forces[name] = side * force * pinch.in_palm[:3, 2] @ axes
+            self._forces[name] = (side * force * pinch.in_palm[:3, 2] + borne / len(forces)) @ axes
         return True

@@ -33,6 +33,7 @@ bins:
   soft: {position: [0.05, 0.54]}
   rigid: {position: [0.33, 0.54]}
 safety:
+  after_fault: hold
   speed: 0.25
   min: [-0.6, -0.7, 0.02]
   max: [1.0, 0.9, 1.1]

@@ -10,3 +10,4 @@ fingertips:
   middle:
     tactile: {driver: biotac-sp, options: {port: /dev/biotac-middle}}
     force: {driver: dynpick, options: {port: /dev/dynpick-middle}}
+safety: {after_fault: hold}

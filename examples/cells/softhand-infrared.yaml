@@ -18,3 +18,4 @@ devices:
   wrist:  # Over its max_force it stops the arm. Your own skills can read it too.
     driver: netft
     options: {host: 192.0.2.20, counts_per_force: 1000000, counts_per_torque: 1000000, max_force: 40}
+safety: {after_fault: hold}

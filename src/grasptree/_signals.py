@@ -44,6 +44,8 @@ class Signals:
 
     def __init__(self, raise_at_once: bool = False) -> None:
         self.received = False
+        self.must_exit = False
+        """Whether a signal other than Ctrl-C has come, so that nobody should be waited for."""
         self._raise_at_once, self._outer = raise_at_once, self
         self._previous: dict[int, Any] = {}
         self._heard_at = self._since = -_PATIENCE
@@ -70,6 +72,7 @@ class Signals:
         self._end_work()
         outer = self._outer
         outer._heard_at, outer._since = self._heard_at, time.monotonic()
+        outer.must_exit |= self.must_exit
         outer.received |= self.received and not outer._raise_at_once
         for number, handler in self._previous.items():
             signal.signal(number, signal.SIG_DFL if handler is None else handler)
@@ -161,8 +164,9 @@ def clean_up(doing: str, step: Callable[[], object]) -> None:
         signals.check()
 
 
-def _receive(_number: int, _frame: object) -> None:
+def _receive(number: int, _frame: object) -> None:
     if Signals._in_force:
+        Signals._in_force[-1].must_exit |= number != signal.SIGINT
         Signals._in_force[-1]._hear()
 
 

@@ -63,7 +63,7 @@ def test_segment_fails_when_the_cameras_are_not_where_the_cell_says(bench):
     for camera in bench.cell.cameras.values():
         image = camera.read()
         camera.read = lambda image=image: image._replace(depth=image.depth * 0)
-    assert run(bench, "Segment").reason == "Segment: the cameras see no table"
+    assert run(bench, "Segment").reason.startswith("Segment: the cameras see no table")
     for camera in bench.cell.cameras.values():
         del camera.read
         image = camera.read()
@@ -188,7 +188,7 @@ def test_a_force_reading_of_nan_is_a_fault_and_never_reaches_the_hand(bench, toy
         "Wait start",
         lambda: setattr(bench.cell.force["thumb"], "script", lambda: np.full(3, np.nan)),
     )
-    result = run(bench, *PICK, "Wait: {seconds: 1}", "IsHolding")
+    result = run(bench, *PICK, "Wait: {seconds: 1}", "IsHolding: {firmly: true}")
     assert (result.status, "force.thumb reads NaN" in result.reason) == ("FAILURE", True)
     assert np.isfinite(bench.cell.hand.commanded).all()
 

@@ -8,10 +8,12 @@ from hypothesis import strategies as st
 from grasptree import open_cell
 from grasptree.behaviours._context import Context
 from grasptree.config._cell import load_cell
+from grasptree.config._schema import SHIPPED
 from grasptree.devices._limits import _Reach
 from grasptree.errors import DeviceError
 from grasptree.testing import Bench
-from tests.helpers import command
+from tests.helpers import command, refusal
+from tests.manual import ROOT
 from tests.toy import Toy
 
 STILL = np.zeros(6)
@@ -157,7 +159,7 @@ def test_a_controller_that_meets_a_fault_late_does_not_fail_the_handler_too(benc
     handler = "Sequence: [Inverter: [ClearFaults: {seconds: 0}], Wait: {seconds: 0.1}]"
     error = DeviceError("force.thumb: found by its driver")
     toy.when("PickUp SUCCESS", lambda: bench.cell._note_fault(error))
-    bench.run(f"root: {{Sequence: [{pick}, {handler}]}}")
+    bench.run(f"root: {{Selector: [Sequence: [{pick}], {handler}]}}")
     assert (bench.log[-1], bench.cell.owner("hand")) == ("Wait SUCCESS", None)
 
 
@@ -186,3 +188,69 @@ def test_the_exit_status_is_three_only_if_the_fault_is_not_handled(write):
     for fallback, status in (("Failure", 3), ("Success", 0), ("Inverter: [ClearFaults]", 1)):
         write("t.yaml", f"version: 1\nroot: {{Selector: [{HOME}, {fallback}]}}")
         assert command("run", "t.yaml", "--cell", "c.yaml").exit_code == status
+
+
+def glitch(bench, at):
+    """The thumb's sensor fails for one reading of a controller."""
+
+    class Reader:
+        def step(self, time):
+            if time >= at:
+                raise DeviceError("force.thumb: unplugged")
+
+    bench.cell.start("reader", Reader())
+
+
+STUBBORN = f"Retry: {{attempts: 3, child: {{Selector: [{MOVE}, {HOME}]}}}}"
+
+
+def test_nothing_under_stop_on_fault_moves_again_whatever_retries(bench):
+    glitch(bench, at=0.3)
+    result = bench.run(f"root: {{StopOnFault: [FailureIsSuccess: [{STUBBORN}]]}}")
+    assert (result.ending, "force.thumb: unplugged" in result.reason) == ("fault", True)
+    assert bench.log.count("arm start") == 1
+
+
+def test_every_shipped_tree_stops_on_a_fault():
+    for file in (SHIPPED.parent / "trees/library").glob("*.yaml"):
+        assert "\nroot:\n  StopOnFault:\n" in file.read_text(), file.name
+
+
+def test_a_cell_that_holds_passes_no_arm_command_until_the_fault_is_cleared(write):
+    with Bench(guarded(write, "{after_fault: hold}")) as bench:
+        glitch(bench, at=0.3)
+        for tree in (f"FailureIsSuccess: [{STUBBORN}]", HOME):  # Nor in the next run.
+            assert bench.run(f"root: {{{tree}}}").ending == "fault"
+        with pytest.raises(DeviceError, match="unplugged"):
+            bench.cell.arm.command(bench.cell.arm.positions, STILL)
+        assert bench.log.count("arm start") == 1
+        assert bench.run(f"root: {{Sequence: [ClearFaults, {HOME}]}}").reason == ""
+        assert bench.log.count("arm start") == 2
+
+
+def test_a_new_project_and_the_example_cells_hold_after_a_fault(write):
+    command("init")
+    for cell in ("cell.yaml", *(ROOT / "examples/cells").glob("*.yaml")):
+        assert load_cell(cell).safety.after_fault == "hold"
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        "safety: {max: [1000, 900, 500]}",
+        "safety: {min: [-60, -70, 0]}",
+        "workspace: {min: [200, 0, 0], max: [201, 1, 1]}",
+        "bins: {a: {position: [330, 540]}}",
+        "bins: {a: {position: [0.3, 0.5], size: [270, 300, 70]}}",
+        "bins: {a: {position: [0.3, 0.5], wall: 5}}",
+        "cameras: {a: {driver: mock, position: [1000, 800, 850], look_at: [0, 0, 0]}}",
+        "cameras: {a: {driver: mock, position: [1, 0.8, 0.85], look_at: [360, 240, 0]}}",
+        "cameras: {a: {driver: mock, position: [1, 1, 1], look_at: [0, 0, 0], noise: 1.5}}",
+        "cameras: {a: {driver: sim, position: [1,1,1], look_at: [0,0,0], calibration_error: 5}}",
+    ],
+)
+def test_a_length_that_is_not_in_metres_is_refused_with_its_line(write, keys):
+    cell = write("c.yaml", f"version: 1\narm: {{driver: mock}}\nhand: {{driver: mock}}\n{keys}")
+    problem = refusal(load_cell, cell)
+    assert problem.startswith("c.yaml:4: ")
+    assert "Lengths are in metres" in problem

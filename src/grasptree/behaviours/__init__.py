@@ -22,9 +22,9 @@ from grasptree.behaviours._decorators import (
     SuccessIsRunning,
     Timeout,
 )
-from grasptree.behaviours._faults import ClearFaults, NoFault
+from grasptree.behaviours._faults import ClearFaults, NoFault, StopOnFault
 from grasptree.behaviours._function import skill
-from grasptree.behaviours._gripping import IsHolding, MeasureStiffness, OpenHand
+from grasptree.behaviours._gripping import IsEmpty, IsHolding, MeasureStiffness, OpenHand
 from grasptree.behaviours._holding import Hold, HoldWithSlipControl
 from grasptree.behaviours._known import Locate
 from grasptree.behaviours._leaves import Check, Failure, Log, Running, Set, Success, Wait, WaitUntil
@@ -58,6 +58,7 @@ __all__ = [
     "HoldWithSlipControl",
     "Hover",
     "Inverter",
+    "IsEmpty",
     "IsHolding",
     "Locate",
     "Log",
@@ -94,6 +95,7 @@ __all__ = [
     "Set",
     "Shake",
     "StatusToBlackboard",
+    "StopOnFault",
     "Success",
     "SuccessIsFailure",
     "SuccessIsRunning",

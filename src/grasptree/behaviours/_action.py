@@ -49,6 +49,8 @@ class Action(Node, Behaviour):
                 if not self._started:
                     # One that no node has failed of must not be outrun by a new motion.
                     self._faults_seen = faults.delivered if self.COMMANDS else faults.count
+                    if faults.uncleared and self._waits_for_clearing():
+                        self._faults_seen = -1
                     if self.COMMANDS:
                         self._halt_what_it_displaces()
                     self._started, self.feedback_message = True, ""
@@ -107,6 +109,15 @@ class Action(Node, Behaviour):
             raise
         finally:
             self._report_end(new_status)
+
+    def _waits_for_clearing(self) -> bool:
+        faults = self.cell._faults
+        if faults.count > faults.delivered and not self.COMMANDS:
+            return False  # A reactive guard lets the running node be the one that fails of it.
+        node: Behaviour | None = self
+        while node is not None and not getattr(node, "_STOPS_AT_FAULT", False):
+            node = node.parent
+        return node is not None or (faults.hold_the_arm and "arm" in self.COMMANDS)
 
     def _fail_of(self, fault: DeviceError) -> Status:
         for each in (fault, *self.cell._faults.uncleared.values()):

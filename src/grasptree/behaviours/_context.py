@@ -5,13 +5,19 @@ import functools
 import numpy as np
 
 from grasptree.behaviours._following import ArmMotion
-from grasptree.behaviours._grip import Grip
+from grasptree.behaviours._grip import Grip, GripState
 from grasptree.devices._cell import Cell
 from grasptree.skills._grasping.goals import Grasp
 from grasptree.skills._grasping.hand import HandKinematics
 from grasptree.skills._motion.arm import ArmKinematics
+from grasptree.skills._perception.coverage import Coverage
 from grasptree.skills._perception.view import View
 from grasptree.skills._world.world import World
+
+_OFF_ITS_SUPPORT = 0.004
+"""Metres that a gripping hand may move, before the object counts as carried."""
+_AT_REST, _PRESSING = 0.1, 0.5
+"""Radians from the hand's posture at start-up, and newtons on a fingertip."""
 
 
 class Context:
@@ -25,6 +31,10 @@ class Context:
         self.grasp: Grasp | None = None
         """The grasp that the hand is at, or still holds an object with."""
         self.grip: Grip | None = None
+        self.has_moved_fingers = False
+        self.coverage = Coverage(self.config.workspace.box, self.config.walls)
+        self.look_problem = ""
+        """Why the last look failed, if it did."""
         self.view: View | None = None
         self.camera_shifts: np.ndarray | None = None
         """What brings the cameras into agreement. The first look finds it."""
@@ -48,6 +58,30 @@ class Context:
     def hand(self) -> HandKinematics:
         return HandKinematics.of(self.config.hand.robot)
 
+    @property
+    def grip_state(self) -> GripState:
+        """Of what the hand carries. An object that is gripped where it stands is not carried."""
+        if self.grip is None:
+            return GripState.UNKNOWN if self._came_closed() else GripState.EMPTY
+        state = self.grip.state
+        if state is GripState.EMPTY or self.world.held:
+            return state
+        moved = np.linalg.norm((self.palm_in_world() - self.grip.closed_at)[:3, 3])
+        return state if moved > _OFF_ITS_SUPPORT else GripState.EMPTY
+
+    def _came_closed(self) -> bool:
+        """Whether the fingers have pressed on something since before the cell was opened."""
+        cell = self.cell
+        if self.has_moved_fingers or len(cell.force) < 2:
+            return False
+        if np.abs(cell.hand.read().positions - self.config.hand.robot.rest).max() < _AT_REST:
+            return False
+        loads = [
+            max(np.linalg.norm(sensor.read().force), cell.tactile[finger].read().taxels.sum())
+            for finger, sensor in cell.force.items()
+        ]
+        return bool(sorted(loads)[-2] > _PRESSING)
+
     def braking(self) -> ArmMotion | None:
         """The motion that the arm is still finishing after its node has ended."""
         motion = self.cell.owner("arm")
@@ -62,5 +96,7 @@ class Context:
         """At this instant."""
         return self.arm.palm_in_world(self.cell.arm.read().positions)
 
-    def hand_spheres(self) -> np.ndarray:
-        return self.hand.spheres(self.cell.hand.read().positions)
+    def hand_spheres(self, and_opened: bool = False) -> np.ndarray:
+        postures = [self.cell.hand.read().positions]
+        postures += [self.grip.opened] if and_opened and self.grip else []
+        return np.concatenate([self.hand.spheres(posture) for posture in postures])

@@ -1,6 +1,10 @@
 """Nodes with which a tree handles a device's fault."""
 
+from py_trees.common import Status
+
 from grasptree.behaviours._action import Action, Ticks
+from grasptree.behaviours._decorators import Decorator
+from grasptree.behaviours._node import Node
 from grasptree.behaviours._ports import port
 from grasptree.devices._cell import Cell
 from grasptree.errors import DeviceError, TaskError
@@ -18,6 +22,28 @@ class NoFault(Action):
 
     def run(self) -> None:
         check_no_fault(self.cell)
+
+
+class StopOnFault(Decorator):
+    """Fails at a device's fault, and lets no leaf under it start until that has been cleared.
+
+    So no Retry or Selector under it can move anything. Every shipped tree has one at its root.
+    """
+
+    _STOPS_AT_FAULT = True
+
+    def update(self) -> Status:
+        faults = self.cell._faults
+        if not faults.uncleared:
+            return self.decorated.status
+        self.feedback_message, faults.delivered = str(faults), faults.count
+        return Status.FAILURE
+
+    def _why(self) -> str:
+        reason = super()._why()
+        faults = map(str, self.cell._faults.uncleared.values())
+        is_told = not self.feedback_message or any(fault in reason for fault in faults)
+        return reason if is_told else Node._why(self)
 
 
 class ClearFaults(Action):

@@ -1,19 +1,23 @@
 """Straight moves that end early on what the fingertips feel."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 
 from grasptree.behaviours._action import Ticks
 from grasptree.behaviours._context import Context
+from grasptree.behaviours._grip import GripState
 from grasptree.behaviours._steps import STRAIGHT_PACE, follow, follow_line, joint_limits
-from grasptree.errors import DeviceError
+from grasptree.errors import DeviceError, TaskError
 from grasptree.skills._motion.timing import time_curve
 
 _SETTLING_TICKS = 4
 _LANDING_FORCE, _STILL_CARRIED = 0.5, 0.3
 """An object has landed once the fingertips are pushed up by these newtons, less this share of
 its weight. The arm's own acceleration takes off less than that."""
+_NEAR_THE_END, _STILL_LANDED = 0.008, 0.4
+"""Metres within which a landing is expected, and what is left of one once the arm has stopped."""
 _LINK_LEVER = 0.5
 """The share of a fingertip's lever with which a push on a link is taken to act."""
 
@@ -54,10 +58,58 @@ def link_force_gauge(context: Context) -> Callable[[], float]:
     return gauge
 
 
-def landing_test(context: Context) -> Callable[[], bool]:
-    """Says whether what now hangs from the fingertips has since been set on something."""
-    threshold = _LANDING_FORCE + _STILL_CARRIED * fingertip_forces(context)[:, 2].sum()
-    return lambda: bool(fingertip_forces(context)[:, 2].sum() > threshold)
+def support_gauge(context: Context) -> Ticks[Callable[[], float]]:
+    """Measures how far a support has since taken over what hangs from the fingertips.
+
+    It reads 0 for an object in the air, 1 or more for a landing, and NaN once a sensor has failed.
+    """
+
+    def upward_force() -> float:
+        is_unfelt = context.grip and context.grip.state is GripState.UNKNOWN
+        return math.nan if is_unfelt else float(fingertip_forces(context)[:, 2].sum())
+
+    hanging = upward_force()
+    is_chattering = context.grip and context.grip.state is GripState.TROUBLE
+    for _ in range(_SETTLING_TICKS if is_chattering else 0):
+        yield
+        hanging = max(hanging, upward_force())
+    landing = _LANDING_FORCE + (1 - _STILL_CARRIED) * max(-hanging, 0)
+    return lambda: (upward_force() - hanging) / landing
+
+
+def lower(
+    context: Context, line: np.ndarray, pace: float, guard: Callable[[], None] = lambda: None
+) -> Ticks[tuple[np.ndarray, bool]]:
+    """Follow a line until the held object lands. Returns the waypoints passed, and whether it did.
+
+    The vibration of a slip can feel like a landing, so one short of the end must last.
+    """
+    support, gone = (yield from support_gauge(context)), line[:1]
+
+    def has_landed() -> bool:
+        guard()
+        return support() > 1
+
+    while len(line) > 1:
+        part = yield from follow_until(context, line, has_landed, pace)
+        gone = np.concatenate([gone, part[1:]])
+        if part is line:
+            return gone, False
+        here, end = (context.arm.palm_in_world(q)[:3, 3] for q in (context.arm_angles(), line[-1]))
+        if math.dist(here, end) < _NEAR_THE_END or (yield from _lasts(support)):
+            break
+        if (rest := context.arm.straight_line(context.arm_angles(), end - here)) is None:
+            raise TaskError("the arm cannot go on straight down")
+        line = rest
+    return gone, True
+
+
+def _lasts(support: Callable[[], float]) -> Ticks[bool]:
+    for _ in range(_SETTLING_TICKS):
+        if not support() > _STILL_LANDED:
+            return False
+        yield
+    return True
 
 
 def follow_until(

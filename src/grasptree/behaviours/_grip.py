@@ -1,6 +1,8 @@
 """The controller that closes, probes and holds. It outlives the node that started it."""
 
+import enum
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -24,10 +26,29 @@ _LEAST_FORCE = 0.08
 _CHATTER_TIME = 0.06
 _LOST_AFTER = 0.06
 """Seconds for which one side of the pinch must feel less than that, for the object to be lost."""
+_STILL_PRESSING, _STILL_BLOCKED = 0.3, 0.003
+"""Newtons on the other side, or metres that the fingers lag: signs of an object on their links."""
+_CAUGHT_AFTER = 0.3
+"""Seconds. By then a falling object has left the hand, and free fingers have arrived."""
+
+
+class GripState(enum.Enum):
+    EMPTY = "empty"
+    HOLDING = "holding"
+    TROUBLE = "holding in trouble"
+    """The object is felt, and has slipped at the limit of force."""
+    UNKNOWN = "unknown"
+    """The sensors cannot tell. Whatever depends on it must take the hand to be holding."""
 
 
 class Grip:
-    def __init__(self, cell: Cell, pinch: PinchKinematics, opening: float) -> None:
+    def __init__(
+        self,
+        cell: Cell,
+        pinch: PinchKinematics,
+        opening: float,
+        on_loss: Callable[[], None] = lambda: None,
+    ) -> None:
         self.pinch = pinch
         self.fingertips = Fingertips(cell, pinch.finger_names)
         self.opened = self.commanded = pinch.posture(opening / 2)
@@ -50,14 +71,31 @@ class Grip:
         """Why the hand holds nothing. From then on the fingers stay as they are."""
         self.fault = ""
         """Which sensor has failed, and how. Until it is cleared the fingers stay as they are."""
+        self.overload = ""
+        """Set once the object has slipped at the limit of force."""
         self.alarm = ""
-        """A fault or an overload of which no node has yet failed."""
-        self._cell = cell
+        """A fault or an overload that has not yet stopped a node. `state` does not depend on it."""
+        self.closed_at = np.eye(4)
+        """The palm in the world when the object last stood on a support."""
+        self._cell, self._on_loss = cell, on_loss
         self._closing = Closing(pinch, opening)
         self._detector: SlipDetector | None = None
         self._resuming = False
         self._stepped_at = self._felt_at = -math.inf
         self._empty_for = 0.0
+
+    @property
+    def state(self) -> GripState:
+        if self.problem or self.squeeze is None:
+            return GripState.EMPTY
+        if self.fault or self._cell.owner("hand") is None:
+            return GripState.UNKNOWN
+        return GripState.TROUBLE if self.overload else GripState.HOLDING
+
+    @property
+    def trouble(self) -> str:
+        """Why the state is `TROUBLE` or `UNKNOWN`."""
+        return self.fault or self.overload or "the grip has not been watched since a fault"
 
     @property
     def target(self) -> float | None:
@@ -92,6 +130,7 @@ class Grip:
             self.fault = self.alarm = f"{fault}, so the grip stays as it is"
         except TaskError as error:
             self.problem = str(error)
+            self._on_loss()
         else:
             self._cell.hand.command(self.commanded)
 
@@ -128,7 +167,10 @@ class Grip:
         if min(thumb, sum(fingers)) < _LEAST_FORCE and (self.effort or not tips.touching.all()):
             self._empty_for += period
             if self._empty_for >= _LOST_AFTER:
-                raise TaskError("the object slipped out of the fingers")
+                if not (self.control and self._is_caught(max(thumb, sum(fingers)))):
+                    raise TaskError("the object slipped out of the fingers")
+                if self._empty_for >= _CAUGHT_AFTER:
+                    raise SensorFault("the fingertips have lost an object that may still be there")
             return self.commanded
         self._empty_for = 0.0
         if self.control:
@@ -140,6 +182,11 @@ class Grip:
                 squeeze.shift(self._closing.adapt(tips.touching, period))
         return squeeze.posture(self.effort)
 
+    def _is_caught(self, force: float) -> bool:
+        angles = self._cell.hand.read().positions
+        lags = self.pinch.measure_reaches(angles) - self.pinch.measure_reaches(self.commanded)
+        return force > _STILL_PRESSING or bool(lags.mean() > _STILL_BLOCKED)
+
     def _detect_slip(self) -> None:
         tips = self.fingertips
         if self._detector is None:
@@ -150,11 +197,12 @@ class Grip:
         self.slipping = self._detector.step(tips.forces, tips.taxels if tips.is_new_frame else None)
 
     def _react(self, reflex: SlipReflex, squeeze: Squeeze, period: float) -> float:
-        tips, was_overloaded = self.fingertips, reflex.overloaded
+        tips = self.fingertips
         self.load = math.hypot(*squeeze.tip_axes.dot(tips.forces.ravel()).tolist())
         target = reflex.step(self.load, self.slipping, squeeze.most_effort, period)
-        if reflex.overloaded and not was_overloaded:
-            self.alarm = f"the object cannot be held: it slips at the limit of {target:.1f} N"
+        if reflex.overloaded and not self.overload:
+            cause = f"it slips at the limit of {target:.1f} N"
+            self.overload = self.alarm = f"the object cannot be held: {cause}"
         return target
 
     def _start_afresh(self) -> None:

@@ -2,7 +2,7 @@
 
 from grasptree.behaviours._action import Action, Ticks
 from grasptree.behaviours._context import Context
-from grasptree.behaviours._grip import Grip
+from grasptree.behaviours._grip import Grip, GripState
 from grasptree.behaviours._ports import port
 from grasptree.behaviours._steps import check_grip, shape_hand
 from grasptree.errors import TaskError
@@ -22,7 +22,8 @@ def touch(context: Context) -> Ticks[Grip]:
         if context.grasp is None:
             raise TaskError("the hand is not at an object: Approach comes first")
         pinch = context.hand.pinches[context.grasp.pinch]
-        context.grip = Grip(context.cell, pinch, context.grasp.opening)
+        context.grip = Grip(context.cell, pinch, context.grasp.opening, context.world.let_go)
+        context.grip.closed_at = context.palm_in_world()
     grip = context.grip
     grip.fault = grip.alarm = ""  # A sensor that is still faulty says so again.
     context.cell.start("hand", grip)
@@ -98,25 +99,61 @@ class MeasureStiffness(Action):
 
 
 class IsHolding(Action):
-    """Succeeds while an object that was picked up is still felt between the fingertips.
+    """Succeeds while the hand carries an object, or may: when in doubt, it holds.
 
-    Like every node that carries an object, it fails once when a sensor fails or the object slips
-    at its limit. After that the object counts as held, so that it can be put down.
+    It changes nothing, so it gives the same answer however often it is asked.
     """
 
+    INPUT_PORTS = {
+        "firmly": port(
+            bool,
+            "Whether to fail if it has slipped at the limit, or cannot be felt.",
+            False,
+        )
+    }
     NEEDS = ("fingertips",)
 
     def run(self) -> None:
-        check_grip(self._context)
-        if self._context.world.held is None:
-            raise TaskError("nothing has been picked up")
+        state, grip = self._context.grip_state, self._context.grip
+        if state is GripState.EMPTY:
+            is_gripping = grip and grip.state is not GripState.EMPTY
+            cause = "nothing has been picked up" if is_gripping else "the hand grips nothing"
+            raise TaskError((grip and grip.problem) or cause)
+        if state is not GripState.HOLDING:
+            self.feedback_message = _doubt(self._context)
+            if self.read("firmly"):
+                raise TaskError(self.feedback_message)
+
+
+class IsEmpty(Action):
+    """Succeeds if the hand is known to be empty, and its fingers are closed on nothing."""
+
+    def run(self) -> None:
+        context = self._context
+        if context.grip or context.grip_state is not GripState.EMPTY:
+            raise TaskError("the fingers are closed")
 
 
 class OpenHand(Action):
-    """Opens the fingers where they are. Anything that they hold falls."""
+    """Opens the fingers where they are. Anything that they hold falls.
 
+    It fails, and holds on, if a carried object has slipped at the limit or cannot be felt.
+    """
+
+    INPUT_PORTS = {"anyway": port(bool, "Whether to open even then.", False)}
     COMMANDS = ("hand",)
 
     def run(self) -> Ticks[None]:
-        self._context.world.let_go()
+        context = self._context
+        in_doubt = context.grip_state in (GripState.TROUBLE, GripState.UNKNOWN)
+        if in_doubt and not self.read("anyway"):
+            raise TaskError(f"it holds on, since {_doubt(context)}. Put the object down instead")
+        context.world.let_go()
+        if in_doubt and context.grip is None:
+            yield from shape_hand(self, context.hand.rest)
         yield from open_hand(self)
+
+
+def _doubt(context: Context) -> str:
+    grip = context.grip
+    return grip.trouble if grip else "the fingers were closed on something when the cell opened"

@@ -8,7 +8,7 @@ from grasptree.behaviours._action import Action, Ticks
 from grasptree.behaviours._grip import Grip
 from grasptree.behaviours._gripping import touch
 from grasptree.behaviours._ports import port, refined
-from grasptree.behaviours._steps import check_grip
+from grasptree.behaviours._steps import check_grip, check_sound_grip
 from grasptree.config._cell import CellConfig
 from grasptree.errors import TaskError
 from grasptree.skills._touch.force_control import GripForces
@@ -111,9 +111,7 @@ class HoldWithSlipControl(Action):
         while True:
             if context.grip is not grip:
                 raise TaskError("another node opened the hand")
-            check_grip(context)
-            if grip.fault:  # A node beside this one may have been told first.
-                raise TaskError(grip.fault)
+            check_sound_grip(context)
             load += _LOAD_SMOOTHING * (grip.load - load)
             if until == "steady" and abs(load - anchor) > _STEADY:
                 since, anchor = self.cell.time, load

@@ -10,6 +10,7 @@ from grasptree.behaviours._action import Action, Ticks
 from grasptree.behaviours._ports import port, refined
 from grasptree.behaviours._steps import (
     STRAIGHT_PACE,
+    check_alarm,
     check_grip,
     collision_checker,
     follow,
@@ -103,13 +104,17 @@ class PlanPath(Action):
 
 
 class FollowPath(Action):
-    """Moves the arm along a path. Fails if the arm is blocked; halting it stops the arm."""
+    """Moves the arm along a path. Halting it stops the arm.
+
+    It fails if the arm is blocked, or if a held object starts to slip at the limit or to go unfelt.
+    """
 
     INPUT_PORTS = {"path": port(Trajectory, "From PlanPath.")}
     COMMANDS = ("arm",)
 
     def run(self) -> Ticks[None]:
-        yield from follow(self._context, self.read("path"), run_on=True)
+        context = self._context
+        yield from follow(context, self.read("path"), lambda: check_alarm(context), run_on=True)
 
 
 def _offset_problem(by: Any, _cell: CellConfig) -> str | None:
@@ -145,11 +150,13 @@ class MoveStraight(Action):
             raise TaskError("the line is out of the arm's reach, or passes a singularity")
         if collision := collision_checker(context).along(line, 0.0):
             raise TaskError(f"on the line {collision}")
+        is_carrying = context.world.held is not None
         check_force = force_guard(context, self.read("max_force"))
 
         def guard() -> None:
-            if context.world.held:
+            if is_carrying:
                 check_grip(context)
+            check_alarm(context)
             check_force()
 
         timed = time_curve(line, joint_limits(context, self.read("pace")))

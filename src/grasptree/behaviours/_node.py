@@ -35,6 +35,8 @@ class Node(PortsMixin, register=False):
     _IS_PARALLEL: ClassVar[bool] = False
     _DISPLACES: ClassVar[str] = ""
     """The later children that one halts by commanding a device: 'all' or 'competitors'."""
+    _STOPS_AT_FAULT: ClassVar[bool] = False
+    """Whether no leaf under it may start while a fault is uncleared."""
     _IN_OUT: ClassVar[frozenset[str]] = frozenset()
     """The inputs that it also writes."""
     _inputs: ClassVar[dict[str, Port]] = {}

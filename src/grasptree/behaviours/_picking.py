@@ -6,11 +6,13 @@ import numpy as np
 
 from grasptree._files import suggest
 from grasptree.behaviours._action import Action, Ticks
-from grasptree.behaviours._feeling import follow_until, landing_test, stopped_on
+from grasptree.behaviours._feeling import lower, stopped_on
 from grasptree.behaviours._placing import place_for, place_problem
 from grasptree.behaviours._ports import port, refined
 from grasptree.behaviours._steps import (
+    check_empty_hand,
     check_grip,
+    check_sound_grip,
     collision_checker,
     come_to_rest,
     follow_line,
@@ -122,8 +124,7 @@ class Approach(Action):
 
     def run(self) -> Ticks[None]:
         context, grasp = self._context, self.read("grasp")
-        if context.world.held:
-            raise TaskError(f"{context.world.held.object} is still in the hand")
+        check_empty_hand(context)
         for item in context.world.objects:
             if item.number == grasp.target:
                 item.tried.append(grasp)
@@ -152,7 +153,7 @@ class PickUp(Action):
 
     def run(self) -> Ticks[None]:
         context, world, item = self._context, self._context.world, self.read("object")
-        check_grip(context)
+        check_sound_grip(context)
         if context.grasp is None or context.grasp.target != item.number:
             raise TaskError(f"the hand grips something other than {item}")
         line = rising_line(context, context.arm_angles(), lift_for(item.top))
@@ -160,6 +161,8 @@ class PickUp(Action):
         world.pick_up(item, grasped_at, context.grasp.up)
         yield from self._lift(line)
         view = yield from take_a_look(self)
+        if world.held is None:  # It was lost during the look.
+            check_grip(context)
         try:
             finding = world.see_lifted(before, grasped_at, context.palm_at_look, view)
         except NotSeenInHand:
@@ -187,6 +190,7 @@ class PickUp(Action):
     def _set_down(self, gone: np.ndarray) -> Ticks[None]:
         """Go back until the object lands. The place that it came from is known to fit it."""
         context = self._context
-        if len(gone) > 1:
-            yield from follow_until(context, gone[::-1], landing_test(context), _SETTING_DOWN_PACE)
+        yield from lower(context, gone[::-1], _SETTING_DOWN_PACE)
         context.world.let_go()
+        if context.grip:
+            context.grip.closed_at = context.palm_in_world()

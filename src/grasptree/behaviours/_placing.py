@@ -5,21 +5,30 @@ from typing import Any
 import numpy as np
 
 from grasptree._files import suggest
+from grasptree._geometry import UP, unit
 from grasptree.behaviours._action import Action, Ticks
-from grasptree.behaviours._feeling import follow_back, follow_until, landing_test
+from grasptree.behaviours._feeling import follow_back, lower
+from grasptree.behaviours._grip import GripState
 from grasptree.behaviours._gripping import open_hand
 from grasptree.behaviours._ports import port, refined
-from grasptree.behaviours._steps import check_grip, collision_checker, take_a_look
+from grasptree.behaviours._steps import STRAIGHT_PACE, check_grip, collision_checker, take_a_look
 from grasptree.config._cell import TABLE, CellConfig
 from grasptree.errors import TaskError
 from grasptree.skills._grasping.goals import Placement
 from grasptree.skills._grasping.placements import Place, plan_placements
 from grasptree.skills._grasping.shapes import classify_shape, leaning_faces
+from grasptree.skills._motion.collision import CollisionChecker
 from grasptree.skills._perception.boxes import fit_box
 from grasptree.skills._world.objects import TrackedObject
 
 _TOP_LAYER = 0.008
 _HIGHEST_LANDING = 0.055
+_PRESS = 0.0035
+"""Metres past a placement that the hand aims for, so that it feels the landing as it brakes."""
+_SEARCH, _SEARCH_PACE = 0.04, 0.25
+"""Metres further, and the speed scale, if nothing was felt: a heap or the object was misjudged."""
+_TOPPLING_TIME = 0.5
+"""Seconds that a stacked object is given to fall, before the look at it."""
 
 
 def place_problem(place: Any, cell: CellConfig, *others: str) -> str | None:
@@ -59,14 +68,19 @@ class PlanPlacements(Action):
     OUTPUT_PORTS = {"placements": port(list[Placement], "Goals for PlanPath, the best first.")}
 
     def run(self) -> Ticks[None]:
-        context, held, grasp = self._context, self._context.world.held, self._context.grasp
-        if held is None or grasp is None:
+        context, world, grasp = self._context, self._context.world, self._context.grasp
+        is_carrying = context.grip_state is not GripState.EMPTY
+        if is_carrying and grasp and context.grip:
+            for item in () if world.held else world.on_table:  # A plain move has lifted it.
+                if item.number == grasp.target:
+                    world.pick_up(item, context.grip.closed_at, grasp.up)
+        if (held := world.held) is None or grasp is None:
             raise TaskError("nothing has been picked up")
         place, pinch = (
             place_for(held.object, self.read("place"), context.config),
             context.hand.pinches[grasp.pinch],
         )
-        hand = np.concatenate([context.hand_spheres(), pinch.spheres(grasp.opening)])
+        hand = context.hand_spheres(and_opened=True)
         checker, start = collision_checker(context), context.arm_angles()
         placements = yield from self._compute(
             lambda: plan_placements(place, held.box_in_palm, pinch.in_palm, hand, checker, start)
@@ -78,8 +92,9 @@ class PlanPlacements(Action):
 class PutDown(Action):
     """Lowers the held object, lets go, draws back, updates the logic states, and looks again.
 
-    It stops lowering early if the fingertips feel the object land.
-    It fails if the object slips out first, is still seen in the hand, or is not seen in its place.
+    It lowers until the fingertips feel the object land, or the hand has no more room.
+    It fails if the object slips out first, is still seen in the hand, or is not seen in its place:
+    on another object, it must still stand there half a second later.
     """
 
     INPUT_PORTS = {"placement": port(Placement, "The goal that PlanPath chose.")}
@@ -89,30 +104,44 @@ class PutDown(Action):
     def run(self) -> Ticks[None]:
         context, world, placement = self._context, self._context.world, self.read("placement")
         if world.held is None:
-            raise TaskError("nothing has been picked up")
+            raise TaskError((context.grip and context.grip.problem) or "nothing has been picked up")
         way_down = yield from self._lower(placement.approach)
         released = world.put_down(placement, context.palm_in_world())
         yield from open_hand(self)
-        yield from follow_back(context, way_down, run_on=True)
+        yield from follow_back(context, way_down, run_on=not placement.onto)
+        if placement.onto:
+            yield from self.wait(_TOPPLING_TIME)
         view = yield from take_a_look(self)
         world.see_put_down(released, placement, context.palm_at_look, view)
         where = f" in the {placement.bin} bin" if placement.bin else ""
         self.feedback_message = f"{released.object}{where}"
 
     def _lower(self, line: np.ndarray) -> Ticks[np.ndarray]:
-        """Go down the line until it ends or the object lands. Returns the part that was gone."""
+        """Go down until the object lands. Returns the waypoints that the arm passed."""
         context = self._context
         check_grip(context)
-        is_supported = landing_test(context)
-
-        def has_landed() -> bool:
-            check_grip(context)
-            return is_supported()
-
-        gone = yield from follow_until(context, line, has_landed)
-        short = np.linalg.norm(
-            context.palm_in_world()[:3, 3] - context.arm.palm_in_world(line[-1])[:3, 3]
-        )
-        if short > _HIGHEST_LANDING:
+        top, target = (context.arm.palm_in_world(end)[:3, 3] for end in line[[0, -1]])
+        # An object that is set on an edge is let go at a planned tilt, and not pressed down.
+        is_felt_for = unit(top - target)[2] > 0.999 and context.grip_state is not GripState.UNKNOWN
+        if is_felt_for and len(on := self._line_down(line[0], _PRESS, top[2] - target[2])) > 1:
+            line = on
+        gone, landed = yield from lower(context, line, STRAIGHT_PACE, lambda: check_grip(context))
+        if is_felt_for and not landed:
+            line = self._line_down(line[-1], _SEARCH)
+            more, _ = yield from lower(context, line, _SEARCH_PACE, lambda: check_grip(context))
+            gone = np.concatenate([gone, more[1:]])
+        check_grip(context)  # A sensor that fails can feel like a landing.
+        if (short := context.palm_in_world()[2, 3] - target[2]) > _HIGHEST_LANDING:
             raise TaskError(f"the object met something {1000 * short:.0f} mm above its place")
         return gone
+
+    def _line_down(self, start: np.ndarray, length: float, free: float = 0.0) -> np.ndarray:
+        """Joint angles that lower the hand by `free` metres, and up to `length` more if it can."""
+        context = self._context
+        hand = context.hand_spheres(and_opened=True)
+        checker = CollisionChecker(context.arm, context.world.obstacles(), hand)
+        for share in (1, 0.75, 0.5, 0.25):
+            line = context.arm.straight_line(start, -(free + share * length) * UP)
+            if line is not None and not checker.at(line[-1] if free else line, 0.0):
+                return line
+        return start[None]

@@ -10,7 +10,7 @@ from grasptree.behaviours._feeling import (
     link_force_gauge,
 )
 from grasptree.behaviours._ports import port
-from grasptree.behaviours._steps import collision_checker, shape_hand
+from grasptree.behaviours._steps import check_empty_hand, collision_checker, shape_hand
 from grasptree.errors import TaskError
 from grasptree.skills._grasping.pushes import PUSHING_GAP, Push, PushSettings, plan_push
 from grasptree.skills._world.objects import TrackedObject
@@ -33,8 +33,7 @@ class PlanPush(Action):
 
     def run(self) -> Ticks[None]:
         context, world, item = self._context, self._context.world, self.read("object")
-        if world.held:
-            raise TaskError(f"{world.held.object} is still in the hand")
+        check_empty_hand(context)
         if not item.on_table:
             raise TaskError(f"{item} is not on the table")
         tries, item.pushes = item.pushes, item.pushes + 1
@@ -67,8 +66,7 @@ class PushApart(Action):
 
     def run(self) -> Ticks[None]:
         context, push, limit = self._context, self.read("push"), self.read("force_limit")
-        if context.world.held:
-            raise TaskError(f"{context.world.held.object} is still in the hand")
+        check_empty_hand(context)
         context.grasp = None
         yield from shape_hand(self, context.hand.pinches[push.pinch].posture(PUSHING_GAP / 2))
         way_in = yield from follow_until(context, push.approach, lambda: self._force() > _BUMP)

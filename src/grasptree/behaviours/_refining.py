@@ -6,7 +6,7 @@ from grasptree._geometry import transform
 from grasptree.behaviours._action import Action, Ticks
 from grasptree.behaviours._context import Context
 from grasptree.behaviours._ports import port
-from grasptree.behaviours._steps import follow_line, shape_hand
+from grasptree.behaviours._steps import check_empty_hand, follow_line, shape_hand
 from grasptree.config._infrared import FULL_SCALE
 from grasptree.devices._interfaces import ProximitySensors
 from grasptree.errors import DeviceError, TaskError
@@ -165,8 +165,7 @@ def _search_and_centre(
 def _set_out(context: Context, grasp: Grasp) -> tuple[TrackedObject, Reaching]:
     """The grasp's object, and the moves round it with the hand's wide pinch."""
     world = context.world
-    if world.held:
-        raise TaskError(f"{world.held.object} is still in the hand")
+    check_empty_hand(context)
     item = next((item for item in world.on_table if item.number == grasp.target), None)
     if item is None:
         raise TaskError(f"object {grasp.target} is not on the table")

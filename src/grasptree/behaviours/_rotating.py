@@ -10,7 +10,7 @@ from grasptree.behaviours._action import Action, Ticks
 from grasptree.behaviours._grip import Grip
 from grasptree.behaviours._picking import PlanGrasps
 from grasptree.behaviours._ports import port, refined
-from grasptree.behaviours._steps import check_grip
+from grasptree.behaviours._steps import check_grip, check_sound_grip
 from grasptree.config._cell import CellConfig
 from grasptree.config._yaml import describe
 from grasptree.devices._cell import Cell
@@ -135,14 +135,12 @@ class RotateInHand(Action):
     def run(self) -> Ticks[None]:
         context, angle = self._context, self.read("angle")
         self.write("reached", 0.0)
-        check_grip(context)
+        check_sound_grip(context)
         grip, held = context.grip, context.world.held
         if grip is None or held is None:
             raise TaskError("nothing has been picked up")
         if not is_tripod(grip.pinch):
             raise TaskError(f"the grasp is {grip.pinch.name}: plan a tripod with PlanTripodGrasps")
-        if grip.fault:  # Another node may have been told of it.
-            raise TaskError(grip.fault)
         goal, stiffness = _DIRECTIONS.get(angle, angle), held.object.stiffness or math.inf
         controller = _Turn(self.cell, grip, goal, self.read("force"), stiffness)
         turning = controller.turning

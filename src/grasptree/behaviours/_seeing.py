@@ -75,13 +75,20 @@ class NoteFailure(Action):
 
 
 class AllInBins(Action):
-    """Succeeds if every object that was seen is in a bin. Otherwise it names the rest, and why."""
+    """Succeeds if every object that was seen is in a bin. Otherwise it names the rest, and why.
+
+    It also fails if the last look failed, or if no look has shown a part of the workspace.
+    """
 
     def run(self) -> None:
         check_no_fault(self.cell)  # A camera that has failed shows no object either.
+        if problem := self._context.look_problem:
+            raise TaskError(f"the last look failed: {problem}")
         objects = self._context.world.objects
         left = [item for item in objects if item.bin is None]
         if left:
             causes = "; ".join(f"{item} ({item.problem or 'not tried'})" for item in left)
             raise TaskError(f"{len(left)} of {len(objects)} objects were left: {causes}")
+        if (gap := self._context.coverage.gap()) is not None:
+            raise TaskError(f"no camera has seen the table round [{gap[0]:.2f}, {gap[1]:.2f}]")
         self.feedback_message = f"{len(objects)} in the bins"

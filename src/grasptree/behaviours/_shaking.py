@@ -7,7 +7,7 @@ import numpy as np
 from grasptree._geometry import UP, unit
 from grasptree.behaviours._action import Action, Ticks
 from grasptree.behaviours._ports import port
-from grasptree.behaviours._steps import check_grip, collision_checker, follow
+from grasptree.behaviours._steps import check_grip, check_sound_grip, collision_checker, follow
 from grasptree.errors import TaskError
 from grasptree.skills._motion.timing import JointLimits, time_curve
 
@@ -36,7 +36,7 @@ class Shake(Action):
 
     def run(self) -> Ticks[None]:
         context, amplitude = self._context, self.read("amplitude")
-        check_grip(context)
+        check_sound_grip(context)
         if self.read("direction") == "vertical":
             away = self._up_or_down(2 * amplitude)
             strokes = [away, away[::-1]] * self.read("cycles")

@@ -5,12 +5,14 @@ from collections.abc import Callable
 
 import numpy as np
 
+from grasptree._depth import blindness
 from grasptree._values import Trajectory
 from grasptree.behaviours._action import Action, Ticks
 from grasptree.behaviours._context import Context
 from grasptree.behaviours._following import START_TOLERANCE, ArmMotion
+from grasptree.behaviours._grip import GripState
 from grasptree.devices._cell import Cell
-from grasptree.errors import TaskError
+from grasptree.errors import DeviceError, TaskError
 from grasptree.skills._motion.collision import CollisionChecker
 from grasptree.skills._motion.obstacles import Obstacles
 from grasptree.skills._motion.planner import PlannerSettings
@@ -34,6 +36,8 @@ _TRACKING_TOLERANCE = 0.05
 _FINGER_SPEED = 3.0
 _FRAME_PERIOD = 1 / 30
 """Seconds within which the cameras have no newer image, so that the last look still serves."""
+_LEAST_SHARE_SEEN = 0.1
+"""Of the workspace in its view: a camera with depth for less is taken to be blind."""
 _FRESH = 0.005
 """Seconds. A braking arm moves less in this time than the margin by which it is masked."""
 
@@ -175,6 +179,7 @@ def shape_hand(node: Action, posture: np.ndarray) -> Ticks[None]:
         if context.grip or shaped.along(motion.rest().positions, _BLEND_MARGIN):
             yield from come_to_rest(context)
     controller, context.grip = _ShapeHand(cell, posture), None
+    context.has_moved_fingers = True
     cell.start("hand", controller)
     try:
         yield from node.wait(controller.duration + 0.06)
@@ -184,6 +189,17 @@ def shape_hand(node: Action, posture: np.ndarray) -> Ticks[None]:
 
 def take_a_look(node: Action) -> Ticks[View]:
     """Under a `Blend` the arm may still be braking, so compare the view with `palm_at_look`."""
+    context = node._context
+    try:
+        view = yield from _look(node)
+    except (TaskError, DeviceError) as error:
+        context.look_problem = str(error)
+        raise
+    context.look_problem = ""
+    return view
+
+
+def _look(node: Action) -> Ticks[View]:
     context, config = node._context, node._context.config
     if context.view and context.cell.time - context.view.images[0].time < _FRAME_PERIOD:
         return context.view
@@ -193,31 +209,56 @@ def take_a_look(node: Action) -> Ticks[View]:
     if context.braking() and min(image.time for image in images) < context.cell.time - _FRESH:
         yield from come_to_rest(context)  # These show the arm where it no longer is.
         images = [camera.read() for camera in context.cell.cameras.values()]
+    for name, image in zip(config.cameras, images, strict=True):
+        if problem := blindness(image, config.workspace.box, _LEAST_SHARE_SEEN):
+            raise TaskError(f"the cameras see no table: cameras.{name} is blind, as {problem}")
     angles = context.cell.arm.read().positions
     palm = context.arm.palm_in_world(angles)
     hand = moved(palm, context.hand_spheres())
     robot = np.concatenate([context.arm.spheres_in_world(angles), hand])
     seed = int(context.random.integers(2**31))
     workspace, walls, settings = config.workspace.box, config.walls, context.world.segmentation
-    if context.camera_shifts is None:
-        context.camera_shifts = yield from node._compute(lambda: corrections(images, walls))
-    images = [*map(corrected, images, context.camera_shifts)]
+    if (shifts := context.camera_shifts) is None:
+        shifts = yield from node._compute(lambda: corrections(images, walls))
+    images = [*map(corrected, images, shifts)]
     context.view = yield from node._compute(
         lambda: look(images, robot, workspace, walls, seed, settings)
     )
-    context.palm_at_look = palm
+    context.palm_at_look, context.camera_shifts = palm, shifts
+    is_home = np.abs(angles - config.arm.home).max() < _TRACKING_TOLERANCE
+    context.coverage.add(images, robot, bool(is_home), context.cell._runs)
     return context.view
 
 
-def check_grip(context: Context) -> None:
-    """Raise `TaskError` unless the fingertips feel an object. One that is lost is forgotten.
+def check_alarm(context: Context) -> None:
+    """Raise `TaskError` for an overload or a failed sensor that has not yet stopped a node.
 
-    An alarm is raised once, and leaves the object held.
+    The object stays held, and the next node can go on to put it down.
     """
     grip = context.grip
     if grip and grip.alarm and not grip.problem:
         alarm, grip.alarm = grip.alarm, ""
         raise TaskError(alarm)
-    if grip is None or grip.problem or grip.squeeze is None:
-        context.world.let_go()
+
+
+def check_grip(context: Context) -> None:
+    """As `check_alarm`, and also if the fingers have no object."""
+    check_alarm(context)
+    grip = context.grip
+    if grip is None or grip.state is GripState.EMPTY:
         raise TaskError((grip and grip.problem) or "the hand grips nothing")
+
+
+def check_sound_grip(context: Context) -> None:
+    """For a node that would strain the grip."""
+    check_grip(context)
+    assert context.grip
+    if context.grip.state is not GripState.HOLDING:
+        raise TaskError(context.grip.trouble)
+
+
+def check_empty_hand(context: Context) -> None:
+    """For a node that is about to open the fingers for work of its own."""
+    if context.grip_state is not GripState.EMPTY:
+        held = context.world.held
+        raise TaskError(f"{held.object if held else 'something'} is still in the hand")

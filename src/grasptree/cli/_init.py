@@ -9,6 +9,7 @@ import typer
 from grasptree._files import Place, printable
 
 _PACKAGE = Path(__file__).parents[1]
+_SAFETY = "safety:\n  after_fault: hold  # After a fault the arm stays still until ClearFaults.\n"
 
 
 def init(folder: Annotated[Path, typer.Argument(help="Made if it is not there.")] = Path()) -> None:
@@ -23,6 +24,8 @@ def init(folder: Annotated[Path, typer.Argument(help="Made if it is not there.")
         folder.mkdir(parents=True, exist_ok=True)
         for name, source in files.items():
             shutil.copyfile(source, folder / name)
+        with (folder / "cell.yaml").open("a", encoding="utf-8") as cell:
+            cell.write(_SAFETY)
     except OSError as error:
         raise Place(str(folder)).error(f"cannot be written: {error.strerror}.") from error
     print(printable(f"Wrote {', '.join(files)} in {folder}. From there, try:"))

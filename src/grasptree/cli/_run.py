@@ -79,6 +79,7 @@ def run(
     """
     started = time.perf_counter()
     from grasptree._plugins import seed_global_generators
+    from grasptree.cli._handover import hand_over
     from grasptree.cli._progress import Progress
     from grasptree.cli._summary import print_summary
     from grasptree.config._cell import load_cell
@@ -123,6 +124,8 @@ def run(
                     complain(f"{'Paused. Start it' if paused else 'Watch'} at {viewer.url}")
             with Progress(loaded.root, opened) as progress:
                 result = loaded._run(opened, progress.update, started)
+            if opened._is_real_time and not (yes or signals.must_exit):
+                hand_over(opened, result.reason)
         with signals.cleaning_up("printing the result"):
             if as_json:
                 print_json(result.to_json())

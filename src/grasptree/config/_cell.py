@@ -33,10 +33,11 @@ from grasptree.config._schema import (
     Document,
     KeyProblem,
     Number,
+    Point,
     Positive,
     Section,
-    Vector,
     load,
+    metres,
 )
 from grasptree.errors import InputError
 
@@ -47,8 +48,8 @@ TABLE = "table"
 class Workspace(Section):
     """The part of the table in which objects are looked for."""
 
-    min: Vector = [0.2, -0.45, -0.05]
-    max: Vector = [0.85, 0.38, 0.45]
+    min: Point = [0.2, -0.45, -0.05]
+    max: Point = [0.85, 0.38, 0.45]
 
     @property
     def box(self) -> Box:
@@ -66,9 +67,11 @@ class Safety(Section):
     """The share of the arm's `max_speed`. By default a quarter on a real arm, and else all."""
     confirm: bool = True
     """Whether to ask before real hardware is switched on."""
-    min: Vector = [-2.0, -2.0, 0.0]
-    max: Vector = [2.0, 2.0, 2.0]
+    min: Point = [-2.0, -2.0, 0.0]
+    max: Point = [2.0, 2.0, 2.0]
     """The box within which the palm must stay."""
+    after_fault: Annotated[Literal["continue", "hold"], AnyCase] = "continue"
+    """With `hold`, no command reaches the arm between a fault and ClearFaults."""
 
     @model_validator(mode="after")
     def _check_order(self) -> Self:
@@ -80,12 +83,14 @@ class Safety(Section):
 class Bin(Section):
     """Four walls on the table, along its axes."""
 
-    position: list[Annotated[Number, Field(ge=-2, le=2)]] = Field(min_length=2, max_length=2)
-    size: list[Annotated[Number, Field(ge=0.01, le=1)]] = Field(
+    position: list[Annotated[Number, Field(ge=-2, le=2), metres(2)]] = Field(
+        min_length=2, max_length=2
+    )
+    size: list[Annotated[Number, Field(ge=0.01, le=1), metres(1)]] = Field(
         [0.27, 0.3, 0.07], min_length=3, max_length=3
     )
     """Inside."""
-    wall: Positive = Field(0.005, le=0.1)
+    wall: Annotated[Positive, Field(le=0.1), metres(0.1)] = 0.005
 
     @property
     def inside(self) -> Box:

@@ -19,9 +19,11 @@ from grasptree.config._schema import (
     KeyProblem,
     NotNegative,
     Number,
+    Point,
     Positive,
     Section,
     Vector,
+    metres,
 )
 
 MAX_CAMERA_ERROR = 0.2
@@ -93,17 +95,19 @@ class HandConfig(DeviceConfig):
 
 
 class CameraConfig(DeviceConfig):
-    position: Vector
-    look_at: Vector
+    position: Point
+    look_at: Point
     roll: Number = 0.0
     """Radians from level, clockwise as seen from behind."""
     width: int = Field(512, ge=16, le=2048)
     height: int = Field(384, ge=16, le=2048)
     field_of_view: Number = Field(1.1, ge=0.1, le=2.5)
     """Horizontal, in radians."""
-    noise: NotNegative = 0.0015
+    noise: Annotated[NotNegative, metres(0.1)] = 0.0015
     """Simulated standard deviation of depth at one metre. It grows with the square of depth."""
-    calibration_error: NotNegative = Field(default=0.0, le=MAX_CAMERA_ERROR)
+    calibration_error: Annotated[
+        NotNegative, Field(le=MAX_CAMERA_ERROR), metres(MAX_CAMERA_ERROR)
+    ] = 0.0
     """Metres by which a simulated camera stands off `position`, in a direction of the seed's."""
 
     @property

@@ -1,12 +1,13 @@
 """Validating a YAML file against a pydantic model, with messages that name the line."""
 
+import math
 import typing
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 import pydantic
-from pydantic import BeforeValidator, Field, PrivateAttr
+from pydantic import BeforeValidator, Field, PrivateAttr, WrapValidator
 
 from grasptree._files import Place, suggest
 from grasptree.config._yaml import YamlList, YamlMap, describe, read_yaml
@@ -26,10 +27,28 @@ def _lower_case(value: Any) -> Any:
     return value.strip().lower() if isinstance(value, str) else value
 
 
+def metres(most: float) -> WrapValidator:
+    """Refuses a length that is too large to be in metres. Put it after any other bounds."""
+
+    def check(value: Any, validate: Callable[[Any], float]) -> float:
+        try:
+            length = float(value)
+        except (TypeError, ValueError, OverflowError):
+            length = 0.0  # `validate` says what is wrong with it.
+        if most < abs(length) < math.inf and not isinstance(value, bool):
+            cause = f"{length:g} is past the limit of {most:g} m. Lengths are in metres"
+            raise ValueError(f"{cause}, not in millimetres or inches")
+        return validate(value)
+
+    return WrapValidator(check)
+
+
 Number = Annotated[float, BeforeValidator(_not_a_flag)]
 Positive = Annotated[Number, Field(gt=0)]
 NotNegative = Annotated[Number, Field(ge=0)]
 Vector = Annotated[list[Number], Field(min_length=3, max_length=3)]
+Point = Annotated[list[Annotated[Number, metres(10)]], Field(min_length=3, max_length=3)]
+"""A place in the cell."""
 AnyCase = BeforeValidator(_lower_case)
 
 

@@ -68,8 +68,9 @@ class Cell:
     _closing: ExitStack
     proximity: ProximitySensors | None = None
     _racks: _Racks | None = None
-    _faults: Faults = field(default_factory=Faults, init=False)
+    _faults: Faults = field(default_factory=Faults)
     _controllers: dict[str, Controller] = field(default_factory=dict, init=False)
+    _runs: int = field(default=0, init=False)
     _context: Any = field(default=None, init=False)
     """What the behaviours know and remember of this cell."""
 
@@ -156,8 +157,10 @@ class Cell:
                 self.arm.stop()
 
     def _start_afresh(self) -> None:
-        """Before a run. Of earlier faults only those remain that a real driver still has."""
-        self._faults.clear()
+        """Before a run. Earlier faults remain if they hold the arm, or a driver still has them."""
+        self._runs += 1
+        if not self._faults.hold_the_arm:
+            self._faults.clear()
         if self._racks:
             self._racks.poll()
             for problem in self._racks.problems:

@@ -3,6 +3,9 @@
 from contextlib import ExitStack
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from grasptree._depth import blindness
 from grasptree._plugins import summarise
 from grasptree.config._cell import CellConfig
 from grasptree.config._scene import Scene
@@ -11,6 +14,8 @@ from grasptree.devices._slots import Slot, slots_of
 from grasptree.errors import DeviceError
 
 _LISTENING = 0.5
+_LEAST_SHARE_SEEN = 0.5
+"""Of the workspace in a camera's view."""
 
 
 class Finding(NamedTuple):
@@ -28,7 +33,7 @@ def examine(config: CellConfig) -> list[Finding]:
     with ExitStack() as closing:
         parts = Parts(config, Scene(objects=[]), 0, closing, passive=True)
         real = _listen(parts)
-        return [real.get(slot.name) or _try(parts, slot) for slot in slots_of(config)]
+        return [_examine(parts, slot, real.get(slot.name)) for slot in slots_of(config)]
 
 
 def _listen(parts: Parts) -> dict[str, Finding]:
@@ -51,17 +56,28 @@ def _listen(parts: Parts) -> dict[str, Finding]:
     }
 
 
-def _try(parts: Parts, slot: Slot) -> Finding:
+def _examine(parts: Parts, slot: Slot, heard: Finding | None) -> Finding:
+    """`heard` is what listening to a real driver has found."""
+    if heard and heard.problem:
+        return heard
     driver, device, problem = parts.config.all_devices[slot.keys].driver, None, ""
     try:
         device = parts.open(slot)
         if slot.kind != "device":
-            device.read()
+            problem = _nonsense(parts.config, slot, device.read())
     except Exception as error:
         problem = str(error) if isinstance(error, DeviceError) else summarise(error)
-    return Finding(
-        slot.name, driver, _identity(device), None, problem.removeprefix(f"{slot.name}: ")
-    )
+    finding = heard or Finding(slot.name, driver, _identity(device), None, "")
+    return finding._replace(problem=problem.removeprefix(f"{slot.name}: "))
+
+
+def _nonsense(config: CellConfig, slot: Slot, reading: Any) -> str:
+    """What is wrong with the reading of a device that does answer."""
+    if slot.kind == "camera":
+        problem = blindness(reading, config.workspace.box, _LEAST_SHARE_SEEN)
+        return problem and f"it is blind: {problem}"
+    arrays = [part for part in reading if isinstance(part, np.ndarray)]
+    return "" if all(np.isfinite(part).all() for part in arrays) else "it reads NaN or infinity"
 
 
 def _identity(device: Any) -> str:

@@ -1,12 +1,15 @@
 """A cell's record of its devices' faults, from which nodes learn that they must fail."""
 
+from collections.abc import Callable
 from typing import Any
 
 from grasptree.errors import DeviceError
 
 
 class Faults:
-    def __init__(self) -> None:
+    def __init__(self, hold_the_arm: bool = False) -> None:
+        self.hold_the_arm = hold_the_arm
+        """Whether the arm takes no command while a fault is uncleared, even in a later run."""
         self.uncleared: dict[str, DeviceError] = {}
         """The first of each device."""
         self.latest: DeviceError | None = None
@@ -25,6 +28,16 @@ class Faults:
         self.told = dict(controllers)
         self.uncleared.setdefault(_device_of(error), error)
         self.latest, self.count = error, self.count + 1
+
+    def guarding(self, command: Callable[..., None]) -> Callable[..., None]:
+        """An arm's `command`, which raises the uncleared fault in place of moving."""
+
+        def guarded(positions: Any, velocities: Any) -> None:
+            for fault in self.uncleared.values():
+                raise DeviceError(str(fault))
+            command(positions, velocities)
+
+        return guarded if self.hold_the_arm else command
 
     def clear(self) -> None:
         self.uncleared, self.interrupted, self.delivered = {}, {}, self.count

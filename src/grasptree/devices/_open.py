@@ -17,6 +17,7 @@ from grasptree.devices._bring_up import ask_before_moving, at_reduced_speed
 from grasptree.devices._cell import Cell
 from grasptree.devices._clock import Clock, WallClock
 from grasptree.devices._drivers import BUILT_IN, find_drivers
+from grasptree.devices._faults import Faults
 from grasptree.devices._limits import ArmLimits, HandLimits, checking_readings, with_methods
 from grasptree.devices._slots import Slot, slots_of
 from grasptree.devices._wall import WallCell
@@ -65,7 +66,9 @@ def assemble(config: CellConfig, scene: Scene, seed: int = 0, confirm: bool = Tr
             parts.racks.connect(parts.pass_time)
         opened = {slot.keys: parts.open(slot) for slot in slots_of(config)}
         arm, hand, strict = opened["arm",], opened["hand",], parts.is_strict
-        arm = with_methods(arm, command=ArmLimits(config, arm, parts.now, strict).command)
+        faults = Faults(hold_the_arm=config.safety.after_fault == "hold")
+        limits = ArmLimits(config, arm, parts.now, strict)
+        arm = with_methods(arm, command=faults.guarding(limits.command))
         hand = with_methods(hand, command=HandLimits(config, hand, strict).command)
         closing.callback(clean_up, "stopping the arm", arm.stop)  # The stack unwinds from here.
         cell = (WallCell if isinstance(clock, WallClock) else Cell)(
@@ -82,6 +85,7 @@ def assemble(config: CellConfig, scene: Scene, seed: int = 0, confirm: bool = Tr
             closing.pop_all(),
             opened.get(("proximity",)),
             parts.racks,
+            faults,
         )
     if parts.referee is not None:
         REFEREES[cell] = parts.referee

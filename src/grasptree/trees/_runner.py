@@ -78,9 +78,12 @@ def run_root(
 
 
 def _unhandled_fault(cell: Cell, ending: str) -> DeviceError | None:
-    """A tree has handled a fault if it cleared it, or if it failed of it and still succeeded."""
+    """A tree has handled a fault if it cleared it, or if it failed of it and still succeeded.
+
+    On a cell that holds the arm after a fault, only clearing counts.
+    """
     faults = cell._faults
-    if ending == "success":
+    if ending == "success" and not faults.hold_the_arm:
         return faults.latest if faults.count > faults.delivered else None
     return next(iter(faults.uncleared.values()), None)
 

@@ -11,7 +11,8 @@ from grasptree.behaviours._btcpp import controls as btcpp
 from grasptree.behaviours._btcpp import decorators as btcpp_decorators
 from grasptree.behaviours._btcpp.leaves import WasEntryUpdated
 from grasptree.behaviours._composites import While
-from grasptree.behaviours._gripping import IsHolding
+from grasptree.behaviours._faults import StopOnFault
+from grasptree.behaviours._gripping import IsEmpty, IsHolding
 from grasptree.behaviours._leaves import Check, Failure, does_not_hold
 from grasptree.behaviours._node import Node
 from grasptree.behaviours._seeing import Segment
@@ -20,7 +21,7 @@ from grasptree.behaviours._subtree import Subtree
 _INVERTERS = ours.Inverter, decorators.Inverter, btcpp_decorators.Inverter
 _GUARDS = ours.Guard, decorators.EternalGuard, btcpp_decorators.Precondition
 _CONDITIONS = (
-    *_INVERTERS, *_GUARDS, Check, IsHolding, WasEntryUpdated,
+    *_INVERTERS, *_GUARDS, Check, IsEmpty, IsHolding, WasEntryUpdated,
     behaviours.CheckBlackboardVariableExists, behaviours.CheckBlackboardVariableValue,
     behaviours.CheckBlackboardVariableValues,
 )  # fmt: skip
@@ -31,7 +32,8 @@ _TOLERANT = (
     decorators.FailureIsSuccess, decorators.FailureIsRunning,
 )  # fmt: skip
 _TRANSPARENT = (
-    *_GUARDS, Subtree, ours.PassThrough, ours.Timeout, ours.Count, ours.StatusToBlackboard,
+    *_GUARDS, StopOnFault, Subtree,
+    ours.PassThrough, ours.Timeout, ours.Count, ours.StatusToBlackboard,
     decorators.PassThrough, decorators.Timeout, decorators.Count, decorators.StatusToBlackboard,
 )  # fmt: skip
 """These fail when their child does, and make nothing more of it."""

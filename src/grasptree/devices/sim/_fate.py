@@ -28,6 +28,8 @@ _GRIPPED = 0.1
 _TOPPLED = math.cos(math.radians(30) / 2)
 """The dot product of two quaternions that are 30 degrees apart."""
 _FARTHEST_SUPPORT = 1.0
+_FALLING_SPEED = 0.3
+"""Metres a second, which a free fall has after 5 mm."""
 
 
 class Touch(NamedTuple):
@@ -93,7 +95,7 @@ class Fate:
             hold.told_to_open,
             touch.commanded_opening > hold.gripped_opening,
         )
-        if hold.told_to_open and not was_told and hold.carried:
+        if hold.told_to_open and not was_told and hold.carried and not self._is_falling(gripped):
             self.let_go_from = max(self.let_go_from, self.gap(self._physics.data))
         if touch.contacts and not hold.told_to_open:
             self._left_at = self._physics.data.xquat[self.body].copy()
@@ -131,6 +133,10 @@ class Fate:
                 if nearest <= 0:
                     return 0.0
         return nearest
+
+    def _is_falling(self, gripped: bool) -> bool:
+        first = self._physics.model.body_dofadr[self.body]
+        return not gripped and bool(self._physics.data.qvel[first + 2] < -_FALLING_SPEED)
 
     def _is_over_a_bin(self) -> bool:
         x, y = self._centre[:2].tolist()

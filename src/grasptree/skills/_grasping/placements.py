@@ -33,14 +33,16 @@ class PlacementSettings:
     spacing: float = 0.02
     elbow_room: float = 0.012
     """Kept between the object and its neighbours or the walls."""
-    drops: tuple[float, ...] = (0.002, 0.012, 0.025, 0.04)
-    """Heights of release. The higher ones are for when the hand has no room lower down."""
+    drops: tuple[float, ...] = (0.002, 0.007)
+    """Heights of release. The higher is for when the hand has no room lower down."""
     cost_per_distance: float = 0.03
     """From the spot that is preferred."""
     cost_per_radian: float = 0.002
     cost_of_tipping: float = 0.06
     cost_per_overhang: float = 0.5
     """Of the object beyond the place. It lines the boxes of a stack up."""
+    cost_per_fall: float = 5.0
+    """Of the height of a heap under the object's edge, over that under its middle."""
     most_refusals: int = 100
     """By the arm, of spots that the hand has room at."""
     offered: int = 2
@@ -133,30 +135,42 @@ def _spots(
     for turning_cost, rotation in orientations:
         corners = box_in_palm.corners @ rotation.T
         half = np.ptp(corners @ region.pose[:3, :3], axis=0) / 2
+        if place.bin and (2 * half[:2] > region.size[:2]).any():
+            continue  # It would lie across the rim.
         reach = half[:2] + settings.elbow_room * (not place.onto)
         slack = np.maximum(region.size[:2] / 2 - reach, 0) * (not place.onto)
         xs, ys = (
             np.linspace(-free, free, min(int(2 * free / settings.spacing), 16) + 1)
             for free in slack * (slack > settings.spacing / 2)
         )
-        beside = (np.abs(y - ys[:, None]) < reach[1]) * z
-        strips = np.abs(x - xs[:, None]) < reach[0]
-        floor = np.ravel([beside[:, strip].max(axis=1, initial=0) for strip in strips])
+        floor, under_middle = (_highest(x, y, z, xs, ys, each) for each in (reach, half[:2] / 3))
         spots = np.column_stack([xs.repeat(len(ys)), np.tile(ys, len(xs)), floor + half[2]])
         spots = spots @ region.pose[:3, :3].T + region.centre * [1, 1, 0]
         distances = np.linalg.norm(spots[:, :2] - place.preferred[:2], axis=1)
         overhang = np.maximum(half[:2] - region.size[:2] / 2, 0).sum()
         turning_cost += settings.cost_per_overhang * overhang
-        costs.append(floor + turning_cost + settings.cost_per_distance * distances)
+        falls = settings.cost_per_fall * (floor - under_middle) * (not place.onto)
+        costs.append(floor + falls + turning_cost + settings.cost_per_distance * distances)
         positions.append(spots - corners.mean(axis=0))
         floors += floor.tolist()
         rotations += [rotation] * len(floor)
+    if not costs:
+        raise TaskError(f"nowhere to put it {place.name}: it is wider than the bin")
     totals, palms = np.add.outer(np.concatenate(costs), settings.drops), np.concatenate(positions)
     for spot, drop in zip(
         *np.unravel_index(totals.argsort(None, "stable"), totals.shape), strict=True
     ):
         palm = pose(palms[spot] + UP * settings.drops[drop], rotations[spot])
         yield totals[spot, drop], palm, floors[spot]
+
+
+def _highest(
+    x: np.ndarray, y: np.ndarray, z: np.ndarray, xs: np.ndarray, ys: np.ndarray, reach: np.ndarray
+) -> np.ndarray:
+    """For each spot of a grid, the height of the highest point within `reach` along x and y."""
+    beside = (np.abs(y - ys[:, None]) < reach[1]) * z
+    strips = np.abs(x - xs[:, None]) < reach[0]
+    return np.ravel([beside[:, strip].max(axis=1, initial=0) for strip in strips])
 
 
 def _orientations(
@@ -166,12 +180,17 @@ def _orientations(
     palm_now: np.ndarray,
     settings: PlacementSettings,
 ) -> Iterator[tuple[float, np.ndarray]]:
-    """The palm's rotations that keep the object upright, or that point a side grasp down."""
+    """The palm's rotations that keep the object upright, or else leave the hand room."""
     upright = inverse(box_in_palm.pose)[:3, :3]
     tilts = [(0.0, upright)]
     if (upright @ pinch_in_palm[:3, 0])[2] > -0.85:
         downwards = rotation_about([0, 1, 0], np.pi / 2) @ pinch_in_palm[:3, :3].T
         tilts.append((settings.cost_of_tipping, downwards))
+    up_now = (palm_now @ box_in_palm.pose)[:3, 2]
+    if up_now[2] < 0.9:  # It was turned in the hand. A ball can be put down at any tilt.
+        for share in (0.75, 0.5, 0.25, 0):
+            righting = rotation_about(np.cross(up_now, UP), share * np.arccos(up_now[2]))
+            tilts.append(((2 - share) * settings.cost_of_tipping, righting @ palm_now[:3, :3]))
     for (cost, tilt), yaw in itertools.product(tilts, np.arange(8) * np.pi / 4):
         rotation = place.region.pose[:3, :3] @ rotation_about(UP, yaw) @ tilt
         turn = rotation_angle(rotation @ palm_now[:3, :3].T)

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from grasptree._geometry import inverse, transform
+from grasptree._depth import depths_at
+from grasptree._geometry import inverse
 from grasptree._values import Box, DepthImage, Intrinsics
 from grasptree.errors import TaskError
 from grasptree.skills._perception.segmentation import Cameras, SegmentSettings, segment_from
@@ -33,15 +34,16 @@ class View:
         """Which points a camera sees, and which it sees through. A hidden one is neither."""
         seen, empty = np.zeros((2, len(points)), bool)
         for image in self.images:
-            x, y, z = transform(inverse(image.camera_in_world), points).T
-            z, camera = np.maximum(z, 1e-6), image.intrinsics
-            u, v = np.rint(x / z * camera.fx + camera.cx), np.rint(y / z * camera.fy + camera.cy)
-            inside = (u >= 0) & (u < camera.width) & (v >= 0) & (v < camera.height)
-            depth = np.zeros(len(points))
-            depth[inside] = image.depth[v[inside].astype(int), u[inside].astype(int)]
+            _, z, depth = depths_at(image, points)
             seen |= (depth > 0) & (np.abs(depth - z) <= _DEPTH_TOLERANCE)
             empty |= depth > z + _DEPTH_TOLERANCE
         return seen, empty & ~seen
+
+    def shows_in_place(self, points: np.ndarray) -> bool:
+        """Whether an object is seen to stand at these points. One that has tipped has no top."""
+        heights = points[:, 2]
+        seen, empty = self.test(points[heights > 0.25 * heights.min() + 0.75 * heights.max()])
+        return bool(seen.sum() > max(empty.sum(), 0.2 * len(seen)))
 
     def shows_gone(self, points: np.ndarray) -> bool:
         """Whether the cameras show that an object is not at these points. Hidden is not gone."""

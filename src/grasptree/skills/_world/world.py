@@ -175,7 +175,9 @@ class World:
         in_hand = in_hand[in_hand[:, 2] > item.top + 2 * SAME_SURFACE]
         at_previous = bool(len(in_hand)) and any(shared(in_hand, c) > 0.4 for c in clusters)
         at_current = not view.shows_gone(item.points)
-        if not at_current and placement.onto == logic.TABLE:
+        if placement.onto != logic.TABLE:
+            at_current = view.shows_in_place(item.points)
+        elif not at_current:
             # It may have rolled or toppled, and still be in the right place.
             known = self.obstacles(without=item).points
             at_current = any(

@@ -6,11 +6,12 @@ inputs:
   place: anywhere  # With a place, only grasps that can put it there are used.
 outputs: [stiffness_class]
 root:
-  Sequence:
-    - PlanGrasps: {object: $object, place: $place, grasps: $grasps}
-    - PlanPath: {to: $grasps, path: $path, goal: $grasp}
-    - FollowPath: {path: $path}
-    - Approach: {grasp: $grasp}
-    - MeasureStiffness: {stiffness_class: $stiffness_class}
-    - HoldWithSlipControl: {name: Hold, stiffness_class: $stiffness_class, friction: $friction}
-    - PickUp: {object: $object}
+  StopOnFault:
+    - Sequence:
+        - PlanGrasps: {object: $object, place: $place, grasps: $grasps}
+        - PlanPath: {to: $grasps, path: $path, goal: $grasp}
+        - FollowPath: {path: $path}
+        - Approach: {grasp: $grasp}
+        - MeasureStiffness: {stiffness_class: $stiffness_class}
+        - HoldWithSlipControl: {name: Hold, stiffness_class: $stiffness_class, friction: $friction}
+        - PickUp: {object: $object}

@@ -2,20 +2,20 @@
 version: 1
 inputs: {model: bracket, place: rigid, attempts: 3}
 root:
-  Retry:
-    attempts: $attempts
-    child:
-      Sequence:
-        - NoFault
-        - Locate: {model: $model, object: $object}
-        - Selector:
-            name: fetch it or recover
-            children:
-              - Sequence:
-                  - Subtree: {tree: pick, object: $object, place: $place}
-                  - Subtree: {tree: place, place: $place}
-              - Sequence:
-                  name: recover and try again
-                  children:
-                    - Subtree: {tree: recover, object: $object}
-                    - Failure
+  StopOnFault:
+    - Retry:
+        attempts: $attempts
+        child:
+          Sequence:
+            - Locate: {model: $model, object: $object}
+            - Selector:
+                name: fetch it or recover
+                children:
+                  - Sequence:
+                      - Subtree: {tree: pick, object: $object, place: $place}
+                      - Subtree: {tree: place, place: $place}
+                  - Sequence:
+                      name: recover and try again
+                      children:
+                        - Subtree: {tree: recover, object: $object}
+                        - Failure: {reason: $object.problem}

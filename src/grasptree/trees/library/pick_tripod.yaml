@@ -2,11 +2,12 @@
 version: 1
 inputs: {object: null, closing: []}
 root:
-  Sequence:
-    - PlanTripodGrasps: {object: $object, closing: $closing, grasps: $grasps}
-    - PlanPath: {to: $grasps, path: $path, goal: $grasp}
-    - FollowPath: {path: $path}
-    - Approach: {grasp: $grasp}
-    - MeasureStiffness: {stiffness_class: $stiffness_class}
-    - Hold: {stiffness_class: $stiffness_class}
-    - PickUp: {object: $object}
+  StopOnFault:
+    - Sequence:
+        - PlanTripodGrasps: {object: $object, closing: $closing, grasps: $grasps}
+        - PlanPath: {to: $grasps, path: $path, goal: $grasp}
+        - FollowPath: {path: $path}
+        - Approach: {grasp: $grasp}
+        - MeasureStiffness: {stiffness_class: $stiffness_class}
+        - Hold: {stiffness_class: $stiffness_class}
+        - PickUp: {object: $object}

@@ -2,13 +2,14 @@
 version: 1
 inputs: {place: null}
 root:
-  Sequence:
-    - PlanPlacements: {place: $place, placements: $placements}
-    - PlanPath: {to: $placements, pace: 0.75, path: $path, goal: $placement}
+  StopOnFault:
     - Sequence:
-        name: carry while it is held
-        memory: false
-        children:
-          - IsHolding
-          - FollowPath: {path: $path}
-    - PutDown: {placement: $placement}
+        - PlanPlacements: {place: $place, placements: $placements}
+        - PlanPath: {to: $placements, pace: 0.75, path: $path, goal: $placement}
+        - Sequence:
+            name: carry while it is held
+            memory: false
+            children:
+              - IsHolding
+              - FollowPath: {path: $path}
+        - PutDown: {placement: $placement}

@@ -3,14 +3,21 @@ version: 1
 inputs: {patience: 1.5}  # Seconds for which the weight must be steady.
 outputs: [load]
 root:
-  Sequence:
-    - Segment
-    - NextObject: {object: $cup}
-    - Subtree: {tree: pick, object: $cup, friction: 0.6, stiffness_class: $class}
-    - HoldWithSlipControl:
-        name: hold while it fills
-        stiffness_class: $class
-        until: steady
-        seconds: $patience
-        load: $load
-    - Subtree: {tree: place, place: table}
+  StopOnFault:
+    - Sequence:
+        - Segment
+        - NextObject: {object: $cup}
+        - Subtree: {tree: pick, object: $cup, friction: 0.6, stiffness_class: $class}
+        - Selector:
+            name: hold it, or put it down before it is too heavy
+            children:
+              - HoldWithSlipControl:
+                  name: hold while it fills
+                  stiffness_class: $class
+                  until: steady
+                  seconds: $patience
+                  load: $load
+              - Sequence:
+                  - Subtree: {tree: recover, object: $cup}
+                  - Failure: {reason: $cup.problem}
+        - Subtree: {tree: place, place: table}

@@ -2,8 +2,9 @@
 version: 1
 inputs: {object: null}
 root:
-  Sequence:
-    - PlanPush: {object: $object, pushes: $pushes}
-    - PlanPath: {to: $pushes, path: $path, goal: $push}
-    - FollowPath: {path: $path}
-    - PushApart: {push: $push}
+  StopOnFault:
+    - Sequence:
+        - PlanPush: {object: $object, pushes: $pushes}
+        - PlanPath: {to: $pushes, path: $path, goal: $push}
+        - FollowPath: {path: $path}
+        - PushApart: {push: $push}

@@ -2,19 +2,20 @@
 version: 1
 inputs: {refine: true, jacobian: updated, stiffness_class: rigid}
 root:
-  Sequence:
-    - Segment
-    - NextObject: {object: $object}
-    - PlanGrasps: {object: $object, from_above: true, grasps: $grasps}
-    - PlanPath: {to: $grasps, path: $path, goal: $grasp}
-    - FollowPath: {path: $path}
-    - Hover: {grasp: $grasp, rest: $grasp}
-    - Selector:
-        name: refine unless told not to
-        children:
-          - Check: {condition: not $refine}
-          - RefineIR: {grasp: $grasp, jacobian: $jacobian, refined: $grasp, probes: $probes}
-    - Approach: {grasp: $grasp}
-    - Hold: {stiffness_class: $stiffness_class}
-    - PickUp: {object: $object}
-    - Subtree: {tree: place, place: table}
+  StopOnFault:
+    - Sequence:
+        - Segment
+        - NextObject: {object: $object}
+        - PlanGrasps: {object: $object, from_above: true, grasps: $grasps}
+        - PlanPath: {to: $grasps, path: $path, goal: $grasp}
+        - FollowPath: {path: $path}
+        - Hover: {grasp: $grasp, rest: $grasp}
+        - Selector:
+            name: refine unless told not to
+            children:
+              - Check: {condition: not $refine}
+              - RefineIR: {grasp: $grasp, jacobian: $jacobian, refined: $grasp, probes: $probes}
+        - Approach: {grasp: $grasp}
+        - Hold: {stiffness_class: $stiffness_class}
+        - PickUp: {object: $object}
+        - Subtree: {tree: place, place: table}

@@ -3,7 +3,8 @@ version: 1
 inputs: {rpy: [1.571, 0, 0]}
 outputs: [error]
 root:
-  Sequence:
-    - Segment
-    - NextObject: {object: $object}
-    - Subtree: {tree: turn_to, object: $object, rpy: $rpy, error: $error}
+  StopOnFault:
+    - Sequence:
+        - Segment
+        - NextObject: {object: $object}
+        - Subtree: {tree: turn_to, object: $object, rpy: $rpy, error: $error}
