@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from grasptree._values import Intrinsics
+from grasptree.values import Intrinsics
 
 KINECT = Intrinsics(640, 480, 570.0, 570.0, 319.5, 239.5)
 

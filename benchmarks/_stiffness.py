@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from grasptree.config._classes import class_of
+from grasptree.config.classes import class_of
 
 
 def truth_of(episode):

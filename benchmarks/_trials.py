@@ -17,9 +17,8 @@ from py_trees.common import Status
 from grasptree import load_tree, open_cell
 from grasptree.behaviours import ClearFaults, Wait
 from grasptree.behaviours._context import Context
-from grasptree.devices._open import EMULATORS, REFEREES
-from grasptree.devices.emulated._emulator import NOISE, Trouble
-from grasptree.trees._runner import run_root
+from grasptree.devices.emulated.emulator import NOISE, Trouble
+from grasptree.trees.runner import run_root
 
 NOISE_TIME, FAULT_TIME, AFTERMATH = 1.0, 0.4, 0.4
 AT_REST = 0.05
@@ -86,8 +85,8 @@ def sort_with_trials(scene, seed, plans):
             (branch.trial.failures if branch else failures).append((event.source, event.time))
 
     with open_cell("emulated", scene=scene, seed=seed) as cell:
-        cell._after_step = [*cell._after_step, after_step]
-        cell._clock.listeners.append(note)
+        cell.after_step = [*cell.after_step, after_step]
+        cell.clock.listeners.append(note)
         result = tree.run(cell, on_tick=lambda: branch and branch.check_time())
         if os.getpid() != parent:
             try:
@@ -107,8 +106,12 @@ def sort_with_trials(scene, seed, plans):
 class Branch:
     def __init__(self, cell, trial, parent):
         self.cell, self.trial, self.parent = cell, trial, parent
-        self.physics, self.drops = REFEREES[cell]._physics, self.count_drops(cell)
-        able = {n: each for n, each in EMULATORS[cell].items() if trial.trouble in each.TROUBLES}
+        self.physics, self.drops = cell.simulation.physics, self.count_drops(cell)
+        able = {
+            n: each
+            for n, each in cell.simulation.emulators.items()
+            if trial.trouble in each.TROUBLES
+        }
         if trial.trouble not in NOISE:
             kinds = sorted({name.partition(".")[0] for name in able})
             names = [
@@ -137,7 +140,7 @@ class Branch:
 
     def note_stop(self):
         cell, trial = self.cell, self.trial
-        if cell._faults.count and math.isnan(trial.stopped_after):
+        if cell.faults.count and math.isnan(trial.stopped_after):
             context, camera = Context.of(cell), cell.cameras.get(trial.device.partition(".")[2])
             if camera and trial.trouble is not Trouble.UNPLUGGED:
                 trial.hidden_for = camera.reading[0] + 1 / camera.options.rate - trial.at
@@ -168,7 +171,9 @@ class Branch:
         # A finger that flew into its stop is past it, and springs back whatever it is told.
         before = before.clip(cell.hand._lower, cell.hand._upper)
         run_root(Wait(seconds=AFTERMATH), cell, dict)
-        is_commanded = EMULATORS[cell]["arm"].commanded_at > trial.at + trial.stopped_after + 1e-6
+        is_commanded = (
+            cell.simulation.emulators["arm"].commanded_at > trial.at + trial.stopped_after + 1e-6
+        )
         trial.replayed = bool(is_commanded or np.abs(angles - before).max() > SETTLING)
 
     def is_moving(self):
@@ -176,4 +181,4 @@ class Branch:
 
     @staticmethod
     def count_drops(cell):
-        return sum(fate.dropped for fate in REFEREES[cell].fates)
+        return sum(fate.dropped for fate in cell.simulation.referee.fates)

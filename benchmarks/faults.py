@@ -12,7 +12,7 @@ import numpy as np
 from _common import reference, report
 from _trials import Trial, sort_with_trials
 
-from grasptree.devices.emulated._emulator import NOISE, Trouble
+from grasptree.devices.emulated.emulator import NOISE, Trouble
 
 MOMENTS = 0.1, 34.0
 """Seconds. No sort of five objects is over sooner."""

@@ -8,14 +8,14 @@ import numpy as np
 from _common import report
 
 from grasptree import load_tree
-from grasptree._geometry import unit
 from grasptree.behaviours._fingertips import STEPS_PER_FRAME
-from grasptree.config._cell import load_cell
-from grasptree.config._scene import Scene
-from grasptree.devices._open import REFEREES, assemble
-from grasptree.devices.sim._stand import Stand, block
-from grasptree.skills._touch.closing import ClosingSettings
-from grasptree.skills._touch.contact import ContactDetector
+from grasptree.config.cell import load_cell
+from grasptree.config.scene import Scene
+from grasptree.devices.open import assemble
+from grasptree.devices.sim.stand import Stand, block
+from grasptree.geometry import unit
+from grasptree.skills.touch.closing import ClosingSettings
+from grasptree.skills.touch.contact import ContactDetector
 
 CELLS = {"wts-ft": "sim", "biotac-sp": "sim-biotac"}
 OBJECTS = {
@@ -55,16 +55,16 @@ def dent_when_felt(config, seed):
     model, random = config.fingertips["index"].tactile.fingertip, np.random.default_rng(seed)
     direction = unit(unit(model.normals.reshape(-1, 3).mean(axis=0)) + random.uniform(-0.2, 0.2, 3))
     with assemble(config, block(0.01, SPONGE), seed) as cell:
-        stand = Stand(REFEREES[cell]._physics, "index", direction, 0.001)
+        stand = Stand(cell.simulation.physics, "index", direction, 0.001)
         stand.speed, detector, dents = ClosingSettings.speed, ContactDetector([model]), []
 
         def feel():
             stand.step()
-            if cell._clock.steps % STEPS_PER_FRAME == 0:
+            if cell.clock.steps % STEPS_PER_FRAME == 0:
                 detector.update(cell.tactile["index"].read().taxels.reshape(1, -1))
                 dents.extend([stand.dent] * int(detector.touching[0]))
 
-        cell._after_step = [feel, *cell._after_step]
+        cell.after_step = [feel, *cell.after_step]
         while not dents and stand.dent < DEEPEST_DENT:
             cell.advance()
         return dents[0] if dents else np.inf

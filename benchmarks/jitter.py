@@ -27,13 +27,13 @@ from websockets.exceptions import ConnectionClosed
 from websockets.sync.client import connect
 
 from grasptree import load_tree, open_cell
-from grasptree._geometry import pose
-from grasptree._values import Box
-from grasptree.config._cell import CellConfig
-from grasptree.devices._drivers import find_drivers
-from grasptree.devices.emulated._allegro import AllegroEmulator, FreeFingers
-from grasptree.devices.hardware._allegro import PERIOD
-from grasptree.devices.hardware._codecs import allegro
+from grasptree.config.cell import CellConfig
+from grasptree.devices.drivers import find_drivers
+from grasptree.devices.emulated.allegro import AllegroEmulator, FreeFingers
+from grasptree.devices.hardware.allegro import PERIOD
+from grasptree.devices.hardware.codecs import allegro
+from grasptree.geometry import pose
+from grasptree.values import Box
 from grasptree.viewer import attach
 
 CELL = """

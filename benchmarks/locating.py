@@ -12,7 +12,9 @@ from _render import cloud_of, depth_of
 from scipy.spatial import cKDTree
 from segmentation import import_open3d
 
-from grasptree._geometry import (
+from grasptree.config.scene import load_scene
+from grasptree.formats.meshes import read_mesh
+from grasptree.geometry import (
     UP,
     inverse,
     look_at,
@@ -21,11 +23,9 @@ from grasptree._geometry import (
     rotation_from_quaternion,
     transform,
 )
-from grasptree.config._meshes import read_mesh
-from grasptree.config._scene import load_scene
 from grasptree.skills import read_cloud
-from grasptree.skills._known.locate import LocateSettings, locate
-from grasptree.skills._known.model import Model
+from grasptree.skills.known.location import LocateSettings, locate
+from grasptree.skills.known.model import Model
 from grasptree.testing import Bench
 
 NOISE = 0.001

@@ -26,16 +26,16 @@ import numpy as np
 from _common import reference, report
 from ompl import base, geometric, util
 
-from grasptree._geometry import inverse, pose, rotation_from_quaternion, rotation_from_rpy
-from grasptree._values import Box
-from grasptree.config._arms.read import read_arm
+from grasptree.config.arms.read import read_arm
 from grasptree.errors import TaskError
-from grasptree.skills._motion.arm import ArmKinematics
-from grasptree.skills._motion.collision import CollisionChecker
-from grasptree.skills._motion.obstacles import Obstacles
-from grasptree.skills._motion.packed import STATES_PER_RADIAN
-from grasptree.skills._motion.planner import PlannerSettings, plan_path, shorten
-from grasptree.skills._motion.timing import JointLimits, time_waypoints
+from grasptree.geometry import inverse, pose, rotation_from_quaternion, rotation_from_rpy
+from grasptree.skills.motion.arm import ArmKinematics
+from grasptree.skills.motion.collision import CollisionChecker
+from grasptree.skills.motion.obstacles import Obstacles
+from grasptree.skills.motion.packed import STATES_PER_RADIAN
+from grasptree.skills.motion.planner import PlannerSettings, plan_path, shorten
+from grasptree.skills.motion.timing import JointLimits, time_waypoints
+from grasptree.values import Box
 
 SETTINGS = PlannerSettings(margin=0.0, iterations=300_000)
 LIMITS = JointLimits(speed=2.0, acceleration=6.0)

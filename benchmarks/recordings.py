@@ -8,10 +8,10 @@ from sklearn.metrics import roc_auc_score
 from sklearn.model_selection import LeaveOneOut, cross_val_score
 from sklearn.neighbors import KNeighborsClassifier
 
-from grasptree.evaluation._csv_recordings import read_slips
-from grasptree.evaluation._slip_training import train
-from grasptree.skills._touch.image_shift import TaxelLayout
-from grasptree.skills._touch.stiffness import features_of_curve
+from grasptree.calibration.csv_recordings import read_slips
+from grasptree.calibration.slip_training import train
+from grasptree.skills.touch.image_shift import TaxelLayout
+from grasptree.skills.touch.stiffness import features_of_curve
 
 BIOTAC_RATE = 92
 WEISS_LAG = 4

@@ -11,7 +11,6 @@ from pathlib import Path
 import numpy as np
 from _common import add_running_options, causes_in, reference, report, run_episodes
 
-from grasptree.devices._open import REFEREES
 from grasptree.evaluation import Variant
 
 WAYS = {
@@ -34,9 +33,11 @@ def watch_refining(episode):
         if event.source == "RefineIR":
             refining[event.what] = event.time
             if event.what != "start":
-                refining["touched"] = any(fate.peak_force for fate in REFEREES[episode.cell].fates)
+                refining["touched"] = any(
+                    fate.peak_force for fate in episode.cell.simulation.referee.fates
+                )
 
-    episode.cell._clock.listeners.append(listen)
+    episode.cell.clock.listeners.append(listen)
     episode.run()
     refined = "SUCCESS" in refining
     return {

@@ -13,11 +13,10 @@ from pathlib import Path
 import numpy as np
 from _common import add_running_options, causes_in, report, run_episodes, scenes_of
 
-from grasptree._geometry import UP, rotation_angle, rotation_from_rpy
-from grasptree.config._scene import load_scene
-from grasptree.devices._open import REFEREES
+from grasptree.config.scene import load_scene
 from grasptree.evaluation import Variant
-from grasptree.skills._rotation.contacts import twist_about
+from grasptree.geometry import UP, rotation_angle, rotation_from_rpy
+from grasptree.skills.rotation.contacts import twist_about
 
 PARTS = "angle", "sweep", "face"
 TOLERANCE = 5
@@ -33,7 +32,7 @@ class Truth:
     """Watches the scene's first object. Call it on every tick."""
 
     def __init__(self, cell):
-        self.cell, self.physics = cell, REFEREES[cell]._physics
+        self.cell, self.physics = cell, cell.simulation.physics
         self.body = self.physics.model.body("object0").id
         self.angles, self.force_errors = [], []
         self._at_start = None

@@ -9,12 +9,12 @@ from _common import report
 
 from grasptree.behaviours._context import Context
 from grasptree.behaviours._fingertips import STEPS_PER_FRAME
-from grasptree.config._cell import load_cell
-from grasptree.config._schema import SHIPPED
-from grasptree.devices._clock import CONTROL_PERIOD
-from grasptree.evaluation._slip_training import scores
-from grasptree.evaluation._slip_trials import SLIPPING_SPEED, collect_slips
-from grasptree.skills._touch.slip import SlipDetector
+from grasptree.calibration.slip_training import scores
+from grasptree.calibration.slip_trials import SLIPPING_SPEED, collect_slips
+from grasptree.config.cell import load_cell
+from grasptree.config.schema import SHIPPED
+from grasptree.devices.clock import CONTROL_PERIOD
+from grasptree.skills.touch.slip import SlipDetector
 from grasptree.testing import Bench
 
 PERIOD = 0.003
@@ -85,7 +85,7 @@ def control_step(cell):
                 if str(event).endswith(("PickUp start", "lift start")):
                     context.grip.step = timed(context.grip.step, seconds)
 
-            bench.cell._clock.listeners.append(time_the_grip)
+            bench.cell.clock.listeners.append(time_the_grip)
             assert bench.run(tree).status == "SUCCESS"
     median, high = np.quantile(seconds, [0.5, 0.99]) / PERIOD
     return {"steps": len(seconds), "share_median": round(median, 3), "share_p99": round(high, 3)}

@@ -11,8 +11,8 @@ from pathlib import Path
 
 from _common import add_running_options, reference, report, run_episodes
 
-from grasptree.config._yaml import read_yaml
 from grasptree.evaluation import Variant
+from grasptree.formats.yaml import read_yaml
 
 FIRST_SEED = 300_000
 """Tune on lower ones. Once a change has been made for the sake of these, move on to others."""

@@ -23,7 +23,7 @@ from websockets.exceptions import ConnectionClosed
 from websockets.sync.client import connect
 
 from grasptree import load_tree, open_cell
-from grasptree.config._scene import default_scene
+from grasptree.config.scene import default_scene
 from grasptree.viewer import attach
 
 TICK_PERIOD = 0.02

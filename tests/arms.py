@@ -1,6 +1,6 @@
 """A made-up arm of seven joints, written as URDF and as MJCF."""
 
-from grasptree.config._schema import SHIPPED
+from grasptree.config.schema import SHIPPED
 
 # Each link: its height above the last, its joint's axis and travel, and its length and radius.
 LINKS = [

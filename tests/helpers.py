@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 from typer.testing import CliRunner
 
-from grasptree._geometry import UP, look_at, pose, rotation_about
-from grasptree._values import Box
-from grasptree.cli._app import app
-from grasptree.config._devices import CameraConfig
-from grasptree.devices._clock import Clock
-from grasptree.devices.mock._devices import MockCamera
+from grasptree.cli.app import app
+from grasptree.config.devices import CameraConfig
+from grasptree.devices.clock import Clock
+from grasptree.devices.mock.devices import MockCamera
 from grasptree.errors import InputError
+from grasptree.geometry import UP, look_at, pose, rotation_about
+from grasptree.values import Box
 
 GRASPTREE = [sys.executable, "-m", "grasptree"]
 

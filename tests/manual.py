@@ -17,10 +17,10 @@ import typer
 import yaml
 
 from grasptree import open_cell
-from grasptree.cli._app import app
-from grasptree.config._cell import CellConfig, load_cell
-from grasptree.config._scene import SHIPPED
-from grasptree.config._views import load_views
+from grasptree.cli.app import app
+from grasptree.config.cell import CellConfig, load_cell
+from grasptree.config.scene import SHIPPED
+from grasptree.config.views import load_views
 from tests.helpers import command
 
 ROOT = Path(__file__).resolve().parents[1]

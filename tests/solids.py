@@ -5,9 +5,9 @@ import trimesh
 from scipy.spatial import cKDTree
 
 from benchmarks._render import cloud_of, depth_of
-from grasptree._geometry import pose, rotation_from_quaternion, transform
-from grasptree.config._meshes import read_mesh
-from grasptree.config._schema import SHIPPED
+from grasptree.config.schema import SHIPPED
+from grasptree.formats.meshes import read_mesh
+from grasptree.geometry import pose, rotation_from_quaternion, transform
 from grasptree.skills.known import Model
 
 

@@ -93,8 +93,8 @@ def press_ctrl_c(_seconds):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_every_example_works(page, write, monkeypatch):
-    monkeypatch.setattr("grasptree.viewer._controls.Controls.keep_pace", lambda *_: None)
-    monkeypatch.setattr("grasptree.cli._replay.time", types.SimpleNamespace(sleep=press_ctrl_c))
+    monkeypatch.setattr("grasptree.viewer.server.controls.Controls.keep_pace", lambda *_: None)
+    monkeypatch.setattr("grasptree.cli.replay.time", types.SimpleNamespace(sleep=press_ctrl_c))
     READERS.get(page.name, Reader()).follow(page, write)
 
 

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 
-from grasptree import _geometry as geometry
+from grasptree import geometry
 
 triples = st.tuples(*[st.floats(-3, 3)] * 3)
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from grasptree._geometry import inverse, shifted
-from grasptree._values import Box
 from grasptree.behaviours._context import Context
+from grasptree.geometry import inverse, shifted
+from grasptree.values import Box
 from tests.helpers import box
 
 SERVO_STIFFNESS = 250.0
@@ -32,7 +32,7 @@ class Toy:
         self._forces, self._angles = {}, self.context.hand.rest
         self._in_palm = {}
         cell = bench.cell
-        cell._after_step = [self._step]
+        cell.after_step = [self._step]
         cell.hand.script = lambda commanded: self._angles
         for camera in cell.cameras.values():
             camera.script = lambda: [thing.box for thing in self.things if thing.visible]
@@ -50,7 +50,7 @@ class Toy:
     def when(self, event, action):
         """Do something once, as soon as an event such as 'PickUp start' happens."""
         pending = [action]
-        self.bench.cell._clock.listeners.append(
+        self.bench.cell.clock.listeners.append(
             lambda happened: str(happened) == event and pending and pending.pop()()
         )
 

@@ -1,6 +1,6 @@
 """Behaviour trees for robot grasping and sorting.
 
-A name is public if it is in the `__all__` of a module whose path has no leading underscore.
+docs/api.md lists what is public: the names in the `__all__` of each package.
 """
 
 import importlib
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from grasptree.behaviours import Action, port, skill
     from grasptree.devices import driver
-    from grasptree.devices._open import open_cell
+    from grasptree.devices.open import open_cell
     from grasptree.errors import TaskError
     from grasptree.trees import load_tree
 
@@ -21,7 +21,7 @@ _HOMES = {
     "port": "behaviours",
     "skill": "behaviours",
     "driver": "devices",
-    "open_cell": "devices._open",
+    "open_cell": "devices.open",
     "TaskError": "errors",
     "load_tree": "trees",
 }

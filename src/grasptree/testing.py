@@ -7,22 +7,22 @@ from typing import Any, Self
 import numpy as np
 from py_trees.behaviour import Behaviour
 
-from grasptree._files import suggest
-from grasptree._geometry import UP, pose, rotation_about
-from grasptree._values import Box
-from grasptree.behaviours._node import Node, walk
-from grasptree.behaviours._scope import Scope
-from grasptree.behaviours._scripted import Script, scripted
-from grasptree.devices._clock import Event
-from grasptree.devices._open import open_cell
-from grasptree.devices.mock._devices import Mock, MockCamera
+from grasptree.behaviours.core.node import Node, walk
+from grasptree.behaviours.core.scope import Scope
+from grasptree.behaviours.core.scripted import Script, scripted
+from grasptree.devices.clock import Event
+from grasptree.devices.mock.devices import Mock, MockCamera
+from grasptree.devices.open import open_cell
 from grasptree.errors import InputError
+from grasptree.files import suggest
+from grasptree.geometry import UP, pose, rotation_about
 from grasptree.trees import Result, Tree
-from grasptree.trees._build import new_scope, release
-from grasptree.trees._loader import Loader
-from grasptree.trees._runner import run_root
-from grasptree.trees._spec import NodeSpec, Problems
-from grasptree.trees._tree import as_given, checked
+from grasptree.trees.build import new_scope, release
+from grasptree.trees.loader import Loader
+from grasptree.trees.runner import run_root
+from grasptree.trees.spec import NodeSpec, Problems
+from grasptree.trees.tree import as_given, checked
+from grasptree.values import Box
 
 __all__ = ["Bench"]
 
@@ -36,7 +36,7 @@ class Bench:
         self.cell = open_cell(cell, scene=scene, seed=seed)
         self.events: list[Event] = []
         """Each has a `time`, a `source`, `what` happened, and a `message`."""
-        self.cell._clock.listeners.append(self.events.append)
+        self.cell.clock.listeners.append(self.events.append)
         self._scope, self._nodes = new_scope(), list[Behaviour]()
         self._scripts: dict[str, Script] = {}
         self._boxes: list[Box] = []
@@ -152,7 +152,7 @@ class Bench:
         for _ in range(times):
             node.tick_once()
             self._do_what_is_due()
-            self.cell._advance()
+            self.cell.pass_tick()
         return node.status.name
 
     def assert_order(self, *expected: str) -> None:
@@ -175,7 +175,7 @@ class Bench:
             self._nodes.append(root)
             for node in walk(root):
                 if isinstance(node, Node):
-                    node._scope = self._scope
+                    node.entry_scope = self._scope
                 node.setup(cell=self.cell)
 
     def _load(self, tree: str | Path, inputs: Mapping[str, Any] | None) -> Tree:
@@ -198,7 +198,7 @@ class Bench:
                 else scripted(self._scripts[name], node.name or name, *_outputs_of(node))
             )
 
-        loaded = Tree(spec, checked(spec, problems, self.cell._config, given), given, substitute)
+        loaded = Tree(spec, checked(spec, problems, self.cell.config, given), given, substitute)
         for name in self._scripts.keys() - names:
             raise InputError(f"the tree has no node {name!r} to replace. {suggest(name, names)}")
         return loaded
@@ -212,7 +212,7 @@ class Bench:
 def _outputs_of(node: NodeSpec) -> tuple[list[str], dict[str, Any]]:
     """The names of a node's outputs, and the entries that the file gives to them."""
     assert node.node_class is not None
-    names = list(node.subtree.outputs if node.subtree else node.node_class._outputs)
+    names = list(node.subtree.outputs if node.subtree else node.node_class.OUTPUT_SPECS)
     return names, {name: given.value for name, given in node.ports.items() if name in names}
 
 

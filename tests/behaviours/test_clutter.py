@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from grasptree._geometry import inverse
-from grasptree.skills._grasping.pushes import PUSHING_GAP
+from grasptree.geometry import inverse
+from grasptree.skills.grasping.pushes import PUSHING_GAP
 from tests.behaviours.test_skills import LOOK, PICK, REACH, place, run
 from tests.helpers import box
 
@@ -25,7 +25,7 @@ def ride(bench, toy, rider):
         "PickUp start",
         lambda: in_palm.append(rider.box.moved(inverse(toy.context.palm_in_world()))),
     )
-    bench.cell._after_step.append(lambda: follow() if toy.squeezing else in_palm.clear())
+    bench.cell.after_step.append(lambda: follow() if toy.squeezing else in_palm.clear())
 
 
 def hemmed_in(toy):
@@ -203,7 +203,7 @@ def test_a_push_stops_at_its_limit_of_force_and_draws_back(bench, toy, on):
         elif is_down and along > 0:
             bench.cell.hand.script = lambda _: shut + 0.15 * np.eye(len(shut))[1]
 
-    bench.cell._after_step.append(resist)
+    bench.cell.after_step.append(resist)
     result = bench.run("inputs: {push: null}\nroot: {PushApart: {push: $push}}", {"push": push})
 
     assert result.reason == "PushApart: the object did not move for 4.2 N"

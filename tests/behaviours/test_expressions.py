@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from grasptree.behaviours._expressions import ExpressionError, interpret, parse
+from grasptree.behaviours.core.expressions import ExpressionError, interpret, parse
 from grasptree.errors import TaskError
 
 ENTRIES = {

@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pytest
 
-from grasptree.cli._handover import hand_over
+from grasptree.cli.handover import hand_over
 from tests.behaviours.test_holding import FAULTS, LIFT, Cup
 from tests.behaviours.test_skills import PICK, REACH, run
 from tests.manual import ROOT
@@ -106,7 +106,7 @@ def test_at_a_terminal_the_grip_is_kept_alive_until_enter(bench, toy, monkeypatc
         hand_over(bench.cell, "")
         assert capsys.readouterr().err == ""
         ended = run(bench, *PICK).cell_time
-        steps = bench.cell._after_step
+        steps = bench.cell.after_step
         steps.append(
             lambda: bench.cell.time > ended + 0.2 and keyboard.write(b"\n") and steps.pop()
         )

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from grasptree._geometry import unit
+from grasptree.geometry import unit
 from grasptree.testing import Bench
 from tests.behaviours.test_skills import REACH, run
 from tests.helpers import refusal
@@ -27,7 +27,7 @@ class Cup:
         for finger, sensor in bench.cell.force.items():
             bench.cell.tactile[finger].script = pressing = self._balanced(finger)
             sensor.script = self._feeler(finger, pressing)
-        bench.cell._after_step.append(lambda: self.forces.append(self.force))
+        bench.cell.after_step.append(lambda: self.forces.append(self.force))
 
     @property
     def force(self):
@@ -171,7 +171,7 @@ def test_a_shake_covers_twice_its_amplitude_and_ends_where_it_began(
 ):
     places = []
     note = lambda: places.append(toy.context.palm_in_world()[:3, 3])  # noqa: E731
-    toy.when("Shake start", lambda: bench.cell._after_step.append(note))
+    toy.when("Shake start", lambda: bench.cell.after_step.append(note))
     shake = f"Shake: {{direction: {direction}, amplitude: 0.03, cycles: 1}}"
     assert run(bench, *LIFT, shake).status == "SUCCESS"
     assert np.ptp(places, axis=0)[axis] == pytest.approx(0.06, abs=0.004)
@@ -182,7 +182,7 @@ def test_a_tall_object_that_was_lifted_high_is_shaken_downwards(bench, toy):
     toy.add((0.06, 0.06, 0.26), stiffness=9000.0)
     heights = []
     note = lambda: heights.append(toy.context.palm_in_world()[2, 3])  # noqa: E731
-    toy.when("Shake start", lambda: bench.cell._after_step.append(note))
+    toy.when("Shake start", lambda: bench.cell.after_step.append(note))
     assert run(bench, *LIFT, "Shake: {direction: vertical, amplitude: 0.1}").reason == ""
     assert heights[0] - min(heights) == pytest.approx(0.2, abs=0.005)
 

@@ -86,7 +86,7 @@ def test_a_wrist_that_is_too_near_the_fingers_for_a_path_turns_away_first(bench)
 
 
 def test_blended_moves_end_in_the_same_place_sooner_and_within_the_limits(bench):
-    home, limits = bench.cell.arm.positions, bench.cell._config.arm
+    home, limits = bench.cell.arm.positions, bench.cell.config.arm
     apart, end = run(bench, UP, ASIDE, *GO).cell_time, bench.cell.arm.positions
     bench.cell.arm.positions, rows = home, commands_to(bench)
     bench.events.clear()
@@ -131,7 +131,7 @@ def test_a_blend_notices_an_arm_that_is_blocked_while_it_brakes(bench):
     def jam(event):
         bench.cell.arm.jammed |= str(event) == "FollowPath SUCCESS"
 
-    bench.cell._clock.listeners.append(jam)
+    bench.cell.clock.listeners.append(jam)
     assert "the arm is blocked: its shoulder" in run(bench, blended(*GO)).reason
     assert not bench.cell.arm.moving
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from grasptree._values import ProximityReading
-from grasptree.config._infrared import BEAM, counts_from
-from grasptree.devices.mock._devices import _depth_of_box
-from grasptree.skills._proximity.sensors import FingertipSensors
+from grasptree.config.infrared import BEAM, counts_from
+from grasptree.devices.mock.devices import _depth_of_box
+from grasptree.skills.proximity.sensors import FingertipSensors
+from grasptree.values import ProximityReading
 from tests.helpers import box
 
 SIZE = 0.05, 0.06, 0.09

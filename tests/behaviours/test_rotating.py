@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from grasptree._geometry import inverse, unit
-from grasptree.skills._rotation.contacts import twist_about
+from grasptree.geometry import inverse, unit
+from grasptree.skills.rotation.contacts import twist_about
 from grasptree.testing import Bench
 from tests.helpers import refusal
 from tests.toy import Toy
@@ -36,7 +36,7 @@ class Ball:
         self._angles = cell.hand.read().positions
         self._give = cell.hand.commanded - self._angles
         self._free_gap = np.linalg.norm(self.line()) + self.grip.force / 400
-        cell._after_step, cell.hand.script = [self._step], lambda _commanded: self._angles
+        cell.after_step, cell.hand.script = [self._step], lambda _commanded: self._angles
         for name in self.pinch.finger_names:
             cell.force[name].script = cell.tactile[name].script = lambda at=name: self.forces[at]
         self._step()

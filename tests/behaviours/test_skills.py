@@ -161,7 +161,7 @@ def test_fingertips_that_slide_into_place_squeeze_again_and_feel_no_softness(ben
         if toy.peak_force > 1.0:
             thing.box.size[:2] = np.maximum(thing.box.size - 0.0002, width - 0.003)[:2]
 
-    bench.cell._after_step.append(give_way)
+    bench.cell.after_step.append(give_way)
     assert run(bench, *REACH, "MeasureStiffness: {stiffness: $k}").reason == ""
     assert thing.box.size[0] == pytest.approx(width[0] - 0.003)
     assert bench["k"] == pytest.approx(1500, rel=0.3)

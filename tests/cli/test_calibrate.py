@@ -5,12 +5,12 @@ import json
 import numpy as np
 import pytest
 
-from grasptree.config._cell import load_cell
-from grasptree.config._fingertips import WTS_FT
-from grasptree.evaluation._csv_recordings import read_slips
-from grasptree.evaluation._slip_training import _cut, train
-from grasptree.skills._touch.fusion import fuse
-from grasptree.skills._touch.slip import SlipDetector
+from grasptree.calibration.csv_recordings import read_slips
+from grasptree.calibration.slip_training import _cut, train
+from grasptree.config.cell import load_cell
+from grasptree.config.fingertips import WTS_FT
+from grasptree.skills.touch.fusion import fuse
+from grasptree.skills.touch.slip import SlipDetector
 from tests.helpers import command
 
 CELL = "version: 1\narm: {driver: mock}\nhand: {driver: mock}\n"
@@ -61,7 +61,7 @@ def test_a_calibration_stays_small_enough_to_be_read_however_confusing_its_data(
     holds = [read_slips(write(f"{n}.csv", hold(n, 4, False)), None)[0] for n in range(3)]
     holds = [each._replace(slipping=random.permutation(each.slipping)) for each in holds]
     assert np.size(train(holds, 0.1, 0)[0].vectors) > 1000
-    monkeypatch.setattr("grasptree.evaluation._slip_training._MOST_NUMBERS", 1000)
+    monkeypatch.setattr("grasptree.calibration.slip_training._MOST_NUMBERS", 1000)
     assert np.size(train(holds, 0.1, 0)[0].vectors) < 1000
 
 

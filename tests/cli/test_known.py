@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 import trimesh
 
-from grasptree._geometry import inverse, look_at, pose
-from grasptree.config._views import cube_of_views
+from grasptree.config.views import cube_of_views
+from grasptree.geometry import inverse, look_at, pose
 from grasptree.skills.known import load_model, save_model
 from tests.helpers import as_ply, command, process
 from tests.solids import any_pose, ball, block, error, shipped, view

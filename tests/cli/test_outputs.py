@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from grasptree.cli._outputs import save
-from grasptree.config._schema import SHIPPED
+from grasptree.cli.outputs import save
+from grasptree.config.schema import SHIPPED
 from tests.helpers import GRASPTREE, camera_cloud, command, process, wait_for
 from tests.helpers import box as solid
 

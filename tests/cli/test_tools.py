@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from grasptree.config._schema import SHIPPED
-from grasptree.config._yaml import parse_yaml, read_yaml
-from grasptree.trees._loader import LIBRARY, Loader
-from grasptree.trees._spec import Problems
+from grasptree.config.schema import SHIPPED
+from grasptree.formats.yaml import parse_yaml, read_yaml
+from grasptree.trees.loader import LIBRARY, Loader
+from grasptree.trees.spec import Problems
 from tests.helpers import as_ply, box, camera_cloud, command
 
 ODD = r"""

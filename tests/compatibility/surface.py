@@ -5,20 +5,19 @@
 
 import importlib
 import inspect
-import pkgutil
+import re
+from pathlib import Path
 
 import typer
 
-import grasptree
 from grasptree import behaviours
-from grasptree.cli._app import app
+from grasptree.cli.app import app
 
 
-def public_modules(package=grasptree):
-    yield package
-    for found in pkgutil.iter_modules(getattr(package, "__path__", [])):
-        if not found.name.startswith("_"):
-            yield from public_modules(importlib.import_module(f"{package.__name__}.{found.name}"))
+def public_modules():
+    """Those that have a section in docs/api.md."""
+    manual = Path(__file__).parents[2].joinpath("docs/api.md").read_text("utf-8")
+    return map(importlib.import_module, re.findall(r"^## `([\w.]+)`", manual, re.M))
 
 
 def is_node(value):
@@ -33,9 +32,9 @@ def surface():
             value, path = getattr(module, name), f"{module.__name__}.{name}"
             if is_node(value):
                 inputs = [
-                    f"*{n}{'' if port.required else '?'}" for n, port in value._inputs.items()
+                    f"*{n}{'' if port.required else '?'}" for n, port in value.INPUT_SPECS.items()
                 ]
-                found[path] = inputs + [f"*{output}?" for output in value._outputs]
+                found[path] = inputs + [f"*{output}?" for output in value.OUTPUT_SPECS]
                 continue
             found[path] = _parameters(value)
             for member in _members(value):

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from grasptree.config._cell import load_cell
-from grasptree.config._views import load_views
-from grasptree.evaluation._journal import Journal
+from grasptree.config.cell import load_cell
+from grasptree.config.views import load_views
+from grasptree.evaluation.journal import Journal
 from grasptree.skills.known import load_model
 from tests.helpers import command
 

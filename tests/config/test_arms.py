@@ -8,13 +8,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from grasptree._geometry import pose, rotation_from_rpy
-from grasptree.config._arms.bodies import Shape
-from grasptree.config._arms.fitting import EXCESS, fit_spheres
-from grasptree.config._arms.read import read_arm
-from grasptree.config._cell import load_cell
+from grasptree.config.arms.fitting import EXCESS, fit_spheres
+from grasptree.config.arms.read import read_arm
+from grasptree.config.cell import load_cell
 from grasptree.errors import InputError
-from grasptree.skills._motion.chain import SerialChain
+from grasptree.formats.robots.bodies import Shape
+from grasptree.geometry import pose, rotation_from_rpy
+from grasptree.skills.motion.chain import SerialChain
 from tests.arms import HOME, cell_with, mjcf, urdf
 from tests.helpers import command, refusal
 

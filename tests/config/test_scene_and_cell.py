@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 import trimesh
 
-from grasptree.config._cell import load_cell
-from grasptree.config._classes import class_of
-from grasptree.config._meshes import read_mesh
-from grasptree.config._scene import load_scene
+from grasptree.config.cell import load_cell
+from grasptree.config.classes import class_of
+from grasptree.config.scene import load_scene
+from grasptree.formats.meshes import read_mesh
 from tests.helpers import refusal
 
 SCENE = """\

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from grasptree._geometry import inverse, pose, rotation_about
 from grasptree.behaviours._context import Context
 from grasptree.behaviours._grip import Grip
 from grasptree.behaviours._steps import follow
-from grasptree.config._cell import load_cell
-from grasptree.config._scene import Scene
-from grasptree.devices._open import REFEREES, assemble
-from grasptree.skills._motion.timing import JointLimits, time_curve
-from grasptree.skills._touch.force_control import GripForces
+from grasptree.config.cell import load_cell
+from grasptree.config.scene import Scene
+from grasptree.devices.open import assemble
+from grasptree.geometry import inverse, pose, rotation_about
+from grasptree.skills.motion.timing import JointLimits, time_curve
+from grasptree.skills.touch.force_control import GripForces
 
 BOX = {"name": "box", "shape": "box", "size": [0.05, 0.06, 0.08], "position": [0.5, 0]}
 
@@ -18,8 +18,8 @@ BOX = {"name": "box", "shape": "box", "size": [0.05, 0.06, 0.08], "position": [0
 class Rig:
     def __init__(self, approach=True, **changes):
         self.cell = assemble(load_cell("sim"), Scene(objects=[BOX | changes]))
-        self.context, self.referee = Context.of(self.cell), REFEREES[self.cell]
-        self.physics = self.referee._physics
+        self.context, self.referee = Context.of(self.cell), self.cell.simulation.referee
+        self.physics = self.referee.physics
         self.pinch = self.context.hand.pinches["tripod"]
         if approach:
             start = self.context.arm_angles()

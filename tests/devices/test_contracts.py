@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from grasptree.config._cell import load_cell
-from grasptree.config._scene import Scene
-from grasptree.devices._open import assemble
+from grasptree.config.cell import load_cell
+from grasptree.config.scene import Scene
+from grasptree.devices.open import assemble
 from grasptree.errors import DeviceError
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples" / "cells"
@@ -78,7 +78,7 @@ class TestArm:
 class TestHand:
     def test_it_reaches_a_posture_and_keeps_it(self, cell):
         goal = two_readings(cell, cell.hand, 0.012).positions + 0.05
-        assert goal.shape == (len(cell._config.hand.robot.motors),)
+        assert goal.shape == (len(cell.config.hand.robot.motors),)
         given = goal.copy()
         cell.hand.command(given)
         given[:] = 0  # The caller's array is its own.

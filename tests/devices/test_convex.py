@@ -5,8 +5,8 @@ import pytest
 import trimesh
 from scipy.spatial import ConvexHull
 
-from grasptree.config._meshes import Mesh
-from grasptree.devices.sim._convex import convex_pieces
+from grasptree.devices.sim.convex import convex_pieces
+from grasptree.formats.meshes import Mesh
 from grasptree.testing import Bench
 from tests.devices.rig import Rig
 
@@ -35,7 +35,7 @@ def test_an_l_shape_loses_its_empty_corner_and_none_of_itself():
 def test_a_fingertip_on_a_seam_meets_one_spring(write, monkeypatch):
     halves = [solid(([0.05, 0.03, 0.08], [0, y, 0])) for y in (-0.015, 0.015)]
     monkeypatch.setattr(
-        "grasptree.devices.sim._model.convex_pieces", lambda _: [pieces_of(h)[0] for h in halves]
+        "grasptree.devices.sim.model.convex_pieces", lambda _: [pieces_of(h)[0] for h in halves]
     )
     path = write("box.ply", trimesh.util.concatenate(halves).export(file_type="ply"))
     rig = Rig(shape="mesh", size=[], mesh=str(path), stiffness=1000).grip(2.0)

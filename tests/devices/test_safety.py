@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 from grasptree import open_cell
 from grasptree.behaviours._context import Context
-from grasptree.config._cell import load_cell
-from grasptree.config._schema import SHIPPED
-from grasptree.devices._limits import _Reach
+from grasptree.config.cell import load_cell
+from grasptree.config.schema import SHIPPED
+from grasptree.devices.limits import _Reach
 from grasptree.errors import DeviceError
 from grasptree.testing import Bench
 from tests.helpers import command, refusal
@@ -70,7 +70,7 @@ def test_a_hands_angles_are_clamped_and_its_torque_can_be_lowered(write):
     with open_cell(
         guarded(write, hand="{driver: mock, model: gripper, max_torque: [0.5]}")
     ) as cell:
-        (motor,) = cell._config.hand.robot.motors
+        (motor,) = cell.config.hand.robot.motors
         cell.hand.command(np.array([50.0]))
         assert (cell.hand.commanded[0], motor.torque) == (motor.limits[1], 0.5)
 
@@ -158,7 +158,7 @@ def test_a_controller_that_meets_a_fault_late_does_not_fail_the_handler_too(benc
     pick = "Segment, NextObject: {object: $o}, Subtree: {tree: pick, object: $o}"
     handler = "Sequence: [Inverter: [ClearFaults: {seconds: 0}], Wait: {seconds: 0.1}]"
     error = DeviceError("force.thumb: found by its driver")
-    toy.when("PickUp SUCCESS", lambda: bench.cell._note_fault(error))
+    toy.when("PickUp SUCCESS", lambda: bench.cell.note_fault(error))
     bench.run(f"root: {{Selector: [Sequence: [{pick}], {handler}]}}")
     assert (bench.log[-1], bench.cell.owner("hand")) == ("Wait SUCCESS", None)
 

@@ -3,10 +3,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from grasptree._geometry import transform
 from grasptree.behaviours._context import Context
-from grasptree.config._cell import load_cell
-from grasptree.devices.sim._rays import RayCaster
+from grasptree.config.cell import load_cell
+from grasptree.devices.sim.rays import RayCaster
+from grasptree.geometry import transform
 from grasptree.skills import segment
 from tests.devices.rig import Rig
 

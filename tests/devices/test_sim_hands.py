@@ -4,14 +4,14 @@ import mujoco
 import numpy as np
 import pytest
 
-from grasptree._geometry import inverse, pose, rotation_about, rotation_angle
 from grasptree.behaviours._context import Context
 from grasptree.behaviours._steps import follow, joint_limits
-from grasptree.config._cell import load_cell
-from grasptree.config._scene import Scene
-from grasptree.devices._open import REFEREES, assemble
+from grasptree.config.cell import load_cell
+from grasptree.config.scene import Scene
+from grasptree.devices.open import assemble
 from grasptree.errors import DeviceError
-from grasptree.skills._motion.timing import time_curve
+from grasptree.geometry import inverse, pose, rotation_about, rotation_angle
+from grasptree.skills.motion.timing import time_curve
 from tests.helpers import refusal
 
 BOX = {"name": "box", "shape": "box", "size": [0.05, 0.1, 0.1], "position": [0.5, 0], "mass": 5}
@@ -22,8 +22,8 @@ class Hand:
 
     def __init__(self, cell="sim-softhand", seed=0, **changes):
         self.cell = assemble(load_cell(cell), Scene(objects=[BOX | changes]), seed)
-        self.context, self.referee = Context.of(self.cell), REFEREES[self.cell]
-        self.model, self.data = self.referee._physics.model, self.referee._physics.data
+        self.context, self.referee = Context.of(self.cell), self.cell.simulation.referee
+        self.model, self.data = self.referee.physics.model, self.referee.physics.data
         self.pinch = self.context.hand.wide_pinch
 
     def go(self, x=0.5, y=0.0, z=0.08):

@@ -31,7 +31,7 @@ class Misbehave(Action):
     INPUT_PORTS = {"how": port(str, "What it does."), "seed": port(int, "When.", 1)}
 
     def run(self):
-        how = self.read("how") if self.cell._seed == self.read("seed") else ""
+        how = self.read("how") if self.cell.seed == self.read("seed") else ""
         print("about to", how)
         if how == "segfault":
             os.kill(os.getpid(), signal.SIGSEGV)

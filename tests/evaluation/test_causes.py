@@ -2,12 +2,12 @@
 
 import gc
 
-from grasptree.devices._open import REFEREES
+from grasptree.devices import Cell
 from grasptree.evaluation import Variant
-from grasptree.evaluation._episode import run_episode
-from grasptree.evaluation._journal import Journal
-from grasptree.evaluation._plan import Plan
-from grasptree.evaluation._summary import summarise
+from grasptree.evaluation.episode import run_episode
+from grasptree.evaluation.journal import Journal
+from grasptree.evaluation.plan import Plan
+from grasptree.evaluation.summary import summarise
 from tests.helpers import refusal
 
 BOX = "{{name: {}, shape: box, size: [0.05, 0.06, {}], position: [0.5, {}], stiffness: 1500, {}}}"
@@ -78,10 +78,14 @@ def test_results_of_version_1_open_however_they_were_saved_again(write):
     assert "newer.jsonl:1: this release reads version 1" in refusal(Journal, newer)
 
 
+def open_cells():
+    return sum(type(each) is Cell for each in gc.get_objects())
+
+
 def test_an_episode_leaves_no_cell_behind(write):
     plan = plan_of([Variant(write("tree.yaml", "version: 1\nroot: Segment"))], ["spaced:0"])
     gc.collect()
-    before = len(REFEREES)
+    before = open_cells()
     run_episode(plan.job(*plan), lambda **_news: None)
     gc.collect()
-    assert len(REFEREES) <= before
+    assert open_cells() <= before

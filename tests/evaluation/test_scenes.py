@@ -7,15 +7,16 @@ import numpy as np
 import pytest
 import trimesh
 
-from grasptree.config._cell import load_cell
-from grasptree.config._conditions import under_conditions
-from grasptree.config._meshes import Mesh
-from grasptree.config._scene import Scene
-from grasptree.devices._open import assemble
-from grasptree.devices.sim._physics import Physics
-from grasptree.evaluation._scenes.household import household_thing
-from grasptree.evaluation._scenes.layouts import AREA
-from grasptree.evaluation._scenes.names import generated_scene
+from grasptree import open_cell
+from grasptree.config.cell import load_cell
+from grasptree.config.conditions import under_conditions
+from grasptree.config.scene import Scene
+from grasptree.devices.open import assemble
+from grasptree.devices.sim.physics import Physics
+from grasptree.devices.sim.scenes.by_name import generated_scene
+from grasptree.devices.sim.scenes.household import household_thing
+from grasptree.devices.sim.scenes.layouts import AREA
+from grasptree.formats.meshes import Mesh
 from tests.helpers import refusal
 
 
@@ -90,7 +91,7 @@ def test_noise_is_multiplied_in_every_kind_of_sensor():
                 cell.advance()
                 forces.append(cell.force["thumb"].read().force)
             first, second = (cell.cameras["far"].read().depth for _ in range(2))
-            tip, proximity = cell._config.fingertips["thumb"], cell._config.proximity
+            tip, proximity = cell.config.fingertips["thumb"], cell.config.proximity
         depth = np.std((first - second)[first * second > 0])
         return np.array([depth, np.std(forces), tip.tactile.fingertip.noise, proximity.noise])
 
@@ -114,3 +115,8 @@ def test_a_camera_with_an_error_sees_from_elsewhere_than_it_believes():
 def test_worse_sensors_change_nothing_else_of_a_cell():
     plain = load_cell("sim")
     assert under_conditions(plain, 2, 0.005).model_fields_set == plain.model_fields_set
+
+
+def test_open_cell_takes_a_generated_scene_as_the_command_does():
+    with open_cell("sim", scene="spaced:3") as cell:
+        assert cell.simulation.physics.scene == generated_scene("spaced:3", None)

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from grasptree.evaluation._statistics import (
+from grasptree.evaluation.statistics import (
     difference_interval,
     holm,
     paired_p_value,

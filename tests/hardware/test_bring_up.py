@@ -13,16 +13,16 @@ import serial
 import yaml
 
 from grasptree import open_cell
-from grasptree._geometry import rotation_angle
-from grasptree.config._cell import load_cell
-from grasptree.config._devices import CameraConfig
-from grasptree.config._scene import Scene
-from grasptree.devices._drivers import find_drivers
-from grasptree.devices._open import assemble
-from grasptree.devices.hardware._catalogue import DRIVERS
+from grasptree.calibration.camera import show_the_hand
+from grasptree.calibration.camera_pose import locate_camera
+from grasptree.config.cell import load_cell
+from grasptree.config.devices import CameraConfig
+from grasptree.config.scene import Scene
+from grasptree.devices.drivers import find_drivers
+from grasptree.devices.hardware.catalogue import DRIVERS
+from grasptree.devices.open import assemble
 from grasptree.errors import TaskError
-from grasptree.evaluation._camera import show_the_hand
-from grasptree.skills._camera_pose import locate_camera
+from grasptree.geometry import rotation_angle
 from tests.hardware.wires import Pty, cell_file, in_background, on_the_wall, sections
 from tests.helpers import command, refusal
 
@@ -135,7 +135,7 @@ def test_a_hardware_cell_asks_first_and_runs_slowly(write, monkeypatch, capsys):
             open_cell(path)
         assert not hand.is_active
         with open_cell(path) as cell:
-            assert (hand.is_active, cell._config.arm.max_speed) == (True, 2.5 / 4)
+            assert (hand.is_active, cell.config.arm.max_speed) == (True, 2.5 / 4)
         assert "Go on? [y/N]" in capsys.readouterr().err
         assert command("run", tree, "--cell", path, "--yes").exit_code == 0
 

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from grasptree.devices.hardware._codecs import (
+from grasptree.devices.hardware.codecs import (
     allegro,
     biotac,
     board,
@@ -16,7 +16,7 @@ from grasptree.devices.hardware._codecs import (
     softhand,
     wts,
 )
-from grasptree.devices.hardware._codecs.maestro import Command
+from grasptree.devices.hardware.codecs.maestro import Command
 
 hexed = bytes.fromhex
 

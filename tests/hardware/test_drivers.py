@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from grasptree.devices.emulated._emulation import EMULATORS
-from grasptree.devices.emulated._emulator import NOISE, Trouble
-from grasptree.devices.hardware._allegro import PWM_CAPS
-from grasptree.devices.hardware._catalogue import DRIVERS
+from grasptree.devices.emulated.emulation import EMULATORS
+from grasptree.devices.emulated.emulator import NOISE, Trouble
+from grasptree.devices.hardware.allegro import PWM_CAPS
+from grasptree.devices.hardware.catalogue import DRIVERS
 from grasptree.errors import DeviceError
 from tests.hardware.wires import PRESS, Wired
 

@@ -16,15 +16,15 @@ import pytest
 
 from grasptree import Action, load_tree, open_cell
 from grasptree.behaviours import FollowPath, PlanPath, Sequence
-from grasptree.config._cell import CellConfig
-from grasptree.devices._drivers import find_drivers
-from grasptree.devices.emulated._emulator import Trouble
-from grasptree.devices.hardware._codecs import wts
-from grasptree.devices.hardware._links import Ports
-from grasptree.devices.hardware._realsense import load_libusb
-from grasptree.devices.hardware._remote import RemoteRack
+from grasptree.config.cell import CellConfig
+from grasptree.devices.drivers import find_drivers
+from grasptree.devices.emulated.emulator import Trouble
+from grasptree.devices.hardware.codecs import wts
+from grasptree.devices.hardware.links import Ports
+from grasptree.devices.hardware.realsense import load_libusb
+from grasptree.devices.hardware.remote import RemoteRack
 from grasptree.errors import DeviceError
-from grasptree.trees._runner import run_root
+from grasptree.trees.runner import run_root
 from tests.hardware.wires import (
     PRESS,
     Pty,
@@ -123,13 +123,13 @@ def test_a_cell_reads_a_sensor_through_its_process_and_survives_that_process_dyi
     with Pty() as pty, in_background(lambda: pty.serve(wired.emulator)):
         keys = sections("dynpick", port=pty.path, tare=False, **PATIENT)
         with open_cell(cell_file(keys)) as cell:
-            assert cell._is_real_time
+            assert cell.is_real_time
             time.sleep(0.05)
             asked_at, reading = cell.time, cell.force["thumb"].read()
             assert reading.force == pytest.approx(PRESS, abs=0.01)
             assert asked_at - 1.1 < reading.time <= cell.time
 
-            (rack,) = cell._racks._racks
+            (rack,) = cell.racks._racks
             tree = "version: 1\nroot: {Selector: [Wait: {seconds: 50}, ClearFaults: {seconds: 50}]}"
             cell_file({}).write_text(tree)
             first = rack._runner
@@ -145,7 +145,7 @@ def test_a_drivers_process_outlasts_signals_so_that_the_cell_can_close_it_in_ord
         with open_cell(
             cell_file(sections("dynpick", port=pty.path, tare=False, **PATIENT))
         ) as cell:
-            (rack,) = cell._racks._racks
+            (rack,) = cell.racks._racks
             for number in (signal.SIGHUP, signal.SIGQUIT, signal.SIGTERM, signal.SIGUSR1):
                 rack._runner.send_signal(number)
             cell.advance()
@@ -208,7 +208,7 @@ def test_a_motion_that_a_tick_holds_up_stops_and_goes_on_without_a_leap():
             if cell.arm.positions[0] < 1.19 and not held_up:
                 held_up.append(time.sleep(0.3))
 
-        cell._clock.listeners.append(lambda event: events.append(str(event)))
+        cell.clock.listeners.append(lambda event: events.append(str(event)))
         move = Sequence(children=[PlanPath(to=goal, path="$p"), FollowPath(path="$p")])
         assert run_root(move, cell, dict, hold_up).reason == ""
         assert cell.arm.positions == pytest.approx(goal)
@@ -216,8 +216,8 @@ def test_a_motion_that_a_tick_holds_up_stops_and_goes_on_without_a_leap():
 
 
 def test_a_motion_that_is_held_up_again_and_again_is_a_fault(monkeypatch):
-    monkeypatch.setattr("grasptree.devices._wall._COMING_TO_REST", 0.1)
-    monkeypatch.setattr("grasptree.devices._wall._MOST_STALLS", 2)
+    monkeypatch.setattr("grasptree.devices.wall._COMING_TO_REST", 0.1)
+    monkeypatch.setattr("grasptree.devices.wall._MOST_STALLS", 2)
     goal = [0, -1.75, 1.6, -1.42, -1.57, 0]
     with open_cell(cell_file(sections("mock") | {"clock": "wall"})) as cell:
         move = Sequence(children=[PlanPath(to=goal, path="$p"), FollowPath(path="$p")])

@@ -11,12 +11,12 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from grasptree.config._cell import CellConfig
-from grasptree.devices._clock import Clock, WallClock
-from grasptree.devices._drivers import find_drivers
-from grasptree.devices.emulated._allegro import FreeFingers
-from grasptree.devices.emulated._emulation import EMULATORS
-from grasptree.devices.mock._devices import MockBackend
+from grasptree.config.cell import CellConfig
+from grasptree.devices.clock import Clock, WallClock
+from grasptree.devices.drivers import find_drivers
+from grasptree.devices.emulated.allegro import FreeFingers
+from grasptree.devices.emulated.emulation import EMULATORS
+from grasptree.devices.mock.devices import MockBackend
 
 MOCKS = {"arm": {"driver": "mock"}, "hand": {"driver": "mock"}}
 NETFT = {"counts_per_force": 1e6, "counts_per_torque": 1e6}

@@ -16,9 +16,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from grasptree import load_tree, open_cell
-from grasptree.config._scene import default_scene
-from grasptree.devices._open import EMULATORS, REFEREES
-from grasptree.devices.emulated._emulator import NOISE, Trouble
+from grasptree.config.scene import default_scene
+from grasptree.devices.emulated.emulator import NOISE, Trouble
 from grasptree.errors import DeviceError
 
 STILL_AFTER, AFTERMATH = 0.3, 0.8
@@ -114,7 +113,7 @@ def stress(tree, cell, mishaps, seed, folder, scene=None):
             branch.step()
 
     with open_cell(cell, scene=scene, seed=seed) as opened:
-        opened._after_step = [*opened._after_step, after_step]
+        opened.after_step = [*opened.after_step, after_step]
         try:
             result = loaded.run(opened)
             if branch:
@@ -132,8 +131,8 @@ class _Branch:
     def __init__(self, cell, tree, run, parent, duration):
         self.cell, self.tree, self.run, self.parent = cell, tree, run, parent
         self.chance = random.Random(f"{run.seed} {run.at}")
-        self.referee, self.emulators = REFEREES[cell], EMULATORS.get(cell)
-        self.physics = self.referee._physics
+        self.referee, self.emulators = cell.simulation.referee, cell.simulation.emulators
+        self.physics = self.referee.physics
         self.due, self.stopped_at, self.rest, self.undo = cell.time, math.inf, None, []
         self.onset = math.inf
         self.drops = sum(fate.dropped for fate in self.referee.fates)
@@ -158,7 +157,7 @@ class _Branch:
         for when, undo in [each for each in self.undo if now >= each[0]]:
             self.undo.remove((when, undo))
             undo()
-        if self.cell._faults.count:
+        if self.cell.faults.count:
             self.meet()
         if now >= self.stopped_at + STILL_AFTER:
             self.rest = palm.copy() if self.rest is None else self.rest
@@ -239,9 +238,9 @@ class _Branch:
     def finish(self, result):
         run, self.due = self.run, math.inf
         run.ending, run.reason = result.ending, result.reason
-        is_met = run.is_met or bool(self.cell._faults.count)
+        is_met = run.is_met or bool(self.cell.faults.count)
         for _ in range(round(AFTERMATH / 0.02)):
-            self.cell._advance()
+            self.cell.pass_tick()
         run.is_met = is_met
         run.let_go_from = round(max(fate.let_go_from for fate in self.referee.fates), 4)
         run.fell = sum(fate.dropped for fate in self.referee.fates) > self.drops

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from grasptree.devices._open import EMULATORS, REFEREES
-from grasptree.devices.emulated._emulator import NOISE, Trouble
+from grasptree.devices.emulated.emulator import NOISE, Trouble
 from grasptree.testing import Bench
 
 BLOCK = """
@@ -24,7 +23,7 @@ CARRY = """
 
 
 def inject(bench, device, trouble, at, seconds):
-    emulator = EMULATORS[bench.cell][device]
+    emulator = bench.cell.simulation.emulators[device]
     bench.at(at, lambda: setattr(emulator, "trouble", trouble))
     bench.at(at + seconds, lambda: setattr(emulator, "trouble", None))
 
@@ -32,7 +31,7 @@ def inject(bench, device, trouble, at, seconds):
 def test_sort_rides_out_noise_on_every_line(write):
     with Bench("emulated", scene=write("block.yaml", BLOCK)) as bench:
         for index, trouble in enumerate(NOISE):
-            for name, emulator in EMULATORS[bench.cell].items():
+            for name, emulator in bench.cell.simulation.emulators.items():
                 if trouble in emulator.TROUBLES:
                     inject(bench, name, trouble, at=2.5 + index, seconds=0.9)
         result = bench.run("sort")
@@ -46,7 +45,7 @@ def test_a_tree_that_clears_its_faults_delivers_the_object_all_the_same(write):
         ("hand", Trouble.TOO_HOT),
     ]
     with Bench("emulated", scene=write("block.yaml", BLOCK)) as bench:
-        physics, speeds = REFEREES[bench.cell]._physics, []
+        physics, speeds = bench.cell.simulation.physics, []
 
         def trouble_each_carry(event):
             if str(event) == "FollowPath start" and "PickUp SUCCESS" in bench.log and faults:
@@ -55,7 +54,7 @@ def test_a_tree_that_clears_its_faults_delivers_the_object_all_the_same(write):
                 for time in (at, at + 0.2):
                     bench.at(time, lambda: speeds.append(np.abs(physics.data.qvel[:6]).max()))
 
-        bench.cell._clock.listeners.append(trouble_each_carry)
+        bench.cell.clock.listeners.append(trouble_each_carry)
         result = bench.run(CARRY)
     assert (result.reason, result.referee["objects"][0]["sorted"]) == ("", True)
     assert bench.log.count("FollowPath FAILURE") == 3

@@ -2,7 +2,7 @@
 
 import pytest
 
-from grasptree.config._schema import SHIPPED
+from grasptree.config.schema import SHIPPED
 from grasptree.testing import Bench
 
 CUP = (SHIPPED / "scenes" / "pour.yaml").read_text()

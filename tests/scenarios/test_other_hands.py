@@ -4,7 +4,6 @@ import json
 
 import pytest
 
-from grasptree.devices._open import REFEREES
 from grasptree.testing import Bench
 from tests.helpers import command
 
@@ -15,10 +14,10 @@ def test_refine_finds_a_nudged_object_untouched_and_lifts_it(cell):
 
     def note(event):
         if str(event) == "RefineIR SUCCESS":
-            forces.append(REFEREES[bench.cell].verdict()["objects"][0]["peak_force"])
+            forces.append(bench.cell.simulation.referee.verdict()["objects"][0]["peak_force"])
 
     with Bench(cell, scene="refine") as bench:
-        bench.cell._clock.listeners.append(note)
+        bench.cell.clock.listeners.append(note)
         result = bench.run("refine")
     [fate] = result.referee["objects"]
     assert (result.status, forces) == ("SUCCESS", [0])

@@ -5,8 +5,8 @@ import json
 import numpy as np
 import pytest
 
-from grasptree._geometry import inverse, pose, rotation_from_quaternion, rotation_from_rpy
 from grasptree.errors import TaskError
+from grasptree.geometry import inverse, pose, rotation_from_quaternion, rotation_from_rpy
 from grasptree.skills import ArmPlanner
 from grasptree.testing import Bench
 from tests.arms import HOME, cell_with, mjcf, urdf

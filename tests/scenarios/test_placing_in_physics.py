@@ -1,7 +1,6 @@
 """An object is let go only on a support, and counts as placed only if it stays there."""
 
-from grasptree.config._schema import SHIPPED
-from grasptree.devices._open import REFEREES
+from grasptree.config.schema import SHIPPED
 from grasptree.testing import Bench
 
 PICK = "Segment, NextObject: {object: $o}, Subtree: {tree: pick, object: $o}"
@@ -20,7 +19,7 @@ def into_bin(write, size):
     cell = write("c.yaml", f"{text}  cup: {{position: [0.3, -0.3], size: {size}}}\n")
     with Bench(cell, scene=scene(write, block("tin", [0.05, 0.06, 0.05], [0.6, 0.1]))) as bench:
         result = bench.run(f"root: {{Sequence: [{PICK}, Subtree: {{tree: place, place: cup}}]}}")
-        return result, REFEREES[bench.cell].fates[0].let_go_from
+        return result, bench.cell.simulation.referee.fates[0].let_go_from
 
 
 def test_an_opening_that_the_hand_cannot_enter_is_refused(write):
@@ -44,7 +43,7 @@ def stacked(write, shove):
     with Bench(
         "sim", scene=scene(write, upper, block("lower", [0.12, 0.12, 0.03], [0.5, 0.1]))
     ) as b:
-        physics = REFEREES[b.cell]._physics
+        physics = b.cell.simulation.physics
         body = physics.model.body("object0").id
 
         def tip_once_let_go():
@@ -53,7 +52,7 @@ def stacked(write, shove):
             is_clear = physics.data.xpos[physics.palm][2] > 0.24
             physics.data.xfrc_applied[body, 4] = shove * (is_free and is_upright and is_clear)
 
-        b.cell._after_step.append(tip_once_let_go)
+        b.cell.after_step.append(tip_once_let_go)
         stack = "NextObject: {object: $lower}, Subtree: {tree: place, place: $lower}"
         return b.run(f"root: {{Sequence: [{PICK}, {stack}]}}")
 

@@ -5,8 +5,7 @@ import textwrap
 import numpy as np
 import pytest
 
-from grasptree._geometry import rotation_angle, rotation_from_rpy
-from grasptree.devices._open import REFEREES
+from grasptree.geometry import rotation_angle, rotation_from_rpy
 from grasptree.testing import Bench
 from tests.test_docs import examples
 
@@ -25,7 +24,7 @@ def unharmed(result):
 
 
 def true_rotation(bench):
-    return REFEREES[bench.cell]._physics.data.body("object0").xmat.reshape(3, 3).copy()
+    return bench.cell.simulation.physics.data.body("object0").xmat.reshape(3, 3).copy()
 
 
 @pytest.mark.parametrize("angle", [0.5, -0.5])
@@ -39,7 +38,7 @@ def test_rotate_turns_a_box_by_the_angle_with_the_wrist_still(angle):
             tops.append(np.arcsin(true_rotation(bench)[:, 2] @ closing))
 
     with Bench("sim", scene="rotate") as bench:
-        bench.cell._clock.listeners.append(note)
+        bench.cell.clock.listeners.append(note)
         result = bench.run("rotate", {"angle": angle})
     assert (result.status, unharmed(result)) == ("SUCCESS", True)
     assert result.outputs["reached"] == pytest.approx(angle, abs=0.01)

@@ -1,6 +1,6 @@
 """The shipped trees, `sort` with its `pick`, `place` and `recover`, on mock devices."""
 
-from grasptree.config._schema import SHIPPED
+from grasptree.config.schema import SHIPPED
 from grasptree.testing import Bench
 from tests.behaviours.test_clutter import hemmed_in
 from tests.toy import Toy

@@ -3,12 +3,12 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from grasptree._geometry import inverse, pose, rotation_about
-from grasptree.config._cell import load_cell
-from grasptree.skills._grasping.hand import HandKinematics
-from grasptree.skills._motion.arm import ArmKinematics
-from grasptree.skills._motion.collision import CollisionChecker
-from grasptree.skills._motion.obstacles import Obstacles
+from grasptree.config.cell import load_cell
+from grasptree.geometry import inverse, pose, rotation_about
+from grasptree.skills.grasping.hand import HandKinematics
+from grasptree.skills.motion.arm import ArmKinematics
+from grasptree.skills.motion.collision import CollisionChecker
+from grasptree.skills.motion.obstacles import Obstacles
 
 
 @pytest.fixture(scope="session")

@@ -1,15 +1,15 @@
 import numpy as np
 import pytest
 
-from grasptree._geometry import shifted
 from grasptree.behaviours import Segment
-from grasptree.config._cell import load_cell
-from grasptree.config._conditions import under_conditions
-from grasptree.config._scene import Scene
-from grasptree.devices._clock import Clock
-from grasptree.devices._open import assemble
-from grasptree.devices.mock._devices import MockCamera
-from grasptree.skills._perception.alignment import corrected, corrections
+from grasptree.config.cell import load_cell
+from grasptree.config.conditions import under_conditions
+from grasptree.config.scene import Scene
+from grasptree.devices.clock import Clock
+from grasptree.devices.mock.devices import MockCamera
+from grasptree.devices.open import assemble
+from grasptree.geometry import shifted
+from grasptree.skills.perception.alignment import corrected, corrections
 from tests.helpers import box
 
 CELL = load_cell("mock")

@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from grasptree._geometry import inverse, pose, rotation_from_rpy, transform
-from grasptree._values import Box
-from grasptree.skills._motion.collision import CollisionChecker
-from grasptree.skills._motion.obstacles import Obstacles
+from grasptree.geometry import inverse, pose, rotation_from_rpy, transform
+from grasptree.skills.motion.collision import CollisionChecker
+from grasptree.skills.motion.obstacles import Obstacles
+from grasptree.values import Box
 
 seeds = st.integers(0, 10_000)
 

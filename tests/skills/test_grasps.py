@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from grasptree._geometry import unit
 from grasptree.errors import TaskError
-from grasptree.skills._grasping.candidates import candidates
-from grasptree.skills._grasping.grasps import GraspSearch
-from grasptree.skills._motion.obstacles import Obstacles
+from grasptree.geometry import unit
+from grasptree.skills.grasping.candidates import candidates
+from grasptree.skills.grasping.grasps import GraspSearch
+from grasptree.skills.motion.obstacles import Obstacles
 from tests.helpers import box, surface
 
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from grasptree._geometry import inverse, transform
-from grasptree.config._robot import hand_model
-from grasptree.skills._grasping.hand import HandKinematics
+from grasptree.config.robot import hand_model
+from grasptree.geometry import inverse, transform
+from grasptree.skills.grasping.hand import HandKinematics
 
 ONE_MOTOR = ["softhand", "gripper"]
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import trimesh
 
-from grasptree._geometry import UP, inverse, look_at, pose, rotation_about, transform
+from grasptree.geometry import UP, inverse, look_at, pose, rotation_about, transform
 from grasptree.skills import read_cloud
 from grasptree.skills.known import LocateSettings, Model, load_model, locate
 from tests.helpers import refusal

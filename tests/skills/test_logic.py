@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from grasptree.errors import TaskError
-from grasptree.skills._world.logic import (
+from grasptree.skills.world.logic import (
     Finding,
     LogicState,
     judge_pick_up,

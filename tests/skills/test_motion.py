@@ -4,14 +4,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
-from grasptree._geometry import UP, inverse, transform
-from grasptree._values import Box
 from grasptree.errors import TaskError
-from grasptree.skills._grasping.goals import CLOSE_MARGIN
-from grasptree.skills._motion.obstacles import Obstacles
-from grasptree.skills._motion.planner import PlannerSettings, plan_path
-from grasptree.skills._motion.spheres import cover_held, moved
-from grasptree.skills._motion.timing import JointLimits, time_curve, time_waypoints
+from grasptree.geometry import UP, inverse, transform
+from grasptree.skills.grasping.goals import CLOSE_MARGIN
+from grasptree.skills.motion.obstacles import Obstacles
+from grasptree.skills.motion.planner import PlannerSettings, plan_path
+from grasptree.skills.motion.spheres import cover_held, moved
+from grasptree.skills.motion.timing import JointLimits, time_curve, time_waypoints
+from grasptree.values import Box
 from tests.helpers import box, surface
 
 LIMITS = JointLimits(speed=2.0, acceleration=5.0)

@@ -9,15 +9,15 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from numpy.testing import assert_allclose
 
-from grasptree._geometry import frame_with_z, pose
-from grasptree.config._infrared import FARTHEST, FULL_SCALE, NEAREST, counts_from, distance_from
-from grasptree.config._robot import hand_model
+from grasptree.config.infrared import FARTHEST, FULL_SCALE, NEAREST, counts_from, distance_from
+from grasptree.config.robot import hand_model
 from grasptree.errors import TaskError
-from grasptree.skills._grasping.hand import HandKinematics
-from grasptree.skills._proximity.centring import Centring, bounded_step, broyden
-from grasptree.skills._proximity.offsets import ACROSS, ALONG, CLOSURE, DEPTH, YAW, Room, only
-from grasptree.skills._proximity.search import search
-from grasptree.skills._proximity.sensors import FingertipSensors, most_background
+from grasptree.geometry import frame_with_z, pose
+from grasptree.skills.grasping.hand import HandKinematics
+from grasptree.skills.proximity.centring import Centring, bounded_step, broyden
+from grasptree.skills.proximity.offsets import ACROSS, ALONG, CLOSURE, DEPTH, YAW, Room, only
+from grasptree.skills.proximity.search import search
+from grasptree.skills.proximity.sensors import FingertipSensors, most_background
 
 UPPER = np.array([0, 0.07, 0.07, 0.6, 0.05, 0.05, 0.018])
 LOWER = -UPPER * [1, 1, 1, 1, 1, 1, 0] + only(DEPTH, -0.035)

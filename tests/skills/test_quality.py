@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
-from grasptree._geometry import rotation_from_rpy
+from grasptree.geometry import rotation_from_rpy
 from grasptree.skills import ferrari_canny
-from grasptree.skills._grasping.quality import depth_of_origin
+from grasptree.skills.grasping.quality import depth_of_origin
 
 AXES = np.vstack([np.eye(3), -np.eye(3)])
 PINCH = np.array([[1.0, 0, 0], [-1, 0, 0]])

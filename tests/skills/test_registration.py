@@ -6,12 +6,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 
-from grasptree._geometry import pose, rotation_about, transform, unit
-from grasptree.skills._known.fpfh import fpfh
-from grasptree.skills._known.grid import Grid
-from grasptree.skills._known.icp import align
-from grasptree.skills._known.surface import fit_surface
+from grasptree.geometry import pose, rotation_about, transform, unit
 from grasptree.skills.known import Model, load_model
+from grasptree.skills.known.fpfh import fpfh
+from grasptree.skills.known.grid import Grid
+from grasptree.skills.known.icp import align
+from grasptree.skills.known.surface import fit_surface
 from tests.solids import any_pose, block, model_of
 
 seeds = st.integers(0, 2**32 - 1)

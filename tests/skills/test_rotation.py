@@ -8,15 +8,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from grasptree._geometry import UP, pose, rotation_about, transform, unit
-from grasptree._values import Box, TactileFrame
-from grasptree.config._fingertips import FINGERTIP_MODELS, WTS_FT
+from grasptree.config.fingertips import FINGERTIP_MODELS, WTS_FT
 from grasptree.errors import TaskError
-from grasptree.skills._rotation.contacts import feel, peak_normal, rolled, twist_about
-from grasptree.skills._rotation.palm import box_gaps, gap_to_palm
-from grasptree.skills._rotation.turning import TurningSettings, force_correction, is_tripod
-from grasptree.skills._rotation.workspace import Workspace
-from grasptree.skills._touch.contact import contact_normal
+from grasptree.geometry import UP, pose, rotation_about, transform, unit
+from grasptree.skills.rotation.contacts import feel, peak_normal, rolled, twist_about
+from grasptree.skills.rotation.palm import box_gaps, gap_to_palm
+from grasptree.skills.rotation.turning import TurningSettings, force_correction, is_tripod
+from grasptree.skills.rotation.workspace import Workspace
+from grasptree.skills.touch.contact import contact_normal
+from grasptree.values import Box, TactileFrame
 from tests.helpers import surface
 
 PADS = [WTS_FT] * 3

@@ -6,10 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
-from grasptree._geometry import rotation_from_rpy, transform
+from grasptree.geometry import rotation_from_rpy, transform
 from grasptree.skills import read_cloud, segment
-from grasptree.skills._perception.boxes import decompose, fit_box
-from grasptree.skills._perception.clouds import euclidean_clusters, voxelise
+from grasptree.skills.perception.boxes import decompose, fit_box
+from grasptree.skills.perception.clouds import euclidean_clusters, voxelise
 from tests.helpers import as_ply, box, camera_cloud, process, refusal, surface
 
 BOXES = [box((0.06, 0.1, 0.08), (-0.08, 0), 0.5), box((0.05, 0.05, 0.04), (0.07, 0.02))]

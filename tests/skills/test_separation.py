@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from grasptree._geometry import inverse, look_at, transform
-from grasptree.config._devices import CameraConfig
-from grasptree.devices._clock import Clock
-from grasptree.devices.mock._devices import MockCamera
+from grasptree.config.devices import CameraConfig
+from grasptree.devices.clock import Clock
+from grasptree.devices.mock.devices import MockCamera
 from grasptree.errors import TaskError
+from grasptree.geometry import inverse, look_at, transform
 from grasptree.skills import SegmentSettings, read_cloud, segment
-from grasptree.skills._perception.vessels import are_halves_of_a_cup
-from grasptree.skills._perception.view import look
+from grasptree.skills.perception.vessels import are_halves_of_a_cup
+from grasptree.skills.perception.view import look
 from tests.helpers import box, camera_cloud, refusal, surface
 
 EYE = (0.12, -0.45, 0.5)

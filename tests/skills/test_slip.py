@@ -6,17 +6,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from grasptree._geometry import unit
-from grasptree.config._cell import load_cell
-from grasptree.config._classes import DEFAULT_CLASSES
-from grasptree.config._fingertips import BIOTAC_SP, WTS_FT
+from grasptree.config.cell import load_cell
+from grasptree.config.classes import DEFAULT_CLASSES
+from grasptree.config.fingertips import BIOTAC_SP, WTS_FT
 from grasptree.errors import TaskError
-from grasptree.skills._touch.contact import ContactDetector
-from grasptree.skills._touch.fusion import fit_fusion, fuse
-from grasptree.skills._touch.image_shift import TaxelLayout
-from grasptree.skills._touch.reflex import SlipReflex
-from grasptree.skills._touch.slip import SlipDetector
-from grasptree.skills._touch.slip_features import TaxelActivity, _details
+from grasptree.geometry import unit
+from grasptree.skills.touch.contact import ContactDetector
+from grasptree.skills.touch.fusion import fit_fusion, fuse
+from grasptree.skills.touch.image_shift import TaxelLayout
+from grasptree.skills.touch.reflex import SlipReflex
+from grasptree.skills.touch.slip import SlipDetector
+from grasptree.skills.touch.slip_features import TaxelActivity, _details
 
 MIDDLE = unit(np.array([0.85, 0, 0.527]))
 GRID = np.indices((12, 8)).reshape(2, -1).T.astype(float)

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from scipy.spatial import KDTree
 
-from grasptree._geometry import pose, rotation_about, unit
-from grasptree._values import Box
-from grasptree.skills._grasping.nearness import distances, near
-from grasptree.skills._grasping.quality import contact_wrenches, depth_of_origin, estimated_depth
-from grasptree.skills._world.objects import TrackedObject
-from grasptree.skills._world.supports import lies_on, see_supports
+from grasptree.geometry import pose, rotation_about, unit
+from grasptree.skills.grasping.nearness import distances, near
+from grasptree.skills.grasping.quality import contact_wrenches, depth_of_origin, estimated_depth
+from grasptree.skills.world.objects import TrackedObject
+from grasptree.skills.world.supports import lies_on, see_supports
+from grasptree.values import Box
 from tests.helpers import box, surface
 
 

@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from grasptree._geometry import (
+from grasptree.errors import TaskError
+from grasptree.geometry import (
     UP,
     pose,
     rotation_about,
@@ -13,10 +14,9 @@ from grasptree._geometry import (
     rotation_from_rpy,
     transform,
 )
-from grasptree._values import Box
-from grasptree.errors import TaskError
-from grasptree.skills._rotation.measuring import measure_box, recognise, square_to_fingers
-from grasptree.skills._rotation.tipping import on_a_face, plan_turn
+from grasptree.skills.rotation.measuring import measure_box, recognise, square_to_fingers
+from grasptree.skills.rotation.tipping import on_a_face, plan_turn
+from grasptree.values import Box
 from tests.helpers import box, surface
 
 SIZE = 0.08, 0.05, 0.065

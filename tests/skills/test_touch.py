@@ -4,18 +4,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from grasptree._values import TactileFrame
-from grasptree.config._classes import DEFAULT_CLASSES
-from grasptree.config._fingertips import WTS_FT
-from grasptree.evaluation._stiffness import leave_one_out_accuracy
-from grasptree.skills._touch.contact import contact_normal
-from grasptree.skills._touch.force_control import (
+from grasptree.calibration.stiffness import leave_one_out_accuracy
+from grasptree.config.classes import DEFAULT_CLASSES
+from grasptree.config.fingertips import WTS_FT
+from grasptree.skills.touch.contact import contact_normal
+from grasptree.skills.touch.force_control import (
     ForceControl,
     GripForces,
     carrying_pace,
 )
-from grasptree.skills._touch.squeeze import internal_forces
-from grasptree.skills._touch.stiffness import Probe, StiffnessClassifier
+from grasptree.skills.touch.squeeze import internal_forces
+from grasptree.skills.touch.stiffness import Probe, StiffnessClassifier
+from grasptree.values import TactileFrame
 
 
 @given(st.integers(0, 1000), st.integers(2, 4))

@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from grasptree import load_tree
-from grasptree.behaviours._expressions import ExpressionError, parse
+from grasptree.behaviours.core.expressions import ExpressionError, parse
 from grasptree.testing import Bench
-from grasptree.trees._btcpp.scripts import translate
+from grasptree.trees.btcpp.scripts import translate
 from tests.helpers import command, refusal
 
 YES, NO = "<AlwaysSuccess/>", "<AlwaysFailure/>"

@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from grasptree import load_tree
-from grasptree.trees._loader import LIBRARY
+from grasptree.trees.loader import LIBRARY
 from tests.helpers import command, refusal
 
 

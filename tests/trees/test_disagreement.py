@@ -2,7 +2,7 @@
 
 import pytest
 
-from grasptree.trees._disagreement import disagreement
+from grasptree.trees.disagreement import disagreement
 from tests.helpers import command
 
 SORTED = {"bin": "soft", "stiffness_class": "soft", "state": [0, 0, 0]}

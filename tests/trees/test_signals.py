@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from grasptree._signals import Signals, clean_up
+from grasptree.signals import Signals, clean_up
 from tests.helpers import GRASPTREE, wait_for
 
 ROBOT = """

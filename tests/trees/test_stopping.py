@@ -12,13 +12,13 @@ from hypothesis import strategies as st
 
 from grasptree import Action, TaskError, load_tree
 from grasptree import behaviours as nodes
-from grasptree.behaviours._node import walk
-from grasptree.config._cell import CellConfig
-from grasptree.config._scene import Scene
-from grasptree.devices._open import assemble
+from grasptree.behaviours.core.node import walk
+from grasptree.config.cell import CellConfig
+from grasptree.config.scene import Scene
+from grasptree.devices.open import assemble
 from grasptree.errors import DeviceError
-from grasptree.trees._catalogue import BTCPP
-from grasptree.trees._runner import run_root
+from grasptree.trees.catalogue import BTCPP
+from grasptree.trees.runner import run_root
 from tests.helpers import GRASPTREE
 from tests.toy import Toy
 
@@ -206,7 +206,7 @@ def test_in_random_trees_with_random_interruptions_each_start_has_one_end(plan, 
         for other in walk(root):
             if isinstance(other, Mover) and other is not mover and other.starts > other.ends:
                 meeting = next(node for node in ancestors(mover) if node in ancestors(other))
-                clashes.extend([] if meeting._IS_PARALLEL else [meeting.name])
+                clashes.extend([] if meeting.IS_PARALLEL else [meeting.name])
 
     def interrupt():
         if cell.time >= tick * 0.02:

@@ -25,7 +25,7 @@ def test_one_subtree_twice_reaches_the_arm_with_each_target(write, bench):
         """,
     )
     turns = []
-    bench.cell._clock.listeners.append(
+    bench.cell.clock.listeners.append(
         lambda event: (
             str(event) == "arm stop" and turns.append(round(bench.cell.arm.positions[0], 6))
         )

@@ -5,7 +5,7 @@ import pytest
 from mcap.reader import make_reader
 from py_trees.blackboard import Blackboard
 
-from grasptree.viewer._recorder import Recorder
+from grasptree.viewer.recording.recorder import Recorder
 from tests.helpers import command
 
 SCENE = """

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from grasptree.errors import DeviceError
-from grasptree.viewer._watch import _LEAD
+from grasptree.viewer.watch import _LEAD
 from tests.helpers import GRASPTREE
 from tests.viewer.watching import PATIENCE, Client, Run
 
@@ -94,7 +94,7 @@ def test_a_forced_failure_halts_a_running_node_and_its_parent_goes_on(paused):
     client.order("step", until="tick")
     client.until(lambda: client.node("endless")["status"] == "RUNNING")
     log = []
-    run.cell._clock.listeners.append(lambda event: log.append(str(event)))
+    run.cell.clock.listeners.append(lambda event: log.append(str(event)))
     client.order("force", node=client.id_of("endless"), status="FAILURE")
     client.order("resume")
     assert run.result.status == "SUCCESS"
@@ -167,7 +167,7 @@ def test_in_a_paused_simulation_time_stands_still_and_no_timeout_fires(write, ep
 
 @pytest.fixture
 def moving(write, monkeypatch):
-    monkeypatch.setattr("grasptree.viewer._watch.can_stand_still", lambda cell: False)
+    monkeypatch.setattr("grasptree.viewer.watch.can_stand_still", lambda cell: False)
     write("mine.py", SKILLS)
     with Run(write("tree.yaml", MOVE)) as run, Client(run.url) as client:
         yield run, client

@@ -7,9 +7,9 @@ import py_trees
 import pytest
 
 from grasptree.viewer import attach
-from grasptree.viewer._feeds import ReplayFeed
-from grasptree.viewer._playback import read_recording
-from grasptree.viewer._server import Server
+from grasptree.viewer.recording.playback import read_recording
+from grasptree.viewer.server.feeds import ReplayFeed
+from grasptree.viewer.server.server import Server
 from tests.helpers import command
 from tests.viewer.watching import PATIENCE, Run
 

@@ -17,9 +17,9 @@ from websockets.sync.client import connect
 
 import grasptree.viewer
 from grasptree.viewer import attach
-from grasptree.viewer._describe import describe
-from grasptree.viewer._history import History
-from grasptree.viewer._state import LiveState
+from grasptree.viewer.capture.describe import describe
+from grasptree.viewer.recording.history import History
+from grasptree.viewer.recording.state import LiveState
 from tests.helpers import command, refusal
 from tests.viewer.watching import Client, Run, get, socket_url
 

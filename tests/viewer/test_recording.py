@@ -14,11 +14,11 @@ from mcap.writer import CompressionType, Writer
 from PIL import Image
 
 from grasptree.viewer import attach
-from grasptree.viewer._feeds import ReplayFeed
-from grasptree.viewer._foxglove import cloud_rows
-from grasptree.viewer._playback import read_recording
-from grasptree.viewer._server import Server
-from grasptree.viewer._solids import numbers
+from grasptree.viewer.recording.foxglove import cloud_rows
+from grasptree.viewer.recording.playback import read_recording
+from grasptree.viewer.render.solids import numbers
+from grasptree.viewer.server.feeds import ReplayFeed
+from grasptree.viewer.server.server import Server
 from tests.helpers import command, process, refusal
 from tests.viewer.watching import Client, get, messages
 
@@ -59,7 +59,7 @@ def test_a_run_with_no_viewer_loads_none_of_it(write):
     write("tree.yaml", FAILING)
     arguments = ["-X", "importtime", "-m", "grasptree", "run", "tree.yaml", "--cell", "mock"]
     imports = subprocess.run([sys.executable, *arguments], capture_output=True, text=True).stderr
-    assert "grasptree.trees._runner" in imports
+    assert "grasptree.trees.runner" in imports
     assert not any(name in imports for name in ("grasptree.viewer", "websockets", "mcap"))
 
 

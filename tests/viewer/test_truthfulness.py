@@ -16,7 +16,7 @@ from py_trees.common import Status
 from grasptree import load_tree, open_cell
 from grasptree.errors import DeviceError
 from grasptree.viewer import attach
-from grasptree.viewer._playback import read_recording, summarise
+from grasptree.viewer.recording.playback import read_recording, summarise
 from tests.helpers import command, process
 from tests.viewer.watching import PATIENCE, Client, messages
 

@@ -1,9 +1,20 @@
 """The nodes of trees: thin py_trees behaviours that drive skills with devices."""
 
-from grasptree.behaviours._action import Action
-from grasptree.behaviours._blending import Blend
-from grasptree.behaviours._composites import Parallel, Selector, Sequence, While
-from grasptree.behaviours._decorators import (
+from grasptree.behaviours._gripping import IsEmpty, IsHolding, MeasureStiffness, OpenHand
+from grasptree.behaviours._holding import Hold, HoldWithSlipControl
+from grasptree.behaviours._known import Locate
+from grasptree.behaviours._moving import FollowPath, MoveStraight, PlanPath
+from grasptree.behaviours._orienting import MeasureBox, PlanSetDown, PlanTurn
+from grasptree.behaviours._picking import Approach, PickUp, PlanGrasps
+from grasptree.behaviours._placing import PlanPlacements, PutDown
+from grasptree.behaviours._pushing import PlanPush, PushApart
+from grasptree.behaviours._refining import Hover, RefineIR
+from grasptree.behaviours._rotating import PlanTripodGrasps, RotateInHand
+from grasptree.behaviours._seeing import AllInBins, NextObject, NoteFailure, Segment
+from grasptree.behaviours._shaking import Shake
+from grasptree.behaviours.control.blend import Blend
+from grasptree.behaviours.control.composites import Parallel, Selector, Sequence, While
+from grasptree.behaviours.control.decorators import (
     Condition,
     Count,
     FailureIsRunning,
@@ -22,22 +33,20 @@ from grasptree.behaviours._decorators import (
     SuccessIsRunning,
     Timeout,
 )
-from grasptree.behaviours._faults import ClearFaults, NoFault, StopOnFault
-from grasptree.behaviours._function import skill
-from grasptree.behaviours._gripping import IsEmpty, IsHolding, MeasureStiffness, OpenHand
-from grasptree.behaviours._holding import Hold, HoldWithSlipControl
-from grasptree.behaviours._known import Locate
-from grasptree.behaviours._leaves import Check, Failure, Log, Running, Set, Success, Wait, WaitUntil
-from grasptree.behaviours._moving import FollowPath, MoveStraight, PlanPath
-from grasptree.behaviours._orienting import MeasureBox, PlanSetDown, PlanTurn
-from grasptree.behaviours._picking import Approach, PickUp, PlanGrasps
-from grasptree.behaviours._placing import PlanPlacements, PutDown
-from grasptree.behaviours._ports import port
-from grasptree.behaviours._pushing import PlanPush, PushApart
-from grasptree.behaviours._refining import Hover, RefineIR
-from grasptree.behaviours._rotating import PlanTripodGrasps, RotateInHand
-from grasptree.behaviours._seeing import AllInBins, NextObject, NoteFailure, Segment
-from grasptree.behaviours._shaking import Shake
+from grasptree.behaviours.control.faults import ClearFaults, NoFault, StopOnFault
+from grasptree.behaviours.control.leaves import (
+    Check,
+    Failure,
+    Log,
+    Running,
+    Set,
+    Success,
+    Wait,
+    WaitUntil,
+)
+from grasptree.behaviours.core.action import Action
+from grasptree.behaviours.core.function import skill
+from grasptree.behaviours.core.ports import port
 
 __all__ = [
     "Action",

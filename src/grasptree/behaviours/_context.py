@@ -6,13 +6,13 @@ import numpy as np
 
 from grasptree.behaviours._following import ArmMotion
 from grasptree.behaviours._grip import Grip, GripState
-from grasptree.devices._cell import Cell
-from grasptree.skills._grasping.goals import Grasp
-from grasptree.skills._grasping.hand import HandKinematics
-from grasptree.skills._motion.arm import ArmKinematics
-from grasptree.skills._perception.coverage import Coverage
-from grasptree.skills._perception.view import View
-from grasptree.skills._world.world import World
+from grasptree.devices.cell import Cell
+from grasptree.skills.grasping.goals import Grasp
+from grasptree.skills.grasping.hand import HandKinematics
+from grasptree.skills.motion.arm import ArmKinematics
+from grasptree.skills.perception.coverage import Coverage
+from grasptree.skills.perception.view import View
+from grasptree.skills.world.world import World
 
 _OFF_ITS_SUPPORT = 0.004
 """Metres that a gripping hand may move, before the object counts as carried."""
@@ -24,9 +24,9 @@ class Context:
     """The models are built on first use, so that a tree without skills never loads them."""
 
     def __init__(self, cell: Cell) -> None:
-        self.cell, self.config = cell, cell._config
+        self.cell, self.config = cell, cell.config
         self.world = World(self.config.walls)
-        self.random = np.random.default_rng(cell._seed)
+        self.random = np.random.default_rng(cell.seed)
         self.last_failure = ""
         self.grasp: Grasp | None = None
         """The grasp that the hand is at, or still holds an object with."""

@@ -5,12 +5,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from grasptree.behaviours._action import Ticks
 from grasptree.behaviours._context import Context
 from grasptree.behaviours._grip import GripState
 from grasptree.behaviours._steps import STRAIGHT_PACE, follow, follow_line, joint_limits
+from grasptree.behaviours.core.action import Ticks
 from grasptree.errors import DeviceError, TaskError
-from grasptree.skills._motion.timing import time_curve
+from grasptree.skills.motion.timing import time_curve
 
 _SETTLING_TICKS = 4
 _LANDING_FORCE, _STILL_CARRIED = 0.5, 0.3

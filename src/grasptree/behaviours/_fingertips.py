@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from grasptree._values import TactileFrame
-from grasptree.devices._cell import Cell
+from grasptree.devices.cell import Cell
 from grasptree.errors import TaskError
-from grasptree.skills._touch.contact import ContactDetector
-from grasptree.skills._touch.fusion import fuse
-from grasptree.skills._touch.health import Health
+from grasptree.skills.touch.contact import ContactDetector
+from grasptree.skills.touch.fusion import fuse
+from grasptree.skills.touch.health import Health
+from grasptree.values import TactileFrame
 
 STEPS_PER_FRAME = 4
 """The force sensors are read on every control step, and the arrays on every fourth."""
@@ -22,7 +22,7 @@ class Fingertips:
     def __init__(self, cell: Cell, fingers: Sequence[str]) -> None:
         if missing := [name for name in fingers if name not in cell.force]:
             raise TaskError(f"the cell has no sensors on the {missing[0]} fingertip")
-        configs = {name: cell._config.fingertips[name] for name in fingers}
+        configs = {name: cell.config.fingertips[name] for name in fingers}
         self.frames: list[TactileFrame] = []
         self.taxels = np.zeros((0, 0))
         """A row for each fingertip."""
@@ -37,7 +37,7 @@ class Fingertips:
         self._arrays = [cell.tactile[name] for name in fingers]
         self._detector = ContactDetector([tip.tactile.fingertip for tip in configs.values()])
         self._health = Health(configs)
-        self._fusions = [cell._config.fusion(name) for name in fingers]
+        self._fusions = [cell.config.fusion(name) for name in fingers]
         self._borne, self._corrections = [0.0] * len(fingers), [0.0] * len(fingers)
         self._steps = 0
 

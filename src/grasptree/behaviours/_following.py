@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from grasptree._values import Trajectory
-from grasptree.devices._cell import Cell
-from grasptree.devices._clock import CONTROL_PERIOD
-from grasptree.skills._motion.timing import PathTest, blend, sampled
+from grasptree.devices.cell import Cell
+from grasptree.devices.clock import CONTROL_PERIOD
+from grasptree.skills.motion.timing import PathTest, blend, sampled
+from grasptree.values import Trajectory
 
 START_TOLERANCE = 0.02
 """Radians within which the arm counts as being at a point of a path."""

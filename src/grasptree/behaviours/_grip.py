@@ -7,17 +7,17 @@ from collections.abc import Callable
 import numpy as np
 
 from grasptree.behaviours._fingertips import STEPS_PER_FRAME, Fingertips
-from grasptree.devices._cell import Cell
-from grasptree.devices._clock import CONTROL_PERIOD
+from grasptree.devices.cell import Cell
+from grasptree.devices.clock import CONTROL_PERIOD
 from grasptree.errors import TaskError
-from grasptree.skills._grasping.hand import PinchKinematics
-from grasptree.skills._touch.closing import Closing
-from grasptree.skills._touch.force_control import ForceControl, GripForces
-from grasptree.skills._touch.health import SensorFault
-from grasptree.skills._touch.reflex import SlipReflex
-from grasptree.skills._touch.slip import SlipDetector
-from grasptree.skills._touch.squeeze import Squeeze
-from grasptree.skills._touch.stiffness import Probe
+from grasptree.skills.grasping.hand import PinchKinematics
+from grasptree.skills.touch.closing import Closing
+from grasptree.skills.touch.force_control import ForceControl, GripForces
+from grasptree.skills.touch.health import SensorFault
+from grasptree.skills.touch.reflex import SlipReflex
+from grasptree.skills.touch.slip import SlipDetector
+from grasptree.skills.touch.squeeze import Squeeze
+from grasptree.skills.touch.stiffness import Probe
 
 _FEELING_PERIOD = 0.04
 """Seconds between renewals of the contacts' geometry. A probe renews it on every frame."""
@@ -192,7 +192,7 @@ class Grip:
         if self._detector is None:
             normals = [frame.normals for frame in tips.frames]
             self._detector = SlipDetector(
-                self._cell._config.slip, normals, CONTROL_PERIOD, CONTROL_PERIOD * STEPS_PER_FRAME
+                self._cell.config.slip, normals, CONTROL_PERIOD, CONTROL_PERIOD * STEPS_PER_FRAME
             )
         self.slipping = self._detector.step(tips.forces, tips.taxels if tips.is_new_frame else None)
 

@@ -1,12 +1,12 @@
 """Nodes that work by touch."""
 
-from grasptree.behaviours._action import Action, Ticks
 from grasptree.behaviours._context import Context
 from grasptree.behaviours._grip import Grip, GripState
-from grasptree.behaviours._ports import port
 from grasptree.behaviours._steps import check_grip, shape_hand
+from grasptree.behaviours.core.action import Action, Ticks
+from grasptree.behaviours.core.ports import port
 from grasptree.errors import TaskError
-from grasptree.skills._touch.stiffness import (
+from grasptree.skills.touch.stiffness import (
     Probe,
     ProbeSettings,
     StiffnessClassifier,

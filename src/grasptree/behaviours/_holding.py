@@ -3,17 +3,17 @@
 import math
 from typing import Any
 
-from grasptree._files import suggest
-from grasptree.behaviours._action import Action, Ticks
 from grasptree.behaviours._grip import Grip
 from grasptree.behaviours._gripping import touch
-from grasptree.behaviours._ports import port, refined
 from grasptree.behaviours._steps import check_grip, check_sound_grip
-from grasptree.config._cell import CellConfig
+from grasptree.behaviours.core.action import Action, Ticks
+from grasptree.behaviours.core.ports import port, refined
+from grasptree.config.cell import CellConfig
 from grasptree.errors import TaskError
-from grasptree.skills._touch.force_control import GripForces
-from grasptree.skills._touch.reflex import ReflexSettings, SlipReflex
-from grasptree.skills._touch.slip_features import load_features
+from grasptree.files import suggest
+from grasptree.skills.touch.force_control import GripForces
+from grasptree.skills.touch.reflex import ReflexSettings, SlipReflex
+from grasptree.skills.touch.slip_features import load_features
 
 _REACHED = 0.1
 """The share of the holding force within which the grip counts as made."""

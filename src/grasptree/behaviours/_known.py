@@ -3,17 +3,17 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from grasptree._files import find_file
-from grasptree.behaviours._action import Action, Ticks
-from grasptree.behaviours._ports import port, refined
 from grasptree.behaviours._steps import take_a_look
-from grasptree.config._cell import CellConfig
-from grasptree.config._schema import SHIPPED
+from grasptree.behaviours.core.action import Action, Ticks
+from grasptree.behaviours.core.ports import port, refined
+from grasptree.config.cell import CellConfig
+from grasptree.config.schema import SHIPPED
 from grasptree.errors import InputError, TaskError
-from grasptree.skills._world.objects import TrackedObject
+from grasptree.files import find_file
+from grasptree.skills.world.objects import TrackedObject
 
 if TYPE_CHECKING:
-    from grasptree.skills._known.model import Model
+    from grasptree.skills.known.model import Model
 
 _SPACING = 0.004
 """Metres between an object's points, as segmentation gives them."""
@@ -53,7 +53,7 @@ class Locate(Action):
     _loaded: "tuple[str, Model] | None" = None
 
     def run(self) -> Ticks[None]:
-        from grasptree.skills._known.locate import LocateSettings, locate_on_table
+        from grasptree.skills.known.location import LocateSettings, locate_on_table
 
         context, name = self._context, self.read("model")
         model = yield from self._compute(lambda: self._load(name))
@@ -74,7 +74,7 @@ class Locate(Action):
         self.feedback_message = f"{Path(name).stem} is {item}, with a score of {found.score:.2f}"
 
     def _load(self, name: str) -> "Model":
-        from grasptree.skills._known.files import load_model
+        from grasptree.skills.known.files import load_model
 
         if self._loaded is None or self._loaded[0] != name:
             try:

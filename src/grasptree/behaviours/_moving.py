@@ -4,10 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from grasptree._geometry import UP
-from grasptree._values import Trajectory
-from grasptree.behaviours._action import Action, Ticks
-from grasptree.behaviours._ports import port, refined
 from grasptree.behaviours._steps import (
     STRAIGHT_PACE,
     check_alarm,
@@ -18,13 +14,17 @@ from grasptree.behaviours._steps import (
     joint_limits,
     rising_line,
 )
-from grasptree.config._cell import CellConfig
-from grasptree.config._yaml import describe
+from grasptree.behaviours.core.action import Action, Ticks
+from grasptree.behaviours.core.ports import port, refined
+from grasptree.config.cell import CellConfig
 from grasptree.errors import TaskError
-from grasptree.skills._grasping.goals import Goal
-from grasptree.skills._motion.collision import CollisionChecker
-from grasptree.skills._motion.planner import PlannerSettings, plan_path, turn_to_room
-from grasptree.skills._motion.timing import blend, time_curve, time_waypoints
+from grasptree.formats.yaml import describe
+from grasptree.geometry import UP
+from grasptree.skills.grasping.goals import Goal
+from grasptree.skills.motion.collision import CollisionChecker
+from grasptree.skills.motion.planner import PlannerSettings, plan_path, turn_to_room
+from grasptree.skills.motion.timing import blend, time_curve, time_waypoints
+from grasptree.values import Trajectory
 
 _HOME = "home"
 _FARTHEST = 2.0

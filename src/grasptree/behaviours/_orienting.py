@@ -4,19 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from grasptree._geometry import inverse, rotation_angle, rotation_from_rpy
-from grasptree._values import Box
-from grasptree.behaviours._action import Action, Ticks
-from grasptree.behaviours._ports import port, refined
 from grasptree.behaviours._rotating import three_numbers_problem
 from grasptree.behaviours._steps import collision_checker
-from grasptree.config._cell import CellConfig
+from grasptree.behaviours.core.action import Action, Ticks
+from grasptree.behaviours.core.ports import port, refined
+from grasptree.config.cell import CellConfig
 from grasptree.errors import TaskError
-from grasptree.skills._grasping.goals import Placement
-from grasptree.skills._rotation.measuring import measure_box, recognise, square_to_fingers
-from grasptree.skills._rotation.tipping import Turn, on_a_face, plan_set_down, plan_turn
-from grasptree.skills._rotation.turning import is_tripod
-from grasptree.skills._world.objects import TrackedObject
+from grasptree.geometry import inverse, rotation_angle, rotation_from_rpy
+from grasptree.skills.grasping.goals import Placement
+from grasptree.skills.rotation.measuring import measure_box, recognise, square_to_fingers
+from grasptree.skills.rotation.tipping import Turn, on_a_face, plan_set_down, plan_turn
+from grasptree.skills.rotation.turning import is_tripod
+from grasptree.skills.world.objects import TrackedObject
+from grasptree.values import Box
 
 _LEVEL = 0.02
 """Radians within which an orientation is taken to mean the face that it nearly rests on."""

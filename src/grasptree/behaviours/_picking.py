@@ -4,11 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from grasptree._files import suggest
-from grasptree.behaviours._action import Action, Ticks
 from grasptree.behaviours._feeling import lower, stopped_on
 from grasptree.behaviours._placing import place_for, place_problem
-from grasptree.behaviours._ports import port, refined
 from grasptree.behaviours._steps import (
     check_empty_hand,
     check_grip,
@@ -20,14 +17,17 @@ from grasptree.behaviours._steps import (
     shape_hand,
     take_a_look,
 )
-from grasptree.config._cell import CellConfig
+from grasptree.behaviours.core.action import Action, Ticks
+from grasptree.behaviours.core.ports import port, refined
+from grasptree.config.cell import CellConfig
 from grasptree.errors import TaskError
-from grasptree.skills._grasping.candidates import Candidate
-from grasptree.skills._grasping.goals import Grasp
-from grasptree.skills._grasping.grasps import GraspSearch, lift_for
-from grasptree.skills._grasping.placements import Place, why_unplaceable
-from grasptree.skills._world.logic import NotSeenInHand
-from grasptree.skills._world.objects import TrackedObject
+from grasptree.files import suggest
+from grasptree.skills.grasping.candidates import Candidate
+from grasptree.skills.grasping.goals import Grasp
+from grasptree.skills.grasping.grasps import GraspSearch, lift_for
+from grasptree.skills.grasping.placements import Place, why_unplaceable
+from grasptree.skills.world.logic import NotSeenInHand
+from grasptree.skills.world.objects import TrackedObject
 
 _BUMP = 0.4
 """Newtons."""

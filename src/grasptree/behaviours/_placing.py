@@ -4,22 +4,22 @@ from typing import Any
 
 import numpy as np
 
-from grasptree._files import suggest
-from grasptree._geometry import UP, unit
-from grasptree.behaviours._action import Action, Ticks
 from grasptree.behaviours._feeling import follow_back, lower
 from grasptree.behaviours._grip import GripState
 from grasptree.behaviours._gripping import open_hand
-from grasptree.behaviours._ports import port, refined
 from grasptree.behaviours._steps import STRAIGHT_PACE, check_grip, collision_checker, take_a_look
-from grasptree.config._cell import TABLE, CellConfig
+from grasptree.behaviours.core.action import Action, Ticks
+from grasptree.behaviours.core.ports import port, refined
+from grasptree.config.cell import TABLE, CellConfig
 from grasptree.errors import TaskError
-from grasptree.skills._grasping.goals import Placement
-from grasptree.skills._grasping.placements import Place, plan_placements
-from grasptree.skills._grasping.shapes import classify_shape, leaning_faces
-from grasptree.skills._motion.collision import CollisionChecker
-from grasptree.skills._perception.boxes import fit_box
-from grasptree.skills._world.objects import TrackedObject
+from grasptree.files import suggest
+from grasptree.geometry import UP, unit
+from grasptree.skills.grasping.goals import Placement
+from grasptree.skills.grasping.placements import Place, plan_placements
+from grasptree.skills.grasping.shapes import classify_shape, leaning_faces
+from grasptree.skills.motion.collision import CollisionChecker
+from grasptree.skills.perception.boxes import fit_box
+from grasptree.skills.world.objects import TrackedObject
 
 _TOP_LAYER = 0.008
 _HIGHEST_LANDING = 0.055

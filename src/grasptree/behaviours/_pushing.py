@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from grasptree.behaviours._action import Action, Ticks
 from grasptree.behaviours._feeling import (
     fingertip_forces,
     follow_back,
     follow_until,
     link_force_gauge,
 )
-from grasptree.behaviours._ports import port
 from grasptree.behaviours._steps import check_empty_hand, collision_checker, shape_hand
+from grasptree.behaviours.core.action import Action, Ticks
+from grasptree.behaviours.core.ports import port
 from grasptree.errors import TaskError
-from grasptree.skills._grasping.pushes import PUSHING_GAP, Push, PushSettings, plan_push
-from grasptree.skills._world.objects import TrackedObject
+from grasptree.skills.grasping.pushes import PUSHING_GAP, Push, PushSettings, plan_push
+from grasptree.skills.world.objects import TrackedObject
 
 _BUMP = 0.4
 """Newtons."""

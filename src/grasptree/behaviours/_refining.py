@@ -2,21 +2,21 @@
 
 import numpy as np
 
-from grasptree._geometry import transform
-from grasptree.behaviours._action import Action, Ticks
 from grasptree.behaviours._context import Context
-from grasptree.behaviours._ports import port
 from grasptree.behaviours._steps import check_empty_hand, follow_line, shape_hand
-from grasptree.config._infrared import FULL_SCALE
-from grasptree.devices._interfaces import ProximitySensors
+from grasptree.behaviours.core.action import Action, Ticks
+from grasptree.behaviours.core.ports import port
+from grasptree.config.infrared import FULL_SCALE
+from grasptree.devices.interfaces import ProximitySensors
 from grasptree.errors import DeviceError, TaskError
-from grasptree.skills._grasping.goals import Grasp
-from grasptree.skills._proximity.centring import PROBED, UPDATED, Centring
-from grasptree.skills._proximity.offsets import CLOSURE, Moves, Room
-from grasptree.skills._proximity.reaching import Reaching
-from grasptree.skills._proximity.search import search
-from grasptree.skills._proximity.sensors import FingertipSensors
-from grasptree.skills._world.objects import TrackedObject
+from grasptree.geometry import transform
+from grasptree.skills.grasping.goals import Grasp
+from grasptree.skills.proximity.centring import PROBED, UPDATED, Centring
+from grasptree.skills.proximity.offsets import CLOSURE, Moves, Room
+from grasptree.skills.proximity.reaching import Reaching
+from grasptree.skills.proximity.search import search
+from grasptree.skills.proximity.sensors import FingertipSensors
+from grasptree.skills.world.objects import TrackedObject
 
 _TOUCH = 0.2
 """Newtons."""

@@ -4,23 +4,23 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from grasptree._files import suggest
-from grasptree._geometry import transform, unit
-from grasptree.behaviours._action import Action, Ticks
 from grasptree.behaviours._grip import Grip
 from grasptree.behaviours._picking import PlanGrasps
-from grasptree.behaviours._ports import port, refined
 from grasptree.behaviours._steps import check_grip, check_sound_grip
-from grasptree.config._cell import CellConfig
-from grasptree.config._yaml import describe
-from grasptree.devices._cell import Cell
-from grasptree.devices._clock import CONTROL_PERIOD
+from grasptree.behaviours.core.action import Action, Ticks
+from grasptree.behaviours.core.ports import port, refined
+from grasptree.config.cell import CellConfig
+from grasptree.devices.cell import Cell
+from grasptree.devices.clock import CONTROL_PERIOD
 from grasptree.errors import TaskError
-from grasptree.skills._grasping.candidates import Candidate
-from grasptree.skills._rotation.contacts import Contacts, feel
-from grasptree.skills._rotation.turning import Turning, is_tripod
-from grasptree.skills._touch.health import SensorFault
-from grasptree.skills._world.objects import Held
+from grasptree.files import suggest
+from grasptree.formats.yaml import describe
+from grasptree.geometry import transform, unit
+from grasptree.skills.grasping.candidates import Candidate
+from grasptree.skills.rotation.contacts import Contacts, feel
+from grasptree.skills.rotation.turning import Turning, is_tripod
+from grasptree.skills.touch.health import SensorFault
+from grasptree.skills.world.objects import Held
 
 _DIRECTIONS = {"positive": math.inf, "negative": -math.inf}
 _FORCE_PER_WEIGHT = 4.0
@@ -78,7 +78,7 @@ class _Turn:
 
     def __init__(self, cell: Cell, grip: Grip, goal: float, force: float, stiffness: float) -> None:
         self._cell, self._grip = cell, grip
-        tips = cell._config.fingertips
+        tips = cell.config.fingertips
         self._pads = [tips[name].tactile.fingertip for name in grip.pinch.finger_names]
         contacts = self._feel()
         # A slip reflex grips too lightly for the pads' forces to lean, and it rests during a turn.
@@ -173,8 +173,8 @@ class RotateInHand(Action):
             grip.opened = turning.opened(_RELEASE_CLEARANCE)
             if cell.owner("hand") is controller:
                 cell.start("hand", grip)
-            elif cell._faults.interrupted.get("hand") is controller:
-                cell._faults.interrupted["hand"] = grip  # For ClearFaults to start again.
+            elif cell.faults.interrupted.get("hand") is controller:
+                cell.faults.interrupted["hand"] = grip  # For ClearFaults to start again.
 
     def _report(self, turning: Turning, held_at_start: Held) -> None:
         world = self._context.world

@@ -2,14 +2,14 @@
 
 from typing import get_args
 
-from grasptree.behaviours._action import Action, Ticks
-from grasptree.behaviours._faults import check_no_fault
-from grasptree.behaviours._ports import port
 from grasptree.behaviours._steps import take_a_look
+from grasptree.behaviours.control.faults import check_no_fault
+from grasptree.behaviours.core.action import Action, Ticks
+from grasptree.behaviours.core.ports import port
 from grasptree.errors import TaskError
-from grasptree.skills._perception.segmentation import Method, SegmentSettings
-from grasptree.skills._world.objects import TrackedObject
-from grasptree.skills._world.order import choose_next
+from grasptree.skills.perception.segmentation import Method, SegmentSettings
+from grasptree.skills.world.objects import TrackedObject
+from grasptree.skills.world.order import choose_next
 
 
 class Segment(Action):

@@ -4,12 +4,12 @@ import contextlib
 
 import numpy as np
 
-from grasptree._geometry import UP, unit
-from grasptree.behaviours._action import Action, Ticks
-from grasptree.behaviours._ports import port
 from grasptree.behaviours._steps import check_grip, check_sound_grip, collision_checker, follow
+from grasptree.behaviours.core.action import Action, Ticks
+from grasptree.behaviours.core.ports import port
 from grasptree.errors import TaskError
-from grasptree.skills._motion.timing import JointLimits, time_curve
+from grasptree.geometry import UP, unit
+from grasptree.skills.motion.timing import JointLimits, time_curve
 
 
 class Shake(Action):

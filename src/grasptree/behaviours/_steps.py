@@ -5,22 +5,22 @@ from collections.abc import Callable
 
 import numpy as np
 
-from grasptree._depth import blindness
-from grasptree._values import Trajectory
-from grasptree.behaviours._action import Action, Ticks
 from grasptree.behaviours._context import Context
 from grasptree.behaviours._following import START_TOLERANCE, ArmMotion
 from grasptree.behaviours._grip import GripState
-from grasptree.devices._cell import Cell
+from grasptree.behaviours.core.action import Action, Ticks
+from grasptree.depth import blindness
+from grasptree.devices.cell import Cell
 from grasptree.errors import DeviceError, TaskError
-from grasptree.skills._motion.collision import CollisionChecker
-from grasptree.skills._motion.obstacles import Obstacles
-from grasptree.skills._motion.planner import PlannerSettings
-from grasptree.skills._motion.spheres import cover_held, moved
-from grasptree.skills._motion.timing import JointLimits, time_curve
-from grasptree.skills._perception.alignment import corrected, corrections
-from grasptree.skills._perception.view import View, look
-from grasptree.skills._touch.force_control import carrying_pace
+from grasptree.skills.motion.collision import CollisionChecker
+from grasptree.skills.motion.obstacles import Obstacles
+from grasptree.skills.motion.planner import PlannerSettings
+from grasptree.skills.motion.spheres import cover_held, moved
+from grasptree.skills.motion.timing import JointLimits, time_curve
+from grasptree.skills.perception.alignment import corrected, corrections
+from grasptree.skills.perception.view import View, look
+from grasptree.skills.touch.force_control import carrying_pace
+from grasptree.values import Trajectory
 
 STRAIGHT_PACE = 0.6
 """The share of full speed at which the hand goes to and from an object."""
@@ -226,7 +226,7 @@ def _look(node: Action) -> Ticks[View]:
     )
     context.palm_at_look, context.camera_shifts = palm, shifts
     is_home = np.abs(angles - config.arm.home).max() < _TRACKING_TOLERANCE
-    context.coverage.add(images, robot, bool(is_home), context.cell._runs)
+    context.coverage.add(images, robot, bool(is_home), context.cell.runs)
     return context.view
 
 

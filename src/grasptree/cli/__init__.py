@@ -1,5 +1,5 @@
 """The command line. Each command imports what it needs, so that `--help` answers at once."""
 
-from grasptree.cli._app import main
+from grasptree.cli.app import main
 
 __all__ = ["main"]

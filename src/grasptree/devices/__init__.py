@@ -1,22 +1,22 @@
 """Narrow device interfaces, the cell that assembles them, and their implementations."""
 
-from grasptree._values import (
-    DepthImage,
-    ForceReading,
-    Intrinsics,
-    JointState,
-    ProximityReading,
-    TactileFrame,
-)
-from grasptree.devices._cell import Cell
-from grasptree.devices._drivers import driver
-from grasptree.devices._interfaces import (
+from grasptree.devices.cell import Cell
+from grasptree.devices.drivers import driver
+from grasptree.devices.interfaces import (
     Arm,
     DepthCamera,
     ForceSensor,
     Hand,
     ProximitySensors,
     TactileArray,
+)
+from grasptree.values import (
+    DepthImage,
+    ForceReading,
+    Intrinsics,
+    JointState,
+    ProximityReading,
+    TactileFrame,
 )
 
 __all__ = [

@@ -4,17 +4,17 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from grasptree.evaluation._campaign import evaluate
-    from grasptree.evaluation._episode import Episode
-    from grasptree.evaluation._results import Results
-    from grasptree.evaluation._variant import Variant
+    from grasptree.evaluation.campaign import evaluate
+    from grasptree.evaluation.episode import Episode
+    from grasptree.evaluation.results import Results
+    from grasptree.evaluation.variant import Variant
 
 __all__ = ["Episode", "Results", "Variant", "evaluate"]
 
 
 def __getattr__(name: str) -> Any:
-    """These load on first use, so that a single run pays only for its generated scene."""
+    """These load on first use, so that a worker's process starts quickly."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     home = "campaign" if name == "evaluate" else name.lower()
-    return getattr(importlib.import_module(f"{__name__}._{home}"), name)
+    return getattr(importlib.import_module(f"{__name__}.{home}"), name)

@@ -1,6 +1,6 @@
 """Loading, checking and running trees. `library/` holds the shipped ones."""
 
-from grasptree.trees._result import Result
-from grasptree.trees._tree import Tree, load_tree
+from grasptree.trees.result import Result
+from grasptree.trees.tree import Tree, load_tree
 
 __all__ = ["Result", "Tree", "load_tree"]

@@ -1,5 +1,5 @@
 """Watching a tree in the browser, recording it, and replaying it."""
 
-from grasptree.viewer._viewer import Viewer, attach
+from grasptree.viewer.viewer import Viewer, attach
 
 __all__ = ["Viewer", "attach"]

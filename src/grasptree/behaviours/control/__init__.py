@@ -1,0 +1,1 @@
+"""The nodes that steer a tree, and the plain leaves."""

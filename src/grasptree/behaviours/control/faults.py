@@ -1,0 +1,91 @@
+"""Nodes with which a tree handles a device's fault."""
+
+from py_trees.common import Status
+
+from grasptree.behaviours.control.decorators import Decorator
+from grasptree.behaviours.core.action import Action, Ticks
+from grasptree.behaviours.core.node import Node
+from grasptree.behaviours.core.ports import port
+from grasptree.devices.cell import Cell
+from grasptree.errors import DeviceError, TaskError
+
+_RETRY = 0.1
+
+
+def check_no_fault(cell: Cell) -> None:
+    if cell.faults.uncleared:
+        raise TaskError(str(cell.faults))
+
+
+class NoFault(Action):
+    """Fails, with the cause, if a device has had a fault that has not been cleared."""
+
+    def run(self) -> None:
+        check_no_fault(self.cell)
+
+
+class StopOnFault(Decorator):
+    """Fails at a device's fault, and lets no leaf under it start until that has been cleared.
+
+    So no Retry or Selector under it can move anything. Every shipped tree has one at its root.
+    """
+
+    STOPS_AT_FAULT = True
+
+    def update(self) -> Status:
+        faults = self.cell.faults
+        if not faults.uncleared:
+            return self.decorated.status
+        self.feedback_message, faults.delivered = str(faults), faults.count
+        return Status.FAILURE
+
+    def explain_failure(self) -> str:
+        reason = super().explain_failure()
+        faults = map(str, self.cell.faults.uncleared.values())
+        is_told = not self.feedback_message or any(fault in reason for fault in faults)
+        return reason if is_told else Node.explain_failure(self)
+
+
+class ClearFaults(Action):
+    """Connects to the devices that have failed, and succeeds once every device works again.
+
+    Nothing that was under way goes on. It cannot release an arm's protective stop: a person must.
+    """
+
+    INPUT_PORTS = {"seconds": port(float, "How long it keeps trying.", 5.0, minimum=0)}
+
+    def run(self) -> Ticks[None]:
+        cell, faults = self.cell, self.cell.faults
+        end = cell.time + self.read("seconds")
+        while faults.uncleared and (problems := _mend(cell)):
+            if cell.time >= end:
+                raise TaskError(problems[0])
+            yield from self.wait(_RETRY)
+        self.feedback_message = f"cleared {', '.join(faults.uncleared) or 'nothing'}"
+        grip = self._context.grip
+        # A grip that lost only a sensor has not moved since. A hand that failed may have.
+        was_gripping = grip is faults.interrupted.get("hand") and "hand" not in faults.uncleared
+        if grip and grip.squeeze and was_gripping and not cell.owner("hand"):
+            cell.start("hand", grip)
+        faults.clear()
+
+
+def _mend(cell: Cell) -> list[str]:
+    """Start to reconnect whatever does not work, and say what is wrong with it."""
+    if cell.racks and (problems := cell.racks.problems):
+        cell.racks.reconnect()
+        return problems
+    problems, groups = [], (cell.cameras, cell.tactile, cell.force)
+    sensors = [device for group in groups for device in group.values()]
+    for device in (cell.arm, cell.hand, *sensors, *filter(None, [cell.proximity])):
+        try:
+            try:
+                device.read()
+            except DeviceError:
+                if not hasattr(device, "reconnect"):
+                    raise
+                device.reconnect()
+                device.read()
+        except DeviceError as error:
+            problems.append(str(error))
+    return problems

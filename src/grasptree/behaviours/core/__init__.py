@@ -1,0 +1,1 @@
+"""What every node is made of: ports, expressions, scopes and actions."""

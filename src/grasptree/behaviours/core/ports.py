@@ -1,0 +1,134 @@
+"""Typed ports: those of py_trees, with bounds and choices."""
+
+import functools
+import math
+import operator
+import typing
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from py_trees.ports import PortInformation
+
+from grasptree.config.cell import CellConfig
+from grasptree.files import suggest
+from grasptree.formats.yaml import describe
+
+_KIND_NAMES = {
+    float: "a number",
+    int: "a whole number",
+    bool: "true or false",
+    str: "text",
+    list: "a list",
+    dict: "a mapping",
+    object: "anything",
+}
+
+
+@dataclass(frozen=True)
+class Port(PortInformation):
+    """`data_type` is what py_trees checks. It admits an int where `kinds` has a float."""
+
+    kinds: tuple[type, ...] = (object,)
+    item_kind: type = object
+    """Of a list's items."""
+    minimum: float = -math.inf
+    maximum: float = math.inf
+    choices: Sequence[str] = ()
+    is_condition: bool = False
+    """Whether text is an expression even without a leading `$`."""
+    is_fixed: bool = False
+    """Whether it must be a literal."""
+    is_entry: bool = False
+    """Whether it names an entry, which need not have a value."""
+    against_cell: Callable[[Any, CellConfig], str | None] | None = None
+    """Says what is wrong with a value in a given cell, if anything."""
+
+    @property
+    def kind_name(self) -> str:
+        if self.is_entry:
+            return "an entry"
+        return "a condition" if self.is_condition else " or ".join(map(kind_name, self.kinds))
+
+    def problem(self, value: Any, cell: CellConfig | None = None) -> str | None:
+        """What is wrong with a value, as the rest of a sentence that starts with the port."""
+        is_number = bool({int, float} & set(self.kinds)) and isinstance(value, int | float)
+        is_flag_for_number = is_number and isinstance(value, bool) and bool not in self.kinds
+        if not isinstance(value, self.data_type) or is_flag_for_number or value is None:
+            return f"should be {self.kind_name}, not {describe(value)}."
+        if is_number:
+            if not math.isfinite(value):
+                return f"should be finite, not {value}."
+            if value < self.minimum:
+                return f"should be at least {self.minimum:g}, not {value}."
+            if value > self.maximum:
+                return f"should be at most {self.maximum:g}, not {value}."
+        if self.choices and value not in self.choices:
+            return f"cannot be {describe(value)}. {suggest(str(value), self.choices)}"
+        return self.against_cell(value, cell) if self.against_cell and cell else None
+
+    def admits(self, kind: type) -> bool:
+        """Whether a value that is known only to be of this type could do."""
+        if kind is bool:
+            return bool in self.kinds or object in self.kinds
+        return issubclass(kind, self.data_type) or any(issubclass(k, kind) for k in self.kinds)
+
+
+def kind_name(kind: type) -> str:
+    return _KIND_NAMES.get(kind, f"a {kind.__name__}")
+
+
+def port(
+    kind: Any,
+    description: str = "",
+    default: Any = None,
+    *,
+    minimum: float = -math.inf,
+    maximum: float = math.inf,
+    choices: Sequence[str] = (),
+) -> PortInformation:
+    """Declare a port of a type, such as `float`, `list[str]` or `str | int`.
+
+    An input without a default must be given.
+    """
+    item_kind = typing.get_args(kind)[0] if typing.get_origin(kind) is list else object
+    is_union = typing.get_origin(kind) in (typing.Union, type(int | str))
+    members = typing.get_args(kind) if is_union else (kind,)
+    kinds = tuple(object if k is Any else typing.get_origin(k) or k for k in members)
+    data_type = functools.reduce(operator.or_, (*kinds, int) if float in kinds else kinds)
+    item_kind = item_kind if isinstance(item_kind, type) and item_kind is not Any else object
+    return Port(
+        data_type,
+        default is None,
+        description,
+        default,
+        kinds,
+        item_kind,
+        minimum,
+        maximum,
+        choices,
+    )
+
+
+def as_port(declared: PortInformation) -> Port:
+    """One of ours as it is, or the same for one of py_trees'."""
+    if isinstance(declared, Port):
+        return declared
+    made = port(declared.data_type, declared.description, declared.default_value)
+    return replace(as_port(made), required=declared.required and not declared.has_default)
+
+
+def refined(declared: PortInformation, **rules: Any) -> PortInformation:
+    return replace(as_port(declared), **rules)
+
+
+def condition(description: str) -> PortInformation:
+    return refined(port(object, description), is_condition=True)
+
+
+def fixed(kind: Any, description: str, default: Any = None, **rules: Any) -> PortInformation:
+    return refined(port(kind, description, default, **rules), is_fixed=True)
+
+
+def entry_name(description: str) -> PortInformation:
+    return refined(port(object, description), is_entry=True)

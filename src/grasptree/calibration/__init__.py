@@ -1,0 +1,1 @@
+"""Fitting cameras' poses, and the models of stiffness, slip and force."""

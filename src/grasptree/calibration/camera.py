@@ -1,0 +1,103 @@
+"""Showing the hand to a cell's cameras, so that each can be located."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from py_trees.behaviour import Behaviour
+
+from grasptree.behaviours import FollowPath, PlanPath, Wait
+from grasptree.behaviours._context import Context
+from grasptree.calibration.camera_pose import Sighting, Solids
+from grasptree.config.robot import Block, Capsule
+from grasptree.devices.cell import Cell
+from grasptree.errors import TaskError
+from grasptree.geometry import UP, frame_with_z, inverse, pose, rotation_about
+from grasptree.skills.motion.chain import SerialChain
+from grasptree.trees.runner import run_root
+
+_HEIGHTS = 0.15, 0.35
+"""Of the fingertips above the table, which must be clear."""
+_MOST_TILT = 0.6
+_MARGIN = 0.15
+"""The share of the workspace's width that is left out on each side."""
+_COMING_TO_REST = 0.4
+_TRIES = 10
+
+_Solid = tuple[np.ndarray, np.ndarray, float, bool]
+
+
+def show_the_hand(cell: Cell, cameras: Sequence[str], postures: int) -> dict[str, list[Sighting]]:
+    """Move the hand about over the workspace, and then home."""
+    context = Context.of(cell)
+    sightings: dict[str, list[Sighting]] = {name: [] for name in cameras}
+    goals, shown = _goals(context, _TRIES * postures), 0
+    while shown < postures:
+        if (goal := next(goals, None)) is None:
+            raise TaskError(f"the arm reaches only {shown} postures over the workspace")
+        if _move(cell, goal.tolist()):
+            robot, shown = _solids(context), shown + 1
+            for name in cameras:
+                sightings[name].append(Sighting(cell.cameras[name].read(), robot))
+    _move(cell, "home")
+    return sightings
+
+
+def _goals(context: Context, count: int) -> Iterator[np.ndarray]:
+    """Spread evenly, and turned every way, so that errors in the hand's model average out."""
+    workspace, random = context.config.workspace, context.random
+    pinch_in_palm = next(iter(context.hand.pinches.values())).in_palm
+    down = rotation_about([0, 1, 0], np.pi / 2)
+    for index in range(count):
+        shares = (0.5 + index * np.array([0.8192, 0.6710, 0.5497])) % 1  # Low in discrepancy.
+        across = _MARGIN + (1 - 2 * _MARGIN) * shares[:2]
+        place = workspace.min[:2] + across * workspace.box.size[:2]
+        tilt = rotation_about([*random.normal(size=2), 0], random.uniform(0, _MOST_TILT))
+        turned = tilt @ rotation_about(UP, random.uniform(-np.pi, np.pi)) @ down
+        pinch_in_world = pose([*place, np.interp(shares[2], (0, 1), _HEIGHTS)], turned)
+        home = np.array(context.config.arm.home)
+        yield from context.arm.solutions(pinch_in_world @ inverse(pinch_in_palm), home)[:1]
+
+
+def _move(cell: Cell, to: object) -> bool:
+    """False if there is no path. Whatever else goes wrong is raised."""
+
+    def run(node: Behaviour) -> str:
+        result = run_root(node, cell, dict)
+        if result.error:
+            raise result.error
+        return result.reason
+
+    if run(PlanPath(to=to, path="$calibration_path")):
+        return False
+    if reason := run(FollowPath(path="$calibration_path")) or run(Wait(seconds=_COMING_TO_REST)):
+        raise TaskError(reason)
+    return True
+
+
+def _solids(context: Context) -> Solids:
+    """The hand as its model has it, and the arm as the planner's spheres."""
+    angles, hand = context.arm_angles(), context.config.hand.robot
+    palm = context.arm.palm_in_world(angles)
+    spheres = context.arm.spheres_in_world(angles)
+    solids: list[_Solid] = [(pose(s[:3]), np.zeros(3), s[3], False) for s in spheres]
+    solids += _shapes(palm, hand.palm, [])
+    joints = iter(hand.joint_angles(context.cell.hand.read().positions))
+    for finger in hand.fingers.values():
+        poses = palm @ SerialChain(finger.links).poses(
+            np.fromiter(joints, float, len(finger.links))
+        )
+        for link, in_world in zip(finger.links, poses[1:], strict=True):
+            solids += _shapes(in_world, link.blocks, link.capsules)
+        solids.append((poses[-1] @ pose(finger.tip), np.zeros(3), hand.tip_radius, True))
+    return Solids(*map(np.array, zip(*solids, strict=True)))
+
+
+def _shapes(
+    link_in_world: np.ndarray, blocks: Sequence[Block], capsules: Sequence[Capsule]
+) -> Iterator[_Solid]:
+    for block in blocks:
+        yield link_in_world @ pose(block.centre), np.divide(block.size, 2), 0.0, True
+    for capsule in capsules:
+        half = np.subtract(capsule.end, capsule.start) / 2
+        in_link = pose(capsule.start + half, frame_with_z(half if half.any() else UP))
+        yield link_in_world @ in_link, np.linalg.norm(half) * UP, capsule.radius, True

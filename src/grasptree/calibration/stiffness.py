@@ -1,0 +1,46 @@
+"""Collecting the labelled squeezes from which stiffness classes are recognised."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from grasptree.behaviours import MeasureStiffness
+from grasptree.behaviours.core.node import walk
+from grasptree.calibration.samples import REACH, STIFFNESS_RANGE, cell_with, made_up, run_steps
+from grasptree.config.calibration import LabelledSqueeze, StiffnessCalibration
+from grasptree.config.cell import CellConfig
+from grasptree.config.classes import DEFAULT_CLASSES, StiffnessClass, class_of
+from grasptree.skills.touch.stiffness import StiffnessClassifier, StiffnessFeatures
+
+
+def collect_squeezes(config: CellConfig, count: int, seed: int) -> Iterator[LabelledSqueeze | None]:
+    """Squeeze made-up objects whose stiffnesses cover the range evenly. None is a failed grasp."""
+    random = np.random.default_rng(seed)
+    for stiffness in np.geomspace(*STIFFNESS_RANGE, count).tolist():
+        with cell_with(config, made_up(config, random, stiffness=stiffness), random) as cell:
+            tree = run_steps(cell, f"{REACH}- MeasureStiffness")
+        nodes = walk(tree.root) if tree else ()
+        felt = next((node._features for node in nodes if isinstance(node, MeasureStiffness)), None)
+        if felt is None:
+            yield None
+            continue
+        yield LabelledSqueeze(
+            slope=round(felt.slope, 1),
+            steady_force=round(max(felt.steady_force, 0.001), 3),
+            label=class_of(stiffness, config.stiffness_classes),
+            stiffness=round(stiffness, 1),
+        )
+
+
+def leave_one_out_accuracy(
+    calibration: StiffnessCalibration, classes: Mapping[str, StiffnessClass] = DEFAULT_CLASSES
+) -> float:
+    squeezes, right = calibration.squeezes, 0
+    for index, squeeze in enumerate(squeezes):
+        others = StiffnessCalibration.model_construct(
+            squeezes=squeezes[:index] + squeezes[index + 1 :]
+        )
+        features = StiffnessFeatures(squeeze.slope, squeeze.steady_force)
+        verdict = StiffnessClassifier(others, classes).classify(features)
+        right += verdict.kind == squeeze.class_among(classes)
+    return right / len(squeezes)

@@ -1,0 +1,41 @@
+"""`grasptree doctor`."""
+
+from typing import Annotated
+
+import typer
+
+from grasptree.cli.common import DEVICE_FAULT, JsonOption, print_json, prints_to_stderr
+from grasptree.files import printable
+
+
+def doctor(
+    cell: Annotated[
+        str, typer.Argument(metavar="CELL", help="A file, or the name of a shipped cell.")
+    ],
+    as_json: JsonOption = False,
+) -> int:
+    """Test each device of a cell, without moving anything.
+
+    It says what each is, its rate, and what is wrong.
+
+    Exit status: 0 all is well, 2 bad input, 3 a device has a problem.
+    """
+    from grasptree.config.cell import load_cell
+    from grasptree.devices.doctor import examine
+
+    with prints_to_stderr():
+        findings = examine(load_cell(cell))
+    faulty = sum(bool(finding.problem) for finding in findings)
+    if as_json:
+        print_json({"ok": not faulty, "devices": [finding._asdict() for finding in findings]})
+        return DEVICE_FAULT if faulty else 0
+    width = max(len(finding.device) for finding in findings)
+    for device, driver, identity, rate, problem in findings:
+        verdict, pace = "FAULT" if problem else "ok", f"{rate} Hz" if rate else ""
+        print(
+            printable(f"{verdict:5}  {device:{width}}  {driver:9}  {pace:>7}  {identity}".rstrip())
+        )
+        if problem:
+            print(printable(f"       {problem.rstrip('.')}."))
+    print(f"{len(findings) - faulty} of {len(findings)} devices work.")
+    return DEVICE_FAULT if faulty else 0

@@ -1,0 +1,224 @@
+"""Cells: which devices a robot has, where its cameras and bins stand, and how fast it may move."""
+
+import contextlib
+import functools
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from grasptree.config.calibration import (
+    FusionCalibration,
+    SlipCalibration,
+    StiffnessCalibration,
+    load_calibration,
+)
+from grasptree.config.classes import DEFAULT_CLASSES, StiffnessClass
+from grasptree.config.devices import (
+    ArmConfig,
+    CameraConfig,
+    DeviceConfig,
+    FingertipConfig,
+    HandConfig,
+    ProximityConfig,
+)
+from grasptree.config.schema import (
+    SHIPPED,
+    AnyCase,
+    Document,
+    KeyProblem,
+    Number,
+    Point,
+    Positive,
+    Section,
+    load,
+    metres,
+)
+from grasptree.errors import InputError
+from grasptree.files import find_file, suggest
+from grasptree.geometry import pose
+from grasptree.values import Box
+
+TABLE = "table"
+"""The name of the place that is not a bin."""
+
+
+class Workspace(Section):
+    """The part of the table in which objects are looked for."""
+
+    min: Point = [0.2, -0.45, -0.05]
+    max: Point = [0.85, 0.38, 0.45]
+
+    @property
+    def box(self) -> Box:
+        return Box(pose(np.add(self.min, self.max) / 2), np.subtract(self.max, self.min))
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        if not 0 < self.box.size.min() <= self.box.size.max() <= 4:
+            raise KeyProblem("each coordinate must exceed that of min, by at most 4 m", "max")
+        return self
+
+
+class Safety(Section):
+    speed: Annotated[Number, Field(ge=0.01, le=1)] | None = None
+    """The share of the arm's `max_speed`. By default a quarter on a real arm, and else all."""
+    confirm: bool = True
+    """Whether to ask before real hardware is switched on."""
+    min: Point = [-2.0, -2.0, 0.0]
+    max: Point = [2.0, 2.0, 2.0]
+    """The box within which the palm must stay."""
+    after_fault: Annotated[Literal["continue", "hold"], AnyCase] = "continue"
+    """With `hold`, no command reaches the arm between a fault and ClearFaults."""
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        if np.less_equal(self.max, self.min).any():
+            raise KeyProblem("each coordinate must exceed that of min", "max")
+        return self
+
+
+class Bin(Section):
+    """Four walls on the table, along its axes."""
+
+    position: list[Annotated[Number, Field(ge=-2, le=2), metres(2)]] = Field(
+        min_length=2, max_length=2
+    )
+    size: list[Annotated[Number, Field(ge=0.01, le=1), metres(1)]] = Field(
+        [0.27, 0.3, 0.07], min_length=3, max_length=3
+    )
+    """Inside."""
+    wall: Annotated[Positive, Field(le=0.1), metres(0.1)] = 0.005
+
+    @property
+    def inside(self) -> Box:
+        return Box(pose([*self.position, self.size[2] / 2]), np.array(self.size))
+
+    def covers(self, x: float, y: float) -> bool:
+        """Whether a point of the table is inside it."""
+        (middle_x, middle_y), (length, width, _) = self.position, self.size
+        return abs(x - middle_x) <= length / 2 and abs(y - middle_y) <= width / 2
+
+    @property
+    def walls(self) -> list[Box]:
+        walls = []
+        for axis, sign in ((0, -1), (0, 1), (1, -1), (1, 1)):
+            centre = self.inside.centre
+            centre[axis] += sign * (self.size[axis] + self.wall) / 2
+            size = np.add(self.size, [2 * self.wall, 2 * self.wall, 0])
+            size[axis] = self.wall
+            walls.append(Box(pose(centre), size))
+        return walls
+
+
+class CellConfig(Document):
+    arm: ArmConfig
+    hand: HandConfig
+    cameras: dict[str, CameraConfig] = Field({}, max_length=8)
+    fingertips: dict[str, FingertipConfig] = {}
+    proximity: ProximityConfig | None = None
+    workspace: Workspace = Workspace()
+    bins: dict[str, Bin] = Field({}, max_length=32)
+    stiffness_calibration: str = "allegro"
+    """A file beside this one, or the name of a shipped calibration."""
+    slip_calibration: str | None = None
+    """Likewise. By default it is the shipped one for the fingertips' model."""
+    stiffness_classes: dict[str, StiffnessClass] = Field(
+        default_factory=DEFAULT_CLASSES.copy, min_length=1, max_length=32
+    )
+    devices: dict[str, DeviceConfig] = {}
+    """Further devices, for your own skills."""
+    drivers: list[str] = []
+    """Python files, beside this one, that define drivers."""
+    safety: Safety = Safety()
+    emulate: bool = False
+    """Whether the drivers of hardware talk to emulators, and ignore their addresses."""
+    clock: Annotated[Literal["auto", "wall"], AnyCase] = "auto"
+    """A cell keeps the wall's time if it has real devices. Plug-ins must ask for that."""
+
+    @property
+    def all_devices(self) -> dict[tuple[str, ...], DeviceConfig]:
+        """Each under the keys that lead to it in the file."""
+        found: dict[tuple[str, ...], DeviceConfig] = {("arm",): self.arm, ("hand",): self.hand}
+        found |= {("cameras", name): camera for name, camera in self.cameras.items()}
+        for name, tip in self.fingertips.items():
+            found["fingertips", name, "tactile"] = tip.tactile
+            found["fingertips", name, "force"] = tip.force
+        if self.proximity:
+            found["proximity",] = self.proximity
+        return found | {("devices", name): device for name, device in self.devices.items()}
+
+    def has(self, device: str) -> bool:
+        """Whether it has `arm`, `hand`, `cameras`, `fingertips`, `proximity` or such a device."""
+        return device in self.devices or any(keys[0] == device for keys in self.all_devices)
+
+    @property
+    def simulated(self) -> bool:
+        return self.emulate or any(device.driver == "sim" for device in self.all_devices.values())
+
+    @property
+    def walls(self) -> list[Box]:
+        return [wall for container in self.bins.values() for wall in container.walls]
+
+    @functools.cached_property
+    def stiffness(self) -> StiffnessCalibration:
+        return load_calibration(StiffnessCalibration, self.stiffness_calibration, self.folder)
+
+    @functools.cached_property
+    def slip(self) -> SlipCalibration:
+        models = [tip.tactile.model for tip in self.fingertips.values()] or ["wts-ft"]
+        return load_calibration(SlipCalibration, self.slip_calibration or models[0], self.folder)
+
+    def fusion(self, finger: str) -> FusionCalibration | None:
+        tip = self.fingertips[finger]
+        is_simulated = self.emulate or tip.tactile.driver == tip.force.driver == "sim"
+        name = tip.fusion_calibration or (is_simulated and tip.tactile.model)
+        return load_calibration(FusionCalibration, name, self.folder) if name else None
+
+    @model_validator(mode="after")
+    def _check_parts(self) -> Self:
+        fingers = self.hand.robot.fingers
+        named: list[tuple[str, ...]] = [("fingertips", name) for name in self.fingertips]
+        if self.proximity:
+            named += [("proximity", "sensors", name) for name in self.proximity.sensors]
+        for keys in named:
+            if keys[-1] not in fingers:
+                cause = f"the hand has no such finger. {suggest(keys[-1], fingers)}"
+                raise KeyProblem(cause, *keys)
+        if self.emulate and self.clock == "wall":
+            raise KeyProblem("an emulated cell runs in lockstep with its physics", "clock")
+        if TABLE in self.bins:
+            raise KeyProblem("this name is kept for the table itself", "bins", TABLE)
+        return self
+
+    @model_validator(mode="after")
+    def _check_calibrations(self) -> Self:
+        with _blaming("stiffness_calibration"):
+            classes = self.stiffness_classes
+            labels = {squeeze.class_among(classes) for squeeze in self.stiffness.squeezes}
+            if unknown := sorted(labels - set(classes)):
+                hint = suggest(unknown[0], classes)
+                raise InputError(f"its label {unknown[0]!r} is not a class of this cell. {hint}")
+        if self.slip_calibration:
+            with _blaming("slip_calibration"):
+                _ = self.slip
+        for finger, tip in self.fingertips.items():
+            if tip.fusion_calibration:
+                with _blaming("fingertips", finger, "fusion_calibration"):
+                    self.fusion(finger)
+        return self
+
+
+@contextlib.contextmanager
+def _blaming(*keys: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise KeyProblem(str(error), *keys) from error
+
+
+def load_cell(name: str | Path) -> CellConfig:
+    """The cell in a file, or the shipped one of that name."""
+    return load(find_file(name, SHIPPED / "cells", "cell"), CellConfig, "cell")

@@ -1,0 +1,175 @@
+"""The sections of a cell file that describe one device each."""
+
+import dataclasses
+import functools
+import math
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, ValidationInfo, model_validator
+
+from grasptree.config.arms.choice import chosen_arm, with_file_defaults
+from grasptree.config.fingertips import FINGERTIP_MODELS, FingertipModel
+from grasptree.config.robot import ArmModel, HandModel, hand_model, weakened_hand
+from grasptree.config.schema import (
+    AnyCase,
+    KeyProblem,
+    NotNegative,
+    Number,
+    Point,
+    Positive,
+    Section,
+    Vector,
+    metres,
+)
+from grasptree.geometry import look_at, pose, rotation_about
+from grasptree.values import Intrinsics
+
+MAX_CAMERA_ERROR = 0.2
+
+
+class DeviceConfig(Section):
+    driver: Annotated[str, AnyCase]
+    """`sim`, `mock`, a driver of hardware, or a plug-in."""
+    options: dict[str, Any] = {}
+    """For the driver."""
+
+
+class ArmConfig(DeviceConfig):
+    model: str = "ur5e"
+    """Or a URDF or MJCF file, beside this one, of an arm with 6 or 7 joints."""
+    srdf: str | None = None
+    flange: str | None = None
+    """The link or site of that file on which the hand is mounted, if it is not the one found."""
+    home: list[Number] = [1.2, -1.75, 1.6, -1.42, -1.5708, 0.0]
+    """Joint angles at which the arm hides nothing of the workspace."""
+    max_speed: Number = Field(2.5, ge=0.01)
+    max_acceleration: Number = Field(6.0, ge=0.01, le=40)
+
+    @functools.cached_property
+    def robot(self) -> ArmModel:
+        return chosen_arm(self.model, self.srdf, self.flange)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_file(cls, keys: Any, info: ValidationInfo) -> Any:
+        folder = info.context["folder"] if info.context else Path()
+        return with_file_defaults(keys, folder, cls.model_fields["max_speed"].default)
+
+    @model_validator(mode="after")
+    def _check_against_model(self) -> Self:
+        links, name = self.robot.links, Path(self.model).stem
+        if len(self.home) != len(links):
+            raise KeyProblem(f"the {name} has {len(links)} joints", "home")
+        for index, (angle, link) in enumerate(zip(self.home, links, strict=True)):
+            if not link.limits[0] <= angle <= link.limits[1]:
+                raise KeyProblem(f"{link.name} turns within {link.limits} radians", "home", index)
+        if self.max_speed > self.robot.max_speed:
+            raise KeyProblem(f"the {name} allows {self.robot.max_speed} rad/s", "max_speed")
+        return self
+
+
+class HandConfig(DeviceConfig):
+    model: Annotated[Literal["allegro", "softhand", "gripper"], AnyCase] = "allegro"
+    max_torque: list[Positive] | None = None
+    """N m for each motor. It can only lower the model's own."""
+
+    @property
+    def torques(self) -> list[float]:
+        own = [motor.torque for motor in hand_model(self.model).motors]
+        return np.minimum(own, self.max_torque or math.inf).tolist()
+
+    @property
+    def robot(self) -> HandModel:
+        if self.max_torque is None:
+            return hand_model(self.model)
+        return weakened_hand(self.model, tuple(self.torques))
+
+    @model_validator(mode="after")
+    def _check_torques(self) -> Self:
+        count = len(hand_model(self.model).motors)
+        if self.max_torque is not None and len(self.max_torque) != count:
+            raise KeyProblem(f"the {self.model} has {count} motors", "max_torque")
+        return self
+
+
+class CameraConfig(DeviceConfig):
+    position: Point
+    look_at: Point
+    roll: Number = 0.0
+    """Radians from level, clockwise as seen from behind."""
+    width: int = Field(512, ge=16, le=2048)
+    height: int = Field(384, ge=16, le=2048)
+    field_of_view: Number = Field(1.1, ge=0.1, le=2.5)
+    """Horizontal, in radians."""
+    noise: Annotated[NotNegative, metres(0.1)] = 0.0015
+    """Simulated standard deviation of depth at one metre. It grows with the square of depth."""
+    calibration_error: Annotated[
+        NotNegative, Field(le=MAX_CAMERA_ERROR), metres(MAX_CAMERA_ERROR)
+    ] = 0.0
+    """Metres by which a simulated camera stands off `position`, in a direction of the seed's."""
+
+    @property
+    def camera_in_world(self) -> np.ndarray:
+        level = look_at(self.position, self.look_at)
+        return level @ pose(rotation=rotation_about([0, 0, 1], self.roll)) if self.roll else level
+
+    @property
+    def intrinsics(self) -> Intrinsics:
+        focal = self.width / 2 / math.tan(self.field_of_view / 2)
+        centre = (self.width - 1) / 2, (self.height - 1) / 2
+        return Intrinsics(self.width, self.height, focal, focal, *centre)
+
+    @model_validator(mode="after")
+    def _check_direction(self) -> Self:
+        if self.position == self.look_at:
+            raise KeyProblem("a camera cannot look at its own position", "look_at")
+        return self
+
+
+class TactileConfig(DeviceConfig):
+    model: Annotated[Literal["wts-ft", "biotac-sp"], AnyCase] = "wts-ft"
+    """It gives the defaults of the keys below, which are in newtons on one taxel."""
+    noise: NotNegative | None = None
+    """Simulated standard deviation."""
+    range: Positive | None = None
+    contact_threshold: Positive | None = None
+    contact_count: int | None = Field(None, ge=1)
+    """How many taxels must pass the threshold for a contact."""
+
+    @functools.cached_property
+    def fingertip(self) -> FingertipModel:
+        keys = {"noise", "range", "contact_threshold", "contact_count"}
+        given = self.model_dump(include=keys, exclude_none=True)
+        if self.driver not in ("sim", "mock") and "model" not in self.model_fields_set:
+            given.setdefault("range", math.inf)  # Nothing is known of a plug-in's sensor.
+        return dataclasses.replace(FINGERTIP_MODELS[self.model], **given)
+
+
+class ForceConfig(DeviceConfig):
+    noise: NotNegative = 0.02
+    """Simulated standard deviation of one axis, in newtons."""
+    range: Positive = 50.0
+    """Newtons on one axis at which it saturates."""
+
+
+class FingertipConfig(Section):
+    tactile: TactileConfig
+    force: ForceConfig
+    fusion_calibration: str | None = None
+    """Without one, only simulated sensors are fused, and others' force is the force sensor's."""
+
+
+class ProximityConfig(DeviceConfig):
+    sensors: dict[str, Vector] = Field(min_length=1)
+    """By finger: where it looks, in the fingertip's frame. It sits that way from the centre."""
+    noise: NotNegative = 4.0
+    """Simulated standard deviation of one sample, in counts."""
+
+    @model_validator(mode="after")
+    def _check_directions(self) -> Self:
+        for finger, direction in self.sensors.items():
+            if math.hypot(*direction) < 1e-6:
+                raise KeyProblem("a direction cannot be zero", "sensors", finger)
+        return self

@@ -1,0 +1,84 @@
+"""Examining each device of a cell, without moving anything."""
+
+from contextlib import ExitStack
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from grasptree.config.cell import CellConfig
+from grasptree.config.scene import Scene
+from grasptree.depth import blindness
+from grasptree.devices.open import Parts
+from grasptree.devices.slots import Slot, slots_of
+from grasptree.errors import DeviceError
+from grasptree.plugins import summarise
+
+_LISTENING = 0.5
+_LEAST_SHARE_SEEN = 0.5
+"""Of the workspace in a camera's view."""
+
+
+class Finding(NamedTuple):
+    device: str
+    driver: str
+    identity: str
+    rate: float | None
+    """New readings in a second. None if the device gives one whenever it is asked."""
+    problem: str
+    """With its cure."""
+
+
+def examine(config: CellConfig) -> list[Finding]:
+    """Real drivers only listen. No motor is switched on or off, and no program is uploaded."""
+    with ExitStack() as closing:
+        parts = Parts(config, Scene(objects=[]), 0, closing, passive=True)
+        real = _listen(parts)
+        return [_examine(parts, slot, real.get(slot.name)) for slot in slots_of(config)]
+
+
+def _listen(parts: Parts) -> dict[str, Finding]:
+    if not (racks := parts.racks):
+        return {}
+    racks.settle(parts.pass_time)
+    start, before = parts.now(), {name: each.readings for name, each in racks.devices.items()}
+    while (elapsed := parts.now() - start) < _LISTENING:
+        parts.pass_time()
+        racks.poll()
+    return {
+        name: Finding(
+            name,
+            driver.part.driver,
+            driver.identity,
+            round((driver.readings - before[name]) / elapsed),
+            driver.health.problem.removeprefix(f"{name}: "),
+        )
+        for name, driver in racks.devices.items()
+    }
+
+
+def _examine(parts: Parts, slot: Slot, heard: Finding | None) -> Finding:
+    """`heard` is what listening to a real driver has found."""
+    if heard and heard.problem:
+        return heard
+    driver, device, problem = parts.config.all_devices[slot.keys].driver, None, ""
+    try:
+        device = parts.open(slot)
+        if slot.kind != "device":
+            problem = _nonsense(parts.config, slot, device.read())
+    except Exception as error:
+        problem = str(error) if isinstance(error, DeviceError) else summarise(error)
+    finding = heard or Finding(slot.name, driver, _identity(device), None, "")
+    return finding._replace(problem=problem.removeprefix(f"{slot.name}: "))
+
+
+def _nonsense(config: CellConfig, slot: Slot, reading: Any) -> str:
+    """What is wrong with the reading of a device that does answer."""
+    if slot.kind == "camera":
+        problem = blindness(reading, config.workspace.box, _LEAST_SHARE_SEEN)
+        return problem and f"it is blind: {problem}"
+    arrays = [part for part in reading if isinstance(part, np.ndarray)]
+    return "" if all(np.isfinite(part).all() for part in arrays) else "it reads NaN or infinity"
+
+
+def _identity(device: Any) -> str:
+    return "" if device is None else str(getattr(device, "identity", type(device).__name__))

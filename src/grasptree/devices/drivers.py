@@ -1,0 +1,126 @@
+"""Declaring a plug-in driver, and finding the drivers that a cell names."""
+
+import inspect
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+
+from grasptree.config.cell import CellConfig
+from grasptree.devices.slots import Slot, slots_of
+from grasptree.errors import InputError
+from grasptree.files import suggest
+from grasptree.plugins import entry_points, load_file
+
+if TYPE_CHECKING:
+    from grasptree.devices.hardware.driver import Setup
+
+BUILT_IN = ("sim", "mock")
+_METHODS = {
+    "arm": ("read", "command", "stop"),
+    "hand": ("read", "command"),
+    "proximity": ("read", "select"),
+    "devices": (),
+}
+
+_Factory = TypeVar("_Factory", bound=Callable[..., Any])
+
+
+def driver(name: str) -> Callable[[_Factory], _Factory]:
+    """Mark a class or function as the driver that cell files call `name`.
+
+    It is called with a function that gives the cell's time, and the device's `options`.
+    """
+
+    def mark(factory: _Factory) -> _Factory:
+        factory._driver_name = name.lower()  # type: ignore[attr-defined]
+        return factory
+
+    return mark
+
+
+class Drivers(NamedTuple):
+    plug_ins: dict[str, Callable[..., Any]]
+    setups: "dict[Slot, Setup]"
+    """Of the devices whose drivers ship with grasptree and speak to hardware."""
+    fitted: CellConfig
+    """The cell, with what those drivers imply."""
+
+    @property
+    def is_real_time(self) -> bool:
+        return self.fitted.clock == "wall" or bool(self.setups and not self.fitted.emulate)
+
+    @property
+    def moves_hardware(self) -> bool:
+        config = self.fitted
+        movers = {config.arm.driver, config.hand.driver} - {*BUILT_IN}
+        movers |= {setup.part.driver for setup in self.setups.values() if setup.driver.MOVES}
+        return self.is_real_time and bool(movers)
+
+
+def find_drivers(config: CellConfig) -> Drivers:
+    """The drivers that a cell uses, checked against their options. No device is opened.
+
+    A plug-in comes before a shipped driver of the same name.
+    """
+    plug_ins, setups, problems = _in_files(config), {}, []
+    for slot in slots_of(config):
+        section, place = config.all_devices[slot.keys], config.place_of(*slot.keys, "driver")
+        if section.driver in BUILT_IN:
+            if slot.kind == "device":
+                problems.append(f"{place}: a further device needs a driver of your own.")
+            elif section.options:
+                problems.append(f"{place}: the {section.driver} driver takes no options.")
+            continue
+        if section.driver not in plug_ins:
+            installed = {n.lower(): load for n, load in entry_points("grasptree.drivers").items()}
+            if section.driver not in installed:
+                try:
+                    setups[slot] = _shipped(config, slot, [*plug_ins, *installed])
+                except InputError as error:
+                    problems.append(str(error))
+                continue
+            plug_ins[section.driver] = installed[section.driver]()
+        problems += _misfits(config, slot, plug_ins[section.driver])
+    if problems:
+        raise InputError("\n".join(dict.fromkeys(problems)))
+    for slot, setup in setups.items():
+        config = _replaced(config, slot.keys, setup.part)
+    return Drivers(plug_ins, setups, config)
+
+
+def _in_files(config: CellConfig) -> dict[str, Callable[..., Any]]:
+    found = {}
+    for index, file in enumerate(config.drivers):
+        for value in load_file(config.folder / file, config.place_of("drivers", index)):
+            if isinstance(name := getattr(value, "_driver_name", None), str):
+                found[name] = value
+    return found
+
+
+def _shipped(config: CellConfig, slot: Slot, others: list[str]) -> "Setup":
+    from grasptree.devices.hardware.catalogue import DRIVERS, set_up
+
+    if (name := config.all_devices[slot.keys].driver) not in DRIVERS:
+        hint = suggest(name, [*BUILT_IN, *DRIVERS, *others])
+        raise config.place_of(*slot.keys, "driver").error(f"unknown driver {name!r}. {hint}")
+    return set_up(config, slot)
+
+
+def _misfits(config: CellConfig, slot: Slot, factory: Callable[..., Any]) -> Iterator[str]:
+    section = config.all_devices[slot.keys]
+    try:
+        inspect.signature(factory).bind(None, **section.options)
+    except TypeError as error:
+        place = config.place_of(*slot.keys, "options")
+        yield f"{place}: the options of the {section.driver} driver: {error}."
+    lacking = [m for m in _METHODS.get(slot.keys[0], ("read",)) if not hasattr(factory, m)]
+    if lacking and isinstance(factory, type):
+        place = config.place_of(*slot.keys, "driver")
+        yield f"{place}: the {section.driver} driver has no {lacking[0]}() method."
+
+
+def _replaced(whole: Any, keys: tuple[str, ...], part: Any) -> Any:
+    if not keys:
+        return part
+    if isinstance(whole, dict):
+        return whole | {keys[0]: _replaced(whole[keys[0]], keys[1:], part)}
+    return whole.model_copy(update={keys[0]: _replaced(getattr(whole, keys[0]), keys[1:], part)})

@@ -1,0 +1,89 @@
+"""Putting an emulator between each real driver of a cell and the physics."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from grasptree.devices.emulated.allegro import AllegroEmulator
+from grasptree.devices.emulated.emulator import Emulator
+from grasptree.devices.emulated.libraries import RealSenseEmulator, UrEmulator
+from grasptree.devices.emulated.sensors import (
+    BioTacEmulator,
+    DynPickEmulator,
+    InfraredEmulator,
+    NetFtEmulator,
+    WtsEmulator,
+)
+from grasptree.devices.emulated.serial_hands import Ar10Emulator, SoftHandEmulator
+from grasptree.devices.hardware.ar10 import JOINTS, OPEN, JointScale
+from grasptree.devices.hardware.driver import Setup
+from grasptree.devices.mock.devices import MockForceSensor, MockHand
+from grasptree.devices.slots import Slot
+
+if TYPE_CHECKING:
+    from grasptree.devices.sim.devices import SimBackend
+
+EMULATORS: dict[str, type[Emulator]] = {
+    "allegro": AllegroEmulator,
+    "ar10": Ar10Emulator,
+    "biotac-sp": BioTacEmulator,
+    "dynpick": DynPickEmulator,
+    "infrared": InfraredEmulator,
+    "netft": NetFtEmulator,
+    "realsense": RealSenseEmulator,
+    "softhand": SoftHandEmulator,
+    "ur": UrEmulator,
+    "wts-ft": WtsEmulator,
+}
+
+
+class Emulation:
+    def __init__(self, setups: Mapping[Slot, Setup], backend: "SimBackend", seed: int) -> None:
+        self.emulators = {
+            slot.name: EMULATORS[setup.part.driver](
+                setup, _behind(slot, setup, backend), lambda: backend.clock.time, seed + index
+            )
+            for index, (slot, setup) in enumerate(setups.items())
+        }
+
+    def act(self) -> None:
+        for emulator in self.emulators.values():
+            emulator.act()
+
+    def report(self) -> None:
+        for emulator in self.emulators.values():
+            emulator.report()
+
+    def close(self) -> None:
+        for emulator in self.emulators.values():
+            emulator.close()
+
+
+def _behind(slot: Slot, setup: Setup, backend: "SimBackend") -> Any:
+    """A further device has no place in the physics, and so gets a mock."""
+    if setup.part.driver == "allegro":
+        return _SimulatedFingers(backend)
+    if slot.kind != "device":
+        return getattr(backend, slot.kind)(*slot.arguments)
+    if setup.part.driver != "ar10":
+        return MockForceSensor(slot.name, backend.clock)
+    opened = JointScale(setup.part).angles(np.full(JOINTS, OPEN))
+    return MockHand(slot.name, backend.clock, opened.tolist())
+
+
+class _SimulatedFingers:
+    """The simulated hand has servos. Each gets the target at which it gives the torque."""
+
+    def __init__(self, backend: "SimBackend") -> None:
+        physics, self._model = backend.physics, backend.config.hand.robot
+        self._hand = backend.hand()
+        self._angles = physics.data.qpos[physics.hand_joints]
+        self._speeds = physics.data.qvel[physics.hand_joints]
+
+    def angles(self, ago: float) -> np.ndarray:
+        return self._hand.read().positions - ago * self._speeds
+
+    def push(self, torques: np.ndarray) -> None:
+        undamped = torques + self._model.servo_damping * self._speeds
+        self._hand.command(self._angles + undamped / self._model.servo_stiffness)

@@ -1,0 +1,59 @@
+"""The drivers that ship, by the names that cell files use, and the checking of their options."""
+
+import pydantic
+
+from grasptree.config.cell import CellConfig
+from grasptree.config.schema import KeyProblem, explain_problem
+from grasptree.devices.hardware.allegro import Allegro
+from grasptree.devices.hardware.ar10 import Ar10
+from grasptree.devices.hardware.boards import BioTac, Infrared
+from grasptree.devices.hardware.driver import Driver, Setup
+from grasptree.devices.hardware.force import DynPick, NetFt
+from grasptree.devices.hardware.realsense import RealSense
+from grasptree.devices.hardware.softhand import SoftHand
+from grasptree.devices.hardware.ur import Ur
+from grasptree.devices.hardware.wts import Wts
+from grasptree.devices.slots import Slot
+from grasptree.errors import InputError
+
+DRIVERS: dict[str, type[Driver]] = {
+    "allegro": Allegro,
+    "ar10": Ar10,
+    "biotac-sp": BioTac,
+    "dynpick": DynPick,
+    "infrared": Infrared,
+    "netft": NetFt,
+    "realsense": RealSense,
+    "softhand": SoftHand,
+    "ur": Ur,
+    "wts-ft": Wts,
+}
+
+
+def set_up(config: CellConfig, slot: Slot) -> Setup:
+    """Check a device's section against its driver. Nothing is opened."""
+    section = config.all_devices[slot.keys]
+    driver = DRIVERS[section.driver]
+
+    def refusal(cause: str, *keys: str | int) -> InputError:
+        return config.place_of(*slot.keys, *keys).error(cause)
+
+    if slot.kind not in driver.SERVES:
+        fitting = [name for name, other in DRIVERS.items() if slot.kind in other.SERVES]
+        cause = f"the {section.driver} driver cannot be {slot.name}. Use {' or '.join(fitting)}."
+        raise refusal(cause, "driver")
+    try:
+        options = driver.OPTIONS.model_validate(section.options, context={"folder": config.folder})
+        part = driver.fit(options, section)
+    except pydantic.ValidationError as error:
+        problems = [explain_problem(problem, driver.OPTIONS) for problem in error.errors()]
+        lines = [str(refusal(cause, "options", *keys)) for keys, cause in problems]
+        raise InputError("\n".join(lines)) from None
+    except KeyProblem as error:
+        raise refusal(f"{error}.", *error.keys) from None
+    if not (config.emulate or any(getattr(options, key) for key in driver.ADDRESS)):
+        wanted = " or ".join(map(repr, driver.ADDRESS))
+        raise refusal(
+            f"{slot.name} has no default address: give its options a {wanted}.", "options"
+        )
+    return Setup(slot.name, driver, options, part.model_copy(update={"options": {}}))

@@ -1,0 +1,159 @@
+"""What every driver shares: a session written as plain steps, a watch on silence, and faults."""
+
+from collections.abc import Callable, Generator, Iterator
+from typing import Any, ClassVar, NamedTuple, TypeVar
+
+from pydantic import Field
+
+from grasptree.config.schema import Number, Section
+from grasptree.devices.hardware.links import Ports
+from grasptree.errors import DeviceError
+from grasptree.plugins import summarise
+
+T = TypeVar("T")
+Polls = Generator[None, None, T]
+"""Work that yields whenever it would have to wait."""
+
+_ASK_AGAIN = 0.1
+_LONGEST_POLL = 0.01
+"""Seconds. A longer gap between polls is the host's doing, and is not held against the device."""
+_GROWTH = 1.25
+"""An arm may back away from an excessive force. It is stopped again if that grows by this much."""
+
+
+class Options(Section):
+    timeout: Number = Field(0.06, ge=0.005, le=5)
+    """Seconds without a reading that are a fault."""
+
+
+class SerialOptions(Options):
+    port: str = ""
+    """A path, or one of pyserial's URLs."""
+
+
+class Setup(NamedTuple):
+    """All that a driver knows of its cell. It can be sent to another process."""
+
+    name: str
+    driver: "type[Driver]"
+    options: Any
+    part: Any
+    """The device's own section of the cell."""
+    passive: bool = False
+    """Whether it only listens, and leaves the motors as they are."""
+
+
+class Health(NamedTuple):
+    problem: str = ""
+    troubles: int = 0
+    """How many problems there have been."""
+    is_up: bool = False
+    is_connecting: bool = True
+
+
+class Driver:
+    """A device that has failed stays down until `reconnect`, which begins a new session."""
+
+    OPTIONS: ClassVar[type[Options]]
+    SERVES: ClassVar[tuple[str, ...]]
+    """The kinds of device that it can be in a cell."""
+    ADDRESS: ClassVar[tuple[str, ...]] = ("port",)
+    """The options of which one must say where the device is."""
+    IF_SILENT: ClassVar[str]
+    """What to check."""
+    OPENING_TIME: ClassVar[float] = 1.5
+    MOVES: ClassVar[bool] = False
+
+    def __init__(self, setup: Setup, ports: Ports, clock: Callable[[], float]) -> None:
+        self.name, _, self.options, self.part, self._passive = setup
+        self.identity = ""
+        self.health = Health()
+        self.reading: Any = None
+        self.readings = 0
+        self._ports, self._clock, self._worker = ports, clock, ports.worker()
+        self._now, self._silence, self._bearable = clock(), 0.0, 0.0
+        self._session: Polls[None] | None = self._run()
+
+    @classmethod
+    def fit(cls, options: Any, part: Any) -> Any:
+        """The device's section with what this driver implies. Raises `KeyProblem` on a misfit."""
+        return part
+
+    def read(self) -> Any:
+        self._require_up()
+        return self.reading
+
+    def poll(self) -> None:
+        """Take in what has arrived and send what is due. It neither waits nor raises."""
+        if self._session is None:
+            return
+        before, self._now = self._now, self._clock()
+        self._silence += min(self._now - before, _LONGEST_POLL)
+        try:
+            next(self._session)
+            if self._silence > (self.options.timeout if self.health.is_up else self.OPENING_TIME):
+                silent = f"no reading for {self._silence:.2f} s, so the last is stale"
+                cause = silent if self.health.is_up else "it does not answer"
+                raise DeviceError(f"{cause}. {self.IF_SILENT}")
+        except Exception as error:  # Whatever goes wrong, the other drivers must go on.
+            self._go_down(str(error) if isinstance(error, DeviceError) else summarise(error))
+
+    def reconnect(self) -> None:
+        if self._session is None:
+            self._now, self._silence, self._session = self._clock(), 0.0, self._run()
+            self.health = self.health._replace(is_connecting=True)
+
+    def close(self) -> None:
+        self._go_down("it is closed")
+        self._worker.shutdown()
+
+    def _run(self) -> Polls[None]:
+        """Open the link, greet the device, and then publish its readings for ever."""
+        raise NotImplementedError
+
+    def _publish(self, reading: Any) -> None:
+        self.reading, self._silence = reading, 0.0
+        self.readings += 1
+        if not self.health.is_up:
+            self.health = Health("", self.health.troubles, is_up=True, is_connecting=False)
+
+    def _alarm(self, cause: str) -> None:
+        """Report a problem with which the device goes on working. No cause ends it."""
+        problem = cause and f"{self.name}: {cause}"
+        if self.health.is_up and problem != self.health.problem:
+            troubles = self.health.troubles + bool(cause)
+            self.health = self.health._replace(problem=problem, troubles=troubles)
+
+    def _limit_force(self, newtons: float) -> None:
+        limit = self.options.max_force
+        if newtons > max(limit, self._bearable):
+            self._bearable = _GROWTH * newtons
+            self._alarm(f"a force of {newtons:.1f} N is over its max_force of {limit:g} N")
+        elif self._bearable and newtons < limit / _GROWTH:
+            self._bearable = 0.0
+            self._alarm("")
+
+    def _ask(self, send: Callable[[], object], answer: Callable[[], T | None]) -> Polls[T]:
+        """Send, and send again, until there is an answer."""
+        while True:
+            send()
+            for _ in self._during(_ASK_AGAIN):
+                yield
+                if (found := answer()) is not None:
+                    return found
+
+    def _during(self, seconds: float) -> Iterator[None]:
+        end = self._now + seconds - 1e-9
+        while self._now < end:
+            yield
+
+    def _require_up(self) -> None:
+        if not self.health.is_up:
+            raise DeviceError(self.health.problem or f"{self.name}: it is not yet connected")
+
+    def _go_down(self, cause: str) -> None:
+        session, self._session = self._session, None
+        troubles, self._bearable = self.health.troubles + self.health.is_up, 0.0
+        self.health = Health(f"{self.name}: {cause}", troubles, is_up=False, is_connecting=False)
+        if session is not None:
+            session.close()

@@ -1,0 +1,205 @@
+"""Serial ports, CAN buses and UDP sockets that do not wait, and whose errors name a cure."""
+
+import contextlib
+import errno
+import socket
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
+from typing import Any, Generic, TypeVar
+
+from grasptree.devices.hardware.codecs.allegro import Frame
+from grasptree.errors import DeviceError
+
+_Packet = TypeVar("_Packet")
+
+_SEND_TIME = 0.3
+"""Seconds. Only a full buffer waits, but pyserial also times out if the host is held up."""
+_MOST_AT_ONCE = 512
+"""Frames in one read, so that a flood cannot hold up the loop."""
+_BUS_OFF = 0x40
+_PORT_CURES = {
+    errno.ENOENT: "there is no such port. Plug the device in, and look in /dev/serial/by-id",
+    errno.EACCES: "permission is denied. Join the port's group, usually dialout, and log in again",
+    errno.EBUSY: "another program has it open. Close that, or stop ModemManager",
+    errno.EAGAIN: "another program or driver has it open. Close that one",
+}
+_WITHOUT_WAITING: dict[str, dict[str, Any]] = {"slcan": {"sleep_after_open": 0, "timeout": 0}}
+"""For python-can's interfaces that would otherwise sleep in opening, or wait in each read."""
+_BRING_UP = "Bring it up with: sudo ip link set {} up type can bitrate 1000000"
+
+
+class Link:
+    def read(self) -> Any:
+        raise NotImplementedError
+
+    def write(self, data: Any) -> None:
+        raise NotImplementedError
+
+    def take_leave(self, *messages: Any) -> None:
+        """Send what can still be sent."""
+        with contextlib.suppress(DeviceError):
+            for message in messages:
+                self.write(message)
+
+
+class SerialLink(Link, Generic[_Packet]):
+    """A port that has gone raises one of three unrelated exceptions, so all are caught."""
+
+    def __init__(self, port: Any, split: Callable[[bytes], tuple[list[_Packet], bytes]]) -> None:
+        self._port, self._split, self._rest = port, split, b""
+
+    def read(self) -> list[_Packet]:
+        """The packets that have become whole."""
+        try:
+            data = self._port.read(4096)
+        except Exception as error:
+            raise self._lost(error) from error
+        if not data:
+            return []
+        packets, self._rest = self._split(self._rest + data)
+        return packets
+
+    def write(self, data: bytes) -> None:
+        try:
+            self._port.write(data)
+        except Exception as error:
+            raise self._lost(error) from error
+
+    def _lost(self, error: Exception) -> DeviceError:
+        return DeviceError(f"its port is lost ({error}). Check the cable")
+
+
+class CanLink(Link):
+    def __init__(self, bus: Any) -> None:
+        import can
+
+        self._bus, self._message = bus, can.Message
+
+    def read(self) -> list[Frame]:
+        """The standard data frames that have arrived."""
+        frames = []
+        for _ in range(_MOST_AT_ONCE):
+            try:
+                message = self._bus.recv(0)
+            except Exception as error:
+                raise self._down(error) from error
+            if message is None:
+                break
+            if message.is_error_frame:  # Its identifier holds flags, and can look like a hand's.
+                if message.arbitration_id & _BUS_OFF:
+                    raise self._down("bus-off")
+            elif not (message.is_extended_id or message.is_remote_frame):
+                frames.append(Frame(message.arbitration_id, bytes(message.data)))
+        return frames
+
+    def write(self, data: Frame) -> None:
+        message = self._message(
+            arbitration_id=data.identifier,
+            is_extended_id=False,
+            is_remote_frame=data.is_remote,
+            data=data.data,
+        )
+        try:
+            self._bus.send(message, _SEND_TIME)
+        except Exception as error:
+            raise self._down(error) from error
+
+    def _down(self, cause: object) -> DeviceError:
+        cure = "Check the power, the cable, its terminators, and that it is up at 1 Mbit/s"
+        return DeviceError(f"its CAN bus has failed ({cause}). {cure}")
+
+
+class UdpLink(Link):
+    def __init__(self, connected: socket.socket) -> None:
+        self._socket = connected
+
+    def read(self) -> list[bytes]:
+        datagrams: list[bytes] = []
+        with self._explaining(), contextlib.suppress(BlockingIOError):
+            while len(datagrams) < _MOST_AT_ONCE:
+                datagrams.append(self._socket.recv(2048))
+        return datagrams
+
+    def write(self, data: bytes) -> None:
+        with self._explaining():
+            self._socket.send(data)
+
+    @contextlib.contextmanager
+    def _explaining(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            cure = "Check its address and the cable"
+            raise DeviceError(f"it cannot be reached ({error.strerror}). {cure}") from error
+
+
+class Ports:
+    """How a driver reaches its device. An emulator stands in by overriding one of these."""
+
+    @contextlib.contextmanager
+    def serial(
+        self, url: str, baud: int, split: Callable[[bytes], tuple[list[_Packet], bytes]]
+    ) -> Iterator[SerialLink[_Packet]]:
+        try:
+            port = self._open_serial(url, baud)
+        except (OSError, ValueError) as error:
+            cause = _PORT_CURES.get(getattr(error, "errno", 0), error)
+            raise DeviceError(f"cannot open {url}: {cause}") from error
+        try:
+            # Without this an FTDI adapter keeps what it receives for up to 16 ms.
+            with contextlib.suppress(AttributeError, NotImplementedError, OSError, ValueError):
+                port.set_low_latency_mode(True)
+            yield SerialLink(port, split)
+        finally:
+            with contextlib.suppress(Exception):
+                port.close()
+
+    @contextlib.contextmanager
+    def can(self, interface: str, channel: str) -> Iterator[CanLink]:
+        try:
+            bus = self._open_bus(interface, channel)
+        except Exception as error:
+            cure = _BRING_UP if interface == "socketcan" else "Check the adapter and its driver"
+            cause = f"cannot open {interface} {channel} ({error}). {cure.format(channel)}"
+            raise DeviceError(cause) from error
+        try:
+            yield CanLink(bus)
+        finally:
+            with contextlib.suppress(Exception):
+                bus.shutdown()
+
+    @contextlib.contextmanager
+    def udp(self, host: str, port: int) -> Iterator[Link]:
+        with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as opened:
+            opened.setblocking(False)
+            try:
+                opened.connect((host, port))
+            except OSError as error:
+                cause = f"cannot reach {host} ({error.strerror}). Check its address and the cable"
+                raise DeviceError(cause) from error
+            yield UdpLink(opened)
+
+    def library(self, module: str, extra: str) -> Any:
+        """A maker's module, which one of grasptree's extras installs."""
+        import importlib
+
+        try:
+            return importlib.import_module(module)
+        except ImportError as error:
+            cure = f"Install it with: pip install 'grasptree[{extra}]'"
+            raise DeviceError(f"{module} cannot be imported ({error}). {cure}") from error
+
+    def worker(self) -> Executor:
+        """For the calls of such a module that block. Its thread starts with the first."""
+        return ThreadPoolExecutor(1, "grasptree-driver")
+
+    def _open_serial(self, url: str, baud: int) -> Any:
+        import serial
+
+        return serial.serial_for_url(url, baud, timeout=0, write_timeout=_SEND_TIME, exclusive=True)
+
+    def _open_bus(self, interface: str, channel: str) -> Any:
+        import can
+
+        more = _WITHOUT_WAITING.get(interface, {})
+        return can.Bus(channel, interface, ignore_config=True, bitrate=1_000_000, **more)

@@ -1,0 +1,73 @@
+"""All the real drivers of a cell: where each runs, and what is wrong with them."""
+
+import contextlib
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from grasptree.devices.clock import Clock, WallClock
+from grasptree.devices.hardware.driver import Setup
+from grasptree.devices.hardware.links import Ports
+from grasptree.devices.hardware.rack import LocalRack
+from grasptree.devices.hardware.remote import RemoteRack
+from grasptree.devices.slots import Slot
+from grasptree.errors import DeviceError
+
+
+class Racks:
+    """On the wall's clock the arm, the hand and the sensors each get a process.
+
+    So a port that is slow to open or close holds up no motor. Cameras stay here, as their
+    library has its own threads and their pictures are large.
+    """
+
+    def __init__(
+        self, setups: Mapping[Slot, Setup], ports: Mapping[str, Ports], clock: Clock, isolate: bool
+    ) -> None:
+        groups: dict[str, list[Setup]] = {}
+        for slot, setup in setups.items():
+            is_local = not (isolate and isinstance(clock, WallClock)) or slot.kind == "camera"
+            group = "" if is_local else slot.kind if slot.kind in ("arm", "hand") else "sensors"
+            groups.setdefault(group, []).append(setup)
+        self._racks = [
+            RemoteRack(members, clock.origin)
+            if group and isinstance(clock, WallClock)
+            else LocalRack(members, lambda each: ports.get(each.name, Ports()), lambda: clock.time)
+            for group, members in groups.items()
+        ]
+        self.devices: dict[str, Any] = {n: d for r in self._racks for n, d in r.devices.items()}
+        self._troubles = dict.fromkeys(self.devices, 0)
+
+    @property
+    def problems(self) -> list[str]:
+        return [device.health.problem for device in self.devices.values() if device.health.problem]
+
+    def poll(self) -> list[str]:
+        """The problems that are new."""
+        for rack in self._racks:
+            rack.poll()
+        news = []
+        for name, device in self.devices.items():
+            if device.health.troubles > self._troubles[name]:
+                self._troubles[name] = device.health.troubles
+                news.append(device.health.problem or f"{name}: it had a fault that has passed")
+        return news
+
+    def settle(self, pass_time: Callable[[], None]) -> None:
+        """Wait until each device is up or has failed. Each has its own limit on that time."""
+        while any(device.health.is_connecting for device in self.devices.values()):
+            pass_time()
+            self.poll()
+
+    def connect(self, pass_time: Callable[[], None]) -> None:
+        self.settle(pass_time)
+        if self.problems:
+            raise DeviceError("\n".join(self.problems))
+
+    def reconnect(self) -> None:
+        for device in self.devices.values():
+            device.reconnect()
+
+    def close(self) -> None:
+        with contextlib.ExitStack() as closing:
+            for rack in reversed(self._racks):
+                closing.callback(rack.close)

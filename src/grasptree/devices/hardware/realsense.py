@@ -1,0 +1,129 @@
+"""Intel RealSense depth cameras and their recordings, through pyrealsense2."""
+
+import contextlib
+import ctypes
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import AfterValidator, Field, ValidationInfo
+
+from grasptree.config.schema import Number
+from grasptree.copies import note_inputs
+from grasptree.devices.hardware.driver import Driver, Options, Polls
+from grasptree.errors import DeviceError
+from grasptree.values import DepthImage, Intrinsics
+
+_PAUSE = 0.1
+"""Seconds without a poll, after which the frame that waits may be of any age."""
+
+
+def load_libusb() -> None:
+    """pyrealsense2 links to libusb without shipping it, and only root can install the system's.
+
+    Where that is missing, the copy in `libusb-package` does instead. If that is missing too,
+    importing pyrealsense2 says so.
+    """
+    if sys.platform != "linux":
+        return
+    try:
+        ctypes.CDLL("libusb-1.0.so.0")
+    except OSError:
+        with contextlib.suppress(ImportError, OSError):
+            import libusb_package
+
+            ctypes.CDLL(str(libusb_package.get_library_path()), ctypes.RTLD_GLOBAL)
+
+
+def _existing(name: str, info: ValidationInfo) -> str:
+    path = (info.context or {}).get("folder", Path()) / name
+    if not path.is_file():
+        raise ValueError(f"there is no file {path}")
+    note_inputs(path)
+    return str(path.resolve())
+
+
+class RealSenseOptions(Options):
+    serial: str = ""
+    """The camera's serial number."""
+    recording: Annotated[str, AfterValidator(_existing)] = ""
+    """A file to play in its place, over and over."""
+    rate: int = Field(30, ge=1, le=300)
+    timeout: Number = Field(0.12, ge=0.005, le=5)
+
+
+class RealSense(Driver):
+    OPTIONS, SERVES, ADDRESS = RealSenseOptions, ("camera",), ("serial", "recording")
+    IF_SILENT = "The picture is frozen: check that it has a USB 3 port to itself"
+    OPENING_TIME = 10.0
+
+    _number: int | None = None
+
+    def read(self) -> DepthImage:
+        """Only a frame that is asked for is converted."""
+        if self._clock() - self._now > _PAUSE and self.health.is_up:
+            self._catch_up()
+        time, frame = super().read()
+        depth = np.asanyarray(frame.get_data()) * round(frame.get_units(), 9)
+        return DepthImage(time, depth, self._intrinsics, self.part.camera_in_world)
+
+    def _run(self) -> Polls[None]:
+        load_libusb()
+        rs = self._ports.library("pyrealsense2", "realsense")
+        with contextlib.ExitStack() as closing:
+            self._pipeline = pipeline = rs.pipeline()
+            started = self._worker.submit(pipeline.start, self._wanted(rs))
+            closing.callback(self._worker.submit, lambda: started.exception() or pipeline.stop())
+            while not started.done():
+                yield
+            if error := started.exception():
+                raise DeviceError(f"it does not start ({error}). {self._cure()}")
+            self._describe(rs, started.result())
+            while True:
+                self._take(pipeline.poll_for_frames)
+                yield
+
+    def _take(self, get: Callable[[], Any]) -> bool:
+        frames = get()
+        frame = frames.get_depth_frame() if frames else None
+        if not frame or frame.get_frame_number() == self._number:
+            return False
+        self._number = frame.get_frame_number()
+        self._publish((self._clock(), frame))
+        return True
+
+    def _catch_up(self) -> None:
+        """Pass over the frame that has been waiting, and wait for one that is new."""
+        try:
+            self._pipeline.poll_for_frames()
+            milliseconds = round(1000 * max(self.options.timeout, _PAUSE))
+            if not self._take(lambda: self._pipeline.wait_for_frames(milliseconds)):
+                raise RuntimeError("the same frame again")
+            self._now = self._clock()
+        except RuntimeError as error:
+            self._go_down(f"no new frame comes ({error}). {self.IF_SILENT}")
+
+    def _wanted(self, rs: Any) -> Any:
+        options, wanted = self.options, rs.config()
+        if options.recording:
+            wanted.enable_device_from_file(options.recording, True)
+            wanted.enable_stream(rs.stream.depth)
+        else:
+            size = self.part.width, self.part.height
+            wanted.enable_device(options.serial)
+            wanted.enable_stream(rs.stream.depth, *size, rs.format.z16, options.rate)
+        return wanted
+
+    def _describe(self, rs: Any, profile: Any) -> None:
+        lens = profile.get_stream(rs.stream.depth).as_video_stream_profile().get_intrinsics()
+        self._intrinsics = Intrinsics(lens.width, lens.height, lens.fx, lens.fy, lens.ppx, lens.ppy)
+        name = profile.get_device().get_info(rs.camera_info.name)
+        self.identity = f"{name}, {lens.width}x{lens.height}"
+
+    def _cure(self) -> str:
+        if self.options.recording:
+            return "The recording must be RealSense's own, with a stream of depth"
+        size = f"{self.part.width}x{self.part.height} at {self.options.rate} Hz"
+        return f"Check its serial number, RealSense's udev rules, and that it offers {size}"

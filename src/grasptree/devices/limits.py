@@ -1,0 +1,160 @@
+"""The checks that stand between behaviours and devices, whatever their drivers."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from grasptree.config.cell import CellConfig
+from grasptree.errors import DeviceError
+from grasptree.geometry import cross_matrix, unit
+
+_TOLERANCE = 1e-3
+_SPEED_MARGIN = 1.15
+"""Of the speed that motions are timed for, as blends and sampled curves overshoot a little."""
+_SLACK, _LONGEST_GAP = 0.03, 0.06
+"""A set point may leap by these radians, and by as far as the arm could go in these seconds."""
+_RECHECK = 0.004
+"""Radians that a joint turns before the palm's position is worked out again."""
+_STALE = {"camera": 0.5}
+_STALE_OTHERWISE = 0.25
+"""Seconds. The drivers that ship are stricter, and nothing is known of a plug-in's rate."""
+
+
+class ArmLimits:
+    """Every arm has limits on its joints' angles and speeds. A real one has all the others too."""
+
+    def __init__(self, config: CellConfig, arm: Any, clock: Callable[[], float], strict: bool):
+        robot = config.arm.robot
+        self._links, self._read, self._command = robot.links, arm.read, arm.command
+        self._ranges = [
+            (a - _TOLERANCE, b + _TOLERANCE) for a, b in (k.limits for k in robot.links)
+        ]
+        self._speed = _SPEED_MARGIN * (config.arm.max_speed if strict else robot.max_speed)
+        self._clock, self._strict = clock, strict
+        self._commanded_at = -math.inf
+        self._reach = _Reach(config) if strict else None
+
+    def command(self, positions: np.ndarray, velocities: np.ndarray) -> None:
+        count = len(self._ranges)
+        positions, angles = _numbers("arm", positions, count)
+        velocities, speeds = _numbers("arm", velocities, count)
+        for link, angle, (lower, upper) in zip(self._links, angles, self._ranges, strict=True):
+            if not lower <= angle <= upper:
+                raise _refusal("arm", f"{link.name} at {angle:.3f} rad is outside {link.limits}")
+        if (speed := max(map(abs, speeds))) > self._speed:
+            raise _refusal("arm", f"{speed:.2f} rad/s is over the limit of {self._speed:.2f}")
+        if self._reach:
+            self._check_path(angles, self._reach)
+        self._command(positions, velocities)
+
+    def _check_path(self, angles: list[float], reach: "_Reach") -> None:
+        """Leaps draw on an allowance that time refills, so small ones cannot add up to a rush."""
+        now, most = self._clock(), _SLACK + self._speed * _LONGEST_GAP
+        if now - self._commanded_at > _LONGEST_GAP:
+            self._last, self._allowance = self._read().positions.tolist(), most
+            reach.start_at(self._last)
+        allowance = min(self._allowance + self._speed * (now - self._commanded_at), most)
+        if (leap := _farthest(angles, self._last)) > allowance:
+            raise _refusal("arm", f"a leap of {leap:.2f} rad is over the limit on its speed")
+        reach.check(angles)
+        self._last, self._allowance, self._commanded_at = angles, allowance - leap, now
+
+
+class _Reach:
+    """Keeps the palm within the cell's safe box. From outside, it may only come nearer."""
+
+    def __init__(self, config: CellConfig) -> None:
+        robot, self._safety = config.arm.robot, config.safety
+        self._palm = (robot.flange.in_parent @ config.hand.robot.mount.in_parent)[:, 3]
+        # Rodrigues' formula, with each link's own frame put in: terms of 1, sin and 1 - cos.
+        turns = np.zeros((len(robot.links), 4, 4))
+        turns[:, :3, :3] = [cross_matrix(unit(link.axis)) for link in robot.links]
+        frames = np.array([link.in_parent for link in robot.links])
+        self._terms = frames, frames @ turns, frames @ turns @ turns
+
+    def start_at(self, angles: list[float]) -> None:
+        self._checked, self._outside = angles, self._beyond(self.palm(angles))
+
+    def check(self, angles: list[float]) -> None:
+        if _farthest(angles, self._checked) < _RECHECK:
+            return
+        palm = self.palm(angles)
+        if (outside := self._beyond(palm)) > self._outside:
+            where = ", ".join(f"{coordinate:.3f}" for coordinate in palm)
+            raise _refusal("arm", f"the palm at [{where}] would be outside the cell's safe box")
+        self._checked, self._outside = angles, outside
+
+    def palm(self, angles: list[float]) -> list[float]:
+        (fixed, first, second), turned = self._terms, np.array(angles)[:, None, None]
+        point = self._palm
+        for link in (fixed + np.sin(turned) * first + (1 - np.cos(turned)) * second)[::-1]:
+            point = link.dot(point)
+        return point[:3].tolist()
+
+    def _beyond(self, palm: list[float]) -> float:
+        sides = zip(palm, self._safety.min, self._safety.max, strict=True)
+        return math.hypot(*(max(low - at, at - high, 0) for at, low, high in sides))
+
+
+class HandLimits:
+    """A grip presses by aiming past where a finger can go, so angles are clamped, not refused."""
+
+    def __init__(self, config: CellConfig, hand: Any, strict: bool) -> None:
+        self._lower, self._upper = np.array([motor.limits for motor in config.hand.robot.motors]).T
+        self._command, self._strict = hand.command, strict
+
+    def command(self, positions: np.ndarray) -> None:
+        positions, _ = _numbers("hand", positions, len(self._lower))
+        if self._strict:
+            positions = np.minimum(np.maximum(positions, self._lower), self._upper)
+        self._command(positions)
+
+
+def checking_readings(name: str, kind: str, device: Any, clock: Callable[[], float]) -> Any:
+    """A plug-in's `read`, for which an old reading and a joint at NaN are faults."""
+    read, stale = device.read, _STALE.get(kind, _STALE_OTHERWISE)
+
+    def checked() -> Any:
+        reading = read()
+        if not (age := clock() - reading.time) <= stale:
+            raise DeviceError(f"{name}: its reading is stale, at {age:.2f} s old")
+        if kind in ("arm", "hand") and not np.isfinite(reading.positions).all():
+            raise DeviceError(f"{name}: it reads NaN or infinity")
+        return reading
+
+    return checked
+
+
+def with_methods(device: Any, **methods: Any) -> Any:
+    """The same object if it can take them, so that its type and attributes stay within reach."""
+    device = device if hasattr(device, "__dict__") else _Forwarding(device)
+    vars(device).update(methods)
+    return device
+
+
+class _Forwarding:
+    def __init__(self, device: Any) -> None:
+        self._device = device
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._device, name)
+
+
+def _numbers(device: str, given: Any, count: int) -> tuple[np.ndarray, list[float]]:
+    array = np.asarray(given, dtype=float)
+    if array.shape != (count,):
+        raise _refusal(device, f"it has {count} joints, and was given the shape {array.shape}")
+    values = array.tolist()
+    if not math.isfinite(sum(values)):
+        raise _refusal(device, "it holds NaN or infinity")
+    return array, values
+
+
+def _farthest(angles: list[float], others: list[float]) -> float:
+    return max([abs(angle - other) for angle, other in zip(angles, others, strict=True)])
+
+
+def _refusal(device: str, cause: str) -> DeviceError:
+    return DeviceError(f"{device}: a command was refused: {cause}")

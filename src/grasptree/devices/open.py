@@ -1,0 +1,189 @@
+"""Assembling a cell from its file."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from grasptree.config.cell import CellConfig, load_cell
+from grasptree.config.scene import DEFAULT_SCENE, Scene, load_scene
+from grasptree.devices.bring_up import ask_before_moving, at_reduced_speed
+from grasptree.devices.cell import Cell
+from grasptree.devices.clock import Clock, WallClock
+from grasptree.devices.drivers import BUILT_IN, find_drivers
+from grasptree.devices.faults import Faults
+from grasptree.devices.limits import ArmLimits, HandLimits, checking_readings, with_methods
+from grasptree.devices.mock.devices import MockBackend
+from grasptree.devices.sim.scenes.by_name import generated_scene
+from grasptree.devices.simulation import Simulation
+from grasptree.devices.slots import Slot, slots_of
+from grasptree.devices.wall import WallCell
+from grasptree.errors import DeviceError
+from grasptree.files import Place
+from grasptree.plugins import summarise
+from grasptree.signals import clean_up
+
+if TYPE_CHECKING:
+    from grasptree.devices.emulated.emulator import Emulator
+    from grasptree.devices.hardware.racks import Racks
+    from grasptree.devices.sim.referee import Referee
+
+
+def open_cell(
+    cell: str | Path = "sim",
+    *,
+    scene: str | Path | None = None,
+    seed: int = 0,
+    confirm: bool = True,
+) -> Cell:
+    """Open the devices of a cell, given as a file or the name of a shipped one.
+
+    A simulated cell has `scene` on its table: a file, a generated scene such as `pile:7`, or by
+    default the five objects.
+    Before a real arm or hand is switched on it asks at the terminal, unless `confirm` is false.
+    """
+    config = load_cell(cell)
+    return assemble(config, scene_for(config, scene), seed, confirm)
+
+
+def scene_for(
+    config: CellConfig,
+    scene: str | Path | None,
+    default: str = DEFAULT_SCENE,
+    meshes: Path | None = None,
+) -> Scene:
+    if config.simulated:
+        generated = scene and generated_scene(str(scene), meshes)
+        return generated or load_scene(default if scene is None else scene)
+    if scene is not None:
+        raise Place(str(scene)).error("only a simulated cell takes a scene, and this is not one.")
+    return Scene(objects=[])
+
+
+def assemble(config: CellConfig, scene: Scene, seed: int = 0, confirm: bool = True) -> Cell:
+    with ExitStack() as closing:
+        parts = Parts(config, scene, seed, closing, confirm=confirm)
+        config, clock, referee = parts.config, parts.clock, parts.referee
+        if parts.racks:
+            parts.racks.connect(parts.pass_time)
+        opened = {slot.keys: parts.open(slot) for slot in slots_of(config)}
+        arm, hand, strict = opened["arm",], opened["hand",], parts.is_strict
+        faults = Faults(hold_the_arm=config.safety.after_fault == "hold")
+        limits = ArmLimits(config, arm, parts.now, strict)
+        arm = with_methods(arm, command=faults.guarding(limits.command))
+        hand = with_methods(hand, command=HandLimits(config, hand, strict).command)
+        closing.callback(clean_up, "stopping the arm", arm.stop)  # The stack unwinds from here.
+        return (WallCell if isinstance(clock, WallClock) else Cell)(
+            arm,
+            hand,
+            {name: opened["cameras", name] for name in config.cameras},
+            {name: opened["fingertips", name, "tactile"] for name in config.fingertips},
+            {name: opened["fingertips", name, "force"] for name in config.fingertips},
+            {name: opened["devices", name] for name in config.devices},
+            config,
+            clock,
+            seed,
+            parts.after_step,
+            closing.pop_all(),
+            opened.get(("proximity",)),
+            parts.racks,
+            faults,
+            Simulation(referee.physics, referee, parts.emulators) if referee else None,
+        )
+
+
+class Parts:
+    """What lies behind a cell's devices: its clock, the physics, emulators, and real drivers."""
+
+    def __init__(
+        self,
+        config: CellConfig,
+        scene: Scene,
+        seed: int,
+        closing: ExitStack,
+        confirm: bool = False,
+        passive: bool = False,
+    ) -> None:
+        drivers = find_drivers(config)
+        self._plug_ins, self._closing = drivers.plug_ins, closing
+        self._setups = {s: setup._replace(passive=passive) for s, setup in drivers.setups.items()}
+        self.config = config = at_reduced_speed(drivers.fitted, drivers.moves_hardware)
+        if confirm and drivers.moves_hardware and config.safety.confirm:
+            ask_before_moving(config)
+        is_guarded = drivers.moves_hardware or config.emulate
+        self.is_strict = is_guarded or "safety" in config.model_fields_set
+        self.clock = WallClock() if drivers.is_real_time else Clock()
+        self.after_step: list[Callable[[], None]] = []
+        self.referee: Referee | None = None
+        self.emulators: dict[str, Emulator] = {}
+        self.racks: Racks | None = None
+        self._backends: dict[str, Any] = {"mock": MockBackend(config, self.clock)}
+        if config.simulated:
+            self._simulate(scene, seed)
+        if config.emulate:
+            self._emulate(seed)
+        if self._setups:
+            self._start_drivers(isolate=not passive)
+
+    def now(self) -> float:
+        return self.clock.time
+
+    def pass_time(self) -> None:
+        """One control period, before there is a cell."""
+        if isinstance(self.clock, WallClock):
+            self.clock.pause()
+            return
+        self.clock.steps += 1
+        for step in self.after_step:
+            step()
+
+    def open(self, slot: Slot) -> Any:
+        if self.racks and slot in self._setups:
+            return self.racks.devices[slot.name]
+        section = self.config.all_devices[slot.keys]
+        if section.driver in BUILT_IN:
+            opened = getattr(self._backends[section.driver], slot.kind)(*slot.arguments)
+        else:
+            try:
+                opened = self._plug_ins[section.driver](self.now, **section.options)
+            except Exception as error:
+                what = " ".join([slot.kind, *slot.arguments])
+                raise DeviceError(f"cannot open the {what}: {summarise(error)}") from error
+        if hasattr(opened, "close"):
+            self._closing.callback(clean_up, f"closing {slot.name}", opened.close)
+        if section.driver in BUILT_IN or slot.kind == "device":
+            return opened
+        return with_methods(opened, read=checking_readings(slot.name, slot.kind, opened, self.now))
+
+    def _start_drivers(self, isolate: bool) -> None:
+        from grasptree.devices.hardware.racks import Racks
+
+        self.racks = Racks(self._setups, self.emulators, self.clock, isolate)
+        self._closing.callback(self.racks.close)
+
+    def _simulate(self, scene: Scene, seed: int) -> None:
+        from grasptree.devices.sim.devices import SimBackend
+        from grasptree.devices.sim.nudge import nudges
+        from grasptree.devices.sim.physics import Physics
+        from grasptree.devices.sim.pouring import pourings
+        from grasptree.devices.sim.referee import Referee
+
+        physics, seeds = Physics(self.config, scene), np.random.SeedSequence(seed)
+        self.referee = referee = Referee(physics)
+        self._backends["sim"] = SimBackend(self.config, self.clock, physics, seeds)
+        self.after_step = [
+            *nudges(physics),
+            physics.step,
+            referee.watch,
+            *pourings(physics, referee),
+        ]
+
+    def _emulate(self, seed: int) -> None:
+        from grasptree.devices.emulated.emulation import Emulation
+
+        emulation = Emulation(self._setups, self._backends["sim"], seed)
+        self._closing.callback(emulation.close)
+        self.emulators = emulation.emulators
+        self.after_step = [emulation.act, *self.after_step, emulation.report]

@@ -1,0 +1,101 @@
+"""The simulated devices. Each gives what the real one would, with noise from its own seed."""
+
+import numpy as np
+
+from grasptree.config.devices import CameraConfig
+from grasptree.devices.clock import CONTROL_PERIOD
+from grasptree.devices.sim.base import SimDevice, SimShared
+from grasptree.devices.sim.fingertips import SimForceSensor, SimTactileArray
+from grasptree.devices.sim.model import ARM_SERVO_LAG
+from grasptree.devices.sim.proximity import SimProximitySensors
+from grasptree.devices.sim.rays import RayCaster
+from grasptree.geometry import shifted, unit
+from grasptree.values import DepthImage, JointState
+
+_ARM_ENCODER_NOISE = 1e-5
+_HAND_ENCODER_STEP = 8.87632e-5
+"""Radians in one count of the Allegro's encoders, which also flicker by about one count."""
+_BRAKING_TIME = 0.05
+
+_DEPTH_RANGE = 0.2, 4.0
+_DEPTH_STEP = 0.001
+_GRAZING = 0.15
+"""A surface gives no depth where the cosine of its angle to the ray is smaller."""
+_DROPOUTS = 0.005
+
+
+class SimBackend(SimShared):
+    """Makes each kind of device."""
+
+    def arm(self) -> "SimArm":
+        return SimArm(self)
+
+    def hand(self) -> "SimHand":
+        return SimHand(self)
+
+    def camera(self, name: str) -> "SimCamera":
+        return SimCamera(self, self.config.cameras[name])
+
+    def tactile(self, finger: str) -> "SimTactileArray":
+        return SimTactileArray(self, finger)
+
+    def force(self, finger: str) -> "SimForceSensor":
+        return SimForceSensor(self, finger)
+
+    def proximity(self) -> SimProximitySensors:
+        return SimProximitySensors(self)
+
+
+class SimArm(SimDevice):
+    def __init__(self, backend: SimBackend) -> None:
+        super().__init__(backend)
+        joints = self._physics.arm_joints
+        self._positions, self._velocities = self._data.qpos[joints], self._data.qvel[joints]
+        self._targets = self._data.ctrl[joints]
+
+    def read(self) -> JointState:
+        noise = self._random.normal(0, _ARM_ENCODER_NOISE, len(self._positions))
+        return JointState(self._clock.time, self._positions + noise)
+
+    def command(self, positions: np.ndarray, velocities: np.ndarray) -> None:
+        # Leading the target cancels the servo's damping, and the step that the command waits.
+        self._targets[:] = positions + (ARM_SERVO_LAG + CONTROL_PERIOD) * velocities
+
+    def stop(self) -> None:
+        if np.abs(self._velocities).max() > 0.05:
+            self._targets[:] = self._positions + self._velocities * _BRAKING_TIME / 2
+
+
+class SimHand(SimDevice):
+    def __init__(self, backend: SimBackend) -> None:
+        super().__init__(backend)
+        joints = self._physics.hand_joints
+        self._positions, self._targets = self._data.qpos[joints], self._data.ctrl[joints]
+
+    def read(self) -> JointState:
+        flicker = self._random.standard_normal(len(self._positions))
+        counts = np.rint(self._positions / _HAND_ENCODER_STEP + flicker)
+        return JointState(self._clock.time, counts * _HAND_ENCODER_STEP)
+
+    def command(self, positions: np.ndarray) -> None:
+        self._targets[:] = positions
+
+
+class SimCamera(SimDevice):
+    def __init__(self, backend: SimBackend, config: CameraConfig) -> None:
+        super().__init__(backend)
+        self._deviation = config.noise
+        self._intrinsics, self._camera_in_world = config.intrinsics, config.camera_in_world
+        error = config.calibration_error * unit(self._random.spawn(1)[0].standard_normal(3))
+        self._rays = RayCaster(self._intrinsics, shifted(self._camera_in_world, error))
+
+    def read(self) -> DepthImage:
+        self._rays.cast(self._physics)
+        depth = self._rays.depth.copy()
+        valid = (depth > _DEPTH_RANGE[0]) & (depth < _DEPTH_RANGE[1])
+        valid &= self._rays.facing > _GRAZING
+        valid &= self._random.random(len(depth), np.float32) > _DROPOUTS
+        depth += self._deviation * depth**2 * self._random.standard_normal(len(depth), np.float32)
+        depth = np.rint(depth / _DEPTH_STEP) * _DEPTH_STEP * valid
+        image = depth.reshape(self._intrinsics.height, self._intrinsics.width)
+        return DepthImage(self._clock.time, image, self._intrinsics, self._camera_in_world)

@@ -1,0 +1,250 @@
+"""Building the MuJoCo model of a cell and a scene.
+
+Users' names never enter the model: objects and bins are numbered.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import mujoco
+import numpy as np
+
+from grasptree.config.arms.model import FileArm
+from grasptree.config.cell import CellConfig
+from grasptree.config.robot import ArmModel, Block, Capsule, Frame, HandModel, Link
+from grasptree.config.scene import Scene, SceneObject
+from grasptree.devices.clock import CONTROL_PERIOD
+from grasptree.devices.sim.convex import convex_pieces
+from grasptree.devices.sim.file_arm import add_solids
+from grasptree.devices.sim.synergy import add_driven_link, add_motor
+
+_GEOM = mujoco.mjtGeom
+
+# The arm's servos scale with each joint's torque limit: full torque at this error, in radians.
+_ARM_FULL_TORQUE_ERROR = 0.005
+ARM_SERVO_LAG = 0.02
+"""Damping over stiffness, in seconds."""
+_ARM_ROTOR_INERTIA = 0.1
+_FINGER_ROTOR_INERTIA = 0.0005
+
+PAD_TWIST_RADIUS = 0.002
+"""A pad touches in a patch, so it resists a twist as if its friction acted at this radius."""
+_ROLLING_RESISTANCE = 0.0003
+"""Metres. Without it a ball would roll for ever."""
+_CONTACT_TIME = 0.008
+"""The time constant of contacts, in seconds; MuJoCo needs at least two steps."""
+_HULL_VERTICES = 200
+UNSEEN = 3
+"""The group of the geoms that cameras do not see."""
+
+_ARM_COLOUR, _HAND_COLOUR = (0.72, 0.76, 0.8, 1), (0.25, 0.26, 0.3, 1)
+_OBJECT_COLOUR = (0.85, 0.5, 0.3, 1)
+_TABLE_COLOUR, _BIN_COLOUR = (0.85, 0.82, 0.76, 1), (0.45, 0.55, 0.68, 1)
+
+
+def build_model(cell: CellConfig, scene: Scene) -> mujoco.MjModel:
+    spec = mujoco.MjSpec()
+    spec.compiler.degree = False
+    spec.option.timestep = CONTROL_PERIOD
+    spec.option.disableflags = int(mujoco.mjtDisableBit.mjDSBL_EULERDAMP)  # See `_damp_implicitly`.
+    # Coulomb friction. With MuJoCo's defaults an object creeps out of a grip that would hold it.
+    spec.option.cone = mujoco.mjtCone.mjCONE_ELLIPTIC
+    spec.option.impratio = 10
+    spec.option.noslip_iterations = 3
+    # An object at rest sleeps, and costs nothing, until something touches it.
+    flags = mujoco.mjtEnableBit
+    spec.option.enableflags = int(flags.mjENBL_PRIMALNOSLIP) | int(flags.mjENBL_SLEEP)
+    spec.default.geom.solref = [_CONTACT_TIME, 1]
+
+    spec.worldbody.add_geom(
+        name="table", type=_GEOM.mjGEOM_PLANE, size=[0, 0, 1], rgba=_TABLE_COLOUR
+    )
+    for wall in cell.walls:
+        spec.worldbody.add_geom(
+            type=_GEOM.mjGEOM_BOX, pos=wall.centre, size=wall.size / 2, rgba=_BIN_COLOUR
+        )
+    flange = _add_arm(spec, cell.arm.robot)
+    hand_geoms = _add_hand(spec, flange, cell.hand.robot)
+    for index, item in enumerate(scene.objects):
+        _add_object(spec, f"object{index}", item, hand_geoms)
+
+    model = spec.compile()
+    _damp_implicitly(model)
+    set_stiffnesses(model, scene)
+    return model
+
+
+def _damp_implicitly(model: mujoco.MjModel) -> None:
+    """Integrate the joints' damping implicitly, which is to add a step of it to their inertia.
+
+    MuJoCo's integrators do the same, but after solving the contacts. The fingers then accelerate
+    otherwise than the solver thought, and a held object creeps whenever the arm speeds up.
+    """
+    damping = model.dof_damping.copy()
+    damping[model.jnt_dofadr[model.actuator_trnid[:, 0]]] -= model.actuator_biasprm[:, 2]
+    model.dof_armature += CONTROL_PERIOD * damping
+    mujoco.mj_setConst(model, mujoco.MjData(model))
+
+
+def _add_arm(spec: mujoco.MjSpec, arm: ArmModel) -> Any:
+    body = spec.worldbody.add_body(name="base")
+    _add_shapes(body, arm.base, [], 1.0, _ARM_COLOUR)
+    bodies = [body]
+    for index, link in enumerate(arm.links):
+        name = f"link{index}" if isinstance(arm, FileArm) else link.name
+        stiffness = link.torque / _ARM_FULL_TORQUE_ERROR
+        gains = stiffness, stiffness * ARM_SERVO_LAG
+        body = _add_link(spec, body, name, link, gains, _ARM_ROTOR_INERTIA)
+        _add_shapes(body, link.capsules, link.blocks, link.mass, _ARM_COLOUR)
+        bodies.append(body)
+    if isinstance(arm, FileArm):
+        add_solids(spec, bodies, arm, _ARM_COLOUR)
+    # The base is fixed to the world, and MuJoCo lets a body collide with a parent that is.
+    spec.add_exclude(bodyname1="base", bodyname2=bodies[1].name)
+    return _add_body(body, "flange", arm.flange)
+
+
+def _add_hand(spec: mujoco.MjSpec, flange: Any, hand: HandModel) -> list[str]:
+    palm = _add_body(flange, "palm", hand.mount)
+    geoms = _add_shapes(palm, [], hand.palm, hand.palm_mass, _HAND_COLOUR)
+    gains = hand.servo_stiffness, hand.servo_damping
+    if hand.synergy:
+        add_motor(spec, palm, hand.synergy, gains)
+    for name, finger in hand.fingers.items():
+        body = palm
+        for index, link in enumerate(finger.links):
+            joint = f"{name}_{link.name}"
+            if hand.synergy:
+                body = add_driven_link(spec, body, joint, finger, index)
+            else:
+                body = _add_link(spec, body, joint, link, gains, _FINGER_ROTOR_INERTIA)
+            geoms += _add_shapes(body, link.capsules, link.blocks, link.mass, _HAND_COLOUR)
+        # The second link turns inside a recess of the palm, which the palm's block does not have.
+        spec.add_exclude(bodyname1="palm", bodyname2=f"{name}_{finger.links[1].name}")
+        tip = f"{name}_tip"
+        body.add_geom(name=tip, pos=finger.tip, size=[hand.tip_radius, 0, 0], mass=0, rgba=[1] * 4)
+        geoms.append(tip)
+        spec.add_sensor(
+            name=tip,
+            type=mujoco.mjtSensor.mjSENS_CONTACT,
+            reftype=mujoco.mjtObj.mjOBJ_GEOM,
+            refname=tip,
+            intprm=[1 << int(mujoco.mjtConDataField.mjCONDATA_FORCE), 3, 1],  # One net force.
+        )
+    return geoms
+
+
+def _add_body(parent: Any, name: str, frame: Frame) -> Any:
+    return parent.add_body(name=name, pos=frame.position, quat=frame.quaternion, gravcomp=1)
+
+
+def _add_link(
+    spec: mujoco.MjSpec,
+    parent: Any,
+    name: str,
+    link: Link,
+    gains: tuple[float, float],
+    rotor_inertia: float,
+) -> Any:
+    body = _add_body(parent, name, link)
+    # Gravity compensation goes through the motor, so that it counts against the torque limit.
+    body.add_joint(
+        name=name,
+        axis=link.axis,
+        range=link.limits,
+        armature=rotor_inertia,
+        actgravcomp=True,
+        actfrcrange=[-link.torque, link.torque],
+    )
+    servo = spec.add_actuator(name=name, target=name, trntype=mujoco.mjtTrn.mjTRN_JOINT)
+    servo.set_to_position(kp=gains[0], kv=gains[1])
+    return body
+
+
+def _add_shapes(
+    body: Any,
+    capsules: Sequence[Capsule],
+    blocks: Sequence[Block],
+    mass: float,
+    colour: Sequence[float],
+) -> list[str]:
+    shapes: list[dict[str, Any]] = [
+        {"type": _GEOM.mjGEOM_CAPSULE, "fromto": [*c.start, *c.end], "size": [c.radius, 0, 0]}
+        for c in capsules
+    ]
+    shapes += [
+        {"type": _GEOM.mjGEOM_BOX, "pos": block.centre, "size": np.divide(block.size, 2)}
+        for block in blocks
+    ]
+    names = [f"{body.name}{index}" for index in range(len(shapes))]
+    for name, shape in zip(names, shapes, strict=True):
+        body.add_geom(name=name, mass=mass / len(shapes), rgba=colour, **shape)
+    return names
+
+
+def _add_object(spec: mujoco.MjSpec, name: str, item: SceneObject, hand_geoms: list[str]) -> None:
+    in_world, quaternion = item.pose_in_world, np.zeros(4)
+    mujoco.mju_mat2Quat(quaternion, in_world[:3, :3].flatten())
+    body = spec.worldbody.add_body(name=name, pos=in_world[:3, 3], quat=quaternion)
+    body.add_freejoint()
+    slide = max(item.friction, 1e-4)
+    twist = slide * PAD_TWIST_RADIUS
+    for index, shape in enumerate(_solids(spec, body, item)):
+        body.add_geom(
+            name=f"{name}_{index}",
+            priority=1,  # Its own friction holds against whatever it touches.
+            condim=3 if item.shape == "box" else 6,
+            friction=[slide, _ROLLING_RESISTANCE, _ROLLING_RESISTANCE],
+            rgba=_OBJECT_COLOUR,
+            **shape,
+        )
+        for geom in hand_geoms:
+            spec.add_pair(
+                geomname1=geom,
+                geomname2=f"{name}_{index}",
+                condim=4 if geom.endswith("_tip") else 3,
+                friction=[slide, slide, twist, 0, 0],
+                solreffriction=[-1, -0.9 / CONTROL_PERIOD],  # In its cone it sticks, however soft.
+            )
+
+
+def _solids(spec: mujoco.MjSpec, body: Any, item: SceneObject) -> list[dict[str, Any]]:
+    """The geoms as which an object collides. A mesh also gets the one that cameras see."""
+    if item.triangles is None:
+        kind, size = getattr(_GEOM, f"mjGEOM_{item.shape.upper()}"), [*item.size, 0, 0][:3]
+        return [{"type": kind, "size": np.divide(size, 2), "mass": item.mass}]
+
+    def mesh(name: str, vertices: np.ndarray, **more: Any) -> dict[str, Any]:
+        spec.add_mesh(name=name, uservert=vertices.ravel(), **more)
+        return {"type": _GEOM.mjGEOM_MESH, "meshname": name}
+
+    shell, faces = mujoco.mjtMeshInertia.mjMESH_INERTIA_SHELL, item.triangles.faces.ravel()
+    seen = mesh(body.name, item.triangles.vertices, userface=faces, inertia=shell)
+    body.add_geom(mass=0, contype=0, conaffinity=0, rgba=_OBJECT_COLOUR, **seen)
+    pieces = convex_pieces(item.triangles)
+    density = item.mass / sum(piece.volume for piece in pieces)
+    return [
+        mesh(f"{body.name}_{index}", piece.vertices, maxhullvert=_HULL_VERTICES)
+        | {"mass": density * piece.volume, "group": UNSEEN}
+        for index, piece in enumerate(pieces)
+    ]
+
+
+def set_stiffnesses(model: mujoco.MjModel, scene: Scene) -> None:
+    """Make each contact between the hand and an object a spring of the scene's N/m.
+
+    MuJoCo's contacts are springs per unit of mass. At rest one pushes with `k r / ((1 - d) A)`,
+    for a penetration r, an impedance d and the two bodies' summed inverse masses A. Here k is
+    the largest that is stable, and d gives the stiffness; where d would then be small, k yields.
+    Damping is in proportion to k, since critical damping would make a heavy object feel stiffer.
+    """
+    stiffness_of = {
+        model.body(f"object{index}").id: item.stiffness for index, item in enumerate(scene.objects)
+    }
+    for pair in range(model.npair):
+        bodies = model.geom_bodyid[[model.pair_geom1[pair], model.pair_geom2[pair]]]
+        wanted = stiffness_of[bodies.max()] * model.body_invweight0[bodies, 0].sum()
+        softness = np.clip(_CONTACT_TIME**-2 / wanted, 1e-4, 0.5)
+        spring = min(wanted * softness, _CONTACT_TIME**-2)
+        model.pair_solref[pair] = -spring, -spring * 2 * _CONTACT_TIME
+        model.pair_solimp[pair, :2] = 1 - softness

@@ -1,0 +1,168 @@
+"""The referee reads the simulator's true state and scores the run. The robot cannot ask it."""
+
+import copy
+from collections import defaultdict
+from typing import Any
+
+import mujoco
+import numpy as np
+
+from grasptree.config.classes import class_of
+from grasptree.devices.clock import CONTROL_PERIOD
+from grasptree.devices.sim.fate import Fate, Touch
+from grasptree.devices.sim.knocks import Knocks
+from grasptree.devices.sim.physics import Contact, Physics
+from grasptree.geometry import rpy_of
+
+_STEPS_PER_LOOK = 5
+_STROKE = 0.002
+"""Metres that the commanded opening must change by, to be closing or opening."""
+_SHUT = 0.015
+"""A gap between the fingertips below this has closed on nothing."""
+_SETTLING_TIME = 1.0
+_ON_THE_RIM = 0.003
+"""Metres within which an object rests on a bin's rim, or on another object."""
+
+
+class Referee:
+    def __init__(self, physics: Physics) -> None:
+        self.physics = physics
+        model, hand = physics.model, physics.cell.hand.robot
+        self._palm = physics.palm
+        self._tips = [model.geom(f"{finger}_tip").id for finger in hand.fingers]
+        pinch = next(iter(hand.pinches.values()))
+        self._pinch = [model.geom(f"{finger}_tip").id for finger in pinch.fingers]
+        self._closing_in_palm = pinch.in_parent[:3, 2]
+        self._tip_radius = hand.tip_radius
+        self._commanded = mujoco.MjData(model)
+        """The hand as it would be if nothing were in its way."""
+        self._commands = np.full(len(hand.rest), np.nan)
+        self._finger_joints = [
+            model.joint(f"{name}_{link.name}").qposadr[0]
+            for name, finger in hand.fingers.items()
+            for link in finger.links
+        ]
+        bodies = [model.body(f"object{index}").id for index in range(len(physics.scene.objects))]
+        self.fates = [
+            Fate(physics, *each) for each in zip(bodies, physics.scene.objects, strict=True)
+        ]
+        self._bodies, self._is_hand = model.geom_bodyid, physics.is_hand
+        self._knocks = Knocks(physics)
+
+        self.attempts = 0
+        self._empty: dict[int, bool] = {}
+        """By attempt: whether the fingers last met each other, and no object."""
+        self._lifts_before = 0
+        self._steps = 0
+        self._touching: np.ndarray | None = None
+        self._supported = set[int]()
+        self._narrowest = self._widest = self._commanded_opening = self._opening(physics.data)
+        self._attempting = False
+
+    @property
+    def collisions(self) -> int:
+        return self._knocks.collisions.count
+
+    @property
+    def lifts(self) -> int:
+        return sum(fate.lifts for fate in self.fates)
+
+    def watch(self) -> None:
+        """Call after every step of the physics."""
+        self._steps += 1
+        time = self._steps * CONTROL_PERIOD
+        geoms = self.physics.touching
+        if geoms is not self._touching:
+            self._touching = geoms
+            self._supported = set(self._bodies[geoms[~self._is_hand[geoms].any(axis=1)]].flat)
+        self._knocks.watch(time)
+        if self._steps % _STEPS_PER_LOOK == 0:
+            self._look(time)
+
+    def verdict(self) -> dict[str, Any]:
+        """What happened, as in the `referee` field of a run's result."""
+        settled = copy.copy(self.physics.data)
+        mujoco.mj_step(self.physics.model, settled, round(_SETTLING_TIME / CONTROL_PERIOD))
+        return {
+            "attempts": self.attempts,
+            "lifts": self.lifts,
+            "collisions": self.collisions,
+            "bumps": self._knocks.bumps.count,
+            "empty_grasps": sum(self._empty.values()),
+            "objects": [self._report(fate, settled) for fate in self.fates],
+        }
+
+    def _look(self, time: float) -> None:
+        on_object: dict[int, list[Contact]] = defaultdict(list)
+        for contact in self.physics.contacts(self._is_hand):
+            if self.physics.is_object[contact.other_geom] and contact.normal_force > 0:
+                on_object[self._bodies[contact.other_geom]].append(contact)
+
+        commands = self.physics.data.ctrl[self.physics.hand_joints]
+        if np.count_nonzero(commands != self._commands):
+            self._commands[:] = commands
+            hand = self.physics.cell.hand.robot
+            self._commanded.qpos[self._finger_joints] = hand.joint_angles(commands)
+            mujoco.mj_kinematics(self.physics.model, self._commanded)
+            self._commanded_opening = self._opening(self._commanded)
+        commanded, actual = self._commanded_opening, self._opening(self.physics.data)
+        self._count_attempts(commanded, closed=bool(on_object) or actual < _SHUT)
+        # Fingers that shut to push then touch an object, and those that lose one have lifted it.
+        if self._attempting and actual < _SHUT and self.lifts == self._lifts_before:
+            self._empty[self.attempts] = self._empty.get(self.attempts, True) and not on_object
+        untouched = Touch([], [], True, commanded, actual)
+        for fate in self.fates:
+            touch = untouched
+            if contacts := on_object.get(fate.body):
+                tips = [contact for contact in contacts if contact.geom in self._tips]
+                touch = Touch(contacts, tips, fate.body in self._supported, commanded, actual)
+            fate.follow(time, _STEPS_PER_LOOK * CONTROL_PERIOD, touch, self._palm)
+
+    def _opening(self, data: mujoco.MjData) -> float:
+        """The gap between the thumb and the nearest finger that opposes it."""
+        closing = data.xmat[self._palm].reshape(3, 3).dot(self._closing_in_palm)
+        thumb, *fingers = data.geom_xpos.take(self._pinch, 0).dot(closing).tolist()
+        return min(fingers) - thumb - 2 * self._tip_radius
+
+    def _count_attempts(self, commanded: float, closed: bool) -> None:
+        """An attempt is a closing that ends on an object or on nothing, after an opening."""
+        if self._attempting:
+            self._narrowest = min(self._narrowest, commanded)
+            if not closed and commanded > self._narrowest + _STROKE:
+                self._attempting, self._widest = False, commanded
+        else:
+            self._widest = max(self._widest, commanded)
+            if closed and commanded < self._widest - _STROKE:
+                self.attempts += 1
+                self._attempting, self._narrowest = True, commanded
+                self._lifts_before = self.lifts
+
+    def _report(self, fate: Fate, settled: mujoco.MjData) -> dict[str, Any]:
+        pairs = settled.contact.geom
+        in_hand = self._is_hand[pairs[(self._bodies[pairs] == fate.body).any(axis=1)]].any()
+        is_table = self.physics.model.geom_type == mujoco.mjtGeom.mjGEOM_PLANE
+        on_an_object = fate.gap(settled, self.physics.is_object) < _ON_THE_RIM
+        stands_at = 0.0 if on_an_object else fate.gap(settled, is_table)
+        centre = settled.xipos[fate.body]
+        bins = [
+            name
+            for name, container in self.physics.cell.bins.items()
+            if container.covers(*centre[:2]) and stands_at < container.size[2] - _ON_THE_RIM
+        ]
+        resting_in = bins[0] if bins and not in_hand else None
+        stiffness_class = class_of(fate.item.stiffness, self.physics.cell.stiffness_classes)
+        return {
+            "name": fate.item.name,
+            "position": settled.xpos[fate.body].round(4).tolist(),
+            "rpy": rpy_of(settled.xmat[fate.body].reshape(3, 3)).round(4).tolist(),
+            "bin": resting_in,
+            "lifted": fate.lifts > 0,
+            "dropped": fate.dropped,
+            "crushed": fate.crushed,
+            "toppled": fate.toppled or fate.has_toppled(settled),
+            "peak_force": round(fate.peak_force, 3),
+            "slip": round(fate.slip, 5),
+            "turned": round(fate.turned, 4),
+            "true_class": stiffness_class,
+            "sorted": resting_in == stiffness_class and not (fate.dropped or fate.crushed),
+        }

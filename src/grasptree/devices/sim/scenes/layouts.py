@@ -1,0 +1,155 @@
+"""Laying objects out on the table, in each kind of scene."""
+
+from pathlib import Path
+
+import numpy as np
+
+from grasptree.config.scene import Scene, SceneObject
+from grasptree.devices.sim.scenes import objects
+from grasptree.devices.sim.scenes.falling import at_rest
+from grasptree.devices.sim.scenes.names import MESHES_IN, Recipe
+from grasptree.devices.sim.scenes.objects import moved, outline
+from grasptree.files import Place
+
+AREA = np.array([[0.35, -0.28], [0.65, 0.28]])
+"""The corners of the part of the table on which objects start."""
+_MARGIN = 0.025
+"""From an object's middle to the edge of the area."""
+_OVERHANG = 0.08
+"""How far a long one may reach over that edge, and still be clear of the robot and the bins."""
+_APART, _CLOSE = (0.04, 0.1), (0.005, 0.012)
+"""The gap between an object and the nearest of those before it."""
+_SHAPES = ["box", "cylinder", "sphere"]
+_STEP = 0.01
+"""By which each box of a stepped stack is narrower and shorter than the one below."""
+_SCATTER = 0.045
+"""How far from the middle of a pile each object may be let go, along x and y."""
+_UPRIGHT = np.cos(np.radians(8))
+_TRIES, _DROPS = 40, 6
+
+_ANGLES = np.linspace(0, 2 * np.pi, 72, endpoint=False)
+_DIRECTIONS = np.array([np.cos(_ANGLES), np.sin(_ANGLES)])
+
+Random = np.random.Generator
+
+
+def generate(recipe: Recipe, meshes: list[Path]) -> Scene:
+    """`meshes` are the files that the recipe chose. Household things stand in for missing ones."""
+    random = recipe.random("layout")
+    own = [objects.from_file(random, file) for file in meshes]
+    for _ in range(_TRIES):
+        odd = own or [objects.household(random) for _ in range(MESHES_IN[recipe.kind])]
+        if laid_out := _LAYOUTS[recipe.kind](random, odd):
+            named = [
+                item.model_copy(update={"name": f"{item.name}{index}"})
+                for index, item in enumerate(laid_out)
+            ]
+            return Scene.model_construct(objects=named)
+    names = ", ".join(file.name for file in meshes)
+    raise Place(str(recipe)).error(f"these meshes do not come to rest within the area: {names}.")
+
+
+def _spaced(random: Random, _odd: list[SceneObject]) -> list[SceneObject] | None:
+    return _spread(random, [objects.primitive(random, _SHAPES) for _ in range(5)], _APART)
+
+
+def _stacked(random: Random, _odd: list[SceneObject]) -> list[SceneObject] | None:
+    """Half of the stacks are flush, and so look like one box."""
+    width, step = random.uniform(0.06, objects.WIDTHS[1]), random.choice([0, _STEP])
+    length = random.uniform(width, objects.LONGEST)
+    stack = [
+        objects.solid(random, "box", [width - inset, length - inset, random.uniform(0.045, 0.06)])
+        for inset in (0, step, 2 * step)
+    ]
+    others = [objects.primitive(random, _SHAPES) for _ in range(2)]
+    if not (placed := _spread(random, [stack[0], *others], _APART)):
+        return None
+    base, floor = placed[0], stack[0].size[2]
+    for box in stack[1:]:
+        placed.append(moved(box, [*base.position[:2], floor + box.size[2] / 2], base.rpy))
+        floor += box.size[2]
+    return placed
+
+
+def _packed(random: Random, odd: list[SceneObject]) -> list[SceneObject] | None:
+    plain = [objects.primitive(random, ["box", "cylinder"]) for _ in range(3)]
+    items = [*plain, *(_lying(item) for item in odd)]
+    return _spread(random, [items[index] for index in random.permutation(len(items))], _CLOSE)
+
+
+def _meshes(random: Random, odd: list[SceneObject]) -> list[SceneObject] | None:
+    return _spread(random, [_lying(item) for item in odd], _APART)
+
+
+def _pile(random: Random, odd: list[SceneObject]) -> list[SceneObject] | None:
+    """They are dropped one by one. A pile in which no box leans is drawn again."""
+    items = [*(objects.primitive(random, ["box"], (0.04, 0.07)) for _ in range(4)), *odd]
+    pile: list[SceneObject] = []
+    for index in random.permutation(len(items)):
+        drops = (_dropped_on(pile, items[index], random) for _ in range(_DROPS))
+        if not (pile := next(filter(None, drops), [])):
+            return None
+    uprightness = [np.abs(o.pose_in_world[2, :3]).max() for o in pile if o.shape == "box"]
+    return pile if min(uprightness) < _UPRIGHT else None
+
+
+def _dropped_on(
+    pile: list[SceneObject], item: SceneObject, random: Random
+) -> list[SceneObject] | None:
+    """The pile with one more, turned anyhow; or None if something ends outside the area."""
+    rpy = random.uniform(-np.pi, np.pi, 3)
+    where = AREA.mean(axis=0) + random.uniform(-_SCATTER, _SCATTER, 2)
+    item = moved(item, where, rpy)
+    under = [other for other in pile if _gaps(item, [other], np.zeros((1, 2)))[0] < 0]
+    height = item.pose_in_world[2, 3] + max((outline(o)[:, 2].max() for o in under), default=0)
+    fallen = at_rest([*pile, moved(item, [*where, height], rpy)]) or []
+    middles = np.reshape([each.position[:2] for each in fallen], (-1, 2))
+    return fallen if ((AREA[0] <= middles) & (middles <= AREA[1])).all() else None
+
+
+def _lying(item: SceneObject) -> SceneObject:
+    """As it stays when it is put down alone."""
+    if item.triangles is None:
+        return item
+    return (at_rest([moved(item, AREA.mean(axis=0), item.rpy)]) or [item])[0]
+
+
+def _spread(
+    random: Random, items: list[SceneObject], gap: tuple[float, float]
+) -> list[SceneObject] | None:
+    """Each at a random heading, and at a random one of the places with such a gap."""
+    placed: list[SceneObject] = []
+    for item in items:
+        rpy = [*item.rpy[:2], random.uniform(-np.pi, np.pi)]
+        places = random.uniform(AREA[0] + _MARGIN, AREA[1] - _MARGIN, (1000, 2))
+        turned = moved(item, [0, 0], rpy)
+        footprint = outline(turned)[:, :2]
+        overhangs = AREA[0] - places - footprint.min(0), places + footprint.max(0) - AREA[1]
+        places = places[np.max(overhangs, axis=(0, 2)) < _OVERHANG]
+        if placed:
+            gaps = _gaps(turned, placed, places)
+            places = places[(gap[0] <= gaps) & (gaps <= gap[1])]
+        if not len(places):
+            return None
+        placed.append(moved(item, places[0], rpy))
+    return placed
+
+
+def _gaps(item: SceneObject, others: list[SceneObject], shifts: np.ndarray) -> np.ndarray:
+    """For each shift of an object, the distance from its footprint to the nearest other's."""
+    near_sides = _extents(item).min(axis=0) + shifts @ _DIRECTIONS
+    far_sides = np.array([_extents(other).max(axis=0) for other in others])
+    return (near_sides[:, None] - far_sides).max(axis=2).min(axis=1)
+
+
+def _extents(item: SceneObject) -> np.ndarray:
+    return outline(item)[:, :2] @ _DIRECTIONS
+
+
+_LAYOUTS = {
+    "spaced": _spaced,
+    "stacked": _stacked,
+    "packed": _packed,
+    "pile": _pile,
+    "meshes": _meshes,
+}

@@ -1,0 +1,191 @@
+"""What the pads feel of the contacts that press on them.
+
+Each taxel is a point of the pad that meets the texture wherever it lies on the object. Nothing
+here knows of slip: a pad that rolls or sticks stays on the same texture, and one that slides
+does not.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from grasptree.config.cell import CellConfig
+from grasptree.devices.clock import CONTROL_PERIOD, Clock
+from grasptree.devices.sim.physics import Physics
+from grasptree.devices.sim.texture import texture
+from grasptree.jit import compiled, unchecked
+
+_FAINT = 0.02
+"""A taxel with a smaller share of a contact does not feel its texture."""
+_RINGING_TIME = 0.02
+"""Seconds in which the grain's push dies away. At rest the object's weight decides the force."""
+
+_Vector = tuple[float, float, float]
+
+
+class Skin:
+    """All of the pads, which are worked out together and only when one of them is read."""
+
+    def __init__(self, cell: CellConfig, physics: Physics, clock: Clock, seed: int) -> None:
+        model, data, count = physics.model, physics.data, len(cell.fingertips)
+        self.fingers = list(cell.fingertips)
+        self._data, self._contact, self._clock = data, data.contact, clock
+        self._press: Callable[..., float] | None = None
+        kinds = [tip.tactile.fingertip for tip in cell.fingertips.values()]
+        normals = np.zeros((count, max(kind.normals.size // 3 for kind in kinds), 3))
+        for row, kind in zip(normals, kinds, strict=True):
+            row[: kind.normals.size // 3] = kind.normals.reshape(-1, 3)
+        self._loads, forces = np.zeros(normals.shape[:2]), np.zeros((count, 3))
+        self._forces = list(forces)
+        self.hardest = 0.0
+        """The largest of the forces when one was last asked for, along any axis."""
+        random = np.random.default_rng(seed)
+        self._arguments = (
+            np.array([model.geom(f"{finger}_tip").id for finger in self.fingers]),
+            np.array([model.sensor(f"{finger}_tip").adr[0] for finger in self.fingers]),
+            data.sensordata,
+            model.geom_bodyid,
+            data.geom_xpos,
+            data.xpos,
+            data.xmat,
+            np.array([texture(random) for _ in range(model.nbody)]),
+            normals,
+            np.array([[kind.spread, kind.least_share] for kind in kinds]),
+            cell.hand.robot.tip_radius,
+            np.zeros(normals.shape[1]),
+            np.full((count, 3), np.nan),
+            forces,
+            self._loads,
+        )
+        self._felt_at = self._imaged_at = -1
+
+    def force(self, finger: int) -> np.ndarray:
+        """The force on a fingertip in its own frame, with the ripple that the grain adds."""
+        if self._felt_at != self._clock.steps:
+            self._feel(imaging=False)
+        return self._forces[finger]
+
+    def loads(self, finger: int) -> np.ndarray:
+        """The normal force on each taxel."""
+        if self._imaged_at != self._clock.steps:
+            self._imaged_at = self._clock.steps
+            self._feel(imaging=True)
+        return self._loads[finger]
+
+    def _feel(self, imaging: bool) -> None:
+        elapsed = (self._clock.steps - self._felt_at) * CONTROL_PERIOD
+        self._felt_at, contact = self._clock.steps, self._contact
+        now = contact.geom, contact.pos, contact.frame, contact.efc_address, self._data.efc_force
+        arguments = *now, *self._arguments, min(elapsed / _RINGING_TIME, 1.0), imaging
+        self._press = self._press or unchecked(press, *arguments)
+        self.hardest = self._press(*arguments)
+
+
+@compiled
+def press(
+    geoms: np.ndarray,
+    points: np.ndarray,
+    frames: np.ndarray,
+    rows: np.ndarray,
+    forces: np.ndarray,
+    tips: np.ndarray,
+    sensors: np.ndarray,
+    sensed: np.ndarray,
+    body_of: np.ndarray,
+    centres: np.ndarray,
+    origins: np.ndarray,
+    axes: np.ndarray,
+    textures: np.ndarray,
+    taxel_normals: np.ndarray,
+    pads: np.ndarray,
+    radius: float,
+    shares: np.ndarray,
+    settled_slopes: np.ndarray,
+    tip_forces: np.ndarray,
+    loads: np.ndarray,
+    settling: float,
+    imaging: bool,
+) -> float:
+    """Fill in `tip_forces`, and if `imaging` also `loads`. Returns the largest of the former."""
+    hardest = 0.0
+    for finger in range(len(tips)):
+        tip, (spread, least_share) = tips[finger], pads[finger]
+        pressing, push = 0.0, (0.0, 0.0, 0.0)
+        for taxel in range(len(shares) if imaging else 0):
+            loads[finger, taxel] = 0.0
+        for index in range(2 * len(rows)):
+            contact, side = index // 2, index % 2
+            if geoms[contact, side] != tip or rows[contact] < 0 or forces[rows[contact]] <= 0:
+                continue
+            force, body = forces[rows[contact]], body_of[geoms[contact, 1 - side]]
+            outward = _plus((0.0, 0.0, 0.0), 1.0 - 2 * side, frames[contact])
+            smooth_sum, rough_sum, slope = 0.0, 0.0, (0.0, 0.0, 0.0)
+            for taxel in range(len(shares)):
+                normal = _out_of(axes[body_of[tip]], taxel_normals[finger, taxel])
+                share = shares[taxel] = math.exp((_dot(normal, outward) - 1) / spread**2)
+                if share > _FAINT:
+                    arm = _plus(_plus(centres[tip], radius, normal), -1.0, points[contact])
+                    on_surface = _plus(points[contact], 1.0, _across(arm, outward))
+                    place = _into(axes[body], _plus(on_surface, -1.0, origins[body]))
+                    slope = _plus(slope, share, _grain(textures[body, 0], place))
+                    if imaging:
+                        shares[taxel] *= 1 + _relief(textures[body, 1], place)
+                smooth_sum, rough_sum = smooth_sum + share, rough_sum + shares[taxel]
+            borne, pressing = force / max(smooth_sum, least_share), pressing + force
+            push = _plus(push, borne, _across(_out_of(axes[body], slope), outward))
+            for taxel in range(len(shares) if imaging else 0):
+                # Relief moves load between taxels, and adds none.
+                loads[finger, taxel] += borne * shares[taxel] * smooth_sum / rough_sum
+        for axis in range(3):
+            now, settled = push[axis] / pressing, settled_slopes[finger, axis]
+            settled = now if math.isnan(settled) else settled + settling * (now - settled)
+            settled_slopes[finger, axis] = settled  # NaN while the pad touches nothing.
+            ripple = pressing * (now - settled) if pressing else 0.0
+            tip_forces[finger, axis] = sensed[sensors[finger] + axis] + ripple
+        in_tip = _into(axes[body_of[tip]], tip_forces[finger])
+        for axis in range(3):
+            tip_forces[finger, axis], hardest = in_tip[axis], max(hardest, abs(in_tip[axis]))
+    return hardest
+
+
+@compiled
+def _grain(waves: np.ndarray, place: _Vector) -> _Vector:
+    slope = 0.0, 0.0, 0.0
+    for wave in waves:
+        steepness = wave[4] * math.sin(_dot(wave, place) + wave[3])
+        slope = _plus(slope, steepness / math.sqrt(_dot(wave, wave)), wave)
+    return slope
+
+
+@compiled
+def _relief(waves: np.ndarray, place: _Vector) -> float:
+    height = 0.0
+    for wave in waves:
+        height += wave[4] * math.sin(_dot(wave, place) + wave[3])
+    return height
+
+
+@compiled
+def _dot(a: _Vector | np.ndarray, b: _Vector | np.ndarray) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+@compiled
+def _plus(a: _Vector | np.ndarray, scale: float, b: _Vector | np.ndarray) -> _Vector:
+    return a[0] + scale * b[0], a[1] + scale * b[1], a[2] + scale * b[2]
+
+
+@compiled
+def _across(vector: _Vector, normal: _Vector) -> _Vector:
+    return _plus(vector, -_dot(vector, normal), normal)
+
+
+@compiled
+def _out_of(axes: np.ndarray, local: _Vector | np.ndarray) -> _Vector:
+    return _dot(axes[:3], local), _dot(axes[3:], local), _dot(axes[6:], local)
+
+
+@compiled
+def _into(axes: np.ndarray, vector: _Vector | np.ndarray) -> _Vector:
+    return _dot(axes[::3], vector), _dot(axes[1::3], vector), _dot(axes[2::3], vector)

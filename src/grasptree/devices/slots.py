@@ -1,0 +1,30 @@
+"""The places for devices in a cell."""
+
+from typing import NamedTuple
+
+from grasptree.config.cell import CellConfig
+
+
+class Slot(NamedTuple):
+    keys: tuple[str, ...]
+    """They lead to it in the cell's file."""
+
+    @property
+    def kind(self) -> str:
+        """`arm`, `hand`, `camera`, `tactile`, `force`, `proximity` or `device`."""
+        return self.keys[-1] if self.keys[0] == "fingertips" else self.keys[0].removesuffix("s")
+
+    @property
+    def arguments(self) -> tuple[str, ...]:
+        """Its own name or its finger's, if a cell can have several of its kind."""
+        return self.keys[1:2]
+
+    @property
+    def name(self) -> str:
+        """As in messages: `arm`, `cameras.far`, `force.thumb`."""
+        group = self.kind if self.keys[0] == "fingertips" else self.keys[0]
+        return ".".join([group, *self.arguments])
+
+
+def slots_of(config: CellConfig) -> list[Slot]:
+    return [Slot(keys) for keys in config.all_devices]

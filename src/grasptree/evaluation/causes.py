@@ -1,0 +1,69 @@
+"""Why an episode did not meet its goal. One that did has no causes."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from grasptree.behaviours._context import Context
+from grasptree.evaluation.witness import Cause, Witness
+from grasptree.plugins import place_of, summarise
+from grasptree.trees import Result
+
+GOALS = {
+    "sorted": "the tree succeeds, every object is sorted, and nothing collides",
+    "unharmed": "the tree succeeds, and nothing is dropped, is crushed or collides",
+    "success": "the tree succeeds",
+}
+REFEREE = "referee"
+"""In place of a node, for what the robot did not notice."""
+_SAME_OBJECT = 0.08
+"""Metres between where an object is and where the robot believes one to be."""
+
+
+def causes_of(result: Result, witness: Witness, goal: str) -> list[Cause]:
+    """Objects that are left because the tree broke off are not causes of their own."""
+    causes = [] if goal == "success" else list(witness.harms)
+    ending = None if result.status == "SUCCESS" else _ending(result, witness)
+    broke_off = ending is not None and (result.error is not None or ending.node != "AllInBins")
+    if goal == "sorted" and result.referee:
+        causes += _unsorted(result.referee["objects"], witness, with_left=not broke_off)
+    return [*causes, ending] if ending and (broke_off or not causes) else causes
+
+
+def split_reason(reason: str, otherwise: str) -> tuple[str, str]:
+    """The node that a reason starts with, and the rest."""
+    node, colon, rest = reason.partition(": ")
+    return (node, rest) if colon else (otherwise, reason)
+
+
+def _ending(result: Result, witness: Witness) -> Cause:
+    if result.error is None or result.ending == "overtime":
+        return Cause(*split_reason(result.reason, witness.node))
+    node = getattr(vars(result.error).get("_node"), "name", witness.node)
+    if result.ending == "exception":
+        return Cause(node, f"raised {summarise(result.error)} at {place_of(result.error)}")
+    return Cause(node, f"device fault: {result.error}")
+
+
+def _unsorted(objects: list[dict[str, Any]], witness: Witness, with_left: bool) -> Iterator[Cause]:
+    harmed = {harm.subject for harm in witness.harms}
+    for index, (item, felt) in enumerate(zip(objects, witness.felt, strict=True)):
+        if item["sorted"] or index in harmed:
+            continue
+        truth = item["true_class"]
+        if item["bin"] and felt == item["bin"] != truth:
+            yield Cause(REFEREE, f"a {truth} object was felt to be {felt}", index)
+        elif item["bin"]:
+            yield Cause(REFEREE, "an object went into a bin that was not meant for it", index)
+        elif with_left:
+            yield Cause(*_why_left(item["position"], witness), index)
+
+
+def _why_left(position: list[float], witness: Witness) -> tuple[str, str]:
+    believed = [item for item in Context.of(witness.cell).world.objects if item.bin is None]
+    distances = [np.linalg.norm(item.box.centre - position) for item in believed]
+    if min(distances, default=np.inf) > _SAME_OBJECT:
+        return REFEREE, "an object was left where the robot knew of none"
+    problem = believed[int(np.argmin(distances))].problem
+    return split_reason(problem, "AllInBins") if problem else (REFEREE, "an object was never tried")

@@ -1,0 +1,89 @@
+"""A variant: one tree with its inputs, on one cell, under one set of conditions."""
+
+import json
+import shlex
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from grasptree.errors import InputError
+from grasptree.formats.yaml import scalar
+
+
+@dataclass(frozen=True)
+class Variant:
+    """What is tried on every scene."""
+
+    tree: str | Path
+    inputs: Mapping[str, Any] = field(default_factory=dict)
+    cell: str | Path = "sim"
+    noise: float = 1.0
+    """Times the noise that the cell gives each simulated sensor."""
+    camera_error: float = 0.0
+    """Metres by which each simulated camera stands off the place that the robot believes."""
+    name: str = ""
+    """By default, whatever sets it apart from the other variants."""
+
+    def _to_json(self) -> dict[str, Any]:
+        return {
+            "tree": str(self.tree),
+            "inputs": dict(self.inputs),
+            "cell": str(self.cell),
+            "noise": float(self.noise),
+            "camera_error": float(self.camera_error),
+        }
+
+
+def describe_variant(variant: Mapping[str, Any]) -> str:
+    return ", ".join(_traits(variant).values())
+
+
+def _traits(variant: Mapping[str, Any]) -> dict[str, str]:
+    return {
+        "tree": variant["tree"],
+        "cell": f"on {variant['cell']}",
+        **{f"${key}": f"{key}={_as_typed(value)}" for key, value in variant["inputs"].items()},
+        "noise": f"noise x{variant['noise']:g}",
+        "camera_error": f"camera error {1000 * variant['camera_error']:g} mm",
+    }
+
+
+def names_of(variants: Sequence[Variant]) -> list[str]:
+    traits = [_traits(variant._to_json()) for variant in variants]
+    names = []
+    for variant, own in zip(variants, traits, strict=True):
+        differing = [text for key, text in own.items() if any(t.get(key) != text for t in traits)]
+        names.append(variant.name or ", ".join(differing) or own["tree"])
+        if names[-1] in names[:-1]:
+            raise InputError(f"the variant {names[-1]!r} is given twice.")
+    return names
+
+
+def command_for(job: Mapping[str, Any]) -> str:
+    """The shell command that shows an episode again."""
+    words = ["grasptree", "run", _as_argument(job["tree"])]
+    options = [
+        ("--cell", job["cell"], "sim"),
+        ("--scene", job["scene"], None),
+        ("--meshes", job["mesh_folder"], None),
+        ("--seed", job["seed"], None),
+        *(("--set", f"{key}={_as_typed(value)}", None) for key, value in job["inputs"].items()),
+        *(("--skills", file, None) for file in job["skills"]),
+        *(("--nodes", file, None) for file in job["nodes"]),
+        ("--noise", job["noise"], 1),
+        ("--camera-error", job["camera_error"], 0),
+    ]
+    for option, value, default in options:
+        words += [] if value == default else [option, str(value)]
+    return shlex.join([*words, "--view"])
+
+
+def _as_argument(path: str) -> str:
+    return f"./{path}" if path.startswith("-") else path
+
+
+def _as_typed(value: Any) -> str:
+    """The text that `--set` reads as this value."""
+    is_plain = isinstance(value, str) and value[:1].isalpha() and value == value.strip()
+    return value if is_plain and scalar(value) == value else json.dumps(value, ensure_ascii=False)

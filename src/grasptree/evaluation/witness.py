@@ -1,0 +1,122 @@
+"""Watching an episode from outside the robot: what runs, and what physically goes wrong when."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from grasptree.behaviours._context import Context
+from grasptree.devices.cell import Cell
+from grasptree.devices.clock import Event
+
+_FALLING = 1.0
+"""Seconds. The robot can feel an object go, and start to recover, before it has left the hand."""
+
+
+@dataclass(frozen=True)
+class Cause:
+    """One thing that went wrong in an episode."""
+
+    node: str
+    reason: str
+    subject: int | None = None
+    """The object that it befell, by its place in the scene."""
+    time: float | None = None
+    positions: np.ndarray | None = field(default=None, compare=False)
+    """Of all the simulator's joints at that time. Without them, it is pictured at the end."""
+
+
+class Witness:
+    def __init__(self, cell: Cell, on_node: Callable[[str], None]) -> None:
+        self.cell, self._on_node = cell, on_node
+        self.node = "the tree"
+        """The leaf that is running, or that last was."""
+        self.harms: list[Cause] = []
+        self._referee = cell.simulation.referee if cell.simulation else None
+        self._running: dict[str, float] = {}
+        """When each started."""
+        self._broken_off = "", -np.inf
+        """The last leaf that failed or was halted after it had run for a while, and when."""
+        self._noted: set[tuple[str, int | None]] = set()
+        self._beliefs: dict[int, float | None] = {}
+        self._felt: dict[int, str] = {}
+        self._felt_stiffness: dict[int, float | None] = {}
+        cell.clock.listeners.append(self._hear)
+
+    @property
+    def felt(self) -> list[str | None]:
+        """For each object of the scene, the class that the robot last took it for."""
+        count = len(self._referee.fates) if self._referee else 0
+        return [self._felt.get(index) for index in range(count)]
+
+    @property
+    def felt_stiffness(self) -> list[float | None]:
+        """Likewise, its N/m."""
+        return [self._felt_stiffness.get(index) for index in range(len(self.felt))]
+
+    def look(self) -> None:
+        """Call after every tick."""
+        if self._referee is None:
+            return
+        if self._referee.collisions:
+            self._note("the arm or the palm collided", None)
+        for index, fate in enumerate(self._referee.fates):
+            if fate.dropped:
+                node, time = self._broken_off
+                is_same_mishap = self.cell.time - time < _FALLING
+                self._note("an object was dropped", index, node if is_same_mishap else None)
+            if fate.crushed:
+                self._note("an object was crushed", index)
+        for item in Context.of(self.cell).world.objects:
+            if item.stiffness_class and self._beliefs.get(item.number) != item.stiffness:
+                self._beliefs[item.number] = item.stiffness
+                if (touched := self._touched()) is not None:
+                    self._felt[touched] = item.stiffness_class
+                    self._felt_stiffness[touched] = item.stiffness
+
+    def illustrated(self, cause: Cause) -> dict[str, Any]:
+        fates = self._referee.fates if self._referee else []
+        return {
+            "node": cause.node,
+            "reason": cause.reason,
+            "object": None if cause.subject is None else fates[cause.subject].item.name,
+            "time": round(self.cell.time if cause.time is None else cause.time, 2),
+            "picture": self.picture(cause.positions, cause.subject),
+        }
+
+    def picture(
+        self, positions: np.ndarray | None = None, subject: int | None = None
+    ) -> str | None:
+        if self._referee is None:
+            return None
+        from grasptree.evaluation.pictures import draw
+
+        return draw(self._referee.physics, positions, subject)
+
+    def _hear(self, event: Event) -> None:
+        if event.what == "start":
+            self._running[event.source] = event.time
+        elif self._running.pop(event.source, np.inf) < event.time and event.what != "SUCCESS":
+            self._broken_off = event.source, event.time
+        if (latest := next(reversed(self._running), self.node)) != self.node:
+            self.node = latest
+            self._on_node(latest)
+
+    def _note(self, what: str, subject: int | None, node: str | None = None) -> None:
+        assert self._referee
+        if (what, subject) not in self._noted:
+            self._noted.add((what, subject))
+            positions = self._referee.physics.data.qpos.copy()
+            self.harms.append(Cause(node or self.node, what, subject, self.cell.time, positions))
+
+    def _touched(self) -> int | None:
+        """The object that the hand presses hardest."""
+        assert self._referee
+        physics, forces = self._referee.physics, defaultdict[int, float](float)
+        indices = {fate.body: index for index, fate in enumerate(self._referee.fates)}
+        for contact in physics.contacts(physics.is_hand):
+            if (index := indices.get(physics.model.geom_bodyid[contact.other_geom])) is not None:
+                forces[index] += contact.normal_force
+        return max(forces, key=forces.__getitem__, default=None)

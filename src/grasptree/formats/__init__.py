@@ -1,0 +1,1 @@
+"""Reading files: bytes in, values out, and errors that name the line."""

@@ -1,0 +1,1 @@
+"""URDF and MJCF, each read into a tree of bodies."""

@@ -1,0 +1,88 @@
+"""A robot file as a tree of bodies, whatever its format."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from grasptree.files import Place
+
+FREE_TRAVEL = 2 * np.pi
+"""Radians that a joint without limits may turn each way."""
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """A convex solid. Kinds and sizes are MuJoCo's: radii and half lengths, with z the axis."""
+
+    kind: Literal["sphere", "capsule", "cylinder", "box", "ellipsoid", "mesh"]
+    pose: np.ndarray
+    size: np.ndarray
+    """Of a mesh: its vertices, of which the hull counts."""
+
+    def moved(self, motion: np.ndarray) -> "Shape":
+        return Shape(self.kind, motion @ self.pose, self.size)
+
+
+class Inertia(NamedTuple):
+    mass: float
+    centre: np.ndarray
+    tensor: np.ndarray
+    """About the centre."""
+
+
+class Joint(NamedTuple):
+    name: str
+    place: Place
+    is_hinge: bool
+    axis: np.ndarray
+    limits: tuple[float, float]
+    torque: float
+    speed: float
+    """Like the torque, 0 where the file gives none."""
+
+
+@dataclass(eq=False)
+class Body:
+    name: str
+    place: Place
+    in_parent: np.ndarray = field(default_factory=lambda: np.eye(4))
+    """With its joint at zero. The joint's axis passes through the body's origin."""
+    joint: Joint | None = None
+    inertia: Inertia | None = None
+    shapes: Callable[[], list[Shape]] = list
+    """Read when needed, so that the meshes of a gripper that is taken off need not exist."""
+    parent: "Body | None" = None
+    children: list["Body"] = field(default_factory=list)
+
+    def adopt(self, child: "Body") -> None:
+        child.parent = self
+        self.children.append(child)
+
+    def family(self) -> list["Body"]:
+        """Itself and all below it, each after its parent."""
+        found = [self]
+        for body in found:
+            found += body.children
+        return found
+
+    def line_from(self, ancestor: "Body") -> list["Body"]:
+        """The bodies after `ancestor`, down to this one. None, if it is not an ancestor."""
+        line: list[Body] = []
+        body: Body | None = self
+        while body is not None and body is not ancestor:
+            line.append(body)
+            body = body.parent
+        return line[::-1] if body else []
+
+
+@dataclass(eq=False)
+class RobotFile:
+    base: Body
+    flange: Body | None = None
+    """Where the file says which it is."""
+    may_touch: set[frozenset[str]] = field(default_factory=set)
+    lists_neighbours: bool = False
+    """Whether `may_touch` is complete. Otherwise the two sides of a joint may touch as well."""
+    home: dict[str, float] = field(default_factory=dict)

@@ -1,0 +1,270 @@
+"""Top and side grasps from an object's boxes (Ji et al., section 3.1).
+
+The boxes say where to try. The object's points say where each fingertip would then land.
+"""
+
+import functools
+import heapq
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from grasptree.geometry import UP, frame_with_z, unit
+from grasptree.skills.grasping.hand import PinchKinematics
+from grasptree.skills.grasping.landing import Outlines, columns_of
+from grasptree.skills.grasping.pregrasps import IN_A_ROW, PRE_GRASPS
+from grasptree.skills.grasping.shapes import leaning_faces
+from grasptree.skills.perception.boxes import decompose, fit_box
+from grasptree.values import Box
+
+_SIDEWAYS = np.pi / 2
+
+
+@dataclass(frozen=True)
+class CandidateSettings:
+    """Lengths are in metres. A cost is in radians of misalignment, or what is as bad."""
+
+    turns: int = 12
+    """Closing directions in half a turn, starting along the box's own axis."""
+    depths: tuple[float, ...] = (0.012, 0.019, 0.026, 0.033, 0.04, 0.048)
+    """Of the fingertips' centres under the top of a box."""
+    best_depth: float = 0.019
+    """Higher slips off an edge. Lower may catch the next object of a stack that looks like one."""
+    shifts: tuple[float, ...] = (0.0, -0.007, 0.007, -0.015, 0.015, -0.026, 0.026)
+    """Along the box, from its middle."""
+    swing: float = 0.45
+    """Radians by which the hand may swing about the closing axis, away from a neighbour."""
+    lowest: float = 0.0045
+    """Between the fingertips and what the object stands on."""
+    side_height: float = 0.11
+    """From this height on, an object is also tried from the side."""
+    narrowest: float = 0.014
+    """A thinner part is a rim or a handle, from which the object would swing."""
+    steepest: float = 0.8
+    """Radians between a contact's normal and the closing direction."""
+    steepest_in_a_row: float = 0.33
+    """The same for the pre-grasp whose fingers must all lie along one face."""
+    doubt: float = 0.005
+    """How far aside from its spot a fingertip may really land."""
+    thickest: float = 0.06
+    """Taken for an object whose underside is unknown, to guess at its centre of mass."""
+    cost_per_depth: float = 6.0
+    cost_per_offset: float = 14.0
+    """Per metre of the lever with which its weight turns the object about the closing axis."""
+    cost_per_width: float = 3.0
+    cost_per_edge: float = 0.4
+    """Per radian by which a contact's normal changes within the `doubt`."""
+    cost_per_tilt: float = 0.2
+    """Per radian between the approach and the vertical."""
+    cost_of_side: float = 0.2
+    """A side grasp sweeps more of the table, and must tip the object to reach into a bin."""
+    cost_of_two_fingers: float = 0.25
+    cost_of_pre_grasp: float = -0.25
+    cost_of_overhang: float = 0.5
+    """For taking a leaning object as upright, when it is not solid under all that is seen."""
+    good: float = 0.7
+    """Past this cost, or this much worse than the best, the rarer kinds of grasp are made too."""
+
+
+class Candidate(NamedTuple):
+    cost: float
+    kind: str
+    pinch: PinchKinematics
+    pinch_in_world: np.ndarray
+    width: float
+    contacts: np.ndarray
+    """From the centre of mass."""
+    normals: np.ndarray
+    """Into the object."""
+    stance: "Stance"
+    contacts_in_world: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Stance:
+    """An object in a frame in which it is upright, and solid under all that was seen of it."""
+
+    rotation: np.ndarray
+    """Of that frame in the world's."""
+    points: np.ndarray
+    floor: float
+    cost: float = 0.0
+
+    @functools.cached_property
+    def columns(self) -> np.ndarray:
+        return columns_of(self.points)
+
+
+def candidates(
+    points: np.ndarray,
+    floor: float,
+    pinches: Sequence[PinchKinematics],
+    settings: CandidateSettings = CandidateSettings(),
+) -> Iterator[Candidate]:
+    """Every pinch whose fingertips land on opposing surfaces, roughly the cheapest first.
+
+    Most objects are taken by one of the first few, so the rest are made only when asked for.
+    """
+    faces = leaning_faces(points)
+    upright = Stance(np.eye(3), points, floor, settings.cost_of_overhang * bool(faces))
+    top = fit_box(points[points[:, 2] > points[:, 2].max() - 0.03], floor)
+    usual = []
+    for face in faces:
+        rotation = frame_with_z(face.normal)
+        stance = Stance(rotation, points @ rotation, float((points @ face.normal).min()))
+        usual.append(_Part(stance, fit_box(face.points @ rotation), pinches, settings))
+    usual = usual or [_Part(upright, top, pinches, settings)]
+
+    found: Iterator[Candidate] = heapq.merge(*(part.grasps(0.0) for part in usual), key=_cost)
+    bound = settings.good
+    for candidate in found:
+        bound = min(bound, candidate.cost + settings.good / 2)
+        if candidate.cost > bound:
+            found = itertools.chain([candidate], found)
+            break
+        yield candidate
+
+    boxes = [top]
+    for box in decompose(points, floor):
+        if all(np.linalg.norm(_top_centre(box) - _top_centre(known)) > 0.012 for known in boxes):
+            boxes.append(box)
+    rare = [_Part(upright, box, pinches, settings) for box in boxes[not faces :]]
+    more = [part.grasps(0.0) for part in rare]
+    more += [part.grasps(sign * settings.swing) for part in usual for sign in (-1, 1)]
+    if not faces and _top_centre(top)[2] >= settings.side_height:
+        more += [part.grasps(sign * _SIDEWAYS) for part in usual + rare for sign in (-1, 1)]
+    yield from heapq.merge(found, *more, key=_cost)
+
+
+class _Part:
+    """The grasps of one box of an object.
+
+    Each closing direction has a frame whose x is that direction, with its origin under the box.
+    Arrays have a row for each direction, and a column for each spot (y, z) between the tips.
+    """
+
+    def __init__(
+        self,
+        stance: Stance,
+        box: Box,
+        pinches: Sequence[PinchKinematics],
+        settings: CandidateSettings,
+    ) -> None:
+        self._stance, self._pinches, self._settings = stance, pinches, settings
+        self._radius = pinches[0].hand.model.tip_radius
+        yaws = (
+            np.arctan2(*box.pose[1::-1, 0]) + np.arange(2 * settings.turns) * np.pi / settings.turns
+        )
+        axes = np.column_stack([np.cos(yaws), np.sin(yaws), np.zeros_like(yaws)])
+        self._frames = np.stack([axes, np.cross(UP, axes), np.broadcast_to(UP, axes.shape)], axis=2)
+        self._origin = box.centre * [1, 1, 0]
+        columns = stance.columns - self._origin
+        local = columns @ self._frames
+        spans = np.abs(axes @ box.pose[:3, :3]) @ box.size / 2 + 0.005
+        self._outlines = Outlines(local, np.abs(local[:, :, 0]) < spans[:, None], self._radius)
+        self._landed: dict[tuple[float, ...], np.ndarray] = {}
+
+        top, lowest = _top_centre(box)[2], stance.floor + self._radius + settings.lowest
+        heights = np.unique(np.maximum(top - np.array(settings.depths), lowest))
+        self._spots = np.array([(shift, height) for shift in settings.shifts for height in heights])
+        bottom = max(stance.floor, top - settings.thickest)
+        weights = np.maximum(columns[:, 2] - bottom, 1e-9)
+        mass = np.append(weights @ columns[:, :2] / weights.sum(), (top + bottom) / 2)
+        self._masses = (mass @ self._frames)[:, None]
+        # Of a leaning box, the highest point is no measure: its neighbours may be in the cluster.
+        highest = columns[:, 2].max() if stance.rotation[2, 2] == 1 else top
+        deeper = highest - self._spots[:, 1] - settings.best_depth
+        self._costs = stance.cost + settings.cost_per_depth * np.maximum(deeper, -3 * deeper)
+
+    def grasps(self, swing: float) -> Iterator[Candidate]:
+        """The cheapest first, for a hand that is swung by this angle from straight down."""
+        return heapq.merge(*(self._with(pinch, swing) for pinch in self._pinches), key=_cost)
+
+    def _with(self, pinch: PinchKinematics, swing: float) -> Iterator[Candidate]:
+        settings, spots = self._settings, self._spots
+        approach = np.array([0.0, np.sin(swing), -np.cos(swing)])
+        across = np.array([0.0, np.cos(swing), np.sin(swing)])
+        kind = "side" if abs(swing) == _SIDEWAYS else "top"
+        landings = [
+            self._land(side, offset * across[1:])
+            for side, offset in zip(pinch.sides, pinch.across, strict=True)
+        ]
+        contacts, normals = np.stack(landings, axis=3)  # Direction, spot, finger, xyz.
+        thumb, fingers = contacts[:, :, 0, 0], contacts[:, :, 1:, 0].max(axis=2)
+        widths = fingers - thumb
+        centres = np.dstack([(thumb + fingers) / 2, np.broadcast_to(spots, (*thumb.shape, 2))])
+
+        steepest = settings.steepest_in_a_row if pinch.name == IN_A_ROW else settings.steepest
+        costs = self._costs + _misalignment(contacts, normals, pinch.sides, steepest)
+        for side in (-1, 1):
+            edges = []
+            for sign in (-1, 1):
+                outermost = np.where(pinch.sides == side, sign * pinch.across, -np.inf).argmax()
+                offset = (pinch.across[outermost] + sign * settings.doubt) * across[1:]
+                change = self._land(side, offset)[1] - normals[:, :, outermost]
+                edges.append(np.nan_to_num(np.linalg.norm(change, axis=2), nan=1))
+            costs += settings.cost_per_edge * np.maximum(*edges)
+        up = self._stance.rotation[2] @ self._frames
+        levers = np.abs(np.cross(self._masses - centres, up[:, None])[:, :, 0])
+        costs += settings.cost_per_offset * levers + settings.cost_per_width * widths
+        tilts = np.arccos(np.clip(-up @ approach, -1, 1))[:, None]
+        costs += settings.cost_per_tilt * tilts + settings.cost_of_side * (kind == "side")
+        costs += settings.cost_of_two_fingers * (len(pinch.sides) == 2)
+        costs += settings.cost_of_pre_grasp * (pinch.name in PRE_GRASPS)
+        fits = (widths > settings.narrowest) & (widths < pinch.hand.model.max_opening)
+
+        frames, origin = self._stance.rotation @ self._frames, self._stance.rotation @ self._origin
+        axes = frames @ np.column_stack([approach, across, [1, 0, 0]])
+        directions, places = np.nonzero(np.isfinite(costs) & fits)
+        for index in np.argsort(costs[directions, places], kind="stable"):
+            at = directions[index], places[index]
+            pinch_in_world = np.eye(4)
+            pinch_in_world[:3, :3] = axes[at[0]]
+            pinch_in_world[:3, 3] = frames[at[0]] @ centres[at] + origin
+            yield Candidate(
+                float(costs[at]),
+                kind,
+                pinch,
+                pinch_in_world,
+                float(widths[at]),
+                contacts[at] - self._masses[at[0]],
+                normals[at],
+                self._stance,
+                contacts[at] @ frames[at[0]].T + origin,
+            )
+
+    def _land(self, side: int, offset: np.ndarray) -> np.ndarray:
+        """The contacts, and the normals, of a fingertip that is this far from each spot."""
+        key = (side, *offset.round(3))
+        if key not in self._landed:
+            lines = (self._spots + offset) * [side, 1]
+            found = np.array(self._outlines.land(np.tile(lines, (len(self._frames), 1, 1))))
+            # From the other side, it is the opposite direction's fingertip, half a turn round.
+            turned = np.roll(found, self._settings.turns * (side < 0), axis=1)
+            self._landed[key] = turned * [side, side, 1]
+        return self._landed[key]
+
+
+def _misalignment(
+    contacts: np.ndarray, normals: np.ndarray, sides: np.ndarray, steepest: float
+) -> np.ndarray:
+    """How much friction a pinch spends on squeezing alone; NaN where it would not hold."""
+    squeeze = unit(contacts[:, :, 1:].mean(axis=2) - contacts[:, :, 0])
+    thumb, fingers = normals[:, :, 0], unit(normals[:, :, 1:].mean(axis=2))
+    angles = np.arccos(np.clip([np.vecdot(thumb, squeeze), -np.vecdot(fingers, squeeze)], -1, 1))
+    slants = np.arccos(np.clip(-normals[..., 0] * sides, -1, 1))
+    # Pressing down on a shoulder squeezes the object out of the hand.
+    shoulder = np.maximum(-normals[..., 2], 0).mean(axis=2)
+    costs = angles.sum(axis=0) + 0.3 * slants.mean(axis=2) + 1.5 * shoulder
+    return np.where(slants.max(axis=2) < steepest, costs, np.nan)
+
+
+def _cost(candidate: Candidate) -> float:
+    return candidate.cost
+
+
+def _top_centre(box: Box) -> np.ndarray:
+    return box.centre + UP * box.size[2] / 2

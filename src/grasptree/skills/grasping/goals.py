@@ -1,0 +1,76 @@
+"""Places for the arm to go: plain ones, grasps and placements."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from grasptree.geometry import UP
+from grasptree.skills.motion.collision import CollisionChecker
+from grasptree.skills.motion.planner import PlannerSettings
+from grasptree.values import Box
+
+CLOSE_MARGIN = 0.003
+"""Metres kept from obstacles on the slow, straight moves to and from an object."""
+
+_STAND_OFFS = (0.06, 0.1, 0.15, 0.22)
+_SOLUTIONS_TRIED = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    approach: np.ndarray = field(repr=False)
+    """Rows of joint angles: a free path ends at the first, and a straight move does the rest."""
+
+
+@dataclass(frozen=True, eq=False)
+class Grasp(Goal):
+    target: int
+    """The number of the object."""
+    kind: str
+    """'top' or 'side'."""
+    pinch: str
+    pinch_in_world: np.ndarray = field(repr=False)
+    width: float
+    opening: float
+    quality: float
+    up: np.ndarray = field(default_factory=UP.copy, repr=False)
+    """The axis of the object that should be vertical when it is put down, in the world now."""
+
+
+@dataclass(frozen=True, eq=False)
+class Placement(Goal):
+    bin: str | None
+    onto: int
+    """The number of the object to stand on, or 0."""
+    floor: float
+    region: Box = field(repr=False)
+    """Where the object should be found afterwards."""
+
+
+def find_approach(
+    palm_in_world: np.ndarray,
+    direction: np.ndarray,
+    start: np.ndarray,
+    travelling: CollisionChecker,
+    arriving: CollisionChecker,
+) -> np.ndarray | str:
+    """The shortest straight move to a pose from where a free path can end, or what prevents it.
+
+    The two checkers have the hand as it is on the way there, and as it is during this move.
+    """
+    arm, problem = arriving.arm, "it is out of the arm's reach"
+    # Keeping the elbow and wrist as they are keeps the hand level on the way, so that comes first.
+    ends = arm.solutions(palm_in_world, start)
+    for end in sorted(ends, key=lambda end: np.abs(end - start)[1:-1].sum())[:_SOLUTIONS_TRIED]:
+        for stand_off in _STAND_OFFS:
+            back = arm.straight_line(end, -stand_off * direction)
+            if back is None:
+                break
+            if collision := arriving.along(back, CLOSE_MARGIN):
+                problem = collision
+                break
+            collision = travelling.at(back[-1], PlannerSettings.margin + CLOSE_MARGIN)
+            if not collision:
+                return back[::-1]
+            problem = collision
+    return problem

@@ -1,0 +1,241 @@
+"""Choosing grasps that the hand has room for, the arm can reach, and friction will hold."""
+
+import bisect
+import itertools
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from grasptree.errors import TaskError
+from grasptree.geometry import UP, inverse, rotation_angle, unit
+from grasptree.skills.grasping.candidates import Candidate, candidates
+from grasptree.skills.grasping.goals import Grasp, find_approach
+from grasptree.skills.grasping.hand import HandKinematics
+from grasptree.skills.grasping.nearness import near
+from grasptree.skills.grasping.pregrasps import PRE_GRASPS, pre_grasp_for
+from grasptree.skills.grasping.quality import contact_wrenches, estimated_depth
+from grasptree.skills.grasping.room import Room
+from grasptree.skills.grasping.shapes import classify_shape
+from grasptree.skills.motion.collision import CollisionChecker
+from grasptree.skills.motion.obstacles import Obstacles
+from grasptree.skills.perception.view import View
+
+_INSIDE = 0.006
+"""Metres. Nearer to an outline than this, a camera's ray may pass it by noise alone."""
+
+
+@dataclass(frozen=True)
+class GraspSettings:
+    """Lengths are in metres, and costs as in `CandidateSettings`."""
+
+    friction: float = 0.6
+    """Assumed for the quality: the least that rubber has on dry things."""
+    twist_radius: float = 0.002
+    least_quality: float = 0.002
+    """Two soft fingers reach only about 0.01, the paper's bound for five."""
+    cost_per_quality: float = -1.0
+    cost_per_radian: float = 0.03
+    """Of the arm's travel."""
+    cost_of_repeating: float = 0.6
+    """For being like a grasp that has already been tried."""
+    cost_of_hollow: float = 1.0
+    """For a fingertip that would land where a camera saw nothing."""
+    cost_of_no_place: float = 1.0
+    """For a grasp with which the object could be put in none of the places; in part, for some."""
+    most_candidates: int = 1500
+    most_refusals: int = 60
+    """By the arm, of grasps that the hand has room for."""
+    most_unplaceable: int = 12
+    considered: int = 4
+    offered: int = 3
+    as_good: float = 0.05
+    """Grasps within this cost of the best are offered with it."""
+
+
+class Option(NamedTuple):
+    """A candidate that the hand has room for."""
+
+    cost: float
+    candidate: Candidate
+    opening: float
+
+
+def lift_for(top: float) -> np.ndarray:
+    """The lift that takes an object clear of its own place, so that the cameras can see both."""
+    return UP * max(0.12, top)
+
+
+class GraspSearch:
+    """The grasps of one object among others. It goes on only as far as it is asked to.
+
+    `others` leaves the object out. With `pinch`, no other of the hand's pinches is tried.
+    With the `view` in which it was seen, no fingertip is sent where a camera saw through it.
+    """
+
+    def __init__(
+        self,
+        target: int,
+        points: np.ndarray,
+        floor: float,
+        tried: Sequence[Grasp],
+        hand: HandKinematics,
+        others: Obstacles,
+        pinch: str | None = None,
+        keep: Callable[[Candidate], bool] | None = None,
+        view: View | None = None,
+        settings: GraspSettings = GraspSettings(),
+    ) -> None:
+        self.shape = classify_shape(points, floor)
+        self.pre_grasp = pre_grasp_for(self.shape)
+        self._target, self._points, self._tried = target, points, list(tried)
+        self._hand, self._others, self._view, self._settings = hand, others, view, settings
+        suitable = [n for n in hand.model.pinches if n == self.pre_grasp or n not in PRE_GRASPS]
+        names = [pinch] if pinch else suitable or list(hand.model.pinches)
+        self._candidates = filter(keep, candidates(points, floor, [hand.pinches[n] for n in names]))
+        self._room = Room(others, retrying=bool(tried))
+        self._count, self._reached = 0, -np.inf
+        self._options: list[Option] = []
+        self.unhindered = np.inf
+        """The cost of the best grasp that was made so far, room or no room."""
+
+    def best_cost(self) -> float:
+        """Of the best grasp that the hand has room for; infinite without one."""
+        return next((option.cost for option in self._in_order()), np.inf)
+
+    def grasps(
+        self,
+        travelling: CollisionChecker,
+        start: np.ndarray,
+        unplaceable: Callable[[Grasp], Sequence[str | None]] = lambda _: (),
+    ) -> list[Grasp]:
+        """The best few, the best first. Raises `TaskError` without one.
+
+        The obstacles of `travelling` include the object. For each place that the object may go
+        to, `unplaceable` says why a grasp could not put it there, or None.
+        """
+        settings, problems = self._settings, Counter[str]()
+        reachable = self._reachable(travelling, start, problems)
+        ranked: list[tuple[float, Grasp]] = []
+        # Places take longer to check than all else, so only grasps that may be offered are.
+        while batch := sorted(itertools.islice(reachable, settings.considered), key=_cost):
+            for cost, grasp in batch:
+                if ranked and (
+                    cost > ranked[0][0] + settings.as_good or len(ranked) >= settings.offered
+                ):
+                    break
+                causes = unplaceable(grasp)
+                share = sum(map(bool, causes)) / max(len(causes), 1)
+                if share == 1:
+                    problems[str(causes[0])] += settings.most_refusals // settings.most_unplaceable
+                else:
+                    bisect.insort(
+                        ranked, (cost + settings.cost_of_no_place * share, grasp), key=_cost
+                    )
+            if ranked:
+                return [grasp for cost, grasp in ranked if cost <= ranked[0][0] + settings.as_good]
+        name = f"object {self._target}"
+        if not self._count:
+            widest = 1000 * self._hand.model.max_opening
+            raise TaskError(f"{name} has no opposing faces within the hand's {widest:.0f} mm")
+        cause = problems.most_common(1)[0][0] if problems else "there is no room for the hand"
+        raise TaskError(f"none of {self._count} grasps of {name} can be made: {cause}")
+
+    def _in_order(self) -> Iterator[Option]:
+        """The cheapest first. An option is given out once no candidate to come is cheaper."""
+        given: set[int] = set()
+        while True:
+            left = (option for option in self._options if id(option) not in given)
+            best = next(left, None)
+            if (
+                best is None or best.cost > self._reached + self._settings.as_good
+            ) and self._try_another():
+                continue
+            if best is None:
+                return
+            given.add(id(best))
+            yield best
+
+    def _try_another(self) -> bool:
+        candidate = next(self._candidates, None)
+        if candidate is None or self._count == self._settings.most_candidates:
+            return False
+        self._count, self._reached = self._count + 1, candidate.cost
+        repeats = sum(_likeness(candidate, grasp) for grasp in self._tried)
+        cost = candidate.cost + self._settings.cost_of_repeating * repeats
+        self.unhindered = min(self.unhindered, cost)
+        if fit := self._room.fit(candidate):
+            cost += fit[1] + self._settings.cost_of_hollow * self._meets_a_hollow(candidate)
+            bisect.insort(self._options, Option(cost, candidate, fit[0]), key=_cost)
+        return True
+
+    def _meets_a_hollow(self, candidate: Candidate) -> bool:
+        """A candidate takes the object as solid under what was seen. A lying mug is not."""
+        contacts = candidate.contacts_in_world
+        unseen = contacts[~near(contacts, self._points)]
+        if self._view is None or not len(unseen):
+            return False
+        inside = unseen + _INSIDE * unit(contacts.mean(axis=0) - unseen)
+        return bool(self._view.test(inside)[1].any())
+
+    def _reachable(
+        self, travelling: CollisionChecker, start: np.ndarray, problems: Counter[str]
+    ) -> Iterator[tuple[float, Grasp]]:
+        settings = self._settings
+        for option in self._in_order():
+            if problems.total() >= settings.most_refusals:
+                return
+            try:
+                grasp = self._verify(option, travelling, start)
+            except TaskError as problem:
+                problems[str(problem)] += 1
+                continue
+            travel = float(np.linalg.norm(grasp.approach[0] - start))
+            cost = settings.cost_per_quality * grasp.quality + settings.cost_per_radian * travel
+            yield option.cost + cost, grasp
+
+    def _verify(self, option: Option, travelling: CollisionChecker, start: np.ndarray) -> Grasp:
+        """The grasp that an option comes to. The cheap checks come first."""
+        (_, candidate, opening), settings, arm = option, self._settings, travelling.arm
+        pinch, frame, up = (
+            candidate.pinch,
+            candidate.pinch_in_world,
+            candidate.stance.rotation[:, 2],
+        )
+        # A finger may go under the overhang of a leaning object, which `Room` has checked.
+        obstacles = travelling.obstacles if up[2] == 1 else self._others
+        arriving = CollisionChecker(arm, obstacles, pinch.spheres(opening))
+        palm = frame @ inverse(pinch.in_palm)
+        approach = find_approach(palm, frame[:3, 0], start, travelling, arriving)
+        if isinstance(approach, str):
+            raise TaskError(approach)
+        if arm.straight_line(approach[-1], lift_for(self._points[:, 2].max())) is None:
+            raise TaskError("the arm could not lift it")
+        wrenches = contact_wrenches(
+            candidate.contacts,
+            candidate.normals,
+            settings.friction,
+            radius=float(np.linalg.norm(np.ptp(self._points, axis=0))) / 2,
+            twist_radius=settings.twist_radius,
+            edges=6,
+        )
+        quality = estimated_depth(wrenches)
+        if quality < settings.least_quality:
+            raise TaskError("friction would not hold it")
+        kind, width = candidate.kind, candidate.width
+        return Grasp(approach, self._target, kind, pinch.name, frame, width, opening, quality, up)
+
+
+def _cost(entry: Sequence[Any]) -> float:
+    return entry[0]
+
+
+def _likeness(candidate: Candidate, grasp: Grasp) -> float:
+    """One for the same grasp; less if it only closes the same way, or at the same spot."""
+    new, old = candidate.pinch_in_world, grasp.pinch_in_world
+    distance = np.linalg.norm(new[:3, 3] - old[:3, 3])
+    is_same = distance < 0.012 and rotation_angle(new[:3, :3].T @ old[:3, :3]) < 0.5
+    is_parallel = abs(new[:3, 2] @ old[:3, 2]) > 0.95
+    return 1.0 if is_same else 0.3 * bool(is_parallel) + 0.3 * bool(distance < 0.025)

@@ -1,0 +1,191 @@
+"""The hand's kinematics, and the postures of its pinches."""
+
+import functools
+
+import numpy as np
+
+from grasptree.config.robot import Finger, HandModel, Pinch
+from grasptree.geometry import inverse, transform
+from grasptree.skills.motion.chain import SerialChain
+from grasptree.skills.motion.spheres import cover, moved
+
+_WIDE = "wide"
+_TILT = 0.55
+"""Radians by which a fingertip leans into the pinch, so that its pad touches before its link."""
+_OVERTRAVEL = 0.005
+"""Metres that a fingertip can go past the middle, to follow an object that is off centre."""
+_SHARED: dict[int, "HandKinematics"] = {}
+
+
+class FingerKinematics:
+    """Its `angles` are those of the motors that move it. A soft finger is taken to be unbent."""
+
+    def __init__(self, finger: Finger, joints: slice, tip_radius: float) -> None:
+        self.joints = joints
+        """Its part of the hand's motor angles."""
+        self._synergy = np.array(finger.synergy) if finger.synergy else None
+        self._springs = np.array(finger.springs or np.inf)
+        self.chain = SerialChain(finger.links)
+        self._tip = np.array(finger.tip)
+        self._spheres = [cover(link.capsules, link.blocks) for link in finger.links]
+        self._spheres[-1] = np.vstack([self._spheres[-1], [*finger.tip, tip_radius]])
+
+    def tip(self, angles: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The tip's centre, axes and Jacobian (a row for each motor), in the palm's frame."""
+        poses = self._poses(angles)
+        centre, jacobian = self.chain.point_and_jacobian(poses, self._tip)
+        if self._synergy is not None:
+            jacobian = self._synergy[None] @ jacobian
+        return centre, poses[-1, :3, :3], jacobian
+
+    def give(self, angles: np.ndarray, direction: np.ndarray) -> float:
+        """Metres that its springs let the tip yield to a newton along a direction."""
+        levers = self.chain.point_and_jacobian(self._poses(angles), self._tip)[1] @ direction
+        return float((levers**2 / self._springs).sum())
+
+    def spheres(self, angles: np.ndarray) -> np.ndarray:
+        poses = self._poses(angles)[1:]
+        return np.concatenate([moved(*link) for link in zip(poses, self._spheres, strict=True)])
+
+    def reach(self, centre: np.ndarray, direction: np.ndarray, guess: np.ndarray) -> np.ndarray:
+        """Angles that put the tip at `centre` and, as far as that allows, along `direction`."""
+        lever, angles = 0.05, guess
+        behind = self._tip - [0, 0, lever]
+        for _ in range(30):
+            poses = self.chain.poses(angles)
+            tip, tip_jacobian = self.chain.point_and_jacobian(poses, self._tip)
+            back, back_jacobian = self.chain.point_and_jacobian(poses, behind)
+            jacobian = np.hstack([tip_jacobian, 0.1 * (tip_jacobian - back_jacobian)])
+            error = np.concatenate([centre - tip, 0.1 * (lever * direction - tip + back)])
+            downhill = jacobian @ error
+            jacobian[(angles <= self.chain.lower) & (downhill < 0)] = 0
+            jacobian[(angles >= self.chain.upper) & (downhill > 0)] = 0
+            normal = jacobian @ jacobian.T + 1e-5 * np.eye(len(angles))
+            step = np.linalg.solve(normal, jacobian @ error).clip(-0.3, 0.3)
+            angles = np.clip(angles + step, self.chain.lower, self.chain.upper)
+            if np.abs(step).max() < 1e-3:
+                break
+        return angles
+
+    def _poses(self, angles: np.ndarray) -> np.ndarray:
+        return self.chain.poses(angles if self._synergy is None else angles * self._synergy)
+
+
+class PinchKinematics:
+    """Fingertips that slide towards each other: along straight lines, or as a synergy takes them.
+
+    In the pinch frame x is the approach, and the tips close along z.
+    A finger's *reach* is the distance from the middle of the pinch to its pad.
+    """
+
+    def __init__(self, name: str, pinch: Pinch, hand: "HandKinematics") -> None:
+        self.name, self.hand = name, hand
+        self.finger_names = list(pinch.fingers)
+        self.fingers = [hand.fingers[finger] for finger in pinch.fingers]
+        self.in_palm = pinch.in_parent
+        self.sides = np.array([finger.side for finger in pinch.fingers.values()])
+        self.across = np.array([finger.across for finger in pinch.fingers.values()])
+        self.reaches = np.linspace(-_OVERTRAVEL, hand.model.max_opening / 2, 18)
+
+    def posture(self, reaches: np.ndarray | float) -> np.ndarray:
+        """The motors' angles for one reach of each finger, or the same for all.
+
+        Fingers that share a motor all go to the least of their reaches.
+        """
+        if self.hand.model.synergy:
+            reaches = np.min(reaches)
+        spacing = self.reaches[1] - self.reaches[0]
+        rows = (np.zeros(len(self.fingers)) + reaches - self.reaches[0]) / spacing
+        posture = self.hand.rest.copy()
+        for finger, row in zip(self.fingers, rows.tolist(), strict=True):
+            row = min(max(row, 0), len(self.reaches) - 1.000001)
+            nearest = self._postures[int(row) : int(row) + 2, finger.joints]
+            posture[finger.joints] = np.dot((1 - row % 1, row % 1), nearest)
+        return posture
+
+    def measure_reaches(self, angles: np.ndarray) -> np.ndarray:
+        tips = np.array([finger.tip(angles[finger.joints])[0] for finger in self.fingers])
+        along = transform(inverse(self.in_palm), tips)[:, 2]
+        return self.sides * along - self.hand.model.tip_radius
+
+    def spheres(self, opening: float) -> np.ndarray:
+        """The hand in the palm's frame, with this gap between the pads, to the millimetre."""
+        return _pinch_spheres(self, round(opening, 3))
+
+    @functools.cached_property
+    def _postures(self) -> np.ndarray:
+        """A row for each of `reaches`. They take a while, and most pinches are never used."""
+        return self._along_synergy() if self.hand.model.synergy else self._along_lines()
+
+    def _along_lines(self) -> np.ndarray:
+        hand = self.hand
+        postures = np.tile(hand.rest, (len(self.reaches), 1))
+        for finger, side, across in zip(self.fingers, self.sides, self.across, strict=True):
+            direction = self.in_palm[:3, :3] @ [np.cos(_TILT), 0, -side * np.sin(_TILT)]
+            angles = (hand.rest[finger.joints] + finger.chain.upper) / 2
+            for posture, reach in zip(postures[::-1], self.reaches[::-1], strict=True):
+                in_pinch = np.array([0, across, side * (reach + hand.model.tip_radius)])
+                centre = transform(self.in_palm, in_pinch)
+                posture[finger.joints] = angles = finger.reach(centre, direction, angles)
+        return postures
+
+    def _along_synergy(self) -> np.ndarray:
+        angles = np.linspace(self.hand.upper, self.hand.lower, 50)
+        reaches = [self.measure_reaches(angle).mean() for angle in angles]
+        return np.interp(self.reaches, reaches, angles[:, 0])[:, None]
+
+
+@functools.lru_cache(maxsize=512)
+def _pinch_spheres(pinch: PinchKinematics, opening: float) -> np.ndarray:
+    return pinch.hand.spheres(pinch.posture(opening / 2))
+
+
+class HandKinematics:
+    def __init__(self, model: HandModel) -> None:
+        self.model = model
+        self.rest = np.array(model.rest)
+        self.lower, self.upper = np.array([motor.limits for motor in model.motors]).T
+        self.torque_limits = np.array([motor.torque for motor in model.motors])
+        self.fingers: dict[str, FingerKinematics] = {}
+        first = 0
+        for name, finger in model.fingers.items():
+            joints = slice(0, 1) if model.synergy else slice(first, first + len(finger.links))
+            self.fingers[name] = FingerKinematics(finger, joints, model.tip_radius)
+            first = joints.stop
+        self._palm = cover([], model.palm)
+
+    @staticmethod
+    def of(model: HandModel) -> "HandKinematics":
+        """Cells with the same model share one, so that a campaign works its postures out once."""
+        if id(model) not in _SHARED:
+            _SHARED[id(model)] = HandKinematics(model)
+        return _SHARED[id(model)]
+
+    @functools.cached_property
+    def pinches(self) -> dict[str, PinchKinematics]:
+        pinches = self.model.pinches | {_WIDE: self.model.wide_pinch}
+        return {name: PinchKinematics(name, it, self) for name, it in pinches.items() if it}
+
+    @property
+    def wide_pinch(self) -> PinchKinematics:
+        """The one whose fingertips face each other however far it opens."""
+        return self.pinches.get(_WIDE) or next(iter(self.pinches.values()))
+
+    @functools.cached_property
+    def stiffness(self) -> float:
+        """N m for each radian that a motor is commanded past where an object stops the fingers.
+
+        The fingers' springs, if they have any, give in series with the servo.
+        """
+        if not self.model.synergy:
+            return self.model.servo_stiffness
+        pinch = next(iter(self.pinches.values()))
+        half_open, closing = pinch.posture(self.model.max_opening / 4), pinch.in_palm[:3, 2]
+        lever = sum(abs(finger.tip(half_open)[2][0] @ closing) for finger in pinch.fingers)
+        give = sum(finger.give(half_open, closing) for finger in pinch.fingers)
+        return float(1 / (1 / self.model.servo_stiffness + give / lever**2))
+
+    def spheres(self, angles: np.ndarray) -> np.ndarray:
+        """The whole hand, in the palm's frame."""
+        fingers = [finger.spheres(angles[finger.joints]) for finger in self.fingers.values()]
+        return np.concatenate([*fingers, self._palm])

@@ -1,0 +1,35 @@
+"""How near clouds of a few thousand points are to each other."""
+
+import numpy as np
+
+SAME_SURFACE = 0.008
+"""Metres within which two looks' points are of the same surface."""
+
+_ANGLES = np.linspace(0, 2 * np.pi, 24, endpoint=False)
+_OUTWARDS = np.array([np.cos(_ANGLES), np.sin(_ANGLES)])
+
+
+def distances(points: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """From each point to the nearest of the others; infinite without any."""
+    from grasptree.skills.grasping.compiled import nearest_squared
+
+    squared = np.full(len(points), np.inf)
+    nearest_squared(np.array(points, float, order="C"), np.array(others, float, order="C"), squared)
+    return np.sqrt(squared)
+
+
+def near(points: np.ndarray, others: np.ndarray, within: float = SAME_SURFACE) -> np.ndarray:
+    """Which points have one of the others near."""
+    low = points.min(axis=0, initial=np.inf) - within
+    high = points.max(axis=0, initial=-np.inf) + within
+    return distances(points, others[((others > low) & (others < high)).all(axis=1)]) <= within
+
+
+def shared(points: np.ndarray, others: np.ndarray, within: float = SAME_SURFACE) -> float:
+    """The share of the points that have one of the others near."""
+    return float(near(points[:: len(points) // 100 + 1], others, within).mean())
+
+
+def over(points: np.ndarray, others: np.ndarray, inset: float) -> np.ndarray:
+    """Which points are, seen from above, this far inside the convex outline of the others."""
+    return (points[:, :2] @ _OUTWARDS < (others[:, :2] @ _OUTWARDS).max(axis=0) - inset).all(axis=1)

@@ -1,0 +1,197 @@
+"""Choosing where to put a held object down: low, on a free spot, and with room for the hand."""
+
+import itertools
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from grasptree.errors import TaskError
+from grasptree.geometry import (
+    UP,
+    inverse,
+    pose,
+    rotation_about,
+    rotation_angle,
+    transform,
+)
+from grasptree.skills.grasping.goals import CLOSE_MARGIN, Grasp, Placement, find_approach
+from grasptree.skills.grasping.hand import HandKinematics
+from grasptree.skills.grasping.landing import columns_of
+from grasptree.skills.motion.arm import ArmKinematics
+from grasptree.skills.motion.collision import CollisionChecker
+from grasptree.skills.motion.obstacles import Obstacles
+from grasptree.skills.motion.spheres import cover_held
+from grasptree.values import Box
+
+
+@dataclass(frozen=True)
+class PlacementSettings:
+    """Lengths are in metres. A cost is a height, or what is as bad."""
+
+    spacing: float = 0.02
+    elbow_room: float = 0.012
+    """Kept between the object and its neighbours or the walls."""
+    drops: tuple[float, ...] = (0.002, 0.007)
+    """Heights of release. The higher is for when the hand has no room lower down."""
+    cost_per_distance: float = 0.03
+    """From the spot that is preferred."""
+    cost_per_radian: float = 0.002
+    cost_of_tipping: float = 0.06
+    cost_per_overhang: float = 0.5
+    """Of the object beyond the place. It lines the boxes of a stack up."""
+    cost_per_fall: float = 5.0
+    """Of the height of a heap under the object's edge, over that under its middle."""
+    most_refusals: int = 100
+    """By the arm, of spots that the hand has room at."""
+    offered: int = 2
+    as_good: float = 0.005
+
+
+@dataclass(frozen=True, eq=False)
+class Place:
+    name: str
+    region: Box
+    """An upright box, over which the object's footprint should be."""
+    preferred: np.ndarray
+    """The x and y that it should be nearest to."""
+    bin: str | None = None
+    onto: int = 0
+
+
+def plan_placements(
+    place: Place,
+    box_in_palm: Box,
+    pinch_in_palm: np.ndarray,
+    hand_spheres: np.ndarray,
+    travelling: CollisionChecker,
+    start: np.ndarray,
+    settings: PlacementSettings = PlacementSettings(),
+) -> list[Placement]:
+    """The best few placements. `hand_spheres` covers the hand both closed and open."""
+    arm, obstacles = travelling.arm, travelling.obstacles
+    held = cover_held(box_in_palm)
+    spheres = np.concatenate([hand_spheres, held])
+    arriving = CollisionChecker(arm, obstacles, hand_spheres, held)
+    turns = _orientations(place, box_in_palm, pinch_in_palm, arm.palm_in_world(start), settings)
+
+    found: list[Placement] = []
+    least, refusals = np.inf, Counter[str]()
+    for cost, palm, floor in _spots(place, box_in_palm, turns, obstacles.points, settings):
+        if len(found) == settings.offered or cost > least + settings.as_good:
+            break
+        if obstacles.touch(spheres, palm, CLOSE_MARGIN):
+            continue
+        if isinstance(approach := find_approach(palm, -UP, start, travelling, arriving), str):
+            refusals[approach] += 1
+            if refusals.total() == settings.most_refusals:
+                break
+        else:
+            region = Box(place.region.pose, np.append(place.region.size[:2], 2.0))
+            found.append(Placement(approach, place.bin, place.onto, floor, region))
+            least = min(least, cost)
+    if not found:
+        cause = refusals.most_common(1)[0][0] if refusals else "there is no room for the hand"
+        raise TaskError(f"nowhere to put it {place.name}: {cause}")
+    return found
+
+
+def why_unplaceable(
+    place: Place,
+    grasp: Grasp,
+    box: Box,
+    hand: HandKinematics,
+    arm: ArmKinematics,
+    others: Obstacles,
+) -> str | None:
+    """What would keep a grasp that is not yet made from putting its object's box in a place."""
+    pinch, start = hand.pinches[grasp.pinch], grasp.approach[-1]
+    box_in_palm, closed = box.moved(inverse(arm.palm_in_world(start))), pinch.spheres(grasp.width)
+    both = np.concatenate([closed, pinch.spheres(grasp.opening)])
+    travelling = CollisionChecker(arm, others, closed, cover_held(box_in_palm))
+    settings = PlacementSettings(spacing=0.04, cost_per_distance=0, offered=1, most_refusals=8)
+    try:
+        plan_placements(place, box_in_palm, pinch.in_palm, both, travelling, start, settings)
+    except TaskError as problem:
+        return str(problem)
+    return None
+
+
+def _spots(
+    place: Place,
+    box_in_palm: Box,
+    orientations: Iterable[tuple[float, np.ndarray]],
+    points: np.ndarray,
+    settings: PlacementSettings,
+) -> Iterator[tuple[float, np.ndarray, float]]:
+    """The cost, the palm's pose at release and the height stood on; the cheapest first."""
+    region = place.region
+    points = points[region.contains(points * [1, 1, 0] + UP * region.centre[2], 0.1)]
+    x, y, z = transform(
+        inverse(pose(region.centre * [1, 1, 0], region.pose[:3, :3])), columns_of(points, 0.006)
+    ).T
+    costs, positions, floors, rotations = [], [], [], []
+    for turning_cost, rotation in orientations:
+        corners = box_in_palm.corners @ rotation.T
+        half = np.ptp(corners @ region.pose[:3, :3], axis=0) / 2
+        if place.bin and (2 * half[:2] > region.size[:2]).any():
+            continue  # It would lie across the rim.
+        reach = half[:2] + settings.elbow_room * (not place.onto)
+        slack = np.maximum(region.size[:2] / 2 - reach, 0) * (not place.onto)
+        xs, ys = (
+            np.linspace(-free, free, min(int(2 * free / settings.spacing), 16) + 1)
+            for free in slack * (slack > settings.spacing / 2)
+        )
+        floor, under_middle = (_highest(x, y, z, xs, ys, each) for each in (reach, half[:2] / 3))
+        spots = np.column_stack([xs.repeat(len(ys)), np.tile(ys, len(xs)), floor + half[2]])
+        spots = spots @ region.pose[:3, :3].T + region.centre * [1, 1, 0]
+        distances = np.linalg.norm(spots[:, :2] - place.preferred[:2], axis=1)
+        overhang = np.maximum(half[:2] - region.size[:2] / 2, 0).sum()
+        turning_cost += settings.cost_per_overhang * overhang
+        falls = settings.cost_per_fall * (floor - under_middle) * (not place.onto)
+        costs.append(floor + falls + turning_cost + settings.cost_per_distance * distances)
+        positions.append(spots - corners.mean(axis=0))
+        floors += floor.tolist()
+        rotations += [rotation] * len(floor)
+    if not costs:
+        raise TaskError(f"nowhere to put it {place.name}: it is wider than the bin")
+    totals, palms = np.add.outer(np.concatenate(costs), settings.drops), np.concatenate(positions)
+    for spot, drop in zip(
+        *np.unravel_index(totals.argsort(None, "stable"), totals.shape), strict=True
+    ):
+        palm = pose(palms[spot] + UP * settings.drops[drop], rotations[spot])
+        yield totals[spot, drop], palm, floors[spot]
+
+
+def _highest(
+    x: np.ndarray, y: np.ndarray, z: np.ndarray, xs: np.ndarray, ys: np.ndarray, reach: np.ndarray
+) -> np.ndarray:
+    """For each spot of a grid, the height of the highest point within `reach` along x and y."""
+    beside = (np.abs(y - ys[:, None]) < reach[1]) * z
+    strips = np.abs(x - xs[:, None]) < reach[0]
+    return np.ravel([beside[:, strip].max(axis=1, initial=0) for strip in strips])
+
+
+def _orientations(
+    place: Place,
+    box_in_palm: Box,
+    pinch_in_palm: np.ndarray,
+    palm_now: np.ndarray,
+    settings: PlacementSettings,
+) -> Iterator[tuple[float, np.ndarray]]:
+    """The palm's rotations that keep the object upright, or else leave the hand room."""
+    upright = inverse(box_in_palm.pose)[:3, :3]
+    tilts = [(0.0, upright)]
+    if (upright @ pinch_in_palm[:3, 0])[2] > -0.85:
+        downwards = rotation_about([0, 1, 0], np.pi / 2) @ pinch_in_palm[:3, :3].T
+        tilts.append((settings.cost_of_tipping, downwards))
+    up_now = (palm_now @ box_in_palm.pose)[:3, 2]
+    if up_now[2] < 0.9:  # It was turned in the hand. A ball can be put down at any tilt.
+        for share in (0.75, 0.5, 0.25, 0):
+            righting = rotation_about(np.cross(up_now, UP), share * np.arccos(up_now[2]))
+            tilts.append(((2 - share) * settings.cost_of_tipping, righting @ palm_now[:3, :3]))
+    for (cost, tilt), yaw in itertools.product(tilts, np.arange(8) * np.pi / 4):
+        rotation = place.region.pose[:3, :3] @ rotation_about(UP, yaw) @ tilt
+        turn = rotation_angle(rotation @ palm_now[:3, :3].T)
+        yield cost + settings.cost_per_radian * turn, rotation

@@ -1,0 +1,206 @@
+"""Choosing a push that leaves more room between objects.
+
+A pushed object is taken to slide straight on, with whatever is in its way or on it.
+"""
+
+import itertools
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from grasptree.errors import TaskError
+from grasptree.geometry import UP, inverse, pose, unit
+from grasptree.skills.grasping.goals import CLOSE_MARGIN, Goal, find_approach
+from grasptree.skills.grasping.hand import HandKinematics, PinchKinematics
+from grasptree.skills.grasping.landing import columns_of
+from grasptree.skills.grasping.nearness import distances, near, over
+from grasptree.skills.motion.collision import CollisionChecker
+from grasptree.skills.motion.obstacles import Obstacles
+from grasptree.skills.perception.boxes import fit_box
+from grasptree.values import Box
+
+PUSHING_GAP = 0.008
+"""Metres between the pads of a pinch that pushes, so that they feel only the object."""
+
+_OVERLAP = 0.006
+"""Metres by which outlines overlap before one object is in the way of another, or over it."""
+
+
+@dataclass(frozen=True)
+class PushSettings:
+    """Lengths are in metres."""
+
+    directions: int = 16
+    distances: tuple[float, ...] = (0.055, 0.1, 0.15)
+    """The first frees a face for two fingertips; the last slides a long box out of a row."""
+    cost_per_distance: float = 3.0
+    """The share of a push's gain that is lost for each metre, as a long one goes astray."""
+    border: float = 0.04
+    """Of the workspace, into which nothing is pushed."""
+    run_up: float = 0.008
+    lean: float = 0.4
+    """Radians by which the fingertips lead the hand, so that they touch first, and feel it."""
+    heights: tuple[float, ...] = (0.4, 0.65, 0.85)
+    """Shares of the object's height. A low push topples least."""
+    finger_room: float = 0.03
+    """Objects that are nearer than this crowd each other."""
+    least_gain: float = 0.2
+    """The share of the crowding that a push must end, to be worth its time."""
+    strip: float = 0.035
+    """The width of the narrowest object that may be one side of what looks like a wide one."""
+    cost_per_object: float = 0.15
+    """The share of a push's gain that is lost for each further object that it moves."""
+
+
+@dataclass(frozen=True, eq=False)
+class Push(Goal):
+    pinch: str
+    stroke: np.ndarray = field(repr=False)
+    """Rows of joint angles, from the end of the approach."""
+    target: int | None
+    """The number of the object that slides; None if only a part of one is meant to."""
+
+
+class _Slide(NamedTuple):
+    pushed: np.ndarray
+    """The points behind which the fingertips go."""
+    target: int | None
+    offset: np.ndarray
+    moved: set[int]
+
+
+def plan_push(
+    clouds: Mapping[int, np.ndarray],
+    hand: HandKinematics,
+    fixed: Obstacles,
+    workspace: Box,
+    travelling: CollisionChecker,
+    start: np.ndarray,
+    tries: int = 0,
+    settings: PushSettings = PushSettings(),
+) -> Push:
+    """The best push of the first cloud, or of one that crowds it. Raises `TaskError` without one.
+
+    The keys of `clouds` are objects' numbers. `fixed` has none of them, and the obstacles of
+    `travelling` have them all. `tries` is how many pushes the first has had.
+    """
+    arm, problems = travelling.arm, Counter[str]()
+    pinch = hand.pinches[min(hand.model.pinches, key=lambda n: len(hand.model.pinches[n].fingers))]
+    spheres = pinch.spheres(PUSHING_GAP)
+    arriving = CollisionChecker(arm, travelling.obstacles, spheres)
+    table = _Table(clouds, workspace, settings)
+    slides = table.partings() or table.shears(tries)
+    for pushed, target, offset, moved in slides:
+        # A face that is flush with a neighbour's is often given to that neighbour.
+        still = [c[~over(c, pushed, -_OVERLAP)] for key, c in clouds.items() if key not in moved]
+        in_the_way = Obstacles(fixed.boxes, np.concatenate([fixed.points, *still]))
+        passing = CollisionChecker(arm, in_the_way, spheres)
+        direction = unit(offset)
+        travel = offset + settings.run_up * direction
+        for frame in _starts(pushed, direction, pinch, settings):
+            palm = frame @ inverse(pinch.in_palm)
+            if travelling.obstacles.touch(spheres, palm, CLOSE_MARGIN):
+                continue
+            approach = find_approach(palm, frame[:3, 0], start, travelling, arriving)
+            if isinstance(approach, str):
+                problems[approach] += 1
+            elif (stroke := arm.straight_line(approach[-1], travel)) is None:
+                problems["it is out of the arm's reach"] += 1
+            elif collision := passing.along(stroke, CLOSE_MARGIN):
+                problems[collision] += 1
+            else:
+                return Push(approach, pinch.name, stroke, target)
+    if not slides:
+        raise TaskError("no push would leave more room")
+    raise TaskError(problems.most_common(1)[0][0] if problems else "there is no room for the hand")
+
+
+class _Table:
+    """The clouds as seen from above. The first is the one that needs room."""
+
+    def __init__(
+        self, clouds: Mapping[int, np.ndarray], workspace: Box, settings: PushSettings
+    ) -> None:
+        self._clouds, self._workspace, self._settings = clouds, workspace, settings
+        self._flat = {key: columns_of(cloud, 0.008) * [1, 1, 0] for key, cloud in clouds.items()}
+        self._tops = {key: cloud[:, 2].max() for key, cloud in clouds.items()}
+        self._first = next(iter(clouds))
+
+    def partings(self) -> list[_Slide]:
+        """The slides that leave fewer points near to other objects, the best first."""
+        flat, settings, found = self._flat, self._settings, []
+        room = settings.finger_room
+        beside = [key for key, each in flat.items() if near(each, flat[self._first], room).any()]
+        angles = np.linspace(0, 2 * np.pi, settings.directions, endpoint=False)
+        for pushed, angle, distance in itertools.product(beside, angles, settings.distances):
+            offset = distance * np.array([np.cos(angle), np.sin(angle), 0])
+            moved = self._carried(pushed, offset)
+            going = np.concatenate([flat[key] for key in moved])
+            staying = [each for key, each in flat.items() if key not in moved]
+            if not staying or not self._stays_in_reach(going + offset):
+                continue
+            rest = np.concatenate(staying)
+            before, after = (
+                np.maximum(room - distances(points, rest), 0).sum()
+                for points in (going, going + offset)
+            )
+            if after < (1 - settings.least_gain) * before:
+                gain = (before - after) * (1 - settings.cost_per_object) ** len(moved)
+                gain *= 1 - settings.cost_per_distance * distance
+                found.append((gain, _Slide(self._clouds[pushed], pushed, offset, moved)))
+        return [slide for _, slide in sorted(found, key=lambda entry: -entry[0])]
+
+    def shears(self, tries: int) -> list[_Slide]:
+        """Slides of a strip along each side of the first cloud, if it is wide enough to be two.
+
+        Boxes side by side can look like one. Each try starts with the other pair of sides.
+        """
+        cloud, settings, found = self._clouds[self._first], self._settings, []
+        box = fit_box(cloud)
+        first = int(abs(box.pose[0, 1]) > abs(box.pose[0, 0])) ^ tries % 2
+        for axis, side, way in itertools.product((first, 1 - first), (1, -1), (1, -1)):
+            aside = side * box.pose[:3, 1 - axis]
+            offset = way * min(box.size[axis], settings.distances[-1]) * box.pose[:3, axis]
+            strip = cloud[cloud @ aside > (cloud @ aside).max() - settings.strip]
+            is_wide = box.size[1 - axis] > 2 * settings.strip
+            if is_wide and self._stays_in_reach(self._flat[self._first] + offset):
+                found.append(_Slide(strip, None, offset, self._carried(self._first, offset)))
+        return found
+
+    def _stays_in_reach(self, flat: np.ndarray) -> bool:
+        points = flat + UP * self._workspace.centre[2]
+        return bool(self._workspace.contains(points, -self._settings.border).all())
+
+    def _carried(self, pushed: int, slide: np.ndarray) -> set[int]:
+        flat, moved, pushing = self._flat, {pushed}, [pushed]
+        while pushing:
+            index = pushing.pop()
+            swept = np.concatenate([flat[index], flat[index] + slide])
+            for other in flat.keys() - moved:
+                is_lower = self._tops[other] < self._tops[index]
+                is_under = is_lower and over(flat[other], flat[index], _OVERLAP).any()
+                if not is_under and over(flat[other], swept, _OVERLAP).any():
+                    moved.add(other)
+                    pushing.append(other)
+        return moved
+
+
+def _starts(
+    points: np.ndarray, direction: np.ndarray, pinch: PinchKinematics, settings: PushSettings
+) -> Iterator[np.ndarray]:
+    """Poses of the pinch just behind an object, with its fingertips abreast."""
+    radius, sideways = pinch.hand.model.tip_radius, np.cross(UP, direction)
+    approach = np.sin(settings.lean) * direction - np.cos(settings.lean) * UP
+    middle = columns_of(points).mean(axis=0) * [1, 1, 0]
+    in_the_way = points[np.abs((points - middle) @ sideways) < 3 * radius]
+    behind = ((in_the_way - middle) @ direction).min(initial=0) - radius - settings.run_up
+    bottom, top = max(points[:, 2].min() - 0.01, 0), points[:, 2].max()
+    # With one fingertip behind the middle, and not both, the hand clears a neighbour on one side.
+    shifts = np.array([0, 1, -1]) * (radius + PUSHING_GAP / 2)
+    for share, shift, sign in itertools.product(settings.heights, shifts, (1, -1)):
+        height = max(bottom + share * (top - bottom), bottom + radius + 0.006)
+        axes = np.column_stack([approach, np.cross(sign * sideways, approach), sign * sideways])
+        yield pose(middle + behind * direction + shift * sideways + height * UP, axes)

@@ -1,0 +1,150 @@
+"""Where a known object is, if it is there, and where to grasp it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from grasptree.config.robot import HandModel, hand_model
+from grasptree.errors import InputError, TaskError
+from grasptree.files import suggest
+from grasptree.geometry import UP, transform
+from grasptree.skills.known.antipodal import GraspPoints, grasp_points
+from grasptree.skills.known.model import Model
+from grasptree.skills.known.planes import set_planes_aside
+from grasptree.skills.known.scene import (
+    FEWEST_POINTS,
+    Scene,
+    Shot,
+    shots_from_round_about,
+    shots_of_objects,
+)
+from grasptree.skills.known.search import METHODS, Match, search
+from grasptree.skills.known.surface import readings
+from grasptree.values import DepthImage
+
+_MOST_POINTS = 1_000_000
+_FARTHEST = 10.0
+"""Metres. No depth camera shows the shape of something to grasp from farther away."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class LocateSettings:
+    least_score: float = 0.7
+    """From 0 to 1. A lower one finds objects that are more hidden, and more that are not there."""
+    tolerance: float | None = None
+    """Metres by which the cloud may differ from the model. By default, a Kinect's at that range."""
+    methods: tuple[str, ...] = METHODS
+    """What guesses the poses: 'fpfh', as in the paper, and 'pairs'."""
+    least_angle: float = math.pi - 2 * math.atan(0.6)
+    """Radians between the grasp points' normals, for a friction of 0.6. The paper has 3.12."""
+
+    def __post_init__(self) -> None:
+        if not 0 < self.least_score <= 1:
+            raise InputError(
+                f"the least score must be above 0 and at most 1, not {self.least_score}."
+            )
+        if self.tolerance is not None and not 0.0002 <= self.tolerance <= 0.05:
+            raise InputError(f"the tolerance must be from 0.0002 to 0.05 m, not {self.tolerance}.")
+        if not math.pi / 2 <= self.least_angle <= math.pi:
+            raise InputError(f"the least angle must be from pi/2 to pi, not {self.least_angle}.")
+        for method in self.methods or [""]:
+            if method not in METHODS:
+                raise InputError(f"there is no method {method!r}. {suggest(method, METHODS)}")
+
+
+@dataclass(frozen=True, eq=False)
+class Location:
+    pose: np.ndarray | None
+    """4x4, from the model's frame to the cloud's. None if the object was not found."""
+    score: float
+    """From 0 to 1: how well the best pose agrees with the view."""
+    grasp: GraspPoints | None = None
+    """In the cloud's frame."""
+    reason: str = ""
+    """Why it was not found, or cannot be grasped."""
+
+    @property
+    def found(self) -> bool:
+        return self.pose is not None
+
+    @property
+    def graspable(self) -> bool:
+        return self.grasp is not None
+
+
+def locate(
+    model: Model,
+    points: ArrayLike,
+    settings: LocateSettings = LocateSettings(),
+    *,
+    hand: str | HandModel = "allegro",
+    seed: int = 0,
+) -> Location:
+    """Find a model in a camera's cloud of N x 3 points in metres, alone or in a whole scene.
+
+    Points that are NaN or zero are missing readings. The same seed gives the same result.
+    """
+    hand = hand_model(hand) if isinstance(hand, str) else hand
+    cloud, random = readings(points, _MOST_POINTS, _FARTHEST), np.random.default_rng(seed)
+    if len(cloud) < FEWEST_POINTS:
+        return Location(
+            None, 0.0, reason=f"the cloud has {len(cloud)} points within {_FARTHEST:g} m"
+        )
+    searched, table = set_planes_aside(cloud, model._area, random)
+    shots = [Shot(np.zeros(3), cloud, searched)]
+    if table is None:
+        shots += shots_from_round_about(cloud, model)
+    locations = (_locate(model, [shot], table, hand, settings, random) for shot in shots)
+    return max(locations, key=lambda location: location.score)
+
+
+def locate_on_table(
+    model: Model,
+    images: Sequence[DepthImage],
+    objects: Sequence[np.ndarray],
+    hand: HandModel,
+    settings: LocateSettings,
+    random: np.random.Generator,
+) -> Location:
+    """Find a model among objects, given as points in a world whose table is z = 0."""
+    if not objects:
+        return Location(None, 0.0, reason="there is nothing on the table")
+    shots = shots_of_objects(images, np.concatenate(objects))
+    return _locate(model, shots, np.append(UP, 0.0), hand, settings, random)
+
+
+def _locate(
+    model: Model,
+    shots: Sequence[Shot],
+    table: np.ndarray | None,
+    hand: HandModel,
+    settings: LocateSettings,
+    random: np.random.Generator,
+) -> Location:
+    scene = Scene(shots, model, table, settings.tolerance)
+    matches = search(model, scene, settings.methods, random) if scene.sights else []
+    if not matches:
+        return Location(None, 0.0, reason="no surface in view is like any part of the model")
+    evidence, pose = matches[0]
+    if evidence.score < settings.least_score:
+        reason = f"the best pose scores {evidence.score:.2f}, under {settings.least_score:g}"
+        return Location(None, evidence.score, reason=f"{reason}: {evidence.worst_fault}")
+    try:
+        return Location(pose, evidence.score, _grasp(model, scene, matches[0], hand, settings))
+    except TaskError as problem:
+        return Location(pose, evidence.score, reason=str(problem))
+
+
+def _grasp(
+    model: Model, scene: Scene, match: Match, hand: HandModel, settings: LocateSettings
+) -> GraspPoints:
+    placed, centre = model._surface.moved(match.pose), transform(match.pose, model.centre)
+    near = scene.keys.points[scene.keys.grid.around(centre[None], model.diameter + 0.2).indices]
+    own = placed.grid.nearest(near, 2 * scene.tolerance_at(centre) + placed.spacing) >= 0
+    table = scene.table
+    if table is not None and centre @ table[:3] + table[3] < 0:  # It is on the floor beyond.
+        table = None
+    return grasp_points(placed, hand, settings.least_angle, near[~own], table)

@@ -1,0 +1,133 @@
+"""Planning for an arm alone, without a cell or a tree."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from grasptree.config.arms.choice import SHIPPED_ARMS
+from grasptree.config.robot import arm_model
+from grasptree.errors import InputError
+from grasptree.skills.motion.arm import ArmKinematics
+from grasptree.skills.motion.collision import CollisionChecker
+from grasptree.skills.motion.obstacles import Obstacles
+from grasptree.skills.motion.planner import PlannerSettings, plan_path
+from grasptree.skills.motion.timing import JointLimits, time_waypoints
+from grasptree.values import Box, Trajectory
+
+Solids = Sequence[tuple[ArrayLike, ArrayLike]]
+"""Each is the 4x4 pose of its centre, and its full extents."""
+
+_WIDEST_CLOUD = 3.0
+"""Metres from the base. Farther points are out of any arm's reach, and are left out."""
+
+
+class ArmPlanner:
+    """A shipped arm, or the one in a URDF or MJCF file with whatever tool that file gives it.
+
+    Poses and points are in the frame of its base. Its surroundings are `boxes`, `cylinders` (each
+    as the box round it, along z), `points` under which everything is solid, and a `table` at z = 0.
+    """
+
+    def __init__(
+        self, model: str | Path = "ur5e", srdf: str | Path | None = None, flange: str | None = None
+    ) -> None:
+        from grasptree.config.arms.read import read_arm
+
+        self._model = (
+            arm_model(str(model))
+            if model in SHIPPED_ARMS
+            else read_arm(Path(model), Path(srdf) if srdf else None, flange, with_tool=True)
+        )
+        self._arm = ArmKinematics(self._model, np.eye(4))
+        self.joints = [link.name for link in self._model.links]
+
+    def flange_in_base(self, angles: ArrayLike) -> np.ndarray:
+        return self._arm.palm_in_world(self._angles(angles, "angles"))
+
+    def solutions(self, flange_in_base: ArrayLike, near: ArrayLike) -> np.ndarray:
+        """Rows of joint angles that put the flange at a pose, the nearest first; maybe none."""
+        target = _array(flange_in_base, (4, 4), "flange_in_base")
+        return self._arm.solutions(target, self._angles(near, "near"))
+
+    def collision(
+        self,
+        states: ArrayLike,
+        *,
+        boxes: Solids = (),
+        cylinders: Solids = (),
+        points: ArrayLike | None = None,
+        table: bool = True,
+        margin: float = 0.0,
+    ) -> str | None:
+        """What would touch what, in one state or in any of rows of them; or None."""
+        rows = _array(np.atleast_2d(states), (-1, len(self.joints)), "states")
+        return self._checker(boxes, cylinders, points, table).at(rows, _metres(margin))
+
+    def plan(
+        self,
+        start: ArrayLike,
+        goals: ArrayLike,
+        *,
+        boxes: Solids = (),
+        cylinders: Solids = (),
+        points: ArrayLike | None = None,
+        table: bool = True,
+        margin: float = PlannerSettings.margin,
+        max_acceleration: float = 6.0,
+        iterations: int = 100_000,
+        seed: int = 0,
+    ) -> Trajectory:
+        """A timed path to one goal, or any of rows of them. `TaskError` says why there is none."""
+        if not 0 < max_acceleration < np.inf:
+            raise InputError(f"max_acceleration should be above zero, not {max_acceleration}.")
+        ends = list(_array(np.atleast_2d(goals), (-1, len(self.joints)), "goals"))
+        settings = replace(PlannerSettings(), margin=_metres(margin), iterations=iterations)
+        checker, random = (
+            self._checker(boxes, cylinders, points, table),
+            np.random.default_rng(seed),
+        )
+        path = plan_path(checker, self._angles(start, "start"), ends, random, settings)
+        limits = JointLimits(self._model.max_speed, max_acceleration)
+        return time_waypoints(path.waypoints, limits, checker.path_test(margin))
+
+    def _angles(self, given: ArrayLike, name: str) -> np.ndarray:
+        return _array(given, (len(self.joints),), name)
+
+    def _checker(
+        self, boxes: Solids, cylinders: Solids, points: ArrayLike | None, table: bool
+    ) -> CollisionChecker:
+        names, solids = [], []
+        for kind, given in (("box", boxes), ("cylinder", cylinders)):
+            for index, (pose, size) in enumerate(given):
+                names.append(name := f"{kind} {index}")
+                pose = _array(pose, (4, 4), f"the pose of {name}")
+                solids.append(Box(pose, np.abs(_array(size, (3,), f"the size of {name}"))))
+        if points is not None:
+            points = np.asarray(points, dtype=float)
+            if points.shape[1:] != (3,):
+                raise InputError("points should be rows of x, y and z.")
+            points = points[(np.abs(points) < _WIDEST_CLOUD).all(axis=1)]
+        plain, round_ = solids[: len(boxes)], solids[len(boxes) :]
+        obstacles = Obstacles(plain, points, cylinders=round_, names=names, table=table)
+        return CollisionChecker(self._arm, obstacles)
+
+
+def _array(given: ArrayLike, shape: tuple[int, ...], name: str) -> np.ndarray:
+    """-1 in the shape stands for any length."""
+    array = np.array(given, dtype=float)
+    fits = array.ndim == len(shape) and all(
+        w in (-1, n) for w, n in zip(shape, array.shape, strict=True)
+    )
+    if not fits or not np.isfinite(array).all():
+        wanted = " by ".join("any" if length < 0 else str(length) for length in shape)
+        raise InputError(f"{name} should be {wanted} finite numbers.")
+    return array
+
+
+def _metres(margin: float) -> float:
+    if not 0 <= margin <= 1:
+        raise InputError(f"margin should be from 0 to 1 m, not {margin}.")
+    return margin

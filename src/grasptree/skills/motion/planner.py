@@ -1,0 +1,164 @@
+"""Collision-free paths to any of several goals, by OMPL's RRTConnect (Ji et al., section 3.2)."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from grasptree.errors import TaskError
+from grasptree.skills.motion.collision import CollisionChecker, EdgeTest
+
+_ON_THE_LIMIT = 1e-4
+"""Radians by which a goal may be past a joint's limit, as limits are often rounded."""
+_LEAST_GAIN = 0.005
+"""Radians that moving a corner must save to be worth a check."""
+_TURNS_TO_ROOM = (0.05, 0.1, 0.2)
+"""Radians. They are small, as such a turn keeps no margin."""
+
+
+@dataclass(frozen=True)
+class PlannerSettings:
+    margin: float = 0.014
+    """Metres kept from everything; half of it covers noise, tracking and a held object's base."""
+    step: float = 1.49
+    """Radians by which a tree grows: as far as three rounds of the collision kernel go."""
+    iterations: int = 4000
+    """The budget. One of time would make the result depend on the machine."""
+    shortcuts: int = 40
+    room: float = 1.6
+    """Radians that a joint may stray beyond the start and the goals, in the first search."""
+    near_iterations: int = 2000
+    """The part of the budget that this search gets."""
+
+
+@dataclass(frozen=True, eq=False)
+class JointPath:
+    waypoints: np.ndarray
+    goal: int
+    """The index of the goal that it reaches."""
+
+
+def plan_path(
+    checker: CollisionChecker,
+    start: np.ndarray,
+    goals: Sequence[np.ndarray],
+    random: np.random.Generator,
+    settings: PlannerSettings = PlannerSettings(),
+) -> JointPath:
+    """A shortened path that ends exactly at one of the goals. Raises `TaskError` without one."""
+    if collision := checker.at(start, settings.margin):
+        raise TaskError(f"no path: at the start {collision}")
+    # Most searches are over within a millisecond, in which numpy's calls would count.
+    first, ends = start.tolist(), [goal.tolist() for goal in goals]
+    limits = list(
+        zip(checker.arm.chain.lower.tolist(), checker.arm.chain.upper.tolist(), strict=True)
+    )
+    problems = [
+        checker.at(goal, settings.margin) or _past_a_limit(end, limits, checker.arm.link_names[1:])
+        for goal, end in zip(goals, ends, strict=True)
+    ]
+    free = [end for end, problem in zip(ends, problems, strict=True) if not problem]
+    if not free:
+        raise TaskError(f"no path: at the goal {problems[0]}" if goals else "no path: no goal")
+    is_free = checker.edge_test(settings.margin)
+    for end in free:
+        if is_free(first, end):
+            return JointPath(np.array([first, end], dtype=float), ends.index(end))
+
+    waypoints = _search(first, free, limits, is_free, random, settings)
+    if waypoints is None:
+        raise TaskError(
+            f"no path to any of {len(free)} goals in {settings.iterations} iterations: "
+            f"on the straight way {checker.along(np.array([first, free[0]]), settings.margin)}"
+        )
+    shortened = shorten(np.array(waypoints), is_free, random, settings.shortcuts)
+    return JointPath(shortened, ends.index(waypoints[-1]))
+
+
+def turn_to_room(checker: CollisionChecker, start: np.ndarray) -> np.ndarray | None:
+    """The least turn of one joint that touches nothing, and ends where a path can start."""
+    is_free, joints = checker.path_test(0.0), np.eye(len(start))[::-1]
+    for angle, joint, sign in itertools.product(_TURNS_TO_ROOM, joints, (1, -1)):
+        line = np.linspace(start, start + sign * angle * joint, 8)
+        if not checker.at(line[-1], PlannerSettings.margin) and is_free(line):
+            return line
+    return None
+
+
+def _search(
+    start: list[float],
+    goals: list[list[float]],
+    limits: list[tuple[float, float]],
+    is_free: EdgeTest,
+    random: np.random.Generator,
+    settings: PlannerSettings,
+) -> list[list[float]] | None:
+    """First near the start and the goals, which is quick and keeps the arm tidy; then anywhere."""
+    from grasptree.skills.motion.rrt_connect import rrt_connect
+
+    spans = [(min(angles), max(angles)) for angles in zip(start, *goals, strict=True)]
+    near = min(settings.near_iterations, settings.iterations)
+    for room, iterations in ((settings.room, near), (math.inf, settings.iterations - near)):
+        bounds = [
+            (max(low - room, min(lower, low)), min(high + room, max(upper, high)))
+            for (low, high), (lower, upper) in zip(spans, limits, strict=True)
+        ]
+        seed = 1 + int(random.random() * 2**30)
+        found = rrt_connect(
+            start,
+            goals,
+            bounds=bounds,
+            is_free=is_free,
+            step=settings.step,
+            iterations=iterations,
+            seed=seed,
+        )
+        if found:
+            return found
+    return None
+
+
+def shorten(
+    path: np.ndarray, is_free: EdgeTest, random: np.random.Generator, attempts: int
+) -> np.ndarray:
+    """Drop the waypoints that add nothing, and pull the others in. With no attempts, do neither."""
+    if not attempts:
+        return path
+    points = _prune(path.tolist(), is_free)
+    draws = random.random((attempts if len(points) > 2 else 0, path.shape[1] + 2))
+    for which, along, *shares in draws.tolist():
+        # Every corner costs the arm time, so move one towards its neighbours rather than add any.
+        index = 1 + int(which * (len(points) - 2))
+        before, corner, after = points[index - 1 : index + 2]
+        moved = [
+            now + share * (first + along * (last - first) - now)
+            for first, now, last, share in zip(before, corner, after, shares, strict=True)
+        ]
+        gain = _length(before, corner, after) - _length(before, moved, after)
+        if gain > _LEAST_GAIN and is_free(before, moved) and is_free(moved, after):
+            points[index] = moved
+    return np.array(_prune(points, is_free))
+
+
+def _prune(points: list[list[float]], is_free: EdgeTest) -> list[list[float]]:
+    kept = [0]
+    while kept[-1] < len(points) - 1:
+        beyond = range(len(points) - 1, kept[-1] + 1, -1)
+        reachable = (index for index in beyond if is_free(points[kept[-1]], points[index]))
+        kept.append(next(reachable, kept[-1] + 1))
+    return [points[index] for index in kept]
+
+
+def _length(before: list[float], corner: list[float], after: list[float]) -> float:
+    return math.dist(before, corner) + math.dist(corner, after)
+
+
+def _past_a_limit(
+    angles: list[float], limits: list[tuple[float, float]], names: list[str]
+) -> str | None:
+    for angle, (lower, upper), name in zip(angles, limits, names, strict=True):
+        if (beyond := max(lower - angle, angle - upper)) > _ON_THE_LIMIT:
+            return f"the {name} is {beyond:.2g} rad past its limit"
+    return None

@@ -1,0 +1,84 @@
+"""The verdict on slip: a support vector machine over the newest window (Ji et al., section 4.2)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from grasptree.config.calibration import SlipCalibration
+from grasptree.errors import TaskError
+from grasptree.skills.touch.slip_features import TaxelActivity, VibrationAndShift, ages
+
+
+class SlipModel:
+    """A calibration, ready to score rows of features. A positive score is a slip."""
+
+    def __init__(self, calibration: SlipCalibration) -> None:
+        table = np.array(calibration.vectors)
+        self._weights, vectors = table[:, 0].astype(np.float32), table[:, 1:].T
+        self._gamma, self._intercept = calibration.gamma, calibration.intercept
+        self._products = np.ascontiguousarray(2 * self._gamma * vectors, np.float32)
+        self._squares = (self._gamma * (vectors**2).sum(axis=0)).astype(np.float32)
+        self._means, self._scales = np.array(calibration.means), np.array(calibration.scales)
+
+    def score(self, features: np.ndarray) -> np.ndarray:
+        points = ((features - self._means) / self._scales).astype(np.float32)
+        exponents = points.dot(self._products) - self._squares
+        exponents -= self._gamma * np.vecdot(points, points)[..., None]
+        return np.exp(exponents, out=exponents).dot(self._weights) + self._intercept
+
+
+class SlipDetector:
+    """For the fingertips of one hold. Those whose layout is not the first one's are left out."""
+
+    def __init__(
+        self,
+        calibration: SlipCalibration,
+        normals: Sequence[np.ndarray],
+        force_period: float,
+        frame_period: float,
+    ) -> None:
+        alike = np.flatnonzero([np.array_equal(each, normals[0]) for each in normals])
+        self._tips = slice(None) if len(alike) == len(normals) else alike
+        self._count = count = normals[0].size // 3
+        self._model, names = SlipModel(calibration), tuple(calibration.features)
+        self._features = (
+            VibrationAndShift(normals[0])
+            if names == VibrationAndShift.NAMES
+            else TaxelActivity(count)
+        )
+        if names != self._features.NAMES:
+            raise TaskError(f"the slip calibration is not for a fingertip of {count} taxels")
+        image_ages, force_ages = ages(calibration.window, calibration.frames)
+        self._images = _History(image_ages / frame_period, len(alike), count)
+        self._forces = _History(force_ages / force_period, len(alike), 3)
+        self._slipping = False
+
+    def step(self, forces: np.ndarray, taxels: np.ndarray | None) -> bool:
+        """Give forces on every step, and taxels with each frame, which renews the verdict."""
+        self._forces.add(forces[self._tips])
+        if taxels is not None:
+            self._images.add(taxels[self._tips, : self._count])
+            if self._images.full and self._forces.full:
+                features = self._features(self._images.window(), self._forces.window())
+                self._slipping = bool(self._model.score(features).sum() > 0)
+        return self._slipping
+
+
+class _History:
+    """A ring of each fingertip's readings, which gives those that are so many steps old."""
+
+    def __init__(self, steps_old: np.ndarray, tips: int, width: int) -> None:
+        self._steps_old = np.rint(steps_old).astype(int)
+        self._ring = np.zeros((tips, self._steps_old.max() + 1, width))
+        self._newest = -1
+
+    @property
+    def full(self) -> bool:
+        return self._newest >= self._ring.shape[1] - 1
+
+    def add(self, readings: np.ndarray) -> None:
+        self._newest += 1
+        self._ring[:, self._newest % self._ring.shape[1]] = readings
+
+    def window(self) -> np.ndarray:
+        return self._ring.take((self._newest - self._steps_old) % self._ring.shape[1], axis=1)

@@ -1,0 +1,118 @@
+"""What a short window of readings says about slip (Ji et al., section 4.2).
+
+A window is fingertips by time by taxels or axes. Windows may be stacked in front of that, in the
+order of time, so training and control share this code.
+"""
+
+import functools
+import itertools
+
+import numpy as np
+
+from grasptree.skills.touch.image_shift import TaxelLayout
+
+FORCE_SAMPLES = 32
+_NEWEST = 8
+_BANDS = np.array([(0, 1), (1, 8), (32, 33), (33, 36), (36, 40), (16, 32)])
+"""Rows of `_haar`. Those of the first five features, and then the finest details of the window."""
+
+
+def _details(count: int) -> np.ndarray:
+    """A matrix: the trend of the last samples, and then the Haar details of what that leaves."""
+    import pywt
+
+    haar = np.hstack(pywt.wavedec(np.eye(count), "haar")[1:]).T
+    trend = np.arange(count) - (count - 1) / 2
+    trend /= np.linalg.norm(trend)
+    rows = np.vstack([trend, haar - np.outer(haar @ trend, trend)])
+    return np.pad(rows, [(0, 0), (FORCE_SAMPLES - count, 0)])
+
+
+@functools.cache
+def _haar() -> np.ndarray:
+    """The transform of the window, and then of its newest part."""
+    return np.vstack([_details(FORCE_SAMPLES), _details(_NEWEST)])
+
+
+class VibrationAndShift:
+    """The paper's two signals, for fingertips with a force sensor and a known layout.
+
+    An arm's motion changes the force smoothly and leaves the image alone, and a rolling contact
+    moves the image and leaves its texture alone. Energies count against the sensors' noise, which
+    it learns as it goes, so one instance serves one hold.
+    """
+
+    _OWN = (
+        "trend",
+        "haar_coarse",
+        "newest_trend",
+        "newest_haar_coarse",
+        "newest_haar_fine",
+        "texture_change",
+        "shift",
+        "grip",
+        "grip_change",
+        "shear",
+        "grip_rise",
+        "newest_grip_rise",
+    )
+    NAMES: tuple[str, ...] = tuple(map("".join, itertools.product(("", "recent_", "usual_"), _OWN)))
+    """A slow slip shows best beside the means of the last 30 ms and of the last 160."""
+
+    def __init__(self, normals: np.ndarray) -> None:
+        from grasptree.skills.touch import slip_loops as _slip_loops
+
+        normals, layout = np.array(normals.reshape(-1, 3)), TaxelLayout.of_normals(normals)
+        memory = np.zeros((7, len(normals))), np.zeros((4, FORCE_SAMPLES))
+        self._constants = normals, layout.places, layout.gradients, _haar(), _BANDS, *memory
+        self._loops = _slip_loops
+        self._floors, self._means = np.full(2, np.nan), np.full(len(self.NAMES), np.nan)
+
+    def __call__(self, images: np.ndarray, forces: np.ndarray | None) -> np.ndarray:
+        """One row for all of the fingertips together."""
+        assert forces is not None
+        leading = images.shape[:-3]
+        images, forces = (
+            np.ascontiguousarray(each.reshape(-1, *each.shape[-3:]), float)
+            for each in (images, forces)
+        )
+        rows = np.zeros((len(images), self._loops.MEASURES))
+        features = np.empty((len(images), len(self.NAMES)))
+        self._loops.measure(images, forces, *self._constants, rows)
+        self._loops.follow(rows / images.shape[1], self._floors, self._means, features)
+        return features.reshape(*leading, 1, -1)
+
+
+@functools.cache
+def load_features() -> None:
+    """Compile or load the loops, which would otherwise hold up the first control step of a hold."""
+    VibrationAndShift(np.eye(3) + 1)(np.zeros((1, 3, 3)), np.zeros((1, FORCE_SAMPLES, 3)))
+
+
+class TaxelActivity:
+    """For an array alone, in any unit and layout: each taxel's slow change, level and trend.
+
+    Noise differs between frames, and what slides changes smoothly.
+    """
+
+    FAMILIES = {"activity": 1.0, "level": 0.5, "trend": 0.4}
+    """How much each counts in the distance between two windows."""
+    _ORDERS = 5
+
+    def __init__(self, count: int) -> None:
+        self.NAMES = tuple(f"{kind}_{index}" for kind in self.FAMILIES for index in range(count))
+
+    def __call__(self, images: np.ndarray, forces: np.ndarray | None) -> np.ndarray:
+        """A row for each fingertip."""
+        frames = images.shape[-2]
+        powers = np.vander(np.linspace(-1, 1, frames), min(self._ORDERS, frames // 3) + 1, True)
+        slow = np.linalg.qr(powers)[0][:, 1:].T @ images
+        steps = np.diff(images, axis=-2)
+        noise = self._ORDERS * (steps**2).mean(axis=(-2, -1))[..., None] + 1e-12
+        activity, trend = np.log((slow**2).sum(axis=-2) + noise), slow[..., 0, :] / np.sqrt(noise)
+        return np.concatenate([activity, images.mean(axis=-2), np.arcsinh(trend)], axis=-1)
+
+
+def ages(window: float, frames: int) -> tuple[np.ndarray, np.ndarray]:
+    """Seconds before its end at which a window has its images, and its forces. Oldest first."""
+    return np.linspace(window, 0, frames), np.linspace(window, 0, FORCE_SAMPLES + 1)[1:]

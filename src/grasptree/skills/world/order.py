@@ -1,0 +1,58 @@
+"""Which object to take next: one that nothing lies on, and that the hand has room for."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from grasptree.errors import TaskError
+from grasptree.skills.grasping.hand import HandKinematics
+from grasptree.skills.grasping.nearness import shared
+from grasptree.skills.world.objects import TrackedObject
+from grasptree.skills.world.world import World
+
+
+@dataclass(frozen=True)
+class OrderSettings:
+    """Costs are those of grasps, as in `CandidateSettings`."""
+
+    alone: float = 0.06
+    """Metres from its neighbours at which an object needs no search for room."""
+    good: float = 0.75
+    """A grasp that costs less is taken without looking at the other objects."""
+    poor: float = 1.1
+    """One that costs more often drops its object, so a push comes first if it could help."""
+    hindered: float = 0.25
+    """By how much the neighbours must worsen an object's best grasp, for a push to help."""
+    cost_per_failure: float = 0.3
+    pushes: int = 3
+    """For each object."""
+
+
+def choose_next(
+    world: World, hand: HandKinematics, attempts: int, settings: OrderSettings = OrderSettings()
+) -> tuple[TrackedObject, bool]:
+    """The object, and whether it is too crowded to grasp. Raises `TaskError` if none is left.
+
+    One without any grasp counts as crowded even if it is alone: it may be several, side by side.
+    """
+    left = [i for i in world.on_table if not i.state.piled and len(i.failures) < attempts]
+    if not left:
+        raise TaskError("no object is left to try")
+    costs, crowded = {}, []
+    for item in sorted(left, key=lambda item: (len(item.failures), -item.top)):
+        others = (other for other in world.on_table if other is not item)
+        is_alone = not any(shared(item.points, other.points, settings.alone) for other in others)
+        if is_alone and (item.tried or not item.failures):
+            return item, False
+        search = world.grasp_search(item, hand)
+        if (cost := search.best_cost()) < settings.good:
+            return item, False
+        costs[item] = cost + settings.cost_per_failure * len(item.failures)
+        is_hindered = cost > search.unhindered + settings.hindered or cost == np.inf
+        may_push = not item.unpushable and item.pushes < settings.pushes
+        if is_hindered and may_push:
+            crowded.append(item)
+    best = min(costs, key=costs.__getitem__)
+    if costs[best] > settings.poor and crowded:
+        return min(crowded, key=lambda item: item.pushes), True
+    return best, False

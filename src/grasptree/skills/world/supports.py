@@ -1,0 +1,57 @@
+"""Which objects lie on which, from their points alone."""
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+
+from grasptree.skills.grasping.nearness import over
+from grasptree.skills.world.logic import LogicState
+from grasptree.skills.world.objects import TrackedObject
+
+_INSET = 0.004
+"""Metres. Neighbours that only touch overlap by less, for noise."""
+_FEWEST_POINTS = 25
+"""About four square centimetres."""
+_SEATED = 0.015
+"""Metres under its support's top that an object can reach, and still stand on it and not lean."""
+_STRAYS = 0.03
+"""The share of a cloud that may be noise, or its neighbour's, at either end."""
+
+
+def lies_on(upper: np.ndarray, lower: np.ndarray) -> bool:
+    """Whether part of one cloud is over the other, and clear of the table: on it, or leaning."""
+    bottom, top = _heights(lower)
+    apart = (upper.min(axis=0) > lower.max(axis=0)) | (lower.min(axis=0) > upper.max(axis=0))
+    if apart[:2].any() or _heights(upper)[1] < top + _INSET:
+        return False
+    heights = upper[over(upper, lower, _INSET), 2]
+    return len(heights) >= _FEWEST_POINTS and np.quantile(heights, 0.1) > 0.3 * bottom + 0.7 * top
+
+
+def see_supports(items: Sequence[TrackedObject]) -> None:
+    """Set the logic state and the floor of each object on the table.
+
+    A state has room for one object above and one below, so it gets the highest of each.
+    """
+    for item in items:
+        item.state, item.floor = LogicState(), 0.0
+    for lower, upper in itertools.combinations(sorted(items, key=lambda item: item.top), 2):
+        if lies_on(upper.points, lower.points):
+            upper.state = upper.state._replace(under=lower.number)
+            bottom, top = _heights(upper.points)[0], _heights(lower.points)[1]
+            if bottom > top - _SEATED:
+                upper.floor = min(top, bottom)
+            else:
+                upper.floor = min(lower.floor, bottom)
+            lower.state = lower.state._replace(piled=upper.number)
+    # In a stack, each is piled with the next one up, and not with all of them.
+    for upper in sorted(items, key=lambda item: item.top):
+        for lower in items:
+            if lower.number == upper.state.under:
+                lower.state = lower.state._replace(piled=upper.number)
+
+
+def _heights(points: np.ndarray) -> tuple[float, float]:
+    bottom, top = np.quantile(points[:, 2], [_STRAYS, 1 - _STRAYS]).tolist()
+    return bottom, top

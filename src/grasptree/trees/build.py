@@ -1,0 +1,93 @@
+"""Making the py_trees nodes of a tree that has passed its checks."""
+
+import copy
+import itertools
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from py_trees.behaviour import Behaviour
+from py_trees.blackboard import Blackboard
+
+from grasptree.behaviours.control.subtree import Subtree
+from grasptree.behaviours.core.expressions import Expression, interpret
+from grasptree.behaviours.core.node import Node, walk
+from grasptree.behaviours.core.scope import Scope
+from grasptree.plugins import place_of, summarise
+from grasptree.trees.check import Checker
+from grasptree.trees.spec import NodeSpec, TreeSpec
+
+Substitute = Callable[[NodeSpec], Node | None]
+"""Gives a node to stand in for one of the file's, with all under it, or None to keep it."""
+
+_TREE_NUMBERS = itertools.count(1)
+
+
+def new_scope() -> Scope:
+    return Scope(f"/grasptree/{next(_TREE_NUMBERS)}")
+
+
+class Builder:
+    """Gives each tree, and each use of a subtree, a namespace of its own on the blackboard."""
+
+    def __init__(self, checker: Checker, substitute: Substitute | None = None) -> None:
+        self.scope = new_scope()
+        self._checker, self._substitute = checker, substitute
+        self._subtree_numbers = itertools.count(1)
+
+    def build(self, tree: TreeSpec, inputs: Mapping[str, Any]) -> Behaviour:
+        for name, value in {**_defaults(tree), **inputs}.items():
+            self.scope.set(name, value)
+        return self._node(tree.root, self.scope)
+
+    def _node(self, spec: NodeSpec, scope: Scope) -> Behaviour:
+        node = self._substitute(spec) if self._substitute else None
+        if node is None:
+            node = self._subtree(spec, scope) if spec.subtree else self._plain(spec, scope)
+        node.entry_scope, node.written_at = scope, spec.place
+        return node
+
+    def _plain(self, spec: NodeSpec, scope: Scope) -> Node:
+        kind: Any = spec.node_class
+        arguments = {name: given.value for name, given in spec.ports.items()}
+        children = [self._node(child, scope) for child in spec.children]
+        if kind.CHILD_COUNT[1]:
+            arguments |= (
+                {"child": children[0]} if kind.CHILD_COUNT[1] == 1 else {"children": children}
+            )
+        try:
+            return kind(spec.name or spec.kind, **arguments)
+        except Exception as error:  # A user's own __init__.
+            cause = f"cannot make {spec.kind}: {summarise(error)} ({place_of(error)})."
+            raise spec.place.error(cause) from error
+
+    def _subtree(self, spec: NodeSpec, scope: Scope) -> Node:
+        tree = spec.subtree
+        assert tree is not None
+        flow = self._checker.flow(tree)
+        arguments = _defaults(tree) | {n: interpret(g.value) for n, g in spec.arguments.items()}
+        # An entry is shared with the caller if it is an output, or an input that is only read.
+        links = {
+            name: scope.key(value.entry)
+            for name, value in arguments.items()
+            if isinstance(value, Expression)
+            and value.entry
+            and (name in tree.outputs or name not in flow.writers)
+        }
+        inner = Scope(f"{self.scope.namespace}/{next(self._subtree_numbers)}", links, scope.writes)
+        copied = {name: value for name, value in arguments.items() if name not in links}
+        return Subtree(spec.name or tree.name, self._node(tree.root, inner), inner, copied)
+
+
+def release(roots: Iterable[Behaviour], scope: Scope) -> None:
+    """Take trees off the blackboard."""
+    for node in itertools.chain.from_iterable(map(walk, roots)):
+        for client in node.blackboards:
+            Blackboard.clients.pop(client.id(), None)
+        node.blackboards.clear()
+    for table in (Blackboard.storage, Blackboard.metadata):
+        for key in [key for key in list(table) if key.startswith(f"{scope.namespace}/")]:
+            table.pop(key, None)
+
+
+def _defaults(tree: TreeSpec) -> dict[str, Any]:
+    return {n: copy.deepcopy(g.value) for n, g in tree.inputs.items() if g.value is not None}

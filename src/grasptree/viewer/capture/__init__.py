@@ -1,0 +1,1 @@
+"""Observing a tree and its cell without changing either."""

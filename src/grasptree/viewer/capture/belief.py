@@ -1,0 +1,140 @@
+"""What the robot has seen and intends, as things to draw: cloud, boxes, grasp and path."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from grasptree.behaviours._context import Context
+from grasptree.geometry import transform
+from grasptree.skills.grasping.goals import Grasp
+from grasptree.skills.world.objects import TrackedObject
+from grasptree.trees.result import describe_object
+from grasptree.values import Box, DepthImage, Trajectory
+from grasptree.viewer.recording import foxglove
+from grasptree.viewer.recording.foxglove import LINE_LIST, LINE_STRIP, WORLD
+from grasptree.viewer.recording.messages import Publish
+
+_BOX, _HELD, _GRASP, _PATH = (0.1, 0.66, 0.72), (0.2, 0.72, 0.42), (0.9, 0.28, 0.6), (0.25, 0.5, 1)
+_EDGES = [
+    corner
+    for pair in itertools.combinations(range(8), 2)
+    if (pair[0] ^ pair[1]).bit_count() == 1
+    for corner in pair
+]
+_POINTS_PER_CAMERA, _POINTS_IN_CLUSTERS = 1500, 3000
+"""A look has hundreds of thousands, and these are enough to see what the robot saw."""
+_POINTS_ON_PATH = 40
+_JAW_LENGTH = 0.04
+
+
+class Belief:
+    def __init__(self, context: Context, publish: Publish) -> None:
+        self._context, self._publish = context, publish
+        self._write_cloud = foxglove.CloudWriter(WORLD, foxglove.pose(), "cluster")
+        self._view: object = None
+        self._held: object = None
+        self._objects: list[dict[str, Any]] | None = None
+        self._boxes: dict[TrackedObject, tuple[object, str, dict[str, Any]]] = {}
+        """For each object: the points and the text that it was drawn from, and its entity."""
+        self._plans: dict[type, Any] = {}
+        """The grasp and the path that were written since the last look."""
+        self._had_grasp = self._was_moving = False
+
+    def consider(self, value: Any) -> None:
+        """A grasp or a path that a node writes is what the robot means to do next."""
+        if isinstance(value, Grasp | Trajectory):
+            self._plans[Grasp if isinstance(value, Grasp) else Trajectory] = value
+
+    def look(self, time: float, thorough: bool) -> None:
+        context = self._context
+        thorough |= context.world.held is not self._held
+        self._held = context.world.held
+        if context.view is not self._view and context.view is not None:
+            self._view = view = context.view
+            thorough = True
+            rows = _cloud(view.images, [*view.on_table, *view.elsewhere])
+            self._publish("/cloud", self._write_cloud(time, rows))
+        if thorough:
+            self._look_at_objects(time)
+        has_grasp = context.grasp is not None and context.world.held is None
+        is_moving = context.cell.owner("arm") is not None
+        if grasp := self._plans.pop(Grasp, None):
+            self._draw(time, "grasp", _jaws(grasp))
+        elif self._had_grasp and not has_grasp:
+            self._draw(time, "grasp", [])
+        if path := self._plans.pop(Trajectory, None):
+            self._draw(time, "path", self._line_of(path))
+        elif self._was_moving and not is_moving:
+            self._draw(time, "path", [])
+        self._had_grasp, self._was_moving = has_grasp, is_moving
+
+    def _look_at_objects(self, time: float) -> None:
+        world, boxes = self._context.world, {}
+        objects = [describe_object(item) | {"missing": item.missing} for item in world.objects]
+        if objects != self._objects:
+            self._objects = objects
+            self._publish("/objects", {"objects": objects})
+        for item in (item for item in world.objects if not item.missing):
+            held = world.held if world.held and world.held.object is item else None
+            source = held or item.points
+            text = str(item.number) if item.on_table else ""
+            drawn = self._boxes.get(item)
+            if drawn is None or drawn[0] is not source or drawn[1] != text:
+                box, frame = (held.box_in_palm, "palm") if held else (item.box, WORLD)
+                outline = _outline(box, text, _HELD if held else _BOX)
+                drawn = source, text, foxglove.entity(time, str(item), frame, outline)
+            boxes[item] = drawn
+        if [*map(id, boxes.values())] != [*map(id, self._boxes.values())]:
+            entities = [entity for _, _, entity in boxes.values()]
+            self._publish("/scene/boxes", foxglove.scene(time, entities))
+        self._boxes = boxes
+
+    def _draw(self, time: float, name: str, primitives: Sequence[foxglove.Primitive]) -> None:
+        entities = [foxglove.entity(time, name, WORLD, primitives)] if primitives else []
+        self._publish(f"/scene/{name}", foxglove.scene(time, entities))
+
+    def _line_of(self, path: Trajectory) -> list[foxglove.Primitive]:
+        """Of the point between the fingertips."""
+        config = self._context.config
+        if path.positions.shape[1:] != (len(config.arm.home),):
+            return []  # It is some other device's.
+        pinch = [*next(iter(config.hand.robot.pinches.values())).position, 1]
+        angles = [path.at(time)[0] for time in np.linspace(0, path.duration, _POINTS_ON_PATH)]
+        points = np.array([self._context.arm.palm_in_world(row)[:3] @ pinch for row in angles])
+        end = foxglove.solid("spheres", foxglove.pose(points[-1]), [0.014] * 3, _PATH)
+        return [foxglove.line(LINE_STRIP, points, 2.5, _PATH), end]
+
+
+def _cloud(images: Sequence[DepthImage], clusters: Sequence[np.ndarray]) -> np.ndarray:
+    """Rows of x, y, z and the number of the point's cluster, or 0 for a camera's raw point."""
+    parts = []
+    for image in images:
+        step, lens = round((image.depth.size / _POINTS_PER_CAMERA) ** 0.5) or 1, image.intrinsics
+        depth = image.depth[::step, ::step]
+        v, u = np.nonzero(depth > 0)
+        rays = [(u * step - lens.cx) / lens.fx, (v * step - lens.cy) / lens.fy, np.ones(len(u))]
+        parts.append((0, transform(image.camera_in_world, (np.array(rays) * depth[v, u]).T)))
+    step = sum(map(len, clusters)) // _POINTS_IN_CLUSTERS + 1
+    parts += [(number, cluster[::step]) for number, cluster in enumerate(clusters, 1)]
+    return np.concatenate([np.c_[points, np.full(len(points), n)] for n, points in parts])
+
+
+def _outline(box: Box, text: str, colour: foxglove.Colour) -> list[foxglove.Primitive]:
+    edges = foxglove.line(LINE_LIST, box.corners[_EDGES], 1.5, colour)
+    beside = box.centre + np.array([0, np.hypot(*box.size[:2]) / 2 + 0.015, 0])
+    return [edges, foxglove.label(beside, text, colour)] if text else [edges]
+
+
+def _jaws(grasp: Grasp) -> list[foxglove.Primitive]:
+    """A fork that points along the approach, with a ball where each side of the pinch lands."""
+    half, back = grasp.opening / 2, -_JAW_LENGTH
+    fork = np.array([(0, 0, -half), (back, 0, -half), (back, 0, half), (0, 0, half)])
+    stem = np.array([(back, 0, 0), (2 * back, 0, 0)])
+    pads = np.array([(0, 0, -grasp.width / 2), (0, 0, grasp.width / 2)])
+    fork, stem, pads = (transform(grasp.pinch_in_world, part) for part in (fork, stem, pads))
+    return [
+        *(foxglove.line(LINE_STRIP, points, 3, _GRASP) for points in (fork, stem)),
+        *(foxglove.solid("spheres", foxglove.pose(pad), [0.012] * 3, _GRASP) for pad in pads),
+    ]

@@ -1,0 +1,117 @@
+"""Watching a cell without changing what its robot senses or does."""
+
+import math
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from grasptree.behaviours._context import Context
+from grasptree.devices.cell import Cell
+from grasptree.trees.result import _plain
+from grasptree.values import TactileFrame
+from grasptree.viewer.capture.belief import Belief
+from grasptree.viewer.capture.bodies import Bodies
+from grasptree.viewer.recording import foxglove
+from grasptree.viewer.recording.messages import Publish
+
+_GRIP_PERIOD = 0.04
+"""Seconds between two samples of the grip."""
+_BIN_LABEL = 0.45, 0.55, 0.68
+
+
+def describe_cell(cell: Cell) -> dict[str, Any]:
+    """What it takes to run the same again, and the part of the table that is worth looking at."""
+    config = cell.config
+    corners = np.concatenate([box.corners for box in (config.workspace.box, *config.walls)])
+    corners = np.concatenate([corners[:, :2], [[-0.15, -0.15]]])  # The arm's base.
+    return {
+        "cell": Path(config.place_of().source).stem,
+        "seed": cell.seed,
+        "cell_file": _plain(config.model_dump()),
+        "scene": _plain(cell.simulation.physics.scene.model_dump()) if cell.simulation else None,
+        "area": [corners.min(axis=0).tolist(), corners.max(axis=0).tolist()],
+        "fingers": list(cell.tactile),
+    }
+
+
+class _Pad:
+    """A tactile array as a cloud: a point on the fingertip for each taxel, with its force."""
+
+    def __init__(self, frame: str, at: dict[str, Any], radius: float) -> None:
+        self._write, self._radius = foxglove.CloudWriter(frame, at, "force"), radius
+        self._normals: np.ndarray | None = None
+
+    def cloud_of(self, time: float, frame: TactileFrame) -> str:
+        if frame.normals is not self._normals:
+            self._normals, self._rows = frame.normals, np.empty((frame.taxels.size, 4), "<f4")
+            self._rows[:, :3] = self._radius * frame.normals.reshape(-1, 3)
+        self._rows[:, 3] = frame.taxels.ravel()
+        return self._write(time, self._rows)
+
+
+class CellWatch:
+    def __init__(self, cell: Cell, publish: Publish, closing: ExitStack) -> None:
+        self._cell, self._context, self._publish = cell, Context.of(cell), publish
+        self._bodies, self._belief = Bodies(cell), Belief(self._context, publish)
+        self.consider = self._belief.consider
+        self._grip_due = 0.0
+        self._has_slipped = False
+        self._felt: dict[str, TactileFrame] = {}
+        self._pads: dict[str, _Pad] = {}
+        for finger, array in cell.tactile.items():
+            self._pads[finger] = _Pad(*self._bodies.tip_of(finger))
+            self._listen(finger, array, closing)
+
+        now = cell.time
+        fixtures, objects = self._bodies.shapes(now)
+        names = [
+            foxglove.label([*container.position, 0.02], name, _BIN_LABEL)
+            for name, container in cell.config.bins.items()
+        ]
+        fixtures.append(foxglove.entity(now, "bins", foxglove.WORLD, names))
+        publish("/scene/cell", foxglove.scene(now, fixtures))
+        publish("/scene/simulated", foxglove.scene(now, objects))
+
+    def feel(self) -> None:
+        """Called on every tick, so that no slip is missed."""
+        if (grip := self._context.grip) is None:
+            return
+        now = self._cell.time
+        self._has_slipped = self._has_slipped or getattr(grip, "slipping", False)
+        if now >= self._grip_due:
+            self._grip_due = now + _GRIP_PERIOD - 1e-6
+            sample = f'"time":{now:.3f},"slipping":{"true" if self._has_slipped else "false"}'
+            for name in ("force", "target", "limit"):
+                if (force := getattr(grip, name, None)) is not None and math.isfinite(force):
+                    sample += f',"{name}":{force:.3f}'
+            self._publish("/grip", f"{{{sample}}}")
+            self._has_slipped = False
+
+    def look(self, thorough: bool) -> None:
+        now = self._cell.time
+        self.feel()
+        if moved := self._bodies.look(now):
+            self._publish("/joints", moved[0])
+            self._publish("/tf", moved[1])
+        self._belief.look(now, thorough)
+        while self._felt:
+            finger, frame = self._felt.popitem()
+            self._publish(f"/touch/{finger}", self._pads[finger].cloud_of(now, frame))
+
+    def _listen(self, finger: str, array: Any, closing: ExitStack) -> None:
+        """Keep the last frame that the robot itself read."""
+        if not hasattr(array, "__dict__"):
+            return
+        read, own = array.read, vars(array)
+
+        def overheard() -> TactileFrame:
+            frame = self._felt[finger] = read()
+            return frame
+
+        if "read" in own:
+            closing.callback(own.update, read=read)
+        else:
+            closing.callback(own.pop, "read")
+        own["read"] = overheard

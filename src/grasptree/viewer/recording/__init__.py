@@ -1,0 +1,1 @@
+"""The messages of a run, their history, and MCAP files of them."""

@@ -1,0 +1,95 @@
+"""The state of a run at any of its times."""
+
+import bisect
+from collections import defaultdict
+from typing import Any
+
+from grasptree.viewer.recording.messages import Data, as_object
+from grasptree.viewer.recording.state import Fold
+
+_SHORTEST_SPAN = 0.001
+"""Seconds. Most nodes end in the tick in which they start, and would only crowd the timeline."""
+
+
+class History:
+    def __init__(self) -> None:
+        self.end = 0.0
+        self.failures: list[dict[str, Any]] = []
+        """Each failure of a node that is not just that of a child."""
+        self.starts: list[float] = []
+        """The times at which a node started."""
+        self._spans: list[dict[str, Any]] = []
+        self._fold = Fold()
+        self._open_spans: dict[int, dict[str, Any]] = {}
+        self._times: list[float] = []
+        self._keys: list[str] = []
+        """The key that changed at each of those times."""
+        self._values: dict[str, tuple[list[float], list[Data | None]]] = defaultdict(
+            lambda: ([], [])
+        )
+
+    def write(self, time: float, topic: str, data: Data) -> None:
+        time = self.end = max(time, self.end)
+        if topic == "/transitions":
+            data = as_object(data)
+            for change in data["changes"]:
+                self._note_transition(time, change)
+        for key, value in self._fold(time, topic, data):
+            self._times.append(time)
+            self._keys.append(key)
+            times, values = self._values[key]
+            times.append(time)
+            values.append(value)
+
+    @property
+    def spans(self) -> list[dict[str, Any]]:
+        """When each node ran for some time, and how that ended."""
+        spans = self._spans
+        return [s for s in spans if s["end"] is None or s["end"] - s["start"] >= _SHORTEST_SPAN]
+
+    def value(self, key: str, time: float) -> Data | None:
+        times, values = self._values.get(key, ((), ()))
+        index = bisect.bisect(times, time)
+        return values[index - 1] if index else None
+
+    def last(self, key: str) -> Any:
+        return as_object(self.value(key, self.end))
+
+    def times_of(self, key: str) -> list[float]:
+        return self._values[key][0] if key in self._values else []
+
+    def at(self, time: float, coming_from: float | None = None) -> dict[str, Data | None]:
+        """The whole state, or what may differ from that at another time."""
+        keys: Any = self._values
+        if coming_from is not None:
+            first, last = sorted(bisect.bisect(self._times, t) for t in (time, coming_from))
+            if last - first < len(keys):
+                keys = self._keys[first:last]
+        return {key: self.value(key, time) for key in keys}
+
+    def totals(self) -> list[dict[str, Any]]:
+        """For each node that ran: how often, and for how long on the cell's clock and in work."""
+        totals = []
+        for node in (self.last("/tree") or {"nodes": []})["nodes"]:
+            if state := self.last(f"/node/{node['id']}"):
+                still = (state["status"] == "RUNNING") * (self.end - state["since"])
+                totals.append(
+                    {name: node[name] for name in ("id", "name", "type")}
+                    | {name: state[name] for name in ("runs", "failures")}
+                    | {"cell_time": round(state["spent"] + still, 6)}
+                    | {"compute_time": round(state["compute"], 6)}
+                )
+        return totals
+
+    def _note_transition(self, time: float, change: dict[str, Any]) -> None:
+        node, status = change["node"], change["status"]
+        if change.get("origin"):
+            self.failures.append({"time": time, "node": node, "reason": change["reason"]})
+        if change["started"] and time not in self.starts[-1:]:
+            self.starts.append(time)
+        if status != "RUNNING" and node in self._open_spans:
+            self._open_spans.pop(node).update(end=time, status=status)
+        elif status == "RUNNING" and node not in self._open_spans:
+            span = {"node": node, "start": time, "end": None, "status": status}
+            self._open_spans[node] = span
+            self._spans.append(span)

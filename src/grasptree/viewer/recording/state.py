@@ -1,0 +1,96 @@
+"""The state of a run: values under keys, each replaced whole. The page is sent what changed."""
+
+import itertools
+import json
+import threading
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from grasptree.viewer.recording.messages import VERSION, Data, as_object, as_text
+
+_KEPT = {"/grip": 750, "/log": 200}
+"""Of these topics the state has the latest so many messages, and of the others the last."""
+_IDLE = {"status": "INVALID", "feedback": "", "since": 0.0, "runs": 0, "failures": 0, "spent": 0.0,
+         "compute": 0.0, "last": None, "reason": ""}  # fmt: skip
+
+
+class Fold:
+    """Turns each message into new values of the state's keys."""
+
+    def __init__(self) -> None:
+        self._nodes: dict[int, dict[str, Any]] = {}
+        self._counts = {topic: itertools.count() for topic in _KEPT}
+
+    def __call__(self, time: float, topic: str, data: Data) -> Iterator[tuple[str, Data | None]]:
+        if topic == "/transitions":
+            for change in as_object(data)["changes"]:
+                yield f"/node/{change['node']:d}", self._node(time, change)
+        elif topic == "/blackboard":
+            for change in as_object(data)["changes"]:
+                is_gone = change["value"] is None
+                yield f"/entry/{change['key']}", None if is_gone else change | {"time": time}
+        elif topic in _KEPT:
+            yield f"{topic}/{next(self._counts[topic]) % _KEPT[topic]}", data
+        else:
+            yield topic, data
+
+    def _node(self, time: float, change: dict[str, Any]) -> dict[str, Any]:
+        """`spent` is the time for which it ran before `since`, and `last` is its latest result."""
+        before, status = self._nodes.get(change["node"], _IDLE), change["status"]
+        was_running = before["status"] == "RUNNING"
+        after = self._nodes[change["node"]] = {
+            "status": status,
+            "feedback": change["feedback"],
+            "since": time,
+            "runs": before["runs"] + change["started"],
+            "failures": before["failures"] + ("reason" in change and not change.get("answer")),
+            "spent": before["spent"] + was_running * (time - before["since"]),
+            "compute": before["compute"] + change["compute"],
+            "last": status if status != "INVALID" else "HALTED" if was_running else before["last"],
+            "reason": change.get("reason", before["reason"]),
+        }
+        return after
+
+
+def frame(changes: Iterable[tuple[str, Data | None]]) -> str:
+    """What the page is sent: the new value of each key that changed, or null if it is gone."""
+    values = dict(changes)
+    pairs = [f"{json.dumps(key)}:{text}" for key, text in values.items() if isinstance(text, str)]
+    if objects := {key: value for key, value in values.items() if not isinstance(value, str)}:
+        pairs.append(as_text(objects)[1:-1])  # All in one call, as a tick may be waiting.
+    return f'{{"version":{VERSION},"changes":{{{",".join(pairs)}}}}}'
+
+
+class LiveState:
+    """The present state. It keeps no queue for a client, so one that stalls costs nothing."""
+
+    def __init__(self) -> None:
+        self._fold, self._lock = Fold(), threading.Lock()
+        self._values: dict[str, tuple[int, Data | None]] = {}
+        """Each with the serial number of its change, in their order."""
+        self._serial = 0
+        self._last_frame = 0, 0, ""
+
+    def write(self, time: float, topic: str, data: Data) -> None:
+        with self._lock:
+            for key, value in self._fold(time, topic, data):
+                self._serial += 1
+                self._values.pop(key, None)
+                self._values[key] = self._serial, value
+
+    def since(self, seen: int) -> tuple[int, str | None]:
+        """The present serial number, and the frame that leads to it from an earlier one."""
+        with self._lock:
+            serial = self._serial
+            if seen == serial:
+                return serial, None
+            if self._last_frame[:2] == (seen, serial):  # Clients that keep up all get the same.
+                return serial, self._last_frame[2]
+            newer = itertools.takewhile(lambda i: i[1][0] > seen, reversed(self._values.items()))
+            changes = [(key, value) for key, (_, value) in newer]
+        self._last_frame = seen, serial, frame(reversed(changes))
+        return serial, self._last_frame[2]
+
+    def values(self) -> dict[str, Data | None]:
+        with self._lock:
+            return {key: value for key, (_, value) in self._values.items()}

@@ -1,0 +1,1 @@
+"""Stills and animations of a run, drawn with no display."""

@@ -1,0 +1,1 @@
+"""Serving the page, and taking its orders."""

@@ -1,0 +1,111 @@
+"""Pause, step, speed, breakpoints and forced results. Orders come from the server's thread."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+from py_trees.common import Status
+
+from grasptree.signals import raise_if_interrupted
+
+SPEEDS: tuple[float, ...] = (0.1, 0.25, 0.5, 1, 2, 4, 0)
+"""Times real time. Zero is as fast as the machine goes."""
+_MOST_LAG = 0.1
+"""Seconds. A run that has fallen further behind does not hurry to make them up."""
+_POLL = 0.05
+
+
+class Controls:
+    def __init__(
+        self, show: Callable[[dict[str, Any]], None], speeds: tuple[float, ...], paused: bool
+    ) -> None:
+        self._show, self._speeds = show, speeds
+        self._changed = threading.Condition()
+        self._paused, self._speed = paused, 1.0 if speeds else 0.0
+        self._until = ""
+        """What pauses the run again: the end of a 'tick', or the start of a 'leaf'."""
+        self._at: int | None = None
+        self._breakpoints: set[int] = set()
+        self._forced: dict[int, tuple[Status, bool]] = {}
+        self._anchor = -math.inf, 0.0
+        """A time on the wall's clock, and that on the cell's then."""
+        self._tell()
+
+    @property
+    def paused(self) -> bool:
+        return self._paused
+
+    def obey(self, order: dict[str, Any]) -> None:
+        """One that makes no sense is ignored."""
+        with self._changed:
+            match order:
+                case {"do": "pause"}:
+                    self._paused, self._until = True, ""
+                case {"do": "resume"}:
+                    self._paused, self._until, self._at = False, "", None
+                case {"do": "step", "until": "tick" | "leaf" as until}:
+                    self._paused, self._until, self._at = False, until, None
+                case {"do": "speed", "speed": speed} if speed in self._speeds:
+                    self._speed, self._anchor = speed, (-math.inf, 0.0)
+                case {"do": "breakpoint", "node": int(node), "on": bool(on)}:
+                    (self._breakpoints.add if on else self._breakpoints.discard)(node)
+                case {"do": "force", "node": int(node), "status": "SUCCESS" | "FAILURE" as status}:
+                    self._forced[node] = Status[status], order.get("always") is True
+                case {"do": "force", "node": int(node), "status": None}:
+                    self._forced.pop(node, None)
+            self._tell()
+            self._changed.notify_all()
+
+    def wants(self, node: int) -> bool:
+        return node in self._breakpoints or node in self._forced or self._until == "leaf"
+
+    def node_starts(self, node: int, is_leaf: bool) -> None:
+        with self._changed:
+            if node in self._breakpoints or (is_leaf and self._until == "leaf"):
+                self._paused, self._until, self._at = True, "", node
+                self._tell()
+
+    def tick_ends(self) -> None:
+        if self._until == "tick":
+            self.obey({"do": "pause"})
+
+    def take_forced(self, node: int) -> Status | None:
+        with self._changed:
+            status, always = self._forced.get(node, (None, True))
+            if not always:
+                del self._forced[node]
+                self._tell()
+            return status
+
+    def wait_while_paused(self) -> None:
+        with self._changed:
+            while self._paused:
+                raise_if_interrupted()
+                self._changed.wait(_POLL)
+            self._anchor = -math.inf, 0.0
+
+    def keep_pace(self, cell_time: float, lead: float = 0.0) -> None:
+        """Once the cell's clock is over `lead` seconds ahead of the wall's, wait for that one."""
+        if not (speed := self._speed):
+            return
+        now, (wall, cell) = time.monotonic(), self._anchor
+        ahead = wall + (cell_time - cell) / speed - now
+        if ahead < -_MOST_LAG:
+            self._anchor = now, cell_time
+        elif ahead > lead:
+            time.sleep(ahead)
+
+    def _tell(self) -> None:
+        forced = self._forced.items()
+        self._show(
+            {
+                "paused": self._paused,
+                "at": self._at,
+                "speed": self._speed,
+                "speeds": self._speeds,
+                "breakpoints": sorted(self._breakpoints),
+                "forced": {n: {"status": s.name, "always": always} for n, (s, always) in forced},
+            }
+        )

@@ -1,0 +1,90 @@
+"""What one client is sent and may order: of a live run, or of a recording."""
+
+import bisect
+import math
+import time
+from typing import Any, Protocol
+
+from grasptree.viewer.recording.history import History
+from grasptree.viewer.recording.messages import Data
+from grasptree.viewer.recording.state import LiveState, frame
+from grasptree.viewer.server.controls import Controls
+
+_REPLAY_SPEEDS = (0.1, 0.25, 0.5, 1, 2, 4, 16)
+
+
+class Feed(Protocol):
+    def take(self) -> str | None:
+        """The frame that brings the client up to date, unless it is."""
+
+    def obey(self, order: dict[str, Any]) -> None: ...
+
+    def values(self) -> dict[str, Data | None]:
+        """The whole state."""
+
+
+class LiveFeed:
+    def __init__(self, state: LiveState, controls: Controls) -> None:
+        self._state, self._seen = state, 0
+        self.obey, self.values = controls.obey, state.values
+
+    def take(self) -> str | None:
+        self._seen, text = self._state.since(self._seen)
+        return text
+
+
+class ReplayFeed:
+    """Each client has a place of its own in the recording."""
+
+    def __init__(self, history: History) -> None:
+        self._history = history
+        self._time, self._speed = 0.0, 1.0
+        self._played_at: float | None = None
+        """On the wall's clock. None while it is paused."""
+        self._sent: dict[str, Any] | None = None
+
+    def values(self) -> dict[str, Data | None]:
+        return self._history.at(self._time)
+
+    def take(self) -> str | None:
+        history = self._history
+        if self._played_at is not None:
+            now = time.monotonic()
+            self._seek(self._time + self._speed * (now - self._played_at))
+            self._played_at = now if self._time < history.end else None
+        controls = {"paused": self._played_at is None, "time": self._time, "speed": self._speed}
+        if controls == self._sent:
+            return None
+        changes = history.at(self._time, self._sent["time"] if self._sent else None)
+        changes["/controls"] = controls | {"speeds": _REPLAY_SPEEDS}
+        if self._sent is None:
+            changes["/timeline"] = {
+                "end": history.end,
+                "result": history.last("/result"),
+                "failures": history.failures,
+                "spans": history.spans,
+                "totals": history.totals(),
+            }
+        self._sent = controls
+        return frame(changes.items())
+
+    def obey(self, order: dict[str, Any]) -> None:
+        history = self._history
+        match order:
+            case {"do": "pause"}:
+                self._played_at = None
+            case {"do": "resume"}:
+                self._played_at = time.monotonic()
+                self._time = self._time if self._time < history.end else 0.0
+            case {"do": "step", "until": "tick" | "leaf" as until}:
+                times = history.starts if until == "leaf" else history.times_of("/tick")
+                later = bisect.bisect(times, self._time)
+                self._played_at = None
+                self._seek(times[later] if later < len(times) else history.end)
+            case {"do": "speed", "speed": speed} if speed in _REPLAY_SPEEDS:
+                self._speed = speed
+            case {"do": "seek", "time": int(to) | float(to)} if -math.inf < to < math.inf:
+                self._seek(to)
+
+    def _seek(self, to: float) -> None:
+        self._time = min(max(to, 0.0), self._history.end)
