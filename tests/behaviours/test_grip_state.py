@@ -113,3 +113,18 @@ def test_at_a_terminal_the_grip_is_kept_alive_until_enter(bench, toy, monkeypatc
         hand_over(bench.cell, "it failed")
     assert bench.cell.time > ended + 0.2
     assert "it failed\nThe hand still holds an object" in capsys.readouterr().err
+
+
+def test_recover_fails_if_the_object_falls_on_the_way_and_sort_goes_on(bench, toy):
+    thing = toy.add()
+    lose = lambda: setattr(thing, "tangible", False)  # noqa: E731
+    toy.when("PlanPlacements SUCCESS", lose)
+    result = run(bench, *PICK, "Subtree: {tree: recover, object: $object}")
+    assert "slipped out of the fingers" in result.reason
+    thing.tangible = True
+    bench.cell.clock.listeners.append(
+        lambda event: str(event) == "OpenHand start" and setattr(thing, "tangible", True)
+    )
+    toy.when("PutDown start", lambda: setattr(toy.context.grip, "alarm", "it slips"))
+    toy.when("NoteFailure SUCCESS", lambda: bench.at(bench.cell.time + 0.2, lose))
+    assert bench.run("sort").reason == ""

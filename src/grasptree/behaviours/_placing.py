@@ -75,7 +75,7 @@ class PlanPlacements(Action):
                 if item.number == grasp.target:
                     world.pick_up(item, context.grip.closed_at, grasp.up)
         if (held := world.held) is None or grasp is None:
-            raise TaskError("nothing has been picked up")
+            raise TaskError((context.grip and context.grip.problem) or "nothing has been picked up")
         place, pinch = (
             place_for(held.object, self.read("place"), context.config),
             context.hand.pinches[grasp.pinch],

@@ -27,6 +27,8 @@ STRAIGHT_PACE = 0.6
 
 _MAX_FORCE = 6.0
 """Newtons on a fingertip of the empty hand, at which any straight move stops."""
+_UNFELT_PACE = 0.4
+"""Speed scale while the grip cannot be felt, and so cannot tighten for the arm's acceleration."""
 _RUN_ON_TIME, _RUN_ON_SHARE = 0.25, 1 / 3
 """The most of a move, in seconds and of its duration, that is left when its node ends."""
 _GRAVITY, _BRAKING_SPAN = 9.81, 0.02
@@ -55,7 +57,9 @@ class _ShapeHand:
 
 def joint_limits(context: Context, pace: float) -> JointLimits:
     arm = context.config.arm
-    if context.world.held and context.grip:
+    if context.world.held and context.grip and context.grip.state is GripState.UNKNOWN:
+        pace *= _UNFELT_PACE
+    elif context.world.held and context.grip:
         pace *= carrying_pace(context.grip.shear_share / _apparent_weight(context))
     return JointLimits(arm.max_speed, arm.max_acceleration).scaled(pace)
 

@@ -3,16 +3,16 @@ version: 1
 root:
   StopOnFault:
     - Sequence:
-        - Retry:  # On the way it may slip at the limit, land early, or slip out.
-            attempts: 5
-            child:
-              Selector:
-                name: empty the hand
-                children:
-                  - Sequence:
-                      - Inverter: [IsHolding]
-                      - OpenHand
-                  - Subtree: {tree: place, place: table}
+        - Selector:
+            name: empty the hand
+            children:
+              - Sequence:
+                  - Inverter: [IsHolding]
+                  - OpenHand
+              - Retry:  # It may slip at the limit, or land early. If it falls, this fails.
+                  attempts: 5
+                  child:
+                    Selector: [IsEmpty, Subtree: {tree: place, place: table}]
         - PlanPath: {to: home, path: $path}
         - FollowPath: {path: $path}
         - Segment

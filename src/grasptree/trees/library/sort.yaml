@@ -36,5 +36,8 @@ root:
                                 stiffness_class: $class
                             - Subtree: {tree: place, place: $class}
                         - Subtree: {tree: recover, object: $object}
+                        - Sequence:
+                            name: go on if it fell during the recovery
+                            children: [Inverter: [IsHolding], Subtree: {tree: go_home}]
                   - Segment
         - AllInBins
