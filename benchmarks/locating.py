@@ -13,6 +13,7 @@ from scipy.spatial import cKDTree
 from segmentation import import_open3d
 
 from grasptree.config.scene import load_scene
+from grasptree.config.settings.perception import LocateSettings
 from grasptree.formats.meshes import read_mesh
 from grasptree.geometry import (
     UP,
@@ -24,7 +25,7 @@ from grasptree.geometry import (
     transform,
 )
 from grasptree.skills import read_cloud
-from grasptree.skills.known.location import LocateSettings, locate
+from grasptree.skills.known.location import locate
 from grasptree.skills.known.model import Model
 from grasptree.testing import Bench
 

@@ -27,13 +27,14 @@ from _common import reference, report
 from ompl import base, geometric, util
 
 from grasptree.config.arms.read import read_arm
+from grasptree.config.settings.motion import PlannerSettings
 from grasptree.errors import TaskError
 from grasptree.geometry import inverse, pose, rotation_from_quaternion, rotation_from_rpy
 from grasptree.skills.motion.arm import ArmKinematics
 from grasptree.skills.motion.collision import CollisionChecker
 from grasptree.skills.motion.obstacles import Obstacles
 from grasptree.skills.motion.packed import STATES_PER_RADIAN
-from grasptree.skills.motion.planner import PlannerSettings, plan_path, shorten
+from grasptree.skills.motion.planner import plan_path, shorten
 from grasptree.skills.motion.timing import JointLimits, time_waypoints
 from grasptree.values import Box
 

@@ -149,3 +149,8 @@ def test_the_example_skill_feels_the_example_driver(write):
     with Bench(write("cell.yaml", cell)) as bench:
         bench.run("skills: [mine.py]\nroot: {AwaitTouch: {force: $force}}")
         assert bench["force"] == pytest.approx(2)
+
+
+def test_the_settings_page_is_what_the_settings_say():
+    page = command("schema", "settings", "--markdown").stdout
+    assert (ROOT / "docs/settings.md").read_text("utf-8") == page

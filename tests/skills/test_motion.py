@@ -4,11 +4,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
+from grasptree.config.settings.motion import PlannerSettings
 from grasptree.errors import TaskError
 from grasptree.geometry import UP, inverse, transform
 from grasptree.skills.grasping.goals import CLOSE_MARGIN
 from grasptree.skills.motion.obstacles import Obstacles
-from grasptree.skills.motion.planner import PlannerSettings, plan_path
+from grasptree.skills.motion.planner import plan_path
 from grasptree.skills.motion.spheres import cover_held, moved
 from grasptree.skills.motion.timing import JointLimits, time_curve, time_waypoints
 from grasptree.values import Box

@@ -9,11 +9,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from grasptree.config.fingertips import FINGERTIP_MODELS, WTS_FT
+from grasptree.config.settings.rotation import TurningSettings
 from grasptree.errors import TaskError
 from grasptree.geometry import UP, pose, rotation_about, transform, unit
 from grasptree.skills.rotation.contacts import feel, peak_normal, rolled, twist_about
 from grasptree.skills.rotation.palm import box_gaps, gap_to_palm
-from grasptree.skills.rotation.turning import TurningSettings, force_correction, is_tripod
+from grasptree.skills.rotation.turning import force_correction, is_tripod
 from grasptree.skills.rotation.workspace import Workspace
 from grasptree.skills.touch.contact import contact_normal
 from grasptree.values import Box, TactileFrame

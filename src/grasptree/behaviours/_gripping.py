@@ -5,13 +5,9 @@ from grasptree.behaviours._grip import Grip, GripState
 from grasptree.behaviours._steps import check_grip, shape_hand
 from grasptree.behaviours.core.action import Action, Ticks
 from grasptree.behaviours.core.ports import port
+from grasptree.config.settings.touch import ProbeSettings
 from grasptree.errors import TaskError
-from grasptree.skills.touch.stiffness import (
-    Probe,
-    ProbeSettings,
-    StiffnessClassifier,
-    StiffnessFeatures,
-)
+from grasptree.skills.touch.stiffness import Probe, StiffnessClassifier, StiffnessFeatures
 
 _MOST_SQUEEZES = 3
 

@@ -9,10 +9,11 @@ from grasptree.behaviours._steps import check_grip, check_sound_grip
 from grasptree.behaviours.core.action import Action, Ticks
 from grasptree.behaviours.core.ports import port, refined
 from grasptree.config.cell import CellConfig
+from grasptree.config.settings.touch import ReflexSettings
 from grasptree.errors import TaskError
 from grasptree.files import suggest
 from grasptree.skills.touch.force_control import GripForces
-from grasptree.skills.touch.reflex import ReflexSettings, SlipReflex
+from grasptree.skills.touch.reflex import SlipReflex
 from grasptree.skills.touch.slip_features import load_features
 
 _REACHED = 0.1

@@ -53,7 +53,8 @@ class Locate(Action):
     _loaded: "tuple[str, Model] | None" = None
 
     def run(self) -> Ticks[None]:
-        from grasptree.skills.known.location import LocateSettings, locate_on_table
+        from grasptree.config.settings.perception import LocateSettings
+        from grasptree.skills.known.location import locate_on_table
 
         context, name = self._context, self.read("model")
         model = yield from self._compute(lambda: self._load(name))

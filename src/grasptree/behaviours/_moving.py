@@ -17,12 +17,13 @@ from grasptree.behaviours._steps import (
 from grasptree.behaviours.core.action import Action, Ticks
 from grasptree.behaviours.core.ports import port, refined
 from grasptree.config.cell import CellConfig
+from grasptree.config.settings.motion import PlannerSettings
 from grasptree.errors import TaskError
 from grasptree.formats.yaml import describe
 from grasptree.geometry import UP
 from grasptree.skills.grasping.goals import Goal
 from grasptree.skills.motion.collision import CollisionChecker
-from grasptree.skills.motion.planner import PlannerSettings, plan_path, turn_to_room
+from grasptree.skills.motion.planner import plan_path, turn_to_room
 from grasptree.skills.motion.timing import blend, time_curve, time_waypoints
 from grasptree.values import Trajectory
 
@@ -69,7 +70,9 @@ class PlanPath(Action):
         if (way_out := self._way_out(checker, start)) is not None:
             start = way_out[-1]
         ends = [goal.approach[0] for goal in goals]
-        path = yield from self._compute(lambda: plan_path(checker, start, ends, context.random))
+        path = yield from self._compute(
+            lambda: plan_path(checker, start, ends, context.random, context.config.settings.planner)
+        )
         is_free = checker.path_test(PlannerSettings.margin)
         timed = time_waypoints(path.waypoints, joint_limits(context, pace), is_free)
         if way_out is not None:

@@ -11,8 +11,9 @@ from grasptree.behaviours._feeling import (
 from grasptree.behaviours._steps import check_empty_hand, collision_checker, shape_hand
 from grasptree.behaviours.core.action import Action, Ticks
 from grasptree.behaviours.core.ports import port
+from grasptree.config.settings.grasping import PushSettings
 from grasptree.errors import TaskError
-from grasptree.skills.grasping.pushes import PUSHING_GAP, Push, PushSettings, plan_push
+from grasptree.skills.grasping.pushes import PUSHING_GAP, Push, plan_push
 from grasptree.skills.world.objects import TrackedObject
 
 _BUMP = 0.4

@@ -6,8 +6,8 @@ from grasptree.behaviours._steps import take_a_look
 from grasptree.behaviours.control.faults import check_no_fault
 from grasptree.behaviours.core.action import Action, Ticks
 from grasptree.behaviours.core.ports import port
+from grasptree.config.settings.perception import Method, SegmentSettings
 from grasptree.errors import TaskError
-from grasptree.skills.perception.segmentation import Method, SegmentSettings
 from grasptree.skills.world.objects import TrackedObject
 from grasptree.skills.world.order import choose_next
 

@@ -9,12 +9,12 @@ from grasptree.behaviours._context import Context
 from grasptree.behaviours._following import START_TOLERANCE, ArmMotion
 from grasptree.behaviours._grip import GripState
 from grasptree.behaviours.core.action import Action, Ticks
+from grasptree.config.settings.motion import PlannerSettings
 from grasptree.depth import blindness
 from grasptree.devices.cell import Cell
 from grasptree.errors import DeviceError, TaskError
 from grasptree.skills.motion.collision import CollisionChecker
 from grasptree.skills.motion.obstacles import Obstacles
-from grasptree.skills.motion.planner import PlannerSettings
 from grasptree.skills.motion.spheres import cover_held, moved
 from grasptree.skills.motion.timing import JointLimits, time_curve
 from grasptree.skills.perception.alignment import corrected, corrections
@@ -79,7 +79,13 @@ def collision_checker(context: Context) -> CollisionChecker:
     """For the hand as it is now, with whatever it holds."""
     held = context.world.held
     spheres = cover_held(held.box_in_palm) if held else None
-    return CollisionChecker(context.arm, context.world.obstacles(), context.hand_spheres(), spheres)
+    return CollisionChecker(
+        context.arm,
+        context.world.obstacles(),
+        context.hand_spheres(),
+        spheres,
+        context.config.settings.planner,
+    )
 
 
 def follow(

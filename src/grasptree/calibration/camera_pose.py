@@ -5,31 +5,14 @@ is fitted to those points from several starts, and the best fit is refined on th
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from grasptree.config.settings.perception import CameraPoseSettings
 from grasptree.errors import TaskError
 from grasptree.geometry import UP, frame_with_z, pose, rotation_about, transform, unit
 from grasptree.values import DepthImage
-
-
-@dataclass(frozen=True)
-class CameraPoseSettings:
-    nearer: float = 0.04
-    """Metres by which a point must stand out from the background to be the robot's."""
-    headings: int = 8
-    """Starts round the vertical. The coarse fit converges from within about 45 degrees."""
-    coarse_points: int = 40
-    fine_points: int = 500
-    """In each picture."""
-    coarse_scales: tuple[float, ...] = (0.3,) * 4 + (0.1,) * 4 + (0.03,) * 4
-    fine_scales: tuple[float, ...] = (0.02,) * 4 + (0.008,) * 4 + (0.004,) * 6
-    """For each step, the distance in metres at which a point counts half."""
-    most_residual: float = 0.004
-    least_views: int = 5
-    """In which the hand must be seen."""
 
 
 class Solids(NamedTuple):

@@ -57,7 +57,9 @@ def camera(
     found: dict[str, dict[str, Any]] = {}
     for name in names:
         try:
-            fit = locate_camera(sightings[name], np.random.default_rng(seed))
+            fit = locate_camera(
+                sightings[name], np.random.default_rng(seed), config.settings.camera_pose
+            )
         except TaskError as error:
             found[name] = {"error": str(error)}
             complain(f"cameras.{name}: {error}.")

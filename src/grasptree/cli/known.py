@@ -113,9 +113,9 @@ def locate(
 ) -> int:
     """Find a known object, and where the cell's hand can grasp it. Status 1 means not found."""
     from grasptree.config.cell import load_cell
+    from grasptree.config.settings.perception import LocateSettings
     from grasptree.formats.clouds.read import read_cloud
     from grasptree.skills.known.files import load_model
-    from grasptree.skills.known.location import LocateSettings
     from grasptree.skills.known.location import locate as find
 
     settings = LocateSettings(

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from grasptree.trees.spec import TreeSpec
 
 Drawing = enum.StrEnum("Drawing", ["text", "dot", "mermaid"])
-FileKind = enum.StrEnum("FileKind", ["tree", "cell", "scene"])
+FileKind = enum.StrEnum("FileKind", ["tree", "cell", "scene", "settings"])
 
 
 def check(
@@ -143,13 +143,21 @@ def nodes(
 def schema(
     kind: Annotated[FileKind, typer.Argument(case_sensitive=False)] = FileKind.tree,
     skills: SkillsOption = None,
+    markdown: Annotated[bool, typer.Option("--markdown", help="Print settings as a page.")] = False,
 ) -> None:
     """Print a file format's JSON Schema, for your editor."""
     from grasptree.config.cell import CellConfig
     from grasptree.config.scene import Scene
+    from grasptree.config.settings.reference import settings_page, settings_schema
     from grasptree.trees.json_schema import section_schema, tree_schema
 
-    if kind == FileKind.tree:
+    if markdown:
+        if kind != FileKind.settings:
+            raise InputError("--markdown is only for `grasptree schema settings`.")
+        print(settings_page(), end="")
+    elif kind == FileKind.settings:
+        print_json(settings_schema(), indent=2)
+    elif kind == FileKind.tree:
         print_json(tree_schema(_catalogue(skills)), indent=2)
     else:
         print_json(section_schema(CellConfig if kind == FileKind.cell else Scene), indent=2)

@@ -2,12 +2,12 @@
 
 import contextlib
 import functools
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, PlainSerializer, PlainValidator, WithJsonSchema, model_validator
 
 from grasptree.config.calibration import (
     FusionCalibration,
@@ -36,6 +36,8 @@ from grasptree.config.schema import (
     load,
     metres,
 )
+from grasptree.config.settings import Settings
+from grasptree.config.settings.changes import changed, differences
 from grasptree.errors import InputError
 from grasptree.files import find_file, suggest
 from grasptree.geometry import pose
@@ -133,6 +135,12 @@ class CellConfig(Document):
     drivers: list[str] = []
     """Python files, beside this one, that define drivers."""
     safety: Safety = Safety()
+    settings: Annotated[
+        Settings,
+        PlainValidator(lambda changes: changed(Settings(), changes)),
+        PlainSerializer(differences),
+        WithJsonSchema({}),
+    ] = Field(default_factory=Settings)
     emulate: bool = False
     """Whether the drivers of hardware talk to emulators, and ignore their addresses."""
     clock: Annotated[Literal["auto", "wall"], AnyCase] = "auto"
@@ -149,6 +157,15 @@ class CellConfig(Document):
         if self.proximity:
             found["proximity",] = self.proximity
         return found | {("devices", name): device for name, device in self.devices.items()}
+
+    def with_settings(self, changes: Mapping[str, Any]) -> Self:
+        """A copy with these changes to its settings. Raises `InputError`."""
+        try:
+            return self.model_copy(update={"settings": changed(self.settings, changes)})
+        except KeyProblem as problem:
+            raise InputError(
+                f"{'.'.join(['settings', *map(str, problem.keys)])}: {problem}"
+            ) from None
 
     def has(self, device: str) -> bool:
         """Whether it has `arm`, `hand`, `cameras`, `fingertips`, `proximity` or such a device."""

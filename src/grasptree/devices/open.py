@@ -1,6 +1,6 @@
 """Assembling a cell from its file."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -37,14 +37,24 @@ def open_cell(
     scene: str | Path | None = None,
     seed: int = 0,
     confirm: bool = True,
+    settings: Mapping[str, Mapping[str, Any]] | None = None,
 ) -> Cell:
-    """Open the devices of a cell, given as a file or the name of a shipped one.
+    """Open the devices of a cell. Use the result in a `with` block, or close it.
 
-    A simulated cell has `scene` on its table: a file, a generated scene such as `pile:7`, or by
-    default the five objects.
-    Before a real arm or hand is switched on it asks at the terminal, unless `confirm` is false.
+    Args:
+        cell: A cell file, or the name of a shipped cell.
+        scene: What lies on a simulated table: a scene file, or a generated scene such as `pile:7`.
+            The default is five objects.
+        seed: Of the simulated sensors' noise and of planning. The same seed repeats a run.
+        confirm: Whether to ask at the terminal before a real arm or hand is switched on.
+        settings: Changes to the file's settings, such as `{"planner": {"margin": 0.008}}`.
+
+    Raises:
+        InputError: A file or an argument is wrong.
+        DeviceError: A device does not open.
     """
     config = load_cell(cell)
+    config = config.with_settings(settings) if settings else config
     return assemble(config, scene_for(config, scene), seed, confirm)
 
 

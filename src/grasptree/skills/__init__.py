@@ -1,8 +1,9 @@
 """Algorithms on arrays. They know neither py_trees nor devices, so each is usable alone."""
 
+from grasptree.config.settings.perception import SegmentSettings
 from grasptree.formats.clouds.read import read_cloud, read_scan
 from grasptree.skills.grasping.quality import ferrari_canny
 from grasptree.skills.motion.arm_planner import ArmPlanner
-from grasptree.skills.perception.segmentation import SegmentSettings, segment
+from grasptree.skills.perception.segmentation import segment
 
 __all__ = ["ArmPlanner", "SegmentSettings", "ferrari_canny", "read_cloud", "read_scan", "segment"]

@@ -1,8 +1,6 @@
 """JSON Schema for the file formats, for completion in editors. `check` remains the judge."""
 
-import ast
 import inspect
-import itertools
 import math
 from typing import Any
 
@@ -10,7 +8,9 @@ from grasptree.behaviours.control.subtree import Subtree
 from grasptree.behaviours.core.node import Node
 from grasptree.behaviours.core.ports import Port
 from grasptree.config.devices import DeviceConfig
+from grasptree.config.docstrings import field_docstrings
 from grasptree.config.schema import Section
+from grasptree.config.settings.reference import settings_schema
 from grasptree.files import Place
 from grasptree.trees.catalogue import Catalogue
 
@@ -35,6 +35,8 @@ def section_schema(model: type[Section]) -> dict[str, Any]:
         described = schema if section is model else schema["$defs"].get(section.__name__)
         for name, text in _docstrings(section).items() if described else ():
             described["properties"][name]["description"] = text
+    if "settings" in schema["properties"]:
+        schema["properties"]["settings"] = settings_schema()
     schema["properties"] = {"version": {"const": 1}, **schema["properties"]}
     return {"$schema": _DIALECT, **schema, "required": ["version", *schema.get("required", [])]}
 
@@ -100,15 +102,8 @@ def _mapping(properties: dict[str, Any], required: list[str]) -> dict[str, Any]:
 
 
 def _docstrings(section: type[Section]) -> dict[str, str]:
-    """Those under its fields. pydantic could read them, but only at the start of every command."""
-    found = {}
-    for kind in section.__mro__[: section.__mro__.index(Section)]:
-        [definition] = ast.parse(inspect.getsource(kind)).body
-        for statements in itertools.pairwise(getattr(definition, "body", [])):
-            match statements:
-                case ast.AnnAssign(target=ast.Name(id=name)), ast.Expr(ast.Constant(str(text))):
-                    found[name] = text
-    return found
+    kinds = section.__mro__[: section.__mro__.index(Section)]
+    return {name: text for kind in kinds for name, text in field_docstrings(kind).items()}
 
 
 def _standard(schema: Any) -> Any:

@@ -12,6 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from grasptree.config.settings import Settings
+from grasptree.config.settings.grasping import CandidateSettings
 from grasptree.geometry import UP, frame_with_z, unit
 from grasptree.skills.grasping.hand import PinchKinematics
 from grasptree.skills.grasping.landing import Outlines, columns_of
@@ -21,52 +23,6 @@ from grasptree.skills.perception.boxes import decompose, fit_box
 from grasptree.values import Box
 
 _SIDEWAYS = np.pi / 2
-
-
-@dataclass(frozen=True)
-class CandidateSettings:
-    """Lengths are in metres. A cost is in radians of misalignment, or what is as bad."""
-
-    turns: int = 12
-    """Closing directions in half a turn, starting along the box's own axis."""
-    depths: tuple[float, ...] = (0.012, 0.019, 0.026, 0.033, 0.04, 0.048)
-    """Of the fingertips' centres under the top of a box."""
-    best_depth: float = 0.019
-    """Higher slips off an edge. Lower may catch the next object of a stack that looks like one."""
-    shifts: tuple[float, ...] = (0.0, -0.007, 0.007, -0.015, 0.015, -0.026, 0.026)
-    """Along the box, from its middle."""
-    swing: float = 0.45
-    """Radians by which the hand may swing about the closing axis, away from a neighbour."""
-    lowest: float = 0.0045
-    """Between the fingertips and what the object stands on."""
-    side_height: float = 0.11
-    """From this height on, an object is also tried from the side."""
-    narrowest: float = 0.014
-    """A thinner part is a rim or a handle, from which the object would swing."""
-    steepest: float = 0.8
-    """Radians between a contact's normal and the closing direction."""
-    steepest_in_a_row: float = 0.33
-    """The same for the pre-grasp whose fingers must all lie along one face."""
-    doubt: float = 0.005
-    """How far aside from its spot a fingertip may really land."""
-    thickest: float = 0.06
-    """Taken for an object whose underside is unknown, to guess at its centre of mass."""
-    cost_per_depth: float = 6.0
-    cost_per_offset: float = 14.0
-    """Per metre of the lever with which its weight turns the object about the closing axis."""
-    cost_per_width: float = 3.0
-    cost_per_edge: float = 0.4
-    """Per radian by which a contact's normal changes within the `doubt`."""
-    cost_per_tilt: float = 0.2
-    """Per radian between the approach and the vertical."""
-    cost_of_side: float = 0.2
-    """A side grasp sweeps more of the table, and must tip the object to reach into a bin."""
-    cost_of_two_fingers: float = 0.25
-    cost_of_pre_grasp: float = -0.25
-    cost_of_overhang: float = 0.5
-    """For taking a leaning object as upright, when it is not solid under all that is seen."""
-    good: float = 0.7
-    """Past this cost, or this much worse than the best, the rarer kinds of grasp are made too."""
 
 
 class Candidate(NamedTuple):
@@ -102,13 +58,13 @@ def candidates(
     points: np.ndarray,
     floor: float,
     pinches: Sequence[PinchKinematics],
-    settings: CandidateSettings = CandidateSettings(),
+    all_settings: Settings = Settings(),
 ) -> Iterator[Candidate]:
     """Every pinch whose fingertips land on opposing surfaces, roughly the cheapest first.
 
     Most objects are taken by one of the first few, so the rest are made only when asked for.
     """
-    faces = leaning_faces(points)
+    settings, faces = all_settings.candidate, leaning_faces(points, all_settings.shape)
     upright = Stance(np.eye(3), points, floor, settings.cost_of_overhang * bool(faces))
     top = fit_box(points[points[:, 2] > points[:, 2].max() - 0.03], floor)
     usual = []
@@ -128,7 +84,7 @@ def candidates(
         yield candidate
 
     boxes = [top]
-    for box in decompose(points, floor):
+    for box in decompose(points, floor, all_settings.decomposition):
         if all(np.linalg.norm(_top_centre(box) - _top_centre(known)) > 0.012 for known in boxes):
             boxes.append(box)
     rare = [_Part(upright, box, pinches, settings) for box in boxes[not faces :]]

@@ -6,7 +6,6 @@ import numpy as np
 
 from grasptree.geometry import UP
 from grasptree.skills.motion.collision import CollisionChecker
-from grasptree.skills.motion.planner import PlannerSettings
 from grasptree.values import Box
 
 CLOSE_MARGIN = 0.003
@@ -69,7 +68,7 @@ def find_approach(
             if collision := arriving.along(back, CLOSE_MARGIN):
                 problem = collision
                 break
-            collision = travelling.at(back[-1], PlannerSettings.margin + CLOSE_MARGIN)
+            collision = travelling.at(back[-1], travelling.path_margin + CLOSE_MARGIN)
             if not collision:
                 return back[::-1]
             problem = collision

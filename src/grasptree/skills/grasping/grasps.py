@@ -4,11 +4,11 @@ import bisect
 import itertools
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from grasptree.config.settings import Settings
 from grasptree.errors import TaskError
 from grasptree.geometry import UP, inverse, rotation_angle, unit
 from grasptree.skills.grasping.candidates import Candidate, candidates
@@ -25,34 +25,6 @@ from grasptree.skills.perception.view import View
 
 _INSIDE = 0.006
 """Metres. Nearer to an outline than this, a camera's ray may pass it by noise alone."""
-
-
-@dataclass(frozen=True)
-class GraspSettings:
-    """Lengths are in metres, and costs as in `CandidateSettings`."""
-
-    friction: float = 0.6
-    """Assumed for the quality: the least that rubber has on dry things."""
-    twist_radius: float = 0.002
-    least_quality: float = 0.002
-    """Two soft fingers reach only about 0.01, the paper's bound for five."""
-    cost_per_quality: float = -1.0
-    cost_per_radian: float = 0.03
-    """Of the arm's travel."""
-    cost_of_repeating: float = 0.6
-    """For being like a grasp that has already been tried."""
-    cost_of_hollow: float = 1.0
-    """For a fingertip that would land where a camera saw nothing."""
-    cost_of_no_place: float = 1.0
-    """For a grasp with which the object could be put in none of the places; in part, for some."""
-    most_candidates: int = 1500
-    most_refusals: int = 60
-    """By the arm, of grasps that the hand has room for."""
-    most_unplaceable: int = 12
-    considered: int = 4
-    offered: int = 3
-    as_good: float = 0.05
-    """Grasps within this cost of the best are offered with it."""
 
 
 class Option(NamedTuple):
@@ -86,16 +58,17 @@ class GraspSearch:
         pinch: str | None = None,
         keep: Callable[[Candidate], bool] | None = None,
         view: View | None = None,
-        settings: GraspSettings = GraspSettings(),
+        settings: Settings = Settings(),
     ) -> None:
-        self.shape = classify_shape(points, floor)
+        self.shape = classify_shape(points, floor, settings.shape)
         self.pre_grasp = pre_grasp_for(self.shape)
         self._target, self._points, self._tried = target, points, list(tried)
-        self._hand, self._others, self._view, self._settings = hand, others, view, settings
+        self._hand, self._others, self._view, self._settings = hand, others, view, settings.grasp
         suitable = [n for n in hand.model.pinches if n == self.pre_grasp or n not in PRE_GRASPS]
         names = [pinch] if pinch else suitable or list(hand.model.pinches)
-        self._candidates = filter(keep, candidates(points, floor, [hand.pinches[n] for n in names]))
-        self._room = Room(others, retrying=bool(tried))
+        pinches = [hand.pinches[name] for name in names]
+        self._candidates = filter(keep, candidates(points, floor, pinches, settings))
+        self._room = Room(others, bool(tried), settings.room)
         self._count, self._reached = 0, -np.inf
         self._options: list[Option] = []
         self.unhindered = np.inf

@@ -3,10 +3,12 @@
 import itertools
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from grasptree.config.settings import Settings
+from grasptree.config.settings.grasping import PlacementSettings
 from grasptree.errors import TaskError
 from grasptree.geometry import (
     UP,
@@ -24,29 +26,6 @@ from grasptree.skills.motion.collision import CollisionChecker
 from grasptree.skills.motion.obstacles import Obstacles
 from grasptree.skills.motion.spheres import cover_held
 from grasptree.values import Box
-
-
-@dataclass(frozen=True)
-class PlacementSettings:
-    """Lengths are in metres. A cost is a height, or what is as bad."""
-
-    spacing: float = 0.02
-    elbow_room: float = 0.012
-    """Kept between the object and its neighbours or the walls."""
-    drops: tuple[float, ...] = (0.002, 0.007)
-    """Heights of release. The higher is for when the hand has no room lower down."""
-    cost_per_distance: float = 0.03
-    """From the spot that is preferred."""
-    cost_per_radian: float = 0.002
-    cost_of_tipping: float = 0.06
-    cost_per_overhang: float = 0.5
-    """Of the object beyond the place. It lines the boxes of a stack up."""
-    cost_per_fall: float = 5.0
-    """Of the height of a heap under the object's edge, over that under its middle."""
-    most_refusals: int = 100
-    """By the arm, of spots that the hand has room at."""
-    offered: int = 2
-    as_good: float = 0.005
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,15 +83,18 @@ def why_unplaceable(
     hand: HandKinematics,
     arm: ArmKinematics,
     others: Obstacles,
+    settings: Settings = Settings(),
 ) -> str | None:
     """What would keep a grasp that is not yet made from putting its object's box in a place."""
     pinch, start = hand.pinches[grasp.pinch], grasp.approach[-1]
     box_in_palm, closed = box.moved(inverse(arm.palm_in_world(start))), pinch.spheres(grasp.width)
     both = np.concatenate([closed, pinch.spheres(grasp.opening)])
-    travelling = CollisionChecker(arm, others, closed, cover_held(box_in_palm))
-    settings = PlacementSettings(spacing=0.04, cost_per_distance=0, offered=1, most_refusals=8)
+    travelling = CollisionChecker(arm, others, closed, cover_held(box_in_palm), settings.planner)
+    quick = replace(
+        settings.placement, spacing=0.04, cost_per_distance=0, offered=1, most_refusals=8
+    )
     try:
-        plan_placements(place, box_in_palm, pinch.in_palm, both, travelling, start, settings)
+        plan_placements(place, box_in_palm, pinch.in_palm, both, travelling, start, quick)
     except TaskError as problem:
         return str(problem)
     return None

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from grasptree.config.settings.grasping import PushSettings
 from grasptree.errors import TaskError
 from grasptree.geometry import UP, inverse, pose, unit
 from grasptree.skills.grasping.goals import CLOSE_MARGIN, Goal, find_approach
@@ -27,32 +28,6 @@ PUSHING_GAP = 0.008
 
 _OVERLAP = 0.006
 """Metres by which outlines overlap before one object is in the way of another, or over it."""
-
-
-@dataclass(frozen=True)
-class PushSettings:
-    """Lengths are in metres."""
-
-    directions: int = 16
-    distances: tuple[float, ...] = (0.055, 0.1, 0.15)
-    """The first frees a face for two fingertips; the last slides a long box out of a row."""
-    cost_per_distance: float = 3.0
-    """The share of a push's gain that is lost for each metre, as a long one goes astray."""
-    border: float = 0.04
-    """Of the workspace, into which nothing is pushed."""
-    run_up: float = 0.008
-    lean: float = 0.4
-    """Radians by which the fingertips lead the hand, so that they touch first, and feel it."""
-    heights: tuple[float, ...] = (0.4, 0.65, 0.85)
-    """Shares of the object's height. A low push topples least."""
-    finger_room: float = 0.03
-    """Objects that are nearer than this crowd each other."""
-    least_gain: float = 0.2
-    """The share of the crowding that a push must end, to be worth its time."""
-    strip: float = 0.035
-    """The width of the narrowest object that may be one side of what looks like a wide one."""
-    cost_per_object: float = 0.15
-    """The share of a push's gain that is lost for each further object that it moves."""
 
 
 @dataclass(frozen=True, eq=False)

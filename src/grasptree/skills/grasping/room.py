@@ -2,10 +2,10 @@
 
 import functools
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 import numpy as np
 
+from grasptree.config.settings.grasping import RoomSettings
 from grasptree.geometry import UP, inverse, pose, shifted
 from grasptree.skills.grasping.candidates import Candidate, Stance
 from grasptree.skills.grasping.goals import CLOSE_MARGIN
@@ -16,21 +16,6 @@ _WAY_IN = (0.0, 0.012, 0.025, 0.04, 0.06)
 _CLOSING_STEP = 0.008
 _OPENING_STEP = 0.002
 """Openings are rounded to this, so that the hand's shapes are few and can be kept."""
-
-
-@dataclass(frozen=True)
-class RoomSettings:
-    """Lengths are in metres, and costs as in `CandidateSettings`."""
-
-    clearances: tuple[float, ...] = (0.012, 0.008, 0.0055)
-    """Between each open fingertip and the object. The first that there is room for is used."""
-    second_clearances: tuple[float, ...] = (0.03, 0.02)
-    """Tried before those once a grasp has failed, in case the object is not quite as it looks."""
-    cost_per_tightness: float = 12.0
-    """Per metre by which the clearance is less than the first."""
-    elbow_room: float = 0.01
-    cost_of_crowding: float = 0.06
-    """For an open hand that is within the `elbow_room` of a neighbour."""
 
 
 class Room:

@@ -1,30 +1,12 @@
 """The simple shape that an object's points are most like, and the faces on which it leans."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from grasptree.config.settings.grasping import ShapeSettings
 from grasptree.geometry import inverse, transform
 from grasptree.skills.perception.boxes import fit_box
-
-
-@dataclass(frozen=True)
-class ShapeSettings:
-    tolerance: float = 0.07
-    """The share of its width by which a surface may stray from its shape: an apple is a sphere."""
-    fitting: float = 0.75
-    """The share of the points that must be that near. The rest may be a handle or a stalk."""
-    tallest_disk: float = 1.5
-    """Diameters. An upright cylinder that is no taller shows the hand its round end."""
-    least_lean: float = 0.14
-    most_lean: float = 0.95
-    """Radians between a face's normal and the vertical. Past this it is a side, not a top."""
-    least_face: float = 0.17
-    """The share of the points on one face. A band along a cylinder has about a tenth."""
-    samples: int = 160
-    patch: float = 0.01
-    """Metres round a point from which its normal is taken."""
 
 
 class Shape(NamedTuple):

@@ -1,6 +1,5 @@
 """Where a known object is, if it is there, and where to grasp it."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -8,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from grasptree.config.robot import HandModel, hand_model
-from grasptree.errors import InputError, TaskError
-from grasptree.files import suggest
+from grasptree.config.settings.perception import LocateSettings
+from grasptree.errors import TaskError
 from grasptree.geometry import UP, transform
 from grasptree.skills.known.antipodal import GraspPoints, grasp_points
 from grasptree.skills.known.model import Model
@@ -21,38 +20,13 @@ from grasptree.skills.known.scene import (
     shots_from_round_about,
     shots_of_objects,
 )
-from grasptree.skills.known.search import METHODS, Match, search
+from grasptree.skills.known.search import Match, search
 from grasptree.skills.known.surface import readings
 from grasptree.values import DepthImage
 
 _MOST_POINTS = 1_000_000
 _FARTHEST = 10.0
 """Metres. No depth camera shows the shape of something to grasp from farther away."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class LocateSettings:
-    least_score: float = 0.7
-    """From 0 to 1. A lower one finds objects that are more hidden, and more that are not there."""
-    tolerance: float | None = None
-    """Metres by which the cloud may differ from the model. By default, a Kinect's at that range."""
-    methods: tuple[str, ...] = METHODS
-    """What guesses the poses: 'fpfh', as in the paper, and 'pairs'."""
-    least_angle: float = math.pi - 2 * math.atan(0.6)
-    """Radians between the grasp points' normals, for a friction of 0.6. The paper has 3.12."""
-
-    def __post_init__(self) -> None:
-        if not 0 < self.least_score <= 1:
-            raise InputError(
-                f"the least score must be above 0 and at most 1, not {self.least_score}."
-            )
-        if self.tolerance is not None and not 0.0002 <= self.tolerance <= 0.05:
-            raise InputError(f"the tolerance must be from 0.0002 to 0.05 m, not {self.tolerance}.")
-        if not math.pi / 2 <= self.least_angle <= math.pi:
-            raise InputError(f"the least angle must be from pi/2 to pi, not {self.least_angle}.")
-        for method in self.methods or [""]:
-            if method not in METHODS:
-                raise InputError(f"there is no method {method!r}. {suggest(method, METHODS)}")
 
 
 @dataclass(frozen=True, eq=False)

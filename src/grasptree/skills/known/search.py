@@ -13,8 +13,6 @@ from grasptree.skills.known.icp import align, place
 from grasptree.skills.known.model import Model
 from grasptree.skills.known.scene import Scene
 
-METHODS = ("fpfh", "pairs")
-
 
 class Match(NamedTuple):
     evidence: Evidence

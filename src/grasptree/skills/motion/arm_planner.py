@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike
 
 from grasptree.config.arms.choice import SHIPPED_ARMS
 from grasptree.config.robot import arm_model
+from grasptree.config.settings.motion import PlannerSettings
 from grasptree.errors import InputError
 from grasptree.skills.motion.arm import ArmKinematics
 from grasptree.skills.motion.collision import CollisionChecker
 from grasptree.skills.motion.obstacles import Obstacles
-from grasptree.skills.motion.planner import PlannerSettings, plan_path
+from grasptree.skills.motion.planner import plan_path
 from grasptree.skills.motion.timing import JointLimits, time_waypoints
 from grasptree.values import Box, Trajectory
 
@@ -75,7 +76,7 @@ class ArmPlanner:
         cylinders: Solids = (),
         points: ArrayLike | None = None,
         table: bool = True,
-        margin: float = PlannerSettings.margin,
+        margin: float = PlannerSettings().margin,
         max_acceleration: float = 6.0,
         iterations: int = 100_000,
         seed: int = 0,

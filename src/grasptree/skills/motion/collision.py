@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from grasptree.config.settings.motion import PlannerSettings
 from grasptree.skills.motion import packed
 from grasptree.skills.motion.arm import ArmKinematics
 from grasptree.skills.motion.obstacles import Obstacles
@@ -26,8 +27,11 @@ class CollisionChecker:
         obstacles: Obstacles,
         hand_in_palm: np.ndarray | None = None,
         held_in_palm: np.ndarray | None = None,
+        planner: PlannerSettings = PlannerSettings(),
     ) -> None:
         self.arm, self.obstacles = arm, obstacles
+        self.path_margin = planner.margin
+        """Metres that a free path keeps from everything, for whoever chooses its ends."""
         carried = {
             name: moved(arm.palm_in_last_link, spheres)
             for name, spheres in (("hand", hand_in_palm), ("held object", held_in_palm))

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from grasptree.config.settings.motion import PlannerSettings
 from grasptree.errors import TaskError
 from grasptree.skills.motion.collision import CollisionChecker, EdgeTest
 
@@ -16,21 +17,6 @@ _LEAST_GAIN = 0.005
 """Radians that moving a corner must save to be worth a check."""
 _TURNS_TO_ROOM = (0.05, 0.1, 0.2)
 """Radians. They are small, as such a turn keeps no margin."""
-
-
-@dataclass(frozen=True)
-class PlannerSettings:
-    margin: float = 0.014
-    """Metres kept from everything; half of it covers noise, tracking and a held object's base."""
-    step: float = 1.49
-    """Radians by which a tree grows: as far as three rounds of the collision kernel go."""
-    iterations: int = 4000
-    """The budget. One of time would make the result depend on the machine."""
-    shortcuts: int = 40
-    room: float = 1.6
-    """Radians that a joint may stray beyond the start and the goals, in the first search."""
-    near_iterations: int = 2000
-    """The part of the budget that this search gets."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +68,7 @@ def turn_to_room(checker: CollisionChecker, start: np.ndarray) -> np.ndarray | N
     is_free, joints = checker.path_test(0.0), np.eye(len(start))[::-1]
     for angle, joint, sign in itertools.product(_TURNS_TO_ROOM, joints, (1, -1)):
         line = np.linspace(start, start + sign * angle * joint, 8)
-        if not checker.at(line[-1], PlannerSettings.margin) and is_free(line):
+        if not checker.at(line[-1], checker.path_margin) and is_free(line):
             return line
     return None
 

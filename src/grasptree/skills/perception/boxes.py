@@ -5,10 +5,9 @@ smallest footprint is taken: the paper's principal axes are arbitrary for a squa
 towards whichever faces the camera saw.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from grasptree.config.settings.perception import DecompositionSettings
 from grasptree.geometry import UP, pose, rotation_about
 from grasptree.values import Box
 
@@ -16,17 +15,6 @@ _YAWS = np.radians(np.arange(0, 90, 1.5))
 _DIRECTIONS = np.array(
     [[*np.cos(_YAWS), *-np.sin(_YAWS)], [*np.sin(_YAWS), *np.cos(_YAWS)]]
 )  # Each yaw's x axis, then each yaw's y axis.
-
-
-@dataclass(frozen=True)
-class DecompositionSettings:
-    worthwhile: float = 0.85
-    """Equation 2's threshold: the share of a box's volume that its two parts must stay under."""
-    thinnest: float = 0.02
-    """Metres. A thinner part is more likely a face of the box than a part of the object."""
-    fewest_points: int = 20
-    cut_spacing: float = 0.004
-    levels: int = 2
 
 
 def fit_box(points: np.ndarray, floor: float | None = None) -> Box:

@@ -4,54 +4,23 @@ import functools
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple, get_args
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from grasptree.config.settings.perception import SegmentSettings
 from grasptree.errors import InputError
-from grasptree.files import suggest
 from grasptree.geometry import frame_with_z, inverse, pose, transform
 from grasptree.skills.perception.boxes import decompose, fit_box
 from grasptree.skills.perception.clouds import euclidean_clusters, fit_table, members_of, voxelise
 from grasptree.skills.perception.colours import split_by_colour
 from grasptree.values import Box
 
-Method = Literal["convex", "euclidean"]
-
-_LONGEST_RANGE = 100.0
 """Metres. With a longer one, the voxels' numbers could overflow."""
 _TOUCH = 0.005
 _MOST_HIDDEN = 0.25
 """If more of a cloud is hidden from its viewpoint, no one camera took it from there."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class SegmentSettings:
-    """Lengths are in metres."""
-
-    method: Method = "convex"
-    """`convex` tells apart objects that touch. `euclidean` is the clustering of Ji et al."""
-    max_range: float = 3.0
-    """The pass-through filter keeps points this near the camera. Farther depth is mostly noise."""
-    max_height: float = 0.6
-    """Above the table."""
-    voxel: float = 0.004
-    table_tolerance: float = 0.008
-    """About four times the noise of a Kinect at one metre."""
-    gap: float = 0.009
-    """Points farther apart than this are not neighbours."""
-    fewest_voxels: int = 30
-    """About a thimble; less is noise. `convex` asks for more beyond a metre, as noise grows."""
-
-    def __post_init__(self) -> None:
-        if self.method not in get_args(Method):
-            hint = suggest(str(self.method), get_args(Method))
-            raise InputError(f"there is no method {self.method!r} of segmentation. {hint}")
-        if not 0 < self.max_range <= _LONGEST_RANGE:
-            raise InputError(f"the range must be above 0 and at most {_LONGEST_RANGE:.0f} m.")
-        if not 0.0005 <= self.voxel <= self.gap <= 10 * self.voxel:
-            raise InputError("voxels must be at least 0.5 mm, and the gap 1 to 10 voxels.")
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from grasptree.config.settings.perception import SegmentSettings
 from grasptree.depth import depths_at
 from grasptree.errors import TaskError
 from grasptree.geometry import inverse
-from grasptree.skills.perception.segmentation import Cameras, SegmentSettings, segment_from
+from grasptree.skills.perception.segmentation import Cameras, segment_from
 from grasptree.values import Box, DepthImage, Intrinsics
 
 _BORDER = 0.1

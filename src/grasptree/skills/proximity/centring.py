@@ -1,37 +1,14 @@
 """Gauss-Newton over the wrist's pose and the closure (Luberto et al., equations 4 to 10)."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from grasptree.config.infrared import NEAREST
+from grasptree.config.settings.proximity import CentringSettings
 from grasptree.errors import TaskError
 from grasptree.skills.proximity.offsets import CLOSURE, Moves, Room, only
 
 PROBED, UPDATED = "probed", "updated"
 """The paper probes the whole Jacobian before each step. Broyden's update learns from the steps."""
-
-
-@dataclass(frozen=True)
-class CentringSettings:
-    gap: float = 0.012
-    """Metres at which each sensor should see the object. The paper's zero would be a touch."""
-    tolerance: float = 0.0012
-    """Metres, for the root mean square of the residuals."""
-    good_enough: float = 0.004
-    """The same, once it has stopped improving: an uneven object has no place that suits all."""
-    scales: tuple[float, ...] = (0.001, 0.005, 0.005, 0.12, 0.01, 0.01, 0.004)
-    """Of the offset's entries: changes that count the same, and the most of each in one step."""
-    full_step_from: float = 0.028
-    """Metres. A sensor that is nearer shortens the step in proportion, so that none can touch."""
-    probe: float = 0.5
-    """Of a scale. It changes a distance by ten times its noise."""
-    damping: float = 0.0003
-    """Metres. J'J is singular, and a direction that changes the distances less is left alone."""
-    patience: int = 3
-    """Steps that may fail to bring the residuals under `progress` of their best."""
-    progress: float = 0.95
-    most_steps: int = 20
 
 
 class Centring:

@@ -1,9 +1,10 @@
 """Short, checked moves of the open hand round a grasp whose object may not be where it was seen."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from grasptree.config.settings.proximity import ReachingSettings
 from grasptree.errors import TaskError
 from grasptree.geometry import inverse, pose, rotation_about, transform
 from grasptree.skills.grasping.goals import CLOSE_MARGIN, Grasp
@@ -17,21 +18,6 @@ _STRAIGHT_DOWN = 0.95
 """The least cosine between the approach and the vertical."""
 _LONGEST_TURN = 1.0
 """Radians. A joint that would turn more for so short a move is passing a singularity."""
-
-
-@dataclass(frozen=True)
-class ReachingSettings:
-    """Lengths are in metres."""
-
-    clearances: tuple[float, ...] = (0.026, 0.02, 0.014)
-    """Between each open fingertip and the object. The first that there is room for is used."""
-    least_clearance: float = 0.008
-    headroom: float = 0.008
-    """Between the object's top and a hand that hovers."""
-    stop_short: float = 0.004
-    """Of the grasp's depth, where the sensors are a little farther from the table."""
-    most_yaw: float = 0.6
-    most_tilt: float = 0.05
 
 
 class Reaching:

@@ -2,11 +2,11 @@
 
 import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
 from grasptree.config.infrared import FOCUS
+from grasptree.config.settings.proximity import SearchSettings
 from grasptree.errors import TaskError
 from grasptree.skills.proximity.offsets import ACROSS, ALONG, CLOSURE, DEPTH, Moves, Room, only
 
@@ -22,24 +22,6 @@ _TOWARDS_THE_OBJECT = {
 _SWEEP = (1, 0), (0.7, 0.7), (0, 1), (-0.7, 0.7), (-1, 0), (-0.7, -0.7), (0, -1), (0.7, -0.7)
 _SLACK = 0.001
 """Metres within which a depth counts as reached."""
-
-
-@dataclass(frozen=True)
-class SearchSettings:
-    """Lengths are in metres."""
-
-    step: float = 0.008
-    """The paper's rho: a third of the room that an open fingertip has."""
-    closing: float = 0.003
-    """The paper's upsilon."""
-    descent: float = 0.007
-    """Less than the height at which a fingertip over the object is noticed."""
-    sweep_radius: float = 0.04
-    sweep_step: float = 0.016
-    """Half the width of what the sensors cover."""
-    lopsided: float = 1.7
-    """A sensor to which the object is this many times as far as to another counts as blind."""
-    most_rounds: int = 60
 
 
 def search(

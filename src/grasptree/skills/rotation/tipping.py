@@ -14,50 +14,16 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from grasptree.config.robot import HandModel
+from grasptree.config.settings.rotation import TippingSettings
 from grasptree.errors import TaskError
 from grasptree.geometry import UP, inverse, pose, rotation_about, rotation_angle, shifted, unit
 from grasptree.skills.grasping.goals import CLOSE_MARGIN, Placement, find_approach
 from grasptree.skills.motion.collision import CollisionChecker
-from grasptree.skills.motion.planner import PlannerSettings
 from grasptree.skills.motion.spheres import cover_held
 from grasptree.values import Box
 
 _FACES = np.concatenate([np.eye(3), -np.eye(3)])
 """A face goes by its outward normal, in the box's frame."""
-
-
-@dataclass(frozen=True)
-class TippingSettings:
-    """Lengths are in metres, and angles in radians."""
-
-    in_hand: float = 0.55
-    """The part of a tip that the fingers make, short of their limit. The wrist makes the rest."""
-    past_balance: float = 0.18
-    """Covers the errors of the measured box, and of how it lies in the hand."""
-    depth: float = 0.018
-    """Of the lower fingertips under the box's top, once they have rolled."""
-    finger_room: float = 0.006
-    """Between the lower fingertips and the table."""
-    widest: float = 0.7
-    """The share of the hand's opening that a box may take, and leave room for the links."""
-    widest_in_hand: float = 0.6
-    """Likewise for a turn in the hand, after which the thumb must still be able to draw back."""
-    cost_of_wrist: float = 1.4
-    """Of a sideways tip, which takes the arm near the table, against 1 for one by the fingers."""
-    drops: tuple[float, ...] = (0.002, 0.005, 0.01)
-    """Heights of release. The higher ones are for when the hand has no room lower down."""
-    sinking: float = 0.65
-    """The hand leaves this much flatter than the box leans, or its fingers would stand it up."""
-    least_slope: float = 0.15
-    """Of the hand's way out, which must not run along the table."""
-    spacing: float = 0.04
-    """Of the spots at which it may be set down."""
-    cost_of_heading: float = 0.06
-    """Metres from where it was that are as bad as a radian from the heading that it should have."""
-    most_ways: int = 60
-    """Of setting it down, that are tried for one to which the arm can go directly."""
-    elbow_room: float = 0.02
-    """Between the box and the edge of the workspace."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,7 +96,7 @@ def plan_set_down(
     # With the hand on its side, some headings need a flip of the wrist for which there is no path.
     for line, outcomes in itertools.islice(ways, settings.most_ways):
         way = Placement(line, None, 0, 0.0, region), outcomes
-        if not travelling.along(np.array([start, line[0]]), PlannerSettings.margin):
+        if not travelling.along(np.array([start, line[0]]), travelling.path_margin):
             return way
         first = first or way
     if first is None:

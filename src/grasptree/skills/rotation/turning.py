@@ -2,47 +2,16 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 
 import numpy as np
 
 from grasptree.config.fingertips import FingertipModel
+from grasptree.config.settings.rotation import TurningSettings, WorkspaceSettings
 from grasptree.geometry import unit
 from grasptree.skills.grasping.hand import PinchKinematics
 from grasptree.skills.rotation.contacts import Contacts, rolled, twist_about
-from grasptree.skills.rotation.workspace import Workspace, WorkspaceSettings
+from grasptree.skills.rotation.workspace import Workspace
 from grasptree.skills.touch.squeeze import internal_forces
-
-
-@dataclass(frozen=True)
-class TurningSettings:
-    """Angles are in radians."""
-
-    period: float = 0.01
-    """Seconds between steps."""
-    speed: float = 0.6
-    """A second. On a 60 mm object that makes the step of equation 1 about 0.4 mm."""
-    acceleration: float = 4.0
-    joint_speed: float = 2.0
-    slowing: float = 6.0
-    """Per second: near the goal, the speed is this times the angle that is left."""
-    tolerance: float = 0.005
-    gain: float = 0.0002
-    """Metres a newton: lambda of equation 6. The servos lag by more than two steps."""
-    longest_correction: float = 0.001
-    """Metres a step. Unlimited, equation 6 would answer a lost contact with centimetres."""
-    force_rate: float = 25.0
-    """Newtons a second at which the set point goes from the grip's force to the turn's."""
-    least_speed: float = 0.1
-    """Where the fingers can turn it no faster, they are at the edge of their workspace."""
-    patience: float = 0.4
-    least_progress: float = 0.01
-    """A turn that gains less than this in `patience` seconds is blocked."""
-    least_load: float = 0.3
-    """The share of its set point under which a fingertip is losing the object."""
-    folded: float = 0.9
-    """The share of their travel by which the outer joints of an idle finger curl."""
-    workspace: WorkspaceSettings = field(default_factory=WorkspaceSettings)
 
 
 def is_tripod(pinch: PinchKinematics) -> bool:
@@ -78,6 +47,7 @@ class Turning:
         force: float,
         stiffness: float = math.inf,
         settings: TurningSettings = TurningSettings(),
+        workspace: WorkspaceSettings = WorkspaceSettings(),
     ) -> None:
         self.commanded, self.goal, self.settings = commanded, goal, settings
         self.axis = pinch.in_palm[:3, 1]
@@ -89,7 +59,7 @@ class Turning:
         self.limit = ""
         """Why it turns no further, short of the goal. The force is still controlled."""
         self._pinch, self._hand, self._stiffness = pinch, pinch.hand, stiffness
-        self._workspace = Workspace(pinch, pads, stiffness, settings.workspace)
+        self._workspace = Workspace(pinch, pads, stiffness, workspace)
         self._level = float(contacts.normal_forces.sum() / self.set_points.sum())
         """The share of the set points that is asked for now."""
         self._give = self._servos_give(contacts)

@@ -6,13 +6,13 @@ every edge of the workspace, and where that no longer works the turn slows to a 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from grasptree.config.fingertips import FingertipModel
 from grasptree.config.robot import Finger
+from grasptree.config.settings.rotation import WorkspaceSettings
 from grasptree.geometry import pose, unit
 from grasptree.skills.grasping.hand import PinchKinematics
 from grasptree.skills.rotation.contacts import Contacts
@@ -21,28 +21,6 @@ from grasptree.values import Box
 
 _OUT_OF_REACH = 10
 """Times its softness, from which an edge is not felt."""
-
-
-@dataclass(frozen=True)
-class WorkspaceSettings:
-    """Angles are in radians. An edge's softness is the distance over which it is felt."""
-
-    pull: float = 300.0
-    """The cost of falling short of the turn, against 1 for moving a joint as far."""
-    shift_cost: float = 100.0
-    """Of shifting the object by a metre."""
-    horizon: float = 0.05
-    """The turn over which the edges are looked ahead."""
-    joint_softness: float = 0.015
-    contact_softness: float = 0.03
-    pad_rim: float = 0.12
-    """By which a pad reaches past the centres of its outermost taxels: half their pitch."""
-    link_clearance: float = 0.0004
-    """Metres between the object and the link behind a pad."""
-    palm_clearance: float = 0.0015
-    """Metres between the palm and a finger's outer links."""
-    friction_cone: float = 0.52
-    """Half its opening. That is a friction of 0.57, just under the least that rubber has."""
 
 
 class Motion(NamedTuple):

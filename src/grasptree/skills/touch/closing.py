@@ -4,24 +4,11 @@ A finger moves in by its gain while it feels no contact, within its joints' limi
 closes the pinch. The second follows the object with any finger that loses it during the hold.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from grasptree.config.settings.touch import ClosingSettings
 from grasptree.errors import TaskError
 from grasptree.skills.grasping.hand import PinchKinematics
-
-
-@dataclass(frozen=True)
-class ClosingSettings:
-    speed: float = 0.035
-    """Kp1, in metres a second: slow enough that meeting a rigid object is a tap."""
-    adapting_speed: float = 0.02
-    """Kp2: gentler, since a knock could now dislodge the object."""
-    farthest_adaptation: float = 0.008
-    settling_time: float = 0.04
-    narrowest: float = 0.008
-    """Metres between the pads, below which they are touching each other and not an object."""
 
 
 class Closing:

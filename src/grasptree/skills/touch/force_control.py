@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from grasptree.config.settings.touch import ForceControlSettings
+
 
 @dataclass(frozen=True)
 class GripForces:
@@ -17,20 +19,6 @@ def carrying_pace(shear_share: float) -> float:
     Rubber holds about 0.6, and what the weight leaves of that is there for acceleration.
     """
     return min(max((0.6 - shear_share) / 0.3, 0.5), 1.0)
-
-
-@dataclass(frozen=True)
-class ForceControlSettings:
-    proportional: float = 14.0
-    """Per second. The fingers' servos lag by 25 ms, which this leaves well damped."""
-    derivative: float = 0.1
-    filter_time: float = 0.008
-    feed_forward: float = 0.9
-    """The share of a change of the target that goes straight to the effort."""
-    fastest: float = 80.0
-    """Newtons a second by which the target may change."""
-    lag: float = 0.035
-    """Seconds by which the force is expected to follow, so that the loop does not add to it."""
 
 
 class ForceControl:

@@ -1,24 +1,7 @@
 """The grip that a load needs, raised while it slips (Ji et al., equation 23)."""
 
-from dataclasses import dataclass
-
 from grasptree.config.classes import StiffnessClass
-
-
-@dataclass(frozen=True)
-class ReflexSettings:
-    friction: float = 0.65
-    """The coefficient that it counts on, until a slip shows that the grip must be harder."""
-    rise_time: float = 0.01
-    """Seconds in which it follows a growing load: just enough to quieten the sensors."""
-    relaxing_time: float = 0.6
-    """And a shrinking one, so that it does not let go between two shakes."""
-    headroom: float = 0.03
-    """The share of the limit that is left to the force loop's error."""
-    least_friction: float = 0.15
-    """A load that even this would hold cannot be too heavy, whatever the detector feels."""
-    patience: float = 0.3
-    """Seconds of slipping at the limit, after which the object cannot be held."""
+from grasptree.config.settings.touch import ReflexSettings
 
 
 class SlipReflex:

@@ -3,13 +3,14 @@
 import math
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from grasptree.config.calibration import StiffnessCalibration
 from grasptree.config.classes import DEFAULT_CLASSES, StiffnessClass
+from grasptree.config.settings.touch import ProbeSettings
 
 _STIFFEST = 100_000.0
 """N/m. Above this, the travel is within the encoders' noise."""
@@ -18,22 +19,6 @@ _SCATTER = 0.15
 """How far the logarithm of a feature strays between grasps of one object."""
 _STRAIGHT, _UNFELT = 0.18, 0.00004
 """How far an elastic squeeze strays from a line: as a share of its travel, or else in metres."""
-
-
-@dataclass(frozen=True)
-class ProbeSettings:
-    effort: float = 1.4
-    """Newtons on a rigid object, and less on a softer one: about what holds an empty cup."""
-    rest_time: float = 0.08
-    rise_time: float = 0.16
-    steady_time: float = 0.22
-    """The second halves of the rest and of this are averaged."""
-    least: float = 0.0
-    """The share of the effort that it rests at."""
-
-    def after(self, force: float) -> "ProbeSettings":
-        """For a further squeeze. It first eases the one that has this force, and keeps a third."""
-        return replace(self, rest_time=0.14, least=max(1 - 2 / 3 * force / self.effort, 0.25))
 
 
 @dataclass(frozen=True)

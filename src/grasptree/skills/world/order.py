@@ -1,31 +1,13 @@
 """Which object to take next: one that nothing lies on, and that the hand has room for."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from grasptree.config.settings.grasping import OrderSettings
 from grasptree.errors import TaskError
 from grasptree.skills.grasping.hand import HandKinematics
 from grasptree.skills.grasping.nearness import shared
 from grasptree.skills.world.objects import TrackedObject
 from grasptree.skills.world.world import World
-
-
-@dataclass(frozen=True)
-class OrderSettings:
-    """Costs are those of grasps, as in `CandidateSettings`."""
-
-    alone: float = 0.06
-    """Metres from its neighbours at which an object needs no search for room."""
-    good: float = 0.75
-    """A grasp that costs less is taken without looking at the other objects."""
-    poor: float = 1.1
-    """One that costs more often drops its object, so a push comes first if it could help."""
-    hindered: float = 0.25
-    """By how much the neighbours must worsen an object's best grasp, for a push to help."""
-    cost_per_failure: float = 0.3
-    pushes: int = 3
-    """For each object."""
 
 
 def choose_next(

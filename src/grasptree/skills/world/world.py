@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from grasptree.config.settings.perception import SegmentSettings
 from grasptree.errors import TaskError
 from grasptree.geometry import UP, inverse, transform
 from grasptree.skills.grasping.candidates import Candidate
@@ -13,7 +14,6 @@ from grasptree.skills.grasping.grasps import GraspSearch
 from grasptree.skills.grasping.hand import HandKinematics
 from grasptree.skills.grasping.nearness import SAME_SURFACE, near, shared
 from grasptree.skills.motion.obstacles import Obstacles
-from grasptree.skills.perception.segmentation import SegmentSettings
 from grasptree.skills.perception.view import View
 from grasptree.skills.world import logic
 from grasptree.skills.world.identity import match

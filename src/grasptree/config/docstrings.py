@@ -1,0 +1,15 @@
+"""Reading the docstrings under a class's fields."""
+
+import ast
+import inspect
+import itertools
+
+
+def field_docstrings(kind: type) -> dict[str, str]:
+    """By field. pydantic could read them too, but only at the start of every command."""
+    [definition], found = ast.parse(inspect.getsource(kind)).body, {}
+    for statements in itertools.pairwise(getattr(definition, "body", [])):
+        match statements:
+            case ast.AnnAssign(target=ast.Name(id=name)), ast.Expr(ast.Constant(str(text))):
+                found[name] = text
+    return found

@@ -1,0 +1,56 @@
+"""The tuned numbers of every skill. A cell can change any of them."""
+
+from dataclasses import dataclass
+
+from grasptree.config.settings.grasping import (
+    CandidateSettings,
+    GraspSettings,
+    OrderSettings,
+    PlacementSettings,
+    PushSettings,
+    RoomSettings,
+    ShapeSettings,
+)
+from grasptree.config.settings.motion import PlannerSettings
+from grasptree.config.settings.perception import (
+    CameraPoseSettings,
+    DecompositionSettings,
+    LocateSettings,
+    SegmentSettings,
+)
+from grasptree.config.settings.proximity import CentringSettings, ReachingSettings, SearchSettings
+from grasptree.config.settings.rotation import TippingSettings, TurningSettings, WorkspaceSettings
+from grasptree.config.settings.touch import (
+    ClosingSettings,
+    ForceControlSettings,
+    ProbeSettings,
+    ReflexSettings,
+)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Every skill's settings, by their keys under `settings` in a cell."""
+
+    planner: PlannerSettings = PlannerSettings()
+    candidate: CandidateSettings = CandidateSettings()
+    room: RoomSettings = RoomSettings()
+    grasp: GraspSettings = GraspSettings()
+    shape: ShapeSettings = ShapeSettings()
+    order: OrderSettings = OrderSettings()
+    placement: PlacementSettings = PlacementSettings()
+    push: PushSettings = PushSettings()
+    segment: SegmentSettings = SegmentSettings()
+    decomposition: DecompositionSettings = DecompositionSettings()
+    locate: LocateSettings = LocateSettings()
+    camera_pose: CameraPoseSettings = CameraPoseSettings()
+    closing: ClosingSettings = ClosingSettings()
+    force_control: ForceControlSettings = ForceControlSettings()
+    probe: ProbeSettings = ProbeSettings()
+    reflex: ReflexSettings = ReflexSettings()
+    reaching: ReachingSettings = ReachingSettings()
+    search: SearchSettings = SearchSettings()
+    centring: CentringSettings = CentringSettings()
+    turning: TurningSettings = TurningSettings()
+    workspace: WorkspaceSettings = WorkspaceSettings()
+    tipping: TippingSettings = TippingSettings()

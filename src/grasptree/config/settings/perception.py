@@ -1,0 +1,106 @@
+"""The settings of perception."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from grasptree.errors import InputError
+from grasptree.files import suggest
+
+Method = Literal["convex", "euclidean"]
+METHODS = ("fpfh", "pairs")
+_LONGEST_RANGE = 100.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class SegmentSettings:
+    """Finding the table and the objects on it. Lengths are in metres."""
+
+    method: Method = "convex"
+    """`convex` tells apart objects that touch. `euclidean` is the clustering of Ji et al."""
+    max_range: float = 3.0
+    """The pass-through filter keeps points this near the camera. Farther depth is mostly noise."""
+    max_height: float = 0.6
+    """Points higher above the table are left out."""
+    voxel: float = 0.004
+    """Edge of the voxels that points are merged into."""
+    table_tolerance: float = 0.008
+    """Points this near the plane are table: about four times a Kinect's noise at one metre."""
+    gap: float = 0.009
+    """Points farther apart than this are not neighbours."""
+    fewest_voxels: int = 30
+    """About a thimble; less is noise. `convex` asks for more beyond a metre, as noise grows."""
+
+    def __post_init__(self) -> None:
+        if self.method not in get_args(Method):
+            hint = suggest(str(self.method), get_args(Method))
+            raise InputError(f"there is no method {self.method!r} of segmentation. {hint}")
+        if not 0 < self.max_range <= _LONGEST_RANGE:
+            raise InputError(f"the range must be above 0 and at most {_LONGEST_RANGE:.0f} m.")
+        if not 0.0005 <= self.voxel <= self.gap <= 10 * self.voxel:
+            raise InputError("voxels must be at least 0.5 mm, and the gap 1 to 10 voxels.")
+
+
+@dataclass(frozen=True)
+class DecompositionSettings:
+    """Splitting an object into boxes."""
+
+    worthwhile: float = 0.85
+    """Equation 2's threshold: the share of a box's volume that its two parts must stay under."""
+    thinnest: float = 0.02
+    """Metres. A thinner part is more likely a face of the box than a part of the object."""
+    fewest_points: int = 20
+    """Least points in a part."""
+    cut_spacing: float = 0.004
+    """Metres between the cuts that are tried."""
+    levels: int = 2
+    """How often a part may be cut again."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class LocateSettings:
+    """Finding a known object."""
+
+    least_score: float = 0.7
+    """From 0 to 1. A lower one finds objects that are more hidden, and more that are not there."""
+    tolerance: float | None = None
+    """Metres by which the cloud may differ from the model. By default, a Kinect's at that range."""
+    methods: tuple[str, ...] = METHODS
+    """What guesses the poses: 'fpfh', as in the paper, and 'pairs'."""
+    least_angle: float = math.pi - 2 * math.atan(0.6)
+    """Radians between the grasp points' normals, for a friction of 0.6. The paper has 3.12."""
+
+    def __post_init__(self) -> None:
+        if not 0 < self.least_score <= 1:
+            raise InputError(
+                f"the least score must be above 0 and at most 1, not {self.least_score}."
+            )
+        if self.tolerance is not None and not 0.0002 <= self.tolerance <= 0.05:
+            raise InputError(f"the tolerance must be from 0.0002 to 0.05 m, not {self.tolerance}.")
+        if not math.pi / 2 <= self.least_angle <= math.pi:
+            raise InputError(f"the least angle must be from pi/2 to pi, not {self.least_angle}.")
+        for method in self.methods or [""]:
+            if method not in METHODS:
+                raise InputError(f"there is no method {method!r}. {suggest(method, METHODS)}")
+
+
+@dataclass(frozen=True)
+class CameraPoseSettings:
+    """Calibrating a camera's pose."""
+
+    nearer: float = 0.04
+    """Metres by which a point must stand out from the background to be the robot's."""
+    headings: int = 8
+    """Starts round the vertical. The coarse fit converges from within about 45 degrees."""
+    coarse_points: int = 40
+    """Points from each image in the coarse fit."""
+    fine_points: int = 500
+    """Points from each image in the fine fit."""
+    coarse_scales: tuple[float, ...] = (0.3,) * 4 + (0.1,) * 4 + (0.03,) * 4
+    """For each step of the coarse fit, the distance in metres at which a point counts half."""
+    fine_scales: tuple[float, ...] = (0.02,) * 4 + (0.008,) * 4 + (0.004,) * 6
+    """For each step, the distance in metres at which a point counts half."""
+    most_residual: float = 0.004
+    """Metres. A fit with a larger residual is refused."""
+    least_views: int = 5
+    """Least images in which the hand must be seen."""

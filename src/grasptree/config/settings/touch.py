@@ -1,0 +1,75 @@
+"""The settings of touch."""
+
+from dataclasses import dataclass, replace
+
+
+@dataclass(frozen=True)
+class ClosingSettings:
+    """Closing the fingers until they touch."""
+
+    speed: float = 0.035
+    """Kp1, in metres a second: slow enough that meeting a rigid object is a tap."""
+    adapting_speed: float = 0.02
+    """Kp2: gentler, since a knock could now dislodge the object."""
+    farthest_adaptation: float = 0.008
+    """Metres that a finger may follow the object in during the hold."""
+    settling_time: float = 0.04
+    """Seconds for which every fingertip must touch."""
+    narrowest: float = 0.008
+    """Metres between the pads, below which they are touching each other and not an object."""
+
+
+@dataclass(frozen=True)
+class ForceControlSettings:
+    """The grip's force loop."""
+
+    proportional: float = 14.0
+    """Per second. The fingers' servos lag by 25 ms, which this leaves well damped."""
+    derivative: float = 0.1
+    """Gain on the force's rate of change."""
+    filter_time: float = 0.008
+    """Time constant of the filter on the measured force, in seconds."""
+    feed_forward: float = 0.9
+    """The share of a change of the target that goes straight to the effort."""
+    fastest: float = 80.0
+    """Newtons a second by which the target may change."""
+    lag: float = 0.035
+    """Seconds by which the force is expected to follow, so that the loop does not add to it."""
+
+
+@dataclass(frozen=True)
+class ProbeSettings:
+    """The squeeze that measures stiffness."""
+
+    effort: float = 1.4
+    """Newtons on a rigid object. A cell that leaves it alone uses its calibration's."""
+    rest_time: float = 0.08
+    """Seconds before the force rises."""
+    rise_time: float = 0.16
+    """Seconds in which it rises."""
+    steady_time: float = 0.22
+    """Seconds for which it is held. The second halves of this and of the rest are averaged."""
+    least: float = 0.0
+    """The share of the effort that it rests at."""
+
+    def after(self, force: float) -> "ProbeSettings":
+        """For a further squeeze. It first eases the one that has this force, and keeps a third."""
+        return replace(self, rest_time=0.14, least=max(1 - 2 / 3 * force / self.effort, 0.25))
+
+
+@dataclass(frozen=True)
+class ReflexSettings:
+    """The grip's reaction to load and slip."""
+
+    friction: float = 0.65
+    """The coefficient that it counts on, until a slip shows that the grip must be harder."""
+    rise_time: float = 0.01
+    """Seconds in which it follows a growing load: just enough to quieten the sensors."""
+    relaxing_time: float = 0.6
+    """Seconds in which it follows a shrinking load, so that it holds on between two shakes."""
+    headroom: float = 0.03
+    """The share of the limit that is left to the force loop's error."""
+    least_friction: float = 0.15
+    """A load that even this would hold cannot be too heavy, whatever the detector feels."""
+    patience: float = 0.3
+    """Seconds of slipping at the limit, after which the object cannot be held."""
