@@ -38,11 +38,7 @@ class Knocks:
                 (self._is_finger, self._is_station),
             )
         ]
-        self._finger_of = {
-            model.body(f"{name}_{link.name}").id: name
-            for name, finger in physics.cell.hand.robot.fingers.items()
-            for link in finger.links
-        }
+        self._finger_of = {model.body(name).id: of for name, of in physics.hand.finger_of.items()}
         self._touching: np.ndarray | None = None
         self._colliding = self._shoving = self._pressing = False
 

@@ -3,7 +3,6 @@
 Users' names never enter the model: objects and bins are numbered.
 """
 
-from collections.abc import Sequence
 from typing import Any
 
 import mujoco
@@ -11,12 +10,13 @@ import numpy as np
 
 from grasptree.config.arms.model import FileArm
 from grasptree.config.cell import CellConfig
-from grasptree.config.robot import ArmModel, Block, Capsule, Frame, HandModel, Link
+from grasptree.config.robot import ArmModel
 from grasptree.config.scene import Scene, SceneObject
 from grasptree.devices.clock import CONTROL_PERIOD
 from grasptree.devices.sim.convex import convex_pieces
 from grasptree.devices.sim.file_arm import add_solids
-from grasptree.devices.sim.synergy import add_driven_link, add_motor
+from grasptree.devices.sim.hands import SimulatedHand
+from grasptree.devices.sim.links import UNSEEN, add_body, add_link, add_shapes
 
 _GEOM = mujoco.mjtGeom
 
@@ -25,7 +25,6 @@ _ARM_FULL_TORQUE_ERROR = 0.005
 ARM_SERVO_LAG = 0.02
 """Damping over stiffness, in seconds."""
 _ARM_ROTOR_INERTIA = 0.1
-_FINGER_ROTOR_INERTIA = 0.0005
 
 PAD_TWIST_RADIUS = 0.002
 """A pad touches in a patch, so it resists a twist as if its friction acted at this radius."""
@@ -34,15 +33,13 @@ _ROLLING_RESISTANCE = 0.0003
 _CONTACT_TIME = 0.008
 """The time constant of contacts, in seconds; MuJoCo needs at least two steps."""
 _HULL_VERTICES = 200
-UNSEEN = 3
-"""The group of the geoms that cameras do not see."""
 
-_ARM_COLOUR, _HAND_COLOUR = (0.72, 0.76, 0.8, 1), (0.25, 0.26, 0.3, 1)
+_ARM_COLOUR = (0.72, 0.76, 0.8, 1)
 _OBJECT_COLOUR = (0.85, 0.5, 0.3, 1)
 _TABLE_COLOUR, _BIN_COLOUR = (0.85, 0.82, 0.76, 1), (0.45, 0.55, 0.68, 1)
 
 
-def build_model(cell: CellConfig, scene: Scene) -> mujoco.MjModel:
+def build_model(cell: CellConfig, scene: Scene, hand: SimulatedHand) -> mujoco.MjModel:
     spec = mujoco.MjSpec()
     spec.compiler.degree = False
     spec.option.timestep = CONTROL_PERIOD
@@ -64,7 +61,7 @@ def build_model(cell: CellConfig, scene: Scene) -> mujoco.MjModel:
             type=_GEOM.mjGEOM_BOX, pos=wall.centre, size=wall.size / 2, rgba=_BIN_COLOUR
         )
     flange = _add_arm(spec, cell.arm.robot)
-    hand_geoms = _add_hand(spec, flange, cell.hand.robot)
+    hand_geoms = {geom: geom in hand.pads for geom in hand.add_to(spec, flange)}
     for index, item in enumerate(scene.objects):
         _add_object(spec, f"object{index}", item, hand_geoms)
 
@@ -88,101 +85,26 @@ def _damp_implicitly(model: mujoco.MjModel) -> None:
 
 def _add_arm(spec: mujoco.MjSpec, arm: ArmModel) -> Any:
     body = spec.worldbody.add_body(name="base")
-    _add_shapes(body, arm.base, [], 1.0, _ARM_COLOUR)
+    add_shapes(body, arm.base, [], 1.0, _ARM_COLOUR)
     bodies = [body]
     for index, link in enumerate(arm.links):
         name = f"link{index}" if isinstance(arm, FileArm) else link.name
         stiffness = link.torque / _ARM_FULL_TORQUE_ERROR
         gains = stiffness, stiffness * ARM_SERVO_LAG
-        body = _add_link(spec, body, name, link, gains, _ARM_ROTOR_INERTIA)
-        _add_shapes(body, link.capsules, link.blocks, link.mass, _ARM_COLOUR)
+        body = add_link(spec, body, name, link, gains, _ARM_ROTOR_INERTIA)
+        add_shapes(body, link.capsules, link.blocks, link.mass, _ARM_COLOUR)
         bodies.append(body)
     if isinstance(arm, FileArm):
         add_solids(spec, bodies, arm, _ARM_COLOUR)
     # The base is fixed to the world, and MuJoCo lets a body collide with a parent that is.
     spec.add_exclude(bodyname1="base", bodyname2=bodies[1].name)
-    return _add_body(body, "flange", arm.flange)
+    return add_body(body, "flange", arm.flange)
 
 
-def _add_hand(spec: mujoco.MjSpec, flange: Any, hand: HandModel) -> list[str]:
-    palm = _add_body(flange, "palm", hand.mount)
-    geoms = _add_shapes(palm, [], hand.palm, hand.palm_mass, _HAND_COLOUR)
-    gains = hand.servo_stiffness, hand.servo_damping
-    if hand.synergy:
-        add_motor(spec, palm, hand.synergy, gains)
-    for name, finger in hand.fingers.items():
-        body = palm
-        for index, link in enumerate(finger.links):
-            joint = f"{name}_{link.name}"
-            if hand.synergy:
-                body = add_driven_link(spec, body, joint, finger, index)
-            else:
-                body = _add_link(spec, body, joint, link, gains, _FINGER_ROTOR_INERTIA)
-            geoms += _add_shapes(body, link.capsules, link.blocks, link.mass, _HAND_COLOUR)
-        # The second link turns inside a recess of the palm, which the palm's block does not have.
-        spec.add_exclude(bodyname1="palm", bodyname2=f"{name}_{finger.links[1].name}")
-        tip = f"{name}_tip"
-        body.add_geom(name=tip, pos=finger.tip, size=[hand.tip_radius, 0, 0], mass=0, rgba=[1] * 4)
-        geoms.append(tip)
-        spec.add_sensor(
-            name=tip,
-            type=mujoco.mjtSensor.mjSENS_CONTACT,
-            reftype=mujoco.mjtObj.mjOBJ_GEOM,
-            refname=tip,
-            intprm=[1 << int(mujoco.mjtConDataField.mjCONDATA_FORCE), 3, 1],  # One net force.
-        )
-    return geoms
-
-
-def _add_body(parent: Any, name: str, frame: Frame) -> Any:
-    return parent.add_body(name=name, pos=frame.position, quat=frame.quaternion, gravcomp=1)
-
-
-def _add_link(
-    spec: mujoco.MjSpec,
-    parent: Any,
-    name: str,
-    link: Link,
-    gains: tuple[float, float],
-    rotor_inertia: float,
-) -> Any:
-    body = _add_body(parent, name, link)
-    # Gravity compensation goes through the motor, so that it counts against the torque limit.
-    body.add_joint(
-        name=name,
-        axis=link.axis,
-        range=link.limits,
-        armature=rotor_inertia,
-        actgravcomp=True,
-        actfrcrange=[-link.torque, link.torque],
-    )
-    servo = spec.add_actuator(name=name, target=name, trntype=mujoco.mjtTrn.mjTRN_JOINT)
-    servo.set_to_position(kp=gains[0], kv=gains[1])
-    return body
-
-
-def _add_shapes(
-    body: Any,
-    capsules: Sequence[Capsule],
-    blocks: Sequence[Block],
-    mass: float,
-    colour: Sequence[float],
-) -> list[str]:
-    shapes: list[dict[str, Any]] = [
-        {"type": _GEOM.mjGEOM_CAPSULE, "fromto": [*c.start, *c.end], "size": [c.radius, 0, 0]}
-        for c in capsules
-    ]
-    shapes += [
-        {"type": _GEOM.mjGEOM_BOX, "pos": block.centre, "size": np.divide(block.size, 2)}
-        for block in blocks
-    ]
-    names = [f"{body.name}{index}" for index in range(len(shapes))]
-    for name, shape in zip(names, shapes, strict=True):
-        body.add_geom(name=name, mass=mass / len(shapes), rgba=colour, **shape)
-    return names
-
-
-def _add_object(spec: mujoco.MjSpec, name: str, item: SceneObject, hand_geoms: list[str]) -> None:
+def _add_object(
+    spec: mujoco.MjSpec, name: str, item: SceneObject, hand_geoms: dict[str, bool]
+) -> None:
+    """`hand_geoms` says of each geom of the hand whether it is a pad."""
     in_world, quaternion = item.pose_in_world, np.zeros(4)
     mujoco.mju_mat2Quat(quaternion, in_world[:3, :3].flatten())
     body = spec.worldbody.add_body(name=name, pos=in_world[:3, 3], quat=quaternion)
@@ -198,11 +120,11 @@ def _add_object(spec: mujoco.MjSpec, name: str, item: SceneObject, hand_geoms: l
             rgba=_OBJECT_COLOUR,
             **shape,
         )
-        for geom in hand_geoms:
+        for geom, is_pad in hand_geoms.items():
             spec.add_pair(
                 geomname1=geom,
                 geomname2=f"{name}_{index}",
-                condim=4 if geom.endswith("_tip") else 3,
+                condim=4 if is_pad else 3,
                 friction=[slide, slide, twist, 0, 0],
                 solreffriction=[-1, -0.9 / CONTROL_PERIOD],  # In its cone it sticks, however soft.
             )

@@ -1,7 +1,6 @@
 """The running simulation, and where the parts of the cell are in MuJoCo's arrays."""
 
 import functools
-from collections import defaultdict
 from typing import NamedTuple
 
 import mujoco
@@ -10,6 +9,7 @@ import numpy as np
 from grasptree.config.cell import CellConfig
 from grasptree.config.scene import Scene
 from grasptree.devices.clock import CONTROL_PERIOD
+from grasptree.devices.sim.hands import simulated_hand
 from grasptree.devices.sim.model import build_model, set_stiffnesses
 from grasptree.errors import DeviceError, InputError
 
@@ -31,8 +31,9 @@ class Contact(NamedTuple):
 class Physics:
     def __init__(self, cell: CellConfig, scene: Scene) -> None:
         self.cell, self.scene = cell, scene
+        self.hand = simulated_hand(cell.hand.robot)
         try:
-            self.model = build_model(cell, scene)
+            self.model = build_model(cell, scene, self.hand)
         except ValueError as error:
             raise InputError(f"the scene cannot be simulated: {error}") from error
         self.data = mujoco.MjData(self.model)
@@ -59,10 +60,10 @@ class Physics:
         self._sides: list[tuple[int, np.ndarray, np.ndarray, int, int]] = []
         """Of each contact of the grasp: its index, and each side's dJ/dt and body."""
         self._geoms = self._addresses = b""
-        self._seams: list[list[int]] = []
         self._steps_unchanged = 0
 
-        self.data.qpos[: self.model.nu] = self.data.ctrl[:] = [*arm, *hand]
+        self.data.qpos[self.arm_joints] = self.data.ctrl[self.arm_joints] = arm
+        self.hand.start(self.model, self.data, self.hand_joints)
         self._refuse_overlaps()
         for _ in range(_SETTLING_STEPS):
             self.step()
@@ -90,7 +91,7 @@ class Physics:
         self._note_contacts()
         if self._sides:
             self._correct_for_turning()
-            self._ignore_seams()
+            self.hand.adjust_contacts(self._grasping)
         mujoco.mj_step2(self.model, self.data)
         if self._warnings.tobytes() != self._no_warnings:
             warning = mujoco.mjtWarning(int(self._warnings.argmax())).name
@@ -114,25 +115,11 @@ class Physics:
             self._geoms, self.touching, self._steps_unchanged = key, geoms.copy(), 0
             self._grasping = self._is_grasping[geoms[:, 0], geoms[:, 1]].nonzero()[0]
             self._rates = np.zeros((2, len(self._grasping), 3, self.model.nv))
-            shared, self._sides, pairs = defaultdict(list), [], geoms.tolist()
+            self._sides, pairs = [], geoms.tolist()
             for index, first, second in zip(self._grasping.tolist(), *self._rates, strict=True):
                 pair = pairs[index]
                 bodies = self._bodies[pair[0]], self._bodies[pair[1]]
                 self._sides.append((index, first, second, *bodies))
-                tip, piece = sorted(pair)
-                if self.model.geom_type[tip] == mujoco.mjtGeom.mjGEOM_SPHERE:
-                    shared[tip, self._bodies[piece]].append(index)
-            self._seams = [indices for indices in shared.values() if len(indices) > 1]
-
-    def _ignore_seams(self) -> None:
-        """A fingertip over the seam of two pieces would meet two springs. Keep the deeper one."""
-        for indices in self._seams:
-            contact = self.data.contact
-            deepest, *others = sorted(indices, key=contact.dist.__getitem__)
-            for index in others:
-                is_same_face = contact.frame[index, :3] @ contact.frame[deepest, :3] > 0.5
-                if is_same_face and contact.efc_address[index] >= 0:
-                    self.data.efc_aref[contact.efc_address[index]] = -1e4  # It no longer pushes.
 
     def _correct_for_turning(self) -> None:
         """Put back a term that MuJoCo leaves out of contacts: the dJ/dt v of their acceleration.

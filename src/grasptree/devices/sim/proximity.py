@@ -5,7 +5,7 @@ import numpy as np
 
 from grasptree.config.infrared import BEAM, FULL_SCALE, counts_from
 from grasptree.devices.sim.base import SimDevice, SimShared
-from grasptree.devices.sim.model import UNSEEN
+from grasptree.devices.sim.links import UNSEEN
 from grasptree.errors import DeviceError
 from grasptree.geometry import frame_with_z, unit
 from grasptree.values import ProximityReading

@@ -5,7 +5,7 @@ import itertools
 import mujoco
 import numpy as np
 
-from grasptree.devices.sim.model import UNSEEN
+from grasptree.devices.sim.links import UNSEEN
 from grasptree.devices.sim.physics import Physics
 from grasptree.geometry import inverse, transform, unit
 from grasptree.values import Intrinsics

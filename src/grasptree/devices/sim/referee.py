@@ -17,8 +17,6 @@ from grasptree.geometry import rpy_of
 _STEPS_PER_LOOK = 5
 _STROKE = 0.002
 """Metres that the commanded opening must change by, to be closing or opening."""
-_SHUT = 0.015
-"""A gap between the fingertips below this has closed on nothing."""
 _SETTLING_TIME = 1.0
 _ON_THE_RIM = 0.003
 """Metres within which an object rests on a bin's rim, or on another object."""
@@ -27,21 +25,8 @@ _ON_THE_RIM = 0.003
 class Referee:
     def __init__(self, physics: Physics) -> None:
         self.physics = physics
-        model, hand = physics.model, physics.cell.hand.robot
-        self._palm = physics.palm
-        self._tips = [model.geom(f"{finger}_tip").id for finger in hand.fingers]
-        pinch = next(iter(hand.pinches.values()))
-        self._pinch = [model.geom(f"{finger}_tip").id for finger in pinch.fingers]
-        self._closing_in_palm = pinch.in_parent[:3, 2]
-        self._tip_radius = hand.tip_radius
-        self._commanded = mujoco.MjData(model)
-        """The hand as it would be if nothing were in its way."""
-        self._commands = np.full(len(hand.rest), np.nan)
-        self._finger_joints = [
-            model.joint(f"{name}_{link.name}").qposadr[0]
-            for name, finger in hand.fingers.items()
-            for link in finger.links
-        ]
+        model, self._hand, self._palm = physics.model, physics.hand, physics.palm
+        self._pads = {model.geom(name).id for name in self._hand.pads}
         bodies = [model.body(f"object{index}").id for index in range(len(physics.scene.objects))]
         self.fates = [
             Fate(physics, *each) for each in zip(bodies, physics.scene.objects, strict=True)
@@ -56,7 +41,7 @@ class Referee:
         self._steps = 0
         self._touching: np.ndarray | None = None
         self._supported = set[int]()
-        self._narrowest = self._widest = self._commanded_opening = self._opening(physics.data)
+        self._narrowest = self._widest = self._hand.opening()
         self._attempting = False
 
     @property
@@ -98,31 +83,19 @@ class Referee:
             if self.physics.is_object[contact.other_geom] and contact.normal_force > 0:
                 on_object[self._bodies[contact.other_geom]].append(contact)
 
-        commands = self.physics.data.ctrl[self.physics.hand_joints]
-        if np.count_nonzero(commands != self._commands):
-            self._commands[:] = commands
-            hand = self.physics.cell.hand.robot
-            self._commanded.qpos[self._finger_joints] = hand.joint_angles(commands)
-            mujoco.mj_kinematics(self.physics.model, self._commanded)
-            self._commanded_opening = self._opening(self._commanded)
-        commanded, actual = self._commanded_opening, self._opening(self.physics.data)
-        self._count_attempts(commanded, closed=bool(on_object) or actual < _SHUT)
+        commanded, actual = self._hand.commanded_opening(), self._hand.opening()
+        is_shut = actual < self._hand.shut
+        self._count_attempts(commanded, closed=bool(on_object) or is_shut)
         # Fingers that shut to push then touch an object, and those that lose one have lifted it.
-        if self._attempting and actual < _SHUT and self.lifts == self._lifts_before:
+        if self._attempting and is_shut and self.lifts == self._lifts_before:
             self._empty[self.attempts] = self._empty.get(self.attempts, True) and not on_object
         untouched = Touch([], [], True, commanded, actual)
         for fate in self.fates:
             touch = untouched
             if contacts := on_object.get(fate.body):
-                tips = [contact for contact in contacts if contact.geom in self._tips]
+                tips = [contact for contact in contacts if contact.geom in self._pads]
                 touch = Touch(contacts, tips, fate.body in self._supported, commanded, actual)
             fate.follow(time, _STEPS_PER_LOOK * CONTROL_PERIOD, touch, self._palm)
-
-    def _opening(self, data: mujoco.MjData) -> float:
-        """The gap between the thumb and the nearest finger that opposes it."""
-        closing = data.xmat[self._palm].reshape(3, 3).dot(self._closing_in_palm)
-        thumb, *fingers = data.geom_xpos.take(self._pinch, 0).dot(closing).tolist()
-        return min(fingers) - thumb - 2 * self._tip_radius
 
     def _count_attempts(self, commanded: float, closed: bool) -> None:
         """An attempt is a closing that ends on an object or on nothing, after an opening."""

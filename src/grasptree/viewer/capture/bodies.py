@@ -13,7 +13,9 @@ import numpy as np
 
 from grasptree.config.scene import Scene
 from grasptree.devices.cell import Cell
-from grasptree.devices.sim.model import UNSEEN, build_model
+from grasptree.devices.sim.hands import simulated_hand
+from grasptree.devices.sim.links import UNSEEN
+from grasptree.devices.sim.model import build_model
 from grasptree.errors import DeviceError
 from grasptree.viewer.recording import foxglove
 
@@ -30,12 +32,12 @@ class Bodies:
     def __init__(self, cell: Cell) -> None:
         self._cell, config = cell, cell.config
         self._physics = cell.simulation.physics if cell.simulation else None
-        model = self._physics.model if self._physics else build_model(config, Scene(objects=[]))
+        hand = self._physics.hand if self._physics else simulated_hand(config.hand.robot)
+        self._joint_positions, empty = hand.joint_positions, Scene(objects=[])
+        model = self._physics.model if self._physics else build_model(config, empty, hand)
         self._model, self._data = model, mujoco.MjData(model)
         self._arm = slice(0, len(config.arm.home))
-        fingers = config.hand.robot.fingers.items()
-        names = [f"{name}_{link.name}" for name, finger in fingers for link in finger.links]
-        self._hand = [int(model.joint(name).qposadr[0]) for name in names]
+        self._hand = [int(model.joint(name).qposadr[0]) for name in hand.joints]
         self._robot = [*range(self._arm.stop), *self._hand]
         self._data.qpos[self._arm] = config.arm.home
         self._published: tuple[int, ...] = ()
@@ -93,7 +95,7 @@ class Bodies:
             if config.arm.driver != "sim":
                 positions[self._arm] = cell.arm.read().positions
             if config.hand.driver != "sim":
-                positions[self._hand] = config.hand.robot.joint_angles(cell.hand.read().positions)
+                positions[self._hand] = self._joint_positions(cell.hand.read().positions)
         except DeviceError:
             pass  # The tree meets the fault when it next uses the device, as it would unwatched.
 

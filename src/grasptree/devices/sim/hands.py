@@ -1,0 +1,55 @@
+"""What the simulator, the referee and the viewer need of a hand, whatever its kind."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Protocol
+
+import mujoco
+import numpy as np
+
+from grasptree.config.robot import HandModel
+from grasptree.devices.sim.fingered_hand import FingeredHand
+
+
+class SimulatedHand(Protocol):
+    """One hand in one MuJoCo model. Names are those of that model."""
+
+    @property
+    def pads(self) -> Sequence[str]:
+        """The geoms that are meant to grip. Slip is measured on them."""
+
+    @property
+    def finger_of(self) -> Mapping[str, str]:
+        """The finger that each body belongs to. The palm belongs to none."""
+
+    @property
+    def joints(self) -> Sequence[str]:
+        """The joints that move the fingers."""
+
+    @property
+    def shut(self) -> float:
+        """Metres. With a smaller opening than this, the fingers have closed on nothing."""
+
+    def joint_positions(self, motor_positions: np.ndarray) -> np.ndarray:
+        """The position of each of `joints`, when nothing is in the fingers' way."""
+
+    def add_to(self, spec: mujoco.MjSpec, flange: Any) -> list[str]:
+        """Add the body `palm` with all that it carries, and return the geoms that collide.
+
+        The motors are the first joints that it adds, in the order of their actuators.
+        """
+
+    def start(self, model: mujoco.MjModel, data: mujoco.MjData, motors: slice) -> None:
+        """Put the compiled hand at rest. `motors` is its part of `qpos` and of `ctrl`."""
+
+    def adjust_contacts(self, grasping: np.ndarray) -> None:
+        """Called before each step is solved, with the indices of its contacts with objects."""
+
+    def opening(self) -> float:
+        """Metres between the pads."""
+
+    def commanded_opening(self) -> float:
+        """What `opening` would come to if nothing were in the way."""
+
+
+def simulated_hand(hand: HandModel) -> SimulatedHand:
+    return FingeredHand(hand)
