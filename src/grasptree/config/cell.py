@@ -21,9 +21,9 @@ from grasptree.config.devices import (
     CameraConfig,
     DeviceConfig,
     FingertipConfig,
-    HandConfig,
     ProximityConfig,
 )
+from grasptree.config.hands.config import HandConfig
 from grasptree.config.schema import (
     SHIPPED,
     AnyCase,

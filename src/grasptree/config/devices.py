@@ -11,7 +11,7 @@ from pydantic import Field, ValidationInfo, model_validator
 
 from grasptree.config.arms.choice import chosen_arm, with_file_defaults
 from grasptree.config.fingertips import FINGERTIP_MODELS, FingertipModel
-from grasptree.config.robot import ArmModel, HandModel, hand_model, weakened_hand
+from grasptree.config.robot import ArmModel
 from grasptree.config.schema import (
     AnyCase,
     KeyProblem,
@@ -67,30 +67,6 @@ class ArmConfig(DeviceConfig):
                 raise KeyProblem(f"{link.name} turns within {link.limits} radians", "home", index)
         if self.max_speed > self.robot.max_speed:
             raise KeyProblem(f"the {name} allows {self.robot.max_speed} rad/s", "max_speed")
-        return self
-
-
-class HandConfig(DeviceConfig):
-    model: Annotated[Literal["allegro", "softhand", "gripper"], AnyCase] = "allegro"
-    max_torque: list[Positive] | None = None
-    """N m for each motor. It can only lower the model's own."""
-
-    @property
-    def torques(self) -> list[float]:
-        own = [motor.torque for motor in hand_model(self.model).motors]
-        return np.minimum(own, self.max_torque or math.inf).tolist()
-
-    @property
-    def robot(self) -> HandModel:
-        if self.max_torque is None:
-            return hand_model(self.model)
-        return weakened_hand(self.model, tuple(self.torques))
-
-    @model_validator(mode="after")
-    def _check_torques(self) -> Self:
-        count = len(hand_model(self.model).motors)
-        if self.max_torque is not None and len(self.max_torque) != count:
-            raise KeyProblem(f"the {self.model} has {count} motors", "max_torque")
         return self
 
 

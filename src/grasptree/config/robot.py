@@ -138,10 +138,9 @@ def hand_model(name: str) -> HandModel:
     return load(SHIPPED / "robots" / f"{name}.yaml", HandModel, "robot model")
 
 
-@functools.cache
-def weakened_hand(name: str, torques: tuple[float, ...]) -> HandModel:
+def weakened_hand(hand: HandModel, torques: tuple[float, ...]) -> HandModel:
     """With these limits on its motors."""
-    hand, limits = hand_model(name), ({"torque": torque} for torque in torques)
+    limits = ({"torque": torque} for torque in torques)
     if hand.synergy:
         return hand.model_copy(update={"synergy": hand.synergy.model_copy(update=next(limits))})
     fingers = {}

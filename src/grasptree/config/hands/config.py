@@ -1,0 +1,78 @@
+"""The `hand` of a cell: a shipped model, or the user's own file."""
+
+import math
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+from pydantic import PrivateAttr, ValidationInfo, model_validator
+
+from grasptree.config.devices import DeviceConfig
+from grasptree.config.robot import Frame, HandModel, hand_model, weakened_hand
+from grasptree.config.schema import KeyProblem, Positive, load
+from grasptree.errors import InputError
+from grasptree.files import suggest
+
+SHIPPED_HANDS = ("allegro", "softhand", "gripper")
+_YAML = (".yaml", ".yml")
+
+
+class HandConfig(DeviceConfig):
+    model: str = "allegro"
+    """A shipped name, or a YAML, URDF, xacro or MJCF file beside this one."""
+    mount: Frame | None = None
+    """The hand's pose on the flange. A shipped or YAML hand has one of its own as the default."""
+    max_torque: list[Positive] | None = None
+    """N m for each motor. It can only lower the model's own."""
+
+    _model: Any = PrivateAttr(None)
+    _weakened: dict[tuple[float, ...], HandModel] = PrivateAttr(default_factory=dict)
+
+    @property
+    def torques(self) -> list[float]:
+        own = [motor.torque for motor in self._model.motors]
+        return np.minimum(own, self.max_torque or math.inf).tolist()
+
+    @property
+    def robot(self) -> HandModel:
+        if self.max_torque is None:
+            return self._model
+        if (torques := tuple(self.torques)) not in self._weakened:
+            self._weakened[torques] = weakened_hand(self._model, torques)
+        return self._weakened[torques]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _find_model(cls, keys: Any, info: ValidationInfo) -> Any:
+        if not isinstance(keys, dict) or "model" not in keys:
+            return keys
+        if not isinstance(model := keys["model"], str):
+            raise KeyProblem("should be a name", "model")
+        if (name := model.strip().lower()) in SHIPPED_HANDS:
+            return keys | {"model": name}
+        if not Path(model).suffix:
+            cause = f"{model!r} is neither a file nor a shipped hand"
+            raise KeyProblem(f"{cause}. {suggest(model, SHIPPED_HANDS)}", "model")
+        folder = info.context["folder"] if info.context else Path()
+        return keys | {"model": str((folder / model).absolute())}
+
+    @model_validator(mode="after")
+    def _read_model(self) -> Self:
+        try:
+            self._model = self._read()
+        except InputError as error:
+            raise KeyProblem(str(error), "model") from error
+        count = len(self._model.motors)
+        if self.max_torque is not None and len(self.max_torque) != count:
+            raise KeyProblem(f"the {Path(self.model).stem} has {count} motors", "max_torque")
+        return self
+
+    def _read(self) -> HandModel:
+        path = Path(self.model)
+        if self.model in SHIPPED_HANDS:
+            hand = hand_model(self.model)
+        elif path.suffix.lower() in _YAML:
+            hand = load(path, HandModel, "hand model")
+        else:
+            raise KeyProblem("should be a YAML file", "model")
+        return hand.model_copy(update={"mount": self.mount}) if self.mount else hand
