@@ -1,7 +1,6 @@
 """Checking and applying the changes to settings that a cell file or a program asks for."""
 
 import dataclasses
-import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -59,24 +58,24 @@ def _checked(name: str, value: Any, default: Any) -> Any:
     if isinstance(default, tuple):
         if not isinstance(value, list | tuple) or not 0 < len(value) <= _LONGEST_LIST:
             raise KeyProblem(f"should be a list such as {list(default)}", name)
-        example = default[0] if isinstance(default[0], str) else max(default)
-        is_signed = not isinstance(example, str) and min(default) <= 0
-        return tuple(_scalar(name, item, example, is_signed) for item in value)
+        return tuple(_scalar(name, item, default) for item in value)
     if default is None:
-        return None if value is None else _scalar(name, value, 0.1, is_signed=False)
-    return _scalar(name, value, default, is_signed=name.startswith("cost_"))
+        return None if value is None else _scalar(name, value, (0.001, 0.1))
+    return _scalar(name, value, (default,))
 
 
-def _scalar(name: str, value: Any, usual: Any, is_signed: bool, least: float | None = None) -> Any:
-    if isinstance(usual, str):
+def _scalar(name: str, value: Any, usual: tuple[Any, ...]) -> Any:
+    """`usual` are the default values, which give the type and the plausible range."""
+    kind = type(usual[0])
+    if kind is str:
         return str(value).strip().lower()
-    kinds, kind = (int, "a whole number") if isinstance(usual, int) else (int | float, "a number")
-    if not isinstance(value, kinds) or isinstance(value, bool):
-        raise KeyProblem(f"should be {kind}, not {describe(value)}", name)
-    most = PLAUSIBLE * abs(usual) or 1
-    if least is None:
-        least = -most if is_signed else abs(usual) / PLAUSIBLE * (name not in _MAY_BE_ZERO)
-        least = math.ceil(least) if isinstance(usual, int) else least
+    if not isinstance(value, int | kind) or isinstance(value, bool):
+        wanted = "a whole number" if kind is int else "a number"
+        raise KeyProblem(f"should be {wanted}, not {describe(value)}", name)
+    most = PLAUSIBLE * max(map(abs, usual)) or 1
+    least = 0 if name in _MAY_BE_ZERO else min(usual) / PLAUSIBLE
+    if name.startswith("cost_") or least < 0:
+        least = -most
     if not least <= value <= most:
         raise KeyProblem(f"should be from {least:g} to {most:g} in SI units, not {value}", name)
-    return type(usual)(value)
+    return kind(value)

@@ -15,7 +15,7 @@ class CandidateSettings:
     depths: tuple[float, ...] = (0.012, 0.019, 0.026, 0.033, 0.04, 0.048)
     """Depths of the fingertips' centres under the top of a box."""
     best_depth: float = 0.019
-    """The preferred depth. A higher grasp slips off an edge, and a lower may catch the object below."""
+    """Preferred depth. Less slips off an edge, and more may catch the object below."""
     shifts: tuple[float, ...] = (0.0, -0.007, 0.007, -0.015, 0.015, -0.026, 0.026)
     """Offsets along the box, from its middle."""
     swing: float = 0.45

@@ -12,7 +12,7 @@ class PlannerSettings:
     step: float = 1.49
     """Radians by which a tree grows: as far as three rounds of the collision kernel go."""
     iterations: int = 4000
-    """Iterations of RRTConnect in all. A limit of time would make the result depend on the machine."""
+    """Of RRTConnect in all. A time limit would make the result depend on the machine."""
     shortcuts: int = 40
     """Attempts to pull a corner of the path in."""
     room: float = 1.6
