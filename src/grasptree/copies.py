@@ -67,3 +67,9 @@ def stand_in(path: Path) -> Path:
         files.add(path)
     root = _root.get()
     return copy if root and (copy := copy_of(path, root)).is_file() else path
+
+
+def is_folder(path: Path) -> bool:
+    """Whether it is one here, or was where the copies were made."""
+    root = _root.get()
+    return path.is_dir() or bool(root and copy_of(path, root).is_dir())

@@ -166,7 +166,7 @@ def test_close_parts_are_checked_only_if_their_shapes_can_meet(write, travel, is
         ('radius="0.06"', 'radius="-0.06"', "link 'link1' has a cylinder of negative size"),
         (FIRST_SHAPE, '<mesh filename="gone.stl"/>', ":3: link 'link1': gone.stl"),
         ("</robot>", "", ":17: not valid XML"),
-        ("</robot>", "<xacro:include/></robot>", "Run xacro on it"),
+        ("</robot>", "<xacro:include/></robot>", "a xacro file needs xmlns:xacro"),
         ("</robot>", "<a>" * 200, "nested deeper than the limit"),
         ("<robot", '<!DOCTYPE robot [<!ENTITY a "b">]><robot', "entities cannot be declared"),
     ],

@@ -7,8 +7,17 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, PlainSerializer, PlainValidator, WithJsonSchema, model_validator
+from pydantic import (
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    ValidationInfo,
+    WithJsonSchema,
+    field_validator,
+    model_validator,
+)
 
+from grasptree.config.arms.config import ArmConfig
 from grasptree.config.calibration import (
     FusionCalibration,
     SlipCalibration,
@@ -17,7 +26,6 @@ from grasptree.config.calibration import (
 )
 from grasptree.config.classes import DEFAULT_CLASSES, StiffnessClass
 from grasptree.config.devices import (
-    ArmConfig,
     CameraConfig,
     DeviceConfig,
     FingertipConfig,
@@ -38,6 +46,7 @@ from grasptree.config.schema import (
 )
 from grasptree.config.settings import Settings
 from grasptree.config.settings.changes import changed, differences
+from grasptree.copies import is_folder
 from grasptree.errors import InputError
 from grasptree.files import find_file, suggest
 from grasptree.geometry import pose
@@ -116,6 +125,9 @@ class Bin(Section):
 
 
 class CellConfig(Document):
+    packages: list[str] = Field([], max_length=64)
+    """Folders, beside this file, in which `package://` and `$(find)` look. It is validated first,
+    and sections find them as paths in their context's `packages`."""
     arm: ArmConfig
     hand: HandConfig
     cameras: dict[str, CameraConfig] = Field({}, max_length=8)
@@ -193,6 +205,16 @@ class CellConfig(Document):
         is_simulated = self.emulate or tip.tactile.driver == tip.force.driver == "sim"
         name = tip.fusion_calibration or (is_simulated and tip.tactile.model)
         return load_calibration(FusionCalibration, name, self.folder) if name else None
+
+    @field_validator("packages")
+    @classmethod
+    def _share_packages(cls, names: list[str], info: ValidationInfo) -> list[str]:
+        context = info.context or {"folder": Path()}
+        context["packages"] = [(context["folder"] / name).absolute() for name in names]
+        for index, folder in enumerate(context["packages"]):
+            if not is_folder(folder):
+                raise KeyProblem(f"there is no folder {str(folder)!r}", index)
+        return names
 
     @model_validator(mode="after")
     def _check_parts(self) -> Self:

@@ -112,8 +112,9 @@ def load(path: Path, model: type[SectionT], kind: str) -> SectionT:
     def locate(*keys: str | int) -> Place:
         return Place(str(path), _line_of(data, keys))
 
+    context = {"folder": path.parent, "locate": locate, "packages": []}
     try:
-        return model.model_validate(data, context={"folder": path.parent, "locate": locate})
+        return model.model_validate(data, context=context)
     except pydantic.ValidationError as error:
         problems = [_explain(problem, data, model) for problem in error.errors()[:_MOST_PROBLEMS]]
         lines = [f"{path}:{line}: {cause}" for line, cause in sorted(problems)]

@@ -12,16 +12,19 @@ from numpy.typing import ArrayLike
 from grasptree.files import MEGABYTE, Place, decode, read_bytes, wide_encoding
 from grasptree.formats.ply import read_ply_mesh
 from grasptree.formats.records import RecordFile
+from grasptree.formats.scene_graphs import Colour, read_collada, read_gltf
 
 MAX_BYTES = 100 * MEGABYTE
 MAX_EXTENT = 2.0
 """Metres. A larger mesh was almost certainly saved in millimetres."""
+_BROKEN = "the mesh has too few triangles to be a solid, or broken ones."
 
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
     vertices: np.ndarray
     faces: np.ndarray
+    colour: Colour | None = None
 
 
 def read_mesh(path: Path, scale: ArrayLike = 1.0) -> Mesh:
@@ -37,20 +40,35 @@ def read_mesh(path: Path, scale: ArrayLike = 1.0) -> Mesh:
 
 
 def read_triangles(path: Path) -> Mesh:
-    """A mesh of any size, in the file's own unit."""
+    """A mesh of any size, in the file's own unit. That of COLLADA and glTF becomes metres."""
+    parts = read_coloured(path)
+    if sum(len(part.faces) for part in parts) < 4:
+        raise Place(str(path)).error(_BROKEN)
+    starts = np.cumsum([0, *(len(part.vertices) for part in parts)])
+    faces = [part.faces + start for part, start in zip(parts, starts, strict=False)]
+    return Mesh(np.concatenate([part.vertices for part in parts]), np.concatenate(faces))
+
+
+def read_coloured(path: Path) -> list[Mesh]:
+    """As `read_triangles`, with a mesh for each material. They need not be solid."""
     place, kind = Place(str(path)), path.suffix.lower().removeprefix(".")
-    if kind not in ("ply", "obj", "stl"):
-        raise place.error("a mesh must be a PLY, OBJ or STL file.")
+    if kind not in ("ply", "obj", "stl", "dae", "glb", "gltf"):
+        raise place.error("a mesh must be a PLY, OBJ, STL, COLLADA or glTF file.")
     contents = read_bytes(path, MAX_BYTES)
+    logging.getLogger("trimesh").setLevel(logging.CRITICAL)
     if kind == "ply":
-        vertices, faces = read_ply_mesh(RecordFile(contents, str(path)))
+        parts = [Mesh(*read_ply_mesh(RecordFile(contents, str(path))))]
+    elif kind in ("obj", "stl"):
+        parts = [Mesh(*_read_with_trimesh(contents, kind, place))]
     else:
-        vertices, faces = _read_with_trimesh(contents, kind, place)
-    if not np.isfinite(vertices).all():
+        read = read_collada if kind == "dae" else read_gltf
+        parts = [Mesh(*part) for part in read(contents, path)]
+    if not all(np.isfinite(part.vertices).all() for part in parts):
         raise place.error("a vertex is NaN or infinite.")
-    if len(faces) < 4 or faces.min() < 0 or faces.max() >= len(vertices):
-        raise place.error("the mesh has too few triangles to be a solid, or broken ones.")
-    return Mesh(vertices, faces)
+    parts = [part for part in parts if len(part.faces)]
+    if not parts or any(p.faces.min() < 0 or p.faces.max() >= len(p.vertices) for p in parts):
+        raise place.error(_BROKEN)
+    return parts
 
 
 def _read_with_trimesh(contents: bytes, kind: str, place: Place) -> tuple[np.ndarray, np.ndarray]:
@@ -61,7 +79,6 @@ def _read_with_trimesh(contents: bytes, kind: str, place: Place) -> tuple[np.nda
     if kind == "obj" or (not is_binary and (wide_encoding(contents) or b"solid" in contents[:99])):
         with warnings.catch_warnings(action="ignore"):  # Only its comments can be misread.
             contents = decode(contents, place.source).encode("ascii", "replace")
-    logging.getLogger("trimesh").setLevel(logging.CRITICAL)
     try:
         loaded = trimesh.load(io.BytesIO(contents), file_type=kind, force="mesh")
         return np.array(loaded.vertices, dtype=float), np.array(loaded.faces)

@@ -8,13 +8,11 @@ from grasptree.config.arms.fitting import corners
 from grasptree.config.arms.model import FileArm, Solid
 from grasptree.config.robot import Frame, Link
 from grasptree.files import Place, suggest
-from grasptree.formats.robots.bodies import Body, Inertia, Joint, RobotFile
-from grasptree.formats.robots.mjcf import read_mjcf
-from grasptree.formats.robots.urdf import add_srdf, read_urdf
-from grasptree.formats.xml import parse_xml, read_text
+from grasptree.formats.robots.bodies import Body, Inertia, Joint
+from grasptree.formats.robots.read import read_robot, read_srdf
 from grasptree.geometry import frame_with_z, inverse, pose, transform
 
-_MAX_DEPTH, _MAX_NODES, _MAX_BODIES = 100, 50_000, 500
+_MAX_BODIES = 500
 _FLANGE_NAMES = ("tool0", "attachment_site", "flange", "ee_link")
 _TORQUE, _SPEED, _MASS = 100.0, np.pi, 1.0
 """For a joint or a link of which the file says nothing."""
@@ -26,7 +24,9 @@ def read_arm(
     path: Path, srdf: Path | None = None, flange: str | None = None, *, with_tool: bool = False
 ) -> FileArm:
     """The arm in a URDF or MJCF file. What it carries past its flange stays only `with_tool`."""
-    robot = _read(path, srdf)
+    robot = read_robot(path)
+    if srdf is not None:
+        read_srdf(robot, srdf)
     bodies = robot.base.family()
     if len(bodies) > _MAX_BODIES:
         raise Place(str(path)).error(f"it has more than the limit of {_MAX_BODIES} links.")
@@ -78,19 +78,6 @@ def read_arm(
         neighbours_may_touch=not robot.lists_neighbours,
         home=home if len(home) == len(joints) else None,
     )
-
-
-def _read(path: Path, srdf: Path | None) -> RobotFile:
-    text = read_text(path)
-    root = parse_xml(text, str(path), _MAX_DEPTH, _MAX_NODES)
-    if root.tag not in ("robot", "mujoco"):
-        raise root.place.error(
-            f"a URDF has <robot> outermost and an MJCF <mujoco>, not <{root.tag}>."
-        )
-    robot = read_urdf(root, path.parent) if root.tag == "robot" else read_mjcf(text, path)
-    if srdf is not None:
-        add_srdf(robot, parse_xml(read_text(srdf), str(srdf), _MAX_DEPTH, _MAX_NODES))
-    return robot
 
 
 def _find_flange(base: Body) -> Body:

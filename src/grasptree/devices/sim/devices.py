@@ -5,8 +5,8 @@ import numpy as np
 from grasptree.config.devices import CameraConfig
 from grasptree.devices.clock import CONTROL_PERIOD
 from grasptree.devices.sim.base import SimDevice, SimShared
+from grasptree.devices.sim.file_arm import ARM_SERVO_LAG
 from grasptree.devices.sim.fingertips import SimForceSensor, SimTactileArray
-from grasptree.devices.sim.model import ARM_SERVO_LAG
 from grasptree.devices.sim.proximity import SimProximitySensors
 from grasptree.devices.sim.rays import RayCaster
 from grasptree.geometry import shifted, unit

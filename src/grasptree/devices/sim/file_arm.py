@@ -1,4 +1,4 @@
-"""The shapes and masses of an arm from a user's file, on the links of the simulated one."""
+"""The simulated arm: its links, servos, shapes and masses."""
 
 import itertools
 from collections.abc import Sequence
@@ -7,12 +7,38 @@ from typing import Any
 import mujoco
 import numpy as np
 
+from grasptree.config.arms.config import ArmConfig
 from grasptree.config.arms.model import FileArm
+from grasptree.devices.sim.links import add_body, add_link, add_shapes
+
+# The arm's servos scale with each joint's torque limit: full torque at this error, in radians.
+_FULL_TORQUE_ERROR = 0.005
+ARM_SERVO_LAG = 0.02
+"""Damping over stiffness, in seconds."""
+_ROTOR_INERTIA = 0.1
+_COLOUR = (0.72, 0.76, 0.8, 1)
 
 
-def add_solids(
-    spec: mujoco.MjSpec, bodies: Sequence[Any], arm: FileArm, colour: Sequence[float]
-) -> None:
+def add_arm(spec: mujoco.MjSpec, config: ArmConfig) -> Any:
+    """Returns the body of the flange."""
+    arm, body = config.robot, spec.worldbody.add_body(name="base")
+    add_shapes(body, arm.base, [], 1.0, _COLOUR)
+    bodies = [body]
+    for index, link in enumerate(arm.links):
+        name = f"link{index}" if isinstance(arm, FileArm) else link.name
+        stiffness = link.torque / _FULL_TORQUE_ERROR
+        gains = stiffness, stiffness * ARM_SERVO_LAG
+        body = add_link(spec, body, name, link, gains, _ROTOR_INERTIA)
+        add_shapes(body, link.capsules, link.blocks, link.mass, _COLOUR)
+        bodies.append(body)
+    if isinstance(arm, FileArm):
+        _add_solids(spec, bodies, arm)
+    # The base is fixed to the world, and MuJoCo lets a body collide with a parent that is.
+    spec.add_exclude(bodyname1="base", bodyname2=bodies[1].name)
+    return add_body(body, "flange", arm.flange)
+
+
+def _add_solids(spec: mujoco.MjSpec, bodies: Sequence[Any], arm: FileArm) -> None:
     """`bodies` are the base and then each link."""
     for body, inertia in zip(bodies[1:], arm.inertias, strict=True):
         body.explicitinertial, body.mass, body.ipos = True, inertia.mass, inertia.centre
@@ -22,7 +48,7 @@ def add_solids(
         kind, quaternion = getattr(mujoco.mjtGeom, f"mjGEOM_{shape.kind.upper()}"), np.zeros(4)
         mujoco.mju_mat2Quat(quaternion, shape.pose[:3, :3].flatten())
         geom = bodies[link].add_geom(
-            type=kind, pos=shape.pose[:3, 3], quat=quaternion, mass=0, rgba=colour
+            type=kind, pos=shape.pose[:3, 3], quat=quaternion, mass=0, rgba=_COLOUR
         )
         if shape.kind == "mesh":
             geom.meshname = spec.add_mesh(name=f"arm{index}", uservert=shape.size.ravel()).name

@@ -8,23 +8,15 @@ from typing import Any
 import mujoco
 import numpy as np
 
-from grasptree.config.arms.model import FileArm
 from grasptree.config.cell import CellConfig
-from grasptree.config.robot import ArmModel
 from grasptree.config.scene import Scene, SceneObject
 from grasptree.devices.clock import CONTROL_PERIOD
 from grasptree.devices.sim.convex import convex_pieces
-from grasptree.devices.sim.file_arm import add_solids
+from grasptree.devices.sim.file_arm import add_arm
 from grasptree.devices.sim.hands import SimulatedHand
-from grasptree.devices.sim.links import UNSEEN, add_body, add_link, add_shapes
+from grasptree.devices.sim.links import UNSEEN
 
 _GEOM = mujoco.mjtGeom
-
-# The arm's servos scale with each joint's torque limit: full torque at this error, in radians.
-_ARM_FULL_TORQUE_ERROR = 0.005
-ARM_SERVO_LAG = 0.02
-"""Damping over stiffness, in seconds."""
-_ARM_ROTOR_INERTIA = 0.1
 
 PAD_TWIST_RADIUS = 0.002
 """A pad touches in a patch, so it resists a twist as if its friction acted at this radius."""
@@ -34,7 +26,6 @@ _CONTACT_TIME = 0.008
 """The time constant of contacts, in seconds; MuJoCo needs at least two steps."""
 _HULL_VERTICES = 200
 
-_ARM_COLOUR = (0.72, 0.76, 0.8, 1)
 _OBJECT_COLOUR = (0.85, 0.5, 0.3, 1)
 _TABLE_COLOUR, _BIN_COLOUR = (0.85, 0.82, 0.76, 1), (0.45, 0.55, 0.68, 1)
 
@@ -60,7 +51,7 @@ def build_model(cell: CellConfig, scene: Scene, hand: SimulatedHand) -> mujoco.M
         spec.worldbody.add_geom(
             type=_GEOM.mjGEOM_BOX, pos=wall.centre, size=wall.size / 2, rgba=_BIN_COLOUR
         )
-    flange = _add_arm(spec, cell.arm.robot)
+    flange = add_arm(spec, cell.arm)
     hand_geoms = {geom: geom in hand.pads for geom in hand.add_to(spec, flange)}
     for index, item in enumerate(scene.objects):
         _add_object(spec, f"object{index}", item, hand_geoms)
@@ -81,24 +72,6 @@ def _damp_implicitly(model: mujoco.MjModel) -> None:
     damping[model.jnt_dofadr[model.actuator_trnid[:, 0]]] -= model.actuator_biasprm[:, 2]
     model.dof_armature += CONTROL_PERIOD * damping
     mujoco.mj_setConst(model, mujoco.MjData(model))
-
-
-def _add_arm(spec: mujoco.MjSpec, arm: ArmModel) -> Any:
-    body = spec.worldbody.add_body(name="base")
-    add_shapes(body, arm.base, [], 1.0, _ARM_COLOUR)
-    bodies = [body]
-    for index, link in enumerate(arm.links):
-        name = f"link{index}" if isinstance(arm, FileArm) else link.name
-        stiffness = link.torque / _ARM_FULL_TORQUE_ERROR
-        gains = stiffness, stiffness * ARM_SERVO_LAG
-        body = add_link(spec, body, name, link, gains, _ARM_ROTOR_INERTIA)
-        add_shapes(body, link.capsules, link.blocks, link.mass, _ARM_COLOUR)
-        bodies.append(body)
-    if isinstance(arm, FileArm):
-        add_solids(spec, bodies, arm, _ARM_COLOUR)
-    # The base is fixed to the world, and MuJoCo lets a body collide with a parent that is.
-    spec.add_exclude(bodyname1="base", bodyname2=bodies[1].name)
-    return add_body(body, "flange", arm.flange)
 
 
 def _add_object(

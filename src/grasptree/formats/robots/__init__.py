@@ -1,1 +1,1 @@
-"""URDF and MJCF, each read into a tree of bodies."""
+"""URDF, xacro and MJCF, each read into a tree of bodies."""

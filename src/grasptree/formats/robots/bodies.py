@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from grasptree.files import Place
+from grasptree.geometry import transform
 
 FREE_TRAVEL = 2 * np.pi
 """Radians that a joint without limits may turn each way."""
@@ -20,9 +22,11 @@ class Shape:
     pose: np.ndarray
     size: np.ndarray
     """Of a mesh: its vertices, of which the hull counts."""
+    faces: np.ndarray | None = None
+    """Of a mesh from a file: its triangles, shape (m, 3). They may enclose less than the hull."""
 
     def moved(self, motion: np.ndarray) -> "Shape":
-        return Shape(self.kind, motion @ self.pose, self.size)
+        return Shape(self.kind, motion @ self.pose, self.size, self.faces)
 
 
 class Inertia(NamedTuple):
@@ -32,15 +36,42 @@ class Inertia(NamedTuple):
     """About the centre."""
 
 
+class Visual(NamedTuple):
+    """Triangles of one colour, in the frame of their body."""
+
+    vertices: np.ndarray
+    """Shape (n, 3), in metres."""
+    faces: np.ndarray
+    """Shape (m, 3): indices of vertices."""
+    colour: tuple[float, float, float] | None = None
+    """Red, green and blue from 0 to 1, where the file gives them."""
+
+    def moved(self, motion: np.ndarray) -> "Visual":
+        return self._replace(vertices=transform(motion, self.vertices))
+
+
+class Mimic(NamedTuple):
+    """The joint stays at `multiplier * leader + offset`."""
+
+    leader: str
+    multiplier: float = 1.0
+    offset: float = 0.0
+
+
 class Joint(NamedTuple):
     name: str
     place: Place
     is_hinge: bool
     axis: np.ndarray
     limits: tuple[float, float]
+    """Radians, or metres for a slide."""
     torque: float
+    """N m, or N for a slide."""
     speed: float
     """Like the torque, 0 where the file gives none."""
+    is_slide: bool = False
+    """A joint that is neither a hinge nor a slide has several degrees of freedom."""
+    mimic: Mimic | None = None
 
 
 @dataclass(eq=False)
@@ -55,6 +86,8 @@ class Body:
     """Read when needed, so that the meshes of a gripper that is taken off need not exist."""
     parent: "Body | None" = None
     children: list["Body"] = field(default_factory=list)
+    visuals: Callable[[], list[Visual]] = list
+    """How it looks, read when needed. Where the file does not say, these are its `shapes`."""
 
     def adopt(self, child: "Body") -> None:
         child.parent = self
@@ -86,3 +119,6 @@ class RobotFile:
     lists_neighbours: bool = False
     """Whether `may_touch` is complete. Otherwise the two sides of a joint may touch as well."""
     home: dict[str, float] = field(default_factory=dict)
+    path: Path = Path()
+    files: set[Path] = field(default_factory=set)
+    """All that it is read from: itself, includes and meshes. Some may not exist."""

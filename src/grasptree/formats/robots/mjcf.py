@@ -1,62 +1,40 @@
 """Reading MJCF. MuJoCo compiles it, so that defaults, includes and frames mean what they should."""
 
 import functools
-import re
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from grasptree.copies import note_inputs
 from grasptree.files import Place
-from grasptree.formats.robots.bodies import FREE_TRAVEL, Body, Inertia, Joint, RobotFile, Shape
+from grasptree.formats.robots.bodies import (
+    FREE_TRAVEL,
+    Body,
+    Inertia,
+    Joint,
+    Mimic,
+    RobotFile,
+    Shape,
+    Visual,
+)
+from grasptree.formats.robots.finder import Finder
+from grasptree.formats.robots.mjcf_compiler import LINE, compile_mjcf
+from grasptree.formats.robots.triangles import visual_of
 from grasptree.geometry import pose, rotation_about, rotation_from_quaternion
 
 _SIZES: dict[Any, int] = {"sphere": 1, "capsule": 2, "cylinder": 2, "box": 3, "ellipsoid": 3}
-_INCLUDE = re.compile(r"""<include\s+file\s*=\s*["']([^"']+)""")
-_LINE = re.compile(r",? ?line (\d+)")
 
 
-def _note_its_files(spec: Any, text: str, folder: Path) -> None:
-    """MuJoCo opens includes and assets by itself, and a command must not write over them."""
-    folders, texts, seen = {folder}, [(text, folder)], set[Path]()
-    while texts:
-        text, beside = texts.pop()
-        for name in _INCLUDE.findall(text):
-            for file in {(folder / name).resolve(), (beside / name).resolve()} - seen:
-                if file.is_file():
-                    seen.add(file)
-                    folders.add(file.parent)
-                    texts.append((file.read_text("utf-8", "replace"), file.parent))
-    assets = [Path(spec.meshdir, each.file) for each in (*spec.meshes, *spec.hfields)]
-    assets += [Path(spec.texturedir, each.file) for each in spec.textures]
-    note_inputs(*seen, *(each / asset for each in folders for asset in assets))
-
-
-def read_mjcf(text: str, path: Path) -> RobotFile:
-    """The tree under the world that has the most joints. A floor or a table is left out."""
+def read_mjcf(text: str, finder: Finder) -> RobotFile:
+    """The bodies with the most joints. Anything else in the model, such as a table, is left out."""
     import mujoco
 
-    mujoco.set_mju_user_warning(lambda _message: None)  # It would write a log file.
-    try:
-        # Only a file can include others. Text that is not UTF-8 is read as it was decoded.
-        has_includes = "<include" in text
-        spec = (
-            mujoco.MjSpec.from_file(str(path)) if has_includes else mujoco.MjSpec.from_string(text)
-        )
-        spec.modelfiledir = f"{path.parent.resolve()}/"
-        model = spec.compile()
-    except (ValueError, mujoco.FatalError) as error:
-        cause = "; ".join(str(error).strip().splitlines())
-        line = _LINE.search(cause)
-        cause = _LINE.sub("", cause).split("Error: ", 1)[-1].rstrip(".")
-        raise Place(str(path), int(line[1]) if line else None).error(f"{cause}.") from error
-    _note_its_files(spec, text, path.parent)
+    path, has_includes = finder.path, "<include" in text
+    spec, model = compile_mjcf(text, finder)
     if not model.njnt:
         raise Place(str(path), 1).error("the model has no joints.")
 
     def place(element: Any) -> Place:
-        line = _LINE.search(element.info)
+        line = LINE.search(element.info)
         return Place(str(path), int(line[1]) if line and not has_includes else None)
 
     kinds = {int(kind): name[7:].lower() for name, kind in mujoco.mjtGeom.__members__.items()}
@@ -65,6 +43,7 @@ def read_mjcf(text: str, path: Path) -> RobotFile:
     in_arm = model.body_rootid == top
     if not collides[in_arm[model.geom_bodyid]].any():
         collides[:] = True
+    is_drawn = (model.geom_group < 3) & (model.geom_rgba[:, 3] > 0)  # As in MuJoCo's viewer.
 
     # A joint need not pass through its body's origin, so each body's frame is moved onto it.
     bodies, shifts = {0: Body("world", Place(str(path), 1))}, {0: np.eye(4)}
@@ -74,18 +53,19 @@ def read_mjcf(text: str, path: Path) -> RobotFile:
         body.in_parent, shift = shifts[parent] @ _pose(given.pos, given.quat), np.eye(4)
         if given.jntnum[0]:
             joint = int(given.jntadr[0])
-            is_hinge = given.jntnum[0] == 1 and model.jnt_type[joint] == mujoco.mjtJoint.mjJNT_HINGE
-            body.joint = _joint(model, joint, bool(is_hinge), place(spec.joints[joint]))
-            zero = rotation_about(
-                body.joint.axis, -model.qpos0[model.jnt_qposadr[joint]] * is_hinge
-            )
-            body.in_parent = body.in_parent @ pose(model.jnt_pos[joint], zero)
+            body.joint = _joint(model, joint, place(spec.joints[joint]))
+            axis, drawn_at = body.joint.axis, model.qpos0[model.jnt_qposadr[joint]]
+            turn = rotation_about(axis, -drawn_at * body.joint.is_hinge)
+            origin = model.jnt_pos[joint] - axis * drawn_at * body.joint.is_slide
+            body.in_parent = body.in_parent @ pose(origin, turn)
             shift = pose(-model.jnt_pos[joint])
         shifts[index], axes = shift, rotation_from_quaternion(given.iquat)
         tensor = axes @ np.diag(given.inertia) @ axes.T
         body.inertia = Inertia(float(given.mass[0]), given.ipos + shift[:3, 3], tensor)
         geoms = np.flatnonzero((model.geom_bodyid == index) & collides).tolist()
         body.shapes = functools.partial(_shapes, model, geoms, kinds, shift, body)
+        drawn = np.flatnonzero((model.geom_bodyid == index) & is_drawn).tolist() or geoms
+        body.visuals = functools.partial(_visuals, model, drawn, kinds, shift, body)
         bodies[parent].adopt(body)
     for site in map(model.site, np.flatnonzero(in_arm[model.site_bodyid]).tolist()):
         owner = int(site.bodyid[0])
@@ -101,7 +81,12 @@ def read_mjcf(text: str, path: Path) -> RobotFile:
     return robot
 
 
-def _joint(model: Any, joint: int, is_hinge: bool, place: Place) -> Joint:
+def _joint(model: Any, joint: int, place: Place) -> Joint:
+    import mujoco
+
+    kind = model.jnt_type[joint] if model.body_jntnum[model.jnt_bodyid[joint]] == 1 else -1
+    is_hinge = bool(kind == int(mujoco.mjtJoint.mjJNT_HINGE))
+    is_slide = bool(kind == int(mujoco.mjtJoint.mjJNT_SLIDE))
     lower, upper = -FREE_TRAVEL, FREE_TRAVEL
     if model.jnt_limited[joint]:
         lower, upper = model.jnt_range[joint].clip(lower, upper).tolist()
@@ -113,7 +98,21 @@ def _joint(model: Any, joint: int, is_hinge: bool, place: Place) -> Joint:
             elif motor.ctrllimited[0] and not motor.biastype[0]:
                 torques.append(motor.ctrlrange[1] * abs(motor.gainprm[0] * motor.gear[0]))
     name, axis = _joint_name(model, joint), model.jnt_axis[joint].copy()
-    return Joint(name, place, is_hinge, axis, (lower, upper), float(min(torques, default=0)), 0.0)
+    torque, mimic = float(min(torques, default=0)), _mimic(model, joint)
+    return Joint(name, place, is_hinge, axis, (lower, upper), torque, 0.0, is_slide, mimic)
+
+
+def _mimic(model: Any, joint: int) -> Mimic | None:
+    """The linear part of an equality that ties the joint to another."""
+    import mujoco
+
+    ties = (model.eq_type == int(mujoco.mjtEq.mjEQ_JOINT)) & (model.eq_active0 > 0)
+    for tie in np.flatnonzero(ties & (model.eq_obj1id == joint) & (model.eq_obj2id >= 0)):
+        leader, (offset, multiplier) = int(model.eq_obj2id[tie]), model.eq_data[tie, :2]
+        own_zero, its_zero = model.qpos0[model.jnt_qposadr[[joint, leader]]]
+        offset += own_zero - multiplier * its_zero
+        return Mimic(_joint_name(model, leader), float(multiplier), float(offset))
+    return None
 
 
 def _joint_name(model: Any, joint: int) -> str:
@@ -125,16 +124,30 @@ def _shapes(
 ) -> list[Shape]:
     shapes = []
     for geom in map(model.geom, geoms):
-        kind = kinds[int(geom.type[0])]
+        kind, faces = kinds[int(geom.type[0])], None
         if kind == "mesh":
             first, count = model.mesh_vertadr[geom.dataid[0]], model.mesh_vertnum[geom.dataid[0]]
             size = model.mesh_vert[first : first + count].astype(float)
+            first, count = model.mesh_faceadr[geom.dataid[0]], model.mesh_facenum[geom.dataid[0]]
+            faces = model.mesh_face[first : first + count].astype(int)
         elif kind in _SIZES:
             size = geom.size[: _SIZES[kind]].copy()
         else:
             raise body.place.error(f"body {body.name!r} has a {kind}, which an arm cannot have.")
-        shapes.append(Shape(kind, shift @ _pose(geom.pos, geom.quat), size))
+        shapes.append(Shape(kind, shift @ _pose(geom.pos, geom.quat), size, faces))
     return shapes
+
+
+def _visuals(
+    model: Any, geoms: list[int], kinds: dict[int, Any], shift: np.ndarray, body: Body
+) -> list[Visual]:
+    visuals = []
+    for geom, shape in zip(geoms, _shapes(model, geoms, kinds, shift, body), strict=True):
+        rgba, material = model.geom_rgba[geom], model.geom_matid[geom]
+        if material >= 0 and np.allclose(rgba, (0.5, 0.5, 0.5, 1)):  # MuJoCo's default.
+            rgba = model.mat_rgba[material]
+        visuals.append(visual_of(shape)._replace(colour=tuple(rgba[:3].tolist())))
+    return visuals
 
 
 def _pose(position: np.ndarray, quaternion: np.ndarray) -> np.ndarray:
