@@ -24,6 +24,17 @@ class Frame(Section):
     def in_parent(self) -> np.ndarray:
         return pose(self.position, rotation_from_quaternion(self.quaternion))
 
+    @staticmethod
+    def of(in_parent: np.ndarray) -> "Frame":
+        """The frame with a pose of shape (4, 4)."""
+        # The quaternion's outer product with itself. Its largest row is the best conditioned.
+        rotation = in_parent[:3, :3]
+        outer, twist = np.empty((4, 4)), (rotation - rotation.T)[[2, 0, 1], [1, 2, 0]]
+        outer[0, 0], outer[0, 1:], outer[1:, 0] = 1 + rotation.trace(), twist, twist
+        outer[1:, 1:] = rotation + rotation.T + (1 - rotation.trace()) * np.eye(3)
+        quaternion = outer[outer.diagonal().argmax()]
+        return Frame(position=in_parent[:3, 3].tolist(), quaternion=quaternion.tolist())
+
 
 class Capsule(Section):
     start: Vector

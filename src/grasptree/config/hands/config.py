@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import PrivateAttr, ValidationInfo, model_validator
 
 from grasptree.config.devices import DeviceConfig
+from grasptree.config.pose import Pose
 from grasptree.config.robot import Frame, HandModel, hand_model, weakened_hand
 from grasptree.config.schema import KeyProblem, Positive, load
 from grasptree.errors import InputError
@@ -20,7 +21,9 @@ _YAML = (".yaml", ".yml")
 class HandConfig(DeviceConfig):
     model: str = "allegro"
     """A shipped name, or a YAML, URDF, xacro or MJCF file beside this one."""
-    mount: Frame | None = None
+    xacro: dict[str, Any] = {}
+    """The arguments of a xacro file."""
+    mount: Pose | None = None
     """The hand's pose on the flange. A shipped or YAML hand has one of its own as the default."""
     max_torque: list[Positive] | None = None
     """N m for each motor. It can only lower the model's own."""
@@ -57,9 +60,9 @@ class HandConfig(DeviceConfig):
         return keys | {"model": str((folder / model).absolute())}
 
     @model_validator(mode="after")
-    def _read_model(self) -> Self:
+    def _read_model(self, info: ValidationInfo) -> Self:
         try:
-            self._model = self._read()
+            self._model = self._read(info.context["packages"] if info.context else [])
         except InputError as error:
             raise KeyProblem(str(error), "model") from error
         count = len(self._model.motors)
@@ -67,12 +70,22 @@ class HandConfig(DeviceConfig):
             raise KeyProblem(f"the {Path(self.model).stem} has {count} motors", "max_torque")
         return self
 
-    def _read(self) -> HandModel:
+    def _read(self, packages: list[Path]) -> HandModel:
         path = Path(self.model)
         if self.model in SHIPPED_HANDS:
             hand = hand_model(self.model)
         elif path.suffix.lower() in _YAML:
             hand = load(path, HandModel, "hand model")
         else:
-            raise KeyProblem("should be a YAML file", "model")
-        return hand.model_copy(update={"mount": self.mount}) if self.mount else hand
+            from grasptree.config.hands.file import HandFile
+            from grasptree.config.hands.fingered import read_fingered_hand
+            from grasptree.formats.robots.read import read_robot
+
+            robot = read_robot(path, self.xacro, packages)
+            hand = read_fingered_hand(HandFile(path, robot, robot.base))
+            return _mounted(hand, (self.mount or Pose()).in_parent @ hand.mount.in_parent)
+        return _mounted(hand, self.mount.in_parent) if self.mount else hand
+
+
+def _mounted(hand: HandModel, palm_in_flange: np.ndarray) -> HandModel:
+    return hand.model_copy(update={"mount": Frame.of(palm_in_flange)})

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from grasptree.formats.robots.bodies import Body, RobotFile
+from grasptree.formats.robots.bodies import Body, Joint, RobotFile
+from grasptree.formats.robots.drives import count_motors
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,6 +15,11 @@ class HandFile:
     """The body that sits on the flange. The hand is its family, and is mounted by its frame."""
 
     @property
-    def motor_count(self) -> int:
-        """How many of its joints can be moved independently."""
-        return sum(body.joint is not None for body in self.base.family()[1:])
+    def joints(self) -> list[Joint]:
+        """Each after those that carry it."""
+        return [body.joint for body in self.base.family()[1:] if body.joint]
+
+    @property
+    def is_gripper(self) -> bool:
+        """Whether it has one motor, or else two jaws that have one joint each."""
+        return len(self.joints) <= 2 or count_motors(self.robot, self.joints) <= 1

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -122,3 +122,5 @@ class RobotFile:
     path: Path = Path()
     files: set[Path] = field(default_factory=set)
     """All that it is read from: itself, includes and meshes. Some may not exist."""
+    compiled: Any = None
+    """Of an MJCF file: its `mujoco.MjModel`, with the actuators, tendons and closed loops."""

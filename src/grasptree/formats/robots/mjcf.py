@@ -72,7 +72,7 @@ def read_mjcf(text: str, finder: Finder) -> RobotFile:
         in_parent = shifts[owner] @ _pose(site.pos, site.quat)
         bodies[owner].adopt(Body(site.name, bodies[owner].place, in_parent))
 
-    robot = RobotFile(bodies[0])
+    robot = RobotFile(bodies[0], compiled=model)
     robot.may_touch = {frozenset((pair.bodyname1, pair.bodyname2)) for pair in spec.excludes}
     for key in map(model.key, range(model.nkey)):
         if key.name.lower() == "home":

@@ -1,0 +1,123 @@
+"""What drives some joints of a robot file, and how they move together if that is one motor."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from grasptree.files import suggest
+from grasptree.formats.robots.bodies import Joint, RobotFile
+
+_STEPS = 49
+_LOOP_WEIGHT, _MOTOR_WEIGHT, _STAYING_WEIGHT = 3e4, 1e3, 0.01
+"""Of the errors in a linkage's equations. Its springs weigh as the roots of their stiffnesses."""
+
+
+class Sweep(NamedTuple):
+    """One motor's whole travel, in even steps, with nothing in the way."""
+
+    travel: np.ndarray
+    """The motor's positions, shape (steps,)."""
+    positions: np.ndarray
+    """Radians or metres, shape (steps, joints)."""
+    effort: float
+    """The motor's limit in N or N m; 0 where the file gives none."""
+    speed: float
+    """Likewise, in its travel per second."""
+
+
+def count_motors(robot: RobotFile, joints: Sequence[Joint]) -> int:
+    """An MJCF's actuators on these joints, if it has any; or else the joints that mimic none."""
+    actuators = _actuators(robot.compiled, joints) if robot.compiled else []
+    return len(actuators) or sum(joint.mimic is None for joint in joints)
+
+
+def sweep(robot: RobotFile, joints: Sequence[Joint]) -> Sweep:
+    """Mimic joints, tendons and closed loops follow the motor, and springs take up any slack.
+
+    Several joints with motors of their own each go from their lower limit to their upper.
+    """
+    if robot.compiled and len(actuators := _actuators(robot.compiled, joints)) == 1:
+        return _solve(robot.compiled, actuators[0], joints)
+    by_name = {joint.name: joint for joint in joints}
+
+    def positions(joint: Joint, depth: int = 0) -> np.ndarray:
+        if joint.mimic is None:
+            return np.linspace(*joint.limits, _STEPS)
+        leader, multiplier, offset = joint.mimic
+        if leader not in by_name:
+            cause = f"joint {joint.name!r} mimics {leader!r}, which is not a joint of the hand."
+            raise joint.place.error(f"{cause} {suggest(leader, by_name)}")
+        if depth > len(joints):
+            raise joint.place.error(f"joint {joint.name!r} mimics itself, by way of others.")
+        return multiplier * positions(by_name[leader], depth + 1) + offset
+
+    table = np.column_stack([positions(joint) for joint in joints])
+    motors = [joint for joint in joints if joint.mimic is None]
+    effort = sum(motor.torque for motor in motors)
+    return Sweep(positions(motors[0]), table, effort, motors[0].speed)
+
+
+def _indices(model: Any, joints: Sequence[Joint]) -> list[int]:
+    names = [model.joint(index).name or f"joint {index + 1}" for index in range(model.njnt)]
+    return [names.index(joint.name) for joint in joints]
+
+
+def _actuators(model: Any, joints: Sequence[Joint]) -> list[int]:
+    """Those that have a lever on any of the joints."""
+    import mujoco
+
+    data, levers = mujoco.MjData(model), np.zeros((model.nu, model.nv))
+    mujoco.mj_fwdPosition(model, data)
+    layout = data.moment_rownnz, data.moment_rowadr, data.moment_colind
+    mujoco.mju_sparse2dense(levers, data.actuator_moment, *layout)
+    return np.flatnonzero(levers[:, model.jnt_dofadr[_indices(model, joints)]].any(axis=1)).tolist()
+
+
+def _solve(model: Any, actuator: int, joints: Sequence[Joint]) -> Sweep:
+    """For each length of the actuator, the closed linkage with the least energy in its springs."""
+    import copy
+
+    import mujoco
+    from scipy.optimize import least_squares
+
+    model = copy.copy(model)
+    model.opt.disableflags |= int(mujoco.mjtDisableBit.mjDSBL_CONTACT)
+    data, indices = mujoco.MjData(model), _indices(model, joints)
+    at, (lower, upper) = model.jnt_qposadr[indices], np.array([j.limits for j in joints]).T
+    upper = np.maximum(upper, lower + 1e-9)
+
+    def length(positions: np.ndarray) -> float:
+        data.qpos[at] = positions
+        mujoco.mj_fwdPosition(model, data)
+        return float(data.actuator_length[actuator])
+
+    def settle(wanted: float, weight: float, start: np.ndarray) -> np.ndarray:
+        def errors(positions: np.ndarray) -> np.ndarray:
+            missing = weight * (length(positions) - wanted)
+            springs = np.sqrt(model.jnt_stiffness[indices]) * (positions - model.qpos_spring[at])
+            stretch = data.ten_length - data.ten_length.clip(*model.tendon_lengthspring.T)
+            tendons = np.sqrt(model.tendon_stiffness) * stretch
+            loops, staying = _LOOP_WEIGHT * data.efc_pos[: data.ne], positions - start
+            return np.concatenate([[missing], loops, springs, tendons, _STAYING_WEIGHT * staying])
+
+        return least_squares(errors, start, bounds=(lower, upper), method="dogbox", max_nfev=60).x
+
+    drawn = model.qpos0[at].clip(lower, upper)
+    levers = np.array([length(drawn + step) - length(drawn) for step in 1e-6 * np.eye(len(at))])
+    levers /= 1e-6
+    ends = np.sort([levers * (lower - drawn), levers * (upper - drawn)], axis=0).sum(axis=1)
+    wanted, weight = length(drawn) + np.linspace(*ends, _STEPS), _MOTOR_WEIGHT / np.ptp(ends)
+    table, middle = np.zeros((_STEPS, len(at))), int(np.abs(wanted - length(drawn)).argmin())
+    for steps in (range(middle, _STEPS), range(middle, -1, -1)):  # Outwards from how it is drawn.
+        positions = drawn
+        for step in steps:
+            table[step] = positions = settle(wanted[step], weight, positions)
+    efforts = [
+        joint.torque / abs(lever)
+        for joint, lever in zip(joints, levers, strict=True)
+        if joint.torque and abs(lever) > 1e-9
+    ]
+    if model.actuator_forcelimited[actuator]:
+        efforts = [float(np.abs(model.actuator_forcerange[actuator]).max()), *efforts[:1]]
+    return Sweep(np.array([length(row) for row in table]), table, min(efforts, default=0.0), 0.0)
