@@ -4,16 +4,19 @@ __all__ = ["DeviceError", "GrasptreeError", "InputError", "TaskError"]
 
 
 class GrasptreeError(Exception):
-    """The root of every error that carries a message meant for a person."""
+    """The base class of grasptree's errors. The message is written for the user."""
 
 
 class InputError(GrasptreeError):
-    """A file or an argument is wrong. Each line of the message names a place and a cause."""
+    """An error in a file or an argument. Each line of the message names a place and a cause."""
 
 
 class DeviceError(GrasptreeError):
-    """A device could not be opened, or failed in use."""
+    """A device fault: the device could not be opened, or failed in use.
+
+    The message starts with the device's name and a colon, as in "arm: no reply".
+    """
 
 
 class TaskError(GrasptreeError):
-    """A skill could not do what it was asked. In a tree this is a FAILURE with this reason."""
+    """A skill's failure. Raised in a node, it becomes FAILURE, with the message as the reason."""

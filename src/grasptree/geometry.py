@@ -13,6 +13,7 @@ UP = np.array([0.0, 0.0, 1.0])
 
 
 def pose(position: ArrayLike = (0, 0, 0), rotation: ArrayLike | None = None) -> np.ndarray:
+    """Build a 4x4 pose from a position, shape (3,), and a 3x3 rotation (default: identity)."""
     matrix = np.eye(4)
     matrix[:3, 3] = position
     if rotation is not None:
@@ -21,15 +22,18 @@ def pose(position: ArrayLike = (0, 0, 0), rotation: ArrayLike | None = None) -> 
 
 
 def inverse(a_in_b: np.ndarray) -> np.ndarray:
+    """Invert a 4x4 rigid transform, giving `b_in_a`."""
     rotation = a_in_b[:3, :3].T
     return pose(-rotation @ a_in_b[:3, 3], rotation)
 
 
 def transform(a_in_b: np.ndarray, points_in_a: np.ndarray) -> np.ndarray:
+    """Express points of shape (..., 3), given in frame a, in frame b."""
     return points_in_a @ a_in_b[:3, :3].T + a_in_b[:3, 3]
 
 
 def shifted(a_in_b: np.ndarray, offset_in_b: ArrayLike) -> np.ndarray:
+    """Return a copy of a 4x4 pose, translated by an offset of shape (3,) in frame b."""
     moved = a_in_b.copy()
     moved[:3, 3] += offset_in_b
     return moved
@@ -50,20 +54,21 @@ def cross_matrix(vector: ArrayLike) -> np.ndarray:
 
 
 def rotation_about(axis: ArrayLike, angle: float) -> np.ndarray:
+    """The 3x3 rotation by `angle` radians about an axis of any length (Rodrigues' formula)."""
     cross = cross_matrix(unit(axis))
     return np.eye(3) + np.sin(angle) * cross + (1 - np.cos(angle)) * cross @ cross
 
 
 def rotation_from_rpy(roll: float, pitch: float, yaw: float) -> np.ndarray:
-    """Fixed-axis roll, pitch and yaw, as in URDF."""
+    """The 3x3 rotation for fixed-axis roll, pitch and yaw in radians, as in URDF."""
     x, y, z = np.eye(3)
     return rotation_about(z, yaw) @ rotation_about(y, pitch) @ rotation_about(x, roll)
 
 
 def rpy_of(rotation: np.ndarray) -> np.ndarray:
-    """Fixed-axis roll, pitch and yaw of a 3x3 rotation, as in URDF.
+    """Fixed-axis roll, pitch and yaw of a 3x3 rotation, in radians, as in URDF.
 
-    The roll is found from what the yaw leaves, so that it holds at a pitch of 90 degrees.
+    The roll is computed after removing the yaw, so the result is valid at gimbal lock.
     """
     yaw = np.arctan2(rotation[1, 0], rotation[0, 0])
     ahead = np.cos(yaw) * rotation[0] + np.sin(yaw) * rotation[1]
@@ -72,17 +77,22 @@ def rpy_of(rotation: np.ndarray) -> np.ndarray:
 
 
 def rotation_from_quaternion(wxyz: ArrayLike) -> np.ndarray:
+    """The 3x3 rotation for a scalar-first quaternion, which need not be normalised."""
     quaternion = unit(wxyz)
     cross = cross_matrix(quaternion[1:])
     return np.eye(3) + 2 * quaternion[0] * cross + 2 * cross @ cross
 
 
 def rotation_angle(rotation: np.ndarray) -> float:
+    """The angle of a 3x3 rotation about its axis, from 0 to pi radians."""
     return float(np.arccos(min(max((rotation.trace() - 1) / 2, -1), 1)))
 
 
 def frame_with_z(z_axis: ArrayLike) -> np.ndarray:
-    """A rotation with the given z axis, and its x axis as near the old one as that allows."""
+    """A 3x3 rotation with the given z axis, and its x axis as close as possible to (1, 0, 0).
+
+    If the z axis is itself close to that direction, (0, 1, 0) is used instead.
+    """
     z = unit(z_axis)
     hint = np.eye(3)[0 if abs(z[0]) < 0.9 else 1]
     x = unit(hint - (hint @ z) * z)
@@ -90,7 +100,7 @@ def frame_with_z(z_axis: ArrayLike) -> np.ndarray:
 
 
 def look_at(position: ArrayLike, target: ArrayLike) -> np.ndarray:
-    """The pose of a level camera: x right, y down and z towards the target."""
+    """The 4x4 pose of a camera with no roll: x right, y down and z towards the target."""
     forward = unit(np.subtract(target, position))
     right = np.cross(forward, UP)
     right = unit(right) if np.linalg.norm(right) > 1e-9 else np.array([1.0, 0.0, 0.0])

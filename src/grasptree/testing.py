@@ -28,7 +28,19 @@ __all__ = ["Bench"]
 
 
 class Bench:
-    """An open cell, a log of what happens on it, and ways to make things happen."""
+    """A test bench: an open cell, a log of its events, and ways to inject faults and stubs.
+
+    Close it, or use it in a `with` block. All times are in seconds on the cell's clock.
+
+    Args:
+        cell: A cell file, or the name of a shipped cell.
+        scene: The scene of a simulated cell, as for `open_cell`.
+        seed: Seed of the cell's random numbers.
+
+    Attributes:
+        cell: The open `Cell`.
+        events: What nodes and mock devices have done so far, oldest first.
+    """
 
     def __init__(
         self, cell: str | Path = "mock", *, scene: str | Path | None = None, seed: int = 0
@@ -50,17 +62,22 @@ class Bench:
         self.close()
 
     def close(self) -> None:
+        """Close the cell, and release the blackboard entries of the nodes that were run alone."""
         self.cell.close()
         release(self._nodes, self._scope)
 
     def __getitem__(self, entry: str) -> Any:
-        """An entry of the tree that is running or ran last, or else of the single nodes."""
+        """Read a blackboard entry, or raise `KeyError` if it is unset.
+
+        The blackboard is that of the tree or the stand-alone node that is running, or ran last.
+        """
         scope = self._scope_in_use
         if not scope.has(entry):
             raise KeyError(entry)
         return scope.get(entry)
 
     def __setitem__(self, entry: str, value: Any) -> None:
+        """Write an entry on the blackboard that `bench[entry]` reads."""
         self._scope_in_use.set(entry, value)
 
     @property
@@ -69,7 +86,14 @@ class Bench:
         return [str(event) for event in self.events]
 
     def add_box(self, size: Sequence[float], position: Sequence[float], yaw: float = 0.0) -> None:
-        """Show the mock cameras a box. With only x and y, it stands on the table."""
+        """Add a box to what the mock cameras see.
+
+        Args:
+            size: Side lengths (x, y, z) in metres.
+            position: Centre (x, y, z) in the world frame, in metres. With only (x, y), the box
+                stands on the table.
+            yaw: Rotation about the world's z axis, in radians.
+        """
         centre = [*position, size[2] / 2][:3]
         self._boxes.append(Box(pose(centre, rotation_about(UP, yaw)), np.array(size, dtype=float)))
         for camera in self.cell.cameras.values():
@@ -84,15 +108,29 @@ class Bench:
         reason: str = "as scripted",
         outputs: Mapping[str, Any] | None = None,
     ) -> None:
-        """Stand in for every node of this name or type, or subtree of this name, in later runs.
+        """Replace nodes with a scripted stub in the trees that `run` loads from now on.
 
-        Each start takes the next of the statuses, and the last one repeats. The stand-in ends
-        after `seconds`, unless its status is 'RUNNING'. On success it writes `outputs`, by port.
+        Args:
+            node: A node's name or type, or a subtree's name. Every match is replaced.
+            statuses: 'SUCCESS' (the default), 'FAILURE' or 'RUNNING'. Each start of the stub takes
+                the next status, and the last one repeats. 'RUNNING' never ends.
+            seconds: How long the stub runs before it ends.
+            reason: The reason that it gives on failure.
+            outputs: Values that it writes on success, by output port.
         """
         self._scripts[node] = Script.of(statuses or ("SUCCESS",), seconds, reason, outputs or {})
 
     def fail(self, device: str, *, at: float = 0.0, cause: str = "injected fault") -> None:
-        """From a time on, a mock device is faulty: 'arm', 'cameras.far', 'force.thumb'."""
+        """Inject a fault into a mock device.
+
+        Args:
+            device: The device's name, such as 'arm', 'cameras.far' or 'force.thumb'.
+            at: The time from which the device raises `DeviceError`.
+            cause: The text of the error.
+
+        Raises:
+            InputError: The cell has no mock device of that name.
+        """
         cell = self.cell
         devices: list[object] = [
             cell.arm,
@@ -108,11 +146,11 @@ class Bench:
         mocks[device].fail(cause, at)
 
     def at(self, time: float, action: Callable[[], object]) -> None:
-        """Call a function once, after the first tick at or past a time on the cell's clock."""
+        """Call `action()` once, after the first tick at or past `time`."""
         self._planned.append((time, action))
 
     def interrupt(self, *, at: float) -> None:
-        """As if Ctrl-C were pressed at a time."""
+        """Simulate Ctrl-C after the first tick at or past the time `at`."""
         self.at(at, _press_ctrl_c)
 
     def run(
@@ -122,10 +160,20 @@ class Bench:
         *,
         limit: float = 600.0,
     ) -> Result:
-        """Run a node, a file, a shipped tree, or YAML text that has a `root:`, to its end.
+        """Run a tree until it ends.
 
-        An exception in a node is raised here, after the arm has stopped. So is `AssertionError`
-        if the tree still runs after `limit` seconds on the cell's clock.
+        Args:
+            tree: A node, a tree file, the name of a shipped tree, or YAML text with a `root:`.
+            inputs: The tree's inputs by name. For a node, blackboard entries to set first.
+            limit: The longest that the run may take, in seconds on the cell's clock.
+
+        Returns:
+            How the run ended. An exception in a node is re-raised instead, once the arm has
+            stopped.
+
+        Raises:
+            InputError: The tree is invalid, or lacks a node that was given to `replace`.
+            AssertionError: The tree is still running after `limit`.
         """
         deadline = self.cell.time + limit
 
@@ -147,7 +195,11 @@ class Bench:
         return result
 
     def tick(self, node: Behaviour, times: int = 1) -> str:
-        """Tick a node, let the time to the next tick pass, and return its status's name."""
+        """Tick a node `times` times, advancing the cell by one tick period after each.
+
+        Returns:
+            The name of the node's last status, such as 'RUNNING'.
+        """
         self._adopt(node)
         for _ in range(times):
             node.tick_once()
@@ -156,7 +208,7 @@ class Bench:
         return node.status.name
 
     def assert_order(self, *expected: str) -> None:
-        """Assert that the log has these events in this order, whatever lies between them."""
+        """Assert that `log` has these events in this order. Other events may lie between them."""
         __tracebackhide__ = True
         rest = iter(self.log)
         for index, event in enumerate(expected):

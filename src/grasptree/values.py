@@ -14,35 +14,56 @@ from grasptree.geometry import inverse, transform
 
 @dataclass(frozen=True, eq=False)
 class Box:
-    """An oriented box: the 4x4 pose of its centre, and its full extents."""
+    """An oriented bounding box."""
 
     pose: np.ndarray
+    """Pose of the box's centre, shape (4, 4); in the world frame unless stated otherwise."""
     size: np.ndarray
+    """Full side lengths along the box's own x, y and z axes, shape (3,), in metres."""
 
     @property
     def centre(self) -> np.ndarray:
+        """Position of the centre, shape (3,), in metres."""
         return self.pose[:3, 3]
 
     @property
     def volume(self) -> float:
+        """Volume in cubic metres."""
         return float(np.prod(self.size))
 
     @property
     def corners(self) -> np.ndarray:
+        """The corners in the frame that `pose` is given in, shape (8, 3), in metres."""
         signs = np.array(list(itertools.product((-0.5, 0.5), repeat=3)))
         return transform(self.pose, signs * self.size)
 
     def moved(self, motion: np.ndarray) -> "Box":
+        """Return the box after a rigid motion, shape (4, 4), which premultiplies `pose`."""
         return Box(motion @ self.pose, self.size)
 
     def contains(self, points: np.ndarray, margin: float = 0.0) -> np.ndarray:
+        """Test which points lie in the box, grown by `margin` metres on every side.
+
+        `points` has shape (..., 3), in the frame that `pose` is given in. The mask has shape (...).
+        """
         inside = np.abs(transform(inverse(self.pose), points)) <= self.size / 2 + margin
         return inside[..., 0] & inside[..., 1] & inside[..., 2]
 
 
 @dataclass(frozen=True)
 class Intrinsics:
-    """A pinhole camera, in pixels. Its frame has x right, y down and z forward."""
+    """The intrinsics of a pinhole camera with no distortion.
+
+    The camera frame has x right, y down and z forward.
+
+    Attributes:
+        width: Image width in pixels.
+        height: Image height in pixels.
+        fx: Horizontal focal length in pixels.
+        fy: Vertical focal length in pixels.
+        cx: Column of the principal point. The first pixel's centre is at 0.
+        cy: Row of the principal point.
+    """
 
     width: int
     height: int
@@ -53,14 +74,25 @@ class Intrinsics:
 
     @functools.cached_property
     def rays(self) -> np.ndarray:
-        """For each pixel, row by row, the point that it sees at a depth of one metre."""
+        """The point that each pixel sees at a depth of 1 m, in the camera frame.
+
+        Shape (height * width, 3), row by row.
+        """
         u, v = np.meshgrid(np.arange(self.width), np.arange(self.height))
         rays = np.stack([(u - self.cx) / self.fx, (v - self.cy) / self.fy, np.ones(u.shape)], -1)
         return rays.reshape(-1, 3)
 
 
 class DepthImage(NamedTuple):
-    """Depth along the camera's axis for each pixel; zero where there is no reading."""
+    """A depth image, with the camera's intrinsics and pose.
+
+    Attributes:
+        time: When it was taken, in seconds on the cell's clock.
+        depth: Distance along the camera's z axis in metres, shape (height, width). Zero means no
+            reading.
+        intrinsics: The pinhole model of the image.
+        camera_in_world: Pose of the camera frame in the world frame, shape (4, 4).
+    """
 
     time: float
     depth: np.ndarray
@@ -69,19 +101,37 @@ class DepthImage(NamedTuple):
 
 
 class JointState(NamedTuple):
+    """A reading of an arm's or a hand's joints.
+
+    Attributes:
+        time: When it was measured, in seconds on the cell's clock.
+        positions: Joint positions, shape (joints,), in radians (metres for a prismatic joint).
+    """
+
     time: float
     positions: np.ndarray
 
 
 class ForceReading(NamedTuple):
-    """The force that the world puts on a fingertip, in the fingertip's frame."""
+    """A reading of a fingertip's force sensor.
+
+    Attributes:
+        time: When it was measured, in seconds on the cell's clock.
+        force: The force exerted on the fingertip, in its own frame, shape (3,), in newtons.
+    """
 
     time: float
     force: np.ndarray
 
 
 class ProximityReading(NamedTuple):
-    """The light that comes back to one fingertip's sensor, in counts from 0 to 4095."""
+    """A reading of one fingertip's infrared proximity sensor.
+
+    Attributes:
+        time: When it was measured, in seconds on the cell's clock.
+        finger: Name of the finger whose sensor was read.
+        counts: Reflected light in ADC counts, from 0 to 4095.
+    """
 
     time: float
     finger: str
@@ -89,7 +139,14 @@ class ProximityReading(NamedTuple):
 
 
 class TactileFrame(NamedTuple):
-    """The normal force on each taxel, and each taxel's outward normal in the fingertip's frame."""
+    """A reading of a fingertip's tactile array.
+
+    Attributes:
+        time: When it was measured, in seconds on the cell's clock.
+        taxels: Normal force on each taxel in newtons. The shape is the sensor's: (4, 8) for a
+            WTS-FT, (24,) for a BioTac SP.
+        normals: Outward unit normal of each taxel in the fingertip frame, shape (*taxels.shape, 3).
+    """
 
     time: float
     taxels: np.ndarray
@@ -98,7 +155,13 @@ class TactileFrame(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Trajectory:
-    """Joint positions and velocities at increasing times from zero. It starts and ends at rest."""
+    """A timed joint trajectory that starts and ends at rest.
+
+    Attributes:
+        times: Increasing sample times from zero, shape (n,), in seconds.
+        positions: Joint positions, shape (n, joints), in radians.
+        velocities: Joint velocities, shape (n, joints), in rad/s.
+    """
 
     times: np.ndarray
     positions: np.ndarray
@@ -106,10 +169,14 @@ class Trajectory:
 
     @property
     def duration(self) -> float:
+        """Length in seconds."""
         return float(self.times[-1])
 
     def at(self, time: float) -> tuple[np.ndarray, np.ndarray]:
-        """The positions and velocities at a time; past the end, those of the end."""
+        """Interpolate the positions and velocities, each of shape (joints,), at `time` seconds.
+
+        Past the end, the last sample is returned.
+        """
         times, states, rates = self._table
         index = min(max(bisect.bisect(times, time) - 1, 0), len(times) - 1)
         state = states[index] + (time - times[index]) * rates[index]
@@ -123,7 +190,7 @@ class Trajectory:
 
     @staticmethod
     def join(legs: Sequence["Trajectory"]) -> "Trajectory":
-        """One after the other. Each leg starts where the one before it ends."""
+        """Concatenate trajectories. Each must start where the previous one ends."""
         starts = np.cumsum([leg.duration for leg in legs])
         first, rest = legs[0], legs[1:]
         later = [leg.times[1:] + start for leg, start in zip(rest, starts[:-1], strict=True)]

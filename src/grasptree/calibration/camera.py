@@ -16,10 +16,10 @@ from grasptree.skills.motion.chain import SerialChain
 from grasptree.trees.runner import run_root
 
 _HEIGHTS = 0.15, 0.35
-"""Of the fingertips above the table, which must be clear."""
+"""Range of the fingertips' heights above the table, in metres. The table must be clear."""
 _MOST_TILT = 0.6
 _MARGIN = 0.15
-"""The share of the workspace's width that is left out on each side."""
+"""The fraction of the workspace's width that is left out on each side."""
 _COMING_TO_REST = 0.4
 _TRIES = 10
 
@@ -27,7 +27,7 @@ _Solid = tuple[np.ndarray, np.ndarray, float, bool]
 
 
 def show_the_hand(cell: Cell, cameras: Sequence[str], postures: int) -> dict[str, list[Sighting]]:
-    """Move the hand about over the workspace, and then home."""
+    """Move the hand to `postures` poses and then home. Return each camera's sightings."""
     context = Context.of(cell)
     sightings: dict[str, list[Sighting]] = {name: [] for name in cameras}
     goals, shown = _goals(context, _TRIES * postures), 0
@@ -43,12 +43,13 @@ def show_the_hand(cell: Cell, cameras: Sequence[str], postures: int) -> dict[str
 
 
 def _goals(context: Context, count: int) -> Iterator[np.ndarray]:
-    """Spread evenly, and turned every way, so that errors in the hand's model average out."""
+    """Yield arm configurations with varied hand poses, so that model errors average out."""
     workspace, random = context.config.workspace, context.random
     pinch_in_palm = next(iter(context.hand.pinches.values())).in_palm
     down = rotation_about([0, 1, 0], np.pi / 2)
     for index in range(count):
-        shares = (0.5 + index * np.array([0.8192, 0.6710, 0.5497])) % 1  # Low in discrepancy.
+        # An R3 low-discrepancy sequence.
+        shares = (0.5 + index * np.array([0.8192, 0.6710, 0.5497])) % 1
         across = _MARGIN + (1 - 2 * _MARGIN) * shares[:2]
         place = workspace.min[:2] + across * workspace.box.size[:2]
         tilt = rotation_about([*random.normal(size=2), 0], random.uniform(0, _MOST_TILT))
@@ -59,7 +60,7 @@ def _goals(context: Context, count: int) -> Iterator[np.ndarray]:
 
 
 def _move(cell: Cell, to: object) -> bool:
-    """False if there is no path. Whatever else goes wrong is raised."""
+    """Plan and follow a path. Return False if there is none, and raise any other failure."""
 
     def run(node: Behaviour) -> str:
         result = run_root(node, cell, dict)
@@ -75,7 +76,7 @@ def _move(cell: Cell, to: object) -> bool:
 
 
 def _solids(context: Context) -> Solids:
-    """The hand as its model has it, and the arm as the planner's spheres."""
+    """The robot's shape in the world frame: the hand's model, and the planner's arm spheres."""
     angles, hand = context.arm_angles(), context.config.hand.robot
     palm = context.arm.palm_in_world(angles)
     spheres = context.arm.spheres_in_world(angles)

@@ -1,7 +1,7 @@
-"""Finding where a depth camera stands, from pictures of the robot in known postures.
+"""Extrinsic calibration of a depth camera, from images of the robot in known postures.
 
-No marker and no first guess is needed. What differs between the pictures is the robot. Its model
-is fitted to those points from several starts, and the best fit is refined on the hand alone.
+It needs no marker or initial guess. Background subtraction finds the robot's points. Its model is
+fitted to them from several starts, and the best fit is refined on the hand alone.
 """
 
 from collections.abc import Sequence
@@ -16,7 +16,7 @@ from grasptree.values import DepthImage
 
 
 class Solids(NamedTuple):
-    """Rounded boxes, of which spheres, capsules and blocks are all cases."""
+    """The robot's shape as rounded boxes, which generalise spheres, capsules and blocks."""
 
     poses: np.ndarray
     half_sizes: np.ndarray
@@ -32,9 +32,9 @@ class Sighting(NamedTuple):
 class CameraFit(NamedTuple):
     camera_in_world: np.ndarray
     residual: float
-    """The median distance of the hand's points from its model."""
+    """The median distance of the hand's points from its model, in metres."""
     views: int
-    """In how many the hand was seen."""
+    """The number of images in which the hand was seen."""
 
 
 _Matched = Sequence[tuple[np.ndarray, Solids]]
@@ -45,10 +45,10 @@ def locate_camera(
     random: np.random.Generator,
     settings: CameraPoseSettings = CameraPoseSettings(),
 ) -> CameraFit:
-    """The pose that the images claim for their camera is not looked at."""
+    """Estimate a camera's pose, ignoring the pose in its images. Raises `TaskError` on failure."""
     depths = np.array([sighting.image.depth.ravel() for sighting in sightings])
     rays = sightings[0].image.intrinsics.rays
-    background = np.sort(depths, axis=0)[-2]  # The farthest but one, in case of a stray reading.
+    background = np.sort(depths, axis=0)[-2]  # Second farthest, to reject an outlier.
     stands_out = (depths > 0) & (depths < background - settings.nearer)
     seen = [
         (random.permutation(rays[mask] * depth[mask, None]), sighting.robot)
@@ -85,7 +85,7 @@ def _require_views(count: int, total: int, settings: CameraPoseSettings) -> None
 
 
 def _largest_plane(points: np.ndarray, random: np.random.Generator) -> np.ndarray:
-    """Its normal, on the camera's side. The table and the floor both give the vertical."""
+    """The normal of the largest plane, facing the camera. A table or a floor gives the vertical."""
     some = random.choice(points, 1000)
     first, second, third = random.choice(some, (3, 100))
     normals = unit(np.cross(second - first, third - first))
@@ -95,7 +95,7 @@ def _largest_plane(points: np.ndarray, random: np.random.Generator) -> np.ndarra
 
 
 def _starts(seen: _Matched, up: np.ndarray, settings: CameraPoseSettings) -> list[np.ndarray]:
-    """Level ones, and in case the plane was a wall, one from how the robot's middle moved."""
+    """Initial poses: upright ones, and a Kabsch fit of the centroids in case the plane is a wall."""
     middles = np.array([points.mean(axis=0) for points, _ in seen])
     hands = np.array([robot.poses[robot.is_hand, :3, 3].mean(axis=0) for _, robot in seen])
     headings = np.linspace(0, 2 * np.pi, settings.headings, endpoint=False)
@@ -108,7 +108,7 @@ def _starts(seen: _Matched, up: np.ndarray, settings: CameraPoseSettings) -> lis
 def _fit(
     seen: _Matched, camera_in_world: np.ndarray, scales: Sequence[float], only_hand: bool = False
 ) -> tuple[np.ndarray, float]:
-    """Gauss-Newton on the signed distances, with Cauchy weights. Also gives their median."""
+    """Gauss-Newton on signed distances, with Cauchy weights. Returns the pose and median error."""
     for scale in scales:
         placed = [(transform(camera_in_world, points), robot) for points, robot in seen]
         measured = [(points, *_distances(points, robot)) for points, robot in placed]
@@ -123,7 +123,7 @@ def _fit(
 
 
 def _distances(points: np.ndarray, robot: Solids) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """To the nearest solid: each point's signed distance, its gradient, and if that is the hand."""
+    """Each point's signed distance to the nearest solid, its gradient, and if that is the hand."""
     axes = robot.poses[:, :3, :3]
     local = (points - robot.poses[:, None, :3, 3]) @ axes
     beyond = np.abs(local) - robot.half_sizes[:, None]

@@ -1,4 +1,4 @@
-"""Users' recordings, for each kind of calibration. docs/touch.md has the columns."""
+"""Readers of users' CSV recordings for each calibration. docs/touch.md lists the columns."""
 
 from collections import defaultdict
 from pathlib import Path
@@ -44,7 +44,7 @@ def read_squeezes(path: Path) -> list[LabelledSqueeze]:
 
 
 def read_slips(path: Path, rate: float | None) -> list[Recording]:
-    """One recording, an index of many, or a folder that has an `index.csv`."""
+    """Read one recording, an index of many, or a folder that has an `index.csv`."""
     if path.is_dir():
         path = _in_any_case(path / "index.csv")
     table = Table(path)
@@ -84,7 +84,7 @@ def _recording(table: Table, rate: float | None, name: str, slip: bool | None) -
 
 
 def _in_any_case(path: Path) -> Path:
-    """A file that was named on a system where letter case does not matter."""
+    """Resolve a path case-insensitively, as the system on which it was written may have."""
     try:
         if path.exists() or path.parent == path:
             return path

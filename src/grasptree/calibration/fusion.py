@@ -13,14 +13,14 @@ from grasptree.skills.touch.contact import ContactDetector, contact_normal
 from grasptree.skills.touch.fusion import fit_fusion, fuse
 
 MASSES = 0.02, 0.05, 0.07, 0.1, 0.12, 0.15, 0.17, 0.2, 0.25, 0.3, 0.35, 0.4
-"""The paper's, and more, since this hand grips harder."""
+"""Test masses in kilograms: the paper's, plus more, since this hand grips harder."""
 _GRAVITY = 9.81
 _KNOTS = 0.1 * _GRAVITY, 0.2 * _GRAVITY
 _PLACES, _READINGS, _SETTLING_TICKS = 4, 15, 30
 
 
 class Weighings(NamedTuple):
-    """For each reading: the mass, and what the force sensor and the array made of it."""
+    """For each reading, the mass (kg), and the force sensor's and the array's normal force (N)."""
 
     masses: np.ndarray
     forces: np.ndarray
@@ -56,7 +56,7 @@ def weigh(config: CellConfig, finger: str, masses: Iterable[float], seed: int) -
 
 
 def fit(weighings: Weighings) -> tuple[FusionCalibration, dict[str, float]]:
-    """The calibration, and root-mean-square errors in newtons, leaving one mass out."""
+    """Return the calibration, and its leave-one-mass-out RMS errors in newtons."""
     masses, forces, arrays = weighings
     if len(np.unique(masses)) < 3:
         raise InputError("a fusion needs readings of at least three different masses.")

@@ -1,4 +1,4 @@
-"""Made-up objects, and a simulated cell whose hand is at one of them."""
+"""Random objects for calibration, and a simulated cell whose hand reaches for one."""
 
 import contextlib
 from collections.abc import Iterator
@@ -26,7 +26,7 @@ REACH = """
 
 
 def made_up(cell: CellConfig, random: np.random.Generator, **given: Any) -> SceneObject:
-    """Its properties have nothing to do with each other, so that none is learnt for another."""
+    """A random object. Its properties are independent, so that a model learns no false link."""
     width, length, height = random.uniform([0.035, 0.035, 0.03], [0.08, 0.1, 0.12]).tolist()
     sizes = {"box": [width, length, height], "cylinder": [width, height], "sphere": [width]}
     shape = list(sizes)[random.integers(len(sizes))]
@@ -50,7 +50,7 @@ def cell_with(config: CellConfig, item: SceneObject, random: np.random.Generator
 
 
 def run_steps(cell: Cell, steps: str) -> Tree | None:
-    """Run a YAML list of nodes in turn. It gives the tree if they all succeed."""
+    """Run a YAML list of nodes in sequence. Return the tree if they all succeed, or else None."""
     problems = Problems()
     indented = "\n".join(f"    {line}" for line in steps.splitlines())
     spec = Loader(problems).load_text(f"root:\n  Sequence:\n{indented}")

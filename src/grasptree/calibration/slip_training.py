@@ -16,15 +16,16 @@ from grasptree.skills.touch.slip_features import TaxelActivity, VibrationAndShif
 
 _WINDOW, _FRAMES = 0.064, 9
 _ARRAY_WINDOW = 0.5
-"""Seconds. An array alone is slow to show a slip."""
+"""Window in seconds for a tactile array with no force sensor, which is slow to show a slip."""
 _MOST_FRAMES = 64
 _LONGEST = 3600
 _MOST_SLIPS, _MOST_RESTS = 3000, 12_000
-"""Windows to learn from, of which rest is the more varied. The detector's work grows with them."""
+"""The most training windows of each class. Rest varies more. The detector's cost grows with both.
+"""
 _MOST_NUMBERS = 0.95 * MAX_VALUES
-"""In a calibration, so that a cell can read it. Past that it learns from fewer windows."""
+"""The most numbers in a calibration that a cell can load. Beyond it, fewer windows are used."""
 _MOST_SEARCHED = 1000
-"""Windows of each class on which the grid is searched."""
+"""The most windows of each class used in the grid search."""
 _MOST_SCORED = 20_000
 _MOST_FOLDS = 8
 _PENALTIES, _WIDTHS = (1.0, 4.0, 16.0), (0.1, 0.3, 0.9)
@@ -41,7 +42,7 @@ class _Windows(NamedTuple):
 
 
 def with_layout(recordings: Sequence[Recording], config: CellConfig) -> list[Recording]:
-    """Recordings with forces, and as many taxels as a fingertip of the cell, get its layout."""
+    """Give recordings the taxel normals of a matching fingertip of the cell, if they have forces."""
     for tip in config.fingertips.values():
         normals = tip.tactile.fingertip.normals
         if all(
@@ -54,7 +55,7 @@ def with_layout(recordings: Sequence[Recording], config: CellConfig) -> list[Rec
 def train(
     recordings: Sequence[Recording], window: float | None, seed: int
 ) -> tuple[SlipCalibration, dict[str, float]]:
-    """The calibration, and its scores. Each left-out fold has a grid search of its own."""
+    """Return the calibration, and its scores from nested cross-validation grouped by object."""
     if len({recording.taxels.shape[-1] for recording in recordings}) != 1:
         raise InputError("the recordings should all have the same number of taxels.")
     if recordings[0].normals is not None:
@@ -120,7 +121,7 @@ def _feature_kind(recording: Recording) -> VibrationAndShift | TaxelActivity:
 
 
 def _cut(recording: Recording, window: float, frames: int) -> _Windows:
-    """Windows end an image apart, and have that moment's label. Nothing in one is later."""
+    """Cut a recording into causal windows, one frame apart, each labelled as at its end."""
     times, describe = recording.times, _feature_kind(recording)
     changes = np.flatnonzero(np.diff(recording.taxels, axis=0).any(axis=(1, 2)))
     first = times[changes[0] + 1] if len(changes) else times[0]
@@ -147,7 +148,7 @@ def _cut(recording: Recording, window: float, frames: int) -> _Windows:
 def _fit(
     windows: _Windows, names: Sequence[str], random: np.random.Generator
 ) -> tuple[SVC, np.ndarray, np.ndarray]:
-    """The best machine of the grid, and the means and scales of its features."""
+    """Fit an SVM with the grid's best parameters. Return it, and its features' means and scales."""
     slips, rests = (
         random.permutation(np.flatnonzero(windows.slipping == s)) for s in (True, False)
     )
@@ -166,7 +167,7 @@ def _fit(
 
 
 def _search(windows: _Windows) -> tuple[float, float]:
-    """The C and gamma that do best on objects left out."""
+    """The C and gamma that score best on held-out objects."""
     points, slipping, objects = windows
     variance = max(points.var(axis=0).sum(), 1e-9)
     gammas = [float(f"{width / variance:.3g}") for width in _WIDTHS]
@@ -181,7 +182,7 @@ def _search(windows: _Windows) -> tuple[float, float]:
 
 
 def _scales(features: np.ndarray, names: Sequence[str]) -> np.ndarray:
-    """Taxels share their family's scale, so that one that hardly changes is not magnified."""
+    """Feature scales. Taxels share their family's, so that a nearly constant one is not magnified."""
     scales = features.std(axis=0)
     if tuple(names) != VibrationAndShift.NAMES:
         families = scales.reshape(len(TaxelActivity.FAMILIES), -1)

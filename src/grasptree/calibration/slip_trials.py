@@ -1,4 +1,4 @@
-"""Making objects slip in the simulator, and recording the fingertips beside the referee's word."""
+"""Making objects slip in the simulator, and recording the fingertips with ground-truth labels."""
 
 import math
 from collections import defaultdict
@@ -16,18 +16,18 @@ from grasptree.devices.sim.sliding import SlideMeter
 from grasptree.skills.touch.recording import Recording
 
 SLIPPING_SPEED = 0.002
-"""Metres a second under most of the fingertips, from which the referee calls it a slip."""
+"""Median sliding speed at the fingertips, in m/s, above which a sample is labelled as slip."""
 SHAKEN, CAUGHT, POURED = "shaken", "caught", "poured"
 _GRAVITY = 9.81
 _TICK = 0.02
 _LEAST_NEED = 0.5
 
 Trial = dict[str, Recording]
-"""By stage."""
+"""A trial's recordings, by stage."""
 
 
 def slippery(cell: CellConfig, random: np.random.Generator, **given: Any) -> SceneObject:
-    """A made-up object that a pinch of half a newton to four just holds."""
+    """A random object that needs a grip force of 0.5 to 4 N to be held."""
     friction, need = (
         random.uniform(0.3, 1.1),
         float(np.exp(random.uniform(*np.log([_LEAST_NEED, 4])))),
@@ -38,7 +38,7 @@ def slippery(cell: CellConfig, random: np.random.Generator, **given: Any) -> Sce
 
 
 def flimsy(cell: CellConfig, random: np.random.Generator, **given: Any) -> SceneObject:
-    """One that is light and soft. The gentlest grip holds it, and sinks into it."""
+    """A random light, soft object. The gentlest grip holds it, and sinks into it."""
     stiffness = float(np.exp(random.uniform(*np.log([150, 1500]))))
     return made_up(cell, random, mass=random.uniform(0.01, 0.05), stiffness=stiffness, **given)
 
@@ -53,8 +53,8 @@ def collect_slips(config: CellConfig, count: int, seed: int) -> Iterator[Trial]:
 def slip_trial(config: CellConfig, item: SceneObject, random: np.random.Generator) -> Trial:
     """Lift, shake and carry an object, let it slip and catch it, and then fill it until it falls.
 
-    The last is the experiment of Ji et al., section 5.1. A failed grasp records nothing, and an
-    object that needs less than the reflex ever gives is not made to slip.
+    Filling is the experiment of Ji et al., section 5.1. A failed grasp records nothing. An object
+    that needs less than the reflex's lowest force is not made to slip.
     """
     need = item.mass * _GRAVITY / (2 * item.friction)
     name, kind = max(config.stiffness_classes.items(), key=lambda each: each[1].limit)
@@ -82,7 +82,7 @@ def slip_trial(config: CellConfig, item: SceneObject, random: np.random.Generato
 
 
 class _Stage:
-    """The experimenter, who knows what the referee knows."""
+    """Runs the stages of a trial and records them, using the simulator's ground truth."""
 
     def __init__(self, cell: Cell, item: SceneObject, random: np.random.Generator) -> None:
         grip = Context.of(cell).grip

@@ -14,7 +14,7 @@ from grasptree.skills.touch.stiffness import StiffnessClassifier, StiffnessFeatu
 
 
 def collect_squeezes(config: CellConfig, count: int, seed: int) -> Iterator[LabelledSqueeze | None]:
-    """Squeeze made-up objects whose stiffnesses cover the range evenly. None is a failed grasp."""
+    """Squeeze random objects with log-spaced stiffnesses. Yields None for a failed grasp."""
     random = np.random.default_rng(seed)
     for stiffness in np.geomspace(*STIFFNESS_RANGE, count).tolist():
         with cell_with(config, made_up(config, random, stiffness=stiffness), random) as cell:

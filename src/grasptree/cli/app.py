@@ -65,12 +65,12 @@ def _options(
 
 
 def main() -> None:
-    """Run the `grasptree` command with the process's arguments."""
+    """Run the `grasptree` command with `sys.argv`, and raise `SystemExit` with its exit status."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # Not every terminal can draw a tree.
     warnings.showwarning = lambda message, *_place, **_file: complain(f"warning: {message}")
-    gc.set_threshold(50_000)  # By default, a tenth of the start-up goes on looking for garbage.
-    # The matrices here are small, and further threads would only spin while they wait for work.
+    gc.set_threshold(50_000)  # The default spends a tenth of start-up on garbage collection.
+    # The matrices here are small, so more BLAS threads would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     output = SafeStream(sys.stdout)
     sys.stdout, sys.stderr = sys.stdout and output, sys.stderr and SafeStream(sys.stderr)

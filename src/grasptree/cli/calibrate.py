@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from grasptree.config.cell import CellConfig
 
 _T = TypeVar("_T")
-_Out = Annotated[Path, typer.Argument(metavar="OUT.json", help="For a cell to name.")]
+_Out = Annotated[Path, typer.Argument(metavar="OUT.json", help="The file to write.")]
 _From = Annotated[
     list[Path] | None,
     typer.Option("--from", metavar="FILE.csv", help="Train on your recordings. It may repeat."),
@@ -107,7 +107,7 @@ def slip(
         float | None, typer.Option(min=1, max=1e5, help="Rows a second, if they have no time.")
     ] = None,
     window: Annotated[
-        float | None, typer.Option(min=0.01, max=2, help="Seconds that a verdict looks back.")
+        float | None, typer.Option(min=0.01, max=2, help="The detector's window in seconds.")
     ] = None,
     objects: Annotated[int, typer.Option(min=3, max=1000, help="How many to let slip.")] = 40,
     seed: SeedOption = 1000,
@@ -122,7 +122,7 @@ def slip(
     config = _prepare(cell, recordings, out, force)
     if recordings:
         felt = with_layout([each for p in recordings for each in read_slips(p, rate)], config)
-        check_outputs(out, force=force)  # An index names further recordings.
+        check_outputs(out, force=force)  # An index file names more recordings.
     else:
         trials = _enough(collect_slips(config, objects, seed), objects, "Letting slip")
         felt = [stage for trial in trials for stage in trial.values()]

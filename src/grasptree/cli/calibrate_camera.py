@@ -91,7 +91,7 @@ def _describe(fit: "CameraFit", before: "CameraConfig") -> dict[str, Any]:
     from grasptree.geometry import look_at, rotation_angle
 
     rotation, position = fit.camera_in_world[:3, :3], fit.camera_in_world[:3, 3]
-    # The roll is from the rounded figures, as looking straight down it is sensitive to them.
+    # Compute the roll from the rounded values: looking straight down, it is sensitive to them.
     shown, target = position.round(5).tolist(), (position + rotation[:, 2]).round(5).tolist()
     right, down, _ = rotation[:, 0] @ look_at(shown, target)[:3, :3]
     return {

@@ -54,7 +54,7 @@ JsonOption = Annotated[
 
 
 def reporting(command: Callable[..., int | None]) -> Callable[..., None]:
-    """Turn a command's errors into messages, and them or its return value into the exit status."""
+    """Wrap a command so that it prints its errors, and exits with the matching status."""
 
     @functools.wraps(command)
     def reported(**options: Any) -> None:
@@ -86,7 +86,7 @@ def print_json(data: Any, indent: int | None = None) -> None:
 
 
 def console(stderr: bool = False) -> "Console":
-    """One that takes no text for markup."""
+    """A Rich console that prints text literally, with no markup."""
     from rich.console import Console
 
     return Console(stderr=stderr, markup=False, highlight=False, emoji=False)

@@ -179,7 +179,7 @@ def _variants(
     noise: list[str] | None,
     camera_error: list[str] | None,
 ) -> "list[Variant]":
-    """Every combination. The first has the first value of everything."""
+    """Every combination of the options. The first, the baseline, has each option's first value."""
     from grasptree.evaluation import Variant
     from grasptree.formats.yaml import parse_yaml
 
@@ -212,7 +212,7 @@ def _numbers(option: str, texts: list[str] | None, default: float) -> list[float
 
 
 def _journal_for(plan: "Plan", results: Path | None) -> "tuple[Journal, Path | None]":
-    """Without `--results`, episodes wait in the user's cache until the campaign is complete."""
+    """Return the journal, and its scratch file in the user's cache if there is no `--results`."""
     from grasptree.evaluation.journal import Journal
 
     if results:

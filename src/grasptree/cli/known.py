@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 IntrinsicsOption = Annotated[
     str | None,
-    typer.Option(metavar="FX,FY,CX,CY", help="Of a depth image; or a JSON file that has them."),
+    typer.Option(metavar="FX,FY,CX,CY", help="A depth image's intrinsics, or their JSON file."),
 ]
 UnitOption = Annotated[
     float | None, typer.Option(help="Metres in one unit of a view: 0.001 for millimetres.")
@@ -74,7 +74,7 @@ def model(
         built = model_of_views(load_views(sources[0]), intrinsics, unit)
     else:
         built = load_model(sources[0], unit=unit if model_unit is None else model_unit)
-    check_outputs(output, force=force)  # Now that the files which the sources name have been read.
+    check_outputs(output, force=force)  # Again, now that the sources' own files have been read.
     status = save((output, lambda file: save_model(built, file)))
     points, diameter = len(built.points), built.diameter
     if as_json:

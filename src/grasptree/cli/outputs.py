@@ -1,4 +1,4 @@
-"""The files that a command writes: tried before the work, and written whole after it."""
+"""A command's output files: checked before the work, and written atomically after it."""
 
 import contextlib
 import errno
@@ -20,11 +20,11 @@ Write = Callable[[IO[bytes]], object]
 
 
 def check_outputs(*paths: Path | None, force: bool = True, in_place: Path | None = None) -> None:
-    """Raise `InputError` for an output that cannot be written, or would spoil another file.
+    """Raise `InputError` for an output that cannot be written, or would overwrite an input.
 
-    Call it once the inputs are loaded: those are whatever the command has read so far.
-    `in_place` is a further output that is written as the work goes, and not by `save`.
-    Without `force`, none may exist.
+    Call this once the inputs are loaded: they are whatever the command has read so far. `in_place`
+    is an extra output that is written during the work, not by `save`. Without `force`, no output
+    may exist already.
     """
     if not any((in_place, *paths)):
         return
@@ -70,7 +70,7 @@ def save(*outputs: tuple[Path | None, Write]) -> int:
 
 
 def _write_whole(path: Path, write: Write) -> None:
-    """The file is replaced only once the new one is complete. A link to it stays a link."""
+    """Replace a file atomically. A symbolic link to it stays a link."""
     status = _status(path)
     if status and _is_stream(status):
         with path.open("ab") as file:
@@ -87,7 +87,7 @@ def _write_whole(path: Path, write: Write) -> None:
 
 @contextlib.contextmanager
 def _beside(path: Path) -> Iterator[Path]:
-    """The name for a temporary file in the folder of `path`. It is removed however this ends."""
+    """Yield a temporary path in the folder of `path`, and remove that file on exit."""
     temporary = Path(os.path.realpath(path)).with_name(f".grasptree-{uuid.uuid4().hex}")
     try:
         yield temporary
@@ -96,7 +96,7 @@ def _beside(path: Path) -> Iterator[Path]:
 
 
 def _inputs() -> Iterator[Path]:
-    """With every imported module, as a skills file may import those beside it."""
+    """The files read so far, and every imported module, as a skills file may import others."""
     yield from inputs_so_far()
     for module in list(sys.modules.values()):
         if isinstance(file := getattr(module, "__dict__", {}).get("__file__"), str):
@@ -104,7 +104,7 @@ def _inputs() -> Iterator[Path]:
 
 
 def _identity(path: Path) -> tuple[int, int] | None:
-    """The same for every link to a file and every spelling of its path. None if it is absent."""
+    """A file's device and inode, which all its paths and links share. None if it is absent."""
     try:
         status = path.stat()
     except (OSError, ValueError):
@@ -120,7 +120,7 @@ def _status(path: Path) -> os.stat_result | None:
 
 
 def _is_stream(status: os.stat_result) -> bool:
-    """Whether it is a device, a pipe or the command's own output, none of which is replaced."""
+    """Whether a file is a device, a pipe or the command's own output, and so is not replaced."""
     for descriptor in (1, 2):
         with contextlib.suppress(OSError):
             if os.path.samestat(status, os.fstat(descriptor)):

@@ -49,7 +49,7 @@ class Progress:
             self._drawn_at = time.monotonic()
 
     def frame(self) -> Group:
-        """The tree, opened along what is running, and under it how far the run has come."""
+        """Render the tree with its running branches expanded, above a line of progress."""
         rows = list(self._rows(self._root, 0))
         room = max(self._console.height - 3, 3)
         last_running = max(
@@ -79,7 +79,7 @@ class Progress:
     def _tell(self, event: Event) -> None:
         if not event.message:
             return
-        # A guard that says the same on every tick is heard once.
+        # Print a message once, even if a guard repeats it on every tick.
         what, message, when = self._said.get(event.source, ("", "", 0.0))
         self._said[event.source] = event.what, event.message, event.time
         if (what, message) != (event.what, event.message) or event.time - when > 0.1:

@@ -47,7 +47,7 @@ def run(
         float, typer.Option(metavar="FACTOR", help="Multiply the simulated sensors' noise.")
     ] = 1.0,
     camera_error: Annotated[
-        float, typer.Option(metavar="METRES", help="By which the cameras' calibration is off.")
+        float, typer.Option(metavar="METRES", help="The error in the cameras' calibration.")
     ] = 0.0,
     settings: SetOption = None,
     skills: SkillsOption = None,
@@ -104,7 +104,7 @@ def run(
         check_outputs(snapshot, gif, in_place=record)
         check_outputs(force=force, in_place=record)
         opened = assemble(config, table, seed, confirm=not yes)
-    # From here a signal is only noted, so that none can skip the closing or lose the result.
+    # From here signals are deferred, so that none can skip the closing or lose the result.
     with Signals() as signals:
         with prints_to_stderr(), contextlib.ExitStack() as closing:
             closing.callback(_close, opened.close, late_statuses)
@@ -139,7 +139,7 @@ def run(
 
 
 def _close(close: Callable[[], None], statuses: list[int]) -> None:
-    """Report what goes wrong, and add its exit status. The robot has moved, so that is never 2."""
+    """Call `close`, reporting an error and appending its exit status, which is never 2 by now."""
     try:
         close()
     except (GrasptreeError, KeyboardInterrupt) as error:

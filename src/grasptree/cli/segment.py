@@ -30,7 +30,7 @@ def segment(
     ] = None,
     intrinsics: Annotated[
         str | None,
-        typer.Option(metavar="FX,FY,CX,CY", help="Of a depth image; or a JSON file that has them."),
+        typer.Option(metavar="FX,FY,CX,CY", help="A depth image's intrinsics, or their JSON file."),
     ] = None,
     unit: Annotated[
         float | None, typer.Option(help="Metres in one unit of the file: 0.001 for millimetres.")

@@ -9,12 +9,12 @@ from grasptree.signals import silence
 
 
 class SafeStream:
-    """A text stream that discards what it is given, from the first write that fails."""
+    """A text stream that discards all output after the first write that fails."""
 
     def __init__(self, stream: TextIO) -> None:
         self._stream = stream
         self.problem = ""
-        """Why text was lost, unless its reader had gone: a closed terminal, or `head`."""
+        """Why output was lost. Empty if the reader merely left: a closed terminal, or `head`."""
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._stream, name)

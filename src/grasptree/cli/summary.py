@@ -39,7 +39,7 @@ def print_summary(result: Result) -> None:
 
 
 def describe_verdict(referee: dict[str, Any]) -> str:
-    """What the referee saw, in a line. That of an older recording lacks some fields."""
+    """The referee's verdict in one line. An older recording lacks some of the fields."""
     objects = referee["objects"]
     keys = "sorted", "dropped", "crushed", "toppled"
     counts = {key: sum(item.get(key, False) for item in objects) for key in keys}

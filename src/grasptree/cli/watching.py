@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 PortOption = Annotated[
     int | None,
-    typer.Option(min=0, max=65535, metavar="N", help="Of the viewer. By default, a free one."),
+    typer.Option(min=0, max=65535, metavar="N", help="The viewer's port. By default, any."),
 ]
 GifOption = Annotated[
     Path | None, typer.Option(metavar="OUT.gif", help="Draw the whole run as an animation.")
@@ -20,7 +20,7 @@ GifOption = Annotated[
 
 
 def save_pictures(history: "History", snapshot: Path | None, gif: Path | None, at: float) -> int:
-    """Returns the exit status of `save`."""
+    """Write the snapshot at `at` seconds and the GIF, and return the exit status of `save`."""
     from grasptree.viewer.render.pictures import Painter
 
     return save(

@@ -1,11 +1,11 @@
-"""Care with a cell that really moves: it goes slowly, and asks first."""
+"""Safeguards for a cell that moves real hardware: reduced speed, and a confirmation prompt."""
 
 import sys
 
 from grasptree.config.cell import CellConfig
 
 FIRST_SPEED = 0.25
-"""The share of its speed at which a real arm runs, until its cell says otherwise."""
+"""The speed scale of a real arm, unless its cell file sets `safety.speed`."""
 
 
 def at_reduced_speed(config: CellConfig, is_real: bool) -> CellConfig:
@@ -21,7 +21,7 @@ def at_reduced_speed(config: CellConfig, is_real: bool) -> CellConfig:
 
 
 def ask_before_moving(config: CellConfig) -> None:
-    """Raises `InputError` if nobody can answer, and `KeyboardInterrupt` at anything but yes."""
+    """Ask the user to confirm. Raises `InputError` with no terminal, `KeyboardInterrupt` on no."""
     if not (sys.stdin and sys.stdin.isatty()):
         raise config.place_of("safety", "confirm").error(
             "this cell moves real hardware, and there is no terminal to ask at. Give --yes, "

@@ -8,12 +8,12 @@ CONTROL_PERIOD = 0.002
 
 
 class Event(NamedTuple):
-    """A leaf or a mock device started or ended something."""
+    """A record that a leaf node or a mock device started or ended something."""
 
     time: float
     source: str
     what: str
-    """Of a node: 'start', 'SUCCESS', 'FAILURE' or 'halt'. Of a device: 'start', 'stop', 'close'."""
+    """'start', 'SUCCESS', 'FAILURE' or 'halt' for a node; 'start', 'stop' or 'close' otherwise."""
     message: str = ""
 
     def __str__(self) -> str:
@@ -21,7 +21,7 @@ class Event(NamedTuple):
 
 
 class Clock:
-    """Counts control steps, so that time neither drifts nor depends on the machine."""
+    """A clock that counts control steps, so time neither drifts nor depends on the machine."""
 
     def __init__(self) -> None:
         self.steps = 0
@@ -37,7 +37,7 @@ class Clock:
 
 
 class WallClock(Clock):
-    """For real devices. Other processes can keep the same time from its origin."""
+    """The wall clock, for real devices. Other processes can share it through `origin`."""
 
     def __init__(self) -> None:
         super().__init__()

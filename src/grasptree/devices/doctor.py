@@ -15,7 +15,7 @@ from grasptree.plugins import summarise
 
 _LISTENING = 0.5
 _LEAST_SHARE_SEEN = 0.5
-"""Of the workspace in a camera's view."""
+"""The smallest fraction of the workspace that a camera must see."""
 
 
 class Finding(NamedTuple):
@@ -23,13 +23,13 @@ class Finding(NamedTuple):
     driver: str
     identity: str
     rate: float | None
-    """New readings in a second. None if the device gives one whenever it is asked."""
+    """New readings per second. None if the device gives a reading whenever it is asked."""
     problem: str
-    """With its cure."""
+    """What is wrong and how to fix it. Empty if the device works."""
 
 
 def examine(config: CellConfig) -> list[Finding]:
-    """Real drivers only listen. No motor is switched on or off, and no program is uploaded."""
+    """Check every device passively: no motor is switched on or off, and no program is uploaded."""
     with ExitStack() as closing:
         parts = Parts(config, Scene(objects=[]), 0, closing, passive=True)
         real = _listen(parts)
@@ -57,7 +57,7 @@ def _listen(parts: Parts) -> dict[str, Finding]:
 
 
 def _examine(parts: Parts, slot: Slot, heard: Finding | None) -> Finding:
-    """`heard` is what listening to a real driver has found."""
+    """Check one device. `heard` is the finding from listening to its hardware driver, if any."""
     if heard and heard.problem:
         return heard
     driver, device, problem = parts.config.all_devices[slot.keys].driver, None, ""
@@ -72,7 +72,7 @@ def _examine(parts: Parts, slot: Slot, heard: Finding | None) -> Finding:
 
 
 def _nonsense(config: CellConfig, slot: Slot, reading: Any) -> str:
-    """What is wrong with the reading of a device that does answer."""
+    """Describe what is wrong with a device's reading, or return an empty string."""
     if slot.kind == "camera":
         problem = blindness(reading, config.workspace.box, _LEAST_SHARE_SEEN)
         return problem and f"it is blind: {problem}"

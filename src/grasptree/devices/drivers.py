@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from grasptree.devices.hardware.driver import Setup
 
 BUILT_IN = ("sim", "mock")
+_NAME_ATTRIBUTE = "_driver_name"
 _METHODS = {
     "arm": ("read", "command", "stop"),
     "hand": ("read", "command"),
@@ -25,13 +26,17 @@ _Factory = TypeVar("_Factory", bound=Callable[..., Any])
 
 
 def driver(name: str) -> Callable[[_Factory], _Factory]:
-    """Mark a class or function as the driver that cell files call `name`.
+    """Decorator that registers a class or a factory function as a device driver.
 
-    It is called with a function that gives the cell's time, and the device's `options`.
+    The driver is called as `factory(clock, **options)`: `clock()` returns the cell's time in
+    seconds, and `options` come from the device's section of the cell file.
+
+    Args:
+        name: What cell files call the driver, in any letter case.
     """
 
     def mark(factory: _Factory) -> _Factory:
-        factory._driver_name = name.lower()  # type: ignore[attr-defined]
+        setattr(factory, _NAME_ATTRIBUTE, name.lower())
         return factory
 
     return mark
@@ -40,9 +45,9 @@ def driver(name: str) -> Callable[[_Factory], _Factory]:
 class Drivers(NamedTuple):
     plug_ins: dict[str, Callable[..., Any]]
     setups: "dict[Slot, Setup]"
-    """Of the devices whose drivers ship with grasptree and speak to hardware."""
+    """The set-up of each device that uses a shipped hardware driver."""
     fitted: CellConfig
-    """The cell, with what those drivers imply."""
+    """The cell's configuration, with the defaults that those drivers imply filled in."""
 
     @property
     def is_real_time(self) -> bool:
@@ -59,14 +64,14 @@ class Drivers(NamedTuple):
 def find_drivers(config: CellConfig) -> Drivers:
     """The drivers that a cell uses, checked against their options. No device is opened.
 
-    A plug-in comes before a shipped driver of the same name.
+    A plug-in takes precedence over a shipped driver of the same name.
     """
     plug_ins, setups, problems = _in_files(config), {}, []
     for slot in slots_of(config):
         section, place = config.all_devices[slot.keys], config.place_of(*slot.keys, "driver")
         if section.driver in BUILT_IN:
             if slot.kind == "device":
-                problems.append(f"{place}: a further device needs a driver of your own.")
+                problems.append(f"{place}: a custom device needs a driver of your own.")
             elif section.options:
                 problems.append(f"{place}: the {section.driver} driver takes no options.")
             continue
@@ -91,7 +96,7 @@ def _in_files(config: CellConfig) -> dict[str, Callable[..., Any]]:
     found = {}
     for index, file in enumerate(config.drivers):
         for value in load_file(config.folder / file, config.place_of("drivers", index)):
-            if isinstance(name := getattr(value, "_driver_name", None), str):
+            if isinstance(name := getattr(value, _NAME_ATTRIBUTE, None), str):
                 found[name] = value
     return found
 

@@ -11,15 +11,15 @@ class Faults:
         self.hold_the_arm = hold_the_arm
         """Whether the arm takes no command while a fault is uncleared, even in a later run."""
         self.uncleared: dict[str, DeviceError] = {}
-        """The first of each device."""
+        """The first uncleared fault of each device, by the device's name."""
         self.latest: DeviceError | None = None
         self.count = 0
         self.delivered = 0
-        """What the count was when a node last failed of a fault."""
+        """The value of `count` when a node last failed because of a fault."""
         self.interrupted: dict[str, Any] = {}
-        """The controllers that lost their devices to one."""
+        """The controllers that a fault stopped, by device."""
         self.told: dict[str, Any] = {}
-        """The controllers whose nodes have failed of one, so that meeting it again is no news."""
+        """Controllers whose nodes have already failed on a fault, which is not reported twice."""
 
     def is_known(self, error: DeviceError) -> bool:
         return _device_of(error) in self.uncleared
@@ -30,7 +30,7 @@ class Faults:
         self.latest, self.count = error, self.count + 1
 
     def guarding(self, command: Callable[..., None]) -> Callable[..., None]:
-        """An arm's `command`, which raises the uncleared fault in place of moving."""
+        """Wrap an arm's `command` so that it raises any uncleared fault instead of moving."""
 
         def guarded(positions: Any, velocities: Any) -> None:
             for fault in self.uncleared.values():

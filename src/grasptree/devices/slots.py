@@ -7,7 +7,7 @@ from grasptree.config.cell import CellConfig
 
 class Slot(NamedTuple):
     keys: tuple[str, ...]
-    """They lead to it in the cell's file."""
+    """The path of keys to the device's section of the cell file."""
 
     @property
     def kind(self) -> str:
@@ -16,12 +16,12 @@ class Slot(NamedTuple):
 
     @property
     def arguments(self) -> tuple[str, ...]:
-        """Its own name or its finger's, if a cell can have several of its kind."""
+        """The device's or its finger's name, if a cell can have several devices of its kind."""
         return self.keys[1:2]
 
     @property
     def name(self) -> str:
-        """As in messages: `arm`, `cameras.far`, `force.thumb`."""
+        """The device's name in messages: `arm`, `cameras.far`, `force.thumb`."""
         group = self.kind if self.keys[0] == "fingertips" else self.keys[0]
         return ".".join([group, *self.arguments])
 

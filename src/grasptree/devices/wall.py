@@ -1,4 +1,4 @@
-"""A cell on the wall's clock, where time passes whether or not the tree is ready."""
+"""A cell on the wall clock, where time passes whether or not the tree is ready."""
 
 import contextlib
 import math
@@ -16,23 +16,23 @@ from grasptree.errors import DeviceError
 T = TypeVar("T")
 
 _STALL = 0.05
-"""Seconds without a step, after which a motion cannot just go on from where it ought to be."""
+"""Seconds without a control step, after which the arm must stop before its motion resumes."""
 _COMING_TO_REST, _MOST_STALLS = 0.5, 20
 _HELD_UP = f"arm: its motion was held up for over {_STALL:g} s, by a slow node or a busy machine"
 _SWITCH_INTERVAL = 0.0002
-"""Seconds that the controllers wait for Python's lock while a plan is made. Its own is 5 ms."""
+"""Seconds that controllers wait for the GIL while a plan is made. Python's default is 5 ms."""
 
 
 @dataclass(eq=False)
 class WallCell(Cell):
-    """Controllers run in `advance`, on the tree's thread, so nodes and they need no locks."""
+    """A real-time cell. Controllers run in `advance`, on the tree's thread, and need no locks."""
 
     is_real_time = True
 
     def __post_init__(self) -> None:
         self._arm_stepped_at, self._resume_at, self._stalls = -math.inf, math.inf, 0
         self._worker = ThreadPoolExecutor(1, "grasptree-planning")
-        # Pushed under the devices' callbacks, so that the arm does not wait for a plan to end.
+        # Close the devices first, so that stopping the arm does not wait for a plan to end.
         devices, self._closing = self._closing, contextlib.ExitStack()
         self._closing.callback(sys.setswitchinterval, sys.getswitchinterval())
         self._closing.callback(self._worker.shutdown, cancel_futures=True)
@@ -45,7 +45,10 @@ class WallCell(Cell):
         super().start(device, controller)
 
     def compute(self, work: Callable[[], T]) -> Generator[None, None, T]:
-        """Work that is halted runs to its end unheeded. The next waits, as they may share state."""
+        """Run `work` on the worker thread, yielding until it is done, and return its result.
+
+        Halted work runs to its end and is discarded. Later work waits, as they may share state.
+        """
         future = self._worker.submit(work)
         try:
             while not future.done():
@@ -55,7 +58,7 @@ class WallCell(Cell):
         return future.result()
 
     def pass_tick(self) -> None:
-        """Until the next tick is due. Steps that were missed are left out."""
+        """Run the controllers until the next tick is due, skipping any missed control steps."""
         clock = self.clock
         end = (int(clock.time / CONTROL_PERIOD) // STEPS_PER_TICK + 1) * STEPS_PER_TICK
         while clock.steps < end:
@@ -68,7 +71,7 @@ class WallCell(Cell):
             self._control(clock.time)
 
     def _step(self, device: str, controller: Controller, now: float) -> None:
-        """After a stall the arm is brought to rest. Its motion resumes if it can, or else fails."""
+        """Step a controller. After a stall, stop the arm, then resume its motion or fail."""
         if device != "arm":
             controller.step(now)
             return

@@ -1,4 +1,4 @@
-"""Work that takes many simulated episodes: above all, how often a tree fails, and why."""
+"""Running trees over many simulated episodes, to measure how often they fail, and why."""
 
 import importlib
 from typing import TYPE_CHECKING, Any
@@ -13,7 +13,7 @@ __all__ = ["Episode", "Results", "Variant", "evaluate"]
 
 
 def __getattr__(name: str) -> Any:
-    """These load on first use, so that a worker's process starts quickly."""
+    """Import the public names on first use, so that a worker process starts quickly."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     home = "campaign" if name == "evaluate" else name.lower()

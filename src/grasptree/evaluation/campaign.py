@@ -21,7 +21,7 @@ from grasptree.evaluation.workers import LocalWorkers, Lost, Pending, Workers
 from grasptree.signals import Signals
 
 _LOOK_ROUND = 2.0
-"""Seconds after which to see whether more workers have come."""
+"""Seconds between checks for workers that have joined."""
 _MOST_LOSSES = 5
 
 
@@ -46,16 +46,45 @@ def evaluate(
     progress: bool = False,
     thresholds: Sequence[float | str] = (),
 ) -> Results:
-    """Run every variant, or tree, on every scene. The arguments are `grasptree evaluate`'s.
+    """Run every variant on every scene, as `grasptree evaluate` does.
 
-    `measure` takes over each episode in its worker, and what it returns is the episode's
-    `measured`. It is a public function at the top of a file, which each worker loads afresh.
-    `options`, which JSON must be able to hold, are passed on to it. `thresholds`, such as 0.95 or
-    "dropped=1%", are judged in the summary. A signal raises `KeyboardInterrupt`, as Ctrl-C does.
+    Args:
+        variants: One or more `Variant`s, tree files or names of shipped trees. The others are
+            compared with the first.
+        scenes: Scene files, folders of them, shipped scenes, or generated ones such as "pile:0-9".
+            The default is the first tree's default scene.
+        seed: Base seed. An episode adds its repeat's index and its generated scene's seed.
+        repeats: Episodes for each variant on each scene.
+        goal: What passes an episode: "sorted", "unharmed" or "success". The default is "sorted" if
+            a simulated tree has an AllInBins node, and otherwise "unharmed".
+        meshes: A folder of meshes for generated scenes.
+        skills: Python files that define custom skills.
+        include: Other files or folders that episodes read, to be copied to the workers.
+        measure: A function that is called in the worker with each `Episode`, and runs it. Its
+            return value is stored as the episode's `measured`. It must be a public top-level
+            function of a file, which each worker loads afresh.
+        options: JSON-serialisable values that `measure` gets as `Episode.options`.
+        jobs: Number of local worker processes. The default is one per core.
+        scheduler: Address of a Dask scheduler to use instead of local workers.
+        results: A JSON-lines file that stores episodes as they finish. Episodes already in it are
+            not run again.
+        timeout: Wall-clock seconds after which an episode counts as hung.
+        time_limit: Seconds on the cell's clock after which a run is ended as overtime.
+        minutes: Wall-clock minutes after which no new episode starts.
+        progress: Whether to show progress on standard error.
+        thresholds: Bounds on rates, such as 0.95 or "dropped=1%", judged in the summary.
+
+    Returns:
+        The episodes and their summary.
+
+    Raises:
+        InputError: A file or an argument is wrong.
+        DeviceError: The cluster cannot be reached, or its workers keep dying.
+        KeyboardInterrupt: Ctrl-C or a termination signal arrived.
     """
     listed = [variants] if isinstance(variants, str | Path | Variant) else variants
     bounds = [parse_threshold(str(each)) for each in thresholds]
-    with Signals(raise_at_once=True):  # Or else the copies of its files would be left behind.
+    with Signals(raise_at_once=True):  # Unwind on a signal, to delete the copied files.
         plan = Plan(
             [each if isinstance(each, Variant) else Variant(each) for each in listed],
             [scenes] if isinstance(scenes, str | Path) else scenes,
@@ -81,12 +110,12 @@ class Campaign:
     ) -> None:
         self._plan, self._journal, self._timeout = plan, journal, timeout
         self.results = Results(plan, journal, timeout, thresholds)
-        """They have whatever has arrived, even if `run` raises."""
+        """The episodes finished so far, even if `run` raises."""
 
     def run(
         self, jobs: int | None, scheduler: str | None, minutes: float | None, progress: bool
     ) -> None:
-        """Run what the journal lacks. After `minutes`, no further episode starts."""
+        """Run the episodes that the journal lacks. After `minutes`, no new episode starts."""
         from grasptree.evaluation.progress import showing_progress
 
         with contextlib.ExitStack() as closing:
@@ -94,7 +123,7 @@ class Campaign:
             closing.callback(self._plan.files.discard)
             if not 0 < self._timeout <= 1e6 or (jobs is not None and jobs < 1):
                 raise InputError("the timeout and the number of jobs must be positive.")
-            left = deque(s for s in self._plan.interleaved() if not self.results._key_of(s))
+            left = deque(s for s in self._plan.interleaved() if not self.results.key_of(s))
             total = len(self._plan)
             show = closing.enter_context(showing_progress(total - len(left), total, progress))
             if not left or minutes == 0:
@@ -102,7 +131,7 @@ class Campaign:
             workers = closing.enter_context(contextlib.closing(self._workers(jobs, scheduler)))
             end = time.monotonic() + (math.inf if minutes is None else 60 * minutes)
             for slot, record in _arrivals(workers, left, end):
-                show(self.results._add(slot, record))
+                show(self.results.add(slot, record))
 
     def _workers(self, jobs: int | None, scheduler: str | None) -> Workers:
         if scheduler is None:
@@ -117,7 +146,7 @@ class Campaign:
 def _arrivals(
     workers: Workers, left: deque[Slot], end: float
 ) -> Iterator[tuple[Slot, dict[str, Any]]]:
-    """Only as many episodes are handed out as there is room for, so that memory stays flat."""
+    """Yield episodes as they finish, submitting only as many as fit so that memory stays flat."""
     done: queue.SimpleQueue[tuple[Slot, Pending]] = queue.SimpleQueue()
     under_way: dict[Slot, Pending] = {}
     losses: Counter[Slot] = Counter()

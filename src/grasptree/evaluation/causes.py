@@ -1,4 +1,4 @@
-"""Why an episode did not meet its goal. One that did has no causes."""
+"""The causes of an episode's missing its goal. An episode that met its goal has none."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -16,13 +16,13 @@ GOALS = {
     "success": "the tree succeeds",
 }
 REFEREE = "referee"
-"""In place of a node, for what the robot did not notice."""
+"""Stands in for the node's name in a failure that the robot did not notice."""
 _SAME_OBJECT = 0.08
-"""Metres between where an object is and where the robot believes one to be."""
+"""Largest distance in metres at which a believed object is matched with a true one."""
 
 
 def causes_of(result: Result, witness: Witness, goal: str) -> list[Cause]:
-    """Objects that are left because the tree broke off are not causes of their own."""
+    """List the causes of failure. Objects left over because the tree ended early do not count."""
     causes = [] if goal == "success" else list(witness.harms)
     ending = None if result.status == "SUCCESS" else _ending(result, witness)
     broke_off = ending is not None and (result.error is not None or ending.node != "AllInBins")
@@ -32,7 +32,7 @@ def causes_of(result: Result, witness: Witness, goal: str) -> list[Cause]:
 
 
 def split_reason(reason: str, otherwise: str) -> tuple[str, str]:
-    """The node that a reason starts with, and the rest."""
+    """Split "Node: text" into the node and the text. With no prefix, the node is `otherwise`."""
     node, colon, rest = reason.partition(": ")
     return (node, rest) if colon else (otherwise, reason)
 

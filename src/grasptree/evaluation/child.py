@@ -1,7 +1,7 @@
-"""The process in which episodes run, so that one can crash or hang and take nothing with it.
+"""The child process that runs episodes, so that a crash or a hang affects nothing else.
 
-It reads a line of JSON for each episode, and writes lines of news of it. The last has `record`,
-`picture` or `error`. Whatever skills print goes to its standard error.
+It reads one JSON line per episode, and replies with JSON lines of progress. The last has `record`,
+`picture`, `error` or `raised`. Whatever skills print goes to standard error.
 """
 
 import contextlib
@@ -24,7 +24,7 @@ from grasptree.errors import InputError
 from grasptree.plugins import summarise
 
 _IDLE = 60
-"""Seconds without work after which it ends, in case nobody is left to end it."""
+"""Seconds without work after which the process exits, in case its parent is gone."""
 
 
 def main() -> None:
@@ -34,7 +34,7 @@ def main() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     faulthandler.enable(all_threads=False)
-    warnings.filterwarnings("ignore", ".*not UTF-8")  # The client has said so.
+    warnings.filterwarnings("ignore", ".*not UTF-8")  # The client has already warned.
     gc.set_threshold(50_000)
 
     def tell(**news: Any) -> None:
@@ -43,13 +43,13 @@ def main() -> None:
     with contextlib.suppress(queue.Empty):
         while request := json.loads(requests.get(timeout=_IDLE)):
             tell(**_serve(request, tell))
-            gc.collect()  # Cells and trees are cycles, which hold a simulator's memory.
+            gc.collect()  # Cells and trees form reference cycles that hold a simulator's memory.
 
 
 def _listen(descriptor: int, requests: "queue.SimpleQueue[bytes]") -> None:
     for line in os.fdopen(descriptor, "rb"):
         requests.put(line)
-    os._exit(0)  # Whoever started this process has gone.
+    os._exit(0)  # The parent process has gone.
 
 
 def _serve(request: dict[str, Any], tell: Callable[..., None]) -> dict[str, Any]:
@@ -57,12 +57,13 @@ def _serve(request: dict[str, Any], tell: Callable[..., None]) -> dict[str, Any]
 
     job, root = request["job"], Path(request["root"])
     if job["scene"]:
-        importlib.import_module("grasptree.devices.sim.devices")  # Not on the episode's time.
+        # Import before the timeout starts.
+        importlib.import_module("grasptree.devices.sim.devices")
     if request["folder"]:
         os.chdir(request["folder"])
         job = _among_copies(job, root)
     tell(started=True)
-    # This says where it hangs, and ends it even if nothing else is left that could.
+    # On timeout, print a traceback of the hang and exit, even if the parent is gone.
     faulthandler.dump_traceback_later(request["timeout"], exit=True)
     try:
         with reading_copies(root):
@@ -80,7 +81,7 @@ def _serve(request: dict[str, Any], tell: Callable[..., None]) -> dict[str, Any]
 
 
 def _among_copies(job: dict[str, Any], root: Path) -> dict[str, Any]:
-    """Where there are no originals, whole paths must lead to the copies, as the others do."""
+    """Point a job's absolute paths at the copies, on a machine that has no original files."""
 
     def moved(value: Any) -> Any:
         if isinstance(value, list):
@@ -93,7 +94,7 @@ def _among_copies(job: dict[str, Any], root: Path) -> dict[str, Any]:
 
 
 def _forget_modules(files: set[str]) -> None:
-    """Those that users' skills import are run afresh, so that no episode depends on the last."""
+    """Unload the modules that users' skills import, so that no state passes between episodes."""
     for name, module in list(sys.modules.items()) if files else ():
         if getattr(module, "__dict__", {}).get("__file__") in files:
             del sys.modules[name]

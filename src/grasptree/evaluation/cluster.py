@@ -19,10 +19,10 @@ from grasptree.evaluation.workers import Lost, Pending
 from grasptree.files import Place
 
 _CONNECTING = 10
-"""Seconds."""
+"""Seconds to wait for the scheduler."""
 _KEPT = "The episodes so far are kept, and the same command resumes."
 _POOLS: dict[str, Pool] = {}
-"""On a worker: the processes of each campaign."""
+"""On a worker, the process pool of each campaign."""
 
 
 class ClusterWorkers:
@@ -35,7 +35,7 @@ class ClusterWorkers:
         except ImportError:
             raise self._place.error("this needs Dask: pip install 'grasptree[dask]'.") from None
         for logger in ("distributed", "distributed.client"):
-            logging.getLogger(logger).setLevel(logging.CRITICAL)  # What matters is raised.
+            logging.getLogger(logger).setLevel(logging.CRITICAL)  # Real errors are raised.
         try:
             if not 0 < distributed.comm.get_address_host_port(address)[1] < 2**16:
                 raise ValueError("no such port")
@@ -46,10 +46,10 @@ class ClusterWorkers:
             raise DeviceError(f"{self._place}: no Dask scheduler answers there.") from error
 
     def room(self) -> int:
-        """More than the workers have threads, so that none waits for the client."""
+        """More episodes than the workers have threads, so that no worker waits for the client."""
         try:
             threads = sum(self._client.nthreads().values())
-        except Exception as error:  # Dask has several ways to say so.
+        except Exception as error:  # Dask raises several types for a lost scheduler.
             raise DeviceError(f"{self._place}: the scheduler no longer answers. {_KEPT}") from error
         if not threads and not self._is_waiting:
             warnings.warn(f"{self._place}: waiting for a worker to join.", stacklevel=1)
@@ -78,7 +78,7 @@ class ClusterWorkers:
             raise DeviceError(f"{self._place}: {error!r}. {advice}") from error
 
     def close(self) -> None:
-        with contextlib.suppress(Exception):  # Processes that this misses end when idle.
+        with contextlib.suppress(Exception):  # Any process that this misses exits when idle.
             self._client.cancel(list(self._client.futures))
             self._client.run(_end, self._campaign, on_error="ignore", callback_timeout=_CONNECTING)
         with contextlib.suppress(Exception):
@@ -86,7 +86,7 @@ class ClusterWorkers:
 
 
 class _Task:
-    """An episode with all that it needs. A worker calls it."""
+    """A callable that a Dask worker runs: one episode, with the contents of its files."""
 
     def __init__(
         self, campaign: str, code: str, job: str, timeout: float, cwd: str, files: dict[str, bytes]
@@ -114,5 +114,5 @@ class _Task:
 
 
 def _end(campaign: str) -> None:
-    """The closed pool stays, to turn away any task that is still on its way."""
+    """Close a campaign's pool. It stays registered, to refuse any task that arrives late."""
     _POOLS.setdefault(campaign, Pool()).close()

@@ -26,7 +26,7 @@ from grasptree.trees.spec import Problems
 from grasptree.trees.tree import as_given, checked
 
 Job = dict[str, Any]
-"""All that decides an episode, as JSON. `Plan.job` makes one."""
+"""Everything that determines an episode, as JSON data. `Plan.job` makes one."""
 
 
 class _Overtime(Exception):
@@ -34,9 +34,17 @@ class _Overtime(Exception):
 
 
 class Episode:
-    """What a `measure` function is given. It calls `run` once, and may look at anything.
+    """One run of a variant on a scene, as given to the `measure` function of `evaluate`.
 
+    That function must call `run` once, and may inspect the cell and the tree before and after.
     `scene`, `seed` and `inputs` may be changed until `cell` or `tree` is first used.
+
+    Attributes:
+        seed: The seed of this run.
+        inputs: The tree's inputs by name.
+        options: The `options` that were given to `evaluate`.
+        scene_name: The scene's name, or None if the cell is not simulated.
+        scene: The description of the objects that the cell starts with.
     """
 
     def __init__(self, job: Job, tell: Callable[..., None]) -> None:
@@ -47,7 +55,6 @@ class Episode:
         self.seed: int = job["seed"]
         self.inputs: dict[str, Any] = dict(job["inputs"])
         self.options: dict[str, Any] = job["options"]
-        """The `options` that were given to `evaluate`."""
         self.scene_name: str | None = job["scene"]
         self.scene: Scene = (
             _generated(Recipe(*job["recipe"]), *job["meshes"]).model_copy(deep=True)
@@ -58,21 +65,27 @@ class Episode:
 
     @functools.cached_property
     def cell(self) -> Cell:
+        """The episode's cell, opened on first use and closed when the episode ends."""
         cell = self._closing.enter_context(assemble(self._config, self.scene, self.seed))
-        # A tree's nodes are kept for as long as it lives, so their cell must not lead back to it.
+        # Nodes stay alive as long as their cell does, so the cell must not refer back to them.
         self._closing.callback(cell.clock.listeners.clear)
         self._closing.callback(vars(self).pop, "tree", None)
         return cell
 
     @functools.cached_property
     def tree(self) -> Tree:
+        """The variant's tree, loaded with `inputs` on first use."""
         job, problems, inputs = self._job, Problems(), as_given(self.inputs)
         loader = Loader(problems, [*map(Path, job["nodes"])], [*map(Path, job["skills"])])
         spec = loader.load(job["tree"])
         return Tree(spec, checked(spec, problems, self._config, inputs), inputs)
 
     def run(self, on_tick: Callable[[], None] | None = None) -> Result:
-        """Run the tree on the cell, which stays open afterwards."""
+        """Run the tree on the cell and return the result. The cell stays open afterwards.
+
+        Args:
+            on_tick: A function to call after every tick.
+        """
         started, limit = time.perf_counter(), self._job["time_limit"]
         seed_global_generators(self.seed)
         witness = Witness(self.cell, lambda node: self._tell(node=node))
@@ -101,7 +114,7 @@ class Episode:
 
 
 def run_episode(job: Job, tell: Callable[..., None]) -> dict[str, Any]:
-    """The episode's record. `tell` hears what would be known of it if this process died."""
+    """Run an episode and return its record. `tell` reports progress, in case this process dies."""
     episode = Episode(job, tell)
     with episode._closing:
         if not job["measure"]:
@@ -118,7 +131,7 @@ def run_episode(job: Job, tell: Callable[..., None]) -> dict[str, Any]:
 
 
 def picture_of_start(job: Job) -> str | None:
-    """For an episode that left no picture of its own."""
+    """Render the initial scene, for an episode that crashed or hung before taking a picture."""
     episode = Episode(job, lambda **_news: None)
     with episode._closing:
         return Witness(episode.cell, lambda _node: None).picture()
@@ -126,7 +139,7 @@ def picture_of_start(job: Job) -> str | None:
 
 @functools.lru_cache(maxsize=2)
 def _generated(recipe: Recipe, *meshes: str) -> Scene:
-    """The variants of a scene come one after another, and a pile takes a second to drop."""
+    """Generate a scene. It is cached, as variants run in turn and a pile takes a second to drop."""
     from grasptree.devices.sim.scenes.layouts import generate
 
     return generate(recipe, [*map(Path, meshes)])

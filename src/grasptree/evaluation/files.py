@@ -27,7 +27,7 @@ class Files:
 
     @contextlib.contextmanager
     def gathering(self) -> Iterator[set[str]]:
-        """Copy each file that is read meanwhile. The set gains their whole paths at the end."""
+        """Copy each file that is read in the block. On exit, the set gains their absolute paths."""
         names: set[str] = set()
         with noting_files() as read:
             yield names
@@ -57,12 +57,12 @@ class Files:
         return copy_of(name, self.root).read_bytes()
 
     def digests(self, names: Iterable[str]) -> list[str]:
-        """Without the names, so that a project can move and its results still count."""
+        """Digests of the files' contents only, so that results stay valid when a project moves."""
         return sorted(self._digests[name] for name in names)
 
 
 def modules_beside(names: Iterable[str]) -> list[Path]:
-    """The modules that have been imported from the folders of the Python files among these."""
+    """The imported modules that share a folder with any of the named Python files."""
     folders = {Path(name).resolve().parent for name in names if name.lower().endswith(".py")}
     found = []
     for name, module in list(sys.modules.items()) if folders else ():
@@ -77,7 +77,7 @@ def modules_beside(names: Iterable[str]) -> list[Path]:
 
 @functools.cache
 def code_digest() -> str:
-    """Of grasptree itself. Results of different code are not to be mixed."""
+    """A hash of grasptree's own code and data, to keep apart the results of different versions."""
     digest = hashlib.sha256()
     for file in sorted(_PACKAGE.rglob("*")):
         if file.suffix in (".py", ".yaml", ".json", ".npz") and "__pycache__" not in file.parts:

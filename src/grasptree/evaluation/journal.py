@@ -1,6 +1,6 @@
 """The file in which episodes are kept as they arrive: a header, and a line of JSON for each.
 
-Only where each line starts is held in memory, for as long as the file can be written.
+Only each line's offset is held in memory, unless the file can no longer be written.
 """
 
 import contextlib
@@ -29,7 +29,7 @@ class InUse(InputError):
 
 class Journal:
     def __init__(self, path: Path | None) -> None:
-        """Without a path, nothing outlives this object."""
+        """Open or create the journal. Without a path, it uses a temporary file."""
         self._place, self._starts = Place(str(path or tempfile.gettempdir())), dict[str, int]()
         self._unsaved: dict[str, str] = {}
         with self._reporting():
@@ -60,7 +60,7 @@ class Journal:
         return json.loads(self._file.readline())["episode"]
 
     def add(self, key: str, record: dict[str, Any]) -> None:
-        """A full disk does not lose the campaign: it goes on, with a warning."""
+        """Store an episode. If the disk is full, warn and keep it in memory instead."""
         if not self.has_failed:
             try:
                 self._starts[key] = self._append({"key": key, "episode": record})
@@ -75,7 +75,7 @@ class Journal:
         fcntl.flock(self._file, fcntl.LOCK_UN)
 
     def _append(self, entry: dict[str, Any]) -> int:
-        """It bypasses the buffer, in which a failed write would stay and fail each later read."""
+        """Write a line and return its offset. Unbuffered, so a failed write cannot break reads."""
         start, line = self._file.seek(0, os.SEEK_END), json.dumps(entry).encode() + b"\n"
         written = 0
         while written < len(line):
@@ -91,7 +91,7 @@ class Journal:
             raise place.error("this is not a file of results. It was left as it is.")
         if header.get("version") != 1:
             raise place.error(f"this release reads version 1, not {header.get('version')!r}.")
-        if not encoding.startswith("utf-8"):  # It has been through an editor or a shell.
+        if not encoding.startswith("utf-8"):  # An editor or a shell has re-encoded the file.
             self._file.seek(0)
             text = decode(self._file.read(), place.source)
             self._file.truncate(0)
@@ -106,7 +106,7 @@ class Journal:
                 self._starts[str(entry.get("key"))] = start
             elif line.strip() and "format" not in entry:
                 if not line.endswith(b"\n") and not self._file.read(1):
-                    self._file.truncate(start)  # The campaign died while it wrote this.
+                    self._file.truncate(start)  # A partial last line, from a crash.
                     return
                 place = Place(self._place.source, number)
                 warnings.warn(f"{place}: this is damaged, so it will be run again.", stacklevel=1)
@@ -132,5 +132,5 @@ def _parsed(line: str | bytes) -> dict[str, Any]:
 
 
 def _close(file: IO[bytes]) -> None:
-    with contextlib.suppress(OSError):  # A full disk has been reported.
+    with contextlib.suppress(OSError):  # A full disk has already been reported.
         file.close()

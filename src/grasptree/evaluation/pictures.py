@@ -14,14 +14,14 @@ from grasptree.devices.sim.picture import picture
 
 _SIZE = 420, 280
 _FINE = 1.5
-"""It is drawn this much larger and then shrunk, to smooth its edges."""
+"""Supersampling factor, for anti-aliasing."""
 _SUBJECT, _OTHERS = (0.92, 0.24, 0.24, 1), (0.95, 0.78, 0.45, 1)
 _OVERVIEW = [1.25, -0.5, 0.85], [0.36, 0.14, 0.05]
 _CLOSE_UP = np.array([0.42, -0.26, 0.36])
 
 
 def draw(physics: Physics, positions: np.ndarray | None, subject: int | None) -> str:
-    """A JPEG in base 64: of one object, in red and close up, or else of the whole table."""
+    """Render a base64 JPEG: a close-up of object `subject` in red, or else the whole table."""
     still = copy.copy(physics)
     still.model = copy.copy(physics.model)
     still.model.opt.enableflags = 0  # A sleeping body would stay where it started.

@@ -101,12 +101,12 @@ class Plan:
         return len(self.cases) * self.repeats * len(self.variants)
 
     def __iter__(self) -> Iterator[Slot]:
-        """In the order in which they were asked for."""
+        """Iterate by scene, then by repeat, then by variant."""
         counts = len(self.cases), self.repeats, len(self.variants)
         return itertools.starmap(Slot, itertools.product(*map(range, counts)))
 
     def interleaved(self) -> Iterator[Slot]:
-        """In an order such that, wherever it is cut, suites and variants have had equal turns."""
+        """Iterate round-robin, so that suites and variants stay balanced if the run is cut short."""
         suites: dict[str, list[int]] = {}
         for index, case in enumerate(self.cases):
             suites.setdefault(case.suite, []).append(index)
@@ -116,12 +116,12 @@ class Plan:
                     yield from (Slot(turn, repeat, each) for each in range(len(self.variants)))
 
     def job(self, slot: Slot) -> dict[str, Any]:
-        """A generated scene's seed is added to the run's, so that each has its own noise."""
+        """Describe an episode. A generated scene's seed is added to the run's, to vary the noise."""
         case = self.cases[slot.case]
         meshes = case.recipe.choose(self._meshes) if case.recipe else []
         return {
             **self._common,
-            **self.variants[slot.variant]._to_json(),
+            **self.variants[slot.variant].to_json(),
             "scene": case.name,
             "recipe": case.recipe,
             "meshes": [*map(str, meshes)],
@@ -133,7 +133,7 @@ class Plan:
         return self._shared_files | self._variant_files[slot.variant] | self.cases[slot.case].files
 
     def key(self, slot: Slot) -> str:
-        """Two episodes with the same key have the same result."""
+        """A hash of all that determines an episode. Equal keys mean equal results."""
         job = self.job(slot) | {"modules": None}
         whole = json.dumps([code_digest(), job, self.files.digests(self.files_of(slot))])
         return hashlib.sha256(whole.encode()).hexdigest()[:24]

@@ -16,7 +16,7 @@ from grasptree.errors import InputError
 from grasptree.signals import ENDING_SIGNALS
 
 _TRIES = 3
-"""Of an episode whose process is killed from outside. After that it is the episode's doing."""
+"""Attempts at an episode whose process is killed from outside, before it counts as a crash."""
 _KILLED = {-number for number in (signal.SIGKILL, *ENDING_SIGNALS)}
 _START_UP = 300
 """Seconds that a process may take over its imports."""
@@ -30,7 +30,7 @@ class Closed(Exception):
 
 
 class Pool:
-    """Has a process for each thread that calls `run` at once, and uses them again."""
+    """A pool of reusable child processes, one for each concurrent call of `run`."""
 
     def __init__(self) -> None:
         self._lock, self._closed = threading.Lock(), False
@@ -40,10 +40,10 @@ class Pool:
     def run(
         self, job: dict[str, Any], timeout: float, root: Path, folder: Path | None = None
     ) -> dict[str, Any]:
-        """The record of an episode, however it ends. Only bad input raises.
+        """Run an episode and return its record, even after a crash. Bad input raises instead.
 
-        `root` has the copies of its files. `folder` is where to work among them, on a machine
-        that has no originals.
+        `root` holds the copies of the episode's files. `folder` is the working directory among the
+        copies, on a machine that has no originals.
         """
         request = {"job": job, "timeout": timeout, "root": str(root), "picture": False}
         request["folder"] = folder and str(folder)
@@ -65,7 +65,7 @@ class Pool:
         with self._lock:
             self._closed = True
             for process in self._busy:
-                process.kill()  # The thread that waits for it clears up.
+                process.kill()  # The thread that waits for the process cleans up.
             while self._idle:
                 self._idle.pop().close()
 
@@ -101,17 +101,18 @@ class _Process:
         )
 
     def ask(self, request: dict[str, Any]) -> dict[str, Any]:
-        """All the news of a request. If the process ended over it, that has its `status`."""
+        """Send a request and merge its replies. If the process exits, `status` is its exit code."""
         assert self._child.stdin
         assert self._child.stdout
         news: dict[str, Any] = {}
         started = time.monotonic()
-        # The child keeps the timeout itself. This is for one that cannot.
+        # The child enforces the timeout itself. This kills a child that cannot.
         backstop = threading.Timer(_START_UP + request["timeout"], self.kill)
         backstop.daemon = True
         backstop.start()
         self._log.truncate(self._log.seek(0))
-        with contextlib.suppress(BrokenPipeError, ValueError):  # It died, even in mid-line.
+        # The child died, perhaps in mid-line.
+        with contextlib.suppress(BrokenPipeError, ValueError):
             self._child.stdin.write(json.dumps(request).encode() + b"\n")
             self._child.stdin.flush()
             while not news.keys() & _ANSWERS:
@@ -125,7 +126,7 @@ class _Process:
         return news | {"log": log, "seconds": time.monotonic() - started}
 
     def kill(self) -> None:
-        """And whatever it started."""
+        """Kill the process and its descendants."""
         with contextlib.suppress(ProcessLookupError, PermissionError):
             os.killpg(self._child.pid, signal.SIGKILL)
 
@@ -136,7 +137,7 @@ class _Process:
 
 
 def _record_of_mishap(news: dict[str, Any], job: dict[str, Any], timeout: float) -> dict[str, Any]:
-    """Shaped like the result of a run, but with no referee: that died too."""
+    """The record of a crashed or hung episode: like a run's result, but with no referee."""
     ending, status = "crash", news.get("status")
     if status is None:
         reason = f"raised {news['raised']}"

@@ -14,7 +14,7 @@ from grasptree.files import printable
 def showing_progress(
     done: int, total: int, is_wanted: bool
 ) -> Iterator[Callable[[dict[str, Any]], None]]:
-    """A function to call with each episode. Above the bar, only failures get a line."""
+    """Yield a function to call with each episode. With a bar, only failures print a line."""
     console = Console(stderr=True, markup=False, highlight=False, emoji=False, quiet=not is_wanted)
     bar = progress.Progress(
         progress.BarColumn(),

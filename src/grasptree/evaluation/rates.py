@@ -1,4 +1,4 @@
-"""What is counted in an episode, and the rates that come of it."""
+"""The counts taken from an episode, and the rates computed from them."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -25,7 +25,7 @@ _OF_OBJECTS = ("sorted", "lifted", "dropped", "crushed")
 
 
 def counts_of(episode: Mapping[str, Any]) -> dict[str, float]:
-    """The objects of an episode that crashed count, as neither sorted nor lifted."""
+    """Count an episode's outcomes. After a crash, its objects count as not sorted or lifted."""
     referee = episode.get("referee") or {"objects": [], "attempts": 0, "lifts": 0, "collisions": 0}
     return {
         "episodes": 1,

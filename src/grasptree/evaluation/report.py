@@ -15,7 +15,7 @@ from grasptree.evaluation.thresholds import describe_verdict
 from grasptree.evaluation.variant import describe_variant
 
 _MOST_PICTURES = 24
-"""Of one kind of failure. Further ones have only their commands, so that the page stays small."""
+"""Pictures for each kind of failure. Later examples give only a command, to keep the page small."""
 
 
 def write_report(

@@ -21,9 +21,9 @@ _COLUMNS = (
 
 
 class Results:
-    """What `evaluate` returns. To iterate over it gives the episodes, as in the JSON.
+    """The results of `evaluate`. Iterating yields each episode as a dictionary, as in the JSON.
 
-    They come by scene, then by repeat and then by variant, in whatever order they ran.
+    Episodes are ordered by scene, then by repeat, then by variant, whatever order they ran in.
     """
 
     def __init__(
@@ -39,18 +39,19 @@ class Results:
 
     @functools.cached_property
     def summary(self) -> dict[str, Any]:
-        """Rates, comparisons, thresholds and causes of failure, as in the JSON."""
+        """A dictionary of rates, comparisons, thresholds and causes of failure, as in the JSON."""
         summary = summarise(self._plan, self._episodes())
         return summary | {"thresholds": list(judge(summary, self._thresholds))}
 
     def write_json(self, file: IO[str]) -> None:
+        """Write the episodes and the summary to an open text file, as one JSON object."""
         file.write('{"version": 1, "episodes": [')
         for index, episode in enumerate(self):
             file.write(", " * (index > 0) + json.dumps(episode))
         file.write(f'], "summary": {json.dumps(self.summary)}}}\n')
 
     def write_csv(self, file: IO[str]) -> None:
-        """A row for each episode, with the first of its causes of failure."""
+        """Write CSV to an open text file: a row per episode, with its first cause of failure."""
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(_COLUMNS)
         for episode in self:
@@ -59,17 +60,17 @@ class Results:
             writer.writerow(_inert(row[column]) for column in _COLUMNS)
 
     def write_report(self, file: IO[str]) -> None:
-        """One HTML page that needs no other file."""
+        """Write the report to an open text file, as one self-contained HTML page."""
         from grasptree.evaluation.report import write_report
 
         write_report(self.summary, (episode for _, episode in self._episodes()), file)
 
-    def _key_of(self, slot: Slot) -> str | None:
-        """Where an episode is in the journal. A hang counts only under the same timeout."""
+    def key_of(self, slot: Slot) -> str | None:
+        """An episode's key in the journal, if any. A hang is reused only with the same timeout."""
         key = self._plan.key(slot)
         return next((k for k in (key, f"{key} {self._timeout:g}") if k in self._journal), None)
 
-    def _add(self, slot: Slot, record: dict[str, Any]) -> dict[str, Any]:
+    def add(self, slot: Slot, record: dict[str, Any]) -> dict[str, Any]:
         suffix = f" {self._timeout:g}" * (record["ending"] == "hang")
         episode = self._in_full(slot, record)
         self._journal.add(self._plan.key(slot) + suffix, episode)
@@ -77,11 +78,11 @@ class Results:
 
     def _episodes(self) -> Iterator[tuple[Slot, dict[str, Any]]]:
         for slot in self._plan:
-            if key := self._key_of(slot):
+            if key := self.key_of(slot):
                 yield slot, self._in_full(slot, self._journal[key])
 
     def _in_full(self, slot: Slot, record: dict[str, Any]) -> dict[str, Any]:
-        """With what this campaign calls it, as another may have run it."""
+        """Add this campaign's names and command to a record, which another campaign may have run."""
         case = self._plan.cases[slot.case]
         job = self._plan.job(slot) | {key: record[key] for key in ("seed", "inputs")}
         return record | {
@@ -94,6 +95,6 @@ class Results:
 
 
 def _inert(value: Any) -> Any:
-    """A spreadsheet would take text that starts with one of these for a formula."""
+    """Escape text that a spreadsheet would take for a formula."""
     is_formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
     return f"'{value}" if is_formula else value

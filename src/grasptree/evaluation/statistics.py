@@ -1,4 +1,4 @@
-"""Intervals and tests. The unit is the scene: what happens within one is not independent.
+"""Confidence intervals and tests. The sampling unit is the scene, whose outcomes are correlated.
 
 Each array has one entry for each scene. Intervals are at 95%.
 """
@@ -11,13 +11,13 @@ import numpy as np
 _LEVEL = 0.975
 _Z = NormalDist().inv_cdf(_LEVEL)
 _EXACT = 20_000
-"""The sum of the differences' sizes up to which the paired test is exact."""
+"""The paired test is exact while the absolute differences sum to no more than this."""
 
 Interval = tuple[float, float]
 
 
 def rate_interval(counts: np.ndarray, totals: np.ndarray) -> Interval:
-    """Wilson's, with the sample shrunk by as much as outcomes cluster in scenes."""
+    """Wilson score interval, with the sample size reduced by the design effect of scenes."""
     size, rate = totals.sum(), counts.sum() / totals.sum()
     if 0 < rate < 1 and totals.max() > 1:
         variance = _variance_of_ratio(counts, totals)
@@ -28,7 +28,7 @@ def rate_interval(counts: np.ndarray, totals: np.ndarray) -> Interval:
 
 
 def ratio_interval(counts: np.ndarray, totals: np.ndarray) -> Interval | None:
-    """Student's, for the sum of one over that of the other. One scene gives none."""
+    """Student's t interval for sum(counts) / sum(totals), or None with fewer than two scenes."""
     if len(totals) < 2:
         return None
     from scipy.special import stdtrit
@@ -39,8 +39,11 @@ def ratio_interval(counts: np.ndarray, totals: np.ndarray) -> Interval | None:
 
 
 def difference_interval(differences: np.ndarray, totals: np.ndarray) -> Interval:
-    """Of two paired rates. As Agresti and Min do, it adds half a unit won and half a unit lost,
-    so that scenes which all agree do not claim certainty."""
+    """Interval for the difference of two paired rates.
+
+    Following Agresti and Min, it adds half a win and half a loss, so that the interval has some
+    width even when all scenes agree.
+    """
     won_and_lost, rate = np.array([1, -1]), differences.sum() / totals.sum()
     total = totals.sum() + 2
     middle = differences.sum() / total
@@ -51,14 +54,14 @@ def difference_interval(differences: np.ndarray, totals: np.ndarray) -> Interval
 
 
 def paired_p_value(differences: np.ndarray) -> float:
-    """Two-sided, over every way to flip the signs of the scenes' differences.
+    """Two-sided p-value of the sign-flip permutation test on the scenes' differences.
 
-    For differences of one it is McNemar's exact test.
+    When every difference is -1, 0 or 1, this is McNemar's exact test.
     """
     sizes, observed = np.abs(differences[differences != 0]).astype(int), abs(differences.sum())
     if sizes.sum() > _EXACT:
         return 2 * NormalDist().cdf(-observed / math.sqrt((sizes**2).sum()))
-    chances = np.ones(1)  # Of each sum of the differences that count as wins.
+    chances = np.ones(1)  # Probability of each sum of the positive differences.
     for size in sizes:
         chances = (np.pad(chances, (0, size)) + np.pad(chances, (size, 0))) / 2
     sums = 2 * np.arange(len(chances)) - sizes.sum()
@@ -66,7 +69,7 @@ def paired_p_value(differences: np.ndarray) -> float:
 
 
 def holm(p_values: list[float]) -> list[float]:
-    """Corrected for being several, so that one in twenty campaigns raises any false alarm."""
+    """Apply the Holm-Bonferroni correction, which bounds the family-wise error rate."""
     corrected, highest = [1.0] * len(p_values), 0.0
     for rank, index in enumerate(np.argsort(p_values)):
         highest = max(highest, (len(p_values) - rank) * p_values[index])

@@ -17,7 +17,7 @@ _SIGNIFICANT = 0.05
 
 
 def kind_of(node: str, reason: str) -> tuple[str, str]:
-    """Failures that differ only in their numbers are of one kind. Those of lines are kept."""
+    """A key that groups failures which differ only in their numbers, other than line numbers."""
     return node, _NUMBER.sub("#", reason)
 
 
@@ -39,7 +39,7 @@ def summarise(plan: Plan, episodes: Iterable[tuple[Slot, dict[str, Any]]]) -> di
 
     suites = np.array([case.suite for case in plan.cases])
     variants = [
-        {"name": name, **variant._to_json(), **_figures(own, plan.goal)}
+        {"name": name, **variant.to_json(), **_figures(own, plan.goal)}
         | {
             "suites": {
                 s: _figures(own[suites == s], plan.goal) for s in dict.fromkeys(suites.tolist())
@@ -64,9 +64,9 @@ def summarise(plan: Plan, episodes: Iterable[tuple[Slot, dict[str, Any]]]) -> di
 
 
 def _by_scene(counts: np.ndarray) -> dict[str, np.ndarray]:
-    """From an array of scenes, repeats and counts. Scenes that have not run are left out.
+    """Total an array of shape (scenes, repeats, counts) by scene, omitting scenes not yet run.
 
-    The figures of a single scene are about that scene, so each of its repeats is a unit.
+    With a single scene, each of its repeats is a sampling unit instead.
     """
     sums = counts[0] if len(counts) == 1 else counts.sum(axis=1)
     return dict(zip(COUNTS, sums[sums[:, COUNTS.index("episodes")] > 0].T, strict=True))
@@ -96,7 +96,7 @@ def _figures(counts: np.ndarray, goal: str) -> dict[str, Any]:
 
 
 def _comparisons(counts: np.ndarray, names: list[str], headline: str) -> list[dict[str, Any]]:
-    """Each variant against the first, on the episodes that both have run."""
+    """Compare each variant with the first, on the episodes that both have run."""
     rate, comparisons = RATES[headline], list[dict[str, Any]]()
     has_run = counts[..., COUNTS.index("episodes"), None] > 0
     for index, name in enumerate(names[1:], 1):
@@ -126,7 +126,7 @@ def _comparisons(counts: np.ndarray, names: list[str], headline: str) -> list[di
 
 
 def _matrix(pairs: Counter[tuple[str, str]]) -> dict[str, dict[str, int]]:
-    """By true class and then by felt class, the usual ones first and from the softest."""
+    """The confusion matrix, by true and then felt class. The default classes go softest first."""
     usual, seen = ["very_soft", "soft", "rigid"], {name for pair in pairs for name in pair}
     classes = (usual if seen and seen <= set(usual) else []) or sorted(seen)
     return {truth: {felt: pairs[truth, felt] for felt in classes} for truth in classes}

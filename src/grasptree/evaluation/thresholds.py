@@ -9,12 +9,12 @@ from grasptree.files import Place, suggest
 
 class Threshold(NamedTuple):
     rate: str | None
-    """None for the campaign's headline."""
+    """The rate's name, or None for the campaign's headline rate."""
     bound: float
 
 
 def parse_threshold(text: str) -> Threshold:
-    """`0.9`, `90%` or `dropped=0.01`."""
+    """Parse a threshold such as `0.9`, `90%` or `dropped=0.01`."""
     place = Place(f"--threshold {text}")
     rate, _, number = (part.strip() for part in text.lower().rpartition("="))
     if rate and rate not in RATES:
@@ -29,9 +29,9 @@ def parse_threshold(text: str) -> Threshold:
 
 
 def judge(summary: dict[str, Any], thresholds: Sequence[Threshold]) -> Iterator[dict[str, Any]]:
-    """Every variant is held to every threshold. A rate that was not measured misses it.
+    """Judge every variant against every threshold. A rate that was not measured fails.
 
-    So does any rate of a campaign that was cut short: the episodes that it lacks may all fail.
+    So does every rate of a campaign that was cut short, since the missing episodes might all fail.
     """
     is_cut_short = summary["episodes"] < summary["planned"]
     for threshold in thresholds:

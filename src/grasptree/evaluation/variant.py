@@ -13,19 +13,22 @@ from grasptree.formats.yaml import scalar
 
 @dataclass(frozen=True)
 class Variant:
-    """What is tried on every scene."""
+    """A tree with its inputs, cell and sensor conditions, which `evaluate` runs on every scene."""
 
     tree: str | Path
+    """A tree file, or the name of a shipped tree."""
     inputs: Mapping[str, Any] = field(default_factory=dict)
+    """The tree's inputs by name."""
     cell: str | Path = "sim"
+    """A cell file, or the name of a shipped cell. Its arm and hand must not be real."""
     noise: float = 1.0
-    """Times the noise that the cell gives each simulated sensor."""
+    """Factor on the noise of every simulated sensor."""
     camera_error: float = 0.0
-    """Metres by which each simulated camera stands off the place that the robot believes."""
+    """Calibration error: each simulated camera's distance from its believed position, in metres."""
     name: str = ""
-    """By default, whatever sets it apart from the other variants."""
+    """The label in results. By default, the settings that differ from the other variants'."""
 
-    def _to_json(self) -> dict[str, Any]:
+    def to_json(self) -> dict[str, Any]:
         return {
             "tree": str(self.tree),
             "inputs": dict(self.inputs),
@@ -50,7 +53,7 @@ def _traits(variant: Mapping[str, Any]) -> dict[str, str]:
 
 
 def names_of(variants: Sequence[Variant]) -> list[str]:
-    traits = [_traits(variant._to_json()) for variant in variants]
+    traits = [_traits(variant.to_json()) for variant in variants]
     names = []
     for variant, own in zip(variants, traits, strict=True):
         differing = [text for key, text in own.items() if any(t.get(key) != text for t in traits)]
@@ -61,7 +64,7 @@ def names_of(variants: Sequence[Variant]) -> list[str]:
 
 
 def command_for(job: Mapping[str, Any]) -> str:
-    """The shell command that shows an episode again."""
+    """The shell command that reruns an episode in the viewer."""
     words = ["grasptree", "run", _as_argument(job["tree"])]
     options = [
         ("--cell", job["cell"], "sim"),

@@ -12,7 +12,7 @@ from grasptree.devices.cell import Cell
 from grasptree.devices.clock import Event
 
 _FALLING = 1.0
-"""Seconds. The robot can feel an object go, and start to recover, before it has left the hand."""
+"""Seconds within which a drop is blamed on the leaf that just ended, having felt it coming."""
 
 
 @dataclass(frozen=True)
@@ -22,21 +22,21 @@ class Cause:
     node: str
     reason: str
     subject: int | None = None
-    """The object that it befell, by its place in the scene."""
+    """Index in the scene of the object concerned."""
     time: float | None = None
     positions: np.ndarray | None = field(default=None, compare=False)
-    """Of all the simulator's joints at that time. Without them, it is pictured at the end."""
+    """The simulator's `qpos` at that time. If None, the picture shows the episode's end."""
 
 
 class Witness:
     def __init__(self, cell: Cell, on_node: Callable[[str], None]) -> None:
         self.cell, self._on_node = cell, on_node
         self.node = "the tree"
-        """The leaf that is running, or that last was."""
+        """Name of the leaf that is running, or that ran last."""
         self.harms: list[Cause] = []
         self._referee = cell.simulation.referee if cell.simulation else None
         self._running: dict[str, float] = {}
-        """When each started."""
+        """The start time of each running leaf."""
         self._broken_off = "", -np.inf
         """The last leaf that failed or was halted after it had run for a while, and when."""
         self._noted: set[tuple[str, int | None]] = set()
@@ -47,17 +47,17 @@ class Witness:
 
     @property
     def felt(self) -> list[str | None]:
-        """For each object of the scene, the class that the robot last took it for."""
+        """For each object of the scene, the stiffness class that the robot last measured."""
         count = len(self._referee.fates) if self._referee else 0
         return [self._felt.get(index) for index in range(count)]
 
     @property
     def felt_stiffness(self) -> list[float | None]:
-        """Likewise, its N/m."""
+        """For each object of the scene, the stiffness that the robot last measured, in N/m."""
         return [self._felt_stiffness.get(index) for index in range(len(self.felt))]
 
     def look(self) -> None:
-        """Call after every tick."""
+        """Note any new harm or stiffness measurement. Call this after every tick."""
         if self._referee is None:
             return
         if self._referee.collisions:

@@ -1,4 +1,4 @@
-"""Where episodes run: what a campaign needs of its workers, and those of this machine."""
+"""The interface between a campaign and its workers, and the workers on the local machine."""
 
 import os
 from concurrent.futures import ThreadPoolExecutor
@@ -17,12 +17,12 @@ class Pending(Protocol):
 
 
 class Lost(Exception):
-    """Raised by a result that went down with its workers. The episode is to be run again."""
+    """The episode's worker died, so the episode must be run again."""
 
 
 class Workers(Protocol):
     def room(self) -> int:
-        """How many episodes to have under way."""
+        """How many episodes may be in progress at once."""
 
     def submit(self, slot: Slot) -> Pending: ...
 

@@ -1,4 +1,4 @@
-"""Attaching to a tree: what is seen of it goes to the page, a recording, or both."""
+"""Attaching a viewer to a tree, to feed the live page, a recording, or both."""
 
 import atexit
 import sys
@@ -26,10 +26,24 @@ def attach(
     record: str | Path | None = None,
     serve: bool = True,
 ) -> "Viewer":
-    """Show any py_trees tree in the browser, and print the address. Go on to tick it as before.
+    """Show any py_trees tree in the browser or record it, while you tick it as usual.
 
-    With its `cell`, the page also shows the robot, and the run is paced to real time. `record`
-    names a new MCAP file, and `serve=False` leaves out the page. A `port` of 0 takes a free one.
+    The page's address is printed on standard error.
+
+    Args:
+        tree: A grasptree `Tree`, a py_trees `BehaviourTree`, or a root behaviour.
+        cell: The tree's cell. With it, the page also shows the robot, and paces the run to real
+            time.
+        port: TCP port of the page. 0 picks a free port.
+        paused: Whether to wait before the first tick until the page resumes the run.
+        record: Path of a new MCAP file to record to.
+        serve: Whether to serve the page. Use False to record only.
+
+    Returns:
+        The `Viewer`, to be closed when the run is over.
+
+    Raises:
+        InputError: The tree already has a viewer, or the port or the file cannot be used.
     """
     viewer = Viewer(tree, cell, port if serve else None, paused, Path(record) if record else None)
     if viewer.url:
@@ -38,10 +52,13 @@ def attach(
 
 
 class Viewer:
-    """What `attach` returns. It is closed by `close`, a `with` block, or the program's end."""
+    """A live view or a recording of a tree, as returned by `attach`.
+
+    It is closed by `close`, by leaving a `with` block, or when the program exits.
+    """
 
     url: str | None = None
-    """The page's address, with its token."""
+    """The page's address, with its access token. None if no page is served."""
 
     def __init__(
         self,
@@ -77,9 +94,9 @@ class Viewer:
         self._close(error)
 
     def close(self) -> None:
-        """Finish the recording, send the page the last state, and leave the tree as it was.
+        """Finish the recording, send the page the final state, and detach from the tree.
 
-        If an exception is on its way, as in a `finally` block, the run is shown to have failed.
+        If an exception is propagating, as in a `finally` block, the run is shown as failed.
         """
         self._close(sys.exception())
 

@@ -30,13 +30,13 @@ if TYPE_CHECKING:
     from grasptree.viewer.recording.recorder import Recorder
 
 _LOOK_PERIOD = 0.1
-"""Seconds between two looks at a cell in whose tree nothing happens. The page fills in between."""
+"""Seconds between snapshots of the cell while no node changes status. The page interpolates."""
 _LEAD = 0.08
-"""Seconds that a simulation may run ahead. A tick just after a sleep takes more work."""
+"""Seconds that a simulation may run ahead. Sleeps are batched, as a tick after one is slower."""
 _CLOCK_STEP = 0.001
 """Seconds that must pass for the time to be published again in the middle of a tick."""
 _IN_PLACE_PERIOD = 1.0
-"""Seconds between two looks for entries whose values changed without being written."""
+"""Seconds between scans for blackboard values that were changed in place."""
 
 
 class Sink(Protocol):
@@ -44,7 +44,7 @@ class Sink(Protocol):
 
 
 class Watch:
-    """Runs in the thread that ticks the tree."""
+    """The observer that publishes a tree's changes. It runs in the thread that ticks the tree."""
 
     def __init__(
         self,
@@ -75,7 +75,7 @@ class Watch:
 
         cell, speeds = self._cell, SPEEDS
         if cell is None or cell.is_real_time:
-            speeds = ()  # It keeps its own pace, and a sleep here would hold up its controllers.
+            speeds = ()  # No speed control: a sleep here would hold up the cell's controllers.
         elif not can_stand_still(cell):
             speeds = (1,)
         state = LiveState()
@@ -131,7 +131,7 @@ class Watch:
         return self._controls.take_forced(number)
 
     def during_tick(self) -> None:
-        """Publish only what costs next to nothing, and what the watchdog's thread may touch."""
+        """Publish mid-tick, using only state that is cheap and safe for the watchdog's thread."""
         self._time, self._has_announced = round(self._now(), 6), True
         self._publish_outline()
         self._publish_changes(self._probe.transitions.take_so_far())
@@ -149,7 +149,7 @@ class Watch:
         return self._probe.transitions.has_news or self._probe.is_reshaped
 
     def _glance(self) -> None:
-        """Most of a robot's ticks bring no news, and those must cost next to nothing."""
+        """Take a snapshot only if one is due or a node has changed, so most ticks stay cheap."""
         now = self._now()
         if not self._cell_watch or now >= self._due or self._has_news:
             self._look(thorough=False)
@@ -170,14 +170,14 @@ class Watch:
             self._glance()
             controls.keep_pace(cell.time)
 
-        while controls.paused:  # Again, if the order comes while the arm is still braking.
+        while controls.paused:  # Repeat if a new pause comes while the arm is still braking.
             with arm_stopped(cell, self._probe.root, idle):
                 self._look(thorough=True)
                 while controls.paused:
                     idle()
 
     def _look(self, thorough: bool) -> None:
-        """Publish what has changed. Unless `thorough`, what is costly to see waits for its turn."""
+        """Publish what has changed. Unless `thorough`, costly checks run only when they are due."""
         with self._probe.transitions.lock:
             now, has_news = round(self._now(), 6), self._has_news
             self._time, self._due = now, now + _LOOK_PERIOD - 1e-6
@@ -240,7 +240,7 @@ class Watch:
         self._publish("/result", {"cell_time": self._time} | result)
 
     def _result_of_the_program(self) -> dict[str, Any]:
-        """For a tree that its program ticked itself."""
+        """The result of a tree that the user's program ticked, rather than `Tree.run`."""
         probe = self._probe
         error = self.error if is_a_crash(self.error) else probe.escaped
         if error is None:

@@ -1,1 +1,1 @@
-"""Emulators that answer the real drivers byte for byte, from what simulated devices feel."""
+"""Emulators that speak the real drivers' protocols, with readings from simulated devices."""

@@ -13,20 +13,20 @@ from grasptree.devices.hardware.driver import Setup
 
 _CHANNELS = (f"grasptree-emulated-{number}" for number in itertools.count())
 _BUS_OFF, _BUS_NOISE = 0x40, 0x88
-"""Flags of error frames. The second is also the identifier of the ring finger's angles."""
+"""SocketCAN error-frame flags. The second equals the identifier of the ring finger's angles."""
 _CUT_OFF = Trouble.SILENCE, Trouble.UNPLUGGED, Trouble.BUS_ERROR
 
 
 class Fingers(Protocol):
     def angles(self, ago: float) -> np.ndarray:
-        """As they were a part of a step ago."""
+        """The 16 joint angles in radians as they were `ago` seconds earlier, within one step."""
 
     def push(self, torques: np.ndarray) -> None:
-        """For the next step."""
+        """Apply 16 joint torques, in N m, during the next step."""
 
 
 class FreeFingers:
-    """Rotors in the air, for trying the driver without physics. Each may meet a stop."""
+    """Free rotors with optional end stops, for testing the driver without a simulator."""
 
     _INERTIA, _FRICTION = 0.0008, 0.002
 
@@ -46,7 +46,7 @@ class FreeFingers:
 
 
 class AllegroEmulator(Emulator):
-    """Like the real one, as far as is known, it keeps its last PWM when the host falls silent."""
+    """An emulated Allegro Hand. It holds its last PWM if the host stops, as the real one may."""
 
     TROUBLES = (Trouble.CORRUPT, Trouble.FOREIGN, *_CUT_OFF, Trouble.TOO_HOT)
 
@@ -104,7 +104,7 @@ class AllegroEmulator(Emulator):
             self._send(kind, bytes([celsius] * 4))
 
     def _send(self, kind: int, data: bytes) -> None:
-        """CAN has its own check, so corruption shows as an error frame, or as a short one."""
+        """Send a message. CAN has its own CRC, so corruption shows as an error or a short frame."""
         identifier = allegro.frame(self._options.device_id, kind).identifier
         send, message = self._bus.send, can.Message
         if self._spoils(Trouble.FOREIGN):

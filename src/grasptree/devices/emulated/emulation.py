@@ -61,7 +61,7 @@ class Emulation:
 
 
 def _behind(slot: Slot, setup: Setup, backend: "SimBackend") -> Any:
-    """A further device has no place in the physics, and so gets a mock."""
+    """The simulated device behind an emulator. A custom device has none, so it gets a mock."""
     if setup.part.driver == "allegro":
         return _SimulatedFingers(backend)
     if slot.kind != "device":
@@ -73,7 +73,7 @@ def _behind(slot: Slot, setup: Setup, backend: "SimBackend") -> Any:
 
 
 class _SimulatedFingers:
-    """The simulated hand has servos. Each gets the target at which it gives the torque."""
+    """Torque control of the simulated hand, by setting servo targets that yield those torques."""
 
     def __init__(self, backend: "SimBackend") -> None:
         physics, self._model = backend.physics, backend.config.hand.robot

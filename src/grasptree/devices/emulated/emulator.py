@@ -13,7 +13,7 @@ from grasptree.devices.hardware.driver import Setup
 from grasptree.devices.hardware.links import Ports
 
 _SPOILT = 0.2
-"""The share of packets that are corrupt, or have a foreign one before them, during such noise."""
+"""The fraction of packets that are corrupted, or preceded by a foreign one, under such noise."""
 
 
 class Trouble(enum.Enum):
@@ -32,10 +32,10 @@ NOISE = Trouble.SPLIT, Trouble.CORRUPT, Trouble.FOREIGN
 
 
 class Emulator(Ports):
-    """It is its driver's `Ports`, so whatever address the driver has leads here."""
+    """The base of emulators. It acts as its driver's `Ports`, so any address reaches it."""
 
     TROUBLES: ClassVar[tuple[Trouble, ...]]
-    """Those that it can have."""
+    """The troubles that can be injected into this emulator."""
 
     def __init__(self, setup: Setup, device: Any, clock: Callable[[], float], seed: int) -> None:
         self.trouble: Trouble | None = None
@@ -44,10 +44,10 @@ class Emulator(Ports):
         self._due = 0.0
 
     def act(self) -> None:
-        """Before each step of the physics."""
+        """Apply the driver's commands. Called before each physics step."""
 
     def report(self) -> None:
-        """After it."""
+        """Send the driver any readings that are due. Called after each physics step."""
 
     def close(self) -> None:
         pass
@@ -80,7 +80,7 @@ class SerialEmulator(Emulator):
                 self._obey(packet)
 
     def take(self) -> bytes:
-        """What has reached the host."""
+        """Remove and return the bytes that have reached the host."""
         size = len(self._output)
         size = self._random.randint(0, size) if self.trouble is Trouble.SPLIT else size
         taken, self._output = self._output[:size], self._output[size:]
@@ -109,7 +109,7 @@ class SerialEmulator(Emulator):
 
 
 class _Port(serial.SerialBase):
-    """A pyserial port without a kernel in between, so that a seed repeats a run."""
+    """An in-memory pyserial port, so that a run with a given seed is repeatable."""
 
     def __init__(self, emulator: SerialEmulator, baud: int) -> None:
         super().__init__(baudrate=baud)
@@ -133,7 +133,7 @@ class _Port(serial.SerialBase):
 
 
 class _AtOnce(Executor):
-    """An emulated library never blocks, so its calls need no thread."""
+    """An executor that runs each call inline, since an emulated library never blocks."""
 
     def submit(self, fn: Callable[..., Any], /, *arguments: Any, **named: Any) -> Future[Any]:
         future: Future[Any] = Future()

@@ -1,4 +1,4 @@
-"""An arm and a camera. Their makers' libraries own the wire, so these stand in for those."""
+"""Emulators of the UR arm and the RealSense, which stand in for their makers' Python libraries."""
 
 from collections.abc import Callable, Sequence
 from types import SimpleNamespace
@@ -15,7 +15,7 @@ _DEPTH_UNIT = 0.001
 
 
 class UrEmulator(Emulator):
-    """It goes on servoing to the last target that it got, and lags that by the lookahead."""
+    """An emulated UR arm. It keeps servoing to its last target, lagging by the lookahead time."""
 
     TROUBLES = Trouble.SILENCE, Trouble.UNPLUGGED, Trouble.PROTECTIVE_STOP
 
@@ -23,7 +23,7 @@ class UrEmulator(Emulator):
         super().__init__(setup, device, clock, seed)
         self.tool_force = [0.0] * 6
         self.commanded_at = -np.inf
-        """When the last set point reached it."""
+        """The time at which the last set point arrived."""
         self._target: np.ndarray | None = None
         self._state, self._is_running = device.read(), False
 
@@ -96,7 +96,7 @@ class UrEmulator(Emulator):
 
 
 class RealSenseEmulator(Emulator):
-    """A picture is rendered only when its data is asked for."""
+    """An emulated RealSense. A depth image is rendered only when its data is read."""
 
     TROUBLES = Trouble.FROZEN, Trouble.SILENCE, Trouble.UNPLUGGED
 

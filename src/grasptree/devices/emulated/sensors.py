@@ -1,4 +1,4 @@
-"""Fingertip, force and infrared sensors, which put simulated ones' readings on a wire."""
+"""Emulated tactile, force and infrared sensors, which encode simulated readings for the wire."""
 
 import contextlib
 import functools
@@ -17,7 +17,7 @@ from grasptree.geometry import rotation_from_rpy
 
 _FULL_SCALE = 4095
 _DYNPICK_SENSITIVITIES = [160.0] * 3 + [1640.0] * 3
-"""They give the simulated force sensor's range of 50 N."""
+"""Counts per N and per N m, chosen to give the simulated force sensor's range of 50 N."""
 _BIOTAC_REST = np.linspace(2600, 3100, 24)
 
 
@@ -94,7 +94,7 @@ class InfraredEmulator(_Board):
 
 
 class _Force(Emulator):
-    """The simulated fingertip feels no torque, so none is reported."""
+    """The base of force-sensor emulators. The simulated fingertip has no torque, so it is zero."""
 
     def _force(self) -> list[float]:
         return self._device.read().force.dot(self._axes).tolist()
@@ -126,7 +126,7 @@ class DynPickEmulator(SerialEmulator, _Force):
 
 
 class NetFtEmulator(_Force, Link):
-    """It is also the host's end of the link. UDP has a check, so nothing arrives corrupt."""
+    """An emulated Net F/T box, and the host's link to it. UDP checksums rule out corruption."""
 
     TROUBLES = Trouble.FOREIGN, Trouble.SILENCE, Trouble.UNPLUGGED
 

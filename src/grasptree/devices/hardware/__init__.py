@@ -1,1 +1,1 @@
-"""Drivers of real devices. Each is a codec, a link and a loop that never blocks."""
+"""Drivers of real devices. Each combines a codec, a link and a non-blocking polling loop."""

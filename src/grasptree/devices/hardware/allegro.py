@@ -17,13 +17,13 @@ from grasptree.values import JointState
 
 PERIOD = 0.003
 PWM_CAPS = [375, 675, 450, 285] * 3 + [525, 405, 270, 270]
-"""The maker's, which the hand itself does not enforce."""
+"""The maker's PWM limit for each joint, which the hand itself does not enforce."""
 
 _STATUS_PERIOD = 0.04
 _COOLING = 5
-"""Degrees below the limit at which a hand is no longer too hot."""
+"""Hysteresis in degrees Celsius: an overheated hand must cool this far below the limit."""
 _PRESSING_TORQUE, _PRESSING_SPEED = 0.02, 0.3
-"""N m and rad/s. A finger that pushes harder and moves less than this is pressing on something."""
+"""N m and rad/s. A finger with more torque and less speed than these is pressing on something."""
 _STILL_THERE = 0.05
 
 
@@ -32,7 +32,7 @@ class AllegroOptions(Options):
     interface: str = "socketcan"
     device_id: int = Field(0, ge=0, le=3)
     full_torque: Number = Field(1.0, ge=0.1, le=5)
-    """N m at full PWM. It scales the gains, and has no bearing on the caps."""
+    """Joint torque at full PWM, in N m. It scales the gains, but not the PWM limits."""
     max_pwm: int = Field(allegro.FULL_PWM, ge=1, le=allegro.FULL_PWM)
     max_speed: Number = Field(6.0, gt=0, le=10)
     max_temperature: int = Field(70, ge=20, le=100)
@@ -45,14 +45,14 @@ class _Finger:
         self.seen_at, self._caps = -math.inf, caps
 
     def see(self, counts: Sequence[int], now: float) -> None:
-        """Speeds go by the hand's own period, as the times of arrival jitter."""
+        """Take new encoder counts. Speeds use the hand's own period, as arrival times jitter."""
         elapsed = PERIOD * max(round(min(now - self.seen_at, 1e3) / PERIOD), 1)
         angles = [count * allegro.RADIANS_PER_COUNT for count in counts]
         self.speeds = [(new - old) / elapsed for new, old in zip(angles, self.angles, strict=True)]
         self.angles, self.seen_at = angles, now
 
     def servo(self, targets: Sequence[float], stiffness: float, damping: float) -> None:
-        """At a cap all four joints give way together, so the tip's force keeps its direction."""
+        """PD control. All four PWMs scale together at a limit, keeping the tip force's direction."""
         states = zip(targets, self.angles, self.speeds, strict=True)
         wanted = [stiffness * (target - angle) - damping * speed for target, angle, speed in states]
         excess = max(1.0, *(abs(pwm) / cap for pwm, cap in zip(wanted, self._caps, strict=True)))
@@ -67,7 +67,7 @@ class Allegro(HandDriver):
 
     @classmethod
     def fit(cls, options: AllegroOptions, part: Any) -> Any:
-        """The grip must know the caps, or it would ask for more than a finger can give."""
+        """Lower `max_torque` to the PWM limits, so the grip asks no more than a finger can give."""
         require_model(part, "allegro")
         caps = np.minimum(PWM_CAPS, options.max_pwm) / allegro.FULL_PWM * options.full_torque
         return part.model_copy(update={"max_torque": np.minimum(caps, part.torques).tolist()})
@@ -118,7 +118,7 @@ class Allegro(HandDriver):
         return found
 
     def _squeeze_kept(self, angles: np.ndarray) -> np.ndarray:
-        """The PWM that has held an object since the link was lost. If a finger moved, none has."""
+        """The PWM that has held an object since the link was lost; zeros if a finger has moved."""
         pwm = np.ravel([finger.pwm for finger in self._fingers])
         if (
             self.reading
@@ -130,7 +130,7 @@ class Allegro(HandDriver):
 
     def _switch_on(self, link: CanLink, information: allegro.Information) -> Polls[None]:
         def send() -> None:
-            for index in range(4):  # It may still have the torques of whoever had it last.
+            for index in range(4):  # Clear any torques left by an earlier program.
                 link.write(self._frame(allegro.TORQUE + index, bytes(8)))
             link.write(self._frame(allegro.SERVO_ON))
             self._request(link, allegro.INFORMATION)
@@ -166,7 +166,7 @@ class Allegro(HandDriver):
             yield
 
     def _take_in(self, link: CanLink) -> list[int]:
-        """The fingers whose angles are new."""
+        """Process the frames received, and return the indices of the fingers with new angles."""
         fresh = set()
         for frame in link.read():
             message = allegro.message_of(frame, self.options.device_id) or 0
@@ -201,7 +201,10 @@ class Allegro(HandDriver):
         )
 
     def _letting_go(self) -> list[allegro.Frame]:
-        """The hand keeps its last PWM. That holds an object, but would run a free finger away."""
+        """The frames to send on closing: zero PWM for each finger that is not holding an object.
+
+        The hand keeps its last PWM, which holds an object but would make a free finger run away.
+        """
         least = _PRESSING_TORQUE * self._pwm_per_torque
         *fingers, thumb = pressing = [
             max(map(abs, finger.pwm)) > least and max(map(abs, finger.speeds)) < _PRESSING_SPEED

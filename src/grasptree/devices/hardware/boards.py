@@ -16,7 +16,7 @@ from grasptree.values import ProximityReading, TactileFrame
 _Link = SerialLink[tuple[int, bytes]]
 _TARE_FRAMES = 8
 _REPEAT = 0.01
-"""Seconds after which a board is told again what to sample."""
+"""Seconds after which the START command is repeated, until the board samples that channel."""
 
 
 class _BoardOptions(SerialOptions):
@@ -97,7 +97,7 @@ class BioTacOptions(_BoardOptions, TactileOptions):
 
 
 class BioTac(_Board):
-    """An electrode's count falls under a press. Its rest is measured once, when the cell opens."""
+    """The BioTac SP driver. Counts fall under pressure, from a baseline taken at opening."""
 
     OPTIONS, SERVES, _STREAMS = BioTacOptions, ("tactile",), board.BIOTAC
 

@@ -1,4 +1,4 @@
-"""What every driver shares: a session written as plain steps, a watch on silence, and faults."""
+"""The base of hardware drivers: a session as a generator, a silence watchdog, and faults."""
 
 from collections.abc import Callable, Generator, Iterator
 from typing import Any, ClassVar, NamedTuple, TypeVar
@@ -12,18 +12,18 @@ from grasptree.plugins import summarise
 
 T = TypeVar("T")
 Polls = Generator[None, None, T]
-"""Work that yields whenever it would have to wait."""
+"""A generator that yields wherever it would otherwise block, and returns a `T`."""
 
 _ASK_AGAIN = 0.1
 _LONGEST_POLL = 0.01
-"""Seconds. A longer gap between polls is the host's doing, and is not held against the device."""
+"""Seconds. A longer gap between polls is the host's fault, and does not count as device silence."""
 _GROWTH = 1.25
-"""An arm may back away from an excessive force. It is stopped again if that grows by this much."""
+"""Factor by which an excessive force must grow to raise a new fault, so the arm can back away."""
 
 
 class Options(Section):
     timeout: Number = Field(0.06, ge=0.005, le=5)
-    """Seconds without a reading that are a fault."""
+    """Seconds without a reading after which the device has a fault."""
 
 
 class SerialOptions(Options):
@@ -40,27 +40,27 @@ class Setup(NamedTuple):
     part: Any
     """The device's own section of the cell."""
     passive: bool = False
-    """Whether it only listens, and leaves the motors as they are."""
+    """Whether the driver only listens, leaving the motors as they are."""
 
 
 class Health(NamedTuple):
     problem: str = ""
     troubles: int = 0
-    """How many problems there have been."""
+    """The number of problems so far."""
     is_up: bool = False
     is_connecting: bool = True
 
 
 class Driver:
-    """A device that has failed stays down until `reconnect`, which begins a new session."""
+    """The base of hardware drivers. After a fault it stays down until `reconnect` is called."""
 
     OPTIONS: ClassVar[type[Options]]
     SERVES: ClassVar[tuple[str, ...]]
-    """The kinds of device that it can be in a cell."""
+    """The kinds of device (`Slot.kind`) that this driver can serve."""
     ADDRESS: ClassVar[tuple[str, ...]] = ("port",)
-    """The options of which one must say where the device is."""
+    """The options that give the device's address. At least one must be set."""
     IF_SILENT: ClassVar[str]
-    """What to check."""
+    """Advice for the error message when the device does not answer."""
     OPENING_TIME: ClassVar[float] = 1.5
     MOVES: ClassVar[bool] = False
 
@@ -76,7 +76,7 @@ class Driver:
 
     @classmethod
     def fit(cls, options: Any, part: Any) -> Any:
-        """The device's section with what this driver implies. Raises `KeyProblem` on a misfit."""
+        """Return the device's section with what this driver implies, or raise `KeyProblem`."""
         return part
 
     def read(self) -> Any:
@@ -84,7 +84,7 @@ class Driver:
         return self.reading
 
     def poll(self) -> None:
-        """Take in what has arrived and send what is due. It neither waits nor raises."""
+        """Process what has arrived and send what is due, without blocking or raising."""
         if self._session is None:
             return
         before, self._now = self._now, self._clock()
@@ -118,7 +118,7 @@ class Driver:
             self.health = Health("", self.health.troubles, is_up=True, is_connecting=False)
 
     def _alarm(self, cause: str) -> None:
-        """Report a problem with which the device goes on working. No cause ends it."""
+        """Report a problem that leaves the device working. An empty `cause` clears it."""
         problem = cause and f"{self.name}: {cause}"
         if self.health.is_up and problem != self.health.problem:
             troubles = self.health.troubles + bool(cause)
@@ -134,7 +134,7 @@ class Driver:
             self._alarm("")
 
     def _ask(self, send: Callable[[], object], answer: Callable[[], T | None]) -> Polls[T]:
-        """Send, and send again, until there is an answer."""
+        """Call `send` periodically until `answer` returns something, and return that."""
         while True:
             send()
             for _ in self._during(_ASK_AGAIN):

@@ -18,7 +18,7 @@ from grasptree.geometry import rotation_from_rpy
 
 _TARE_SAMPLES = 25
 _LEAP = 0.25
-"""Newtons. A DynPick's records have no check, so past a larger step a median is taken."""
+"""Newtons. DynPick records have no checksum, so a larger jump goes through a median filter."""
 _DYNPICK_PERIOD, _DYNPICK_PATIENCE = 0.0015, 0.006
 
 
@@ -32,7 +32,7 @@ class Wrench(NamedTuple):
 
 class _ForceOptions(Options):
     rpy: Vector = [0.0, 0.0, 0.0]
-    """The sensor's axes in the fingertip's frame."""
+    """Roll, pitch and yaw of the sensor in the fingertip frame, in radians."""
     tare: bool = True
     max_force: Positive = 30.0
 
@@ -43,7 +43,7 @@ class _ForceDriver(Driver):
     _zero: np.ndarray | None = None
 
     def _begin(self, counts_per_unit: Sequence[float]) -> None:
-        """A zero outlasts its session: at a reconnection the sensor may well be loaded."""
+        """Start a session. An earlier tare is kept, as the sensor may be loaded on reconnection."""
         turning = np.kron(np.eye(2), rotation_from_rpy(*self.options.rpy))
         self._per_count, self._unloaded = turning / counts_per_unit, list[np.ndarray]()
         if not self.options.tare:
@@ -64,7 +64,7 @@ class _ForceDriver(Driver):
 class DynPickOptions(_ForceOptions, SerialOptions):
     baud: int = Field(921_600, gt=0)
     sensitivities: list[Positive] | None = Field(None, min_length=6, max_length=6)
-    """Counts per N and per N m. Without them the sensor is asked, which not every model allows."""
+    """Counts per N and per N m. By default they are queried, which not every model supports."""
 
 
 class DynPick(_ForceDriver):
@@ -113,7 +113,7 @@ def _without_spike(recent: Sequence[list[int]], believed: list[int], leap: float
 def _numeric(host: str) -> str:
     try:
         return str(ipaddress.IPv4Address(host))
-    except ValueError:  # Looking a name up could block the loop.
+    except ValueError:  # A DNS lookup could block the loop.
         raise ValueError(f"should be an IPv4 address such as 192.0.2.20, not {host!r}") from None
 
 
@@ -121,7 +121,7 @@ class NetFtOptions(_ForceOptions):
     host: Annotated[str, AfterValidator(_numeric)] = ""
     udp_port: int = Field(netft.PORT, ge=1, le=65535)
     counts_per_force: Positive
-    """Per newton, as the box's configuration page gives it."""
+    """Counts per newton, from the box's configuration page."""
     counts_per_torque: Positive
 
 

@@ -8,7 +8,7 @@ from grasptree.config.schema import KeyProblem
 from grasptree.devices.hardware.driver import Driver
 
 _LONGEST_STEP = 0.02
-"""Seconds. After a stall the set point does not leap to make up the time."""
+"""Longest time step of the set point in seconds, so that it does not jump after a stall."""
 
 
 class HandDriver(Driver):
@@ -26,7 +26,7 @@ class HandDriver(Driver):
         self._is_commanded = True
 
     def _start_at(self, positions: np.ndarray) -> None:
-        """Each session starts from the fingers as they are, so no old command comes back."""
+        """Start a session with the set point at `positions`, so no stale command is replayed."""
         self._wanted = self._set_point = positions
         self._moved_at, self._is_commanded = self._now, False
 

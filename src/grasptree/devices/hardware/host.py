@@ -21,7 +21,7 @@ _PRIORITY = 10
 
 
 def serve(cell: Any) -> None:
-    """Until the cell says so, or its process dies. Either way every device is closed properly."""
+    """Serve the cell until it closes the pipe or dies, then close every device."""
     setups, origin = cell.recv()
     rack = LocalRack(setups, lambda _setup: Ports(), lambda: time.monotonic() - origin)
     reported = dict.fromkeys(rack.devices, 0)
@@ -57,15 +57,15 @@ def _has_mail(cell: Any, seconds: float) -> bool:
 
 
 def _main() -> None:
-    for number in ENDING_SIGNALS:  # The cell ends it, once the arm has stopped.
+    for number in ENDING_SIGNALS:  # The cell ends this process, after stopping the arm.
         signal.signal(number, signal.SIG_IGN)
-    with contextlib.suppress(AttributeError, OSError):  # Only Linux has it, and not for everyone.
+    with contextlib.suppress(AttributeError, OSError):  # Linux only, and it needs privileges.
         os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(_PRIORITY))
-    gc.freeze()  # A collection then has next to nothing to look through.
+    gc.freeze()  # Keeps later garbage collections short.
     try:
         with contextlib.suppress(EOFError):
             serve(Connection(int(sys.argv[1])))
-    except KeyboardInterrupt:  # A driver's `close` was broken into, and its thread may never end.
+    except KeyboardInterrupt:  # A driver's `close` was interrupted, so its thread may never end.
         os._exit(1)
 
 

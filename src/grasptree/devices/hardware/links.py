@@ -1,4 +1,4 @@
-"""Serial ports, CAN buses and UDP sockets that do not wait, and whose errors name a cure."""
+"""Non-blocking serial ports, CAN buses and UDP sockets, whose errors say how to fix them."""
 
 import contextlib
 import errno
@@ -13,9 +13,9 @@ from grasptree.errors import DeviceError
 _Packet = TypeVar("_Packet")
 
 _SEND_TIME = 0.3
-"""Seconds. Only a full buffer waits, but pyserial also times out if the host is held up."""
+"""Write timeout in seconds. It is generous, as pyserial also times out if the host stalls."""
 _MOST_AT_ONCE = 512
-"""Frames in one read, so that a flood cannot hold up the loop."""
+"""The most frames in one read, so that a flood cannot stall the loop."""
 _BUS_OFF = 0x40
 _PORT_CURES = {
     errno.ENOENT: "there is no such port. Plug the device in, and look in /dev/serial/by-id",
@@ -24,7 +24,7 @@ _PORT_CURES = {
     errno.EAGAIN: "another program or driver has it open. Close that one",
 }
 _WITHOUT_WAITING: dict[str, dict[str, Any]] = {"slcan": {"sleep_after_open": 0, "timeout": 0}}
-"""For python-can's interfaces that would otherwise sleep in opening, or wait in each read."""
+"""Options for python-can interfaces that would otherwise sleep on opening or block in reads."""
 _BRING_UP = "Bring it up with: sudo ip link set {} up type can bitrate 1000000"
 
 
@@ -36,20 +36,20 @@ class Link:
         raise NotImplementedError
 
     def take_leave(self, *messages: Any) -> None:
-        """Send what can still be sent."""
+        """Send closing messages, ignoring a failed link."""
         with contextlib.suppress(DeviceError):
             for message in messages:
                 self.write(message)
 
 
 class SerialLink(Link, Generic[_Packet]):
-    """A port that has gone raises one of three unrelated exceptions, so all are caught."""
+    """A serial link. A lost port raises several unrelated exceptions, so all are caught."""
 
     def __init__(self, port: Any, split: Callable[[bytes], tuple[list[_Packet], bytes]]) -> None:
         self._port, self._split, self._rest = port, split, b""
 
     def read(self) -> list[_Packet]:
-        """The packets that have become whole."""
+        """Return the packets completed since the last read."""
         try:
             data = self._port.read(4096)
         except Exception as error:
@@ -85,7 +85,7 @@ class CanLink(Link):
                 raise self._down(error) from error
             if message is None:
                 break
-            if message.is_error_frame:  # Its identifier holds flags, and can look like a hand's.
+            if message.is_error_frame:  # Its ID holds flags, and can match a hand's message.
                 if message.arbitration_id & _BUS_OFF:
                     raise self._down("bus-off")
             elif not (message.is_extended_id or message.is_remote_frame):
@@ -134,7 +134,7 @@ class UdpLink(Link):
 
 
 class Ports:
-    """How a driver reaches its device. An emulator stands in by overriding one of these."""
+    """The factory of a driver's links. An emulator stands in by overriding its methods."""
 
     @contextlib.contextmanager
     def serial(
@@ -180,7 +180,7 @@ class Ports:
             yield UdpLink(opened)
 
     def library(self, module: str, extra: str) -> Any:
-        """A maker's module, which one of grasptree's extras installs."""
+        """Import a maker's module, which the given extra of grasptree installs."""
         import importlib
 
         try:
@@ -190,7 +190,7 @@ class Ports:
             raise DeviceError(f"{module} cannot be imported ({error}). {cure}") from error
 
     def worker(self) -> Executor:
-        """For the calls of such a module that block. Its thread starts with the first."""
+        """An executor for that module's blocking calls. Its thread starts on first use."""
         return ThreadPoolExecutor(1, "grasptree-driver")
 
     def _open_serial(self, url: str, baud: int) -> Any:

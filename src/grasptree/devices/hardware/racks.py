@@ -14,10 +14,10 @@ from grasptree.errors import DeviceError
 
 
 class Racks:
-    """On the wall's clock the arm, the hand and the sensors each get a process.
+    """A cell's hardware drivers. On the wall clock the arm, hand and sensors each get a process.
 
-    So a port that is slow to open or close holds up no motor. Cameras stay here, as their
-    library has its own threads and their pictures are large.
+    A port that is slow to open or close therefore stalls no motor. Cameras stay in this process, as
+    their library has its own threads and their images are large.
     """
 
     def __init__(
@@ -42,7 +42,7 @@ class Racks:
         return [device.health.problem for device in self.devices.values() if device.health.problem]
 
     def poll(self) -> list[str]:
-        """The problems that are new."""
+        """Poll every driver, and return the problems that are new."""
         for rack in self._racks:
             rack.poll()
         news = []
@@ -53,7 +53,7 @@ class Racks:
         return news
 
     def settle(self, pass_time: Callable[[], None]) -> None:
-        """Wait until each device is up or has failed. Each has its own limit on that time."""
+        """Wait until every device is up or has failed. Each driver has its own timeout."""
         while any(device.health.is_connecting for device in self.devices.values()):
             pass_time()
             self.poll()

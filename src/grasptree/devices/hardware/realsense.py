@@ -17,14 +17,14 @@ from grasptree.errors import DeviceError
 from grasptree.values import DepthImage, Intrinsics
 
 _PAUSE = 0.1
-"""Seconds without a poll, after which the frame that waits may be of any age."""
+"""Seconds without a poll, after which the queued frame may be stale."""
 
 
 def load_libusb() -> None:
     """pyrealsense2 links to libusb without shipping it, and only root can install the system's.
 
-    Where that is missing, the copy in `libusb-package` does instead. If that is missing too,
-    importing pyrealsense2 says so.
+    If the system has none, load the copy in `libusb-package`. If that is missing too, importing
+    pyrealsense2 reports it.
     """
     if sys.platform != "linux":
         return
@@ -49,7 +49,7 @@ class RealSenseOptions(Options):
     serial: str = ""
     """The camera's serial number."""
     recording: Annotated[str, AfterValidator(_existing)] = ""
-    """A file to play in its place, over and over."""
+    """A recording to play in a loop instead of a camera."""
     rate: int = Field(30, ge=1, le=300)
     timeout: Number = Field(0.12, ge=0.005, le=5)
 
@@ -62,7 +62,7 @@ class RealSense(Driver):
     _number: int | None = None
 
     def read(self) -> DepthImage:
-        """Only a frame that is asked for is converted."""
+        """Return the latest image. Frames are converted to metres only when they are read."""
         if self._clock() - self._now > _PAUSE and self.health.is_up:
             self._catch_up()
         time, frame = super().read()
@@ -95,7 +95,7 @@ class RealSense(Driver):
         return True
 
     def _catch_up(self) -> None:
-        """Pass over the frame that has been waiting, and wait for one that is new."""
+        """Discard the queued frame, and wait for a new one."""
         try:
             self._pipeline.poll_for_frames()
             milliseconds = round(1000 * max(self.options.timeout, _PAUSE))

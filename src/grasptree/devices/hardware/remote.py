@@ -17,12 +17,12 @@ from grasptree.errors import DeviceError
 from grasptree.signals import Signals
 
 _PATIENCE = 0.5
-"""Seconds for an answer. Meanwhile the arm gets no commands, and so its driver stops it."""
+"""Seconds to wait for a reply. Meanwhile the arm gets no commands, so its driver stops it."""
 _PATIENCE_IN_CONNECTING, _PATIENCE_IN_CLOSING = 30.0, 5.0
 
 
 class RemoteRack:
-    """Readings come only when they are asked for, so none can grow old in a queue."""
+    """A proxy for drivers in another process. Readings are pulled, so none goes stale in a queue."""
 
     _asked_at: float | None
     _runner: "threading.Thread | subprocess.Popen[bytes]"
@@ -44,7 +44,10 @@ class RemoteRack:
             self._host.send((name, method, arguments, False))
 
     def ask(self, name: str, method: str, *arguments: Any) -> str:
-        """Why the call was refused, if it was. A host that is busy connecting is not waited for."""
+        """Call a driver's method and refresh all readings. Return its refusal, or an empty string.
+
+        This does not wait for a host process that is still connecting.
+        """
         if method and self._asked_at is not None:
             self.poll()
         if self._host.closed:
@@ -77,7 +80,7 @@ class RemoteRack:
 
     def close(self) -> None:
         self._give_up("it is closed")
-        with Signals():  # The wait has its own limit, and no process may be left behind.
+        with Signals():  # Defer signals: the wait is bounded, and must leave no process behind.
             if isinstance(self._runner, threading.Thread):
                 self._runner.join(_PATIENCE_IN_CLOSING)
                 return
@@ -121,7 +124,7 @@ class RemoteRack:
 
 
 class RemoteDevice:
-    """It has the methods of every interface, and the driver behind it those of one."""
+    """A proxy for one remote driver. It has the methods of every device interface."""
 
     def __init__(self, rack: RemoteRack, name: str) -> None:
         self.name, self.health, self.earlier_troubles = name, Health(), 0

@@ -14,7 +14,7 @@ from grasptree.errors import DeviceError
 from grasptree.values import JointState
 
 _PERIOD, _PATIENCE = 0.004, 0.008
-"""Seconds between questions, and for an answer. The line is shared, so one is asked at a time."""
+"""Seconds between requests, and the reply timeout. The bus carries one request at a time."""
 _ROUNDS_PER_CHECK = 8
 
 
@@ -22,9 +22,9 @@ class SoftHandOptions(SerialOptions):
     baud: int = Field(2_000_000, gt=0)
     device_id: int = Field(1, ge=1, le=127)
     closed: int = Field(19000, ge=1000, le=32767)
-    """Ticks of the motor in a closed hand: 16000 in a SoftHand Pro."""
+    """Motor encoder ticks when the hand is closed: 16000 for a SoftHand Pro."""
     max_current: Number = Field(1.2, gt=0, le=3)
-    """Amperes at which it closes no further."""
+    """Motor current in amperes above which the hand closes no further."""
     max_speed: Number = Field(3.0, gt=0, le=10)
 
 
@@ -55,7 +55,7 @@ class SoftHand(HandDriver):
                     raise DeviceError("its motor has switched off. Check its power")
 
     def _round(self, link: SerialLink[softhand.Packet]) -> Polls[None]:
-        """A set point is not acknowledged, so it is sent again in each round."""
+        """Read the state and send the set point, which is unacknowledged and so sent each round."""
         started = self._now
         if state := (yield from self._measure(link)):
             angle, amperes = state
@@ -63,7 +63,7 @@ class SoftHand(HandDriver):
             before = self._set_point
             if self._move_set_point() > before and amperes > self.options.max_current:
                 self._set_point = before
-            if self._is_commanded:  # Until then it keeps its own set point, and so its grip.
+            if self._is_commanded:  # Until then the hand keeps its old set point and grip.
                 ticks = round(self._set_point[0].clip(0, self._upper[0]) * self._ticks_per_radian)
                 self._send(link, softhand.SET_INPUTS, softhand.encode_words(ticks, 0))
         yield from self._during(started + _PERIOD - self._now)
@@ -80,7 +80,7 @@ class SoftHand(HandDriver):
         return data != b"\0" if len(data) == 1 else None
 
     def _exchange(self, link: SerialLink[softhand.Packet], command: int) -> Polls[bytes]:
-        """The answer's data, or none. An adapter's echo of the question has none either."""
+        """Send a request and return the reply's data, or b"" on timeout. Echoes are ignored."""
         self._send(link, command)
         for _ in self._during(_PATIENCE):
             yield

@@ -23,22 +23,22 @@ _SAFETY_MODES = {
     6: "an emergency stop", 7: "an emergency stop", 8: "violation of a limit", 9: "a safety fault",
 }  # fmt: skip
 _WATCHDOG = 2.0
-"""Hertz. The robot ends its program if this process falls silent. It allows for a full stop."""
+"""Watchdog rate in Hz. The robot ends its program on silence. The period outlasts a full stop."""
 _KICK_PERIOD = 0.02
 _LONGEST_GAP = 0.06
 """Seconds after which a set point is too old to send, and a moving arm is stopped."""
 _LONGEST_CALL = 1.0
 _ARRIVED = 0.002
-"""Radians from a resting set point within which there is nothing to stop."""
+"""Distance in radians from a stationary set point within which no stop command is needed."""
 
 
 class UrOptions(Options):
     host: str = ""
     lookahead: Number = Field(0.03, ge=0.03, le=0.2)
-    """Seconds, of `servoJ`. The arm lags by about this, so set points are sent that far ahead."""
+    """`servoJ`'s lookahead in seconds. Set points lead by this much, to cancel the arm's lag."""
     gain: Number = Field(1000, ge=100, le=2000)
     max_force: Positive = 100.0
-    """Newtons at the tool, as the robot estimates them."""
+    """Limit in newtons on the robot's estimate of the force at the tool."""
 
 
 class Ur(Driver):
@@ -59,7 +59,7 @@ class Ur(Driver):
     def command(self, positions: np.ndarray, velocities: np.ndarray) -> None:
         self._require_up()
         target = (positions + self.options.lookahead * velocities).tolist()
-        if len(target) != 6 or not math.isfinite(sum(target)):  # ur-rtde would send it.
+        if len(target) != 6 or not math.isfinite(sum(target)):  # ur-rtde does not check.
             raise ValueError(f"{self.name} takes 6 finite angles")
         self._target, self._is_sent, self._commanded_at = target, False, self._clock()
         self._is_moving = bool(velocities.any())
@@ -143,7 +143,7 @@ class Ur(Driver):
         self._work()
 
     def _work(self) -> None:
-        """Start the next call, if the last went well. Nothing queues, so nothing old is sent."""
+        """Start the next call if the last succeeded. Nothing is queued, so nothing is stale."""
         if (call := self._call) and not (call.done() and not call.exception() and call.result()):
             return
         control, options, now = self._control, self.options, self._clock()
@@ -161,7 +161,7 @@ class Ur(Driver):
 
 
 def _if_connected(control: Any, method: Callable[..., bool], *arguments: Any) -> bool:
-    """On a lost link ur-rtde would connect again by itself, and send the old command."""
+    """Call only while connected: ur-rtde would otherwise reconnect and send a stale command."""
     return control.isConnected() and method(*arguments)
 
 

@@ -16,7 +16,7 @@ from grasptree.values import TactileFrame
 
 class TactileOptions(SerialOptions):
     newtons_per_count: Positive | None = None
-    """No maker gives it. By default the model's range is spread over 12 bits."""
+    """Newtons per count, which no maker states. By default the model's range spans 12 bits."""
 
 
 class WtsOptions(TactileOptions):

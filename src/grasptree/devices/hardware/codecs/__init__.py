@@ -1,4 +1,4 @@
 """Wire formats, as pure functions of bytes, in both directions.
 
-A decoder takes any bytes. It returns None for what is not a sound message, and never raises.
+A decoder accepts any bytes. It returns None for an invalid message, and never raises.
 """

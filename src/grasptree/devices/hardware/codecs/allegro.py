@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 SERVO_ON, SERVO_OFF, SET_PERIOD, INFORMATION, SERIAL_NUMBER = 0x40, 0x41, 0x81, 0x80, 0x88
 POSITION, TEMPERATURE, TORQUE = 0x20, 0x38, 0x60
-"""Each is the first of four messages: index, middle, ring and thumb."""
+"""Each is the first of four consecutive message IDs: index, middle, ring and thumb."""
 
 RADIANS_PER_COUNT = math.radians(333.3) / 65536
 FULL_PWM = 1200
@@ -40,12 +40,12 @@ def request(device: int, message: int) -> Frame:
 
 
 def message_of(received: Frame, device: int) -> int | None:
-    """None if the frame is another device's."""
+    """A frame's message ID, or None if the frame belongs to another device."""
     return received.identifier >> 2 if received.identifier & 3 == device else None
 
 
 def encode_finger(values: Sequence[int]) -> bytes:
-    """Encoder counts or PWM, from the base of the finger outwards."""
+    """Pack a finger's four encoder counts or PWM values, from its base outwards."""
     return _FINGER.pack(*values)
 
 
@@ -54,7 +54,7 @@ def decode_finger(data: bytes) -> tuple[int, ...] | None:
 
 
 def encode_period(milliseconds: int) -> bytes:
-    """Of the position reports. Those of the IMU and the temperatures stay off."""
+    """Encode the period of position reports. IMU and temperature reports stay off."""
     return struct.pack("<3H", milliseconds, 0, 0)
 
 

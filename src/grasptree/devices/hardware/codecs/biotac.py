@@ -5,12 +5,12 @@ from typing import NamedTuple
 PAC, PDC, TAC, TDC = 0, 1, 2, 3
 ELECTRODES = range(17, 41)
 SEQUENCE = tuple(channel for slow in (*ELECTRODES, PDC, TAC, TDC) for channel in (PAC, slow))
-"""The manual's default frame."""
+"""The channels of the manual's default frame, in sampling order."""
 FRAME_SIZE = 2 * len(SEQUENCE)
 
 
 class Frame(NamedTuple):
-    """In counts."""
+    """One sample of every channel, in raw counts."""
 
     electrodes: list[int]
     pressure: int
@@ -34,7 +34,7 @@ def encode_word(value: int) -> bytes:
 
 
 def decode_word(word: bytes) -> int | None:
-    """The sensor's error replies, and a line that is stuck, both fail parity."""
+    """Decode a 12-bit value, or return None on bad parity: an error reply or a stuck line."""
     if len(word) != 2 or not word[0].bit_count() & word[1].bit_count() & 1 or word[1] & 6:
         return None
     return word[0] >> 1 << 5 | word[1] >> 3

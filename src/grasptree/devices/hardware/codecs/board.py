@@ -30,7 +30,7 @@ def encode(kind: int, payload: bytes = b"") -> bytes:
 
 
 def split(data: bytes) -> tuple[list[tuple[int, bytes]], bytes]:
-    """Types with their payloads, and the rest."""
+    """Return the complete packets as (type, payload), and the unconsumed bytes."""
     packets, rest = FRAMING.split(data)
     return [(packet[2], packet[4:-2]) for packet in packets], rest
 

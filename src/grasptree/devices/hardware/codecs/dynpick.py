@@ -13,7 +13,7 @@ _SIX_DECIMALS = re.compile(rb",".join([rb" *[0-9]+(?:\.[0-9]*)? *"] * 6))
 
 
 def split(data: bytes) -> tuple[list[bytes], bytes]:
-    """Whole lines, and the rest."""
+    """Return the complete lines, and the unconsumed bytes."""
     *lines, rest = data.split(b"\r\n")
     return [line for line in lines if len(line) <= _LONGEST_LINE], rest[-_LONGEST_LINE - 2 :]
 
@@ -23,7 +23,7 @@ def encode_record(counter: int, counts: Sequence[int]) -> bytes:
 
 
 def decode_record(line: bytes) -> list[int] | None:
-    """Three counts of force and three of torque, each from the middle of its range."""
+    """Decode three force and three torque counts, relative to mid-range."""
     if not _RECORD.fullmatch(line):
         return None
     return [raw - ZERO for raw in struct.unpack(">6H", bytes.fromhex(line[1:].decode()))]

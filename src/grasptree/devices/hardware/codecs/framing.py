@@ -6,19 +6,19 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Framing:
-    """For packets that open with fixed bytes, give their length, and end in a check."""
+    """The framing of packets that have fixed start bytes, a length field and a checksum."""
 
     start: bytes
     header: int
-    """Bytes that must be there before the size is known."""
+    """The number of bytes needed to know the packet's size."""
     size_of: Callable[[bytes], int]
     """The whole packet's size, from its header."""
     is_intact: Callable[[bytes], bool]
     longest: int
-    """A corrupt length holds up the stream until this many bytes have come, so keep it small."""
+    """Largest valid packet size. Keep it small: a corrupt length stalls the stream this long."""
 
     def split(self, data: bytes) -> tuple[list[bytes], bytes]:
-        """The sound packets, and the rest, which the caller puts before the next bytes."""
+        """Return the valid packets, and the unconsumed bytes to prepend to the next read."""
         packets: list[bytes] = []
         searched = 0
         while (at := data.find(self.start, searched)) >= 0:

@@ -17,11 +17,11 @@ class Record(NamedTuple):
     sample: int
     status: int
     counts: tuple[int, ...]
-    """Three of force, and three of torque."""
+    """Three force counts, then three torque counts."""
 
 
 def encode_request(command: int, samples: int = 0) -> bytes:
-    """With no number of samples, a stream has no end."""
+    """Encode an RDT request. With `samples` at 0, the stream never ends."""
     return _REQUEST.pack(_MAGIC, command, samples)
 
 
@@ -43,7 +43,7 @@ def decode_records(datagram: bytes) -> list[Record]:
 
 
 def advance(sequence: int, before: int) -> int:
-    """How far a counter that wraps has gone on. It is negative for an older record."""
+    """The signed difference of two wrapping 32-bit counters. Negative means an older record."""
     return (sequence - before + 2**31) % 2**32 - 2**31
 
 

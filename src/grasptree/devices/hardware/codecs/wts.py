@@ -25,7 +25,7 @@ class Matrix(NamedTuple):
 
 
 def crc(data: bytes) -> int:
-    """The table is CCITT's, but it is applied from the other end, so no library has this."""
+    """The Weiss CRC-16: CCITT's table, but shifted right, which no library implements."""
     value = 0xFFFF
     for byte in data:
         value = _TABLE[(value ^ byte) & 0xFF] ^ value >> 8
@@ -47,13 +47,13 @@ def encode(command: int, payload: bytes = b"") -> bytes:
 
 
 def split(data: bytes) -> tuple[list[tuple[int, bytes]], bytes]:
-    """Commands with their payloads, and the rest."""
+    """Return the complete packets as (command, payload), and the unconsumed bytes."""
     packets, rest = FRAMING.split(data)
     return [(packet[3], packet[6:-2]) for packet in packets], rest
 
 
 def encode_start(milliseconds: int) -> bytes:
-    """It asks for uncompressed frames."""
+    """Encode the request for a stream of uncompressed frames at this interval."""
     return encode(START, struct.pack("<BH", 0, milliseconds))
 
 
@@ -62,7 +62,7 @@ def encode_reply(command: int, payload: bytes = b"", status: int = SUCCESS) -> b
 
 
 def decode_reply(payload: bytes) -> tuple[int, bytes] | None:
-    """The status, and what follows it."""
+    """Split a reply into its status code and its body."""
     return (int.from_bytes(payload[:2], "little"), payload[2:]) if len(payload) >= 2 else None
 
 
