@@ -78,6 +78,13 @@ class SceneObject(Section):
             raise KeyProblem("the object is under the table, whose top is z = 0", "position")
         return self
 
+    @classmethod
+    def from_mesh(cls, name: str, mesh: Mesh) -> Self:
+        """An object at the origin whose shape is a mesh in memory, rather than in a file."""
+        item = cls.model_construct(name=name, shape="mesh", mesh=name, position=[0, 0])
+        item._triangles = mesh
+        return item
+
     @property
     def triangles(self) -> Mesh | None:
         return self._triangles

@@ -36,7 +36,7 @@ def read_ply(file: RecordFile) -> Scan:
 
 
 def read_ply_mesh(file: RecordFile) -> tuple[np.ndarray, np.ndarray]:
-    """The vertices, and rows of three indices into them. Polygons become fans of triangles."""
+    """Return vertices, shape (n, 3), and triangles' indices, shape (m, 3). Polygons are split."""
     elements, is_text = _header(file)
     *before, faces = _up_to("face", elements, is_text, file)
     try:
@@ -105,7 +105,7 @@ def _vertices(file: RecordFile, elements: list[_Element], is_text: bool) -> Scan
 
 
 def _text_polygons(body: memoryview, before: list[_Element], faces: _Element) -> Any:
-    """A face's corners are its first list."""
+    """Read each face's vertex indices, which are its first list property."""
     rows = [line for line in bytes(body).splitlines() if line.strip()]
     first = sum(element.count for element in before)
     column = [field.name in faces.lengths for field in faces.fields].index(True)
@@ -115,7 +115,7 @@ def _text_polygons(body: memoryview, before: list[_Element], faces: _Element) ->
 
 def _binary_polygons(body: memoryview, before: list[_Element], faces: _Element) -> Any:
     offset, polygons = _size(before), []
-    if len(faces.fields) == len(faces.lengths) == 1:  # Mostly they are triangles and no more.
+    if len(faces.fields) == len(faces.lengths) == 1:  # Fast path: only triangles.
         [length], [corners] = faces.lengths.values(), faces.fields
         triangle = np.dtype([("length", length), ("corners", corners.dtype, 3)])
         table = np.frombuffer(body, triangle, faces.count, offset)

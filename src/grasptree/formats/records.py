@@ -24,12 +24,12 @@ _COLOUR_FIELDS = (
 
 
 class Scan(NamedTuple):
-    """A cloud as a file has it."""
+    """A point cloud as read from a file, in the file's order."""
 
     points: np.ndarray
-    """N x 3. Missing points stay in their places, as NaN or zero."""
+    """Points, shape (n, 3). Missing points keep their rows, as NaN or zero."""
     colours: np.ndarray | None = None
-    """N x 3 bytes of red, green and blue, if there are any."""
+    """RGB colours as uint8, shape (n, 3), or None if there are none."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class RecordFile:
         return memoryview(self._contents)[self._offset :]
 
     def header(self) -> Iterator[list[str]]:
-        """The lower-case words of each line that has any. Stop taking them at the header's end."""
+        """Yield the lower-cased words of each non-blank line. The caller stops at the header's end."""
         while self._offset < len(self._contents) and self._line < _MAX_HEADER_LINES:
             end = self._contents.find(b"\n", self._offset) + 1 or len(self._contents)
             text = self._contents[self._offset : min(end, self._offset + 10_000)]
@@ -88,7 +88,7 @@ class RecordFile:
         )
 
     def text(self, fields: Sequence[Field], count: int, skip: int = 0, more: bool = False) -> Scan:
-        """`skip` rows come before the points, and `more` says whether others may follow them."""
+        """Read `count` ASCII points after `skip` rows. `more` allows other rows to follow."""
         starts = np.cumsum([0, *(field.count for field in fields)]).tolist()
         indices = wanted(fields, self.place)
         columns = [starts[index] for index in indices]
@@ -101,7 +101,7 @@ class RecordFile:
             raise place.error(f"the header announces {count} points, but more follow.")
         rows = [lines[number] for number in numbered[:count]]
         try:
-            with warnings.catch_warnings(action="ignore"):  # Of an empty input.
+            with warnings.catch_warnings(action="ignore"):  # NumPy warns of empty input.
                 text = io.StringIO("\n".join(rows))
                 table = np.loadtxt(text, usecols=[*columns, starts[-1] - 1], ndmin=2, comments=None)
         except ValueError as error:
@@ -110,7 +110,7 @@ class RecordFile:
                     raise Place(self._source, self._line + 1 + number).error(cause) from None
             raise self.place.error(f"the points cannot be read: {error}") from None
         values = list(table.T[:-1])
-        if len(values) == 4:  # A packed colour is in the bits of the type that it was printed from.
+        if len(values) == 4:  # A packed colour is the bit pattern of its declared type.
             with np.errstate(invalid="ignore", over="ignore"):
                 values[3] = values[3].astype(fields[indices[3]].dtype)
         return as_scan(values)
@@ -132,7 +132,7 @@ def wanted(fields: Sequence[Field], place: Place) -> list[int]:
 
 
 def as_scan(columns: Sequence[np.ndarray]) -> Scan:
-    """From x, y and z, and then a packed colour, or three channels of 1, 255 or 65535 at most."""
+    """Build a scan from x, y, z and any colour: packed, or RGB scaled to 1, 255 or 65535."""
     with np.errstate(invalid="ignore"):  # Some writers mark missing points with a signalling NaN.
         points = np.column_stack(columns[:3]).astype(float, copy=False)
         if len(columns) == 3:

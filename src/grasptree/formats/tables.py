@@ -16,7 +16,7 @@ _FLAGS = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no"
 
 
 class Table:
-    """Columns are named in any letter case. Commas, semicolons or tabs part them."""
+    """A CSV table, with case-insensitive column names and commas, semicolons or tabs between."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -65,7 +65,7 @@ class Table:
         return column
 
     def numbers(self, names: Sequence[str]) -> np.ndarray:
-        """A column for each name."""
+        """The named columns as finite numbers, shape (rows, len(names))."""
         columns = [[_number(text) for text in self.texts(name)] for name in names]
         numbers = np.array(columns).T
         for row, column in np.argwhere(~np.isfinite(numbers))[:1]:

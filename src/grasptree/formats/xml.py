@@ -25,7 +25,7 @@ def read_text(path: Path) -> str:
 
 
 def parse_xml(text: str, source: str, max_depth: int, max_nodes: int) -> Element:
-    """The outermost element. The depth does not count it, nor those directly inside it."""
+    """Parse XML and return its root element. `max_depth` does not count the top two levels."""
     parser, count = expat.ParserCreate(), 0
     open_elements = [Element("", {}, Place(source))]
     blank_lines = text[: len(text) - len(text.lstrip())].count("\n")

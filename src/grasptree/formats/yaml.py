@@ -1,4 +1,4 @@
-"""YAML that remembers its line numbers, and refuses what would blow up.
+"""A YAML reader that keeps line numbers, and limits size, depth and alias expansion.
 
 PyYAML parses. The values are built here from its events, without recursion, so that the limits
 apply before any work is done. Scalars follow YAML 1.2: `1e-3` is a number and `on` is a word.
@@ -17,7 +17,7 @@ from grasptree.files import MEGABYTE, Place, decode, read_bytes
 MAX_BYTES = 4 * MEGABYTE
 MAX_DEPTH = 320
 MAX_VALUES = 300_000
-"""Counted with every alias expanded."""
+"""The most values in a file, counted with every alias expanded."""
 
 _TOO_DEEP = f"nested deeper than the limit of {MAX_DEPTH} levels."
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
@@ -64,7 +64,7 @@ def read_yaml(path: Path, report: Report = _refuse) -> Any:
 
 
 def parse_yaml(text: str, source: str, report: Report = _refuse) -> Any:
-    """`report` is told of the problems that reading can carry on past."""
+    """Parse YAML text. Recoverable problems go to `report`, which by default raises."""
     builder = _Builder(source, text, report)
     try:
         for event in yaml.parse(text, Loader=_LOADER):
@@ -79,7 +79,7 @@ def parse_yaml(text: str, source: str, report: Report = _refuse) -> Any:
 
 
 def scalar(text: str) -> Any:
-    """What an unquoted piece of text means."""
+    """Convert unquoted text to an int, a float, a bool or None, or return it unchanged."""
     if _INTEGER.fullmatch(text):
         return int(text)
     if _FLOAT.fullmatch(text):
@@ -88,7 +88,7 @@ def scalar(text: str) -> Any:
 
 
 def describe(value: Any) -> str:
-    """A wrong value, for a message: short, and with a hint where the slip is a common one."""
+    """Describe a wrong value briefly for an error message, with a hint for common mistakes."""
     if value is None:
         return "nothing"
     if isinstance(value, dict | list):

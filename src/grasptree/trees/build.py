@@ -17,7 +17,7 @@ from grasptree.trees.check import Checker
 from grasptree.trees.spec import NodeSpec, TreeSpec
 
 Substitute = Callable[[NodeSpec], Node | None]
-"""Gives a node to stand in for one of the file's, with all under it, or None to keep it."""
+"""Returns a replacement for a node and its descendants, or None to keep the node."""
 
 _TREE_NUMBERS = itertools.count(1)
 
@@ -79,7 +79,7 @@ class Builder:
 
 
 def release(roots: Iterable[Behaviour], scope: Scope) -> None:
-    """Take trees off the blackboard."""
+    """Remove these trees' clients and their scope's entries from py_trees' blackboard."""
     for node in itertools.chain.from_iterable(map(walk, roots)):
         for client in node.blackboards:
             Blackboard.clients.pop(client.id(), None)

@@ -19,7 +19,7 @@ _TOO_DEEP = f"nodes are nested deeper than the limit of {MAX_DEPTH}."
 
 
 class Loader:
-    """Each file is read once, however often it is used, so a tree cannot blow up in here."""
+    """Loads trees and their subtrees. Each file is read once, however often it is used."""
 
     def __init__(
         self, problems: Problems, models: Sequence[Path] = (), skills: Sequence[Path] = ()
@@ -41,7 +41,7 @@ class Loader:
         return tree
 
     def load_text(self, text: str) -> TreeSpec:
-        """YAML whose version may be left out, as if it were in a file in the working folder."""
+        """Load YAML text as if from a file in the working folder. `version` may be left out."""
         path = Path("<tree>")
         data = parse_yaml(text, str(path), self._problems.add)
         if isinstance(data, dict):
@@ -91,7 +91,7 @@ class Loader:
         return main
 
     def _link(self, tree: TreeSpec, callers: list[TreeSpec]) -> tuple[int, int]:
-        """Find the subtrees of a tree, and measure it with them in place."""
+        """Resolve a tree's subtrees, and return its node count and depth with them expanded."""
         if id(tree) in self._sizes:
             return self._sizes[id(tree)]
         count, deepest, waiting = 0, 0, [(tree.root, 1)]
@@ -115,7 +115,7 @@ class Loader:
     def _find(self, node: NodeSpec, within: TreeSpec, callers: list[TreeSpec]) -> TreeSpec | None:
         given = node.ports.get("tree")
         if given is None or not isinstance(given.value, str) or given.value.startswith("$"):
-            return None  # The check of its ports reports that.
+            return None  # The port check reports this.
         path, main = self._homes[id(within)]
         own = {tree.name: tree for tree in main.own_trees}
         found = (

@@ -1,4 +1,4 @@
-"""Drawing a tree as text, DOT or Mermaid, with its subtrees in place. Names stay mere text."""
+"""Drawing a tree as text, DOT or Mermaid, with its subtrees expanded and its names escaped."""
 
 import json
 import re

@@ -10,7 +10,7 @@ from grasptree.files import Place
 
 MAX_DEPTH = 100
 MAX_NODES = 100_000
-"""Both are counted with every subtree in its place."""
+"""Both limits count every subtree as expanded."""
 _MOST_PROBLEMS = 100
 
 
@@ -35,7 +35,7 @@ class NodeSpec:
     subtree: "TreeSpec | None" = None
 
     def walk(self) -> Iterator["NodeSpec"]:
-        """Itself and all under it in the same file, parents first."""
+        """Yield this node and its descendants, parents first, without entering subtrees."""
         waiting = [self]
         while waiting:
             node = waiting.pop()
@@ -44,7 +44,7 @@ class NodeSpec:
 
     @property
     def arguments(self) -> dict[str, Given]:
-        """Of a subtree."""
+        """A Subtree node's arguments: all its ports except `tree`."""
         return {name: given for name, given in self.ports.items() if name != "tree"}
 
 
@@ -54,12 +54,12 @@ class TreeSpec:
     place: Place = field(compare=False)
     root: NodeSpec
     inputs: dict[str, Given] = field(default_factory=dict)
-    """The defaults. One of None must be given."""
+    """Each input's default. An input whose default is None is required."""
     outputs: dict[str, Given] = field(default_factory=dict)
     skills: list[str] = field(default_factory=list, compare=False)
     """The Python files that its nodes come from."""
     own_trees: list["TreeSpec"] = field(default_factory=list, compare=False)
-    """The others in the same file, whether it uses them or not."""
+    """The other trees in the same file, whether or not this tree uses them."""
 
 
 class Problems:
@@ -82,4 +82,4 @@ class Problems:
 
 
 class TooWrong(InputError):
-    """Everything that was found. Nothing catches it to add more."""
+    """An error that lists every problem found. Loaders let it pass, rather than add to it."""

@@ -17,7 +17,7 @@ FILE_KEYS = ("version", "skills", "trees", *TREE_KEYS)
 
 
 class YamlReader:
-    """Reads one file. It notes each problem and carries on with what is left."""
+    """Reads one tree file, recording each problem and continuing with the rest."""
 
     def __init__(self, path: Path, catalogue: Catalogue, problems: Problems) -> None:
         self._path, self._catalogue, self._problems = path, catalogue, problems

@@ -28,11 +28,11 @@ class Subtree(Decorator):
         arguments: Mapping[str, Any],
     ) -> None:
         super().__init__(name, root, tree="")  # The loader has already found it.
-        self._inner, self._arguments = inner, arguments
+        self.inner_scope, self.copied_inputs = inner, arguments
 
     def initialise(self) -> None:
         """Inputs that are not shared with the caller get their values anew at each start."""
-        for entry, value in self._arguments.items():
+        for entry, value in self.copied_inputs.items():
             is_literal = not isinstance(value, Expression)
             value = copy.deepcopy(value) if is_literal else value.evaluate(self.entry_scope.get)
-            self._inner.set(entry, value)
+            self.inner_scope.set(entry, value)

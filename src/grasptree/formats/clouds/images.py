@@ -29,7 +29,7 @@ def read_depth_png(contents: bytes, path: Path) -> np.ndarray:
 
 
 def read_colour_image(path: Path) -> np.ndarray:
-    """Rows of pixels, each of red, green and blue."""
+    """Read a PNG or JPEG as RGB bytes, shape (height, width, 3)."""
     with _opened(read_bytes(path, MAX_BYTES), Place(str(path)), ["PNG", "JPEG"]) as image:
         return np.asarray(image.convert("RGB"))
 
@@ -37,7 +37,10 @@ def read_colour_image(path: Path) -> np.ndarray:
 def back_project(
     depth: np.ndarray, path: Path, intrinsics: str | Path | None, unit: float | None
 ) -> np.ndarray:
-    """A point for each pixel. By default whole numbers are millimetres, and others metres."""
+    """Convert a depth image to points in the camera frame, shape (pixels, 3), in metres.
+
+    By default, integer depths are millimetres and floating-point depths are metres.
+    """
     camera, source = _camera(path, intrinsics)
     height, width = depth.shape
     size = camera.get("width", width), camera.get("height", height)
@@ -59,7 +62,7 @@ def _opened(contents: bytes, place: Place, formats: list[str]) -> Iterator[Any]:
     from PIL import Image
 
     try:
-        with warnings.catch_warnings(action="ignore"):  # Pillow's own limit on size is wider.
+        with warnings.catch_warnings(action="ignore"):  # Our size limit is stricter than Pillow's.
             image = Image.open(io.BytesIO(contents), formats=formats)
         if image.width * image.height > MAX_POINTS:
             raise place.error(f"the image has more than the limit of {MAX_POINTS} pixels.")

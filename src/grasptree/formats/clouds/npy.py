@@ -12,7 +12,7 @@ from grasptree.formats.clouds.xyz import from_columns
 from grasptree.formats.records import MAX_POINTS, Field, Scan, as_scan, wanted
 
 _MOST_COLUMNS = 15
-"""A wider table is an image."""
+"""An array with more columns than this is taken for a depth image."""
 
 
 def read_npy(contents: bytes, place: Place) -> Scan | np.ndarray:
@@ -40,10 +40,10 @@ def read_npy(contents: bytes, place: Place) -> Scan | np.ndarray:
 
 
 def _array(contents: bytes, place: Place) -> np.ndarray:
-    """Unlike `np.load`, this believes the header's size only as far as the file bears it out."""
+    """Load an array. Unlike `np.load`, check the header's shape against the file's size first."""
     file, formats = io.BytesIO(contents), np.lib.format
     try:
-        with warnings.catch_warnings(action="ignore"):  # Of a header from Python 2.
+        with warnings.catch_warnings(action="ignore"):  # NumPy warns of Python 2 headers.
             is_old = formats.read_magic(file) == (1, 0)
             read = formats.read_array_header_1_0 if is_old else formats.read_array_header_2_0
             shape, by_columns, dtype = read(file)

@@ -16,18 +16,29 @@ from grasptree.formats.records import MAX_BYTES, MAX_POINTS, RecordFile, Scan
 
 _TEXT = (".xyz", ".xyzn", ".xyzrgb", ".pts", ".txt", ".csv", ".asc")
 _FARTHEST = 30.0
-"""Metres. No depth camera sees that far, and none sees as near as 30 mm."""
+"""Largest plausible range in metres. A larger median range suggests millimetres."""
 _WIDEST = 20.0
-"""Metres. No room is that wide, and few objects to grasp are as small as 20 mm."""
+"""Largest plausible extent in metres. A wider cloud suggests millimetres."""
 
 
 def read_cloud(
     path: str | Path, *, intrinsics: str | Path | None = None, unit: float | None = None
 ) -> np.ndarray:
-    """The N x 3 points of a PCD, PLY, XYZ or NPY file, or of a 16-bit depth PNG, in metres.
+    """Read a point cloud or a depth image.
 
-    Missing points stay in their places, as NaN or zero. `unit` is the metres in one unit of the
-    file. An image needs `intrinsics`, as "FX,FY,CX,CY" or a JSON file, unless one lies beside it.
+    Args:
+        path: A PCD, PLY, XYZ or NPY file, or a 16-bit depth PNG.
+        intrinsics: For a depth image, "FX,FY,CX,CY" in pixels, or a JSON file. By default, a JSON
+            file beside the image is used.
+        unit: Metres per unit of the file. By default, integer depth images are in millimetres and
+            everything else is in metres.
+
+    Returns:
+        Points in metres, shape (n, 3), in the file's order and frame (the camera frame for a depth
+        image). Missing points keep their rows, as NaN or zero.
+
+    Raises:
+        InputError: The file cannot be read, lacks intrinsics, or seems not to be in metres.
     """
     return read_scan(path, intrinsics=intrinsics, unit=unit).points
 
@@ -39,9 +50,20 @@ def read_scan(
     unit: float | None = None,
     colour: str | Path | None = None,
 ) -> Scan:
-    """The points that `read_cloud` gives, and their colours or None.
+    """Read a point cloud or a depth image as `read_cloud` does, with its colours.
 
-    The colours are the file's own, or those of the image `colour`, with a pixel for each point.
+    Args:
+        path: As for `read_cloud`.
+        intrinsics: As for `read_cloud`.
+        unit: As for `read_cloud`.
+        colour: A PNG or JPEG with one pixel per point, used instead of the file's own colours.
+
+    Returns:
+        A named tuple of `points`, shape (n, 3), in metres, and `colours`: RGB as uint8, shape (n,
+        3), or None.
+
+    Raises:
+        InputError: As for `read_cloud`, or the colour image has the wrong size.
     """
     path, place = Path(path), Place(str(path))
     contents = read_bytes(path, MAX_BYTES)
@@ -67,13 +89,13 @@ def read_scan(
 
 
 def typical_range(points: np.ndarray, viewpoint: ArrayLike = (0, 0, 0)) -> float:
-    """The median distance of the points along their farthest axis; zero if all are missing."""
+    """The points' median Chebyshev distance from the viewpoint, or zero if all are missing."""
     readings = _some_readings(points)
     return float(np.median(np.abs(readings - viewpoint).max(axis=1))) if len(readings) else 0.0
 
 
 def _parse(contents: bytes, path: Path) -> Scan | np.ndarray:
-    """A cloud, or a depth image."""
+    """Parse a file by its suffix, giving a cloud or a depth image."""
     kind, source = path.suffix.lower(), str(path)
     if kind in (".pcd", ".ply"):
         return (read_pcd if kind == ".pcd" else read_ply)(RecordFile(contents, source))

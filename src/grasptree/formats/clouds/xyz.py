@@ -12,14 +12,14 @@ from grasptree.formats.records import MAX_POINTS, Field, Scan, as_scan, row_prob
 _MOST_TITLE_LINES = 100
 _COMMENT = re.compile(r"(#|//).*")
 _NO_NUMBER = re.compile(r"#(N/A|DIV/0!|VALUE!|NUM!|REF!|NAME\?)|-?1\.#(QNAN|IND|INF)0*")
-"""How spreadsheets and Microsoft's C library write a missing value. It starts no comment."""
+"""How spreadsheets and Microsoft's C library write a missing value. This `#` is not a comment."""
 _NUMBER = re.compile(r"[-+]?(\d|[.,]\d|nan$|inf$)", re.IGNORECASE)
 _EMPTY_ROW = re.compile(r"^[,;]+$", re.MULTILINE)
 _UNIT = re.compile(r"\s*[(\[]\w*[)\]]")
 
 
 def read_xyz(contents: bytes, source: str) -> Scan:
-    """The columns are named by the line above the points, or are x, y, z and perhaps a colour."""
+    """Read a text cloud. Without a heading, the columns are x, y, z and perhaps a colour."""
     text = decode(contents, source).translate(str.maketrans("\xa0\u2212", " -", '"\0'))
     if text.count("\n") > MAX_POINTS + _MOST_TITLE_LINES:
         raise Place(source).error(f"the file has more than the limit of {MAX_POINTS} points.")
@@ -34,14 +34,15 @@ def read_xyz(contents: bytes, source: str) -> Scan:
     body = _EMPTY_ROW.sub(" nan" * width, _COMMENT.sub("", body).rstrip(" \t\n,;"))
     remarks = [i for i in range(width) if columns and i not in columns]
     table = _table(_spaced(body, first), width, remarks, source, len(titles) + 1)
-    if heading.isdecimal() and len(heading) < 12 and int(heading) > len(table):  # As PTS has.
+    # A PTS file starts with its count.
+    if heading.isdecimal() and len(heading) < 12 and int(heading) > len(table):
         cause = f"the file is cut short: it has {len(table)} of {heading} points."
         raise Place(source, len(titles)).error(cause)
     return as_scan([table[:, index] for index in columns]) if columns else from_columns(table)
 
 
 def from_columns(table: np.ndarray) -> Scan:
-    """Of columns without names, the last three of six or seven are a colour, unless normals."""
+    """Build a scan from unnamed columns. Of six or seven, the last three are RGB unless normals."""
     last = table[:, -3:]
     is_colour = table.shape[1] in (6, 7) and len(table) and 0 <= last.min() <= last.max() <= 255
     is_colour = is_colour and not np.allclose(np.linalg.norm(last[:1000], axis=1), 1, atol=0.01)
@@ -49,7 +50,7 @@ def from_columns(table: np.ndarray) -> Scan:
 
 
 def _named_columns(heading: str, width: int, place: Place) -> list[int]:
-    """Those of x, y, z and any colour, if the heading names them."""
+    """The column indices of x, y, z and any colour; empty if the heading does not name them."""
     names = _UNIT.sub("", heading).lower().lstrip("#/").replace(";", " ").replace(",", " ").split()
     if not {"x", "y", "z"} <= set(names):
         return []
@@ -60,7 +61,7 @@ def _named_columns(heading: str, width: int, place: Place) -> list[int]:
 
 
 def _table(body: str, width: int, remarks: list[int], source: str, first_line: int) -> np.ndarray:
-    """The columns of `remarks` may hold any word, and are read as zero."""
+    """Parse rows of numbers. The columns listed in `remarks` may hold any word, and read as 0."""
     blanks: dict[Any, Any] = dict.fromkeys(remarks, lambda _: 0.0)
     try:
         return np.loadtxt(io.StringIO(body), ndmin=2, comments=None, converters=blanks)
@@ -91,7 +92,7 @@ def _split_titles(text: str, source: str) -> list[str]:
 
 
 def _spaced(text: str, like: str) -> str:
-    """Text with spaces between its numbers and points in them, judging by one of its lines."""
+    """Normalise text to space separators and decimal points, judging by the sample line `like`."""
     words = like.split()
     if ";" in like or (len(words) >= 3 and not any("," in (w[0], w[-1]) for w in words)):
         return text.replace(",", ".").replace(";", " ")

@@ -19,11 +19,11 @@ _WHOLE_NUMBERS = ("int", "uint", "unsigned", "long", "short", "size_t")
 
 
 class Foreign(Node):
-    """It has ports and children, but no behaviour."""
+    """A node known only from a model: it has ports and children, but cannot run."""
 
 
 def port_name(name: str) -> str:
-    """A port gets a `_` after its name where a tree file uses that name for something else."""
+    """Append `_` to a port's name if tree files reserve that name."""
     return f"{name}_" if name in ("name", "child", "children") else name
 
 
@@ -65,13 +65,13 @@ def _node_type(element: Element) -> type[Node]:
 def _port(element: Element) -> PortInformation:
     kind = _kind(element.attributes.get("type", "").replace(" ", ""))
     if element.tag != "output_port" and kind not in (bool, int, float):
-        kind |= str  # C++ makes any type from text.
+        kind |= str  # BehaviorTree.CPP can convert a string to any type.
     return refined(port(kind, element.text.strip()), required=False)
 
 
 @functools.cache
 def _kind(name: str) -> Any:
-    """Text goes with every type, as in BehaviorTree.CPP; so does a type that is not given."""
+    """The Python type for a C++ port type. Strings and untyped ports match every type."""
     short = name.rpartition("::")[2] if "<" not in name else name.removeprefix("std::")
     if short in ("", "string", "Any", "AnyTypeAllowed") or "basic_string" in name:
         return object

@@ -16,7 +16,7 @@ from grasptree.trees.catalogue import BTCPP, BUILT_IN, Catalogue
 from grasptree.trees.spec import Given, NodeSpec, Problems
 
 SHARED = "_root_"
-"""What the entry for `{@key}` starts with in a subtree. Every caller hands it on."""
+"""The prefix of a global `{@key}` entry in a subtree. Every caller passes such entries on."""
 
 _EXPLICIT = ("Action", "Condition", "Control", "Decorator")
 _PLAIN: dict[str, tuple[str, dict[str, Any]]] = {
@@ -29,7 +29,7 @@ _PLAIN: dict[str, tuple[str, dict[str, Any]]] = {
     "ForceFailure": ("SuccessIsFailure", {}),
     "KeepRunningUntilFailure": ("SuccessIsRunning", {}),
 }
-"""Our nodes that mean the same, as long as nothing can be skipped."""
+"""The grasptree nodes that are equivalent, provided that no node can be SKIPPED."""
 _LOOPS = ("LoopInt", "LoopBool", "LoopDouble", "LoopString")
 _OURS_ONLY = ("Switch", "Loop", "SkipUnless", "Afterwards", "OnHalt")
 _SWITCHES = tuple(f"Switch{count}" for count in range(2, 7))
@@ -96,12 +96,12 @@ class Translator:
             return NodeSpec(element.tag, element.place)
 
     def entry(self, key: str) -> str:
-        """The name of the entry for a key of the blackboard."""
+        """The grasptree entry name for a BehaviorTree.CPP blackboard key."""
         prefix = SHARED if key.startswith("@") and not self._is_main else ""
         return prefix + re.sub(r"\W|^(?=\d)|^$", "_", key.removeprefix("@"))
 
     def value(self, name: str, text: str, port: Port | None = None) -> Any:
-        """An attribute, as it would be written in YAML."""
+        """Convert an attribute's text to the value that a YAML tree would give."""
         if key := re.fullmatch(r"\s*\{(.+)\}\s*|(=)", text):
             return "$" + self.entry(name if "=" in (key[1], key[2]) else key[1])
         if port and port.is_condition:
@@ -146,7 +146,8 @@ class Translator:
         ports = {
             key: Given(self._port_value(node_class, key, text, kind), place)
             for key, text in given.items()
-            if text or not (node_class and key in node_class.OUTPUT_SPECS)  # Editors write these.
+            # Editors write unused outputs as empty text.
+            if text or not (node_class and key in node_class.OUTPUT_SPECS)
         }
         return NodeSpec(name, place, ports=ports, children=children, node_class=node_class)
 
@@ -194,7 +195,7 @@ class Translator:
         )
 
     def _with_scripts(self, node: NodeSpec, element: Element) -> NodeSpec:
-        """Each script attribute becomes a node round this one, the first tested outermost."""
+        """Wrap a node in a decorator for each script attribute, the first tested outermost."""
         scripts = {key: element.attributes.get(key, "").strip() for key in _SCRIPTS}
         place = element.place
         if scripts["_onHalted"]:

@@ -29,7 +29,7 @@ class XmlReader:
         self._declared: dict[str, Element] = {}
         """The models of subtrees, with their ports' defaults."""
         self._trees: dict[str, TreeSpec | None] = {}
-        """None while it is being translated."""
+        """The trees by ID. A tree is None while it is being translated."""
         self._main, self._skips = "", False
         self._entries: dict[str, tuple[set[str], set[str]]] = {}
 

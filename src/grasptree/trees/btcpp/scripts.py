@@ -14,7 +14,7 @@ _TOKEN = re.compile(
 )
 _COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
 _LEVELS = [("||",), ("&&",), _COMPARISONS, ("|", "^"), ("&",), ("..",), ("+", "-"), ("*", "/")]
-"""From the loosest binding to the tightest."""
+"""Binary operators, from the lowest precedence to the highest."""
 _ASSIGNMENTS = (":=", "=", "+=", "-=", "*=", "/=")
 
 Rename = Callable[[str], str]

@@ -26,7 +26,7 @@ _CONDITIONS = (
     behaviours.CheckBlackboardVariableValues,
 )  # fmt: skip
 _ASKING = (*_INVERTERS, ours.Condition, decorators.Condition)
-"""The child of each of these is a test."""
+"""Decorators whose child is a test."""
 _TOLERANT = (
     ours.FailureIsSuccess, ours.FailureIsRunning, btcpp_decorators.ForceSuccess,
     decorators.FailureIsSuccess, decorators.FailureIsRunning,
@@ -36,17 +36,18 @@ _TRANSPARENT = (
     ours.PassThrough, ours.Timeout, ours.Count, ours.StatusToBlackboard,
     decorators.PassThrough, decorators.Timeout, decorators.Count, decorators.StatusToBlackboard,
 )  # fmt: skip
-"""These fail when their child does, and make nothing more of it."""
+"""Decorators that pass their child's failure on unchanged."""
 _EMPTY_HAND = "the hand grips nothing", "nothing has been picked up"
-"""What IsHolding says of an empty hand. Anything else is an alarm or a lost object."""
+"""IsHolding's messages for an empty hand. Any other means an alarm or a lost object."""
 
 
 def is_an_answer(failed: Behaviour, was_running: Callable[[Behaviour], bool]) -> bool:
-    """Whether a node's own FAILURE only steers the tree. A guard that stops running work does more.
+    """Whether a node's FAILURE is just a false condition that steers the tree, not a real failure.
 
-    It is followed up the tree to the node that absorbs it. Where that node asks a question, as a
-    While does, any node that commands no device can have the last word. Where it would as well
-    recover from a real failure, as a Selector would, only a condition ahead of the work can.
+    The FAILURE is followed up to the node that absorbs it. If that node asks a question, as a While
+    does, the last node of the question counts as a condition unless it commands a device. If it
+    would also recover from a real failure, as a Selector would, only a condition that precedes all
+    work counts. A guard that stops running work is a real failure.
     """
     if _went_wrong(failed) or (isinstance(failed, _GUARDS) and was_running(failed)):
         return False
@@ -79,7 +80,7 @@ def is_an_answer(failed: Behaviour, was_running: Callable[[Behaviour], bool]) ->
 
 
 def _is_condition(node: Behaviour) -> bool:
-    """A skill is one if it commands nothing and gives no reason: it only returns True or False."""
+    """Whether a node is a condition. A skill is one if it commands nothing and gives no reason."""
     if isinstance(node, _CONDITIONS):
         return True
     is_skill = isinstance(node, Action) and not isinstance(node, Failure)
@@ -87,7 +88,7 @@ def _is_condition(node: Behaviour) -> bool:
 
 
 def _went_wrong(node: Behaviour) -> bool:
-    """Whether a FAILURE is a real one wherever in the tree it is."""
+    """Whether a node's FAILURE is a real failure, wherever the node is in the tree."""
     if not isinstance(node, Node):
         return False
     said = str(node.feedback_message)

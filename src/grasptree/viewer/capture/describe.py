@@ -21,7 +21,7 @@ def shortened(text: object) -> str:
 
 
 def describe(value: Any) -> str:
-    """It takes about the same time however large the value is, and never raises."""
+    """Describe a value in one short line, in bounded time, and without raising."""
     try:
         return shortened(_describe(value, 0))
     except Exception as error:  # A user's own __str__.

@@ -37,5 +37,5 @@ def is_a_crash(error: BaseException | None) -> bool:
 
 
 def uncaught() -> BaseException | None:
-    """The latest exception that reached the top of the program. A prompt outlives those."""
+    """The latest uncaught exception, or None at an interactive prompt, which survives them."""
     return None if hasattr(sys, "ps1") else getattr(sys, "last_value", None)

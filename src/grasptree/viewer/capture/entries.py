@@ -15,7 +15,7 @@ _UNCHANGING = (str, bytes, int, float, type(None))
 
 
 class Entries:
-    """A loaded tree's own entries, or for any other tree all that belong to no loaded one."""
+    """Tracks blackboard entries: a loaded tree's own, or else all that no loaded tree owns."""
 
     def __init__(self, scope: Scope | None) -> None:
         self.on_write: Callable[[Any], None] = lambda value: None
@@ -28,7 +28,7 @@ class Entries:
         """The count of all writes, at the last sweep."""
 
     def may_have_changed(self) -> bool:
-        """Since the last sweep. Only a loaded tree counts its writes."""
+        """Whether anything may have been written since the last sweep. Only loaded trees can tell."""
         return not self._prefix or sum(self._writes.values()) != self._swept_at
 
     def after(self, node: Behaviour, number: int) -> None:
@@ -40,7 +40,7 @@ class Entries:
                 self._note(key, value, number)
 
     def sweep(self, in_place: bool) -> None:
-        """Find what changed with no node to answer for it, and perhaps what changed in place."""
+        """Find changes that no node is known to have made and, with `in_place`, mutated values."""
         storage, seen = Blackboard.storage.copy(), self._seen  # Other threads may write to it.
         self._swept_at = sum(self._writes.values())
         for key, value in storage.items():
@@ -80,4 +80,4 @@ def _writable(node: Behaviour) -> Iterator[str]:
         for key in (*client.write, *client.exclusive):
             yield client.remappings[key]
     if isinstance(node, Subtree):
-        yield from map(node._inner.key, node._arguments)
+        yield from map(node.inner_scope.key, node.copied_inputs)

@@ -58,9 +58,9 @@ def _node(node: Behaviour, numbers: Mapping[Behaviour, int]) -> dict[str, Any]:
 
 def _ports(node: Node) -> list[dict[str, Any]]:
     if isinstance(node, Subtree):
-        shared = [_port(name, "in out", "", key) for name, key in node._inner.links.items()]
-        copied = node._arguments.items()
-        return shared + [_port(n, "in", describe(v), node._inner.key(n)) for n, v in copied]
+        shared = [_port(name, "in out", "", key) for name, key in node.inner_scope.links.items()]
+        copied = node.copied_inputs.items()
+        return shared + [_port(n, "in", describe(v), node.inner_scope.key(n)) for n, v in copied]
     ports = []
     for direction, declared in (("in", node.INPUT_SPECS), ("out", node.OUTPUT_SPECS)):
         for name, port in declared.items():
@@ -88,9 +88,9 @@ def _port(
 
 
 def _source(file: str) -> str:
-    """Nothing for a tree that was given as text, or whose file has gone."""
+    """A tree file's text. Empty if the tree was given as text, or its file has gone."""
     try:
-        with warnings.catch_warnings(action="ignore"):  # The loader has given them.
+        with warnings.catch_warnings(action="ignore"):  # The loader has already warned.
             return decode(read_bytes(Path(file), _LARGEST_SOURCE), file)
     except InputError:
         return ""

@@ -24,10 +24,10 @@ class Listener(Protocol):
     def before_tick(self) -> None: ...
 
     def before_node(self, number: int, is_starting: bool, is_leaf: bool) -> Status | None:
-        """Called for the nodes in `Probe.wanted`. A status takes the place of the node's tick."""
+        """Called before each node in `Probe.wanted`. A returned status replaces its tick."""
 
     def during_tick(self) -> None:
-        """Called with the lock held, when a node has been announced. Perhaps by the watchdog."""
+        """Called, with the lock held, after a node is announced; possibly from the watchdog."""
 
     def after_tick(self) -> None: ...
 
@@ -38,7 +38,7 @@ class Probe:
         self.transitions = Transitions()
         self.wanted: Callable[[int], bool] = lambda number: False
         self.numbers: dict[Behaviour, int] = {}
-        """Of the nodes, parents first. A node keeps its number when the tree is changed."""
+        """Each node's ID, parents first. A node keeps its ID when the tree is changed."""
         self.visited: list[int] = []
         """The nodes that the latest tick has reached."""
         self.is_reshaped = True
@@ -51,12 +51,12 @@ class Probe:
         self._checked: tuple[Any, ...] = ()
         """Where the tick was when the watchdog last looked."""
         self._errors: list[tuple[BaseException, Watched]] = []
-        """Those of the latest tick and since, each with the node that raised it."""
+        """The exceptions since the latest tick began, each with the node that raised it."""
         self._cut_off: set[Watched] = set()
         """The running nodes that have been halted since the latest tick."""
 
     def fit(self) -> None:
-        """Watch the nodes that the tree now has, and no others."""
+        """Wrap the nodes that the tree now has, and unwrap any that it has lost."""
         with self.transitions.lock:
             earlier, present = self.transitions.watched, dict[Behaviour, Watched]()
             self.transitions.watched = present
@@ -70,13 +70,13 @@ class Probe:
             _unwrap(watched)
 
     def remove(self) -> None:
-        """Leave the tree as it was."""
+        """Unwrap every node, and report what is still pending."""
         for watched in self.transitions.watched.values():
             _unwrap(watched)
         self.transitions.report_the_rest()
 
     def check_for_a_stall(self) -> None:
-        """For the watchdog: publish the node that has been at work since the last check."""
+        """Publish a node that has been ticking since the watchdog's previous call."""
         with self.transitions.lock:
             place = self._working, self.ticks, len(self.visited)
             if self._working and self._checked == place:
@@ -89,7 +89,7 @@ class Probe:
         return next((watched for raised, watched in self._errors if raised is error), None)
 
     def note_ending(self, error: BaseException, reason: str) -> None:
-        """Show what ended the run as a failure of the node then running, unless it is shown."""
+        """Show the error that ended the run as a failure of the running node, if not yet shown."""
         everything = self.transitions.watched
         blamed = everything.get(vars(error).get("_node"))  # type: ignore[arg-type]
         is_delivered = isinstance(error, DeviceError) and blamed and blamed.has_failed
@@ -171,7 +171,7 @@ class Probe:
             yield node
             return
         self._working = watched
-        # A guard starts on every tick. To publish each would be costly, so the watchdog has those.
+        # A guard restarts on every tick. Announcing that is costly, so it is left to the watchdog.
         if is_starting and not node.children and watched.last_tick < self.ticks - 1:
             with transitions.lock:
                 transitions.announce(watched)
@@ -184,7 +184,7 @@ class Probe:
                         self._working = outer
                     if not node.children:
                         watched.compute += time.perf_counter() - began
-                    # A user's leaf can write past the scope, which counts all other nodes' writes.
+                    # A user's leaf may bypass the scope, which counts every other node's writes.
                     if node.blackboards and (not node.children or self._entries.may_have_changed()):
                         self._entries.after(node, watched.number)
                     transitions.note_tick(watched, is_starting, self.ticks)
@@ -234,7 +234,7 @@ class Probe:
         if isinstance(node, Node) and status is FAILURE:
             node._context.last_failure = f"{node.name}: {node.feedback_message}"
         if isinstance(node, Control):
-            node._outcome = Outcome[status.name]
+            node.last_outcome = Outcome[status.name]
         if isinstance(node, Subtree):  # BehaviorTree.CPP's nodes look through it to its root.
             self._force(self.transitions.watched[node.decorated], status)
         watched.was_forced = True

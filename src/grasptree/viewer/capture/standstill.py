@@ -1,4 +1,4 @@
-"""A pause in a cell whose time cannot stand still."""
+"""Pausing a cell whose time cannot be stopped."""
 
 import contextlib
 from collections.abc import Callable, Iterator
@@ -10,7 +10,7 @@ from grasptree.behaviours.core.node import walk
 from grasptree.devices.cell import Cell
 
 _COMING_TO_REST = 0.5
-"""Seconds that an arm is given to brake, before its motion goes on from where it stands."""
+"""Seconds that the arm is given to brake, before its motion resumes from where it stopped."""
 
 
 def can_stand_still(cell: Cell) -> bool:
@@ -24,9 +24,9 @@ def can_stand_still(cell: Cell) -> bool:
 def arm_stopped(cell: Cell, root: Behaviour, idle: Callable[[], None]) -> Iterator[None]:
     """Take the arm from its controller for a while. Every other controller keeps its device.
 
-    `idle` lets one tick's time pass. A controller with `resume(time)` gets the arm back if that
-    returns true. The node of any other is halted, and so starts afresh on its next tick. After a
-    device's fault the arm stays still, and the node fails of the fault.
+    `idle` lets one tick period pass. A controller with `resume(time)` gets the arm back if that
+    returns true. Any other controller's node is halted, and so restarts on its next tick. After a
+    device fault the arm stays still, and the node fails with that fault.
     """
     controller, stopped_at, faults = cell.owner("arm"), cell.time, cell.faults.count
     if controller is None:

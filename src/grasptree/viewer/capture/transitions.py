@@ -22,27 +22,27 @@ class Watched:
     node: Behaviour
     number: int
     shadowed: dict[str, Any]
-    """The methods that the instance itself had."""
+    """Methods set on the instance itself, to restore when it is unwrapped."""
     children: list[Behaviour] = field(default_factory=list)
     parent: "Watched | None" = None
     status: Status = INVALID
     feedback: Any = ""
-    """These two as they were last reported, announcements apart."""
+    """`status` and `feedback` are as last reported, not counting announcements."""
     last_tick: int = -2
     compute: float = 0.0
-    """Seconds that a leaf has worked since then."""
+    """Seconds that a leaf has spent computing since it was last reported."""
     was_forced: bool = False
     is_announced: bool = False
     """Whether it is shown as RUNNING ahead of the end of its tick."""
     is_answer: bool = False
     """Whether its latest FAILURE only steered the tree."""
     has_failed: bool = False
-    """Whether it has ever had a real failure of its own."""
+    """Whether a real failure has ever begun in this node."""
     error: str = ""
-    """The exception that it is shown to have failed of, until a tick of it ends normally."""
+    """The exception shown as this node's failure, until one of its ticks ends normally."""
 
     def path(self) -> Iterator["Watched"]:
-        """Itself and its ancestors, up to the root."""
+        """Yield this node and its ancestors, up to the root."""
         watched: Watched | None = self
         while watched:
             yield watched
@@ -52,13 +52,14 @@ class Watched:
 class Transitions:
     def __init__(self) -> None:
         self.watched: dict[Behaviour, Watched] = {}
-        """Parents first."""
+        """Every node of the tree, parents first."""
         self.lock = threading.RLock()
-        """Held to report or publish, which the watchdog's thread does too."""
+        """Held while reporting or publishing, which the watchdog's thread also does."""
         self._changes: list[dict[str, Any]] = []
         self._has_turned = False
         self._reset: dict[Watched, None] = {}
-        """Finished nodes that were made idle. One that is ticked again at once is not reported."""
+        """Finished nodes that were reset to INVALID. This goes unreported if they restart at once.
+        """
 
     @property
     def has_news(self) -> bool:
@@ -72,12 +73,12 @@ class Transitions:
         return self.take_so_far()
 
     def take_so_far(self) -> list[dict[str, Any]]:
-        """In the middle of a tick, when idle nodes may yet be ticked again."""
+        """Take the changes in mid-tick, leaving out reset nodes, which may yet be ticked again."""
         changes, self._changes = self._changes, []
         return changes
 
     def report_idle(self) -> None:
-        """Report the nodes that were made idle, but for those whose failure could count twice."""
+        """Report the reset nodes, except those whose failure could then be counted twice."""
         for watched in [each for each in self._reset if each.status is not FAILURE]:
             self.report(watched, started=False)
 
@@ -90,7 +91,7 @@ class Transitions:
                     watched.is_announced = True
 
     def note_tick(self, watched: Watched, is_starting: bool, tick: int) -> None:
-        """A node that ends the same way on tick after tick, as a guard does, is reported once."""
+        """Record a node's tick. A result repeated on successive ticks is reported only once."""
         node = watched.node
         if self._reset:
             self._reset.pop(watched, None)
@@ -105,7 +106,7 @@ class Transitions:
         watched.last_tick = tick
 
     def note_halt(self, watched: Watched) -> None:
-        """The clean-up after an exception does not hide it."""
+        """Record a halt, unless it is the clean-up after an exception, which must stay visible."""
         if watched.error or watched.is_announced:
             return
         if watched.status is RUNNING:
@@ -115,7 +116,7 @@ class Transitions:
                 self._reset[watched] = None
 
     def note_error(self, watched: Watched, reason: str, is_origin: bool) -> None:
-        """Show an exception as a node's FAILURE. The same on tick after tick is reported once."""
+        """Show an exception as a node's FAILURE, only once if it repeats on successive ticks."""
         with self.lock:
             is_repeated = watched.error == reason
             if is_repeated and not watched.is_announced:
@@ -127,7 +128,7 @@ class Transitions:
             watched.status, watched.error, watched.is_answer = FAILURE, reason, False
 
     def report_the_rest(self) -> None:
-        """At the end: time that is not yet reported, and the nodes of a tick that never ended."""
+        """Report any remaining compute time, and the nodes of a tick that never ended."""
         for watched in self.watched.values():
             if watched.is_announced or (watched.compute and not watched.error):
                 self.report(watched, started=False)

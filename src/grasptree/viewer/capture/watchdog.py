@@ -1,10 +1,10 @@
-"""A thread that looks in on a tick which takes long, since that tick publishes nothing itself."""
+"""A thread that reports on a slow tick, which cannot publish anything itself until it ends."""
 
 import threading
 from collections.abc import Callable
 
 _PERIOD = 0.1
-"""Seconds between two checks. A node is noticed after one to two of these."""
+"""Seconds between checks. A slow node is noticed after one to two periods."""
 
 
 class Watchdog:

@@ -17,7 +17,7 @@ _PRIMITIVES = ("arrows", "cubes", "spheres", "cylinders", "lines", "triangles", 
 
 Colour = Sequence[float]
 Primitive = tuple[str, dict[str, Any]]
-"""The list of an entity that it goes into, and itself."""
+"""The name of the entity's list that a primitive belongs in, and the primitive."""
 
 
 def stamp(time: float) -> dict[str, int]:
@@ -39,7 +39,7 @@ def pose(position: ArrayLike = (0, 0, 0), wxyz: ArrayLike = (1, 0, 0, 0)) -> dic
 
 
 def solid(kind: str, at: dict[str, Any], size: ArrayLike, colour: Colour) -> Primitive:
-    """One of 'cubes', 'spheres' or 'cylinders', by its full extents."""
+    """A primitive of kind 'cubes', 'spheres' or 'cylinders'. `size` is its full extents."""
     straight = {"bottom_scale": 1, "top_scale": 1} if kind == "cylinders" else {}
     return kind, {"pose": at, "size": vector(size), "color": _colour(colour), **straight}
 
@@ -59,7 +59,7 @@ def label(position: ArrayLike, text: str, colour: Colour) -> Primitive:
 
 
 def entity(time: float, name: str, frame: str, primitives: Sequence[Primitive]) -> dict[str, Any]:
-    """It moves with its frame, and lasts until the next update of its topic."""
+    """A scene entity that moves with its frame, and lasts until its topic's next update."""
     head = {"timestamp": stamp(time), "frame_id": frame, "id": name, "lifetime": stamp(0)}
     lists = {kind: [one for its, one in primitives if its == kind] for kind in _PRIMITIVES}
     return head | {"frame_locked": True, "metadata": []} | lists

@@ -15,7 +15,7 @@ class History:
     def __init__(self) -> None:
         self.end = 0.0
         self.failures: list[dict[str, Any]] = []
-        """Each failure of a node that is not just that of a child."""
+        """Each failure that began in a node, rather than being passed up from a child."""
         self.starts: list[float] = []
         """The times at which a node started."""
         self._spans: list[dict[str, Any]] = []
@@ -43,7 +43,7 @@ class History:
 
     @property
     def spans(self) -> list[dict[str, Any]]:
-        """When each node ran for some time, and how that ended."""
+        """The intervals in which each node was RUNNING, with the status that ended them."""
         spans = self._spans
         return [s for s in spans if s["end"] is None or s["end"] - s["start"] >= _SHORTEST_SPAN]
 
@@ -59,7 +59,7 @@ class History:
         return self._values[key][0] if key in self._values else []
 
     def at(self, time: float, coming_from: float | None = None) -> dict[str, Data | None]:
-        """The whole state, or what may differ from that at another time."""
+        """The state at `time`. With `coming_from`, keys unchanged since then may be omitted."""
         keys: Any = self._values
         if coming_from is not None:
             first, last = sorted(bisect.bisect(self._times, t) for t in (time, coming_from))
@@ -68,7 +68,7 @@ class History:
         return {key: self.value(key, time) for key in keys}
 
     def totals(self) -> list[dict[str, Any]]:
-        """For each node that ran: how often, and for how long on the cell's clock and in work."""
+        """Each node's counts of runs and failures, and its total cell time and compute time."""
         totals = []
         for node in (self.last("/tree") or {"nodes": []})["nodes"]:
             if state := self.last(f"/node/{node['id']}"):

@@ -1,11 +1,11 @@
-"""Messages: what is seen of a run. The page, the recording and the pictures are made of them."""
+"""The messages that describe a run, from which the page, recordings and pictures are made."""
 
 import json
 from collections.abc import Callable
 from typing import Any
 
 VERSION = 1
-"""Of the recording's topics, and of what the page is sent."""
+"""The version of the recording's topics, and of the page's protocol."""
 
 Data = dict[str, Any] | str
 """A JSON object, or its text. The frequent messages are written as text, which is faster."""

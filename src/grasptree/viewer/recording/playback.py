@@ -1,4 +1,4 @@
-"""Reading a recording, as far as it is whole."""
+"""Reading a recording, up to any truncation or damage."""
 
 import dataclasses
 import json
@@ -24,13 +24,13 @@ from grasptree.viewer.recording.recorder import LIBRARY
 
 _LARGEST_RECORD = 256 * MEGABYTE
 _LARGEST = 4096 * MEGABYTE
-"""Of the messages, unpacked: about ten hours of a moving robot. All of it is held in memory."""
+"""Limit on the uncompressed messages, all held in memory: about ten hours of a moving robot."""
 _DAMAGE = (McapError, zstandard.ZstdError, struct.error, ValueError, LookupError, TypeError,
            RuntimeError, OverflowError, MemoryError)  # fmt: skip
 
 
 def read_recording(path: Path) -> History:
-    """What follows a cut or damage is left out, and the latter gives a warning."""
+    """Read an MCAP recording up to any truncation or damage. Damage also gives a warning."""
     place, history = Place(str(path)), History()
     try:
         with path.open("rb") as file:
@@ -62,7 +62,7 @@ def summarise(history: History) -> dict[str, Any]:
 
 
 def _read(file: IO[bytes], history: History, place: Place) -> bool:
-    """Whether it is a recording of ours."""
+    """Read the messages into `history`, and return whether grasptree wrote the file."""
     topics: dict[int, str] = {}
     is_ours, size = False, 0
     try:
@@ -89,7 +89,7 @@ def _read(file: IO[bytes], history: History, place: Place) -> bool:
 
 
 def _judged(result: dict[str, Any]) -> dict[str, Any]:
-    """Add the `disagreement` to a result from before the referee counted bumps, which has none."""
+    """Add `disagreement` to a result in the older form, whose referee has no `bumps`."""
     verdict = result.get("referee")
     if not verdict or "bumps" in verdict:
         return result
@@ -112,7 +112,7 @@ def _records(file: IO[bytes]) -> Iterator[McapRecord]:
 
 
 def _unpack(chunk: Chunk) -> bytes:
-    """The library would unpack a chunk of any size."""
+    """Decompress a chunk within a size limit, which the library would not apply."""
     size = min(chunk.uncompressed_size, _LARGEST_RECORD)
     if chunk.compression == "zstd":
         return zstandard.ZstdDecompressor().stream_reader(chunk.data).read(size)

@@ -13,13 +13,13 @@ from grasptree.viewer.recording.messages import Data, as_text
 from grasptree.viewer.recording.schemas import schema_of
 
 LIBRARY = "grasptree"
-"""With the release, it is in the file's header."""
+"""The library name in the MCAP header, followed there by the release."""
 _FLUSH_PERIOD = 0.5
 """Seconds: the most that a killed run loses. The start of a node is written at once."""
 
 
 class Recorder:
-    """The file is a series of whole chunks, so that all but the last are read however it ends."""
+    """An MCAP writer. It writes whole chunks, so a killed run loses at most the last chunk."""
 
     def __init__(self, path: Path, replace: bool) -> None:
         self._path, self._file = path, _create(path, replace)
@@ -31,13 +31,13 @@ class Recorder:
         self._time = self._due = 0.0
 
     def write(self, time: float, topic: str, data: Data) -> None:
-        """Messages wait for `flush`, as a batch takes a fraction of the time."""
+        """Queue a message until `flush`, since writing in batches is much faster."""
         if self._writer is not None:
             self._time = time
             self._waiting.append((round(time * 1e9), topic, data))
 
     def flush(self, at_once: bool) -> None:
-        """Hand what has been written to the system: now, or if it has waited long enough."""
+        """Write the queued messages if `at_once` is set or the flush period has passed."""
         if (writer := self._writer) is None or not (at_once or self._time >= self._due):
             return
         self._due = self._time + _FLUSH_PERIOD - 1e-6
@@ -51,7 +51,7 @@ class Recorder:
             self._give_up(error)
 
     def close(self) -> None:
-        """Add the index, by which other programs seek."""
+        """Write the index that other programs need for seeking, and close the file."""
         self.flush(at_once=True)
         if self._writer is not None:
             try:
@@ -70,7 +70,7 @@ class Recorder:
         return self._channels[topic]
 
     def _give_up(self, error: OSError) -> None:
-        """A robot that is holding something does not stop for want of disk."""
+        """Stop recording with a warning: a full disk must not stop a robot that holds an object."""
         self._writer = None
         with contextlib.suppress(OSError):
             self._file.close()

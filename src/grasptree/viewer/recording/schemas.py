@@ -73,7 +73,7 @@ _TRANSITION = _object(
     answer=_FLAG,
 )
 
-# Foxglove takes one type for a field, so those that can be null are left out.
+# Foxglove allows one type per field, so nullable fields are left out.
 _SCHEMAS = {
     "run": ("grasptree.Run", _object(version=_INTEGER, grasptree=_TEXT, started=_NUMBER,
                                      tree=_TEXT, cell=_TEXT, seed=_INTEGER)),
@@ -103,6 +103,6 @@ _SCHEMAS = {
 
 
 def schema_of(topic: str) -> tuple[str, dict[str, Any]]:
-    """Its name, and itself. The first part of a topic decides."""
+    """Return a topic's schema name and schema, chosen by the first part of its path."""
     name, schema = _SCHEMAS[topic.split("/")[1]]
     return name, {"title": name, **schema}

@@ -9,7 +9,7 @@ from typing import Any
 from grasptree.viewer.recording.messages import VERSION, Data, as_object, as_text
 
 _KEPT = {"/grip": 750, "/log": 200}
-"""Of these topics the state has the latest so many messages, and of the others the last."""
+"""How many recent messages the state keeps for these topics. For others it keeps the last."""
 _IDLE = {"status": "INVALID", "feedback": "", "since": 0.0, "runs": 0, "failures": 0, "spent": 0.0,
          "compute": 0.0, "last": None, "reason": ""}  # fmt: skip
 
@@ -35,7 +35,7 @@ class Fold:
             yield topic, data
 
     def _node(self, time: float, change: dict[str, Any]) -> dict[str, Any]:
-        """`spent` is the time for which it ran before `since`, and `last` is its latest result."""
+        """Update a node's state. `spent` is its running time before `since`; `last`, its result."""
         before, status = self._nodes.get(change["node"], _IDLE), change["status"]
         was_running = before["status"] == "RUNNING"
         after = self._nodes[change["node"]] = {
@@ -57,7 +57,7 @@ def frame(changes: Iterable[tuple[str, Data | None]]) -> str:
     values = dict(changes)
     pairs = [f"{json.dumps(key)}:{text}" for key, text in values.items() if isinstance(text, str)]
     if objects := {key: value for key, value in values.items() if not isinstance(value, str)}:
-        pairs.append(as_text(objects)[1:-1])  # All in one call, as a tick may be waiting.
+        pairs.append(as_text(objects)[1:-1])  # One encoder call, as a tick may be waiting.
     return f'{{"version":{VERSION},"changes":{{{",".join(pairs)}}}}}'
 
 
@@ -67,7 +67,7 @@ class LiveState:
     def __init__(self) -> None:
         self._fold, self._lock = Fold(), threading.Lock()
         self._values: dict[str, tuple[int, Data | None]] = {}
-        """Each with the serial number of its change, in their order."""
+        """Each key's value with the serial number of its last change, oldest change first."""
         self._serial = 0
         self._last_frame = 0, 0, ""
 
@@ -79,12 +79,12 @@ class LiveState:
                 self._values[key] = self._serial, value
 
     def since(self, seen: int) -> tuple[int, str | None]:
-        """The present serial number, and the frame that leads to it from an earlier one."""
+        """Return the current serial number, and a frame of the changes since `seen`, or None."""
         with self._lock:
             serial = self._serial
             if seen == serial:
                 return serial, None
-            if self._last_frame[:2] == (seen, serial):  # Clients that keep up all get the same.
+            if self._last_frame[:2] == (seen, serial):  # Up-to-date clients share one frame.
                 return serial, self._last_frame[2]
             newer = itertools.takewhile(lambda i: i[1][0] > seen, reversed(self._values.items()))
             changes = [(key, value) for key, (_, value) in newer]

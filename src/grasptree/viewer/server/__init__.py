@@ -1,1 +1,1 @@
-"""Serving the page, and taking its orders."""
+"""Serving the page, and receiving its commands."""

@@ -11,9 +11,9 @@ from py_trees.common import Status
 from grasptree.signals import raise_if_interrupted
 
 SPEEDS: tuple[float, ...] = (0.1, 0.25, 0.5, 1, 2, 4, 0)
-"""Times real time. Zero is as fast as the machine goes."""
+"""Multiples of real time. Zero means as fast as possible."""
 _MOST_LAG = 0.1
-"""Seconds. A run that has fallen further behind does not hurry to make them up."""
+"""Seconds of lag beyond which a run does not speed up to catch up."""
 _POLL = 0.05
 
 
@@ -30,7 +30,7 @@ class Controls:
         self._breakpoints: set[int] = set()
         self._forced: dict[int, tuple[Status, bool]] = {}
         self._anchor = -math.inf, 0.0
-        """A time on the wall's clock, and that on the cell's then."""
+        """A wall-clock time and the cell's time at that moment, from which the run is paced."""
         self._tell()
 
     @property
@@ -38,7 +38,7 @@ class Controls:
         return self._paused
 
     def obey(self, order: dict[str, Any]) -> None:
-        """One that makes no sense is ignored."""
+        """Carry out a command from the page. An invalid command is ignored."""
         with self._changed:
             match order:
                 case {"do": "pause"}:
@@ -87,7 +87,7 @@ class Controls:
             self._anchor = -math.inf, 0.0
 
     def keep_pace(self, cell_time: float, lead: float = 0.0) -> None:
-        """Once the cell's clock is over `lead` seconds ahead of the wall's, wait for that one."""
+        """Sleep until the wall clock catches up, if the cell is over `lead` seconds ahead of it."""
         if not (speed := self._speed):
             return
         now, (wall, cell) = time.monotonic(), self._anchor

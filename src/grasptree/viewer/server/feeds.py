@@ -1,4 +1,4 @@
-"""What one client is sent and may order: of a live run, or of a recording."""
+"""One client's feed of state and commands, for a live run or for a recording."""
 
 import bisect
 import math
@@ -15,7 +15,7 @@ _REPLAY_SPEEDS = (0.1, 0.25, 0.5, 1, 2, 4, 16)
 
 class Feed(Protocol):
     def take(self) -> str | None:
-        """The frame that brings the client up to date, unless it is."""
+        """Return the frame that brings the client up to date, or None if nothing has changed."""
 
     def obey(self, order: dict[str, Any]) -> None: ...
 
@@ -34,13 +34,13 @@ class LiveFeed:
 
 
 class ReplayFeed:
-    """Each client has a place of its own in the recording."""
+    """The feed of a recording. Each client has its own playback position."""
 
     def __init__(self, history: History) -> None:
         self._history = history
         self._time, self._speed = 0.0, 1.0
         self._played_at: float | None = None
-        """On the wall's clock. None while it is paused."""
+        """The wall-clock time of the last playback step. None while paused."""
         self._sent: dict[str, Any] | None = None
 
     def values(self) -> dict[str, Data | None]:

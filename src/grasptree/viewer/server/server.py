@@ -26,7 +26,7 @@ _PAGE = Path(__file__).parents[1] / "page"
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript",
           ".svg": "image/svg+xml"}  # fmt: skip
 _LOOPBACK = re.compile(r"(127\.0\.0\.1|localhost|\[::1\])(:\d+)?", re.IGNORECASE)
-"""With any port, since a tunnel may bring it to another."""
+"""Any port is accepted, since a tunnel may forward the page to a different one."""
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; base-uri 'none'; frame-ancestors 'none'",
     "X-Content-Type-Options": "nosniff",
@@ -40,11 +40,11 @@ _FAREWELL = 1.0
 _LONGEST_ORDER = 4096
 
 _UNHEARD = logging.Logger(__name__, logging.CRITICAL + 1)
-"""The library would log each request that it cannot parse, into the run's progress."""
+"""A silent logger, or websockets would log each malformed request into the run's output."""
 
 
 class Server:
-    """It works in a thread of its own, and the run never waits for it."""
+    """The viewer's web server. It has its own thread, so the run never waits for it."""
 
     def __init__(self, open_feed: Callable[[], Feed], port: int = 0) -> None:
         try:
@@ -105,7 +105,7 @@ class Server:
             del self._feeds[client]
 
     def _answer(self, _client: ServerConnection, request: Request) -> Response | None:
-        """None lets the request become a WebSocket."""
+        """Answer an HTTP request, or return None to upgrade it to a WebSocket."""
         hosts, origins = (request.headers.get_all(name) for name in ("Host", "Origin"))
         if len(hosts) != 1 or not _LOOPBACK.fullmatch(hosts[0]):
             return _response(HTTPStatus.FORBIDDEN, "The viewer answers only as 127.0.0.1.")

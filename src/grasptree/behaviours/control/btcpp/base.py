@@ -25,9 +25,9 @@ Deciding = Generator[Behaviour, None, Outcome]
 
 
 class Control(Composite):
-    """A node whose tick is `_decide`. When that ends it, its running children are halted."""
+    """The base of these nodes. A tick runs `_decide`; on ending, running children are halted."""
 
-    _outcome = SUCCESS
+    last_outcome = SUCCESS
 
     def __init__(
         self, name: str = "", children: Sequence[Behaviour] = (), child: Any = None, **ports: Any
@@ -44,16 +44,16 @@ class Control(Composite):
                 self._halt_children()
                 self.feedback_message, self.current_child = "", None
                 self.initialise()
-            self._outcome = yield from self._decide()
+            self.last_outcome = yield from self._decide()
         except TaskError as error:
-            self.feedback_message, self._outcome = str(error), FAILURE
-        if self._outcome is RUNNING:
+            self.feedback_message, self.last_outcome = str(error), FAILURE
+        if self.last_outcome is RUNNING:
             self.status = Status.RUNNING
         else:
             for child in self.children:
                 if child.status == Status.RUNNING:
                     child.stop(Status.INVALID)
-            self.stop(Status.FAILURE if self._outcome is FAILURE else Status.SUCCESS)
+            self.stop(Status.FAILURE if self.last_outcome is FAILURE else Status.SUCCESS)
         yield self
 
     def _run(self, index: int = 0) -> Deciding:
@@ -62,10 +62,10 @@ class Control(Composite):
         yield from node.tick()
         while isinstance(node, Subtree) and node.status == Status.SUCCESS:
             node = node.decorated
-        return node._outcome if isinstance(node, Control) else Outcome[node.status.name]
+        return node.last_outcome if isinstance(node, Control) else Outcome[node.status.name]
 
     def _run_only(self, index: int, among: range) -> Deciding:
-        """Halt the others of some children, and only then tick this one."""
+        """Halt the other children in `among`, and then tick child `index`."""
         for other in among:
             if other != index and self.children[other].status != Status.INVALID:
                 self.children[other].stop(Status.INVALID)
@@ -77,7 +77,7 @@ class Control(Composite):
                 child.stop(Status.INVALID)
 
     def _run_at_once(self, index: int) -> None:
-        """Give a child one tick outside the usual order, and halt it if that is not enough."""
+        """Tick a child once outside the usual order, and halt it if it is still running."""
         self.children[index].tick_once()
         if self.children[index].status == Status.RUNNING:
             self.children[index].stop(Status.INVALID)

@@ -125,7 +125,7 @@ class _Counting(Control):
         self._ended: dict[int, Outcome] = {}
 
     def _threshold(self, name: str) -> int:
-        """A negative one counts back from all of the children."""
+        """Read a count of children from a port. -1 means all, -2 all but one, and so on."""
         given, count = self.read(name), len(self.children)
         if given > count:
             raise TaskError(f"its {name} is {given}, but it has only {count} children")

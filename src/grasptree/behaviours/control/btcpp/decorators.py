@@ -71,7 +71,7 @@ class Repeat(_Decorator):
                 return outcome
             self._done += 1
             if not was_running and self._done != limit:
-                return RUNNING  # A child that ends at once has one round a tick.
+                return RUNNING  # A child that ends at once runs only once per tick.
         return self._AGAIN
 
 

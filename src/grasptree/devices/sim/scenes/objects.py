@@ -62,8 +62,7 @@ def from_file(random: np.random.Generator, file: Path) -> SceneObject:
 
 def _made(random: np.random.Generator, name: str, form: dict[str, Any] | Mesh) -> SceneObject:
     if isinstance(form, Mesh):
-        item = SceneObject.model_construct(name=name, shape="mesh", mesh=name, position=[0, 0])
-        item._triangles = form
+        item = SceneObject.from_mesh(name, form)
     else:
         item = SceneObject(name=name, position=[0, 0], **form)
     material = _MATERIALS[random.choice(len(_MATERIALS), p=_SHARES)]
