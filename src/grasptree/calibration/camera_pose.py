@@ -95,7 +95,7 @@ def _largest_plane(points: np.ndarray, random: np.random.Generator) -> np.ndarra
 
 
 def _starts(seen: _Matched, up: np.ndarray, settings: CameraPoseSettings) -> list[np.ndarray]:
-    """Initial poses: upright ones, and a Kabsch fit of the centroids in case the plane is a wall."""
+    """Initial poses: upright ones, and a Kabsch fit of centroids in case the plane is a wall."""
     middles = np.array([points.mean(axis=0) for points, _ in seen])
     hands = np.array([robot.poses[robot.is_hand, :3, 3].mean(axis=0) for _, robot in seen])
     headings = np.linspace(0, 2 * np.pi, settings.headings, endpoint=False)

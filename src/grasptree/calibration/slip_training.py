@@ -42,7 +42,7 @@ class _Windows(NamedTuple):
 
 
 def with_layout(recordings: Sequence[Recording], config: CellConfig) -> list[Recording]:
-    """Give recordings the taxel normals of a matching fingertip of the cell, if they have forces."""
+    """Give recordings the taxel normals of the cell's matching fingertip, if they have forces."""
     for tip in config.fingertips.values():
         normals = tip.tactile.fingertip.normals
         if all(
@@ -182,7 +182,7 @@ def _search(windows: _Windows) -> tuple[float, float]:
 
 
 def _scales(features: np.ndarray, names: Sequence[str]) -> np.ndarray:
-    """Feature scales. Taxels share their family's, so that a nearly constant one is not magnified."""
+    """Feature scales. Taxels share their family's, so a nearly constant one is not magnified."""
     scales = features.std(axis=0)
     if tuple(names) != VibrationAndShift.NAMES:
         families = scales.reshape(len(TaxelActivity.FAMILIES), -1)

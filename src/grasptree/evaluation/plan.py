@@ -106,7 +106,7 @@ class Plan:
         return itertools.starmap(Slot, itertools.product(*map(range, counts)))
 
     def interleaved(self) -> Iterator[Slot]:
-        """Iterate round-robin, so that suites and variants stay balanced if the run is cut short."""
+        """Iterate round-robin, so suites and variants stay balanced if the run is cut short."""
         suites: dict[str, list[int]] = {}
         for index, case in enumerate(self.cases):
             suites.setdefault(case.suite, []).append(index)
@@ -116,7 +116,7 @@ class Plan:
                     yield from (Slot(turn, repeat, each) for each in range(len(self.variants)))
 
     def job(self, slot: Slot) -> dict[str, Any]:
-        """Describe an episode. A generated scene's seed is added to the run's, to vary the noise."""
+        """Describe an episode. A generated scene's seed is added to the run's, to vary noise."""
         case = self.cases[slot.case]
         meshes = case.recipe.choose(self._meshes) if case.recipe else []
         return {

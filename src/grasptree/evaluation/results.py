@@ -82,7 +82,7 @@ class Results:
                 yield slot, self._in_full(slot, self._journal[key])
 
     def _in_full(self, slot: Slot, record: dict[str, Any]) -> dict[str, Any]:
-        """Add this campaign's names and command to a record, which another campaign may have run."""
+        """Add this campaign's names and command to a record, which may be another's."""
         case = self._plan.cases[slot.case]
         job = self._plan.job(slot) | {key: record[key] for key in ("seed", "inputs")}
         return record | {

@@ -60,7 +60,7 @@ class RecordFile:
         return memoryview(self._contents)[self._offset :]
 
     def header(self) -> Iterator[list[str]]:
-        """Yield the lower-cased words of each non-blank line. The caller stops at the header's end."""
+        """Yield each non-blank line's lower-case words. The caller stops at the header's end."""
         while self._offset < len(self._contents) and self._line < _MAX_HEADER_LINES:
             end = self._contents.find(b"\n", self._offset) + 1 or len(self._contents)
             text = self._contents[self._offset : min(end, self._offset + 10_000)]

@@ -52,7 +52,7 @@ class _Finger:
         self.angles, self.seen_at = angles, now
 
     def servo(self, targets: Sequence[float], stiffness: float, damping: float) -> None:
-        """PD control. All four PWMs scale together at a limit, keeping the tip force's direction."""
+        """PD control. At a limit all four PWMs are scaled, keeping the tip force's direction."""
         states = zip(targets, self.angles, self.speeds, strict=True)
         wanted = [stiffness * (target - angle) - damping * speed for target, angle, speed in states]
         excess = max(1.0, *(abs(pwm) / cap for pwm, cap in zip(wanted, self._caps, strict=True)))

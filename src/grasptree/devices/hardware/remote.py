@@ -22,7 +22,7 @@ _PATIENCE_IN_CONNECTING, _PATIENCE_IN_CLOSING = 30.0, 5.0
 
 
 class RemoteRack:
-    """A proxy for drivers in another process. Readings are pulled, so none goes stale in a queue."""
+    """A proxy for drivers in another process. Readings are pulled, so none waits in a queue."""
 
     _asked_at: float | None
     _runner: "threading.Thread | subprocess.Popen[bytes]"

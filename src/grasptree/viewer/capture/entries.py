@@ -28,7 +28,7 @@ class Entries:
         """The count of all writes, at the last sweep."""
 
     def may_have_changed(self) -> bool:
-        """Whether anything may have been written since the last sweep. Only loaded trees can tell."""
+        """Whether anything may have changed since the last sweep. Only loaded trees can tell."""
         return not self._prefix or sum(self._writes.values()) != self._swept_at
 
     def after(self, node: Behaviour, number: int) -> None:
