@@ -83,7 +83,9 @@ class HandConfig(DeviceConfig):
 
             robot = read_robot(path, self.xacro, packages)
             hand = read_fingered_hand(HandFile(path, robot, robot.base))
-            return _mounted(hand, (self.mount or Pose()).in_parent @ hand.mount.in_parent)
+            return _mounted(
+                hand, (self.mount.in_parent if self.mount else np.eye(4)) @ hand.mount.in_parent
+            )
         return _mounted(hand, self.mount.in_parent) if self.mount else hand
 
 

@@ -107,7 +107,10 @@ def _solve(model: Any, actuator: int, joints: Sequence[Joint]) -> Sweep:
     levers = np.array([length(drawn + step) - length(drawn) for step in 1e-6 * np.eye(len(at))])
     levers /= 1e-6
     ends = np.sort([levers * (lower - drawn), levers * (upper - drawn)], axis=0).sum(axis=1)
-    wanted, weight = length(drawn) + np.linspace(*ends, _STEPS), _MOTOR_WEIGHT / np.ptp(ends)
+    wanted, weight = (
+        length(drawn) + np.linspace(ends[0], ends[1], _STEPS),
+        _MOTOR_WEIGHT / np.ptp(ends),
+    )
     table, middle = np.zeros((_STEPS, len(at))), int(np.abs(wanted - length(drawn)).argmin())
     for steps in (range(middle, _STEPS), range(middle, -1, -1)):  # Outwards from how it is drawn.
         positions = drawn
