@@ -45,7 +45,7 @@ def test_the_normals_of_a_plane_are_found_at_any_tilt(seed):
 @settings(max_examples=15)
 @given(seeds)
 def test_histograms_do_not_change_with_the_pose(bracket, seed):
-    keys = bracket._keys
+    keys = bracket.keypoints
     here, there = fpfh(keys, 0.025), fpfh(keys.moved(any_pose(seed)), 0.025)
     # The angle theta wraps round between faces that are exactly opposed.
     assert there[:, :22] == pytest.approx(here[:, :22], abs=0.01)
@@ -56,9 +56,9 @@ def test_histograms_do_not_change_with_the_pose(bracket, seed):
 @given(seeds)
 def test_icp_undoes_a_small_motion(bracket, seed):
     axis, way = unit(np.random.default_rng(seed).normal(size=(2, 3)))
-    start, some = pose(0.004 * way, rotation_about(axis, 0.1)), bracket._surface[::20]
+    start, some = pose(0.004 * way, rotation_about(axis, 0.1)), bracket.surface[::20]
     radii = np.geomspace(0.012, 0.003, 8)
-    [end] = align(some.points[None], some.normals[None], bracket._surface, start[None], radii)
+    [end] = align(some.points[None], some.normals[None], bracket.surface, start[None], radii)
     assert end == pytest.approx(np.eye(4), abs=0.002)
 
 
@@ -75,5 +75,5 @@ def test_a_model_leaves_out_what_is_inside():
 
 
 def test_both_sides_of_a_thin_wall_are_kept():
-    upwards = model_of(block(0.1, 0.1, 0.001))._keys.normals[:, 2]
+    upwards = model_of(block(0.1, 0.1, 0.001)).keypoints.normals[:, 2]
     assert [(upwards > 0.9).mean(), (upwards < -0.9).mean()] == pytest.approx([0.45] * 2, abs=0.1)

@@ -67,7 +67,7 @@ class Locate(Action):
         )
         if found.pose is None:
             raise TaskError(f"{Path(name).stem} is not found: {found.reason}")
-        item = context.world.recognise(model._surface.thinned(_SPACING).moved(found.pose).points)
+        item = context.world.recognise(model.surface.thinned(_SPACING).moved(found.pose).points)
         self.write("object", item)
         self.write("pose", found.pose.tolist())
         self.write("graspable", found.graspable)

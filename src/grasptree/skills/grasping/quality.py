@@ -17,13 +17,22 @@ def ferrari_canny(
     twist_radius: float = 0.0,
     edges: int = 8,
 ) -> float:
-    """The largest wrench that is resisted in every direction by normal forces that sum to one.
+    """The Ferrari-Canny (epsilon) quality of a grasp: equation 9 of Ji et al.
 
-    This is equation 9. It is positive exactly when the grasp has force closure.
+    It is the size of the largest wrench that can be resisted in every direction, by normal forces
+    that sum to one.
 
-    `points` are the contacts, from the centre of mass, and `normals` point into the object.
-    Torques are divided by `radius` to compare with forces. A `twist_radius` makes the fingers
-    soft: each also resists a twist of that times its friction. A cone has `edges` sides.
+    Args:
+        points: Contact points relative to the centre of mass, shape (n, 3), in metres.
+        normals: Contact normals pointing into the object, shape (n, 3), in the same frame.
+        friction: The coefficient of friction.
+        radius: The length in metres by which torques are divided, to compare with forces.
+        twist_radius: For soft fingers, the length in metres that, times `friction`, gives the
+            torque resisted about a contact's normal per unit of force. 0 gives point contacts.
+        edges: The number of edges of each linearised friction cone.
+
+    Returns:
+        The quality, which is positive exactly when the grasp has force closure.
     """
     return depth_of_origin(contact_wrenches(points, normals, friction, radius, twist_radius, edges))
 
@@ -59,7 +68,7 @@ def depth_of_origin(wrenches: np.ndarray) -> float:
         return 0.0
     try:
         hull = ConvexHull(wrenches)
-    except QhullError:  # Many wrenches lie on one facet. Qhull parts them by a hair.
+    except QhullError:  # Many wrenches are coplanar, so let Qhull joggle them.
         hull = ConvexHull(wrenches, qhull_options="QJ")
     return float(-hull.equations[:, -1].max())
 
@@ -72,7 +81,7 @@ def estimated_depth(wrenches: np.ndarray) -> float:
     from grasptree.skills.grasping.compiled import farthest_corner
 
     random = np.random.default_rng(0)
-    # Many wrenches lie on one facet. Parting them by a hair gives each corner six edges.
+    # Many wrenches are coplanar. Perturbing them gives each corner exactly six edges.
     bounds = 1 + 1e-3 * random.random(len(wrenches))
     edges = random.normal(size=(_STARTS, 6, 6))
     return float(farthest_corner(wrenches, bounds, edges, np.zeros((_STARTS, 6))) ** -0.5)

@@ -13,7 +13,7 @@ class Shape(NamedTuple):
     name: str
     """`sphere`, `cylinder`, `disk`, `cuboid`, or `prism` for whatever is none of those."""
     size: np.ndarray
-    """Of the upright box round it."""
+    """The side lengths of the object's upright bounding box, in metres."""
 
 
 class Face(NamedTuple):
@@ -27,7 +27,7 @@ def classify_shape(
     """Fit a box, a sphere and a cylinder along each axis of the box, and take the closest."""
     box = fit_box(points, floor)
     local = transform(inverse(box.pose), points[:: len(points) // (2 * settings.samples) + 1])
-    # Noise makes the box too large, so its faces are put where the points begin to be many.
+    # Noise makes the box too large, so put its faces at quantiles of the points.
     low, high = np.quantile(local, [0.03, 0.97], axis=0)
     to_ends = np.minimum(np.abs(local - low), np.abs(local - high))
     to_ends[:, 2] = np.abs(local[:, 2] - high[2])
@@ -61,7 +61,7 @@ def _to_round(points: np.ndarray, widest: float, chosen: np.ndarray | None = Non
 
 
 def leaning_faces(points: np.ndarray, settings: ShapeSettings = ShapeSettings()) -> list[Face]:
-    """The flat faces that look up at a slant, the largest first. None, if the largest is level."""
+    """The flat faces that slant upwards, the largest first. Empty if the largest is level."""
     if len(points) < 40:
         return []
     samples = points[:: len(points) // settings.samples + 1]

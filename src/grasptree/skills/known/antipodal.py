@@ -1,4 +1,4 @@
-"""Pairs of points at which a hand can pinch a model (Peng et al., section 4)."""
+"""Antipodal point pairs at which a hand can pinch a model (Peng et al., section 4)."""
 
 from dataclasses import dataclass
 
@@ -23,17 +23,18 @@ _APPROACHES = np.exp(2j * np.pi * np.arange(12) / 12)[:, None]
 
 @dataclass(frozen=True, eq=False)
 class GraspPoints:
-    """Where the thumb presses, and where the other fingers do."""
+    """An antipodal grasp: two opposed contacts, in the frame of the cloud that was searched."""
 
     points: np.ndarray
-    """2 x 3."""
+    """The two contact points, shape (2, 3), in metres."""
     normals: np.ndarray
-    """2 x 3, out of the object."""
+    """The object's outward unit normals at those points, shape (2, 3)."""
     approach: np.ndarray
-    """A direction in which the hand has room to move in."""
+    """A unit direction, shape (3,), along which the hand has room to move in."""
 
     @property
     def width(self) -> float:
+        """The distance between the two points, in metres."""
         return float(np.linalg.norm(self.points[1] - self.points[0]))
 
 
@@ -44,14 +45,14 @@ def grasp_points(
     obstacles: np.ndarray,
     table: np.ndarray | None,
 ) -> GraspPoints:
-    """The best pair whose normals are this far apart. Without one, `TaskError` says why.
+    """The best pair whose normals are at least `least_angle` apart, or else `TaskError`.
 
-    The best is well opposed, on flat places, and in line with the middle of the object.
+    A good pair is well opposed, on flat regions, and in line with the object's centroid.
     """
     firsts, seconds, axes, widths = _opposed_pairs(surface, least_angle)
     if not len(firsts):
         raise TaskError("no two of its faces are opposed well enough")
-    # A ball is not to be pinched by a cap: the hand must span the diameter, not the chord.
+    # Do not pinch a ball by a cap: the hand must span the diameter, not the chord.
     spans = widths / (surface.normals[seconds] * axes).sum(axis=1)
     fits = spans <= hand.max_opening - 2 * _SLACK
     if not fits.any():
@@ -71,7 +72,7 @@ def grasp_points(
 
     order = np.argsort(costs, kind="stable")
     order = order[fits[order]]
-    # Of the pairs that share a point and cross the same wall, the best stands for the rest.
+    # Of the pairs that share a point and cross the same wall, keep only the best.
     _, best = np.unique(firsts[order] * 1000 + widths[order] // _NARROW, return_index=True)
     room = _Room(hand, np.concatenate([surface.points, obstacles]), table)
     for index in order[np.sort(best)]:
@@ -82,12 +83,12 @@ def grasp_points(
 
 
 def _opposed_pairs(surface: Surface, least_angle: float) -> tuple[np.ndarray, ...]:
-    """Both points' indices, the direction from the first to the second, and how far it is.
+    """Each pair's two indices, the direction from the first to the second, and their distance.
 
     The line between them makes the same angle with both normals, and so needs the least friction.
     """
     some = np.linspace(0, len(surface) - 1, min(len(surface), _FIRST_POINTS)).astype(int)
-    # Single precision is quick, and is enough about the middle of the object.
+    # Single precision is faster, and accurate enough for centred points.
     points = (surface.points - surface.points.mean(axis=0)).astype(np.float32)
     normals = surface.normals.astype(np.float32)
     heights, squares = (points * normals).sum(axis=1), (points * points).sum(axis=1)
@@ -114,7 +115,7 @@ def _unevenness(surface: Surface, which: np.ndarray) -> np.ndarray:
 
 
 class _Room:
-    """The hand as two balls on straight fingers and a palm, among points and over a table."""
+    """A clearance check, modelling the hand as a palm and two straight, ball-tipped fingers."""
 
     def __init__(self, hand: HandModel, points: np.ndarray, table: np.ndarray | None) -> None:
         self._hand, self._points, self._table = hand, points, table
@@ -125,10 +126,10 @@ class _Room:
     def approach(
         self, contacts: np.ndarray, normals: np.ndarray, axis: np.ndarray
     ) -> np.ndarray | None:
-        """The free direction across the pinch that has the least of the object in the hand."""
+        """The free approach direction with the least of the object inside the hand, or None."""
         radius, frame, middle = self._hand.tip_radius, frame_with_z(axis), contacts.mean(axis=0)
         tips = contacts + radius * normals
-        # Across the pinch, a place is a complex number. Directions point back to the palm.
+        # Positions normal to the pinch axis are complex numbers. Directions point to the palm.
         backwards = _APPROACHES.real * frame[:, 0] + _APPROACHES.imag * frame[:, 1]
         free = np.ones(len(backwards), bool)
         if self._table is not None:

@@ -12,39 +12,39 @@ from grasptree.skills.known.surface import Surface, unhidden
 _GRAZING = 0.25
 """The cosine of the slant beyond which a camera need not have a reading."""
 _SPILL_STEPS = 4
-"""From key to key, beyond the model."""
+"""How many links between keypoints to follow outwards from the model."""
 _FLUSH_WEIGHT = 3
-"""The further times that a key beyond the model counts, if it is in the plane of a face."""
+"""Extra weight of a keypoint beyond the model that is coplanar with one of its faces."""
 _SAME_SIZE = 0.03
-"""A Kinect shows an object larger or smaller than it is by up to this share."""
+"""The relative error in an object's size that a Kinect can cause."""
 
 
 class Evidence(NamedTuple):
-    """The first five are shares of what the cameras would see of the model, were it alone."""
+    """How a view supports a pose. The first five fields are fractions of the visible model."""
 
     seen: float
     hidden: float
-    """Something is well in front of it."""
+    """Occluded by something well in front of the model."""
     through: float
-    """The cameras see past it."""
+    """Seen through: the measured surface is behind the model."""
     missing: float
-    """There is no reading."""
+    """Without a depth reading."""
     unlike: float
-    """There is a surface about there, but not the model's."""
+    """Near a measured surface that does not match the model's."""
     gap: float
-    """The mean square of the distance to what is seen, in tolerances."""
+    """The mean squared distance to the measured surface, in units of the tolerance."""
     spill: float
-    """The share of the surface, on the model and just beyond it, that lies beyond."""
+    """The fraction of the connected measured surface that continues beyond the model."""
     outline: float
-    """The share of its outline at which it stands out from what is behind it."""
+    """The fraction of the model's silhouette that stands out from the background."""
     sunk: float
-    """The share of the model that is in the table."""
+    """The fraction of the model that is below the table."""
     resized: float
-    """The share by which a larger or smaller model would fit best, less what a camera explains."""
+    """The relative change of scale that would fit best, beyond what camera error explains."""
 
     @property
     def score(self) -> float:
-        """From 0 to 1."""
+        """The product of all the merits, from 0 to 1."""
         return float(np.prod(list(self._merits().values())))
 
     @property
@@ -67,7 +67,7 @@ class Evidence(NamedTuple):
 
 
 def check(model: Model, scene: Scene, model_in_scene: np.ndarray, samples: int = 1200) -> Evidence:
-    placed = model._surface.moved(model_in_scene)
+    placed = model.surface.moved(model_in_scene)
     centre = transform(model_in_scene, model.centre)
     if min(np.linalg.norm(sight.eye - centre) for sight in scene.sights) < model.diameter:
         return Evidence(0, 0, 0, 1, 0, 0, 0, 1, 0, 0)  # No camera sees all of it from so near.
@@ -87,7 +87,7 @@ def check(model: Model, scene: Scene, model_in_scene: np.ndarray, samples: int =
 def _compare(
     placed: Surface, centre: np.ndarray, sight: Sight, tolerance: float, samples: int
 ) -> np.ndarray:
-    """The first six items of the evidence, as sums over the area in one camera's image."""
+    """The first six fields of `Evidence`, as sums over the model's area in one camera's image."""
     cosines = (unit(sight.eye - placed.points) * placed.normals).sum(axis=1)
     indices = np.flatnonzero((cosines > _GRAZING) & unhidden(placed, unit(sight.eye - centre)))
     indices = indices[:: len(indices) // samples + 1]
@@ -103,11 +103,11 @@ def _compare(
 def _resized(
     model: Model, scene: Scene, model_in_scene: np.ndarray, tolerance: float, samples: int
 ) -> float:
-    """One more step of ICP, in which the model may also grow.
+    """The model's scale error, from one more step of ICP in which scale is also free.
 
-    The front of a ball is within the tolerance of one a tenth larger, but its gaps have a pattern.
+    The front of a ball fits one a tenth larger within tolerance, but with systematic residuals.
     """
-    surface, radius = model._surface, model.diameter / 2
+    surface, radius = model.surface, model.diameter / 2
     near = scene.surface.grid.around(transform(model_in_scene, model.centre)[None], 1.4 * radius)
     seen = scene.surface[near.indices[:: len(near.indices) // samples + 1]]
     seen = seen.moved(inverse(model_in_scene))
@@ -126,12 +126,12 @@ def _resized(
 
 
 def _spill(model: Model, scene: Scene, model_in_scene: np.ndarray, tolerance: float) -> float:
-    """A model that fits a part of something larger is told by the rest of that thing."""
+    """The fraction of surface that continues past the model, as on part of a larger object."""
     keys, centre = scene.keys, transform(model_in_scene, model.centre)
     near = keys.grid.around(centre[None], 0.75 * model.diameter).indices
     local = transform(inverse(model_in_scene), keys.points[near])
-    reach = float(np.hypot(1.3 * tolerance, model._surface.spacing))
-    explained = near[model._surface.grid.nearest(local, reach) >= 0]
+    reach = float(np.hypot(1.3 * tolerance, model.surface.spacing))
+    explained = near[model.surface.grid.nearest(local, reach) >= 0]
     reached = scene.links.reach(explained, _SPILL_STEPS)
     reached[explained] = False
     on, beyond = keys[explained], keys[reached]
@@ -145,7 +145,7 @@ def _spill(model: Model, scene: Scene, model_in_scene: np.ndarray, tolerance: fl
 def _outline(
     placed: Surface, centre: np.ndarray, sight: Sight, table: np.ndarray | None, tolerance: float
 ) -> float:
-    """Look at a ring two pixels outside the model's image, at the depth of the edge beside it."""
+    """The fraction of a ring, two pixels outside the silhouette, that shows only background."""
     frame, margin = frame_with_z(centre - sight.eye), 4
     x, y, z = frame.T @ (placed.points - sight.eye).T
     pixel = max(1.6 * placed.spacing, 0.8 * tolerance) / np.linalg.norm(centre - sight.eye)

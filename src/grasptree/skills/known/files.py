@@ -25,14 +25,20 @@ VERSION = 1
 SUFFIX = ".npz"
 _MAX_BYTES = 16 * MEGABYTE
 _SURELY_MILLIMETRES = 10.0
-"""Units across. Between this and the largest model, they could be inches or centimetres."""
+"""The extent from which a file is taken for millimetres. Less could be inches or centimetres."""
 
 
 def load_model(name: str | Path, *, unit: float | None = None) -> Model:
-    """The model in a file of `save_model`, a mesh or a cloud; or the shipped one of that name.
+    """Load an object's model from a file, or a shipped model by name.
 
-    `unit` is the metres in one unit of a mesh or cloud. Without it, a file that is too large to be
-    in metres is taken to be in millimetres, with a warning.
+    Args:
+        name: A `.npz` file from `save_model`, a mesh (PLY, OBJ or STL), a cloud of the whole object
+            (PCD, PLY, XYZ or NPY), or the name of a shipped model.
+        unit: Metres per unit of a mesh or a cloud. By default it is 1, but a file 10 to 2,000 units
+            across is read as millimetres, with a warning.
+
+    Raises:
+        InputError: The file cannot be read, or the model is not 5 mm to 2 m across.
     """
     path = find_file(name, SHIPPED / "models", "model")
     place, kind = Place(str(path)), path.suffix.lower()
@@ -57,8 +63,13 @@ def load_model(name: str | Path, *, unit: float | None = None) -> Model:
 
 
 def save_model(model: Model, file: str | Path | IO[bytes]) -> None:
-    """Write a NumPy archive of plain arrays. The name should end in `.npz`."""
-    surface = model._surface
+    """Save a model as a NumPy archive that `load_model` reads.
+
+    Args:
+        model: The model to save.
+        file: A path, which should end in `.npz`, or an open binary file.
+    """
+    surface = model.surface
     np.savez_compressed(
         file,
         version=VERSION,

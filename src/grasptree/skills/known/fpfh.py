@@ -12,13 +12,13 @@ from grasptree.skills.known.surface import Surface
 
 _BINS = 11
 _RADIUS = 3.5
-"""Of the area of influence, in spacings."""
+"""The FPFH radius, in point spacings."""
 _SIMILAR = 5
-"""The model's points from which a sample's correspondence is drawn."""
+"""The number of most similar model points from which a correspondence is drawn."""
 _MOST_MATCHED = 3000
-"""Of a whole scene, only the points that are most like some point of the model are sampled."""
+"""The most scene points sampled: those whose features best match some model point."""
 _JUDGES = 60
-"""The model's points by which a pose is rated."""
+"""The number of model points used to score a pose."""
 
 
 def fpfh(surface: Surface, radius: float) -> np.ndarray:
@@ -32,7 +32,7 @@ def fpfh(surface: Surface, radius: float) -> np.ndarray:
 def consensus_poses(
     model: Surface, scene: Surface, diameter: float, samples: int, random: np.random.Generator
 ) -> np.ndarray:
-    """Poses of the model, each from three points of the scene and three like them on the model.
+    """Pose hypotheses, each from three scene points and three model points with similar features.
 
     Triples that are not congruent are dropped, and those that match best come first.
     """
@@ -74,7 +74,7 @@ def consensus_poses(
 def _shape_of_pairs(
     surface: Surface, firsts: np.ndarray, seconds: np.ndarray, step: float
 ) -> np.ndarray:
-    """Their lengths and the cosines between their normals, scaled so that alike is within one."""
+    """Each pair's length and normal cosine, scaled so that matching pairs differ by under 1."""
     lengths = np.linalg.norm(surface.points[firsts] - surface.points[seconds], axis=1)
     cosines = np.einsum("ij,ij->i", surface.normals[firsts], surface.normals[seconds])
     return np.array([lengths / step, cosines / 0.3])
@@ -83,14 +83,14 @@ def _shape_of_pairs(
 def _consensus(
     model: Surface, scene: Surface, poses: np.ndarray, random: np.random.Generator
 ) -> np.ndarray:
-    """For each pose, how many of some points of the model lie on the scene."""
+    """For each pose, the number of sampled model points that lie on the scene."""
     some = model[random.permutation(len(model))[:_JUDGES]]
     points, normals = (each.reshape(-1, 3) for each in place(some.points, some.normals, poses))
     return (scene.nearest(points, normals, model.spacing, 0.8) >= 0).reshape(-1, len(some)).sum(1)
 
 
 def _rigid_fits(triangles: np.ndarray, targets: np.ndarray) -> np.ndarray:
-    """The motions that lay triangles on others, centre on centre and plane on plane."""
+    """The rigid transforms that align triangles with targets, by centroid and plane."""
 
     def frames(corners: np.ndarray) -> np.ndarray:
         x = unit(corners[:, 1] - corners[:, 0])

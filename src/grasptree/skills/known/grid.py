@@ -1,7 +1,7 @@
-"""Finding the points near a point.
+"""Radius and nearest-neighbour search on a uniform grid.
 
-A k-d tree cannot pass over the points whose normals face the wrong way, which is what keeps the
-two sides of a thin object apart.
+Unlike a k-d tree, it can skip points whose normals face the wrong way, which keeps the two sides of
+a thin object apart.
 """
 
 import math
@@ -16,13 +16,13 @@ _MOST_CELLS = (128, 128, 64)
 
 
 class Neighbours(NamedTuple):
-    """Those of query i are `indices[starts[i] : starts[i + 1]]`."""
+    """Neighbour lists. Query i has the neighbours `indices[starts[i] : starts[i + 1]]`."""
 
     starts: np.ndarray
     indices: np.ndarray
 
     def reach(self, sources: np.ndarray, steps: int) -> np.ndarray:
-        """Where the queries were the points: which lie within so many steps of the sources."""
+        """Mask the points within `steps` links of `sources`, if the queries were the points."""
         reached, front = np.zeros(len(self.starts) - 1, bool), sources
         reached[front] = True
         while steps > 0 and len(front):
@@ -41,11 +41,11 @@ class _Cells(NamedTuple):
     starts: np.ndarray
     order: np.ndarray
     points: np.ndarray
-    """Sorted by their cells."""
+    """The points, sorted by cell."""
 
 
 class Grid:
-    """At least one point, in cells of about the radius that will be asked for."""
+    """A grid over one or more points. Choose `cell` close to the radius of later queries."""
 
     def __init__(self, points: np.ndarray, cell: float) -> None:
         columns = np.ascontiguousarray(points.T, dtype=float)
@@ -77,7 +77,7 @@ class Grid:
     ) -> np.ndarray:
         """For each query the index of the nearest point within the radius, or -1.
 
-        Given the `normals` of the queries and of the points, only those count that agree.
+        Given `normals` for the queries and the points, a match must also exceed `least_cosine`.
         """
         asked, own = (queries, self._cells.points) if normals is None else normals
         found = np.empty(len(queries), np.int64)
@@ -88,7 +88,7 @@ class Grid:
 
 
 def plain(array: np.ndarray) -> np.ndarray:
-    """Any other kind of array would make numba compile the loops again."""
+    """Convert to a contiguous, writable float array. Any other kind makes numba recompile."""
     return np.require(array, float, ["C", "W", "A"])
 
 
@@ -119,7 +119,7 @@ def _span(offset: float, radius: float, size: float) -> tuple[int, int]:
 def list_around(
     cells: _Cells, queries: np.ndarray, radius: float, starts: np.ndarray, indices: np.ndarray
 ) -> None:
-    """What does not fit into `indices` is only counted."""
+    """List each query's neighbours. Those that overflow `indices` are only counted."""
     origin, size, shape, firsts, order, points = cells
     count = 0
     for query in range(len(queries)):

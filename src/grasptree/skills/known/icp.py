@@ -7,7 +7,7 @@ from grasptree.skills.known.grid import plain
 from grasptree.skills.known.surface import Surface
 
 _LEAST_COSINE = 0.5
-"""Between the normals of two points that are taken for the same."""
+"""The least cosine between the normals of two corresponding points."""
 
 
 def align(
@@ -17,7 +17,7 @@ def align(
     poses: np.ndarray,
     radii: np.ndarray,
 ) -> np.ndarray:
-    """Improve poses that lay points on a surface, with one step for each of the search radii.
+    """Refine poses by point-to-plane ICP against a surface, with one step per search radius.
 
     There are as many sets of points and normals as poses. A point is drawn to the plane of its
     match and, if it lies beyond the surface's edge, towards that edge: a flat face could slide.
@@ -29,7 +29,7 @@ def align(
         systems = np.zeros((len(poses), 7, 7))
         surface = plain(target.points), plain(target.normals)
         sum_equations(moved, centres, matches, *surface, target.spacing, radius, systems)
-        # Damping holds still what the points leave free, such as the turn of a ball.
+        # Damping fixes the unconstrained degrees of freedom, such as a ball's rotation.
         damping = (1e-3 + 1e-4 * systems[:, 3:6, 3:6].trace(axis1=1, axis2=2))[:, None, None]
         scale = np.diag([*[(10 * target.spacing) ** 2] * 3, 1, 1, 1])
         steps = np.linalg.solve(systems[:, :6, :6] + damping * scale, systems[:, :6, 6:])
@@ -46,7 +46,7 @@ def place(
 
 
 def _motions(turns: np.ndarray, shifts: np.ndarray, centres: np.ndarray) -> np.ndarray:
-    """Small turns about centres, made rigid by Cayley's transform, and then shifts."""
+    """Rigid transforms: small rotations about `centres` (Cayley transform), then shifts."""
     half = np.cross(np.eye(3), turns[:, None] / 2)
     motions = np.tile(np.eye(4), (len(turns), 1, 1))
     motions[:, :3, :3] = rotations = np.linalg.solve(np.eye(3) - half, np.eye(3) + half)

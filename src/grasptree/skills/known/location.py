@@ -31,21 +31,25 @@ _FARTHEST = 10.0
 
 @dataclass(frozen=True, eq=False)
 class Location:
+    """The result of `locate`: a known object's pose, and where it can be grasped."""
+
     pose: np.ndarray | None
-    """4x4, from the model's frame to the cloud's. None if the object was not found."""
+    """The model's pose in the cloud's frame, shape (4, 4), in metres. None if it was not found."""
     score: float
     """From 0 to 1: how well the best pose agrees with the view."""
     grasp: GraspPoints | None = None
-    """In the cloud's frame."""
+    """The grasp, in the cloud's frame. None if the object was not found or cannot be grasped."""
     reason: str = ""
-    """Why it was not found, or cannot be grasped."""
+    """Why the object was not found, or cannot be grasped. Otherwise empty."""
 
     @property
     def found(self) -> bool:
+        """Whether the object was found, and so `pose` is set."""
         return self.pose is not None
 
     @property
     def graspable(self) -> bool:
+        """Whether the hand can grasp the object, and so `grasp` is set."""
         return self.grasp is not None
 
 
@@ -57,9 +61,21 @@ def locate(
     hand: str | HandModel = "allegro",
     seed: int = 0,
 ) -> Location:
-    """Find a model in a camera's cloud of N x 3 points in metres, alone or in a whole scene.
+    """Estimate a known object's pose in a point cloud, and find a grasp for it.
 
-    Points that are NaN or zero are missing readings. The same seed gives the same result.
+    Args:
+        model: The object's model.
+        points: A cloud of the object alone or of a whole scene, shape (n, 3), in metres, in the
+            camera frame. Rows of NaN or zero are missing readings.
+        settings: The least score to accept, the tolerance, and the methods of search.
+        hand: The hand whose grasp is sought, such as "allegro" or "gripper".
+        seed: The random seed. The same seed gives the same result.
+
+    Returns:
+        The location. If the object is absent, its `found` is false and its `reason` says why.
+
+    Raises:
+        InputError: The points have the wrong shape, or the hand is unknown.
     """
     hand = hand_model(hand) if isinstance(hand, str) else hand
     cloud, random = readings(points, _MOST_POINTS, _FARTHEST), np.random.default_rng(seed)
@@ -67,7 +83,7 @@ def locate(
         return Location(
             None, 0.0, reason=f"the cloud has {len(cloud)} points within {_FARTHEST:g} m"
         )
-    searched, table = set_planes_aside(cloud, model._area, random)
+    searched, table = set_planes_aside(cloud, model.area, random)
     shots = [Shot(np.zeros(3), cloud, searched)]
     if table is None:
         shots += shots_from_round_about(cloud, model)
@@ -115,7 +131,7 @@ def _locate(
 def _grasp(
     model: Model, scene: Scene, match: Match, hand: HandModel, settings: LocateSettings
 ) -> GraspPoints:
-    placed, centre = model._surface.moved(match.pose), transform(match.pose, model.centre)
+    placed, centre = model.surface.moved(match.pose), transform(match.pose, model.centre)
     near = scene.keys.points[scene.keys.grid.around(centre[None], model.diameter + 0.2).indices]
     own = placed.grid.nearest(near, 2 * scene.tolerance_at(centre) + placed.spacing) >= 0
     table = scene.table

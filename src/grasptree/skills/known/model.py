@@ -20,28 +20,43 @@ from grasptree.skills.known.surface import (
 )
 
 SMALLEST, LARGEST = 0.005, 2.0
-"""Metres across."""
+"""The limits on a model's diameter, in metres."""
 _SAMPLES = 6000
 _KEY_SAMPLES = 450
 _MOST_KEY_SAMPLES = 1200
 _MOST_POINTS = 300_000
-"""Of a larger cloud, a sample is enough."""
+"""A larger cloud is subsampled to this many points."""
 
 
 class Model:
-    """The whole outside of a rigid object, as points with outward normals, in metres."""
+    """The whole outer surface of a rigid object, as evenly spaced points with normals.
+
+    Make one with `load_model`, `from_mesh`, `from_cloud` or `from_views`. Each raises `InputError`
+    if there are too few points, or the object is not 5 mm to 2 m across.
+
+    Attributes:
+        points: Surface points in the model's frame, shape (n, 3), in metres.
+        normals: Outward unit normals, shape (n, 3).
+        centre: The mean of the points, shape (3,).
+        diameter: The largest extent in any direction, in metres.
+    """
 
     def __init__(self, surface: Surface) -> None:
         if len(surface) < 30:
             raise InputError("there are too few points on a surface to make a model.")
-        self._surface = surface
+        self.surface = surface
         self.points, self.normals = surface.points, surface.normals
         self.centre = self.points.mean(axis=0)
         self.diameter = _diameter(self.points)
 
     @classmethod
     def from_mesh(cls, vertices: ArrayLike, faces: ArrayLike) -> "Model":
-        """From triangles, all wound one way or all the other. Those inside are left out."""
+        """Sample a triangle mesh, leaving out interior faces.
+
+        Args:
+            vertices: Shape (n, 3), in metres.
+            faces: Vertex indices, shape (m, 3), with consistent winding in either direction.
+        """
         corners = np.asarray(vertices, dtype=float)[np.asarray(faces)]
         diameter = _diameter(corners.reshape(-1, 3))
         crosses = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
@@ -60,7 +75,10 @@ class Model:
 
     @classmethod
     def from_cloud(cls, points: ArrayLike) -> "Model":
-        """From points all round the object. Outside is the side from which a point can be seen."""
+        """Build a model from points all round the object, shape (n, 3), in metres.
+
+        Normals are estimated, and point to the side from which each point is visible.
+        """
         cloud = readings(points, _MOST_POINTS)
         surface = _through(cloud, _diameter(cloud))
         front, back = _times_seen(surface)
@@ -70,7 +88,12 @@ class Model:
 
     @classmethod
     def from_views(cls, views: Iterable[tuple[ArrayLike, ArrayLike]]) -> "Model":
-        """From clouds of the object alone, each with its camera's 4x4 pose in the model's frame."""
+        """Merge posed views of the object alone.
+
+        Args:
+            views: Pairs of a cloud in its camera's frame, shape (n, 3), in metres, and that
+                camera's pose in the model's frame, shape (4, 4).
+        """
         placed = []
         for points, camera_in_model in views:
             camera = np.asarray(camera_in_model, dtype=float)
@@ -81,20 +104,22 @@ class Model:
         return cls(_evenly(joined(parts)))
 
     @functools.cached_property
-    def _area(self) -> float:
-        return len(self._surface) * self._surface.spacing**2
+    def area(self) -> float:
+        """The approximate surface area, in square metres."""
+        return len(self.surface) * self.surface.spacing**2
 
     @functools.cached_property
-    def _keys(self) -> Surface:
-        """The few points that features are made of."""
-        spacing = max(min(np.sqrt(self._area / _KEY_SAMPLES), self.diameter / 12), 0.002)
-        while len(keys := self._surface.thinned(float(spacing))) > _MOST_KEY_SAMPLES:
+    def keypoints(self) -> Surface:
+        """A sparse sample of the surface, at which features are computed."""
+        spacing = max(min(np.sqrt(self.area / _KEY_SAMPLES), self.diameter / 12), 0.002)
+        while len(keys := self.surface.thinned(float(spacing))) > _MOST_KEY_SAMPLES:
             spacing *= 1.2
         return keys
 
     @functools.cached_property
-    def _pairs(self) -> PairTable:
-        return PairTable(self._keys, self.diameter)
+    def pair_table(self) -> PairTable:
+        """The point-pair features of the keypoints."""
+        return PairTable(self.keypoints, self.diameter)
 
 
 def _through(cloud: np.ndarray, diameter: float) -> Surface:
@@ -103,7 +128,7 @@ def _through(cloud: np.ndarray, diameter: float) -> Surface:
 
 
 def _evenly(surface: Surface) -> Surface:
-    """Where views overlap, their points are denser."""
+    """Thin a surface to an even density, since overlapping views make it denser."""
     return Surface(surface.points, surface.normals, 0.0).thinned(surface.spacing)
 
 
@@ -117,7 +142,7 @@ def _warn_of_strays(views: list[Surface]) -> None:
 
 
 def _directions(count: int) -> np.ndarray:
-    """Spread evenly over the sphere."""
+    """Unit vectors spread evenly over the sphere, shape (count, 3)."""
     heights, turns = np.linspace(-1, 1, 2 * count + 1)[1::2], np.arange(count) * 2.39996
     return np.column_stack(
         [np.sqrt(1 - heights**2) * f(turns) for f in (np.cos, np.sin)] + [heights]
@@ -125,7 +150,7 @@ def _directions(count: int) -> np.ndarray:
 
 
 def _diameter(points: np.ndarray) -> float:
-    """Raises `InputError` for points that can be no object to grasp."""
+    """The points' largest extent. Raises `InputError` if it is outside a model's limits."""
     if not len(points) or not np.isfinite(points).all():
         raise InputError("there are no points to make a model of, or some are not finite.")
     diameter = max(float(np.ptp(points @ direction)) for direction in _directions(64)[:32])
@@ -136,7 +161,7 @@ def _diameter(points: np.ndarray) -> float:
 
 
 def _times_seen(surface: Surface) -> tuple[np.ndarray, np.ndarray]:
-    """From how many directions each sample's front is seen, and its back."""
+    """For each sample, the number of directions from which its front is visible, and its back."""
     front, back = np.zeros((2, len(surface)), int)
     for direction in _directions(40) if len(surface) else ():
         cosines = (surface.normals @ direction) * unhidden(surface, direction)

@@ -19,14 +19,14 @@ _ANGLES = 13
 """Bins in half a turn. With an odd number, the right angles of boxes lie in the middle of one."""
 _TURNS = 32
 _FULLEST = 250
-"""A feature that more pairs share, as those on a plane do, keeps a sample of them."""
+"""The most pairs kept per feature. Commoner features, as on a plane, are subsampled."""
 _ANGLE_OF_COSINE = (np.arccos(np.linspace(-1, 1, 2049)) / np.pi * (_ANGLES - 1e-9)).astype(np.int64)
 
 
 class _Pairs(NamedTuple):
     features: np.ndarray
     turns: np.ndarray
-    """Of the second point about the first one's normal, in bins."""
+    """The angle of the second point about the first point's normal, in bins."""
 
 
 class PairTable:
@@ -50,7 +50,7 @@ class PairTable:
         self._entries = (pairs // count * _TURNS + turns[pairs]).astype(np.int32)
 
     def poses(self, scene: Surface, voters: np.ndarray) -> np.ndarray:
-        """For each of some points of the scene, the pose that its pairs favour; the best first."""
+        """The pose with the most votes for each scene point in `voters`, best first."""
         # Far pairs are seldom on one object, and the most numerous.
         reach = 0.75 * self._reach
         neighbours = Grid(scene.points, reach / 3).around(scene.points[voters], reach)

@@ -15,7 +15,7 @@ _LEAST_COSINE = 0.93
 def set_planes_aside(
     points: np.ndarray, model_area: float, random: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray | None]:
-    """Which points of a camera's cloud are on no large plane, and the largest plane.
+    """Return a mask of the points that are on no large plane, and the largest plane or None.
 
     The plane is (a, b, c, d), with the height on the camera's side a x + b y + c z + d.
     """
@@ -30,7 +30,7 @@ def set_planes_aside(
         plane, flat = _largest_plane(patches, random)
         if len(flat) < max(fewest, 10):
             break
-        # The spacing of a few patches means little, and nor then does their number.
+        # With few patches the spacing is unreliable, so check the plane's extent too.
         if (np.ptp(patches.points[flat], axis=0) ** 2).sum() < _LEAST_AREA:
             break
         # Only the table goes on behind what stands on it. Another plane may cut through objects.
@@ -57,7 +57,7 @@ def _noise_growth(points: np.ndarray) -> np.ndarray:
 
 
 def _largest_plane(patches: Surface, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-    """The best of the planes of some patches, fitted again to the patches that lie in it."""
+    """RANSAC over the patches' own planes, then a refit. Returns the plane and its inliers."""
 
     def lie_in(some: Surface, planes: np.ndarray) -> np.ndarray:
         heights = planes[:, :3] @ some.points.T + planes[:, 3:]
@@ -77,6 +77,6 @@ def _largest_plane(patches: Surface, random: np.random.Generator) -> tuple[np.nd
 
 
 def _connected(patches: Surface, random: np.random.Generator) -> np.ndarray:
-    """Which patches are in one piece with a random one, and so most likely in a large piece."""
+    """A mask of the connected component of a random patch, which is most likely a large one."""
     links = patches.grid.around(patches.points, 2 * patches.spacing)
     return links.reach(random.integers(len(patches), size=1), steps=len(patches))

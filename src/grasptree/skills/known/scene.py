@@ -22,11 +22,11 @@ from grasptree.values import DepthImage
 FEWEST_POINTS = 20
 _FINEST_VOXEL = 0.0012
 _MOST_VOXELS = 200_000
-"""A view that has more is looked at more coarsely, so that the time has a limit."""
+"""A view with more voxels is downsampled further, to bound the time."""
 _DEPTH_ERROR = 0.006
-"""Metres by which a Kinect bends and rounds a surface at one metre. It grows with the square."""
+"""A Kinect's distortion of a surface at 1 m, in metres. It grows with the range squared."""
 _ON_OBJECT = 0.006
-"""Metres within which a pixel is of the object that segmentation found there."""
+"""Metres from a segmented object's points within which a pixel belongs to that object."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,7 @@ class Shot:
     eye: np.ndarray
     points: np.ndarray
     searched: np.ndarray
-    """Which of them could be the object's. The others still hide it, or show that it is absent."""
+    """A mask of the points that could be the object's. The rest still inform visibility."""
 
 
 class Sight:
@@ -47,7 +47,7 @@ class Sight:
         self._ranges = np.maximum(np.sqrt(np.einsum("ij,ij->i", self._rays, self._rays)), 1e-6)
         distance = max(float(np.median(self._ranges[shot.searched])), 0.1)
         coarse = min(_DEPTH_ERROR / 2 * distance**2, 0.04 * model.diameter)
-        voxel = max(model._surface.spacing, coarse, _FINEST_VOXEL)
+        voxel = max(model.surface.spacing, coarse, _FINEST_VOXEL)
         while len(voxels := voxel_means(shot.points[shot.searched], voxel)) > _MOST_VOXELS:
             voxel *= 1.4
         surface, self.noise = fit_surface(voxels, voxel)
@@ -82,12 +82,12 @@ class Scene:
 
     @functools.cached_property
     def keys(self) -> Surface:
-        """As far apart as those of the model."""
-        return self.surface.thinned(self._model._keys.spacing)
+        """The scene's keypoints, at the same spacing as the model's."""
+        return self.surface.thinned(self._model.keypoints.spacing)
 
     @functools.cached_property
     def links(self) -> Neighbours:
-        """For each key, those beside it that seem to be of the same solid: flush, or convex."""
+        """Each keypoint's neighbours that seem to be on the same solid: coplanar, or convex."""
         keys = self.keys
         starts, ends = keys.grid.around(keys.points, 1.7 * keys.spacing)
         origins = np.repeat(np.arange(len(keys)), np.diff(starts))
@@ -101,14 +101,14 @@ class Scene:
         if self._tolerance is not None:
             return self._tolerance
         distance = min(float(np.linalg.norm(place - sight.eye)) for sight in self.sights)
-        size = float(np.sqrt(self._model._area))
-        # With more than a small part of its size, a model would fit anything.
+        size = float(np.sqrt(self._model.area))
+        # Cap the tolerance at a small fraction of the model's size, or it would fit anything.
         bending = min(max(_DEPTH_ERROR * distance**2, 0.01 * size), 0.035 * size)
         return max(3 * max(sight.noise for sight in self.sights), bending, 0.0015)
 
 
 def shots_of_objects(images: Sequence[DepthImage], objects: np.ndarray) -> list[Shot]:
-    """Shots in the world's frame, in which only what is at the points of objects is searched."""
+    """One shot per image, in the world frame, that searches only near the objects' points."""
     shots, grid = [], Grid(objects, _ON_OBJECT)
     for image in images:
         depth = image.depth.reshape(-1, 1)
@@ -119,10 +119,10 @@ def shots_of_objects(images: Sequence[DepthImage], objects: np.ndarray) -> list[
 
 
 def shots_from_round_about(cloud: np.ndarray, model: Model) -> Iterator[Shot]:
-    """For a cloud of the model's size whose camera is not at its origin: its two broadest sides."""
+    """Virtual views of the two broadest sides of a model-sized cloud not in a camera's frame."""
     if not 0.3 < np.ptp(cloud, axis=0).max() / model.diameter < 1.2:
         return
-    voxel = max(model._surface.spacing, _FINEST_VOXEL)
+    voxel = max(model.surface.spacing, _FINEST_VOXEL)
     surface = fit_surface(voxel_means(cloud, voxel), voxel)[0]
     if len(surface) < FEWEST_POINTS:
         return

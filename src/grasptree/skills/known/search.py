@@ -1,4 +1,4 @@
-"""Finding a model's pose: many guesses, of which ever fewer are refined ever more."""
+"""Finding a model's pose: many hypotheses, pruned and refined in stages."""
 
 from collections import Counter
 from collections.abc import Collection
@@ -22,16 +22,16 @@ class Match(NamedTuple):
 def search(
     model: Model, scene: Scene, methods: Collection[str], random: np.random.Generator
 ) -> list[Match]:
-    """A few poses, the best first. The work grows with the scene, up to ten times the model."""
-    keys, step = scene.keys, model._keys.spacing
-    effort = min(max(len(keys) // len(model._keys), 1), 10)
+    """Return a few scored poses, best first. Effort grows with the scene's size, up to tenfold."""
+    keys, step = scene.keys, model.keypoints.spacing
+    effort = min(max(len(keys) // len(model.keypoints), 1), 10)
     guesses = []
     if "fpfh" in methods:
-        poses = consensus_poses(model._keys, keys, model.diameter, 20_000 * effort, random)
+        poses = consensus_poses(model.keypoints, keys, model.diameter, 20_000 * effort, random)
         guesses.append(_distinct(model, poses, 1.5 * step, 30 * effort))
     if "pairs" in methods:
         voters = random.permutation(len(keys))[: min(max(len(keys) // 2, 150), 6000)]
-        poses = _by_turns(model, model._pairs.poses(keys, voters))
+        poses = _by_turns(model, model.pair_table.poses(keys, voters))
         guesses.append(_distinct(model, poses, 1.5 * step, 90 * effort))
     if not any(map(len, guesses)):
         return []
@@ -45,7 +45,7 @@ def search(
 
 
 def _by_turns(model: Model, poses: np.ndarray) -> np.ndarray:
-    """Put back the poses whose place has had better ones, or a large surface would take all."""
+    """Demote poses in a region that has better ones, so that no large surface takes every slot."""
     places = np.floor((poses[:, :3, :3] @ model.centre + poses[:, :3, 3]) / (0.7 * model.diameter))
     turns, taken = [], Counter[tuple[float, ...]]()
     for spot in map(tuple, places.tolist()):
@@ -55,7 +55,7 @@ def _by_turns(model: Model, poses: np.ndarray) -> np.ndarray:
 
 
 def _distinct(model: Model, poses: np.ndarray, apart: float, most: int) -> np.ndarray:
-    """The first poses that put the model about this far from where earlier ones do."""
+    """Non-maximum suppression: the first `most` poses that differ by about `apart` metres."""
     extremes = model.points[[*model.points.argmin(axis=0), *model.points.argmax(axis=0)]]
     marks = place(extremes, extremes, poses[: 3 * most])[0].reshape(-1, 18)
     squares = (marks * marks).sum(axis=1)
@@ -72,7 +72,7 @@ def _settle(
     model: Model, scene: Scene, poses: np.ndarray, random: np.random.Generator
 ) -> np.ndarray:
     """The poses after a little ICP with a few of the model's points, the best first."""
-    keys = model._keys[random.permutation(len(model._keys))]
+    keys = model.keypoints[random.permutation(len(model.keypoints))]
     step, eyes = max(keys.spacing, scene.keys.spacing), np.array([s.eye for s in scene.sights])
     towards_eyes = unit((eyes - poses[:, None, :3, 3]) @ poses[:, :3, :3] - model.centre)
     facing = (towards_eyes @ keys.normals.T).max(axis=1) > 0.25
@@ -92,13 +92,13 @@ def _refine(
     model: Model, scene: Scene, pose: np.ndarray, random: np.random.Generator
 ) -> np.ndarray:
     """ICP from the scene's points to the model, so that its hidden parts do not pull."""
-    centre, step = transform(pose, model.centre), model._keys.spacing
+    centre, step = transform(pose, model.centre), model.keypoints.spacing
     near = scene.surface.grid.around(centre[None], 0.7 * model.diameter).indices
     seen, scene_in_model = scene.surface[random.permutation(near)[:6000]], inverse(pose)
-    seen = seen[model._keys.grid.nearest(transform(scene_in_model, seen.points), 2 * step) >= 0]
+    seen = seen[model.keypoints.grid.nearest(transform(scene_in_model, seen.points), 2 * step) >= 0]
     if not len(seen):
         return pose
-    last = max(1.5 * scene.tolerance_at(centre), 1.2 * model._surface.spacing)
+    last = max(1.5 * scene.tolerance_at(centre), 1.2 * model.surface.spacing)
     radii = np.geomspace(max(1.2 * step, last), last, 4).repeat(2)
     points, normals = seen.points[None, :600], seen.normals[None, :600]
-    return inverse(align(points, normals, model._surface, scene_in_model[None], radii)[0])
+    return inverse(align(points, normals, model.surface, scene_in_model[None], radii)[0])

@@ -14,16 +14,16 @@ from grasptree.skills.known.grid import Grid, plain
 from grasptree.skills.perception.clouds import voxelise
 
 _SAME_FACE = 0.75
-"""The least cosine between the normals of points that one sample stands for."""
+"""The least cosine between the normals of points that are merged into one sample."""
 
 
 @dataclass(frozen=True, eq=False)
 class Surface:
     points: np.ndarray
     normals: np.ndarray
-    """Of length one, and out of the object."""
+    """Outward unit normals, shape (n, 3)."""
     spacing: float
-    """About the distance between neighbours."""
+    """The approximate distance between neighbouring points, in metres."""
 
     def __len__(self) -> int:
         return len(self.points)
@@ -53,7 +53,7 @@ class Surface:
         return self.grid.nearest(points, radius, (normals, self.normals), least_cosine)
 
     def thinned(self, spacing: float) -> "Surface":
-        """Some of the points, each with the mean normal of those that it stands for.
+        """Subsample to `spacing`. Each sample gets the mean normal of the points that it replaces.
 
         Both sides of a thin wall keep their samples, and so do both faces at an edge.
         """
@@ -94,7 +94,7 @@ def voxel_means(points: np.ndarray, size: float) -> np.ndarray:
 
 
 def fit_surface(points: np.ndarray, voxel: float) -> tuple[Surface, float]:
-    """The surface through points, one to a voxel, and their scatter about it.
+    """Estimate normals for points at one per voxel. Return the surface, and its noise in metres.
 
     The normals point either way. Points with too few neighbours to have one are left out.
     """
@@ -116,7 +116,7 @@ def fit_surface(points: np.ndarray, voxel: float) -> tuple[Surface, float]:
 
 
 def unhidden(surface: Surface, towards_eye: np.ndarray) -> np.ndarray:
-    """Which samples no other hides from a distant eye, whichever way they face."""
+    """A mask of the samples that are not occluded from a distant eye, whichever way they face."""
     pixel = 1.6 * surface.spacing
     across = unit(np.cross(towards_eye, np.eye(3)[np.abs(towards_eye).argmin()]))
     u, v, height = np.array([across, np.cross(towards_eye, across), towards_eye]) @ surface.points.T

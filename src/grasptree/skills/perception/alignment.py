@@ -1,4 +1,4 @@
-"""Bringing cameras whose calibration is a little off into agreement, by what they all see.
+"""Correcting small errors in the cameras' positions, from the table and the bins' walls.
 
 Views that are a few millimetres apart double every surface, and the upper table looks like objects.
 """
@@ -12,19 +12,19 @@ from grasptree.values import Box, DepthImage
 
 _RAYS = 12_000
 _ROUNDS = 2
-"""The second finds the right face for the rays that pass near an edge."""
+"""The second round corrects the face assigned to rays that pass near an edge."""
 _FARTHEST = 0.02
-"""Metres off a known surface beyond which a point is something else's. No more is corrected."""
+"""The largest correction in metres. A point farther from a known surface is something else."""
 _FEWEST = 40
-"""Points on the faces across one axis that it takes to trust them."""
+"""The fewest points on faces normal to an axis from which a shift along it is estimated."""
 _NEGLIGIBLE = 0.001
 
 
 def corrections(images: Sequence[DepthImage], walls: Sequence[Box]) -> np.ndarray:
-    """For each camera, a shift in the world. The walls are along the world's axes.
+    """Each camera's position correction in the world frame. The walls must be axis-aligned.
 
-    Heights are taken from the table. Sideways, the cameras only meet in the middle: a bin may
-    stand farther from its place in the cell's file than a camera does.
+    Heights are taken from the table. Horizontally the cameras are only aligned with each other,
+    since a bin may be farther from its configured place than a camera is.
     """
     shifts = np.array([_shift_of(image, walls) for image in images])
     for along in shifts.T[:2]:
@@ -38,7 +38,7 @@ def corrected(image: DepthImage, shift: np.ndarray) -> DepthImage:
 
 
 def _shift_of(image: DepthImage, walls: Sequence[Box]) -> np.ndarray:
-    """What puts the table and the walls where they belong; NaN along an axis that shows neither."""
+    """The shift that puts the table and walls in place; NaN along an axis that shows neither."""
     pixels = np.flatnonzero(image.depth)
     pixels = pixels[:: len(pixels) // _RAYS | 1]
     rays = image.camera_in_world[:3, :3] @ image.intrinsics.rays[pixels].T
@@ -57,7 +57,7 @@ def _shift_of(image: DepthImage, walls: Sequence[Box]) -> np.ndarray:
 def _expected(
     eye: np.ndarray, rays: np.ndarray, walls: Sequence[Box]
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The depth at which each ray meets the table or a wall, and the axis that this faces along."""
+    """The depth at which each ray hits the table or a wall, and the axis of that face's normal."""
     depths = np.where(rays[2] < 0, -eye[2] / rays[2], np.inf)
     axes = np.where(rays[2] < 0, 2, -1)
     for wall in walls:

@@ -1,6 +1,6 @@
-"""Telling apart, by their colours, objects that together have the shape of one.
+"""Splitting by colour the objects that together have the shape of one.
 
-Print and pictures change colour anywhere. So an object is cut only where a plane parts two plain
+Printing can change colour anywhere, so an object is cut only where a plane separates two uniform
 colours, and each side is thick enough to be an object.
 """
 
@@ -31,7 +31,7 @@ def split_by_colour(points: np.ndarray, colours: np.ndarray, labels: np.ndarray)
 
 
 def _plain_parts(points: np.ndarray, hues: np.ndarray) -> list[np.ndarray]:
-    """The indices of the slabs of one colour each, if the points are nothing but such slabs."""
+    """The indices of each slab of uniform colour, if the points consist only of such slabs."""
     if _spread(hues) > 2 * _PLAIN:
         for axis in (UP, *fit_box(points[:: len(points) // 300 + 1]).pose[:3, :2].T):
             along = points @ axis
@@ -62,6 +62,6 @@ def _cuts(along: np.ndarray, hues: np.ndarray) -> list[int] | None:
 
 
 def _spread(hues: np.ndarray) -> float:
-    """The distance from their median within which nine in ten are."""
+    """The 90th percentile of the hues' distance from their median."""
     hues = hues[:: len(hues) // 300 + 1]
     return float(np.quantile(np.linalg.norm(hues - np.median(hues, axis=0), axis=1), 0.9))

@@ -64,7 +64,7 @@ def link(
     """Fill in the graph of points within reach of each other. False if `others` is too short.
 
     The points are sorted by the numbers of their cells, which are `reach` wide. Each row of
-    `columns` is the step in that number to a column of three cells, and two zeros to work in.
+    `columns` is the offset in cell number to a column of three cells, and two zeros as scratch.
     """
     count = 0
     for i in range(len(points)):
@@ -210,8 +210,8 @@ def measure_borders(
 ) -> int:
     """Fill a row of `borders` for each two patches that are linked. Returns how many there are.
 
-    A row is the two patches, the number of links, and the sums of their ends on either side.
-    `rows` is a square of zeros to work in.
+    A row holds the two patches, the number of links, and the sums of the links' ends on each side.
+    `rows` is a square array of zeros, as scratch.
     """
     count = 0
     for i in range(len(points)):
@@ -245,9 +245,9 @@ def mark_ahead(
 ) -> None:
     """Set bit k of `marks[a, b]` if sample k of patch b is surely in front of patch a's plane.
 
-    `axes[a]` is the normal and two tangents, scaled by how fast doubt grows along each. Patches
-    that are out of reach of each other get every bit. A patch's samples are within its radius of
-    its centre, which settles most pairs without looking at them.
+    `axes[a]` is the normal and two tangents, scaled by how fast uncertainty grows along each.
+    Patches that are out of reach of each other get every bit. A patch's samples are within its
+    radius of its centre, which settles most pairs without testing the samples.
     """
     for a in range(len(centres)):
         frame = axes[a]
@@ -324,7 +324,7 @@ def record_depths(points: np.ndarray, camera: np.ndarray, depths: np.ndarray) ->
 def mark_inside(
     points: np.ndarray, spheres: np.ndarray, boxes: np.ndarray, inside: np.ndarray
 ) -> None:
-    """`points` is rows of x, y and z. A box is the 3x4 transform that makes it the cube of ±1."""
+    """Mark the points, shape (3, n), in any sphere or box (a 3x4 map onto the cube of ±1)."""
     x, y, z = points[0], points[1], points[2]
     for first in range(0, len(x), 128):  # Voxels come in order, so a run of them is a thin slab.
         end, low, high = min(first + 128, len(x)), np.inf, -np.inf

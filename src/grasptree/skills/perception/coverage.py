@@ -1,4 +1,4 @@
-"""Keeping account of the parts of the workspace that no look has shown."""
+"""Tracking the parts of the workspace that no camera image has shown."""
 
 from collections.abc import Sequence
 
@@ -8,7 +8,7 @@ from grasptree.depth import NEAREST, depths_at, table_grid
 from grasptree.values import Box, DepthImage
 
 _MARGIN = 0.02
-"""Metres round the robot and the bins' walls within which a point is theirs."""
+"""Metres round the robot and the bins' walls within which a point belongs to them."""
 _BORDER = 0.1
 """Metres round the workspace within which things are seen as obstacles."""
 _PATCH = 3
@@ -16,10 +16,10 @@ _PATCH = 3
 
 
 class Coverage:
-    """The table has been seen where a camera has shown it, an object on it, or a bin's wall.
+    """A map of the unseen table. A spot is seen once a camera shows it, an object or a wall.
 
-    Two things are left to whoever laid out the cell: what lies outside every camera's field of
-    view, and what the arm hides when it is at home.
+    Two blind areas are left to whoever laid out the cell: outside every camera's field of view, and
+    behind the arm when it is at home.
     """
 
     def __init__(self, workspace: Box, walls: Sequence[Box]) -> None:
@@ -28,7 +28,7 @@ class Coverage:
         self._run: int | None = None
 
     def add(self, images: Sequence[DepthImage], robot: np.ndarray, is_home: bool, run: int) -> None:
-        """Take in a look. `robot` is spheres in the world. The first look of a run starts anew."""
+        """Add images. `robot` is spheres in the world frame. A new `run` resets the map."""
         if run != self._run:
             self._unseen[:], self._run = True, run
         points = self._grid[self._unseen]

@@ -12,16 +12,16 @@ class Groups:
         self.patches = patches
         self.of_patch = np.arange(len(patches))
         self.sizes = patches.sizes.copy()
-        """In voxels. A group that has joined another has none."""
+        """Each group's size in voxels; zero once it has been merged into another."""
         self.hollow = np.zeros(len(patches))
-        """How many of those are the inside of a vessel."""
+        """How many of each group's voxels are on the inside of a vessel."""
         self.members = list(np.arange(len(patches))[:, None])
         """The patches of each group, in order."""
         self._ahead = patches.ahead.copy()
 
     @property
     def is_vessel(self) -> np.ndarray:
-        """A smaller hollow is only a dent."""
+        """A mask of the groups that are over a fifth hollow. A smaller hollow is only a dent."""
         return self.hollow > self.sizes / 5
 
     def join(self, kept: int, other: int) -> None:
@@ -35,11 +35,11 @@ class Groups:
             self._ahead[kept] |= self._ahead[other]
 
     def conflict(self, a: int, b: int) -> float:
-        """How far two groups are from being one convex solid: the share of one before the other."""
+        """Two groups' non-convexity: the larger fraction of one that is in front of the other."""
         return max(self._share_ahead(a, b), self._share_ahead(b, a))
 
     def conflicts(self, numbers: np.ndarray) -> np.ndarray:
-        """That of each two of some groups."""
+        """The matrix of `conflict` between every pair of these groups."""
         counts = np.bitwise_count(self._ahead[numbers])
         shares = np.array([self.mean(row / SAMPLES)[numbers] for row in counts], ndmin=2)
         return np.maximum(shares, shares.T)

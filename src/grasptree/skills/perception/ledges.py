@@ -1,6 +1,6 @@
 """Cutting a stack of boxes that differ by only a few millimetres.
 
-Such a ledge is lost in the noise of any one place, but not in the mean of a whole side.
+Such a ledge is lost in the noise at any one point, but shows in the mean of a whole side.
 """
 
 import numpy as np
@@ -12,7 +12,7 @@ _LAYER = 0.002
 _BAND = 6
 """Layers over which a side's position is averaged."""
 _FEWEST_VOXELS = 12
-"""In a band."""
+"""The fewest voxels in a band for its mean to count."""
 _LEAST_LEDGE = 0.0025
 _WIDEST_LEDGE = 0.012
 _SQUARE = 0.6
@@ -43,7 +43,7 @@ def _ledges(points: np.ndarray, tangents: np.ndarray, tolerance: float) -> list[
     sides = quarters.astype(int) % 4
     middles = np.array([np.median(offsets[sides == k]) if k in sides else 0 for k in range(4)])
     offsets -= middles[sides]
-    on_side = np.abs(offsets) < _WIDEST_LEDGE  # Not so if its normal points the wrong way.
+    on_side = np.abs(offsets) < _WIDEST_LEDGE  # This excludes points with a flipped normal.
     layers = ((z - z.min()) / _LAYER).astype(int)
     cells, count = sides * (layers.max() + 2) + layers + 1, layers.max() + 2
 

@@ -14,20 +14,21 @@ from grasptree.skills.perception import compiled as _compiled
 from grasptree.skills.perception.surface import Surface
 
 SAMPLES = 32
-"""Points that stand for a patch: one for each bit of a word."""
+"""Sample points per patch: one for each bit of a 32-bit word."""
 _MOST_PATCHES = 3000
-"""Some two hundred objects. The work grows with the square of this."""
+"""Enough for about two hundred objects. The work grows with the square of this."""
 _FEWEST_VOXELS = 12
 _FEWEST_LINKS = 10
 _GROWTH_COSINE = np.cos(np.radians(30))
 _NARROWEST = 0.003
-"""Metres, as a standard deviation. A narrower patch is an edge that the camera has rounded."""
+"""The least standard deviation across a patch, in metres. Less is an edge that looks rounded."""
 _WORST_FIT = 1.5
-"""Tolerances by which a voxel may miss the plane of the patch that it ends in."""
+"""How far a voxel may be from its final patch's plane, in units of the tolerance."""
 _FACET_ANGLE = np.radians(60)
 _FACET_BEND = 16
-"""Tolerances. A chord misses its arc by an eighth of its length times the angle that it spans, and
-a facet ends where that is two tolerances."""
+"""The most that a facet's length times its angle can be, in tolerances. A chord misses its arc by
+an eighth of that product, and a facet ends where the miss is two tolerances.
+"""
 _WARP = 0.04
 """Radians by which a flat face of a real object may be bent."""
 _LARGEST_OBJECT = 0.6
@@ -39,7 +40,7 @@ class Borders(NamedTuple):
     first: np.ndarray
     second: np.ndarray
     length: np.ndarray
-    """In links between voxels."""
+    """The border's length, as a count of links between voxels."""
     middle: np.ndarray
     angle: np.ndarray
     concave: np.ndarray
@@ -57,9 +58,9 @@ class Patches:
     sizes: np.ndarray
     centres: np.ndarray
     axes: np.ndarray
-    """For each patch three rows: its outward normal, its short way and its long way."""
+    """For each patch, three rows: its outward normal, its minor axis and its major axis."""
     spreads: np.ndarray
-    """The standard deviation along each of those."""
+    """The standard deviation along each of those axes, in metres."""
     origins: np.ndarray
     """Patches that were cut from one have the same number here."""
 
@@ -96,14 +97,14 @@ class Patches:
 
     @functools.cached_property
     def sample_normals(self) -> np.ndarray:
-        """Halfway between the patch's, which is steady, and the voxel's, which follows a curve."""
+        """The mean of the patch's steady normal and the voxel's, which follows curves."""
         return unit(self.surface.tangents[self._sampled, :3] + self.normals[:, None])
 
     @functools.cached_property
     def ahead(self) -> np.ndarray:
         """Bit k of [a, b] says that sample k of b is in front of a, so no convex solid has both."""
         axes = self.axes.copy()
-        # A camera's errors are alike in some sixteen voxels together, and never wholly cancel.
+        # Depth errors are correlated over about 16 voxels, and never average out fully.
         doubt = self.tolerances / np.sqrt(np.minimum(self.sizes / 16, 16))
         axes[:, 1:] *= (_WARP + doubt[:, None] / self.spreads[:, 1:])[..., None]
         marks = np.zeros((len(self), len(self)), np.uint32)

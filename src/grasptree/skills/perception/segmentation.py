@@ -17,18 +17,17 @@ from grasptree.skills.perception.clouds import euclidean_clusters, fit_table, me
 from grasptree.skills.perception.colours import split_by_colour
 from grasptree.values import Box
 
-"""Metres. With a longer one, the voxels' numbers could overflow."""
 _TOUCH = 0.005
 _MOST_HIDDEN = 0.25
-"""If more of a cloud is hidden from its viewpoint, no one camera took it from there."""
+"""If a larger fraction of a cloud is occluded from its viewpoint, it is not a single view."""
 
 
 @dataclass(frozen=True, eq=False)
 class SegmentedObject:
-    """Its points and boxes are in the frame of the cloud."""
+    """An object found by `segment`. Its points and boxes are in the cloud's frame, in metres."""
 
     points: np.ndarray
-    """One for each voxel."""
+    """The mean point of each of the object's voxels, shape (n, 3)."""
     _table_in_cloud: np.ndarray
     _number: int
     _scene: np.ndarray = field(repr=False)
@@ -36,12 +35,12 @@ class SegmentedObject:
 
     @functools.cached_property
     def box(self) -> Box:
-        """The smallest upright box round it, down to the table or to an object beneath it."""
+        """The smallest upright bounding box, extended down to the table or an object beneath."""
         return fit_box(self._in_table, self._floor).moved(self._table_in_cloud)
 
     @functools.cached_property
     def parts(self) -> list[Box]:
-        """Its decomposition into boxes, the highest first."""
+        """The object's decomposition into upright boxes, the highest first."""
         return [box.moved(self._table_in_cloud) for box in decompose(self._in_table, self._floor)]
 
     @functools.cached_property
@@ -62,21 +61,23 @@ class SegmentedObject:
 
 @dataclass(frozen=True, eq=False)
 class Segmentation:
+    """The result of `segment`: the table, the objects on it, and a label for each point."""
+
     labels: np.ndarray
-    """For each point of the cloud: 0, or n for `objects[n - 1]`."""
+    """Each input point's label, shape (n,): 0 for no object, or k for `objects[k - 1]`."""
     objects: list[SegmentedObject]
-    """The largest first."""
+    """The objects, the largest first."""
     table: np.ndarray | None
-    """The plane (a, b, c, d), if there is one. The height above it is a x + b y + c z + d."""
+    """The table's plane (a, b, c, d), or None. A point's height is a x + b y + c z + d metres."""
 
 
 class Cameras(NamedTuple):
-    """What is known of the cameras whose points, one camera's after another's, make a cloud."""
+    """The cameras whose points were concatenated into a cloud: positions, and counts of points."""
 
     positions: np.ndarray
     counts: list[int]
     sees_through: Callable[[np.ndarray], np.ndarray] | None = None
-    """Which points they show to be empty. For one camera, the cloud itself can tell."""
+    """Marks the points that are in free space. For one camera, the cloud itself can tell."""
 
 
 def segment(
@@ -87,11 +88,20 @@ def segment(
     colours: ArrayLike | None = None,
     viewpoint: ArrayLike = (0, 0, 0),
 ) -> Segmentation:
-    """The objects on the largest plane of a camera's cloud, given as N x 3 points in metres.
+    """Find the table, as the largest plane in a point cloud, and the objects on it.
 
-    Points that are NaN or zero are missing readings, and their order does not matter. `colours` is
-    their red, green and blue from 0 to 255, and `viewpoint` is where the camera was. The same seed
-    gives the same labels.
+    Args:
+        points: Shape (n, 3), in metres, in any order. Rows of NaN or zero are missing readings.
+        settings: The method, and its lengths and tolerances.
+        seed: The random seed. The same seed gives the same labels.
+        colours: RGB from 0 to 255, shape (n, 3), to help separate objects that touch.
+        viewpoint: The camera's position in the cloud's frame, in metres.
+
+    Returns:
+        The `labels` of the points, the `objects` and the `table`, in the cloud's frame.
+
+    Raises:
+        InputError: An array has the wrong shape, or there are too many points above the table.
     """
     cloud, eye = _rows(points, "a cloud"), np.asarray(viewpoint, float)
     if eye.shape != (3,) or not np.isfinite(eye).all():
@@ -180,7 +190,7 @@ def _sight(
     table: np.ndarray,
     settings: SegmentSettings,
 ) -> Callable[[np.ndarray], np.ndarray] | None:
-    """Which points one camera saw through. None if the cloud cannot be the view of one."""
+    """A test for the free space that one camera saw. None if the cloud is not a single view."""
     from grasptree.skills.perception.sight import Sight
 
     [viewpoint] = camera.positions
@@ -199,7 +209,7 @@ def _sight(
 def _number_by_size(
     clusters: np.ndarray, heights: np.ndarray, weights: np.ndarray, settings: SegmentSettings
 ) -> np.ndarray:
-    """From 1 for the largest. 0 for noise, and for where a warped table just clears its plane."""
+    """Number clusters from 1 by size. Noise, and bumps of a warped table, get 0."""
     sizes = np.bincount(clusters)
     sizes *= np.bincount(clusters, heights) > 1.2 * settings.table_tolerance * sizes
     sizes *= np.bincount(clusters, weights) >= settings.fewest_voxels

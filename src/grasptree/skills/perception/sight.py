@@ -1,4 +1,4 @@
-"""What a camera saw through, worked out from its cloud alone, in whatever order the points are."""
+"""The free space that a camera saw, computed from its cloud alone, in any order of points."""
 
 import numpy as np
 
@@ -6,20 +6,20 @@ from grasptree.geometry import frame_with_z, inverse, pose, transform
 from grasptree.skills.perception import compiled as _compiled
 
 _WIDEST = 2.0
-"""The tangent of the angle off its axis up to which the image reaches."""
+"""The tangent of the largest angle off the optical axis that the image covers."""
 _MOST_PIXELS = 1000
-"""Along a side."""
+"""The most pixels along a side of the image."""
 _EMPTY_BY = 0.006
 _HIDDEN_BY = 0.02
 
 
 class Sight:
-    """A coarse depth image of a cloud, from a viewpoint, round the subject that matters."""
+    """A coarse depth image of a cloud, rendered from a viewpoint and cropped to a subject."""
 
     def __init__(
         self, points: np.ndarray, viewpoint: np.ndarray, subject: np.ndarray, pixel: float
     ) -> None:
-        """`pixel` is the width of one at the subject, in metres."""
+        """`pixel` is the width of a pixel at the subject's distance, in metres."""
         forward = subject.mean(axis=0) - viewpoint
         to_camera = inverse(pose(viewpoint, frame_with_z(forward + 1e-9)))
         seen = transform(to_camera, subject)

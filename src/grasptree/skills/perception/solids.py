@@ -17,7 +17,7 @@ from grasptree.skills.perception.surface import Surface, link, spread_directions
 from grasptree.skills.perception.vessels import are_halves_of_a_cup, complete, find_vessels
 
 SeesThrough = Callable[[np.ndarray], np.ndarray]
-"""Which of some points a camera has shown to be empty. What is hidden is not."""
+"""Marks the points that a camera has shown to be free space. Occluded points are not."""
 
 _CONFLICT = 0.2
 """The share of one part of a convex object that may stand out in front of another."""
@@ -26,13 +26,13 @@ _WIDEST_HIDDEN = 0.2
 _GENTLE = np.radians(35)
 """Two facets that turn inwards by less than this make no crease."""
 _CREASED = 0.25
-"""The share of a border that must be a crease or a step, for it to part two objects."""
+"""The fraction of a border that must be a crease or a step for it to separate two objects."""
 _NECK = 15
-"""Links for each voxel across a group. A shorter border is no more than a touch."""
+"""The least border length, in links per voxel of a group's width. Less is a mere contact."""
 _SCRAP = 100
-"""Voxels, or 16 square centimetres."""
+"""The size in voxels (16 square centimetres) under which a group is a scrap, not an object."""
 _SPECK = 12
-"""Voxels. Fewer are not worth finding an owner for."""
+"""The size in voxels under which a stray piece is not worth merging."""
 _STANDING = 0.015
 _STRAY_GAP = 0.02
 _BULGE = 0.003
@@ -77,7 +77,7 @@ def _separate(surface: Surface, sees_through: SeesThrough) -> np.ndarray:
 
 
 def _join_convex(groups: Groups) -> None:
-    """Join neighbours while the whole stays convex, the surest first."""
+    """Merge neighbours while the result stays convex, the longest and smoothest borders first."""
     borders, origins = groups.patches.borders, groups.patches.origins
     sureness = borders.length * np.where(borders.smooth, 3, 1)
     sureness *= origins[borders.first] != origins[borders.second]
@@ -96,7 +96,7 @@ def _join_convex(groups: Groups) -> None:
 
 
 def _join_uncreased(groups: Groups) -> None:
-    """Join groups that flow into each other, as the two ends of a banana do."""
+    """Merge groups that meet without a crease, as the two ends of a banana do."""
     borders, origins = groups.patches.borders, groups.patches.origins
     flowing = borders.level & ~borders.concave
     flowing |= borders.smooth & (borders.angle < _GENTLE)
@@ -133,7 +133,7 @@ def _join_hidden(groups: Groups, sees_through: SeesThrough) -> None:
 
 
 def _could_be_ends(groups: Groups, pairs: np.ndarray, sees_through: SeesThrough) -> np.ndarray:
-    """Of pairs of groups, those that are near and not plainly apart, the nearest first."""
+    """Keep the pairs of groups that are near and not split by free space, the nearest first."""
     samples = np.zeros((len(groups.sizes), SAMPLES, 3))
     for number in np.unique(pairs):
         samples[number] = groups.samples(number)[::2]
@@ -177,7 +177,7 @@ def _join_halves(groups: Groups) -> None:
 
 
 def _join_scraps(groups: Groups) -> None:
-    """What is too slight to be an object goes to the neighbour that it touches most."""
+    """Merge each group too small to be an object into the neighbour that it touches most."""
     borders = groups.patches.borders
     for number in np.argsort(groups.sizes, kind="stable"):
         size = groups.sizes[number]
@@ -190,7 +190,7 @@ def _join_scraps(groups: Groups) -> None:
 
 
 def _join_strays(points: np.ndarray, labels: np.ndarray) -> np.ndarray:
-    """A scrap in mid-air is part of something near, to which the camera missed its join."""
+    """Merge each scrap in mid-air into a nearby object, whose link to it the camera missed."""
     labels, sizes = labels.copy(), np.bincount(labels)
     slight = np.flatnonzero((sizes[labels] >= _SPECK) & (sizes[labels] < 2 * _SCRAP))
     strays = [slight[each] for each in members_of(labels[slight])]

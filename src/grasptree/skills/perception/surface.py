@@ -10,7 +10,7 @@ from grasptree.errors import InputError
 from grasptree.skills.perception import compiled as _compiled
 
 _FLAT = 0.002
-"""Metres. Things that are meant to be flat are no flatter than this, however good the camera."""
+"""The least flatness tolerance in metres: real faces are no flatter, however good the camera."""
 _MOST_LINKS = 2**28
 
 
@@ -21,7 +21,7 @@ class Graph(NamedTuple):
     others: np.ndarray
 
     def flood(self, labels: np.ndarray) -> np.ndarray:
-        """Negative labels become the nearest other one; in a piece that has none, a new one."""
+        """Replace each negative label with the nearest valid one, or a new one per component."""
         labels, queue = labels.astype(np.int32), np.zeros(len(labels), np.int32)
         known = np.flatnonzero(labels >= 0)
         queue[: len(known)] = known
@@ -49,7 +49,7 @@ def link(points: np.ndarray, reach: float) -> tuple[np.ndarray, Graph]:
 
 
 def pieces(count: int, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """For each of some things, the lowest that a chain of pairs connects it to."""
+    """Connected components of the edges `first`-`second`, each labelled by its lowest node."""
     labels = np.arange(count)
     while (labels[first] != labels[second]).any():
         np.minimum.at(labels, first, labels[second])
@@ -73,13 +73,13 @@ class Surface:
     tangents: np.ndarray
     """The plane (a, b, c, d) round each point. Its normal is on the camera's side."""
     roughness: np.ndarray
-    """How far the points round each are from that plane."""
+    """The RMS distance of each point's neighbours from that plane, in metres."""
     tolerances: np.ndarray
     """How far each point of a flat face may be from its plane."""
 
     @staticmethod
     def of(points: np.ndarray, graph: Graph, eyes: np.ndarray) -> "Surface":
-        """`eyes` has, for each point, where the camera was that saw it."""
+        """Estimate tangents and noise. `eyes` is the position of the camera that saw each point."""
         sights = eyes - points
         ranges = np.linalg.norm(sights, axis=1) + 1e-6
         tangents, variances = np.zeros((len(points), 4)), np.zeros(len(points))

@@ -15,9 +15,9 @@ from grasptree.skills.perception.surface import pieces, spread_directions
 
 _FEWEST_FACETS = 3
 _LEAST_ANGLE = np.radians(10)
-"""Between two facets. Less is a flat face that has warped."""
+"""The least angle between two facets of a vessel. Less is a flat face that has warped."""
 _FLATTEST = 0.95
-"""The length of the mean normal, for an arc of about 60 degrees."""
+"""The longest mean normal of a vessel's inside, which is that of an arc of about 60 degrees."""
 _WIDEST = 0.2
 _ON_WALL = 0.006
 _FACING = 0.85
@@ -30,9 +30,9 @@ _HANDLE = 0.045
 _OUT_OF_ROUND = 0.3
 """The share by which the radius of a cup may vary, from taper and noise."""
 _WIDEST_GAP = np.radians(40)
-"""Of a cup's wall, that no camera may have seen."""
+"""The widest arc of a cup's wall that may be unseen by every camera."""
 _FRAMES = np.array([frame_with_z(axis).T for axis in (UP, *spread_directions(80)[:40])])
-"""Those of the axes that are tried: upright first."""
+"""The frames of the candidate axes of revolution, upright first."""
 
 
 class _Placed(NamedTuple):
@@ -50,7 +50,9 @@ class _Placed(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class _Revolution:
-    """The square of its radius is a parabola in height: a cylinder, a cone, a sphere or a dish.
+    """A surface of revolution whose squared radius is quadratic in height.
+
+    That covers cylinders, cones, spheres and dishes.
 
     Given a stack of frames, it is a stack of surfaces.
     """
@@ -58,7 +60,7 @@ class _Revolution:
     frame: np.ndarray
     """Rows x, y and the axis."""
     centre: np.ndarray
-    """Along those."""
+    """The origin's coordinates along those rows."""
     profile: np.ndarray
 
     @staticmethod

@@ -16,7 +16,7 @@ from grasptree.values import Box, DepthImage, Intrinsics
 _BORDER = 0.1
 """Metres round the workspace and the bins in which obstacles are still looked for."""
 _KNOWN_MARGIN = 0.012
-"""Metres round the robot and the bins' walls within which a point is taken to be theirs.
+"""Metres round the robot and the bins' walls within which a point belongs to them.
 
 It covers twice the cameras' usual noise at the farthest bin, and 5 mm of calibration.
 """
@@ -41,7 +41,7 @@ class View:
         return seen, empty & ~seen
 
     def shows_in_place(self, points: np.ndarray) -> bool:
-        """Whether an object is seen to stand at these points. One that has tipped has no top."""
+        """Whether the top of an object is still seen at these points, and so it has not tipped."""
         heights = points[:, 2]
         seen, empty = self.test(points[heights > 0.25 * heights.min() + 0.75 * heights.max()])
         return bool(seen.sum() > max(empty.sum(), 0.2 * len(seen)))
@@ -92,7 +92,7 @@ def look(
 
 
 def _pass_through(image: DepthImage, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
-    """The image's points that lie between two corners, as rows of x, y and z in the world."""
+    """The image's points between two corners, in the world frame, shape (3, n)."""
     depth = image.depth.astype(np.float32).ravel()
     points = image.camera_in_world[:3, :3].astype(np.float32) @ _rays(image.intrinsics)
     points *= depth

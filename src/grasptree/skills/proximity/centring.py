@@ -22,7 +22,7 @@ class Centring:
         self._scales = np.array(settings.scales)
 
     def moves(self, offset: np.ndarray, distances: np.ndarray) -> Moves[np.ndarray]:
-        """From where all sensors see the object. Returns the offset at which the hand then is."""
+        """Centre the hand, starting where all sensors see the object. Returns the final offset."""
         settings, residuals = self._settings, self._residuals(offset, distances)
         jacobian, failures, length = None, 0, 1.0
         while (error := _rms(residuals)) > settings.tolerance:
@@ -50,7 +50,7 @@ class Centring:
         return offset
 
     def _residuals(self, offset: np.ndarray, distances: np.ndarray) -> np.ndarray:
-        """A dark object never seems as near as the gap, so what cannot be closed is not asked."""
+        """The errors in the gaps. A dark object seems far, so the goal is capped by the closure."""
         if not np.isfinite(distances).all():
             return np.full(len(distances), np.inf)
         left_to_close = self._room.upper[CLOSURE] - offset[CLOSURE]
@@ -101,7 +101,7 @@ def bounded_step(
 
 
 def broyden(jacobian: np.ndarray, step: np.ndarray, change: np.ndarray) -> np.ndarray:
-    """The nearest Jacobian to this one by which the step gives the change that it was seen to."""
+    """Broyden's update: the nearest Jacobian that maps `step` to the observed `change`."""
     return jacobian + np.outer(change - jacobian @ step, step) / max(step @ step, 1e-12)
 
 

@@ -17,7 +17,7 @@ DEPTH, ACROSS, ALONG, YAW, PITCH, ROLL, CLOSURE = range(7)
 
 T = TypeVar("T")
 Moves = Generator[np.ndarray, np.ndarray, T]
-"""Work that yields each offset to go to, and is sent the three sensors' distances from there."""
+"""A generator that yields each offset to move to, and is sent the three distances there."""
 
 
 @dataclass(frozen=True, eq=False)

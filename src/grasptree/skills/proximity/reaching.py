@@ -23,7 +23,7 @@ _LONGEST_TURN = 1.0
 class Reaching:
     """Turns offsets from a grasp into angles of the arm and the hand.
 
-    `others` leaves the object out: only the sensors know where that is.
+    `others` excludes the object to be grasped, whose position only the sensors know.
     """
 
     def __init__(
@@ -48,7 +48,7 @@ class Reaching:
         return self._origin @ in_planned(offset) @ inverse(self.pinch.in_palm)
 
     def offset_of(self, palm_in_world: np.ndarray) -> np.ndarray:
-        """For a hand that is on the grasp's line of approach, with the grasp's opening."""
+        """The offset of a hand that is on the grasp's line of approach, at the grasp's opening."""
         centre = (inverse(self._origin) @ palm_in_world @ self.pinch.in_palm)[:3, 3]
         if np.linalg.norm(centre[1:]) > self._settings.least_clearance:
             raise TaskError("the hand is not over the object: Hover comes first")
@@ -61,7 +61,7 @@ class Reaching:
         return solutions[0]
 
     def hindrance(self, start: np.ndarray, end: np.ndarray) -> str | None:
-        """What forbids a move, in which the fingers may have either end's opening."""
+        """Why a move between two offsets is forbidden, or None. Both openings are checked."""
         try:
             line = np.array([self.angles(start), self.angles(end)])
         except TaskError as problem:
@@ -80,7 +80,7 @@ class Reaching:
         return float(heights.min() - top - self._settings.headroom) / -self._origin[2, 0]
 
     def room(self, start: np.ndarray, farthest: float) -> Room:
-        """The hand stays within `farthest` of the plan, and never closes to the object's width."""
+        """The allowed offsets: within `farthest` of the plan, and wider than the object."""
         settings = self._settings
         turns = [settings.most_yaw, settings.most_tilt, settings.most_tilt]
         closure = max((self.grasp.opening - self.grasp.width) / 2 - settings.least_clearance, 0)
@@ -90,7 +90,7 @@ class Reaching:
         return Room(lower, upper, self.hindrance)
 
     def widest(self, top: float) -> np.ndarray:
-        """The offset above the object, opened as wide as there is room to go down with."""
+        """The offset above the object with the widest opening that has room to descend."""
         hindrance = None
         for clearance in self._settings.clearances:
             opening = min(self.grasp.width + 2 * clearance, self.pinch.hand.model.max_opening)
@@ -115,7 +115,7 @@ class Reaching:
         )
 
     def motion_of_object(self, offset: np.ndarray) -> np.ndarray:
-        """How the object must have moved on the table, for the hand to be round it at an offset."""
+        """The object's planar motion, as a 4x4 transform, implied by a hand centred at `offset`."""
         before, after = self._origin, self._origin @ in_planned(offset)
         turn = after[:3, :3] @ before[:3, :3].T
         motion = pose(rotation=rotation_about([0, 0, 1], np.arctan2(turn[1, 0], turn[0, 0])))

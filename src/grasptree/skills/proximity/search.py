@@ -18,7 +18,7 @@ _TOWARDS_THE_OBJECT = {
     (True, False, True): (1, 1),
     (False, True, True): (0, -1),
 }
-"""Cases 1 to 6. By which sensors are blind: the way, ACROSS and ALONG, to those that see."""
+"""Cases 1 to 6: for each pattern of blind sensors, the (ACROSS, ALONG) step to those that see."""
 _SWEEP = (1, 0), (0.7, 0.7), (0, 1), (-0.7, 0.7), (-1, 0), (-0.7, -0.7), (0, -1), (0.7, -0.7)
 _SLACK = 0.001
 """Metres within which a depth counts as reached."""
@@ -77,13 +77,13 @@ def search(
 def _towards_the_light(
     offset: np.ndarray, distances: np.ndarray, aside: np.ndarray, room: Room
 ) -> Moves[np.ndarray]:
-    """Look to either side, and return an offset towards the one where there is more to see.
+    """Probe to either side, and return an offset towards the side with more reflected light.
 
     The three sensors can agree though the hand is round a corner, or has a finger over the top.
     """
 
     def light(distances: np.ndarray) -> float:
-        """It is the same all along two parallel faces, however they are turned."""
+        """Brightness from the summed gaps, which is constant along two parallel faces."""
         return float(distances[0] + distances[1:].mean() + 2 * FOCUS) ** -2
 
     sides = room.clip(offset - aside), room.clip(offset + aside)

@@ -11,7 +11,7 @@ from grasptree.skills.grasping.hand import PinchKinematics
 
 _USUAL_BRIGHTNESS = 0.5
 _DARK = 12
-"""Counts. An average of less is noise."""
+"""The noise floor: a mean reading below this many counts is no reflection."""
 
 
 class FingertipSensors:
@@ -41,10 +41,10 @@ class FingertipSensors:
     def distances(
         self, counts: np.ndarray, palm_in_world: np.ndarray, posture: np.ndarray, others: np.ndarray
     ) -> np.ndarray:
-        """How far the object seems to each sensor, and infinity if it does not see it.
+        """Each sensor's apparent distance to the object in metres, or infinity if it sees none.
 
         A dark or slanted surface seems farther than it is. A sensor sees the object only if it
-        has more light than the table and the points of `others` could give, were they white.
+        receives more light than a white table and white `others` could reflect.
         """
         sensors = [palm_in_world @ self.in_palm(finger, posture) for finger in self.fingers]
         sees = counts > _DARK + np.array([most_background(sensor, others) for sensor in sensors])

@@ -13,29 +13,29 @@ from grasptree.skills.touch.contact import contact_normal
 from grasptree.values import TactileFrame
 
 _FIRST_ROUNDS, _ROUNDS = 8, 1
-"""Of `peak_normal`: at the start, and for each later frame. Few rounds smooth a contact's path."""
+"""Iterations of `peak_normal` for the first frame and each later one. Few smooth the contact."""
 
 
 @dataclass(frozen=True, eq=False)
 class Contacts:
-    """A row for each fingertip, the thumb first. Vectors are in the palm's frame unless named."""
+    """Fingertip contacts, a row each, thumb first. Vectors are in the palm frame by default."""
 
     angles: np.ndarray
-    """Of all the hand's joints."""
+    """The angles of all the hand's joints, in radians."""
     centres: np.ndarray
-    """Of the fingertips."""
+    """The fingertips' centres, shape (fingers, 3), in metres."""
     axes: np.ndarray
-    """Of the fingertips, as rotations."""
+    """The fingertips' rotation matrices, shape (fingers, 3, 3)."""
     radius: float
     normals_in_tips: np.ndarray
     normals: np.ndarray
-    """Out of the fingertips, into the object."""
+    """Unit contact normals, out of the fingertips and into the object, shape (fingers, 3)."""
     forces: np.ndarray
-    """On the object."""
+    """The forces on the object, shape (fingers, 3), in newtons."""
     jacobians: np.ndarray
-    """How the pad at each point moves with each joint of the hand: finger, joint, xyz."""
+    """The linear Jacobian of the pad at each contact, shape (fingers, joints, 3)."""
     spins: np.ndarray
-    """Likewise, how each fingertip turns."""
+    """The angular Jacobian of each fingertip, shape (fingers, joints, 3)."""
 
     @property
     def points(self) -> np.ndarray:
@@ -77,7 +77,7 @@ def feel(
     forces_in_tips: np.ndarray,
     before: Contacts | None = None,
 ) -> Contacts:
-    """The contacts. A pad that feels nothing keeps the one from `before`, or raises `TaskError`."""
+    """Estimate the contacts. An unloaded pad keeps its earlier one, or raises `TaskError`."""
     in_tips = np.zeros((len(frames), 3))
     for row, name in enumerate(pinch.finger_names):
         felt = peak_normal(frames[row], pads[row], before.normals_in_tips[row] if before else None)

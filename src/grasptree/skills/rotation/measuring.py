@@ -13,12 +13,12 @@ from grasptree.values import Box
 _EDGE = 0.007
 """Metres from an edge within which a point may be the next face's, for all the noise."""
 _FEWEST_POINTS = 15
-"""For a side to count as seen."""
+"""The fewest points for a side to count as seen."""
 _LEAST_CORNER = 0.87
 """The share of the way to each corner that a box's top fills. A cylinder's fills about 0.75."""
 _SIZE_TOLERANCE = 0.015
 _COST_OF_SHIFT, _COST_OF_TURN = 0.2, 0.02
-"""For each metre and radian from what was expected, against 1 for a metre of size."""
+"""The cost per metre and per radian from the expected pose. A metre of size error costs 1."""
 
 _SIDES = np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
 _RELABELLINGS = [
@@ -33,7 +33,7 @@ _RELABELLINGS = [
 def measure_box(points: np.ndarray, floor: float) -> Box:
     """The box whose faces the points lie on. Raises `TaskError` if they are not a box's.
 
-    Its z axis is up, and its x axis is along its longer side, the way nearer to the world's x.
+    Its z axis is up. Its x axis is along its longer side, in the direction nearer the world's x.
     """
     box = fit_box(points, floor)
     is_top = points[:, 2] > np.percentile(points[:, 2], 95) - _EDGE
@@ -59,7 +59,7 @@ def measure_box(points: np.ndarray, floor: float) -> Box:
 def recognise(seen: Box, expected: Sequence[Box]) -> Box:
     """The seen box, with the axes of the expected one that it is most like.
 
-    Its sides' lengths tell which face is up. Where they are alike, its place does.
+    The side lengths tell which face is up. Where they are alike, the box's position does.
     """
 
     def costs(box: Box, like: Box) -> tuple[float, float]:
@@ -78,7 +78,7 @@ def recognise(seen: Box, expected: Sequence[Box]) -> Box:
 
 
 def square_to_fingers(box: Box, tips: np.ndarray) -> Box:
-    """A box as it lies between the centres of a tripod's tips, given roughly how it does.
+    """Correct a box's rough pose so that it is square to the centres of a tripod's fingertips.
 
     Closing swivels a box by a few degrees, until one face is flat against both fingers.
     """

@@ -6,11 +6,11 @@ from grasptree.geometry import unit
 from grasptree.skills.grasping.hand import HandKinematics
 
 _FIRST_FREE_LINK = 2
-"""Those before it are mounted on the palm, and may overlap it."""
+"""The first link that is checked. Earlier links are mounted on the palm, and may overlap it."""
 
 
 def gap_to_palm(hand: HandKinematics, finger: str, angles: np.ndarray) -> float:
-    """Metres between the palm and the finger's outer links, at least. The angles are its own."""
+    """A lower bound in metres on the gap from the palm to a finger at its own joint `angles`."""
     model, links = hand.model, []
     poses = hand.fingers[finger].chain.poses(angles)[1 + _FIRST_FREE_LINK :]
     for link, pose in zip(model.fingers[finger].links[_FIRST_FREE_LINK:], poses, strict=True):
@@ -25,7 +25,7 @@ def gap_to_palm(hand: HandKinematics, finger: str, angles: np.ndarray) -> float:
 def box_gaps(
     centres: np.ndarray, axes: np.ndarray, sizes: np.ndarray, size: list[float]
 ) -> np.ndarray:
-    """From boxes, whose axes are rows, to one of `size` at the origin. An overlap is negative.
+    """Gaps from boxes (axes as rows) to a box of `size` at the origin. Overlaps are negative.
 
     Each is the widest gap along the 15 directions that can separate two boxes.
     """

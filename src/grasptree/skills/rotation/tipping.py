@@ -23,23 +23,23 @@ from grasptree.skills.motion.spheres import cover_held
 from grasptree.values import Box
 
 _FACES = np.concatenate([np.eye(3), -np.eye(3)])
-"""A face goes by its outward normal, in the box's frame."""
+"""The six faces, each identified by its outward normal in the box's frame."""
 
 
 @dataclass(frozen=True, eq=False)
 class Turn:
-    """The next round."""
+    """The plan for one round of grasping, turning and setting down."""
 
     box: Box = field(repr=False)
-    """As it lies now."""
+    """The box as it lies now, in the world frame."""
     error: float
-    """Radians from there to the goal."""
+    """The angle from the box's present orientation to the goal, in radians."""
     closing: list[float]
     """The direction from thumb to fingers, in the world; empty if any will do."""
     in_hand: float
-    """Radians by which the fingers are to turn it."""
+    """The angle by which the fingers are to turn the box, in radians."""
     afterwards: np.ndarray = field(repr=False)
-    """Its rotation in the world when the round is done."""
+    """The box's 3x3 rotation in the world frame after the round."""
 
 
 def on_a_face(rotation: np.ndarray) -> np.ndarray:
@@ -114,7 +114,7 @@ def _ways_down(
     problems: Counter[str],
     settings: TippingSettings,
 ) -> Iterator[tuple[np.ndarray, list[Box]]]:
-    """The arm's last straight move for each spot that has one. The others count as `problems`."""
+    """Yield the final straight move to each feasible spot, counting the rest in `problems`."""
     obstacles, up = travelling.obstacles, _upper_face(turn.box.pose[:3, :3])
     arriving = CollisionChecker(travelling.arm, obstacles, hand_spheres)
     for resting in _spots(turn, region, settings):
@@ -159,9 +159,9 @@ def _fingers_can_tip(
 
 
 def _spots(turn: Turn, region: Box, settings: TippingSettings) -> Iterator[Box]:
-    """The box as it may come to rest: ever farther from where it was, and from its heading.
+    """Yield resting poses for the box, by increasing distance and error of heading.
 
-    Only a tip may miss the heading, which a later round then mends.
+    Only a tipping round may miss the heading, which a later round then corrects.
     """
     size = turn.box.size
     centre = np.append(turn.box.centre[:2], np.abs(turn.afterwards[2]) @ size / 2)

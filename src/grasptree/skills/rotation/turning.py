@@ -21,9 +21,9 @@ def is_tripod(pinch: PinchKinematics) -> bool:
 
 
 def force_correction(errors: np.ndarray, settings: TurningSettings) -> np.ndarray:
-    """Equation 6: metres by which virtual points close in, for newtons above the set point.
+    """Equation 6: metres by which the virtual points close in, for force errors in newtons.
 
-    Too little force may drop the object, so it is made up faster than too much is let off.
+    Too little force may drop the object, so it is corrected faster than too much.
     """
     closing = settings.gain * np.where(errors < 0, 2 * (errors**2 - errors), -errors)
     return closing.clip(-settings.longest_correction, settings.longest_correction)
@@ -51,13 +51,13 @@ class Turning:
     ) -> None:
         self.commanded, self.goal, self.settings = commanded, goal, settings
         self.axis = pinch.in_palm[:3, 1]
-        """In the palm's frame. The working planes are normal to it."""
+        """The axis of the turn, in the palm frame. The working planes are normal to it."""
         self.set_points = force * np.array([1, 0.5, 0.5])
         self.motion = np.eye(4)
-        """Of the object since the start, in the palm's frame."""
+        """The object's motion since the start, as a 4x4 transform in the palm frame."""
         self.contacts = contacts
         self.limit = ""
-        """Why it turns no further, short of the goal. The force is still controlled."""
+        """Why the turn has stopped short of the goal, if it has. The force is still controlled."""
         self._pinch, self._hand, self._stiffness = pinch, pinch.hand, stiffness
         self._workspace = Workspace(pinch, pads, stiffness, workspace)
         self._level = float(contacts.normal_forces.sum() / self.set_points.sum())
@@ -67,7 +67,7 @@ class Turning:
 
     @property
     def angle(self) -> float:
-        """By which the object has turned about the axis."""
+        """The angle in radians by which the object has turned about the axis."""
         return twist_about(self.axis, self.motion[:3, :3])
 
     @property
@@ -98,7 +98,7 @@ class Turning:
         return self.commanded
 
     def opened(self, clearance: float) -> np.ndarray:
-        """The posture with each fingertip drawn straight back from the object, by metres."""
+        """The posture with each fingertip drawn straight back to `clearance` metres off."""
         contacts, posture = self.contacts, self.commanded.copy()
         ways = clearance + contacts.normal_forces / self._stiffness
         centres = contacts.centres - ways[:, None] * contacts.normals

@@ -20,29 +20,29 @@ from grasptree.skills.rotation.palm import gap_to_palm
 from grasptree.values import Box
 
 _OUT_OF_REACH = 10
-"""Times its softness, from which an edge is not felt."""
+"""The margin, in multiples of an edge's softness, beyond which that edge is ignored."""
 
 
 class Motion(NamedTuple):
     """Changes of the hand's joint angles."""
 
     turning: np.ndarray
-    """For each radian of turn that is asked for."""
+    """The joint motion per radian of requested turn."""
     share: float
-    """The radians that this gives: near 1 with room to move, and 0 at the workspace's edge."""
+    """The turn achieved per radian requested: near 1 with room, and 0 at the workspace's edge."""
     pressing: np.ndarray
 
 
 class _Edges(NamedTuple):
     margins: np.ndarray
-    """How far each is."""
+    """The distance to each edge."""
     rates: np.ndarray
     """How each margin changes with the unknowns: the joints, the object's shift, and its turn."""
     softness: float
 
 
 class Workspace:
-    """Its edges are the joints' stops, the pads' rims, the links, the palm, and friction."""
+    """A tripod's workspace, bounded by joint limits, pad rims, links, the palm and friction."""
 
     def __init__(
         self,
@@ -117,7 +117,7 @@ class Workspace:
         ]
 
     def _links(self, contacts: Contacts, rolling: np.ndarray) -> list[_Edges]:
-        """A flat face meets the link behind a pad, and the sooner the deeper the pad sinks in."""
+        """Edges where a flat face would hit the link behind a pad, sooner as the pad sinks in."""
         sunk = contacts.normal_forces / self._stiffness + self._settings.link_clearance
         faces = 1 - sunk / contacts.radius
         edges = []
@@ -130,7 +130,7 @@ class Workspace:
         return edges
 
     def _palm(self, contacts: Contacts) -> list[_Edges]:
-        """Its margins are in fingertip radii, which makes them like the angles of the others."""
+        """Edges where a finger would hit the palm, in fingertip radii to compare with angles."""
         settings, edges, nudge = self._settings, [], 1e-3
         for name in self._names:
             joints = self._hand.fingers[name].joints
@@ -146,7 +146,7 @@ class Workspace:
         return edges
 
     def _friction(self, contacts: Contacts, rolling: np.ndarray, axis: np.ndarray) -> list[_Edges]:
-        """On flat faces the pads roll opposite ways, which leans the squeeze on both sides."""
+        """Edges of the friction cones. On flat faces, rolling tilts the force on both sides."""
         sides = np.array([[1, 0, 0], [0, 1, 1]])
         normals, forces = unit(sides @ contacts.normals), unit(sides @ contacts.forces)
         leans = np.arcsin(np.clip(np.cross(normals, forces) @ axis, -1, 1))

@@ -14,9 +14,9 @@ class GripForces:
 
 
 def carrying_pace(shear_share: float) -> float:
-    """The share of full speed for an object whose weight shears the pads by this share of the grip.
+    """The speed scale for carrying an object, given the ratio of shear to grip force.
 
-    Rubber holds about 0.6, and what the weight leaves of that is there for acceleration.
+    Rubber holds a ratio of about 0.6. What the weight leaves of that is free for acceleration.
     """
     return min(max((0.6 - shear_share) / 0.3, 0.5), 1.0)
 
@@ -32,7 +32,7 @@ class ForceControl:
     ) -> None:
         self.forces, self.effort = forces, effort
         self.target = forces.hold
-        """It may be changed between steps."""
+        """The force set point in newtons. It may be changed between steps."""
         self._settings = settings
         self._filtered: float | None = None
         self._demanded = self._expected = 0.0
@@ -40,7 +40,7 @@ class ForceControl:
     def step(self, force: float, most_effort: float, period: float, sliding: bool = False) -> float:
         """The next effort. Above the limit the fingers never close further.
 
-        A sliding pad chatters, and its peaks are no reason to let go.
+        While `sliding`, force peaks under the limit are chatter, and do not open the fingers.
         """
         settings, limit = self._settings, self.forces.limit
         if self._filtered is None:

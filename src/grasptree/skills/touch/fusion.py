@@ -8,11 +8,11 @@ import numpy as np
 from grasptree.config.calibration import FusionCalibration, FusionPiece
 
 _AGREEMENT = 0.25
-"""The share by which the two may differ. Beyond it the contact is partly off the array."""
+"""The fraction by which the two readings may differ. More means a contact partly off the array."""
 
 
 def fuse(calibration: FusionCalibration, force: float, array: float) -> float:
-    """The force sensor's reading chooses the piece, since the true force is not known."""
+    """The fused normal force in newtons. The force sensor's reading selects the linear piece."""
     if abs(array - force) > _AGREEMENT * force + 0.05:
         return force
     piece = next((p for p in calibration.pieces if force <= p.up_to), calibration.pieces[-1])

@@ -9,11 +9,11 @@ _REACH = 1.2
 
 
 class TaxelLayout:
-    """Images are rows of taxels, and may be stacked in any number of leading axes."""
+    """The 2D positions of a pad's taxels. Images have shape (..., taxels)."""
 
     def __init__(self, places: np.ndarray) -> None:
         self.places = places
-        """Two coordinates for each taxel. Shifts come in their unit."""
+        """Each taxel's position, shape (taxels, 2). Shifts are in the same unit."""
         offsets = places - places[:, None]
         squares = (offsets**2).sum(axis=2)
         spacing_squared = np.sort(squares, axis=1)[:, min(3, len(places) - 1)].mean() + 1e-12
@@ -24,7 +24,7 @@ class TaxelLayout:
 
     @staticmethod
     def of_normals(normals: np.ndarray) -> "TaxelLayout":
-        """The pad laid flat about its middle, in radians."""
+        """The layout of a curved pad, flattened about its middle, in radians."""
         normals = normals.reshape(-1, 3)
         middle = unit(normals.mean(axis=0))
         across = normals @ np.linalg.svd(middle[None])[2][1:].T
@@ -32,7 +32,7 @@ class TaxelLayout:
         return TaxelLayout(across / lengths * np.arccos((normals @ middle).clip(-1, 1))[:, None])
 
     def centroid_shift(self, before: np.ndarray, after: np.ndarray) -> np.ndarray:
-        """What equation 22 comes to. Load that only moves between taxels shifts it too."""
+        """The shift of the centre of pressure (equation 22), also if load only redistributes."""
         return (shares(after) - shares(before)) @ self.places
 
     def peak_shift(self, before: np.ndarray, after: np.ndarray) -> np.ndarray:

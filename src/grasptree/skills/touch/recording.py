@@ -6,16 +6,16 @@ import numpy as np
 
 
 class Recording(NamedTuple):
-    """Its arrays have a row for each time, and in that row one for each fingertip."""
+    """Fingertip readings during one hold. Sensor arrays have shape (times, fingertips, ...)."""
 
     object: str
     times: np.ndarray
     taxels: np.ndarray
     slipping: np.ndarray
-    """One verdict for each time."""
+    """Whether the object was slipping at each time, shape (times,)."""
     forces: np.ndarray | None = None
-    """In the fingertip's frame."""
+    """Forces in each fingertip's frame, shape (times, fingertips, 3), in newtons."""
     normals: np.ndarray | None = None
-    """Of the taxels, if their layout is known."""
+    """The taxels' outward normals in the fingertip frame, if their layout is known."""
     speeds: np.ndarray | None = None
-    """At which each fingertip slid, if a referee saw it."""
+    """Each fingertip's true sliding speed, shape (times, fingertips), in m/s, if simulated."""

@@ -5,21 +5,22 @@ from grasptree.config.settings.touch import ReflexSettings
 
 
 class SlipReflex:
-    """The grip follows the load, as a person's does, and each slip adds to it.
+    """A grip force proportional to the load, as in a human grip, and raised by each slip.
 
-    What slips have added goes with the load at which they happened, and returns with it.
+    The force added by slips scales down when the load falls, and returns when it rises again.
     """
 
     def __init__(self, kind: StiffnessClass, settings: ReflexSettings = ReflexSettings()) -> None:
         self.kind, self.settings = kind, settings
         self.slips = 0
         self.overloaded = False
-        """It stays set, so that setting the object down is not halted by the same news again."""
+        """Whether the object kept slipping at the force limit. It latches, so it is reported once.
+        """
         self._load = self._added = self._slipped_at_limit = 0.0
         self._slipping, self._slipped_under = False, 1e-9
 
     def step(self, load: float, slipping: bool, most_force: float, period: float) -> float:
-        """The force to grip with, for the net force on the object and the detector's verdict."""
+        """The grip force in newtons, given the net force on the object and whether it slips."""
         kind, settings = self.kind, self.settings
         lag = settings.rise_time if load > self._load else settings.relaxing_time
         self._load += (load - self._load) * min(period / lag, 1)

@@ -1,4 +1,4 @@
-"""The verdict on slip: a support vector machine over the newest window (Ji et al., section 4.2)."""
+"""Slip detection: a support vector machine over the newest window (Ji et al., section 4.2)."""
 
 from collections.abc import Sequence
 
@@ -28,7 +28,7 @@ class SlipModel:
 
 
 class SlipDetector:
-    """For the fingertips of one hold. Those whose layout is not the first one's are left out."""
+    """The slip detector for one hold. Fingertips with another layout than the first are ignored."""
 
     def __init__(
         self,
@@ -54,7 +54,7 @@ class SlipDetector:
         self._slipping = False
 
     def step(self, forces: np.ndarray, taxels: np.ndarray | None) -> bool:
-        """Give forces on every step, and taxels with each frame, which renews the verdict."""
+        """Return whether the object slips. Pass forces every step, and taxels with each frame."""
         self._forces.add(forces[self._tips])
         if taxels is not None:
             self._images.add(taxels[self._tips, : self._count])
@@ -65,7 +65,7 @@ class SlipDetector:
 
 
 class _History:
-    """A ring of each fingertip's readings, which gives those that are so many steps old."""
+    """A ring buffer of each fingertip's readings, which returns those of the given ages."""
 
     def __init__(self, steps_old: np.ndarray, tips: int, width: int) -> None:
         self._steps_old = np.rint(steps_old).astype(int)

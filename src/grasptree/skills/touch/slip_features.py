@@ -1,6 +1,6 @@
 """What a short window of readings says about slip (Ji et al., section 4.2).
 
-A window is fingertips by time by taxels or axes. Windows may be stacked in front of that, in the
+A window has shape (fingertips, time, taxels or axes). Windows may be stacked in leading axes, in
 order of time, so training and control share this code.
 """
 
@@ -14,11 +14,11 @@ from grasptree.skills.touch.image_shift import TaxelLayout
 FORCE_SAMPLES = 32
 _NEWEST = 8
 _BANDS = np.array([(0, 1), (1, 8), (32, 33), (33, 36), (36, 40), (16, 32)])
-"""Rows of `_haar`. Those of the first five features, and then the finest details of the window."""
+"""Row ranges of `_haar`: one for each of the first five features, then the finest details."""
 
 
 def _details(count: int) -> np.ndarray:
-    """A matrix: the trend of the last samples, and then the Haar details of what that leaves."""
+    """A matrix giving the linear trend of the last `count` samples, then detrended Haar details."""
     import pywt
 
     haar = np.hstack(pywt.wavedec(np.eye(count), "haar")[1:]).T
@@ -38,8 +38,8 @@ class VibrationAndShift:
     """The paper's two signals, for fingertips with a force sensor and a known layout.
 
     An arm's motion changes the force smoothly and leaves the image alone, and a rolling contact
-    moves the image and leaves its texture alone. Energies count against the sensors' noise, which
-    it learns as it goes, so one instance serves one hold.
+    moves the image and leaves its texture alone. Energies are relative to the sensors' noise floor,
+    which is estimated online, so each hold needs its own instance.
     """
 
     _OWN = (
@@ -57,7 +57,7 @@ class VibrationAndShift:
         "newest_grip_rise",
     )
     NAMES: tuple[str, ...] = tuple(map("".join, itertools.product(("", "recent_", "usual_"), _OWN)))
-    """A slow slip shows best beside the means of the last 30 ms and of the last 160."""
+    """Each feature, and its running means over 30 ms and 160 ms, which reveal a slow slip."""
 
     def __init__(self, normals: np.ndarray) -> None:
         from grasptree.skills.touch import slip_loops as _slip_loops
@@ -69,7 +69,7 @@ class VibrationAndShift:
         self._floors, self._means = np.full(2, np.nan), np.full(len(self.NAMES), np.nan)
 
     def __call__(self, images: np.ndarray, forces: np.ndarray | None) -> np.ndarray:
-        """One row for all of the fingertips together."""
+        """Compute the features of each window: one row for all the fingertips together."""
         assert forces is not None
         leading = images.shape[:-3]
         images, forces = (
@@ -96,14 +96,14 @@ class TaxelActivity:
     """
 
     FAMILIES = {"activity": 1.0, "level": 0.5, "trend": 0.4}
-    """How much each counts in the distance between two windows."""
+    """The weight of each family of features in the distance between two windows."""
     _ORDERS = 5
 
     def __init__(self, count: int) -> None:
         self.NAMES = tuple(f"{kind}_{index}" for kind in self.FAMILIES for index in range(count))
 
     def __call__(self, images: np.ndarray, forces: np.ndarray | None) -> np.ndarray:
-        """A row for each fingertip."""
+        """Compute the features of each window: a row for each fingertip."""
         frames = images.shape[-2]
         powers = np.vander(np.linspace(-1, 1, frames), min(self._ORDERS, frames // 3) + 1, True)
         slow = np.linalg.qr(powers)[0][:, 1:].T @ images
@@ -114,5 +114,5 @@ class TaxelActivity:
 
 
 def ages(window: float, frames: int) -> tuple[np.ndarray, np.ndarray]:
-    """Seconds before its end at which a window has its images, and its forces. Oldest first."""
+    """The ages in seconds of a window's images and of its forces, oldest first."""
     return np.linspace(window, 0, frames), np.linspace(window, 0, FORCE_SAMPLES + 1)[1:]

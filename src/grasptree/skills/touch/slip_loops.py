@@ -9,11 +9,11 @@ from grasptree.jit import compiled
 _QUIETEST_FORCE, _QUIETEST_TAXEL = 0.004**2, 0.0003**2
 """Squared newtons that keep the logarithms finite."""
 _USUAL_NOISES = 2 * 0.017**2, 0.0006**2
-"""A quieter sensor is judged as if it had this much, or else every tremor would stand out."""
+"""The least noise variances assumed, in N^2. Less would make every tremor stand out."""
 _FLOOR_FALL, _FLOOR_RISE = 0.1, 0.004
-"""For each window: the share of a drop that the noise floor follows, and the most that it rises."""
+"""Per window: the fraction of a drop that the log noise floor follows, and its largest rise."""
 _SMOOTHINGS = 1.0, 0.25, 0.05
-"""The share of the newest window in each copy of the features."""
+"""The weight of the newest window in each exponentially smoothed copy of the features."""
 
 # The columns of a row of measures. Five bands of the tangential force come first.
 _TEXTURE, _SHIFT, _GRIP, _GRIP_CHANGE, _SHEAR, _RISE, _NEWEST_RISE = range(5, 12)
@@ -34,7 +34,7 @@ def measure(
     sensor: np.ndarray,
     rows: np.ndarray,
 ) -> None:
-    """Add each window's fingertips up in its row. `pad` and `sensor` are working memory."""
+    """Sum each window's measures over the fingertips. `pad` and `sensor` are scratch arrays."""
     before, after, weights = pad[0], pad[1], pad[2]
     for window in range(len(images)):
         row = rows[window]
@@ -53,7 +53,7 @@ def measure(
 
 @compiled
 def follow(rows: np.ndarray, floors: np.ndarray, memory: np.ndarray, features: np.ndarray) -> None:
-    """Count energies against the noise, and smooth them. `floors` and `memory` start as NaN."""
+    """Normalise energies by the noise floor, and smooth. `floors` and `memory` start as NaN."""
     for window, row in enumerate(rows):
         for sensor, (first, end) in enumerate(((0, _TEXTURE), (_TEXTURE, _GRIP))):
             heard = row[_FORCE_NOISE + sensor]
@@ -135,7 +135,7 @@ def _add_vibration(
 
 @compiled
 def _add_grip(sensor: np.ndarray, row: np.ndarray) -> float:
-    """The normal force, which it returns, its rise, and the share of it that the shear is."""
+    """Add the normal force, its rise and the shear ratio to `row`. Returns the normal force."""
     pressing = sensor[3]
     grip = abs(pressing[-8:].sum() / 8) + 0.05
     rise = pressing[-8:].sum() / 8 - pressing[:16].sum() / 16
@@ -155,7 +155,7 @@ def _add_grip(sensor: np.ndarray, row: np.ndarray) -> float:
 def _texture_change(
     before: np.ndarray, after: np.ndarray, weights: np.ndarray, places: np.ndarray, work: np.ndarray
 ) -> float:
-    """Pressing scales the image, and rolling tilts it. The rest is texture passing.
+    """The energy of the image's change that is neither scaling (pressing) nor tilt (rolling).
 
     Gram-Schmidt takes those three patterns out of the change, which is the last row of `work`.
     """
