@@ -11,41 +11,68 @@ from grasptree.values import DepthImage, ForceReading, JointState, ProximityRead
 
 
 class Arm(Protocol):
-    def read(self) -> JointState: ...
+    """The interface of a position-controlled arm. Any call may raise `DeviceError`."""
+
+    def read(self) -> JointState:
+        """Return the latest joint positions."""
 
     def command(self, positions: np.ndarray, velocities: np.ndarray) -> None:
-        """Servo to this set point until the next one."""
+        """Servo to a set point until the next command.
+
+        Args:
+            positions: Joint positions, shape (joints,), in radians.
+            velocities: Joint velocities at that point, shape (joints,), in rad/s.
+        """
 
     def stop(self) -> None:
-        """Come to rest, and stay there."""
+        """Brake to rest, and hold that position."""
 
 
 class Hand(Protocol):
-    """Its angles are its motors': sixteen in an Allegro, and one in a soft hand or a gripper."""
+    """The interface of a position-controlled hand or gripper. Any call may raise `DeviceError`.
 
-    def read(self) -> JointState: ...
+    Its positions are those of its motors: sixteen in an Allegro, one in a soft hand or a gripper.
+    """
+
+    def read(self) -> JointState:
+        """Return the latest motor positions."""
 
     def command(self, positions: np.ndarray) -> None:
-        """Servo to these angles until told otherwise. A blocked finger goes on pressing."""
+        """Servo to motor positions, shape (motors,), until the next command.
+
+        The units are those of `read`. A blocked finger keeps pressing.
+        """
 
 
 class DepthCamera(Protocol):
-    def read(self) -> DepthImage: ...
+    """The interface of a depth camera."""
+
+    def read(self) -> DepthImage:
+        """Return the latest depth image, or raise `DeviceError`."""
 
 
 class TactileArray(Protocol):
-    def read(self) -> TactileFrame: ...
+    """The interface of one fingertip's tactile array."""
+
+    def read(self) -> TactileFrame:
+        """Return the latest frame of taxel forces, or raise `DeviceError`."""
 
 
 class ForceSensor(Protocol):
-    def read(self) -> ForceReading: ...
+    """The interface of one fingertip's three-axis force sensor."""
+
+    def read(self) -> ForceReading:
+        """Return the latest force, or raise `DeviceError`."""
 
 
 class ProximitySensors(Protocol):
-    """Infrared sensors on fingertips. One is lit at a time, or they would dazzle each other."""
+    """The interface of the fingertips' infrared proximity sensors.
+
+    Only one emitter is on at a time, to avoid crosstalk. Any call may raise `DeviceError`.
+    """
 
     def select(self, finger: str) -> None:
-        """Light this finger's sensor, and no other."""
+        """Switch this finger's emitter on, and the others off."""
 
     def read(self) -> ProximityReading:
-        """The latest sample. It names its finger, as it may be from before the last `select`."""
+        """Return the latest sample. Check its `finger`: it may predate the last `select`."""

@@ -19,17 +19,25 @@ from grasptree.skills.motion.timing import JointLimits, time_waypoints
 from grasptree.values import Box, Trajectory
 
 Solids = Sequence[tuple[ArrayLike, ArrayLike]]
-"""Each is the 4x4 pose of its centre, and its full extents."""
+"""Solids, each as the 4x4 pose of its centre and its full extents in metres."""
 
 _WIDEST_CLOUD = 3.0
 """Metres from the base. Farther points are out of any arm's reach, and are left out."""
 
 
 class ArmPlanner:
-    """A shipped arm, or the one in a URDF or MJCF file with whatever tool that file gives it.
+    """Kinematics, collision checking and motion planning for an arm, without a cell or a tree.
 
-    Poses and points are in the frame of its base. Its surroundings are `boxes`, `cylinders` (each
-    as the box round it, along z), `points` under which everything is solid, and a `table` at z = 0.
+    Poses and points are in the arm's base frame. Lengths are in metres and joint angles in radians.
+    Every method raises `InputError` for an array of the wrong shape.
+
+    Args:
+        model: The name of a shipped arm, or a URDF or MJCF file, including any tool that it has.
+        srdf: The arm's SRDF file, if it has one.
+        flange: The name of the link that ends the arm, if it is not to be found automatically.
+
+    Attributes:
+        joints: The joints' names, in the order of every array of angles.
     """
 
     def __init__(
@@ -46,10 +54,19 @@ class ArmPlanner:
         self.joints = [link.name for link in self._model.links]
 
     def flange_in_base(self, angles: ArrayLike) -> np.ndarray:
+        """Forward kinematics: the flange's pose, shape (4, 4), for angles of shape (joints,)."""
         return self._arm.palm_in_world(self._angles(angles, "angles"))
 
     def solutions(self, flange_in_base: ArrayLike, near: ArrayLike) -> np.ndarray:
-        """Rows of joint angles that put the flange at a pose, the nearest first; maybe none."""
+        """Inverse kinematics.
+
+        Args:
+            flange_in_base: The flange's target pose, shape (4, 4).
+            near: The joint angles to stay close to, shape (joints,).
+
+        Returns:
+            Solutions, shape (n, joints), the nearest first. n is 0 if the pose is out of reach.
+        """
         target = _array(flange_in_base, (4, 4), "flange_in_base")
         return self._arm.solutions(target, self._angles(near, "near"))
 
@@ -63,7 +80,19 @@ class ArmPlanner:
         table: bool = True,
         margin: float = 0.0,
     ) -> str | None:
-        """What would touch what, in one state or in any of rows of them; or None."""
+        """Check states for collisions with the surroundings and with the arm itself.
+
+        Args:
+            states: Joint angles, shape (joints,) or (n, joints).
+            boxes: Pairs of a centre's pose, shape (4, 4), and full extents, shape (3,).
+            cylinders: Each given as its bounding box, with its axis along that box's z.
+            points: A cloud, shape (n, 3). Everything below a point counts as solid.
+            table: Whether there is a table at z = 0.
+            margin: The clearance to require, from 0 to 1 m.
+
+        Returns:
+            A description of what would touch what, or None if every state is free.
+        """
         rows = _array(np.atleast_2d(states), (-1, len(self.joints)), "states")
         return self._checker(boxes, cylinders, points, table).at(rows, _metres(margin))
 
@@ -81,7 +110,27 @@ class ArmPlanner:
         iterations: int = 100_000,
         seed: int = 0,
     ) -> Trajectory:
-        """A timed path to one goal, or any of rows of them. `TaskError` says why there is none."""
+        """Plan a collision-free trajectory from rest to rest.
+
+        Args:
+            start: Joint angles, shape (joints,).
+            goals: One goal, shape (joints,), or alternatives, shape (n, joints).
+            boxes: As for `collision`.
+            cylinders: As for `collision`.
+            points: As for `collision`.
+            table: As for `collision`.
+            margin: The clearance to keep, from 0 to 1 m.
+            max_acceleration: The limit on each joint's acceleration, in rad/s^2.
+            iterations: The search's budget.
+            seed: The random seed. The same seed gives the same trajectory.
+
+        Returns:
+            The trajectory, with `times` in seconds, and `positions` and `velocities` of shape (n,
+            joints).
+
+        Raises:
+            TaskError: No path was found. The message says why.
+        """
         if not 0 < max_acceleration < np.inf:
             raise InputError(f"max_acceleration should be above zero, not {max_acceleration}.")
         ends = list(_array(np.atleast_2d(goals), (-1, len(self.joints)), "goals"))
@@ -117,7 +166,7 @@ class ArmPlanner:
 
 
 def _array(given: ArrayLike, shape: tuple[int, ...], name: str) -> np.ndarray:
-    """-1 in the shape stands for any length."""
+    """Convert to a finite float array of `shape`, in which -1 stands for any length."""
     array = np.array(given, dtype=float)
     fits = array.ndim == len(shape) and all(
         w in (-1, n) for w, n in zip(shape, array.shape, strict=True)
