@@ -71,6 +71,7 @@ class Results:
         return next((k for k in (key, f"{key} {self._timeout:g}") if k in self._journal), None)
 
     def add(self, slot: Slot, record: dict[str, Any]) -> dict[str, Any]:
+        """Store a finished episode in the journal and return it. For the running campaign only."""
         suffix = f" {self._timeout:g}" * (record["ending"] == "hang")
         episode = self._in_full(slot, record)
         self._journal.add(self._plan.key(slot) + suffix, episode)

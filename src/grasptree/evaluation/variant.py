@@ -29,6 +29,7 @@ class Variant:
     """The label in results. By default, the settings that differ from the other variants'."""
 
     def to_json(self) -> dict[str, Any]:
+        """The variant's fields other than `name`, as JSON data."""
         return {
             "tree": str(self.tree),
             "inputs": dict(self.inputs),
