@@ -214,7 +214,7 @@ def test_a_cell_finds_the_file_beside_itself_and_takes_its_home_and_speed(write)
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
-        ("model: a.urdf", "give the angles of joint1, joint2"),
+        ("model: a.urdf, base: {position: [0, 0, -2]}", "give the angles of joint1, joint2"),
         ("model: a.urdf, home: [0, 0, 0, 0, 0, 0]", "has 7 joints"),
         ("model: a.urdf, flange: link4", "from link 'link0' to 'link4' there are 4"),
         ("model: a.urdf, flange: lnk7", "Did you mean 'link7'?"),

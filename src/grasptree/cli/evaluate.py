@@ -4,7 +4,6 @@ import contextlib
 import hashlib
 import io
 import itertools
-import os
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -213,6 +212,7 @@ def _numbers(option: str, texts: list[str] | None, default: float) -> list[float
 
 def _journal_for(plan: "Plan", results: Path | None) -> "tuple[Journal, Path | None]":
     """Return the journal, and its scratch file in the user's cache if there is no `--results`."""
+    from grasptree.cache import cache_folder
     from grasptree.evaluation.journal import Journal
 
     if results:
@@ -221,8 +221,7 @@ def _journal_for(plan: "Plan", results: Path | None) -> "tuple[Journal, Path | N
     for slot in plan:
         digest.update(plan.key(slot).encode())
     try:
-        cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-        scratch = cache / "grasptree" / "unfinished" / f"{digest.hexdigest()[:24]}.jsonl"
+        scratch = cache_folder() / "unfinished" / f"{digest.hexdigest()[:24]}.jsonl"
         scratch.parent.mkdir(parents=True, exist_ok=True)
         return Journal(scratch), scratch
     except (OSError, RuntimeError, InputError) as error:

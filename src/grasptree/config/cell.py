@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import warnings
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -18,6 +19,8 @@ from pydantic import (
 )
 
 from grasptree.config.arms.config import ArmConfig
+from grasptree.config.arms.home import Station, find_home
+from grasptree.config.arms.model import FileArm
 from grasptree.config.calibration import (
     FusionCalibration,
     SlipCalibration,
@@ -230,6 +233,27 @@ class CellConfig(Document):
             raise KeyProblem("an emulated cell runs in lockstep with its physics", "clock")
         if TABLE in self.bins:
             raise KeyProblem("this name is kept for the table itself", "bins", TABLE)
+        return self
+
+    @model_validator(mode="after")
+    def _settle_arm(self) -> Self:
+        arm, path = self.arm.robot, self.arm.model
+        if isinstance(arm, FileArm) and arm.tool and self.hand.model != "from_arm":
+            cause = f"what it has past the flange ({arm.tool.body.name}) is replaced by the hand"
+            cure = "To use the file's own gripper, give the hand `model: from_arm`."
+            warnings.warn(f"{path}: {cause} {Path(self.hand.model).name}. {cure}", stacklevel=1)
+        if self.arm.home:
+            return self
+        cameras = np.reshape([camera.position for camera in self.cameras.values()], (-1, 3))
+        bins, safe = [b.inside for b in self.bins.values()], [self.safety.min, self.safety.max]
+        station = Station(self.workspace.box, cameras, bins, self.walls, np.array(safe))
+        if not (home := find_home(arm, self.hand.robot, station)):
+            cause = "no posture was found in which the robot touches nothing, so give the angles"
+            raise KeyProblem(f"{cause} of {', '.join(k.name for k in arm.links)}", "arm", "home")
+        if isinstance(arm, FileArm) and arm.home not in (None, home):
+            cause = "its home hides the workspace or is in collision, so another is used"
+            warnings.warn(f"{path}: {cause}. Give `home` to choose one.", stacklevel=1)
+        vars(self)["arm"] = self.arm.model_copy(update={"home": home})
         return self
 
     @model_validator(mode="after")

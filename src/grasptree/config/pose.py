@@ -15,7 +15,7 @@ class Pose(Section):
     position: Point = [0.0, 0.0, 0.0]
     rpy: Vector | None = None
     """Fixed-axis roll, pitch and yaw in radians, as in URDF."""
-    quaternion: list[Number] | None = Field(None, min_length=4, max_length=4)
+    quaternion: list[Number] | None = Field(default=None, min_length=4, max_length=4)
     """w, x, y and z, of any length but zero."""
 
     @property

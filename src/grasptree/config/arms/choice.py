@@ -1,61 +1,66 @@
 """What the `arm` of a cell names: a shipped model, or the user's own file."""
 
-import functools
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from grasptree.config.robot import ArmModel, arm_model
-from grasptree.config.schema import KeyProblem
-from grasptree.errors import InputError
+import numpy as np
+
+from grasptree.config.arms.model import FileArm
+from grasptree.config.robot import ArmModel, Frame, arm_model
+from grasptree.copies import stand_in
+from grasptree.geometry import transform
 
 SHIPPED_ARMS = ("ur5e",)
 
-
-def with_file_defaults(keys: Any, folder: Path, max_speed: float) -> Any:
-    """The keys of `arm`, with whole paths, and the home and speed that its file gives."""
-    if not isinstance(keys, dict):
-        return keys
-    model, srdf, flange = keys.get("model", SHIPPED_ARMS[0]), keys.get("srdf"), keys.get("flange")
-    for key, value in (("model", model), ("srdf", srdf), ("flange", flange)):
-        if not isinstance(value, str) and (value is not None or key == "model"):
-            raise KeyProblem("should be a name", key)
-    if (name := model.strip().lower()) in SHIPPED_ARMS:
-        if srdf or flange:
-            raise KeyProblem("this is only for an arm from a file", "srdf" if srdf else "flange")
-        return keys | {"model": name}
-    if not Path(model).suffix:
-        raise KeyProblem(f"should be a URDF or MJCF file, or {', '.join(SHIPPED_ARMS)}", "model")
-    model, srdf = str((folder / model).absolute()), srdf and str((folder / srdf).absolute())
-    try:
-        arm = chosen_arm(model, srdf, flange)
-    except InputError as error:
-        is_in_srdf = srdf and str(error).startswith(f"{srdf}:")
-        raise KeyProblem(str(error), "srdf" if is_in_srdf else "model") from error
-    home = keys.get("home", getattr(arm, "home", None))
-    if home is None:
-        joints = ", ".join(link.name for link in arm.links)
-        raise KeyProblem(f"the file names no home, so give the angles of {joints}", "home")
-    defaults = {"home": home, "max_speed": min(max_speed, arm.max_speed)}
-    return defaults | keys | {"model": model, "srdf": srdf}
+_REMEMBERED = 4
+_arms: dict[str, tuple[FileArm, list[object]]] = {}
+"""The last few that were read, each with the versions of its files."""
 
 
-def chosen_arm(model: str, srdf: str | None, flange: str | None) -> ArmModel:
-    if model in SHIPPED_ARMS:
-        return arm_model(model)
-    files = [Path(name) for name in (model, srdf) if name]
-    return _read(model, srdf, flange, tuple(map(_version, files)))
+def shipped_arm(name: str, base_in_world: np.ndarray) -> ArmModel:
+    """With its base's shapes and its first link in the world's frame."""
+    arm = arm_model(name)
+    if np.array_equal(base_in_world, np.eye(4)):
+        return arm
+    base = []
+    for capsule in arm.base:
+        start, end = transform(base_in_world, np.array([capsule.start, capsule.end])).tolist()
+        base.append(capsule.model_copy(update={"start": start, "end": end}))
+    first, *others = arm.links
+    first = first.model_copy(update=dict(Frame.of(base_in_world @ first.in_parent)))
+    return arm.model_copy(update={"base": base, "links": [first, *others]})
 
 
-@functools.lru_cache(maxsize=4)
-def _read(model: str, srdf: str | None, flange: str | None, _versions: object) -> ArmModel:
+def file_arm(
+    model: str,
+    srdf: str | None,
+    flange: str | None,
+    xacro: Mapping[str, Any],
+    packages: Sequence[Path],
+    base_in_world: np.ndarray,
+) -> FileArm:
+    """As `read_arm`, but it is read again only if one of its files has changed."""
     from grasptree.config.arms.read import read_arm
 
-    return read_arm(Path(model), Path(srdf) if srdf else None, flange)
+    key = repr((model, srdf, flange, xacro, packages, base_in_world.tolist()))
+    arm, versions = _arms.pop(key, (None, []))
+    if arm is None or versions != _versions(arm):
+        files = Path(model), Path(srdf) if srdf else None
+        arm = read_arm(*files, flange, xacro=xacro, packages=packages, base_in_world=base_in_world)
+    _arms[key] = arm, _versions(arm)
+    if len(_arms) > _REMEMBERED:
+        del _arms[next(iter(_arms))]
+    return arm
 
 
-def _version(path: Path) -> object:
-    """What changes when a file does."""
-    try:
-        return path.stat().st_mtime_ns, path.stat().st_size
-    except (OSError, ValueError):
-        return None  # Reading it will say why.
+def _versions(arm: FileArm) -> list[object]:
+    """What changes when a file does. Looking also notes each as one of the command's inputs."""
+    versions: list[object] = []
+    for path in sorted(arm.files):
+        try:
+            status = stand_in(path).stat()
+            versions.append((status.st_mtime_ns, status.st_size))
+        except (OSError, ValueError):
+            versions.append(None)
+    return versions

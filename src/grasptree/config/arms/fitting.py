@@ -19,11 +19,11 @@ _MOST_SPHERES = 60
 _SIDES = 24
 
 
-def fit_spheres(shapes: Sequence[Shape]) -> np.ndarray:
+def fit_spheres(shapes: Sequence[Shape], excess: float = EXCESS) -> np.ndarray:
     """Spheres that contain the shapes' surfaces. A shape that is a sphere stays as it is."""
     given = [[*shape.pose[:3, 3], shape.size[0]] for shape in shapes if shape.kind == "sphere"]
     others = [corners(shape) for shape in shapes if shape.kind != "sphere"]
-    return np.array([*given, *(_cover(others) if others else ())])
+    return np.array([*given, *(_cover(others, excess) if others else ())])
 
 
 def corners(shape: Shape) -> np.ndarray:
@@ -55,10 +55,10 @@ def _skins(solids: list[np.ndarray]) -> tuple[list[Any], list[np.ndarray], float
 
     hulls = [ConvexHull(points, qhull_options="QJ") for points in solids]
     spacing = _SPACING * max(1, np.sqrt(sum(hull.area for hull in hulls)))
-    return hulls, [_surface(hull.points[hull.simplices], spacing) for hull in hulls], spacing
+    return hulls, [points_on(hull.points[hull.simplices], spacing) for hull in hulls], spacing
 
 
-def _cover(solids: list[np.ndarray]) -> np.ndarray:
+def _cover(solids: list[np.ndarray], excess: float) -> np.ndarray:
     """Of the spheres that fit inside, widened, keep taking the one that covers most of the rest."""
     from scipy.spatial.distance import cdist
 
@@ -74,7 +74,7 @@ def _cover(solids: list[np.ndarray]) -> np.ndarray:
             depths = -(centres @ normals.T + offsets)
             centres -= normals[depths.argmin(axis=1)] * step * depths.min(axis=1)[:, None]
         depths = -(centres @ normals.T + offsets)
-        candidates.append(np.column_stack([centres, depths.min(axis=1) + EXCESS]))
+        candidates.append(np.column_stack([centres, depths.min(axis=1) + excess]))
     spheres, surface = np.concatenate(candidates), np.concatenate(surfaces)
 
     targets = random.permutation(surface)[:_MOST_TARGETS]
@@ -96,7 +96,7 @@ def _cover(solids: list[np.ndarray]) -> np.ndarray:
     return np.column_stack([spheres[:, :3], radii + spacing / 2])
 
 
-def _surface(triangles: np.ndarray, spacing: float) -> np.ndarray:
+def points_on(triangles: np.ndarray, spacing: float) -> np.ndarray:
     """Points all over the triangles, in rows from each one's sharpest corner."""
     sides = np.linalg.norm(np.roll(triangles, 1, axis=1) - np.roll(triangles, 2, axis=1), axis=2)
     order = (sides.argmin(axis=1)[:, None] + np.arange(3)) % 3

@@ -15,7 +15,9 @@ from grasptree.devices.sim.links import add_body, add_link, add_shapes
 _FULL_TORQUE_ERROR = 0.005
 ARM_SERVO_LAG = 0.02
 """Damping over stiffness, in seconds."""
-_ROTOR_INERTIA = 0.1
+_ROTOR_INERTIA, _ROTOR_PER_TORQUE = 0.1, 0.01
+"""kg m2 at a joint, and for a small motor the same for each N m that it gives."""
+_HULL_VERTICES = 120
 _COLOUR = (0.72, 0.76, 0.8, 1)
 
 
@@ -28,7 +30,8 @@ def add_arm(spec: mujoco.MjSpec, config: ArmConfig) -> Any:
         name = f"link{index}" if isinstance(arm, FileArm) else link.name
         stiffness = link.torque / _FULL_TORQUE_ERROR
         gains = stiffness, stiffness * ARM_SERVO_LAG
-        body = add_link(spec, body, name, link, gains, _ROTOR_INERTIA)
+        rotor = min(_ROTOR_INERTIA, _ROTOR_PER_TORQUE * link.torque)
+        body = add_link(spec, body, name, link, gains, rotor)
         add_shapes(body, link.capsules, link.blocks, link.mass, _COLOUR)
         bodies.append(body)
     if isinstance(arm, FileArm):
@@ -51,7 +54,8 @@ def _add_solids(spec: mujoco.MjSpec, bodies: Sequence[Any], arm: FileArm) -> Non
             type=kind, pos=shape.pose[:3, 3], quat=quaternion, mass=0, rgba=_COLOUR
         )
         if shape.kind == "mesh":
-            geom.meshname = spec.add_mesh(name=f"arm{index}", uservert=shape.size.ravel()).name
+            geom.meshname, vertices = f"arm{index}", shape.size.ravel()
+            spec.add_mesh(name=geom.meshname, uservert=vertices, maxhullvert=_HULL_VERTICES)
         else:
             geom.size[: len(shape.size)] = shape.size
 

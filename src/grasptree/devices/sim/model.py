@@ -9,9 +9,9 @@ import mujoco
 import numpy as np
 
 from grasptree.config.cell import CellConfig
+from grasptree.config.convex import convex_pieces
 from grasptree.config.scene import Scene, SceneObject
 from grasptree.devices.clock import CONTROL_PERIOD
-from grasptree.devices.sim.convex import convex_pieces
 from grasptree.devices.sim.file_arm import add_arm
 from grasptree.devices.sim.hands import SimulatedHand
 from grasptree.devices.sim.links import UNSEEN

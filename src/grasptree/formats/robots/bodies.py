@@ -72,6 +72,8 @@ class Joint(NamedTuple):
     is_slide: bool = False
     """A joint that is neither a hinge nor a slide has several degrees of freedom."""
     mimic: Mimic | None = None
+    is_endless: bool = False
+    """Whether it is a hinge without limits. `limits` then holds a turn each way."""
 
 
 @dataclass(eq=False)
@@ -124,3 +126,5 @@ class RobotFile:
     """All that it is read from: itself, includes and meshes. Some may not exist."""
     compiled: Any = None
     """Of an MJCF file: its `mujoco.MjModel`, with the actuators, tendons and closed loops."""
+    left_out: list[str] = field(default_factory=list)
+    """A line, with its place, for each thing of the file that is not in `base`."""

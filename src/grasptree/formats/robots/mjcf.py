@@ -73,6 +73,9 @@ def read_mjcf(text: str, finder: Finder) -> RobotFile:
         bodies[owner].adopt(Body(site.name, bodies[owner].place, in_parent))
 
     robot = RobotFile(bodies[0], compiled=model)
+    for root in sorted(set(model.body_rootid[model.geom_bodyid].tolist()) - {0, top}):
+        cause = f"body {model.body(root).name!r} is not part of the robot, so it is left out."
+        robot.left_out.append(f"{place(spec.bodies[root])}: {cause}")
     robot.may_touch = {frozenset((pair.bodyname1, pair.bodyname2)) for pair in spec.excludes}
     for key in map(model.key, range(model.nkey)):
         if key.name.lower() == "home":
@@ -99,7 +102,8 @@ def _joint(model: Any, joint: int, place: Place) -> Joint:
                 torques.append(motor.ctrlrange[1] * abs(motor.gainprm[0] * motor.gear[0]))
     name, axis = _joint_name(model, joint), model.jnt_axis[joint].copy()
     torque, mimic = float(min(torques, default=0)), _mimic(model, joint)
-    return Joint(name, place, is_hinge, axis, (lower, upper), torque, 0.0, is_slide, mimic)
+    kinds = is_slide, mimic, is_hinge and not model.jnt_limited[joint]
+    return Joint(name, place, is_hinge, axis, (lower, upper), torque, 0.0, *kinds)
 
 
 def _mimic(model: Any, joint: int) -> Mimic | None:

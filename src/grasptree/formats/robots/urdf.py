@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from grasptree.errors import InputError
 from grasptree.files import suggest
 from grasptree.formats.robots.attributes import child_of, numbers_of, origin_of, text_of
 from grasptree.formats.robots.bodies import FREE_TRAVEL, Body, Inertia, Joint, Mimic, RobotFile
@@ -43,23 +44,37 @@ def add_srdf(robot: RobotFile, root: Element) -> None:
     if root.tag != "robot" or root.named("link"):
         raise root.place.error("this is not an SRDF file.")
     bodies = {body.name: body for body in robot.base.family()}
-    chains = [(group, chain) for group in root.named("group") for chain in group.named("chain")]
-    for group, chain in chains:
-        owner = f"group {group.attributes.get('name')!r}"
-        base, tip = (_link(chain, key, owner, bodies) for key in ("base_link", "tip_link"))
-        if not tip.line_from(base):
-            raise chain.place.error(f"{owner}: link {tip.name!r} is not beyond {base.name!r}.")
-        if sum(body.joint is not None for body in tip.line_from(base)) >= 6:
-            robot.base, robot.flange = base, tip
-            break
+    chains, problems = [], []
+    for group in root.named("group"):
+        for chain in group.named("chain"):
+            try:
+                chains.append(_chain(chain, f"group {group.attributes.get('name')!r}", bodies))
+            except InputError as error:  # It does no harm, unless it was the arm's.
+                problems.append(f"{error} The group is left out.")
+    arms = [chain for least in (6, 5) for chain in chains if least <= chain[0] <= 7]
+    if arms:
+        _, robot.base, robot.flange = arms[0]
+    else:
+        robot.left_out += problems
     for pair in root.named("disable_collisions"):  # Like MoveIt, pass over links that are gone.
         robot.may_touch.add(frozenset(text_of(pair, key, "a pair") for key in ("link1", "link2")))
         robot.lists_neighbours = True
+    line = robot.flange.line_from(robot.base) if robot.flange else bodies.values()
+    hinges = {body.joint.name for body in line if body.joint and body.joint.is_hinge}
     for state in root.named("group_state"):
         if (name := state.attributes.get("name", "").lower()) in _HOME_STATES:
             for joint in state.named("joint"):
-                angle = numbers_of(joint, "value", 1, f"state {name!r}", "number")[0]
-                robot.home.setdefault(text_of(joint, "name", f"state {name!r}"), float(angle))
+                if joint.attributes.get("name", "").strip() in hinges:
+                    angle = numbers_of(joint, "value", 1, f"state {name!r}", "number")[0]
+                    robot.home.setdefault(joint.attributes["name"].strip(), float(angle))
+
+
+def _chain(chain: Element, owner: str, bodies: dict[str, Body]) -> tuple[int, Body, Body]:
+    """The number of its joints, and its two ends."""
+    base, tip = (_link(chain, key, owner, bodies) for key in ("base_link", "tip_link"))
+    if not tip.line_from(base):
+        raise chain.place.error(f"{owner}: link {tip.name!r} is not beyond {base.name!r}.")
+    return sum(body.joint is not None for body in tip.line_from(base)), base, tip
 
 
 def _connect(element: Element, bodies: dict[str, Body]) -> None:
@@ -96,7 +111,9 @@ def _connect(element: Element, bodies: dict[str, Body]) -> None:
             lower, upper = max(ends[0], lower), min(ends[1], upper)
     is_hinge = kind in ("revolute", "continuous")
     joint = Joint(name, element.place, is_hinge, unit(axis), (lower, upper), torque, speed)
-    child.joint = joint._replace(is_slide=kind == "prismatic", mimic=_mimic(element, owner))
+    child.joint = joint._replace(
+        is_slide=kind == "prismatic", mimic=_mimic(element, owner), is_endless=kind == "continuous"
+    )
 
 
 def _mimic(joint: Element, owner: str) -> Mimic | None:

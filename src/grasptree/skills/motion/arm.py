@@ -5,14 +5,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from grasptree.config.arms.model import FileArm
-from grasptree.config.arms.parts import Part, SphereModel
+from grasptree.config.arms.model import ENDLESS_TRAVEL, FileArm, spheres_of
 from grasptree.config.robot import ArmModel
-from grasptree.geometry import inverse
+from grasptree.geometry import inverse, rotation_angle
 from grasptree.skills.motion.body import PackedArm
 from grasptree.skills.motion.chain import SerialChain
 from grasptree.skills.motion.packed import Reach, loops
-from grasptree.skills.motion.spheres import cover, moved
+from grasptree.skills.motion.spheres import moved
 
 _TURN = 2 * np.pi
 _SPARE_TRAVEL = 0.5
@@ -22,6 +21,8 @@ _LINE_STEP, _LARGEST_JOINT_STEP = 0.01, 0.2
 _GUESSES = 16
 _SAME_POSTURE = 0.1
 """Radians within which two numerical solutions count as one."""
+_ASKEW = 0.02
+"""Radians by which five joints may miss an orientation. No real arm's axes are quite parallel."""
 _RELAX = 3.0
 """The share of the way to the middle of its limits that a joint is pulled, for each metre left."""
 
@@ -30,16 +31,13 @@ class ArmKinematics:
     def __init__(self, model: ArmModel, palm_in_flange: np.ndarray) -> None:
         self.chain = SerialChain(model.links)
         self.palm_in_last_link = model.flange.in_parent @ palm_in_flange
-        if isinstance(model, FileArm):
-            self.link_names = ["base", *(link.name for link in model.links)]
-            self._model = model.spheres
-        else:
-            self.link_names = ["base", *(link.name.replace("_", " ") for link in model.links)]
-            shapes = [(model.base, []), *((link.capsules, link.blocks) for link in model.links)]
-            parts = [Part(name, i, cover(*shapes[i])) for i, name in enumerate(self.link_names)]
-            self._model = SphereModel(model.links, parts)
+        self._model = spheres_of(model)
+        names = [link.name for link in model.links]
+        is_file = isinstance(model, FileArm)
+        self.link_names = ["base", *(name if is_file else name.replace("_", " ") for name in names)]
         self.packed = PackedArm(self.chain, self._model)
         lower, upper = self.chain.lower.copy(), self.chain.upper.copy()
+        self._is_endless = upper >= ENDLESS_TRAVEL
         reach = Reach(self.chain.axes, lower, upper, self.palm_in_last_link)
         self._numerical = self.chain.compiled, reach
         middle, half = (lower + upper) / 2, np.minimum((upper - lower) / 2, np.pi)
@@ -58,6 +56,7 @@ class ArmKinematics:
         """Ways to put the palm at a pose, each wound towards `near`; the nearest first.
 
         In closed form these are all of them. Otherwise they are those that a search finds.
+        Five joints reach only some orientations, and have no solution for the others.
         """
         closed_form = self._closed_form
         angles = closed_form(palm_in_world) if closed_form else self._search(palm_in_world, near)
@@ -68,8 +67,19 @@ class ArmKinematics:
         angles = angles[((lower <= angles) & (angles <= upper)).all(axis=1)]
         return angles[np.argsort(np.linalg.norm(angles - near, axis=1), kind="stable")]
 
+    def wound(self, angles: np.ndarray, near: np.ndarray) -> np.ndarray:
+        """The same posture, with each endless joint within half a turn of `near`."""
+        if not self._is_endless.any():
+            return angles
+        nearest = angles - _TURN * np.round((angles - near) / _TURN)
+        fits = (self.chain.lower <= nearest) & (nearest <= self.chain.upper)
+        return np.where(self._is_endless & fits, nearest, angles)
+
     def straight_line(self, start: np.ndarray, offset: np.ndarray) -> np.ndarray | None:
-        """Joint angles that slide the palm by `offset`; None past its reach or a singularity."""
+        """Joint angles that slide the palm by `offset`; None past its reach or a singularity.
+
+        Five joints keep to the line, and turn the palm as little as they can.
+        """
         steps = max(int(np.linalg.norm(offset) / _LINE_STEP), 3)
         path, poses = np.empty((steps + 1, len(start))), self.chain.poses(start)
         path[0], palm = start, poses[-1] @ self.palm_in_last_link
@@ -82,8 +92,15 @@ class ArmKinematics:
         relax = _RELAX if len(near) > 6 else 0.0
         scratch = self.chain.poses(near), np.empty((17, 8))
         found = np.zeros((0, len(near)))
+
+        def faces_target(angles: np.ndarray) -> bool:
+            return (
+                len(angles) > 5
+                or rotation_angle(self.palm_in_world(angles)[:3, :3].T @ target[:3, :3]) < _ASKEW
+            )
+
         for angles in np.vstack([near, self._guesses]):
-            if solve(*self._numerical, target, angles, relax, *scratch):
+            if solve(*self._numerical, target, angles, relax, *scratch) and faces_target(angles):
                 differences = np.abs((found - angles + np.pi) % _TURN - np.pi).max(axis=1)
                 if (differences > _SAME_POSTURE).all():
                     found = np.vstack([found, angles])

@@ -1,8 +1,9 @@
 """Planning for an arm alone, without a cell or a tree."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -32,23 +33,38 @@ class ArmPlanner:
     Every method raises `InputError` for an array of the wrong shape.
 
     Args:
-        model: The name of a shipped arm, or a URDF or MJCF file, including any tool that it has.
+        model: The name of a shipped arm, or a URDF, xacro or MJCF file, with any tool that it has.
         srdf: The arm's SRDF file, if it has one.
         flange: The name of the link that ends the arm, if it is not to be found automatically.
+        xacro: The arguments of a xacro file, which can run Python.
+        packages: Further folders in which `package://` and `$(find)` look.
 
     Attributes:
         joints: The joints' names, in the order of every array of angles.
     """
 
     def __init__(
-        self, model: str | Path = "ur5e", srdf: str | Path | None = None, flange: str | None = None
+        self,
+        model: str | Path = "ur5e",
+        srdf: str | Path | None = None,
+        flange: str | None = None,
+        *,
+        xacro: Mapping[str, Any] | None = None,
+        packages: Sequence[str | Path] = (),
     ) -> None:
         from grasptree.config.arms.read import read_arm
 
         self._model = (
             arm_model(str(model))
             if model in SHIPPED_ARMS
-            else read_arm(Path(model), Path(srdf) if srdf else None, flange, with_tool=True)
+            else read_arm(
+                Path(model),
+                Path(srdf) if srdf else None,
+                flange,
+                xacro=xacro,
+                packages=[*map(Path, packages)],
+                with_tool=True,
+            )
         )
         self._arm = ArmKinematics(self._model, np.eye(4))
         self.joints = [link.name for link in self._model.links]

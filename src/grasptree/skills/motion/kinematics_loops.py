@@ -7,6 +7,8 @@ from grasptree.skills.motion.packed import Chain, Reach
 
 _LEVER = 0.3
 """Metres of error that one radian counts as."""
+_LIGHT_LEVER = 0.01
+"""The same where the position matters far more."""
 _TOLERANCE = 1e-9
 _ITERATIONS = 60
 
@@ -54,7 +56,9 @@ def move_point(
 
 
 @compiled
-def _linearise(reach: Reach, poses: np.ndarray, target: np.ndarray, system: np.ndarray) -> float:
+def _linearise(
+    reach: Reach, poses: np.ndarray, target: np.ndarray, lever: float, system: np.ndarray
+) -> float:
     """Put the Jacobian in `system[:6]` and the error in `system[6]`. Returns its square."""
     joints, error, palm = len(reach.axes), system[6], system[14:17]
     for row in range(3):
@@ -76,12 +80,12 @@ def _linearise(reach: Reach, poses: np.ndarray, target: np.ndarray, system: np.n
             system[x, joint] = along_y * (palm[z, 3] - pose[z, 3]) - along_z * (
                 palm[y, 3] - pose[y, 3]
             )
-            system[3 + x, joint] = _LEVER * _dot(pose[x], axis, 3)
+            system[3 + x, joint] = lever * _dot(pose[x], axis, 3)
     sine = np.sqrt(error[3] ** 2 + error[4] ** 2 + error[5] ** 2)
     if sine < 1e-12 and cosine < 0:  # Half a turn away, where any direction leads nearer.
         error[3] = sine = 1e-12
     for x in range(3, 6):
-        error[x] *= _LEVER * np.arctan2(sine, cosine) / max(sine, 1e-300)
+        error[x] *= lever * np.arctan2(sine, cosine) / max(sine, 1e-300)
     return _dot(error, error, 6)
 
 
@@ -95,15 +99,36 @@ def solve(
     poses: np.ndarray,
     system: np.ndarray,
 ) -> bool:
-    """Move `angles`, within their limits, until the palm is at `target`: Levenberg-Marquardt.
+    """Move `angles`, within their limits, until the palm is at `target`.
 
     On the way, a spare joint is used to `relax` towards the middle of the limits, in proportion to
-    the distance left. So a short move keeps the posture. `system` is 17 by 8 of scratch.
+    the distance left. So a short move keeps the posture. Five joints reach the position, and come
+    as near the orientation as they can. `system` is 17 by 8 of scratch.
     """
+    if _descend(chain, reach, target, angles, relax, _LEVER, poses, system):
+        return True
+    if len(angles) > 5:
+        return False
+    _descend(chain, reach, target, angles, 0.0, _LIGHT_LEVER, poses, system)
+    return _descend(chain, reach, target, angles, 0.0, 0.0, poses, system)
+
+
+@compiled
+def _descend(
+    chain: Chain,
+    reach: Reach,
+    target: np.ndarray,
+    angles: np.ndarray,
+    relax: float,
+    lever: float,
+    poses: np.ndarray,
+    system: np.ndarray,
+) -> bool:
+    """Levenberg-Marquardt, with a radian of error counting as `lever` metres."""
     joints, error, normal, step = len(angles), system[6], system[7:13], system[13]
     for _ in range(_ITERATIONS):
         place_links(chain, angles, poses)
-        squared = _linearise(reach, poses, target, system)
+        squared = _linearise(reach, poses, target, lever, system)
         if squared < _TOLERANCE**2:
             return True
         for joint in range(joints):

@@ -13,6 +13,8 @@ from grasptree.skills.motion.collision import CollisionChecker, EdgeTest
 
 _ON_THE_LIMIT = 1e-4
 """Radians by which a goal may be past a joint's limit, as limits are often rounded."""
+_ANYWHERE = 4 * math.pi
+"""Radians of room that take in the whole range of any joint that has limits."""
 _LEAST_GAIN = 0.005
 """Radians that moving a corner must save to be worth a check."""
 _TURNS_TO_ROOM = (0.05, 0.1, 0.2)
@@ -36,6 +38,7 @@ def plan_path(
     """A shortened path that ends exactly at one of the goals. Raises `TaskError` without one."""
     if collision := checker.at(start, settings.margin):
         raise TaskError(f"no path: at the start {collision}")
+    goals = [checker.arm.wound(goal, start) for goal in goals]
     # Most searches are over within a millisecond, in which numpy's calls would count.
     first, ends = start.tolist(), [goal.tolist() for goal in goals]
     limits = list(
@@ -86,7 +89,7 @@ def _search(
 
     spans = [(min(angles), max(angles)) for angles in zip(start, *goals, strict=True)]
     near = min(settings.near_iterations, settings.iterations)
-    for room, iterations in ((settings.room, near), (math.inf, settings.iterations - near)):
+    for room, iterations in ((settings.room, near), (_ANYWHERE, settings.iterations - near)):
         bounds = [
             (max(low - room, min(lower, low)), min(high + room, max(upper, high)))
             for (low, high), (lower, upper) in zip(spans, limits, strict=True)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grasptree.devices.sim.hollows import Hollow, find_hollow
+from grasptree.config.hollows import Hollow, find_hollow
 from grasptree.formats.meshes import Mesh
 from grasptree.geometry import frame_with_z
 

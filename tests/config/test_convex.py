@@ -5,7 +5,7 @@ import pytest
 import trimesh
 from scipy.spatial import ConvexHull
 
-from grasptree.devices.sim.convex import convex_pieces
+from grasptree.config.convex import convex_pieces
 from grasptree.formats.meshes import Mesh
 from grasptree.testing import Bench
 from tests.devices.rig import Rig

@@ -1,0 +1,150 @@
+"""Finding a home: a posture with the tool down, in which the cameras see the workspace."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from grasptree.cache import Arrays, cached, progress
+from grasptree.config.arms.model import spheres_of
+from grasptree.config.arms.parts import Part
+from grasptree.config.arms.postures import Postures, hand_envelope, pinch_in_palm
+from grasptree.config.robot import ArmModel
+from grasptree.geometry import inverse, transform
+from grasptree.values import Box
+
+_CANDIDATES = 800
+_SPHERES_PER_PART = 12
+_TOLERABLE = 0.05
+"""The share of the workspace that a home from the arm's file may hide."""
+_SEEN_HEIGHT = 0.15
+"""Metres above the table up to which the view should be clear."""
+_ROOM = 0.03
+
+
+class Station(NamedTuple):
+    """What a home depends on besides the robot. All is in the world's frame."""
+
+    workspace: Box
+    cameras: np.ndarray
+    """The positions of the fixed ones, shape (n, 3)."""
+    bins: Sequence[Box]
+    """It is better, but not needed, that they are seen."""
+    obstacles: Sequence[Box]
+    safe: np.ndarray
+    """The lowest and the highest corner of the box for the palm."""
+
+
+def find_home(arm: ArmModel, hand: Any, station: Station) -> list[float] | None:
+    """The home that the arm's file names if it will do, else the best that is found, else None."""
+    palm, spheres = arm.flange.in_parent @ hand.mount.in_parent, hand_envelope(hand)
+    spheres[:, :3] = transform(palm, spheres[:, :3])
+    model, named = spheres_of(arm), getattr(arm, "home", None)
+    robot = Postures(model, Part("hand", len(arm.links), spheres), palm @ pinch_in_palm(hand))
+
+    def search() -> Arrays:
+        with progress("Finding a home for the arm, which is done once"):
+            return {"home": _search(robot, palm, station, named)}
+
+    links = [(link.in_parent, link.axis, link.limits) for link in arm.links]
+    boxes = [(box.pose, box.size) for box in (station.workspace, *station.bins, *station.obstacles)]
+    inputs = links, model.parts, sorted(map(sorted, model.may_touch)), named, spheres, palm
+    around = robot.pinch_in_last_link, boxes, station.cameras, station.safe
+    return cached("homes", (*inputs, *around), search)["home"].tolist() or None
+
+
+def _search(
+    robot: Postures, palm: np.ndarray, station: Station, named: list[float] | None
+) -> np.ndarray:
+    """Empty if no posture is free."""
+    if named and _is_free(robot, np.array(named), palm, station):
+        poses = robot.poses(np.array([named]))
+        if (
+            _hidden(*_outline(robot, poses), station.cameras, _grid(station.workspace, 7))
+            < _TOLERABLE
+        ):
+            return np.array(named)
+    random, length, (middle, half) = np.random.default_rng(0), robot.length, robot.travel
+    bearing, radius, height = random.uniform(
+        (-np.pi, 0.25, 0.1), (np.pi, 0.6, 0.45), (_CANDIDATES, 3)
+    ).T
+    points = length * np.column_stack([radius * np.cos(bearing), radius * np.sin(bearing), height])
+    points[:, :2] += robot.arm.links[0].position[:2]
+    starts = middle + half * random.uniform(-0.8, 0.8, (len(points), len(half)))
+    for strictly in (True, False):
+        angles = robot.pointing_down(points, starts, strictly).round(4)
+        for index in np.argsort(_costs(robot, angles, station)) if len(angles) else ():
+            if _is_free(robot, angles[index], palm, station):
+                return angles[index]
+    return np.zeros(0)
+
+
+def _costs(robot: Postures, angles: np.ndarray, station: Station) -> np.ndarray:
+    """First a clear view. Then near the work, with the elbow up and the joints far from limits."""
+    poses, length, (middle, half) = robot.poses(angles), robot.length, robot.travel
+    (centres, radii), workspace = _outline(robot, poses), station.workspace
+    tool = (poses[-1] @ robot.pinch_in_last_link)[:, :3, 3]
+    costs = 30 * _hidden(centres, radii, station.cameras, _grid(workspace, 7))
+    if station.bins:
+        floors = np.concatenate([_grid(box, 2) for box in station.bins])
+        costs += _hidden(centres, radii, station.cameras, floors)
+    costs += 10 * (_distances(workspace, centres) < radii).mean(axis=1)
+    costs += np.linalg.norm(tool[:, :2] - workspace.centre[:2], axis=1) / length
+    costs += 1.5 * (((angles - middle) / half) ** 2).mean(axis=1)
+    elbows = np.mean([pose[:, 2, 3] for pose in poses[2:]], axis=0) - tool[:, 2]
+    return costs - (4 * elbows + 6 * np.minimum(tool[:, 2], 0.25 * length)) / length
+
+
+def _is_free(robot: Postures, angles: np.ndarray, palm: np.ndarray, station: Station) -> bool:
+    poses, (lower, upper) = robot.poses(angles[None]), station.safe
+    position = (poses[-1][0] @ palm)[:3, 3]
+    limits = np.array([link.limits for link in robot.arm.links])
+    return (
+        bool(((lower <= position) & (position <= upper)).all())
+        and bool(((limits[:, 0] <= angles) & (angles <= limits[:, 1])).all())
+        and robot.has_room(angles)
+        and all(
+            (_distances(box, robot.centres(part, poses)) > part.spheres[:, 3] + _ROOM).all()
+            for box in station.obstacles
+            for part in (*robot.arm.parts, robot.hand)
+            if part.link > 1
+        )
+    )
+
+
+def _outline(robot: Postures, poses: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """The centres, shape (postures, n, 3), and radii of some of the spheres that can move away."""
+    parts = [
+        part._replace(spheres=part.spheres[:: len(part.spheres) // _SPHERES_PER_PART + 1])
+        for part in robot.arm.parts
+        if part.link > 1
+    ] + [robot.hand._replace(spheres=robot.hand.spheres[::-3])]
+    centres = np.concatenate([robot.centres(part, poses) for part in parts], axis=1)
+    return centres, 1.2 * np.concatenate([part.spheres[:, 3] for part in parts])
+
+
+def _hidden(centres: np.ndarray, radii: np.ndarray, eyes: np.ndarray, points: np.ndarray) -> Any:
+    """For each posture, the share of the lines from the eyes to the points that meet a sphere."""
+    shares = np.zeros(len(centres))
+    for eye in eyes:
+        lengths = np.linalg.norm(points - eye, axis=1) + 1e-9
+        for index, offsets in enumerate(centres - eye):
+            along = offsets @ ((points - eye).T / lengths)
+            nearest = along.clip(0, lengths)
+            squares = (offsets**2).sum(axis=1, keepdims=True) - nearest * (2 * along - nearest)
+            shares[index] += (squares < radii[:, None] ** 2).any(axis=0).mean() / len(eyes)
+    return shares
+
+
+def _grid(box: Box, count: int) -> np.ndarray:
+    """Points over a level box, on the table or its floor, and where the tops of objects may be."""
+    low, high = box.corners.min(axis=0), box.corners.max(axis=0)
+    shares, floor = (np.arange(count) + 0.5) / count, max(low[2], 0)
+    heights = floor, min(floor + _SEEN_HEIGHT, high[2])
+    xs, ys = (low[axis] + shares * (high[axis] - low[axis]) for axis in (0, 1))
+    return np.stack(np.meshgrid(xs, ys, heights), axis=-1).reshape(-1, 3)
+
+
+def _distances(box: Box, points: np.ndarray) -> np.ndarray:
+    beyond = np.abs(transform(inverse(box.pose), points)) - box.size / 2
+    return np.linalg.norm(np.maximum(beyond, 0), axis=-1)
