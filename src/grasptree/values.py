@@ -112,6 +112,14 @@ class JointState(NamedTuple):
     positions: np.ndarray
 
 
+class GripperStatus(NamedTuple):
+    time: float
+    width: float
+    """Metres between the pads."""
+    blocked: bool
+    """Whether something has stopped the jaws short of the commanded width."""
+
+
 class ForceReading(NamedTuple):
     """A reading of a fingertip's force sensor.
 

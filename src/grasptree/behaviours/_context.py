@@ -56,7 +56,7 @@ class Context:
 
     @functools.cached_property
     def hand(self) -> HandKinematics:
-        return HandKinematics.of(self.config.hand.robot)
+        return HandKinematics.of(self.config.hand.fingered)
 
     @property
     def grip_state(self) -> GripState:

@@ -70,7 +70,11 @@ class PlanTripodGrasps(PlanGrasps):
     def _suits(self, candidate: Candidate) -> bool:
         along = candidate.pinch_in_world[:3, 2] @ self._closing if self._closing.any() else 1.0
         is_aligned = along > math.cos(_CLOSING_TOLERANCE)
-        return is_aligned and candidate.kind == "top" and is_tripod(candidate.pinch)
+        return (
+            is_aligned
+            and candidate.kind == "top"
+            and is_tripod(self._context.hand.pinches[candidate.pinch.name])
+        )
 
 
 class _Turn:

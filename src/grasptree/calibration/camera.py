@@ -8,6 +8,7 @@ from py_trees.behaviour import Behaviour
 from grasptree.behaviours import FollowPath, PlanPath, Wait
 from grasptree.behaviours._context import Context
 from grasptree.calibration.camera_pose import Sighting, Solids
+from grasptree.config.hands.gripper import GripperModel
 from grasptree.config.robot import Block, Capsule
 from grasptree.devices.cell import Cell
 from grasptree.errors import TaskError
@@ -82,6 +83,11 @@ def _solids(context: Context) -> Solids:
     spheres = context.arm.spheres_in_world(angles)
     solids: list[_Solid] = [(pose(s[:3]), np.zeros(3), s[3], False) for s in spheres]
     solids += _shapes(palm, hand.palm, [])
+    if isinstance(hand, GripperModel):
+        poses = palm @ hand.poses(context.cell.hand.read().positions[0])
+        for body, in_world in zip(hand.bodies[1:], poses[1:], strict=True):
+            solids += _shapes(in_world, body.blocks, [])
+        return Solids(*map(np.array, zip(*solids, strict=True)))
     joints = iter(hand.joint_angles(context.cell.hand.read().positions))
     for finger in hand.fingers.values():
         poses = palm @ SerialChain(finger.links).poses(

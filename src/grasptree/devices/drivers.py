@@ -18,6 +18,7 @@ _NAME_ATTRIBUTE = "_driver_name"
 _METHODS = {
     "arm": ("read", "command", "stop"),
     "hand": ("read", "command"),
+    "gripper": ("move", "status"),
     "proximity": ("read", "select"),
     "devices": (),
 }
@@ -117,7 +118,8 @@ def _misfits(config: CellConfig, slot: Slot, factory: Callable[..., Any]) -> Ite
     except TypeError as error:
         place = config.place_of(*slot.keys, "options")
         yield f"{place}: the options of the {section.driver} driver: {error}."
-    lacking = [m for m in _METHODS.get(slot.keys[0], ("read",)) if not hasattr(factory, m)]
+    kind = "gripper" if slot.kind == "hand" and config.hand.gripper else slot.keys[0]
+    lacking = [m for m in _METHODS.get(kind, ("read",)) if not hasattr(factory, m)]
     if lacking and isinstance(factory, type):
         place = config.place_of(*slot.keys, "driver")
         yield f"{place}: the {section.driver} driver has no {lacking[0]}() method."

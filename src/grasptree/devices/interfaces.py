@@ -7,7 +7,14 @@ from typing import Protocol
 
 import numpy as np
 
-from grasptree.values import DepthImage, ForceReading, JointState, ProximityReading, TactileFrame
+from grasptree.values import (
+    DepthImage,
+    ForceReading,
+    GripperStatus,
+    JointState,
+    ProximityReading,
+    TactileFrame,
+)
 
 
 class Arm(Protocol):
@@ -42,6 +49,18 @@ class Hand(Protocol):
 
         The units are those of `read`. A blocked finger keeps pressing.
         """
+
+
+class Gripper(Protocol):
+    """A plain gripper. In a cell it is also a one-motor `Hand`, whose position is the width."""
+
+    def move(self, width: float, speed: float, force: float) -> None:
+        """Start towards a width (m) at a speed (m/s), and press with a force (N at a pad).
+
+        It returns at once. Blocked jaws go on pressing until told otherwise.
+        """
+
+    def status(self) -> GripperStatus: ...
 
 
 class DepthCamera(Protocol):

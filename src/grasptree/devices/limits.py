@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 
 from grasptree.config.cell import CellConfig
+from grasptree.config.hands.gripper import GripperModel
 from grasptree.errors import DeviceError
 from grasptree.geometry import cross_matrix, unit
+from grasptree.values import JointState
 
 _TOLERANCE = 1e-3
 _SPEED_MARGIN = 1.15
@@ -112,15 +114,49 @@ class HandLimits:
         self._command(positions)
 
 
-def checking_readings(name: str, kind: str, device: Any, clock: Callable[[], float]) -> Any:
-    """A plug-in's `read`, for which an old reading and a joint at NaN are faults."""
-    read, stale = device.read, _STALE.get(kind, _STALE_OTHERWISE)
+class GripperLimits:
+    """Keeps commands within what the gripper can do, and makes it a one-motor `Hand` as well."""
+
+    def __init__(self, model: GripperModel, gripper: Any) -> None:
+        self._model, self._move, self._status = model, gripper.move, gripper.status
+        self._force = model.drive.min_force
+
+    def move(self, width: float, speed: float, force: float) -> None:
+        _, (width, speed, force) = _numbers("hand", (width, speed, force), 3)
+        if speed <= 0 or force < 0:
+            raise _refusal("hand", "its speed must be above zero, and its force not below")
+        model, drive = self._model, self._model.drive
+        self._force = min(max(force, drive.min_force), drive.max_force)
+        width = min(max(width, model.min_opening), model.max_opening)
+        self._move(width, min(speed, drive.max_speed), self._force)
+
+    def command(self, positions: np.ndarray) -> None:
+        """At full speed, and with the force of the last move."""
+        self.move(_numbers("hand", positions, 1)[1][0], self._model.drive.max_speed, self._force)
+
+    def read(self) -> JointState:
+        status = self._status()
+        return JointState(status.time, np.array([status.width]))
+
+
+def limited_hand(config: CellConfig, hand: Any, strict: bool) -> Any:
+    """The driver of a cell's hand, behind the checks of its kind."""
+    if (model := config.hand.gripper) is None:
+        return with_methods(hand, command=HandLimits(config, hand, strict).command)
+    limits = GripperLimits(model, hand)
+    return with_methods(hand, move=limits.move, command=limits.command, read=limits.read)
+
+
+def checking_readings(name: str, kind: str, read: Any, clock: Callable[[], float]) -> Any:
+    """A plug-in's `read` or `status`, for which an old reading and a joint at NaN are faults."""
+    stale = _STALE.get(kind, _STALE_OTHERWISE)
 
     def checked() -> Any:
         reading = read()
         if not (age := clock() - reading.time) <= stale:
             raise DeviceError(f"{name}: its reading is stale, at {age:.2f} s old")
-        if kind in ("arm", "hand") and not np.isfinite(reading.positions).all():
+        field = {"arm": "positions", "hand": "positions", "gripper": "width"}.get(kind)
+        if field and not np.isfinite(getattr(reading, field)).all():
             raise DeviceError(f"{name}: it reads NaN or infinity")
         return reading
 

@@ -14,7 +14,7 @@ from grasptree.devices.cell import Cell
 from grasptree.devices.clock import Clock, WallClock
 from grasptree.devices.drivers import BUILT_IN, find_drivers
 from grasptree.devices.faults import Faults
-from grasptree.devices.limits import ArmLimits, HandLimits, checking_readings, with_methods
+from grasptree.devices.limits import ArmLimits, checking_readings, limited_hand, with_methods
 from grasptree.devices.mock.devices import MockBackend
 from grasptree.devices.sim.scenes.by_name import generated_scene
 from grasptree.devices.simulation import Simulation
@@ -83,7 +83,7 @@ def assemble(config: CellConfig, scene: Scene, seed: int = 0, confirm: bool = Tr
         faults = Faults(hold_the_arm=config.safety.after_fault == "hold")
         limits = ArmLimits(config, arm, parts.now, strict)
         arm = with_methods(arm, command=faults.guarding(limits.command))
-        hand = with_methods(hand, command=HandLimits(config, hand, strict).command)
+        hand = limited_hand(config, hand, strict)
         closing.callback(clean_up, "stopping the arm", arm.stop)  # The stack unwinds from here.
         return (WallCell if isinstance(clock, WallClock) else Cell)(
             arm,
@@ -165,7 +165,10 @@ class Parts:
             self._closing.callback(clean_up, f"closing {slot.name}", opened.close)
         if section.driver in BUILT_IN or slot.kind == "device":
             return opened
-        return with_methods(opened, read=checking_readings(slot.name, slot.kind, opened, self.now))
+        is_gripper = slot.kind == "hand" and self.config.hand.gripper
+        kind, method = ("gripper", "status") if is_gripper else (slot.kind, "read")
+        checked = checking_readings(slot.name, kind, getattr(opened, method), self.now)
+        return with_methods(opened, **{method: checked})
 
     def _start_drivers(self, isolate: bool) -> None:
         from grasptree.devices.hardware.racks import Racks

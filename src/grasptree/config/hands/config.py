@@ -8,25 +8,31 @@ import numpy as np
 from pydantic import PrivateAttr, ValidationInfo, model_validator
 
 from grasptree.config.devices import DeviceConfig
+from grasptree.config.hands.choice import (
+    FROM_ARM,
+    NAMES,
+    AnyHandModel,
+    HandChoice,
+    chosen_hand,
+)
+from grasptree.config.hands.gripper import GripperModel
+from grasptree.config.hands.keys import GripperKeys
 from grasptree.config.pose import Pose
-from grasptree.config.robot import Frame, HandModel, hand_model, weakened_hand
-from grasptree.config.schema import KeyProblem, Positive, load
+from grasptree.config.robot import HandModel, weakened_hand
+from grasptree.config.schema import KeyProblem, Positive
 from grasptree.errors import InputError
 from grasptree.files import suggest
 
-SHIPPED_HANDS = ("allegro", "softhand", "gripper")
-_YAML = (".yaml", ".yml")
 
-
-class HandConfig(DeviceConfig):
+class HandConfig(GripperKeys, DeviceConfig):
     model: str = "allegro"
-    """A shipped name, or a YAML, URDF, xacro or MJCF file beside this one."""
+    """One of `NAMES`, or a YAML, URDF, xacro or MJCF file beside this one."""
     xacro: dict[str, Any] = {}
     """The arguments of a xacro file."""
     mount: Pose | None = None
-    """The hand's pose on the flange. A shipped or YAML hand has one of its own as the default."""
+    """The hand's pose on the flange. A hand with a YAML model has one of its own as the default."""
     max_torque: list[Positive] | None = None
-    """N m for each motor. It can only lower the model's own."""
+    """N m for each motor of a hand with fingers. It can only lower the model's own."""
 
     _model: Any = PrivateAttr(None)
     _weakened: dict[tuple[float, ...], HandModel] = PrivateAttr(default_factory=dict)
@@ -37,12 +43,39 @@ class HandConfig(DeviceConfig):
         return np.minimum(own, self.max_torque or math.inf).tolist()
 
     @property
-    def robot(self) -> HandModel:
+    def robot(self) -> AnyHandModel:
         if self.max_torque is None:
             return self._model
         if (torques := tuple(self.torques)) not in self._weakened:
             self._weakened[torques] = weakened_hand(self._model, torques)
         return self._weakened[torques]
+
+    @property
+    def fingered(self) -> HandModel:
+        """The model, for what works only with fingertips. Raises `InputError` for a gripper."""
+        if isinstance(robot := self.robot, GripperModel):
+            raise InputError("this needs a hand with fingertips, and the cell has a plain gripper.")
+        return robot
+
+    @property
+    def gripper(self) -> GripperModel | None:
+        """The model, if it is a plain gripper's."""
+        return self._model if isinstance(self._model, GripperModel) else None
+
+    def read_model(self, packages: list[Path], arm: Any = None) -> None:
+        """Part of validation. The cell calls it for `from_arm`, with its arm's model."""
+        keys = GripperKeys(**{key: getattr(self, key) for key in GripperKeys.model_fields})
+        try:
+            self._model = chosen_hand(
+                HandChoice(self.model, self.xacro, packages, self.mount, keys), arm
+            )
+        except InputError as error:
+            raise KeyProblem(str(error), "model") from error
+        count = len(self._model.motors)
+        if self.max_torque is not None and self.gripper:
+            raise KeyProblem("a plain gripper takes max_force instead", "max_torque")
+        if self.max_torque is not None and len(self.max_torque) != count:
+            raise KeyProblem(f"the {Path(self.model).stem} has {count} motors", "max_torque")
 
     @model_validator(mode="before")
     @classmethod
@@ -51,43 +84,16 @@ class HandConfig(DeviceConfig):
             return keys
         if not isinstance(model := keys["model"], str):
             raise KeyProblem("should be a name", "model")
-        if (name := model.strip().lower()) in SHIPPED_HANDS:
+        if (name := model.strip().lower()) in NAMES:
             return keys | {"model": name}
         if not Path(model).suffix:
             cause = f"{model!r} is neither a file nor a shipped hand"
-            raise KeyProblem(f"{cause}. {suggest(model, SHIPPED_HANDS)}", "model")
+            raise KeyProblem(f"{cause}. {suggest(model, NAMES)}", "model")
         folder = info.context["folder"] if info.context else Path()
         return keys | {"model": str((folder / model).absolute())}
 
     @model_validator(mode="after")
-    def _read_model(self, info: ValidationInfo) -> Self:
-        try:
-            self._model = self._read(info.context["packages"] if info.context else [])
-        except InputError as error:
-            raise KeyProblem(str(error), "model") from error
-        count = len(self._model.motors)
-        if self.max_torque is not None and len(self.max_torque) != count:
-            raise KeyProblem(f"the {Path(self.model).stem} has {count} motors", "max_torque")
+    def _check_model(self, info: ValidationInfo) -> Self:
+        if self.model != FROM_ARM and self._model is None:
+            self.read_model(info.context["packages"] if info.context else [])
         return self
-
-    def _read(self, packages: list[Path]) -> HandModel:
-        path = Path(self.model)
-        if self.model in SHIPPED_HANDS:
-            hand = hand_model(self.model)
-        elif path.suffix.lower() in _YAML:
-            hand = load(path, HandModel, "hand model")
-        else:
-            from grasptree.config.hands.file import HandFile
-            from grasptree.config.hands.fingered import read_fingered_hand
-            from grasptree.formats.robots.read import read_robot
-
-            robot = read_robot(path, self.xacro, packages)
-            hand = read_fingered_hand(HandFile(path, robot, robot.base))
-            return _mounted(
-                hand, (self.mount.in_parent if self.mount else np.eye(4)) @ hand.mount.in_parent
-            )
-        return _mounted(hand, self.mount.in_parent) if self.mount else hand
-
-
-def _mounted(hand: HandModel, palm_in_flange: np.ndarray) -> HandModel:
-    return hand.model_copy(update={"mount": Frame.of(palm_in_flange)})

@@ -76,8 +76,8 @@ class _SimulatedFingers:
     """Torque control of the simulated hand, by setting servo targets that yield those torques."""
 
     def __init__(self, backend: "SimBackend") -> None:
-        physics, self._model = backend.physics, backend.config.hand.robot
-        self._hand = backend.hand()
+        physics, self._model = backend.physics, backend.config.hand.fingered
+        self._hand: Any = backend.hand()
         self._angles = physics.data.qpos[physics.hand_joints]
         self._speeds = physics.data.qvel[physics.hand_joints]
 

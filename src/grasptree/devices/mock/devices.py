@@ -8,6 +8,7 @@ import numpy as np
 from grasptree.config.cell import CellConfig
 from grasptree.config.devices import CameraConfig
 from grasptree.config.fingertips import FingertipModel
+from grasptree.config.hands.gripper import GripperModel
 from grasptree.devices.clock import Clock
 from grasptree.errors import DeviceError
 from grasptree.geometry import inverse, transform, unit
@@ -15,6 +16,7 @@ from grasptree.values import (
     Box,
     DepthImage,
     ForceReading,
+    GripperStatus,
     JointState,
     ProximityReading,
     TactileFrame,
@@ -32,7 +34,9 @@ class MockBackend:
     def arm(self) -> "MockArm":
         return MockArm("arm", self.clock, self.config.arm.home)
 
-    def hand(self) -> "MockHand":
+    def hand(self) -> "MockHand | MockGripper":
+        if gripper := self.config.hand.gripper:
+            return MockGripper("hand", self.clock, gripper)
         return MockHand("hand", self.clock, self.config.hand.robot.rest)
 
     def camera(self, name: str) -> "MockCamera":
@@ -111,6 +115,35 @@ class MockHand(Mock):
             self._clock.note("hand", "start")
         self._last_command = self._clock.time
         self.commanded = positions.copy()
+
+
+class MockGripper(Mock):
+    """Its jaws travel at the commanded speed, until an object between them stops them."""
+
+    def __init__(self, name: str, clock: Clock, model: GripperModel) -> None:
+        super().__init__(name, clock)
+        self.object_width: float | None = None
+        """Metres, of what is between the jaws, before it is squeezed."""
+        self.object_stiffness = np.inf
+        """N/m against one pad, as in a scene. The width yields by twice the force over this."""
+        self.commanded = model.max_opening, model.drive.max_speed, model.drive.min_force
+        """The width, speed and force of the last move."""
+        self._width, self._time = model.max_opening, clock.time
+        self._resolution = model.drive.resolution
+
+    def move(self, width: float, speed: float, force: float) -> None:
+        self.status()
+        if (width, speed, force) != self.commanded:
+            self._clock.note("hand", "start")
+        self.commanded = width, speed, force
+
+    def status(self) -> GripperStatus:
+        now, (goal, speed, force) = self._now(), self.commanded
+        stop = max(goal, (self.object_width or 0.0) - 2 * force / self.object_stiffness)
+        step, self._time = speed * (now - self._time), now
+        self._width = min(max(stop, self._width - step), self._width + step)
+        width = round(self._width / self._resolution) * self._resolution
+        return GripperStatus(now, width, self._width == stop > goal)
 
 
 class MockCamera(Mock):

@@ -7,10 +7,11 @@ from grasptree.devices.clock import CONTROL_PERIOD
 from grasptree.devices.sim.base import SimDevice, SimShared
 from grasptree.devices.sim.file_arm import ARM_SERVO_LAG
 from grasptree.devices.sim.fingertips import SimForceSensor, SimTactileArray
+from grasptree.devices.sim.gripper_hand import GripperHand
 from grasptree.devices.sim.proximity import SimProximitySensors
 from grasptree.devices.sim.rays import RayCaster
 from grasptree.geometry import shifted, unit
-from grasptree.values import DepthImage, JointState
+from grasptree.values import DepthImage, GripperStatus, JointState
 
 _ARM_ENCODER_NOISE = 1e-5
 _HAND_ENCODER_STEP = 8.87632e-5
@@ -30,8 +31,9 @@ class SimBackend(SimShared):
     def arm(self) -> "SimArm":
         return SimArm(self)
 
-    def hand(self) -> "SimHand":
-        return SimHand(self)
+    def hand(self) -> "SimHand | SimGripper":
+        hand = self.physics.hand
+        return SimGripper(self, hand) if isinstance(hand, GripperHand) else SimHand(self)
 
     def camera(self, name: str) -> "SimCamera":
         return SimCamera(self, self.config.cameras[name])
@@ -79,6 +81,20 @@ class SimHand(SimDevice):
 
     def command(self, positions: np.ndarray) -> None:
         self._targets[:] = positions
+
+
+class SimGripper(SimDevice):
+    def __init__(self, backend: SimBackend, hand: GripperHand) -> None:
+        super().__init__(backend)
+        self._hand = hand
+
+    def move(self, width: float, speed: float, force: float) -> None:
+        self._hand.move(width, speed, force)
+
+    def status(self) -> GripperStatus:
+        step = self._hand.gripper.drive.resolution
+        width = max(round(self._hand.opening() / step), 0) * step
+        return GripperStatus(self._clock.time, width, self._hand.is_blocked)
 
 
 class SimCamera(SimDevice):

@@ -6,8 +6,10 @@ from typing import Any, Protocol
 import mujoco
 import numpy as np
 
-from grasptree.config.robot import HandModel
+from grasptree.config.hands.choice import AnyHandModel
+from grasptree.config.hands.gripper import GripperModel
 from grasptree.devices.sim.fingered_hand import FingeredHand
+from grasptree.devices.sim.gripper_hand import GripperHand
 
 
 class SimulatedHand(Protocol):
@@ -42,7 +44,7 @@ class SimulatedHand(Protocol):
         """Put the compiled hand at rest. `motors` is its part of `qpos` and of `ctrl`."""
 
     def adjust_contacts(self, grasping: np.ndarray) -> None:
-        """Called before each step is solved, with the indices of its contacts with objects."""
+        """Called before every step is solved, with the indices of its contacts with objects."""
 
     def opening(self) -> float:
         """Metres between the pads."""
@@ -51,5 +53,5 @@ class SimulatedHand(Protocol):
         """What `opening` would come to if nothing were in the way."""
 
 
-def simulated_hand(hand: HandModel) -> SimulatedHand:
-    return FingeredHand(hand)
+def simulated_hand(hand: AnyHandModel) -> SimulatedHand:
+    return GripperHand(hand) if isinstance(hand, GripperModel) else FingeredHand(hand)

@@ -7,6 +7,7 @@ import mujoco
 import numpy as np
 
 from grasptree.config.robot import Block, Capsule, Frame, Link
+from grasptree.formats.robots.bodies import Inertia, Shape
 
 HAND_COLOUR = (0.25, 0.26, 0.3, 1)
 UNSEEN = 3
@@ -61,3 +62,20 @@ def add_shapes(
     for name, shape in zip(names, shapes, strict=True):
         body.add_geom(name=name, mass=mass / len(shapes), rgba=colour, **shape)
     return names
+
+
+def add_solid(spec: mujoco.MjSpec, body: Any, name: str, shape: Shape, **more: Any) -> None:
+    """A massless geom for a convex shape from a robot's file."""
+    frame, kind = Frame.of(shape.pose), getattr(_GEOM, f"mjGEOM_{shape.kind.upper()}")
+    geom = body.add_geom(
+        name=name, type=kind, pos=frame.position, quat=frame.quaternion, mass=0, **more
+    )
+    if shape.kind == "mesh":
+        geom.meshname = spec.add_mesh(name=name, uservert=shape.size.ravel()).name
+    else:
+        geom.size[: len(shape.size)] = shape.size
+
+
+def set_inertia(body: Any, inertia: Inertia) -> None:
+    body.explicitinertial, body.mass, body.ipos = True, inertia.mass, inertia.centre
+    body.fullinertia = inertia.tensor[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]]

@@ -25,6 +25,8 @@ _ROLLING_RESISTANCE = 0.0003
 _CONTACT_TIME = 0.008
 """The time constant of contacts, in seconds; MuJoCo needs at least two steps."""
 _HULL_VERTICES = 200
+_FLATTEST, _DEEPEST_DENT = 0.35, 0.018
+"""A gripper's pad dents an object by at most this share of its thickness, and these metres."""
 
 _OBJECT_COLOUR = (0.85, 0.5, 0.3, 1)
 _TABLE_COLOUR, _BIN_COLOUR = (0.85, 0.82, 0.76, 1), (0.45, 0.55, 0.68, 1)
@@ -58,7 +60,7 @@ def build_model(cell: CellConfig, scene: Scene, hand: SimulatedHand) -> mujoco.M
 
     model = spec.compile()
     _damp_implicitly(model)
-    set_stiffnesses(model, scene)
+    set_stiffnesses(model, cell, scene)
     return model
 
 
@@ -125,7 +127,7 @@ def _solids(spec: mujoco.MjSpec, body: Any, item: SceneObject) -> list[dict[str,
     ]
 
 
-def set_stiffnesses(model: mujoco.MjModel, scene: Scene) -> None:
+def set_stiffnesses(model: mujoco.MjModel, cell: CellConfig, scene: Scene) -> None:
     """Make each contact between the hand and an object a spring of the scene's N/m.
 
     MuJoCo's contacts are springs per unit of mass. At rest one pushes with `k r / ((1 - d) A)`,
@@ -133,13 +135,26 @@ def set_stiffnesses(model: mujoco.MjModel, scene: Scene) -> None:
     the largest that is stable, and d gives the stiffness; where d would then be small, k yields.
     Damping is in proportion to k, since critical damping would make a heavy object feel stiffer.
     """
-    stiffness_of = {
-        model.body(f"object{index}").id: item.stiffness for index, item in enumerate(scene.objects)
-    }
+    items = {model.body(f"object{index}").id: item for index, item in enumerate(scene.objects)}
+    is_strong = cell.hand.gripper is not None
     for pair in range(model.npair):
         bodies = model.geom_bodyid[[model.pair_geom1[pair], model.pair_geom2[pair]]]
-        wanted = stiffness_of[bodies.max()] * model.body_invweight0[bodies, 0].sum()
-        softness = np.clip(_CONTACT_TIME**-2 / wanted, 1e-4, 0.5)
+        wanted = items[bodies.max()].stiffness * model.body_invweight0[bodies, 0].sum()
+        softness = np.clip(_CONTACT_TIME**-2 / wanted, 1e-4, 0.1 if is_strong else 0.5)
         spring = min(wanted * softness, _CONTACT_TIME**-2)
         model.pair_solref[pair] = -spring, -spring * 2 * _CONTACT_TIME
         model.pair_solimp[pair, :2] = 1 - softness
+        if is_strong:
+            _bottom_out(model, pair, items[bodies.max()])
+
+
+def _bottom_out(model: mujoco.MjModel, pair: int, item: SceneObject) -> None:
+    """Make a spring harden as the object goes flat, or strong jaws would pass through it.
+
+    The impedance rises with the tenth power of the depth, so for 70% of the way it hardly does.
+    """
+    extents = item.size if item.triangles is None else np.ptp(item.triangles.vertices, axis=0)
+    depth = min(_FLATTEST * min(extents), _DEEPEST_DENT)
+    impedance = model.pair_solimp[pair, 0]
+    model.pair_solimp[pair] = impedance, 0.9999, depth, 0.9999, 10
+    model.pair_solref[pair] /= impedance**2  # MuJoCo scales it by the impedance over its largest.

@@ -91,7 +91,7 @@ class Physics:
         self._note_contacts()
         if self._sides:
             self._correct_for_turning()
-            self.hand.adjust_contacts(self._grasping)
+        self.hand.adjust_contacts(self._grasping)
         mujoco.mj_step2(self.model, self.data)
         if self._warnings.tobytes() != self._no_warnings:
             warning = mujoco.mjtWarning(int(self._warnings.argmax())).name
@@ -102,7 +102,7 @@ class Physics:
         self.model.body_inertia[body] *= mass / self.model.body_mass[body]
         self.model.body_mass[body] = mass
         mujoco.mj_setConst(self.model, self._scratch)
-        set_stiffnesses(self.model, self.scene)
+        set_stiffnesses(self.model, self.cell, self.scene)
 
     @functools.cached_property
     def _scratch(self) -> mujoco.MjData:

@@ -6,9 +6,9 @@ The boxes say where to try. The object's points say where each fingertip would t
 import functools
 import heapq
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -16,19 +16,20 @@ from grasptree.config.settings import Settings
 from grasptree.config.settings.grasping import CandidateSettings
 from grasptree.geometry import UP, frame_with_z, unit
 from grasptree.skills.grasping.hand import PinchKinematics
+from grasptree.skills.grasping.kinematics import AnyPinch
 from grasptree.skills.grasping.landing import Outlines, columns_of
 from grasptree.skills.grasping.pregrasps import IN_A_ROW, PRE_GRASPS
 from grasptree.skills.grasping.shapes import leaning_faces
 from grasptree.skills.perception.boxes import decompose, fit_box
 from grasptree.values import Box
 
-_SIDEWAYS = np.pi / 2
+SIDEWAYS = np.pi / 2
 
 
 class Candidate(NamedTuple):
     cost: float
     kind: str
-    pinch: PinchKinematics
+    pinch: AnyPinch
     pinch_in_world: np.ndarray
     width: float
     contacts: np.ndarray
@@ -54,13 +55,30 @@ class Stance:
         return columns_of(self.points)
 
 
+class Part(Protocol):
+    """One box of an object, for one kind of hand."""
+
+    def grasps(self, swing: float) -> Iterator[Candidate]:
+        """The cheapest first, for a hand that is swung by this angle from straight down."""
+
+
 def candidates(
     points: np.ndarray,
     floor: float,
     pinches: Sequence[PinchKinematics],
     all_settings: Settings = Settings(),
 ) -> Iterator[Candidate]:
-    """Every pinch whose fingertips land on opposing surfaces, roughly the cheapest first.
+    """Every pinch whose fingertips land on opposing surfaces, roughly the cheapest first."""
+    return grasps_of_parts(points, floor, functools.partial(_Part, pinches), all_settings)
+
+
+def grasps_of_parts(
+    points: np.ndarray,
+    floor: float,
+    part_of: Callable[[Stance, Box, CandidateSettings], Part],
+    all_settings: Settings,
+) -> Iterator[Candidate]:
+    """The grasps of an object's boxes, roughly the cheapest first.
 
     Most objects are taken by one of the first few, so the rest are made only when asked for.
     """
@@ -71,8 +89,8 @@ def candidates(
     for face in faces:
         rotation = frame_with_z(face.normal)
         stance = Stance(rotation, points @ rotation, float((points @ face.normal).min()))
-        usual.append(_Part(stance, fit_box(face.points @ rotation), pinches, settings))
-    usual = usual or [_Part(upright, top, pinches, settings)]
+        usual.append(part_of(stance, fit_box(face.points @ rotation), settings))
+    usual = usual or [part_of(upright, top, settings)]
 
     found: Iterator[Candidate] = heapq.merge(*(part.grasps(0.0) for part in usual), key=_cost)
     bound = settings.good
@@ -87,11 +105,11 @@ def candidates(
     for box in decompose(points, floor, all_settings.decomposition):
         if all(np.linalg.norm(_top_centre(box) - _top_centre(known)) > 0.012 for known in boxes):
             boxes.append(box)
-    rare = [_Part(upright, box, pinches, settings) for box in boxes[not faces :]]
+    rare = [part_of(upright, box, settings) for box in boxes[not faces :]]
     more = [part.grasps(0.0) for part in rare]
     more += [part.grasps(sign * settings.swing) for part in usual for sign in (-1, 1)]
     if not faces and _top_centre(top)[2] >= settings.side_height:
-        more += [part.grasps(sign * _SIDEWAYS) for part in usual + rare for sign in (-1, 1)]
+        more += [part.grasps(sign * SIDEWAYS) for part in usual + rare for sign in (-1, 1)]
     yield from heapq.merge(found, *more, key=_cost)
 
 
@@ -104,9 +122,9 @@ class _Part:
 
     def __init__(
         self,
+        pinches: Sequence[PinchKinematics],
         stance: Stance,
         box: Box,
-        pinches: Sequence[PinchKinematics],
         settings: CandidateSettings,
     ) -> None:
         self._stance, self._pinches, self._settings = stance, pinches, settings
@@ -136,14 +154,13 @@ class _Part:
         self._costs = stance.cost + settings.cost_per_depth * np.maximum(deeper, -3 * deeper)
 
     def grasps(self, swing: float) -> Iterator[Candidate]:
-        """The cheapest first, for a hand that is swung by this angle from straight down."""
         return heapq.merge(*(self._with(pinch, swing) for pinch in self._pinches), key=_cost)
 
     def _with(self, pinch: PinchKinematics, swing: float) -> Iterator[Candidate]:
         settings, spots = self._settings, self._spots
         approach = np.array([0.0, np.sin(swing), -np.cos(swing)])
         across = np.array([0.0, np.cos(swing), np.sin(swing)])
-        kind = "side" if abs(swing) == _SIDEWAYS else "top"
+        kind = "side" if abs(swing) == SIDEWAYS else "top"
         landings = [
             self._land(side, offset * across[1:])
             for side, offset in zip(pinch.sides, pinch.across, strict=True)

@@ -13,7 +13,9 @@ from grasptree.errors import TaskError
 from grasptree.geometry import UP, inverse, rotation_angle, unit
 from grasptree.skills.grasping.candidates import Candidate, candidates
 from grasptree.skills.grasping.goals import Grasp, find_approach
-from grasptree.skills.grasping.hand import HandKinematics
+from grasptree.skills.grasping.gripper import GripperKinematics, JawPinch
+from grasptree.skills.grasping.jaws import jaw_candidates
+from grasptree.skills.grasping.kinematics import AnyHand
 from grasptree.skills.grasping.nearness import near
 from grasptree.skills.grasping.pregrasps import PRE_GRASPS, pre_grasp_for
 from grasptree.skills.grasping.quality import contact_wrenches, estimated_depth
@@ -53,7 +55,7 @@ class GraspSearch:
         points: np.ndarray,
         floor: float,
         tried: Sequence[Grasp],
-        hand: HandKinematics,
+        hand: AnyHand,
         others: Obstacles,
         pinch: str | None = None,
         keep: Callable[[Candidate], bool] | None = None,
@@ -64,10 +66,13 @@ class GraspSearch:
         self.pre_grasp = pre_grasp_for(self.shape)
         self._target, self._points, self._tried = target, points, list(tried)
         self._hand, self._others, self._view, self._settings = hand, others, view, settings.grasp
-        suitable = [n for n in hand.model.pinches if n == self.pre_grasp or n not in PRE_GRASPS]
-        names = [pinch] if pinch else suitable or list(hand.model.pinches)
-        pinches = [hand.pinches[name] for name in names]
-        self._candidates = filter(keep, candidates(points, floor, pinches, settings))
+        if isinstance(hand, GripperKinematics):
+            found = jaw_candidates(points, floor, hand.pinch, settings)
+        else:
+            suitable = [n for n in hand.model.pinches if n == self.pre_grasp or n not in PRE_GRASPS]
+            names = [pinch] if pinch else suitable or list(hand.model.pinches)
+            found = candidates(points, floor, [hand.pinches[name] for name in names], settings)
+        self._candidates = filter(keep, found)
         self._room = Room(others, bool(tried), settings.room)
         self._count, self._reached = 0, -np.inf
         self._options: list[Option] = []
@@ -177,8 +182,9 @@ class GraspSearch:
             candidate.pinch_in_world,
             candidate.stance.rotation[:, 2],
         )
-        # A finger may go under the overhang of a leaning object, which `Room` has checked.
-        obstacles = travelling.obstacles if up[2] == 1 else self._others
+        # `Room` has checked a finger that goes under an overhang, and jaws that pass closely.
+        is_near = up[2] != 1 or isinstance(pinch, JawPinch)
+        obstacles = self._others if is_near else travelling.obstacles
         arriving = CollisionChecker(arm, obstacles, pinch.spheres(opening))
         palm = frame @ inverse(pinch.in_palm)
         approach = find_approach(palm, frame[:3, 0], start, travelling, arriving)

@@ -19,7 +19,7 @@ from grasptree.geometry import (
     transform,
 )
 from grasptree.skills.grasping.goals import CLOSE_MARGIN, Grasp, Placement, find_approach
-from grasptree.skills.grasping.hand import HandKinematics
+from grasptree.skills.grasping.kinematics import AnyHand
 from grasptree.skills.grasping.landing import columns_of
 from grasptree.skills.motion.arm import ArmKinematics
 from grasptree.skills.motion.collision import CollisionChecker
@@ -80,7 +80,7 @@ def why_unplaceable(
     place: Place,
     grasp: Grasp,
     box: Box,
-    hand: HandKinematics,
+    hand: AnyHand,
     arm: ArmKinematics,
     others: Obstacles,
     settings: Settings = Settings(),

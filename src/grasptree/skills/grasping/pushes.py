@@ -15,7 +15,7 @@ from grasptree.config.settings.grasping import PushSettings
 from grasptree.errors import TaskError
 from grasptree.geometry import UP, inverse, pose, unit
 from grasptree.skills.grasping.goals import CLOSE_MARGIN, Goal, find_approach
-from grasptree.skills.grasping.hand import HandKinematics, PinchKinematics
+from grasptree.skills.grasping.kinematics import AnyHand, AnyPinch
 from grasptree.skills.grasping.landing import columns_of
 from grasptree.skills.grasping.nearness import distances, near, over
 from grasptree.skills.motion.collision import CollisionChecker
@@ -49,7 +49,7 @@ class _Slide(NamedTuple):
 
 def plan_push(
     clouds: Mapping[int, np.ndarray],
-    hand: HandKinematics,
+    hand: AnyHand,
     fixed: Obstacles,
     workspace: Box,
     travelling: CollisionChecker,
@@ -164,7 +164,7 @@ class _Table:
 
 
 def _starts(
-    points: np.ndarray, direction: np.ndarray, pinch: PinchKinematics, settings: PushSettings
+    points: np.ndarray, direction: np.ndarray, pinch: AnyPinch, settings: PushSettings
 ) -> Iterator[np.ndarray]:
     """Poses of the pinch just behind an object, with its fingertips abreast."""
     radius, sideways = pinch.hand.model.tip_radius, np.cross(UP, direction)

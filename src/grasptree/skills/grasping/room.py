@@ -9,6 +9,7 @@ from grasptree.config.settings.grasping import RoomSettings
 from grasptree.geometry import UP, inverse, pose, shifted
 from grasptree.skills.grasping.candidates import Candidate, Stance
 from grasptree.skills.grasping.goals import CLOSE_MARGIN
+from grasptree.skills.grasping.gripper import JawPinch
 from grasptree.skills.motion.obstacles import Obstacles
 
 _WAY_IN = (0.0, 0.012, 0.025, 0.04, 0.06)
@@ -38,9 +39,10 @@ class Room:
         for clearance in self._clearances:
             opening = min(_rounded(candidate.width + 2 * clearance), pinch.hand.model.max_opening)
             hand = pinch.spheres(opening)
+            clear = pinch.keep_clear(opening) if isinstance(pinch, JawPinch) else hand
             blocked = (
                 any(others.touch(hand, at, CLOSE_MARGIN) for at in way_in)
-                or any(itself.touch(hand, world_in_stance @ at, CLOSE_MARGIN) for at in way_in)
+                or any(itself.touch(clear, world_in_stance @ at, CLOSE_MARGIN) for at in way_in)
                 or any(
                     others.touch(pinch.spheres(gap), palm, 0.0)
                     for gap in _closing(opening, candidate.width)

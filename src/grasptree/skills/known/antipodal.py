@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from grasptree.config.robot import HandModel
+from grasptree.config.hands.choice import AnyHandModel
 from grasptree.errors import TaskError
 from grasptree.geometry import frame_with_z, inverse, transform, unit
 from grasptree.skills.known.surface import Surface
@@ -40,7 +40,7 @@ class GraspPoints:
 
 def grasp_points(
     surface: Surface,
-    hand: HandModel,
+    hand: AnyHandModel,
     least_angle: float,
     obstacles: np.ndarray,
     table: np.ndarray | None,
@@ -117,7 +117,7 @@ def _unevenness(surface: Surface, which: np.ndarray) -> np.ndarray:
 class _Room:
     """A clearance check, modelling the hand as a palm and two straight, ball-tipped fingers."""
 
-    def __init__(self, hand: HandModel, points: np.ndarray, table: np.ndarray | None) -> None:
+    def __init__(self, hand: AnyHandModel, points: np.ndarray, table: np.ndarray | None) -> None:
         self._hand, self._points, self._table = hand, points, table
         palm_in_pinch = inverse(next(iter(hand.pinches.values())).in_parent)
         blocks = (Box(np.eye(4), np.array(b.size)).corners + b.centre for b in hand.palm)

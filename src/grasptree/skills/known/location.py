@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from grasptree.config.robot import HandModel, hand_model
+from grasptree.config.hands.choice import AnyHandModel
+from grasptree.config.robot import hand_model
 from grasptree.config.settings.perception import LocateSettings
 from grasptree.errors import TaskError
 from grasptree.geometry import UP, transform
@@ -58,7 +59,7 @@ def locate(
     points: ArrayLike,
     settings: LocateSettings = LocateSettings(),
     *,
-    hand: str | HandModel = "allegro",
+    hand: str | AnyHandModel = "allegro",
     seed: int = 0,
 ) -> Location:
     """Estimate a known object's pose in a point cloud, and find a grasp for it.
@@ -95,7 +96,7 @@ def locate_on_table(
     model: Model,
     images: Sequence[DepthImage],
     objects: Sequence[np.ndarray],
-    hand: HandModel,
+    hand: AnyHandModel,
     settings: LocateSettings,
     random: np.random.Generator,
 ) -> Location:
@@ -110,7 +111,7 @@ def _locate(
     model: Model,
     shots: Sequence[Shot],
     table: np.ndarray | None,
-    hand: HandModel,
+    hand: AnyHandModel,
     settings: LocateSettings,
     random: np.random.Generator,
 ) -> Location:
@@ -129,7 +130,7 @@ def _locate(
 
 
 def _grasp(
-    model: Model, scene: Scene, match: Match, hand: HandModel, settings: LocateSettings
+    model: Model, scene: Scene, match: Match, hand: AnyHandModel, settings: LocateSettings
 ) -> GraspPoints:
     placed, centre = model.surface.moved(match.pose), transform(match.pose, model.centre)
     near = scene.keys.points[scene.keys.grid.around(centre[None], model.diameter + 0.2).indices]

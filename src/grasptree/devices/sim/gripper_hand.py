@@ -1,0 +1,153 @@
+"""A plain gripper in MuJoCo. `SimulatedHand` describes its methods.
+
+The motor is a slide whose position is the width, and every joint is geared to it. By virtual work
+the motor's force is then the force at a pad, whatever the linkage and wherever in its stroke.
+"""
+
+import itertools
+from collections import defaultdict
+from typing import Any
+
+import mujoco
+import numpy as np
+
+from grasptree.config.hands.gripper import JAWS, GripperModel
+from grasptree.config.robot import Frame
+from grasptree.devices.clock import CONTROL_PERIOD
+from grasptree.devices.sim.links import HAND_COLOUR, add_body, add_solid, set_inertia
+
+_MOTOR = "width"
+# A stronger motor is a larger one, so these are for each newton of its `max_force`.
+_STIFFNESS = 1500.0
+"""N/m of the servo: it gives its full force at an error of 0.7 mm."""
+_ROTOR_MASS = 0.01
+"""Kilograms, through its gears."""
+_DRAG = 0.15
+"""N s/m in its gears."""
+_SERVO_LAG = 0.003
+"""The servo's damping over its stiffness, in seconds."""
+_JOINT_ARMATURE = {"hinge": 2e-6, "slide": 1e-3}
+"""Without some, the gearing of a link that weighs a few grams would yield."""
+
+_STILL, _STILL_FOR = 0.001, 0.03
+"""Jaws that press at full force are blocked once they are under these m/s for these seconds."""
+
+
+class GripperHand:
+    def __init__(self, gripper: GripperModel) -> None:
+        self.gripper = gripper
+        self.shut = gripper.min_opening + 0.002
+        self._goal = self._set_point = gripper.max_opening
+        self._speed = self._force = self._stalled_for = 0.0
+        bodies = dict(zip(gripper.body_names, gripper.bodies, strict=True))
+        self.finger_of = {name: JAWS[body.side] for name, body in bodies.items() if body.side}
+        self.joints = [_MOTOR, *(name for name, body in bodies.items() if body.joint)]
+        self._geoms = [[f"{n}_{i}" for i in range(len(b.solids))] for n, b in bodies.items()]
+        self.pads = [geom for pad in gripper.pads for geom in self._geoms[pad.body]]
+
+    @property
+    def is_blocked(self) -> bool:
+        return self._stalled_for >= _STILL_FOR
+
+    def move(self, width: float, speed: float, force: float) -> None:
+        if (width, speed, force) != (self._goal, self._speed, self._force):
+            self._goal, self._speed, self._force, self._stalled_for = width, speed, force, 0.0
+            self._model.actuator_forcerange[self._motor] = -force, force
+
+    def joint_positions(self, motor_positions: np.ndarray) -> np.ndarray:
+        has_joint = [body.joint is not None for body in self.gripper.bodies]
+        geared = self.gripper.joint_positions(float(motor_positions[0]))[has_joint]
+        return np.concatenate([motor_positions, geared])
+
+    def add_to(self, spec: mujoco.MjSpec, flange: Any) -> list[str]:
+        gripper, added = self.gripper, list[Any]()
+        for name, part, geoms in zip(gripper.body_names, gripper.bodies, self._geoms, strict=True):
+            if added:
+                body = add_body(added[part.parent], name, Frame.of(part.in_parent))
+            else:
+                body = add_body(flange, name, gripper.mount)
+                self._add_motor(spec, body)
+            added.append(body)
+            set_inertia(body, part.inertia)
+            for geom, solid in zip(geoms, part.solids, strict=True):
+                add_solid(spec, body, geom, solid, rgba=HAND_COLOUR)
+            if part.joint:
+                kind = getattr(mujoco.mjtJoint, f"mjJNT_{part.joint.upper()}")
+                armature = _JOINT_ARMATURE[part.joint] * gripper.drive.max_force
+                body.add_joint(name=name, type=kind, axis=part.axis, armature=armature)
+                gearing = spec.add_equality(
+                    type=mujoco.mjtEq.mjEQ_JOINT,
+                    name1=name,
+                    name2=_MOTOR,
+                    solref=[2 * CONTROL_PERIOD, 1],
+                    solimp=[0.9999, 0.9999, 0.001, 0.5, 2],
+                )
+                gearing.data[:5] = part.gearing
+        for first, second in itertools.combinations(gripper.body_names, 2):
+            spec.add_exclude(bodyname1=first, bodyname2=second)
+        return [geom for geoms in self._geoms for geom in geoms]
+
+    def start(self, model: mujoco.MjModel, data: mujoco.MjData, motors: slice) -> None:
+        self._model, self._data, self._motor = model, data, motors.start
+        self._contact, drive = data.contact, self.gripper.drive
+        addresses = [model.joint(name).qposadr[0] for name in self.joints]
+        data.qpos[addresses] = self.joint_positions(np.array(self.gripper.rest))
+        self.move(self._goal, drive.max_speed, drive.min_force)
+        self._finger_of = {model.body(name).id: of for name, of in self.finger_of.items()}
+        self._grasping: np.ndarray | None = None
+        self._patches: list[np.ndarray] = []
+
+    def adjust_contacts(self, grasping: np.ndarray) -> None:
+        """A flat pad touches at several points. Together they are one spring, at the deepest."""
+        self._drive()
+        if grasping is not self._grasping:
+            self._grasping, self._patches = grasping, self._find_patches(grasping)
+        data = self._data
+        for patch in self._patches:
+            rows = self._contact.efc_address[patch]
+            rows = rows[rows >= 0]
+            stiffness, _, impedance, _ = data.efc_KBIP[rows].T
+            pushes = -stiffness * impedance * data.efc_pos[rows]
+            forces = pushes * data.efc_D[rows]
+            if (total := forces.sum()) > 0:
+                data.efc_aref[rows] -= (1 - forces.max() / total) * pushes
+
+    def opening(self) -> float:
+        return self._data.qpos.item(self._motor)
+
+    def commanded_opening(self) -> float:
+        return self._goal
+
+    def _add_motor(self, spec: mujoco.MjSpec, palm: Any) -> None:
+        size = self.gripper.drive.max_force
+        rotor = palm.add_body(name=_MOTOR, mass=1e-5, inertia=[1e-9] * 3, explicitinertial=True)
+        rotor.add_joint(
+            name=_MOTOR,
+            type=mujoco.mjtJoint.mjJNT_SLIDE,
+            armature=_ROTOR_MASS * size,
+            damping=_DRAG * size,
+        )
+        servo = spec.add_actuator(
+            name=_MOTOR, target=_MOTOR, trntype=mujoco.mjtTrn.mjTRN_JOINT, forcerange=[-size, size]
+        )
+        servo.set_to_position(kp=_STIFFNESS * size, kv=_SERVO_LAG * _STIFFNESS * size)
+
+    def _drive(self) -> None:
+        """The set point travels at the commanded speed, and waits for jaws that are held back."""
+        width, step = self.opening(), self._speed * CONTROL_PERIOD
+        full = self._force / (_STIFFNESS * self.gripper.drive.max_force)
+        lead = 1.2 * full + _SERVO_LAG * self._speed
+        wanted = min(max(self._goal, self._set_point - step), self._set_point + step)
+        self._set_point = min(max(wanted, width - lead), width + lead)
+        self._data.ctrl[self._motor] = self._set_point
+        is_still = abs(self._data.qvel.item(self._motor)) < _STILL
+        is_stalled = is_still and abs(self._set_point - width) >= full
+        self._stalled_for = (self._stalled_for + CONTROL_PERIOD) * is_stalled
+
+    def _find_patches(self, grasping: np.ndarray) -> list[np.ndarray]:
+        """Groups of contacts that one jaw, or the palm, has with one object."""
+        shared = defaultdict(list)
+        bodies = np.sort(self._model.geom_bodyid[self._contact.geom[grasping]]).tolist()
+        for index, (part, item) in zip(grasping.tolist(), bodies, strict=True):
+            shared[self._finger_of.get(part), item].append(index)
+        return [np.array(indices) for indices in shared.values() if len(indices) > 1]

@@ -1,0 +1,198 @@
+"""Candidate grasps for a plain gripper: where two flat pads would meet one box of an object.
+
+As for fingertips, the object is taken to be solid behind all that was seen of it.
+"""
+
+import functools
+from collections.abc import Iterator
+
+import numpy as np
+
+from grasptree.config.settings import Settings
+from grasptree.config.settings.grasping import CandidateSettings
+from grasptree.geometry import UP, pose, unit
+from grasptree.skills.grasping.candidates import SIDEWAYS, Candidate, Stance, grasps_of_parts
+from grasptree.skills.grasping.gripper import JawPinch
+from grasptree.values import Box
+
+_CELL = 0.002
+_NEIGHBOURS = 6
+"""Each point is replaced by the mean of so many, or noise would widen the object."""
+_STEP = 0.004
+"""Metres between the depths that are tried."""
+_SHALLOWEST = 0.008
+"""Metres of the object that the jaws' ends pass at least."""
+_UNDER_THE_PALM = 0.005
+"""Metres between the object and the back of the gap between the jaws."""
+_SPARE = 0.002
+"""Metres of the stroke that an object must leave."""
+_TIGHT = 0.016
+"""An object that leaves less of the stroke than this costs as much as if it were wider."""
+_COST_PER_SHOULDER = 0.8
+"""Per unit of slope at the pads' ends. Pressing on a shoulder squeezes the object out."""
+_COST_PER_MISSED = 0.3
+"""For the share of the pads' length that reaches over the object's top."""
+
+
+def jaw_candidates(
+    points: np.ndarray, floor: float, pinch: JawPinch, settings: Settings = Settings()
+) -> Iterator[Candidate]:
+    """Every grasp whose pads land on opposing surfaces, roughly the cheapest first."""
+    return grasps_of_parts(points, floor, functools.partial(_JawPart, pinch), settings)
+
+
+class _JawPart:
+    """The grasps of one box of an object.
+
+    Each closing direction has a frame whose x is that direction, and whose z is against the
+    approach. Arrays have a row for each direction, and a column for each spot (y, z) of the pads'
+    front edge.
+    """
+
+    def __init__(
+        self, pinch: JawPinch, stance: Stance, box: Box, settings: CandidateSettings
+    ) -> None:
+        self._stance, self._box, self._pinch, self._settings = stance, box, pinch, settings
+        self._origin = box.centre * [1, 1, 0]
+        self._points = _smoothed(stance.points) - self._origin
+        columns, top = stance.columns - self._origin, box.centre[2] + box.size[2] / 2
+        # What stands on the table is solid down to it. Of anything else, less is known.
+        bottom = max(stance.floor, top - 2 * settings.thickest)
+        weights = np.maximum(columns[:, 2] - bottom, 1e-9)
+        self._mass = np.append(weights @ columns[:, :2] / weights.sum(), (top + bottom) / 2)
+        self._top = top
+
+    def grasps(self, swing: float) -> Iterator[Candidate]:
+        """The cheapest first, for a gripper that is swung by this angle from straight down."""
+        settings, pinch, stance = self._settings, self._pinch, self._stance
+        pad_width, pad_length = pinch.hand.model.pad_size
+        frames = self._frames(swing)
+        local, masses = self._points @ frames, self._mass @ frames
+        spans = np.abs(frames[:, :, 0] @ self._box.pose[:3, :3]) @ self._box.size / 2 + 0.005
+        within = (np.abs(local[:, :, 0]) < spans[:, None]) & (
+            self._points[:, 2] < self._top + 0.005
+        )
+        outline = _Outline(local, within, pad_width)
+
+        deepest = float((pinch.front(pinch.openings[1]) - pinch.throat(pinch.openings[1])) + 0.01)
+        depths, shifts = np.meshgrid(np.arange(_SHALLOWEST, deepest, _STEP), settings.shifts)
+        middles = masses[:, 1:2] if swing else 0.0
+        depths, ys = depths.ravel(), middles + np.tile(shifts.ravel(), (len(frames), 1))
+        zs = outline.tops[:, None] - depths
+        ends, normals = outline.meet(ys, zs)
+        widths = ends[1] - ends[0]
+        is_met = np.isfinite(widths)
+        widths = np.where(is_met, widths, 0)
+        centres = pinch.object_centre(widths)
+        pad_zs = zs + np.minimum(pinch.front(widths) - centres[..., 0], pad_length / 2)
+        middle = np.dstack([ends.mean(axis=0), ys, pad_zs])
+        pinch_zs = pad_zs + centres[..., 0]
+
+        fits = is_met & (widths > max(pinch.openings[0], min(settings.narrowest, pad_width / 2)))
+        fits &= widths < pinch.openings[1] - _SPARE
+        fits &= outline.tops[:, None] + _UNDER_THE_PALM < pinch_zs - pinch.throat(widths)
+        if not swing:  # Jaws that miss the object go on closing, and a linkage takes them lower.
+            lowest = np.maximum(pinch.front(widths) + settings.lowest, pinch.front(0.0) + 0.001)
+            fits &= pinch_zs - lowest > stance.floor
+        slants = np.arccos(np.abs(normals[..., 0]).clip(0, 1))
+        fits &= slants.max(axis=0) < settings.steepest
+
+        # The weight turns the object about the closing axis, and does so as the arm speeds up too.
+        up, offsets = stance.rotation[2] @ frames, masses[:, None] - middle
+        costs = stance.cost + settings.cost_per_offset * np.abs(
+            np.cross(offsets, up[:, None])[..., 0]
+        )
+        costs += settings.cost_per_depth / 2 * np.abs(offsets[..., 2])
+        costs += (np.abs(normals[..., 1]) + _COST_PER_SHOULDER * np.abs(normals[..., 2])).sum(
+            axis=0
+        )
+        costs += _COST_PER_MISSED * (1 - depths / pad_length).clip(0)
+        tightness = (widths + _TIGHT - pinch.openings[1]).clip(0)
+        costs += settings.cost_per_width * (widths + 4 * tightness)
+        kind = "side" if abs(swing) == SIDEWAYS else "top"
+        costs += settings.cost_per_tilt * np.arccos(up[:, 2:].clip(-1, 1))
+        costs += settings.cost_of_side * (kind == "side")
+
+        in_world, origin = stance.rotation @ frames, stance.rotation @ self._origin
+        directions, spots = np.nonzero(fits)
+        for index in np.argsort(costs[directions, spots], kind="stable"):
+            direction, spot = at = directions[index], spots[index]
+            frame, width = in_world[direction], float(widths[at])
+            axes = frame @ [[0, 0, 1], [0, 1, 0], [-1, 0, 0]]
+            contacts = middle[at] + np.outer(pinch.sides, [width / 2, 0, 0])
+            # Pads that reach over a low object touch it only with their ends.
+            contacts[:, 2] = np.minimum(contacts[:, 2], zs[at] + depths[spot] / 2)
+            yield Candidate(
+                float(costs[at]),
+                kind,
+                pinch,
+                pose(frame @ middle[at] + origin - axes @ centres[at], axes),
+                width,
+                contacts - masses[direction],
+                normals[:, direction, spot],
+                stance,
+                contacts @ frame.T + origin,
+            )
+
+    def _frames(self, swing: float) -> np.ndarray:
+        """Shape (directions, 3, 3), all the way round, starting along the box's own axis."""
+        turns = self._settings.turns
+        yaws = np.arctan2(*self._box.pose[1::-1, 0]) + np.arange(2 * turns) * np.pi / turns
+        closing = np.column_stack([np.cos(yaws), np.sin(yaws), np.zeros_like(yaws)])
+        back = np.cos(swing) * UP - np.sin(swing) * np.cross(UP, closing)
+        return np.stack([closing, np.cross(back, closing), back], axis=2)
+
+
+class _Outline:
+    """For each direction, how far an object extends along -x and +x, above each z in each lane."""
+
+    def __init__(self, points: np.ndarray, within: np.ndarray, pad_width: float) -> None:
+        """`points` is directions x points x 3, and `within` marks those that count."""
+        from scipy.ndimage import maximum_filter1d
+
+        self.tops = np.where(within, points[:, :, 2], points[:, :, 2].min()).max(axis=1)
+        self._half = max(round(pad_width / 2 / _CELL), 2)
+        # A border of empty cells stands for everything outside.
+        self._corner = points[:, :, 1:].min(axis=(0, 1)) - np.array([self._half + 2, 1]) * _CELL
+        direction, kept = np.nonzero(within)[0], points[within]
+        lane, level = ((kept[:, 1:] - self._corner) / _CELL).astype(int).T
+        shape = 2, len(points), lane.max(initial=0) + self._half + 3, level.max(initial=0) + 2
+        extents = np.full(shape, -np.inf)
+        for side, sign in enumerate((-1, 1)):
+            np.maximum.at(extents[side], (direction, lane, level), sign * kept[:, 0])
+        extents = np.maximum.accumulate(extents[..., ::-1], axis=3)[..., ::-1]
+        self._narrow = maximum_filter1d(extents, 3, axis=2)
+        self._wide = maximum_filter1d(extents, 2 * self._half + 1, axis=2)
+
+    def meet(self, ys: np.ndarray, zs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Where the two pads stop, if their front edges are at these spots; NaN for a miss.
+
+        Returns their x, shape (2, directions, spots), and the normals into the object there.
+        """
+        lane, level = np.moveaxis((np.dstack([ys, zs]) - self._corner) // _CELL, 2, 0).astype(int)
+
+        def extent(table: np.ndarray, aside: int, higher: int) -> np.ndarray:
+            lanes, levels = np.array(table.shape[2:]) - 1
+            cells = (lane + aside).clip(0, lanes), (level + higher).clip(0, levels)
+            found = table[:, np.arange(len(ys))[:, None], *cells]
+            return np.where(np.isfinite(found), found, np.nan)
+
+        stops, half = extent(self._wide, 0, 0), self._half
+        # A pad's edge that is past the object, or that ends on a slope, finds it farther in.
+        left, right = (
+            np.nan_to_num(stops - extent(self._narrow, s * half, 0), nan=half * _CELL).clip(0, 0.02)
+            for s in (-1, 1)
+        )
+        across = (left - right) / (2 * half * _CELL)
+        rise = extent(self._wide, 0, -2) - extent(self._wide, 0, 2)
+        shoulder = np.nan_to_num(rise / (4 * _CELL), nan=1)
+        signs = np.array([-1.0, 1.0])[:, None, None]
+        normals = np.stack([np.broadcast_to(-signs, stops.shape), across, -shoulder], axis=-1)
+        return signs * stops, unit(normals)
+
+
+def _smoothed(points: np.ndarray) -> np.ndarray:
+    from scipy.spatial import KDTree
+
+    nearest = KDTree(points).query(points, list(range(1, min(_NEIGHBOURS, len(points)) + 1)))[1]
+    return points[nearest].mean(axis=1)
