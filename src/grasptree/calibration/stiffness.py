@@ -40,7 +40,7 @@ def leave_one_out_accuracy(
         others = StiffnessCalibration.model_construct(
             squeezes=squeezes[:index] + squeezes[index + 1 :]
         )
-        features = StiffnessFeatures(squeeze.slope, squeeze.steady_force)
+        features = StiffnessFeatures(squeeze.slope, squeeze.steady_force or 0.0)
         verdict = StiffnessClassifier(others, classes).classify(features)
         right += verdict.kind == squeeze.class_among(classes)
     return right / len(squeezes)

@@ -49,7 +49,7 @@ def stiffness(
         squeezes = [squeeze for path in recordings for squeeze in read_squeezes(path)]
         if len(squeezes) < 5:
             raise InputError(f"{recordings[0]}: at least 5 squeezes are needed.")
-        effort = min(max(squeeze.steady_force for squeeze in squeezes), 20)
+        effort = min(max(squeeze.steady_force or 0 for squeeze in squeezes), 20)
     else:
         squeezes = _enough(collect_squeezes(config, objects, seed), objects, "Squeezing")
         effort = config.stiffness.effort

@@ -38,7 +38,8 @@ class Calibration(Section):
 class LabelledSqueeze(Section):
     slope: Positive
     """N/m, as it was felt."""
-    steady_force: Positive
+    steady_force: Positive | None = None
+    """It depends on the hand's servos. Unless every squeeze has one, only the slopes count."""
     label: Annotated[str, AnyCase]
     stiffness: Positive | None = None
     """The true N/m, if it is known. The squeeze then serves for any classes that have bounds."""
@@ -105,6 +106,13 @@ class SlipCalibration(Calibration):
 
 _CalibrationT = TypeVar("_CalibrationT", bound=Calibration)
 _FOLDERS = {StiffnessCalibration: "stiffness", FusionCalibration: "fusion", SlipCalibration: "slip"}
+
+
+def nominal_stiffness() -> StiffnessCalibration:
+    """For a hand that has not been calibrated: each object feels as stiff as it is."""
+    stiffnesses = [50 * 1.02**step for step in range(390)]
+    squeezes = [LabelledSqueeze(slope=it, label=class_of(it), stiffness=it) for it in stiffnesses]
+    return StiffnessCalibration(effort=1.4, squeezes=squeezes)
 
 
 def load_calibration(kind: type[_CalibrationT], name: str, beside: Path = Path()) -> _CalibrationT:

@@ -26,6 +26,7 @@ from grasptree.config.calibration import (
     SlipCalibration,
     StiffnessCalibration,
     load_calibration,
+    nominal_stiffness,
 )
 from grasptree.config.classes import DEFAULT_CLASSES, StiffnessClass
 from grasptree.config.devices import (
@@ -35,6 +36,7 @@ from grasptree.config.devices import (
     ProximityConfig,
 )
 from grasptree.config.hands.config import HandConfig
+from grasptree.config.hands.fingered_model import FileHand
 from grasptree.config.schema import (
     SHIPPED,
     AnyCase,
@@ -138,8 +140,8 @@ class CellConfig(Document):
     proximity: ProximityConfig | None = None
     workspace: Workspace = Workspace()
     bins: dict[str, Bin] = Field({}, max_length=32)
-    stiffness_calibration: str = "allegro"
-    """A file beside this one, or the name of a shipped calibration."""
+    stiffness_calibration: str | None = None
+    """A file beside this one, or the name of a shipped calibration. By default, the hand's."""
     slip_calibration: str | None = None
     """Likewise. By default it is the shipped one for the fingertips' model."""
     stiffness_classes: dict[str, StiffnessClass] = Field(
@@ -196,7 +198,9 @@ class CellConfig(Document):
 
     @functools.cached_property
     def stiffness(self) -> StiffnessCalibration:
-        return load_calibration(StiffnessCalibration, self.stiffness_calibration, self.folder)
+        if name := self.stiffness_calibration or self.hand.robot.stiffness_calibration:
+            return load_calibration(StiffnessCalibration, name, self.folder)
+        return nominal_stiffness()
 
     @functools.cached_property
     def slip(self) -> SlipCalibration:
@@ -218,6 +222,17 @@ class CellConfig(Document):
             if not is_folder(folder):
                 raise KeyProblem(f"there is no folder {str(folder)!r}", index)
         return names
+
+    @field_validator("fingertips")
+    @classmethod
+    def _spread_over_fingers(
+        cls, given: dict[str, FingertipConfig], info: ValidationInfo
+    ) -> dict[str, FingertipConfig]:
+        """`all` stands for every finger that is not named."""
+        if "all" not in given or "hand" not in info.data:
+            return given
+        named = {finger: tip for finger, tip in given.items() if finger != "all"}
+        return dict.fromkeys(info.data["hand"].robot.fingers, given["all"]) | named
 
     @model_validator(mode="after")
     def _check_parts(self) -> Self:
@@ -242,7 +257,9 @@ class CellConfig(Document):
             cause = f"what it has past the flange ({arm.tool.body.name}) is replaced by the hand"
             cure = "To use the file's own gripper, give the hand `model: from_arm`."
             warnings.warn(f"{path}: {cause} {Path(self.hand.model).name}. {cure}", stacklevel=1)
-        if self.arm.home:
+        # The shipped arm's own home is too low for some of the hands that come from files.
+        is_unsure = isinstance(self.hand.robot, FileHand) and "home" not in self.arm.model_fields_set
+        if self.arm.home and not is_unsure:
             return self
         cameras = np.reshape([camera.position for camera in self.cameras.values()], (-1, 3))
         bins, safe = [b.inside for b in self.bins.values()], [self.safety.min, self.safety.max]

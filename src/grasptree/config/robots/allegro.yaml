@@ -11,6 +11,7 @@ tip_radius: 0.012
 servo_stiffness: 2.5
 servo_damping: 0.06
 rest: [0, -0.15, 0, 0,  0, -0.15, 0, 0,  0, -0.15, 0, 0,  1.3, 0.5, 0, 0.6]
+stiffness_calibration: allegro
 max_opening: 0.125
 # The thumb outreaches the fingers, so the pinches lean 20 degrees towards the fingers' side.
 pinches:

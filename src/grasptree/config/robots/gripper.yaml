@@ -10,6 +10,7 @@ synergy: {limits: [0, 0.75], torque: 6}
 servo_stiffness: 12
 servo_damping: 0.6
 rest: [0]
+stiffness_calibration: allegro
 max_opening: 0.12
 pinches:
   jaws:

@@ -11,6 +11,7 @@ synergy: {limits: [-0.05, 0.85], torque: 6}
 servo_stiffness: 200
 servo_damping: 3
 rest: [0]
+stiffness_calibration: allegro
 max_opening: 0.13
 pinches:
   wrap:  # The other fingers close with these two, and wrap whatever they meet.

@@ -74,15 +74,15 @@ class Ar10Options(SerialOptions):
 
 
 class Ar10(HandDriver):
-    """As a further device it has ten angles. As the hand, one angle closes every joint alike."""
+    """It has ten angles. Under a model with one motor, that one angle closes every joint alike."""
 
     OPTIONS, SERVES = Ar10Options, ("hand", "device")
     IF_SILENT = "Use the first of the Maestro's two ports, and set its mode to USB Dual Port"
 
     @classmethod
     def fit(cls, options: Ar10Options, part: Any) -> Any:
-        if hasattr(part, "robot") and not part.robot.synergy:
-            raise KeyProblem("the ar10 driver needs a model with one motor: softhand", "model")
+        if hasattr(part, "robot") and len(part.robot.motors) not in (1, JOINTS):
+            raise KeyProblem("the ar10 driver needs 'model: ar10'", "model")
         return part
 
     def _run(self) -> Polls[None]:
@@ -153,7 +153,8 @@ class JointScale:
     """Between pulses and angles, by the maker's approximate lines or by one motor's closure."""
 
     def __init__(self, part: Any) -> None:
-        self._closed = part.robot.synergy.limits[1] if hasattr(part, "robot") else None
+        synergy = hasattr(part, "robot") and part.robot.synergy
+        self._closed = synergy.limits[1] if synergy else None
 
     def angles(self, pulses: np.ndarray) -> np.ndarray:
         if self._closed is None:

@@ -6,6 +6,7 @@ from grasptree.config.devices import CameraConfig
 from grasptree.devices.clock import CONTROL_PERIOD
 from grasptree.devices.sim.base import SimDevice, SimShared
 from grasptree.devices.sim.file_arm import ARM_SERVO_LAG
+from grasptree.devices.sim.fingered_hand import motor_addresses
 from grasptree.devices.sim.fingertips import SimForceSensor, SimTactileArray
 from grasptree.devices.sim.gripper_hand import GripperHand
 from grasptree.devices.sim.proximity import SimProximitySensors
@@ -71,12 +72,13 @@ class SimArm(SimDevice):
 class SimHand(SimDevice):
     def __init__(self, backend: SimBackend) -> None:
         super().__init__(backend)
-        joints = self._physics.hand_joints
-        self._positions, self._targets = self._data.qpos[joints], self._data.ctrl[joints]
+        motors = self._physics.hand_joints
+        self._joints = motor_addresses(self._physics.model, motors)
+        self._positions, self._targets = self._data.qpos, self._data.ctrl[motors]
 
     def read(self) -> JointState:
-        flicker = self._random.standard_normal(len(self._positions))
-        counts = np.rint(self._positions / _HAND_ENCODER_STEP + flicker)
+        flicker = self._random.standard_normal(len(self._joints))
+        counts = np.rint(self._positions.take(self._joints) / _HAND_ENCODER_STEP + flicker)
         return JointState(self._clock.time, counts * _HAND_ENCODER_STEP)
 
     def command(self, positions: np.ndarray) -> None:

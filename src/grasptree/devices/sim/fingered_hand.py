@@ -1,16 +1,23 @@
 """A hand with round fingertips in MuJoCo. `SimulatedHand` describes its methods."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any
 
 import mujoco
 import numpy as np
 
-from grasptree.config.robot import HandModel
+from grasptree.config.hands.fingered_model import FileHand
+from grasptree.config.robot import Block, Capsule, Frame, HandModel
 from grasptree.devices.sim.links import HAND_COLOUR, add_body, add_link, add_shapes
-from grasptree.devices.sim.synergy import add_driven_link, add_motor
+from grasptree.devices.sim.synergy import add_coupled_link, add_driven_link, add_motor
 
 _FINGER_ROTOR_INERTIA = 0.0005
+
+
+def motor_addresses(model: mujoco.MjModel, motors: slice) -> np.ndarray:
+    """Where in `qpos` the joints of these actuators are. Joints that follow them lie between."""
+    return model.jnt_qposadr[model.actuator_trnid[motors, 0]]
 
 
 class FingeredHand:
@@ -32,21 +39,26 @@ class FingeredHand:
     def add_to(self, spec: mujoco.MjSpec, flange: Any) -> list[str]:
         hand = self._hand
         palm = add_body(flange, "palm", hand.mount)
-        geoms = add_shapes(palm, [], hand.palm, hand.palm_mass, HAND_COLOUR)
-        gains = hand.servo_stiffness, hand.servo_damping
+        geoms = self._add_solid(spec, palm, [], hand.palm, hand.palm_mass)
         if hand.synergy:
-            add_motor(spec, palm, hand.synergy, gains)
+            add_motor(spec, palm, hand.synergy, (hand.servo_stiffness, hand.servo_damping))
         for name, finger in hand.fingers.items():
-            body = palm
-            for index, link in enumerate(finger.links):
-                joint = f"{name}_{link.name}"
+            body, bodies = palm, [f"{name}_{link.name}" for link in finger.links]
+            for index, (joint, link) in enumerate(zip(bodies, finger.links, strict=True)):
                 if hand.synergy:
                     body = add_driven_link(spec, body, joint, finger, index)
+                elif link.follows:
+                    body = add_coupled_link(spec, body, name, link, _FINGER_ROTOR_INERTIA)
                 else:
+                    share = (link.servo_stiffness or hand.servo_stiffness) / hand.servo_stiffness
+                    gains = share * hand.servo_stiffness, share * hand.servo_damping
                     body = add_link(spec, body, joint, link, gains, _FINGER_ROTOR_INERTIA)
-                geoms += add_shapes(body, link.capsules, link.blocks, link.mass, HAND_COLOUR)
+                geoms += self._add_solid(spec, body, link.capsules, link.blocks, link.mass)
             # The second link turns inside a recess of the palm, which the palm's block lacks.
-            spec.add_exclude(bodyname1="palm", bodyname2=f"{name}_{finger.links[1].name}")
+            spec.add_exclude(bodyname1="palm", bodyname2=bodies[1])
+            if isinstance(hand, FileHand):  # The links round a joint of two axes overlap.
+                for first, third in zip(bodies, bodies[2:], strict=False):
+                    spec.add_exclude(bodyname1=first, bodyname2=third)
             tip = f"{name}_tip"
             body.add_geom(
                 name=tip, pos=finger.tip, size=[hand.tip_radius, 0, 0], mass=0, rgba=[1] * 4
@@ -63,11 +75,13 @@ class FingeredHand:
 
     def start(self, model: mujoco.MjModel, data: mujoco.MjData, motors: slice) -> None:
         self._model, self._data, self._motors = model, data, motors
-        data.qpos[motors] = data.ctrl[motors] = self._hand.rest
         pinch = next(iter(self._hand.pinches.values()))
         self._palm, self._closing_in_palm = model.body("palm").id, pinch.in_parent[:3, 2]
         self._pinch = [model.geom(f"{finger}_tip").id for finger in pinch.fingers]
         self._addresses = [model.joint(name).qposadr[0] for name in self.joints]
+        data.ctrl[motors] = self._hand.rest
+        data.qpos[motor_addresses(model, motors)] = self._hand.rest
+        data.qpos[self._addresses] = self.joint_positions(np.array(self._hand.rest))
         self._unhindered = mujoco.MjData(model)
         self._commands, self._commanded_opening = np.full(len(self._hand.rest), np.nan), 0.0
         self._grasping: np.ndarray | None = None
@@ -96,6 +110,32 @@ class FingeredHand:
             mujoco.mj_kinematics(self._model, self._unhindered)
             self._commanded_opening = self._gap(self._unhindered)
         return self._commanded_opening
+
+    def _add_solid(
+        self,
+        spec: mujoco.MjSpec,
+        body: Any,
+        capsules: Sequence[Capsule],
+        blocks: Sequence[Block],
+        mass: float,
+    ) -> list[str]:
+        """A body's mass and shapes: its file's, if the hand has one. Returns the geoms' names."""
+        if not isinstance(self._hand, FileHand):
+            return add_shapes(body, capsules, blocks, mass, HAND_COLOUR)
+        solid = self._hand.solids[body.name]
+        body.explicitinertial, body.mass, body.ipos = True, mass, solid.inertia.centre
+        body.fullinertia = solid.inertia.tensor[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]]
+        names = [f"{body.name}{index}" for index in range(len(solid.shapes))]
+        for name, shape in zip(names, solid.shapes, strict=True):
+            kind, at = getattr(mujoco.mjtGeom, f"mjGEOM_{shape.kind.upper()}"), Frame.of(shape.pose)
+            geom = body.add_geom(
+                name=name, type=kind, pos=at.position, quat=at.quaternion, mass=0, rgba=HAND_COLOUR
+            )
+            if shape.kind == "mesh":
+                geom.meshname = spec.add_mesh(name=name, uservert=shape.size.ravel()).name
+            else:
+                geom.size[: len(shape.size)] = shape.size
+        return names
 
     def _find_seams(self, grasping: np.ndarray) -> list[list[int]]:
         """Groups of contacts that one fingertip has with one object."""

@@ -1,11 +1,12 @@
-"""A hand with one motor, in MuJoCo: the only actuator, and the links that it pulls along."""
+"""Links that have no motor of their own, in MuJoCo: those of a synergy, and coupled ones."""
 
 from typing import Any
 
 import mujoco
 
-from grasptree.config.robot import Finger, Synergy
+from grasptree.config.robot import Finger, FingerLink, Synergy
 from grasptree.devices.clock import CONTROL_PERIOD
+from grasptree.devices.sim.links import add_body
 
 _MOTOR = "synergy"
 _MOTOR_INERTIA = 0.01
@@ -45,12 +46,27 @@ def add_driven_link(spec: mujoco.MjSpec, parent: Any, name: str, finger: Finger,
         tendon.wrap_joint(name, 1.0)
         tendon.wrap_joint(_MOTOR, -ratio)
     else:
-        linkage = spec.add_equality(
-            type=mujoco.mjtEq.mjEQ_JOINT,
-            name1=name,
-            name2=_MOTOR,
-            solref=[2 * CONTROL_PERIOD, 1],
-            solimp=[0.999, 0.999, 0.001, 0.5, 2],
-        )
-        linkage.data[:5] = [0, ratio, 0, 0, 0]
+        _tie(spec, name, _MOTOR, ratio, 0.0)
     return body
+
+
+def add_coupled_link(
+    spec: mujoco.MjSpec, parent: Any, finger: str, link: FingerLink, rotor_inertia: float
+) -> Any:
+    """A link whose joint follows another of its finger rigidly."""
+    assert link.follows
+    body = add_body(parent, f"{finger}_{link.name}", link)
+    body.add_joint(name=body.name, axis=link.axis, armature=rotor_inertia)
+    _tie(spec, body.name, f"{finger}_{link.follows.link}", link.follows.ratio, link.follows.offset)
+    return body
+
+
+def _tie(spec: mujoco.MjSpec, joint: str, leader: str, ratio: float, offset: float) -> None:
+    linkage = spec.add_equality(
+        type=mujoco.mjtEq.mjEQ_JOINT,
+        name1=joint,
+        name2=leader,
+        solref=[2 * CONTROL_PERIOD, 1],
+        solimp=[0.999, 0.999, 0.001, 0.5, 2],
+    )
+    linkage.data[:5] = [offset, ratio, 0, 0, 0]

@@ -187,7 +187,7 @@ class _Part:
         costs += settings.cost_per_tilt * tilts + settings.cost_of_side * (kind == "side")
         costs += settings.cost_of_two_fingers * (len(pinch.sides) == 2)
         costs += settings.cost_of_pre_grasp * (pinch.name in PRE_GRASPS)
-        fits = (widths > settings.narrowest) & (widths < pinch.hand.model.max_opening)
+        fits = (widths > max(settings.narrowest, pinch.openings[0])) & (widths < pinch.openings[1])
 
         frames, origin = self._stance.rotation @ self._frames, self._stance.rotation @ self._origin
         axes = frames @ np.column_stack([approach, across, [1, 0, 0]])

@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 
-from grasptree.config.robot import Finger, HandModel, Pinch
+from grasptree.config.robot import OVERTRAVEL, Finger, HandModel, Pinch
 from grasptree.geometry import inverse, transform
 from grasptree.skills.motion.chain import SerialChain
 from grasptree.skills.motion.spheres import cover, moved
@@ -12,8 +12,6 @@ from grasptree.skills.motion.spheres import cover, moved
 _WIDE = "wide"
 _TILT = 0.55
 """Radians by which a fingertip leans into the pinch, so that its pad touches before its link."""
-_OVERTRAVEL = 0.005
-"""Metres that a fingertip can go past the middle, to follow an object that is off centre."""
 _SHARED: dict[int, "HandKinematics"] = {}
 
 
@@ -23,7 +21,9 @@ class FingerKinematics:
     def __init__(self, finger: Finger, joints: slice, tip_radius: float) -> None:
         self.joints = joints
         """Its part of the hand's motor angles."""
-        self._synergy = np.array(finger.synergy) if finger.synergy else None
+        is_geared = finger.synergy or len(finger.motors) < len(finger.links)
+        self._gearing = finger.gearing if is_geared else None
+        self.lower, self.upper = np.array([motor.limits for motor in finger.motors]).T
         self._springs = np.array(finger.springs or np.inf)
         self.chain = SerialChain(finger.links)
         self._tip = np.array(finger.tip)
@@ -33,10 +33,13 @@ class FingerKinematics:
     def tip(self, angles: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The tip's centre, axes and Jacobian (a row for each motor), in the palm's frame."""
         poses = self._poses(angles)
-        centre, jacobian = self.chain.point_and_jacobian(poses, self._tip)
-        if self._synergy is not None:
-            jacobian = self._synergy[None] @ jacobian
+        centre, jacobian = self._point(poses, self._tip)
         return centre, poses[-1, :3, :3], jacobian
+
+    def spins(self, angles: np.ndarray) -> np.ndarray:
+        """The tip's angular velocity for a unit speed of each motor, shape (motors, 3)."""
+        axes = np.einsum("nij,nj->ni", self._poses(angles)[1:, :3, :3], self.chain.axes)
+        return axes if self._gearing is None else self._gearing[0] @ axes
 
     def give(self, angles: np.ndarray, direction: np.ndarray) -> float:
         """Metres that its springs let the tip yield to a newton along a direction."""
@@ -52,23 +55,29 @@ class FingerKinematics:
         lever, angles = 0.05, guess
         behind = self._tip - [0, 0, lever]
         for _ in range(30):
-            poses = self.chain.poses(angles)
-            tip, tip_jacobian = self.chain.point_and_jacobian(poses, self._tip)
-            back, back_jacobian = self.chain.point_and_jacobian(poses, behind)
+            poses = self._poses(angles)
+            tip, tip_jacobian = self._point(poses, self._tip)
+            back, back_jacobian = self._point(poses, behind)
             jacobian = np.hstack([tip_jacobian, 0.1 * (tip_jacobian - back_jacobian)])
             error = np.concatenate([centre - tip, 0.1 * (lever * direction - tip + back)])
             downhill = jacobian @ error
-            jacobian[(angles <= self.chain.lower) & (downhill < 0)] = 0
-            jacobian[(angles >= self.chain.upper) & (downhill > 0)] = 0
+            jacobian[(angles <= self.lower) & (downhill < 0)] = 0
+            jacobian[(angles >= self.upper) & (downhill > 0)] = 0
             normal = jacobian @ jacobian.T + 1e-5 * np.eye(len(angles))
             step = np.linalg.solve(normal, jacobian @ error).clip(-0.3, 0.3)
-            angles = np.clip(angles + step, self.chain.lower, self.chain.upper)
+            angles = np.clip(angles + step, self.lower, self.upper)
             if np.abs(step).max() < 1e-3:
                 break
         return angles
 
     def _poses(self, angles: np.ndarray) -> np.ndarray:
-        return self.chain.poses(angles if self._synergy is None else angles * self._synergy)
+        if self._gearing is not None:
+            angles = angles @ self._gearing[0] + self._gearing[1]
+        return self.chain.poses(angles)
+
+    def _point(self, poses: np.ndarray, in_last_link: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        point, jacobian = self.chain.point_and_jacobian(poses, in_last_link)
+        return point, jacobian if self._gearing is None else self._gearing[0] @ jacobian
 
 
 class PinchKinematics:
@@ -85,7 +94,10 @@ class PinchKinematics:
         self.in_palm = pinch.in_parent
         self.sides = np.array([finger.side for finger in pinch.fingers.values()])
         self.across = np.array([finger.across for finger in pinch.fingers.values()])
-        self.reaches = np.linspace(-_OVERTRAVEL, hand.model.max_opening / 2, 18)
+        self.openings = least, most = pinch.openings or (0.0, hand.model.max_opening)
+        """The least and the most gap between its pads."""
+        self.reaches = np.linspace(least / 2 - OVERTRAVEL, most / 2, len(pinch.postures) or 18)
+        self._given = np.array(pinch.postures)
 
     def posture(self, reaches: np.ndarray | float) -> np.ndarray:
         """The motors' angles for one reach of each finger, or the same for all.
@@ -115,6 +127,8 @@ class PinchKinematics:
     @functools.cached_property
     def _postures(self) -> np.ndarray:
         """A row for each of `reaches`. They take a while, and most pinches are never used."""
+        if len(self._given):
+            return self._given
         return self._along_synergy() if self.hand.model.synergy else self._along_lines()
 
     def _along_lines(self) -> np.ndarray:
@@ -122,7 +136,7 @@ class PinchKinematics:
         postures = np.tile(hand.rest, (len(self.reaches), 1))
         for finger, side, across in zip(self.fingers, self.sides, self.across, strict=True):
             direction = self.in_palm[:3, :3] @ [np.cos(_TILT), 0, -side * np.sin(_TILT)]
-            angles = (hand.rest[finger.joints] + finger.chain.upper) / 2
+            angles = (hand.rest[finger.joints] + finger.upper) / 2
             for posture, reach in zip(postures[::-1], self.reaches[::-1], strict=True):
                 in_pinch = np.array([0, across, side * (reach + hand.model.tip_radius)])
                 centre = transform(self.in_palm, in_pinch)
@@ -146,13 +160,11 @@ class HandKinematics:
         self.rest = np.array(model.rest)
         self.lower, self.upper = np.array([motor.limits for motor in model.motors]).T
         self.torque_limits = np.array([motor.torque for motor in model.motors])
-        self.fingers: dict[str, FingerKinematics] = {}
-        first = 0
-        for name, finger in model.fingers.items():
-            joints = slice(0, 1) if model.synergy else slice(first, first + len(finger.links))
-            self.fingers[name] = FingerKinematics(finger, joints, model.tip_radius)
-            first = joints.stop
-        self._palm = cover([], model.palm)
+        self.fingers = {
+            name: FingerKinematics(finger, model.motors_of[name], model.tip_radius)
+            for name, finger in model.fingers.items()
+        }
+        self._palm = np.array(model.palm_spheres or cover([], model.palm))
 
     @staticmethod
     def of(model: HandModel) -> "HandKinematics":
@@ -172,18 +184,18 @@ class HandKinematics:
         return self.pinches.get(_WIDE) or next(iter(self.pinches.values()))
 
     @functools.cached_property
-    def stiffness(self) -> float:
-        """N m for each radian that a motor is commanded past where an object stops the fingers.
+    def stiffness(self) -> np.ndarray:
+        """N m for each radian that each motor is commanded past where an object stops the fingers.
 
         The fingers' springs, if they have any, give in series with the servo.
         """
         if not self.model.synergy:
-            return self.model.servo_stiffness
+            return self.model.servo_stiffnesses
         pinch = next(iter(self.pinches.values()))
         half_open, closing = pinch.posture(self.model.max_opening / 4), pinch.in_palm[:3, 2]
         lever = sum(abs(finger.tip(half_open)[2][0] @ closing) for finger in pinch.fingers)
         give = sum(finger.give(half_open, closing) for finger in pinch.fingers)
-        return float(1 / (1 / self.model.servo_stiffness + give / lever**2))
+        return 1 / (1 / self.model.servo_stiffnesses + give / lever**2)
 
     def spheres(self, angles: np.ndarray) -> np.ndarray:
         """The whole hand, in the palm's frame."""

@@ -63,7 +63,8 @@ def plan_push(
     `travelling` have them all. `tries` is how many pushes the first has had.
     """
     arm, problems = travelling.arm, Counter[str]()
-    pinch = hand.pinches[min(hand.model.pinches, key=lambda n: len(hand.model.pinches[n].fingers))]
+    pinches = (hand.pinches[name] for name in hand.model.pinches)
+    pinch = min(pinches, key=lambda it: (it.openings[0], len(it.fingers)))
     spheres = pinch.spheres(PUSHING_GAP)
     arriving = CollisionChecker(arm, travelling.obstacles, spheres)
     table = _Table(clouds, workspace, settings)

@@ -90,8 +90,7 @@ def feel(
     jacobians, spins = np.zeros((2, count, len(angles), 3))
     for row, finger in enumerate(pinch.fingers):
         centres[row], axes[row], jacobians[row, finger.joints] = finger.tip(angles[finger.joints])
-        links = finger.chain.poses(angles[finger.joints])[1:, :3, :3]
-        spins[row, finger.joints] = np.einsum("nij,nj->ni", links, finger.chain.axes)
+        spins[row, finger.joints] = finger.spins(angles[finger.joints])
     normals, forces = np.einsum("fij,vfj->vfi", axes, [in_tips, -forces_in_tips])
     jacobians += np.cross(spins, radius * normals[:, None])
     return Contacts(angles, centres, axes, radius, in_tips, normals, forces, jacobians, spins)

@@ -120,14 +120,14 @@ class Turning:
         """Radians by which each servo must be commanded past its joint to make the set force."""
         wanted = self._level * self.set_points[:, None] * contacts.normals
         forces = internal_forces(contacts.points, wanted)
-        return np.einsum("fji,fi->j", contacts.jacobians, forces) / self._hand.model.servo_stiffness
+        return np.einsum("fji,fi->j", contacts.jacobians, forces) / self._hand.stiffness
 
     def _folding(self) -> np.ndarray:
         """Idle fingers curl up, or they would meet the table when the hand tilts to set down."""
         step, settings = np.zeros_like(self.commanded), self.settings
         for finger in self._hand.fingers.values():
             if finger not in self._pinch.fingers:
-                left = settings.folded * finger.chain.upper - self.commanded[finger.joints]
+                left = settings.folded * finger.upper - self.commanded[finger.joints]
                 step[finger.joints][-2:] = left[-2:]
         most = settings.joint_speed * settings.period
         return step.clip(-most, most)

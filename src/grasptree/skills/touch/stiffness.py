@@ -98,13 +98,15 @@ class StiffnessClassifier:
         calibration: StiffnessCalibration,
         classes: Mapping[str, StiffnessClass] = DEFAULT_CLASSES,
     ) -> None:
-        self._features = np.log([(s.slope, s.steady_force) for s in calibration.squeezes])
+        count = 2 if all(squeeze.steady_force for squeeze in calibration.squeezes) else 1
+        known = [(s.slope, s.steady_force or 1) for s in calibration.squeezes]
+        self._features = np.log(known)[:, :count]
         self._labels = np.array([squeeze.class_among(classes) for squeeze in calibration.squeezes])
 
     def classify(self, features: StiffnessFeatures) -> Verdict:
         """The confidence is the class's share of the known squeezes that felt about the same."""
         point = np.log([features.slope, max(features.steady_force, 1e-3)])
-        distances = np.linalg.norm(self._features - point, axis=1)
+        distances = np.linalg.norm(self._features - point[: self._features.shape[1]], axis=1)
         nearest = distances.argsort(kind="stable")[:_NEIGHBOURS]
         kind = Counter(self._labels[nearest].tolist()).most_common(1)[0][0]
         width = math.hypot(_SCATTER, distances[nearest[-1]])
