@@ -198,7 +198,8 @@ class CellConfig(Document):
 
     @functools.cached_property
     def stiffness(self) -> StiffnessCalibration:
-        if name := self.stiffness_calibration or self.hand.robot.stiffness_calibration:
+        own = None if self.hand.gripper else self.hand.fingered.stiffness_calibration
+        if name := self.stiffness_calibration or own:
             return load_calibration(StiffnessCalibration, name, self.folder)
         return nominal_stiffness()
 
@@ -258,7 +259,9 @@ class CellConfig(Document):
             cure = "To use the file's own gripper, give the hand `model: from_arm`."
             warnings.warn(f"{path}: {cause} {Path(self.hand.model).name}. {cure}", stacklevel=1)
         # The shipped arm's own home is too low for some of the hands that come from files.
-        is_unsure = isinstance(self.hand.robot, FileHand) and "home" not in self.arm.model_fields_set
+        is_unsure = (
+            isinstance(self.hand.robot, FileHand) and "home" not in self.arm.model_fields_set
+        )
         if self.arm.home and not is_unsure:
             return self
         cameras = np.reshape([camera.position for camera in self.cameras.values()], (-1, 3))

@@ -165,7 +165,7 @@ class HandModel(Section):
     """The palm's frame in the arm's flange frame. The palm faces along its x axis."""
     palm: list[Block] = Field(min_length=1)
     palm_spheres: list[Annotated[list[Number], Field(min_length=4, max_length=4)]] = []
-    """Rows of x, y, z and radius that cover the palm, for planning. By default, its blocks' cover."""
+    """Rows of x, y, z and radius that cover the palm, for planning; by default its blocks'."""
     palm_mass: Positive
     tip_radius: Positive
     servo_stiffness: Positive
@@ -230,7 +230,9 @@ class HandModel(Section):
     def _check_parts(self) -> Self:
         for name, finger in self.fingers.items():
             if bool(finger.synergy) != bool(self.synergy):
-                raise KeyProblem("the hand and every finger have a synergy, or none", "fingers", name)
+                raise KeyProblem(
+                    "the hand and every finger have a synergy, or none", "fingers", name
+                )
         wanted = f"an angle for each of the {len(self.motors)} motors"
         if len(self.rest) != len(self.motors):
             raise KeyProblem(f"should have {wanted}", "rest")

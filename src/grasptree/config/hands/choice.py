@@ -13,7 +13,7 @@ from grasptree.config.pose import Pose
 from grasptree.config.robot import Frame, HandModel, hand_model
 from grasptree.config.schema import KeyProblem, load
 
-_SHIPPED = ("allegro", "softhand", "gripper")
+_SHIPPED = ("allegro", "softhand", "gripper", "ar10")
 _PARALLEL, FROM_ARM = "parallel", "from_arm"
 NAMES = (*_SHIPPED, _PARALLEL, FROM_ARM)
 
@@ -45,10 +45,11 @@ def chosen_hand(choice: HandChoice, arm: Any = None) -> AnyHandModel:
         hand = parallel_gripper(choice.keys) if is_parallel else _from_file(choice, arm)
         hand = _mounted(hand, mount @ hand.mount.in_parent) if choice.mount else hand
     if isinstance(hand, HandModel):
-        for key in choice.keys.model_dump(exclude_none=True):
-            raise KeyProblem(
-                "this is only for a plain gripper, and not a hand with fingertips", key
-            )
+        own = set() if is_yaml or choice.model in _SHIPPED else {"tool_point", "finger_pads"}
+        for key in choice.keys.model_dump(exclude_none=True, exclude=own):
+            raise KeyProblem("this does not apply to this hand with fingertips", key)
+    elif choice.keys.finger_pads:
+        raise KeyProblem("a plain gripper takes pads instead", "finger_pads")
     return hand
 
 
@@ -58,7 +59,7 @@ def _from_file(choice: HandChoice, arm: Any) -> AnyHandModel:
     from grasptree.formats.robots.read import read_robot
 
     robot = read_robot(Path(choice.model), choice.xacro, choice.packages)
-    return read_fingered_hand(HandFile(robot.path, robot, robot.base))
+    return read_fingered_hand(HandFile(robot.path, robot, robot.base), choice.keys, choice.mount)
 
 
 def _mounted(hand: AnyHandModel, palm_in_flange: np.ndarray) -> AnyHandModel:

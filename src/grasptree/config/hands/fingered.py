@@ -7,6 +7,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from grasptree.config.arms.fitting import corners
 from grasptree.config.hands.file import HandFile
 from grasptree.config.hands.fingered_anatomy import Anatomy, joint_name
 from grasptree.config.hands.fingered_chains import (
@@ -22,7 +23,10 @@ from grasptree.config.hands.fingered_fit import PinchGoal
 from grasptree.config.hands.fingered_model import FileHand, Solid, block_round
 from grasptree.config.hands.fingered_pads import Pad
 from grasptree.config.hands.fingered_pinches import PinchSearch
+from grasptree.config.hands.keys import GripperKeys
+from grasptree.config.pose import Pose
 from grasptree.config.robot import Frame, Pinch
+from grasptree.config.schema import KeyProblem
 from grasptree.files import Place, suggest
 from grasptree.formats.robots.actuators import actuators_of
 from grasptree.formats.robots.bodies import Body
@@ -31,15 +35,16 @@ from grasptree.geometry import inverse, pose, transform, unit
 _SERVO_LAG = 0.024
 """A servo's damping over its stiffness, in seconds."""
 _WRIST_STEPS = 25
+_RECESS = 0.01
+"""Metres by which a hand's boss may reach into the flange."""
 
 
 def read_fingered_hand(
-    file: HandFile, tool_point: np.ndarray | None = None, pads: Mapping[str, np.ndarray] | None = None
+    file: HandFile, keys: GripperKeys = GripperKeys(), mount: Pose | None = None
 ) -> FileHand:
-    """The hand, whose `mount` is the palm's pose in the frame of `file.base`.
+    """The hand, whose `mount` is the palm's pose in the frame of the file's first link.
 
-    `tool_point` is in that frame too. `pads` has, by finger, a pose on the
-    pad in the frame of the finger's last link, with x out of the pad and z along the finger.
+    If the cell gives no `mount` and the hand reaches behind that frame, it is moved clear.
     """
     notes: list[str] = []
     compiled, base = file.robot.compiled, _base(file)
@@ -50,12 +55,16 @@ def read_fingered_hand(
         raise place.error(f"a hand needs {wanted}. This has {len(anatomy.fingers)}.")
 
     chains, palm = _named_chains(anatomy, drives)
-    for name, given in (pads or {}).items():
+    for name, given in (keys.finger_pads or {}).items():
         if name not in chains:
-            raise place.error(f"the hand has no finger {name!r}. {suggest(name, chains)}")
-        chains[name].pad = Pad(given[:3, :3], given[:3, 3], chains[name].pad.radius)
+            raise KeyProblem(
+                f"the hand has no such finger. {suggest(name, chains)}", "finger_pads", name
+            )
+        chains[name].pad = Pad(
+            given.in_parent[:3, :3], given.in_parent[:3, 3], chains[name].pad.radius
+        )
     radius = round(float(np.median([chain.pad.radius for chain in chains.values()])), 4)
-    fingers, solids = {}, {}
+    fingers, solids = {}, dict[str, Solid]()
     for name, chain in chains.items():
         fingers[name], own = chain.finger(palm, radius)
         solids |= {f"{name}_{it.name}": s for it, s in zip(fingers[name].links, own, strict=True)}
@@ -77,17 +86,21 @@ def read_fingered_hand(
     rest = {name: drawn_back(finger) for name, finger in fingers.items()}
     pinches = search(PinchGoal(palm_in_base()[2, :3]))
     _aim_wrist(anatomy, palm[:3, :3] @ next(iter(pinches.values())).in_parent[:3, 0])
-    if tool_point is not None:
-        in_palm = transform(inverse(palm_in_base()), tool_point)
+    if keys.tool_point is not None:
+        in_palm = transform(inverse(palm_in_base()), np.array(keys.tool_point))
         pinches = search(PinchGoal(palm_in_base()[2, :3], in_palm))
     rest["thumb"] = np.array(next(iter(pinches.values())).postures[-1][: len(rest["thumb"])])
 
     solids["palm"] = on_palm()
+    ahead = [corners(shape.moved(palm_in_base()))[:, 2].min() for shape in solids["palm"].shapes]
+    behind = 0.0 if mount or min(ahead, default=0) > -_RECESS else -float(min(ahead))
+    if behind:
+        notes.append(f"it would be inside the arm, so it is mounted {behind:.3f} m off the flange")
     notes += _notes(anatomy, drives, solids, radius)
     for note in notes:
         warnings.warn(f"{file.path}: {note}.", stacklevel=2)
     return FileHand(
-        mount=Frame.of(palm_in_base()),
+        mount=Frame.of(pose([0, 0, behind]) @ palm_in_base()),
         palm=[block_round([shape]) for shape in solids["palm"].shapes] or [block_round([])],
         palm_spheres=solids["palm"].spheres.tolist(),
         palm_mass=solids["palm"].inertia.mass,

@@ -48,7 +48,9 @@ class Anatomy:
             found = found @ each.in_parent
             if each.joint and (held := self.held.get(each)):
                 axis, is_hinge = each.joint.axis, each.joint.is_hinge
-                found = found @ pose(axis * held * (not is_hinge), rotation_about(axis, held * is_hinge))
+                found = found @ pose(
+                    axis * held * (not is_hinge), rotation_about(axis, held * is_hinge)
+                )
         return found
 
     def fixed_to(self, top: Body) -> Iterator[Body]:

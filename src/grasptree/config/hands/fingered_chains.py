@@ -27,7 +27,9 @@ _OFF_LIMIT, _FARTHEST_BACK = 0.05, 0.3
 class Chain:
     """One finger of the file. Each link keeps its body's frame, but the last takes its pad's."""
 
-    def __init__(self, bodies: Sequence[Body], anatomy: Anatomy, drives: Mapping[str, Drive]) -> None:
+    def __init__(
+        self, bodies: Sequence[Body], anatomy: Anatomy, drives: Mapping[str, Drive]
+    ) -> None:
         self._bodies, self._anatomy = bodies, anatomy
         self._joints = [body.joint for body in bodies if body.joint]
         self._drives = [drives[joint_name(body)] for body in bodies]
@@ -49,7 +51,10 @@ class Chain:
         axes = [unit(joint.axis) for joint in self._joints]
         axes[-1] = axes[-1] @ self.pad.axes
         last = self._solids[-1].moved(inverse(self.pad.frame))
-        solids = [*self._solids[:-1], Solid(last.bodies, behind_fingertip(last.shapes, tip, radius))]
+        solids = [
+            *self._solids[:-1],
+            Solid(last.bodies, behind_fingertip(last.shapes, tip, radius)),
+        ]
         links = [
             FingerLink.of(
                 origin,
@@ -119,4 +124,4 @@ def drawn_back(finger: Finger) -> np.ndarray:
 
 
 def _straight_angles(finger: Finger) -> np.ndarray:
-    return np.array([np.clip(0.0, *motor.limits) for motor in finger.motors])
+    return np.array([np.clip(0.0, m.limits[0], m.limits[1]) for m in finger.motors])

@@ -38,7 +38,9 @@ def drives_of(
             first, *others = gears
             torque = min(actuator.force * total, own[first].torque * len(gears))
             motors[first] = Drive(first, 1, 0, torque, actuator.stiffness * total**2)
-            motors |= {it: Drive(first, math.copysign(1, gears[it] * gears[first])) for it in others}
+            motors |= {
+                it: Drive(first, math.copysign(1, gears[it] * gears[first])) for it in others
+            }
             shared += [" and ".join(gears)] if others else []
         if shared:
             notes.append(f"the joints on one tendon are made to turn alike: {'; '.join(shared)}")

@@ -79,7 +79,9 @@ class FileHand(HandModel, arbitrary_types_allowed=True):
         }
 
     def describe(self) -> dict[str, str]:
-        ends = {name: self.solids[f"{name}_{it.links[-1].name}"] for name, it in self.fingers.items()}
+        ends = {
+            name: self.solids[f"{name}_{it.links[-1].name}"] for name, it in self.fingers.items()
+        }
         links = ", ".join(f"{name} on {solid.bodies[0][0].name}" for name, solid in ends.items())
         topics = super().describe()
         return topics | {"pads": f"{topics['pads']}: {links}", "left out": "; ".join(self.left_out)}

@@ -69,5 +69,7 @@ def behind_fingertip(shapes: Sequence[Shape], centre: np.ndarray, radius: float)
             starts, edges = starts[crosses], (ends - starts)[crosses]
             rim = starts + edges * (cut - starts[:, 2:]) / edges[:, 2:]
             points = np.concatenate([points[points[:, 2] < cut], rim])
-            left.append(Shape("mesh", np.eye(4), points[ConvexHull(points, qhull_options="QJ").vertices]))
+            left.append(
+                Shape("mesh", np.eye(4), points[ConvexHull(points, qhull_options="QJ").vertices])
+            )
     return left

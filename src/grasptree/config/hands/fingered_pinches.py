@@ -55,7 +55,9 @@ class PinchSearch:
             random = np.random.default_rng(0)
             rough = [fit.improve(fit.guess(random, _ROUGH), 40) for _ in range(_STARTS)]
             best = fit.improve(min(rough, key=lambda each: each.cost).with_openings(_FINE), 25)
-            return {k: np.array(v) for k, v in best._asdict().items()} if fit.is_usable(best) else {}
+            return (
+                {k: np.array(v) for k, v in best._asdict().items()} if fit.is_usable(best) else {}
+            )
 
         if not (best := cached("pinches", (fingers, self.palm, self.tip_radius, goal), solve)):
             return None

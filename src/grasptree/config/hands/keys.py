@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from grasptree.config.hands.gripper import Drive
+from grasptree.config.pose import Pose
 from grasptree.config.schema import KeyProblem, Number, Point, Section, Vector, metres
 
 _LEAST_FORCE_SHARE = 0.05
@@ -26,6 +27,9 @@ class GripperKeys(Section):
     """A pad's width and length."""
     pads: Annotated[list[str], Field(min_length=2, max_length=2)] | None = None
     """The two links that grip."""
+    finger_pads: dict[str, Pose] | None = None
+    """For a hand with fingers, by finger: a pose on its pad in the frame of its last link, with x
+    out of the pad and z along the finger."""
     closing: Vector | None = None
     """The direction along which the pads close, in the frame of the file's first link."""
     tool_point: Point | None = None

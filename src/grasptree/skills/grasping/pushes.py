@@ -64,7 +64,7 @@ def plan_push(
     """
     arm, problems = travelling.arm, Counter[str]()
     pinches = (hand.pinches[name] for name in hand.model.pinches)
-    pinch = min(pinches, key=lambda it: (it.openings[0], len(it.fingers)))
+    pinch = min(pinches, key=lambda it: (it.openings[0], len(it.sides)))
     spheres = pinch.spheres(PUSHING_GAP)
     arriving = CollisionChecker(arm, travelling.obstacles, spheres)
     table = _Table(clouds, workspace, settings)
