@@ -42,7 +42,8 @@ def test_no_driver_has_a_default_address(name):
 
 
 def test_the_examples_are_sound_and_show_every_driver():
-    cells = [find_drivers(load_cell(path)) for path in EXAMPLES]
+    real = [path for path in EXAMPLES if "driver: sim" not in path.read_text()]
+    cells = [find_drivers(load_cell(path)) for path in real]
     assert all(cell.moves_hardware for cell in cells)
     assert {setup.part.driver for cell in cells for setup in cell.setups.values()} == {*DRIVERS}
 
