@@ -235,6 +235,13 @@ class CellConfig(Document):
         named = {finger: tip for finger, tip in given.items() if finger != "all"}
         return dict.fromkeys(info.data["hand"].robot.fingers, given["all"]) | named
 
+    @field_validator("hand")
+    @classmethod
+    def _take_hand_from_arm(cls, hand: HandConfig, info: ValidationInfo) -> HandConfig:
+        if hand.model == "from_arm" and "arm" in info.data:
+            hand.read_model([], info.data["arm"].robot)
+        return hand
+
     @model_validator(mode="after")
     def _check_parts(self) -> Self:
         fingers = self.hand.robot.fingers

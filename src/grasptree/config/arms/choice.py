@@ -45,19 +45,19 @@ def file_arm(
 
     key = repr((model, srdf, flange, xacro, packages, base_in_world.tolist()))
     arm, versions = _arms.pop(key, (None, []))
-    if arm is None or versions != _versions(arm):
+    if arm is None or versions != versions_of(arm.files):
         files = Path(model), Path(srdf) if srdf else None
         arm = read_arm(*files, flange, xacro=xacro, packages=packages, base_in_world=base_in_world)
-    _arms[key] = arm, _versions(arm)
+    _arms[key] = arm, versions_of(arm.files)
     if len(_arms) > _REMEMBERED:
         del _arms[next(iter(_arms))]
     return arm
 
 
-def _versions(arm: FileArm) -> list[object]:
+def versions_of(files: set[Path]) -> list[object]:
     """What changes when a file does. Looking also notes each as one of the command's inputs."""
     versions: list[object] = []
-    for path in sorted(arm.files):
+    for path in sorted(files):
         try:
             status = stand_in(path).stat()
             versions.append((status.st_mtime_ns, status.st_size))

@@ -1,14 +1,13 @@
 """Where the arm in a robot file ends, and its tool begins."""
 
 import re
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from grasptree.config.arms.fitting import corners
 from grasptree.errors import InputError
-from grasptree.formats.robots.bodies import Body, Joint
+from grasptree.formats.robots.bodies import Body, Joint, RobotFile
 from grasptree.geometry import frame_with_z, inverse, pose, transform
 
 JOINTS = (5, 6, 7)
@@ -29,7 +28,7 @@ class Tool(NamedTuple):
     then the arm's and not the tool's."""
     in_flange: np.ndarray
     """The pose of `body`, shape (4, 4)."""
-    path: Path
+    robot: RobotFile
 
 
 def find_flange(base: Body) -> Body:
@@ -95,7 +94,7 @@ def past_flange(last: Body, tip: Body, flange_in_last: np.ndarray) -> list[Body]
     return [root for root in roots if _is_solid(root)]
 
 
-def tool_of(last: Body, roots: list[Body], flange_in_last: np.ndarray, path: Path) -> Tool:
+def tool_of(last: Body, roots: list[Body], flange_in_last: np.ndarray, robot: RobotFile) -> Tool:
     """Several roots, or one that moves, are given a bare body to hang from."""
     root, *others = roots
     if others or (root.joint and root is not last):
@@ -103,10 +102,10 @@ def tool_of(last: Body, roots: list[Body], flange_in_last: np.ndarray, path: Pat
         for body, in_last in zip(roots, poses, strict=True):
             body.in_parent = in_last
             root.adopt(body)
-        return Tool(root, inverse(flange_in_last), path)
+        return Tool(root, inverse(flange_in_last), robot)
     while len(root.children) == 1 and not (root.children[0].joint or _has_shapes(root)):
         root = root.children[0]
-    return Tool(root, inverse(flange_in_last) @ _pose_in(last, root), path)
+    return Tool(root, inverse(flange_in_last) @ _pose_in(last, root), robot)
 
 
 def _longest_chain(base: Body) -> list[Body]:

@@ -77,7 +77,7 @@ def read_arm(
         home=home if len(home) == len(joints) else None,
         bodies=placed,
         flange_name=tip.name,
-        tool=tool_of(last, roots, flange_in_last, path) if roots and not with_tool else None,
+        tool=tool_of(last, roots, flange_in_last, robot) if roots and not with_tool else None,
         files=robot.files,
         left_out=left_out,
         assumed=assumed,

@@ -1,17 +1,25 @@
 """What the `hand` of a cell names: a shipped model, a file, or a part of the arm's file."""
 
 import dataclasses
+import warnings
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from grasptree.cache import progress
+from grasptree.config.arms.choice import versions_of
+from grasptree.config.arms.model import FileArm
+from grasptree.config.hands.file import HandFile
+from grasptree.config.hands.fingered import read_fingered_hand
 from grasptree.config.hands.gripper import GripperModel
 from grasptree.config.hands.keys import GripperKeys
 from grasptree.config.hands.parallel import parallel_gripper
+from grasptree.config.hands.read_gripper import read_gripper
 from grasptree.config.pose import Pose
-from grasptree.config.robot import Frame, HandModel, hand_model
+from grasptree.config.robot import ArmModel, Frame, HandModel, hand_model
 from grasptree.config.schema import KeyProblem, load
+from grasptree.formats.robots.read import read_robot
 
 _SHIPPED = ("allegro", "softhand", "gripper", "ar10")
 _PARALLEL, FROM_ARM = "parallel", "from_arm"
@@ -29,37 +37,80 @@ class HandChoice(NamedTuple):
     keys: GripperKeys
 
 
-def chosen_hand(choice: HandChoice, arm: Any = None) -> AnyHandModel:
-    """The mounted model. Raises `InputError` for a bad file, and `KeyProblem` for a bad key."""
-    path = Path(choice.model)
+class _Known(NamedTuple):
+    hand: AnyHandModel
+    files: set[Path]
+    versions: list[object]
+    arm: ArmModel | None
+    """Kept so that no other arm can get its `id`."""
+
+
+_REMEMBERED = 8
+_hands: dict[tuple[str, int], _Known] = {}
+
+
+def chosen_hand(choice: HandChoice, arm: ArmModel | None = None) -> AnyHandModel:
+    """The mounted model, which is made again only if one of its files has changed.
+
+    Raises `InputError` for a bad file, and `KeyProblem` for a bad key.
+    """
+    key = repr(choice), id(arm)
+    known = _hands.pop(key, None)
+    if known is None or known.versions != versions_of(known.files):
+        hand, files = _made(choice, arm)
+        known = _Known(hand, files, versions_of(files), arm)
+    _hands[key] = known
+    if len(_hands) > _REMEMBERED:
+        del _hands[next(iter(_hands))]
+    for note in known.hand.notes if isinstance(known.hand, GripperModel) else ():
+        source = "the arm's gripper" if choice.model == FROM_ARM else choice.model
+        warnings.warn(f"{source}: {note}", stacklevel=1)
+    return known.hand
+
+
+def _made(choice: HandChoice, arm: ArmModel | None) -> tuple[AnyHandModel, set[Path]]:
+    """The model, and the files that it is read from."""
+    path, files = Path(choice.model), set[Path]()
     is_yaml = path.suffix.lower() in (".yaml", ".yml")
     if choice.xacro and (is_yaml or choice.model in NAMES):
         raise KeyProblem("this is only for a hand in a xacro file of its own", "xacro")
-    mount = choice.mount.in_parent if choice.mount else np.eye(4)
     hand: AnyHandModel
-    if is_yaml or choice.model in _SHIPPED:
-        hand = load(path, HandModel, "hand model") if is_yaml else hand_model(choice.model)
-        hand = _mounted(hand, mount) if choice.mount else hand
+    if is_yaml:
+        hand, files = load(path, HandModel, "hand model"), {path}
+    elif choice.model in _SHIPPED:
+        hand = hand_model(choice.model)
+    elif choice.model == _PARALLEL:
+        hand = parallel_gripper(choice.keys)
     else:
-        is_parallel = choice.model == _PARALLEL
-        hand = parallel_gripper(choice.keys) if is_parallel else _from_file(choice, arm)
-        hand = _mounted(hand, mount @ hand.mount.in_parent) if choice.mount else hand
+        file = _hand_file(choice, arm)
+        hand, files = _read(file, choice), file.robot.files
     if isinstance(hand, HandModel):
         own = set() if is_yaml or choice.model in _SHIPPED else {"tool_point", "finger_pads"}
         for key in choice.keys.model_dump(exclude_none=True, exclude=own):
             raise KeyProblem("this does not apply to this hand with fingertips", key)
     elif choice.keys.finger_pads:
         raise KeyProblem("a plain gripper takes pads instead", "finger_pads")
-    return hand
+    if choice.mount:
+        palm_in_mount = np.eye(4) if is_yaml or choice.model in _SHIPPED else hand.mount.in_parent
+        hand = _mounted(hand, choice.mount.in_parent @ palm_in_mount)
+    return hand, files
 
 
-def _from_file(choice: HandChoice, arm: Any) -> AnyHandModel:
-    from grasptree.config.hands.file import HandFile
-    from grasptree.config.hands.fingered import read_fingered_hand
-    from grasptree.formats.robots.read import read_robot
+def _hand_file(choice: HandChoice, arm: ArmModel | None) -> HandFile:
+    if choice.model != FROM_ARM:
+        robot = read_robot(Path(choice.model), choice.xacro, choice.packages)
+        return HandFile(robot.path, robot, robot.base)
+    if not isinstance(arm, FileArm) or arm.tool is None:
+        raise KeyProblem("the arm's model has nothing past its flange", "model")
+    return HandFile(arm.tool.robot.path, arm.tool.robot, arm.tool.body, arm.tool.in_flange)
 
-    robot = read_robot(Path(choice.model), choice.xacro, choice.packages)
-    return read_fingered_hand(HandFile(robot.path, robot, robot.base), choice.keys, choice.mount)
+
+def _read(file: HandFile, choice: HandChoice) -> AnyHandModel:
+    with progress(f"Measuring the hand in {file.path.name}"):
+        if file.is_gripper:
+            return read_gripper(file, choice.keys)
+        hand = read_fingered_hand(file, choice.keys, choice.mount)
+    return _mounted(hand, file.base_in_mount @ hand.mount.in_parent)
 
 
 def _mounted(hand: AnyHandModel, palm_in_flange: np.ndarray) -> AnyHandModel:

@@ -18,7 +18,7 @@ from grasptree.config.hands.choice import (
 from grasptree.config.hands.gripper import GripperModel
 from grasptree.config.hands.keys import GripperKeys
 from grasptree.config.pose import Pose
-from grasptree.config.robot import HandModel, weakened_hand
+from grasptree.config.robot import ArmModel, HandModel, weakened_hand
 from grasptree.config.schema import KeyProblem, Positive
 from grasptree.errors import InputError
 from grasptree.files import suggest
@@ -62,7 +62,7 @@ class HandConfig(GripperKeys, DeviceConfig):
         """The model, if it is a plain gripper's."""
         return self._model if isinstance(self._model, GripperModel) else None
 
-    def read_model(self, packages: list[Path], arm: Any = None) -> None:
+    def read_model(self, packages: list[Path], arm: ArmModel | None = None) -> None:
         """Part of validation. The cell calls it for `from_arm`, with its arm's model."""
         keys = GripperKeys(**{key: getattr(self, key) for key in GripperKeys.model_fields})
         try:

@@ -1,10 +1,13 @@
 """The part of a robot file that is a hand."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+
+import numpy as np
 
 from grasptree.formats.robots.bodies import Body, Joint, RobotFile
 from grasptree.formats.robots.drives import count_motors
+from grasptree.geometry import pose
 
 
 @dataclass(frozen=True, eq=False)
@@ -12,7 +15,9 @@ class HandFile:
     path: Path
     robot: RobotFile
     base: Body
-    """The body that sits on the flange. The hand is its family, and is mounted by its frame."""
+    """The hand is this body's family."""
+    base_in_mount: np.ndarray = field(default_factory=pose)
+    """Its pose in the frame that sits on the flange, shape (4, 4)."""
 
     @property
     def joints(self) -> list[Joint]:

@@ -31,7 +31,7 @@ class GripperKeys(Section):
     """For a hand with fingers, by finger: a pose on its pad in the frame of its last link, with x
     out of the pad and z along the finger."""
     closing: Vector | None = None
-    """The direction along which the pads close, in the frame of the file's first link."""
+    """The direction along which the pads close, in the frame that sits on the flange."""
     tool_point: Point | None = None
     """In that frame too. It is what a grasp puts at the object."""
     max_force: Annotated[Number, Field(ge=0.5, le=1000)] | None = None

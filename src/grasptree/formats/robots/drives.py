@@ -8,7 +8,7 @@ import numpy as np
 from grasptree.files import suggest
 from grasptree.formats.robots.bodies import Joint, RobotFile
 
-_STEPS = 49
+_STEPS, _ITERATIONS = 49, 4
 _LOOP_WEIGHT, _MOTOR_WEIGHT, _STAYING_WEIGHT = 3e4, 1e3, 0.01
 """Of the errors in a linkage's equations. Its springs weigh as the roots of their stiffnesses."""
 
@@ -79,7 +79,7 @@ def _solve(model: Any, actuator: int, joints: Sequence[Joint]) -> Sweep:
     import copy
 
     import mujoco
-    from scipy.optimize import least_squares
+    from scipy.optimize import approx_fprime, lsq_linear
 
     model = copy.copy(model)
     model.opt.disableflags |= int(mujoco.mjtDisableBit.mjDSBL_CONTACT)
@@ -101,7 +101,12 @@ def _solve(model: Any, actuator: int, joints: Sequence[Joint]) -> Sweep:
             loops, staying = _LOOP_WEIGHT * data.efc_pos[: data.ne], positions - start
             return np.concatenate([[missing], loops, springs, tendons, _STAYING_WEIGHT * staying])
 
-        return least_squares(errors, start, bounds=(lower, upper), method="dogbox", max_nfev=60).x
+        found = start
+        for _ in range(_ITERATIONS):  # Whole Gauss-Newton steps: a trust region would crawl.
+            room = lower - found, upper - found
+            slopes = approx_fprime(found, errors, 1e-7)
+            found = found + lsq_linear(slopes, -errors(found), room, "bvls").x
+        return found
 
     drawn = model.qpos0[at].clip(lower, upper)
     levers = np.array([length(drawn + step) - length(drawn) for step in 1e-6 * np.eye(len(at))])
