@@ -111,7 +111,7 @@ class Postures:
             if usual > 0 and (at[0, :, 2] - part.spheres[:, 3]).min() < min(_ROOM, usual / 3):
                 return False
         wanted = {pair: min(_ROOM, gap / 3) for pair, gap in self.arm.usual_gaps.items() if gap > 0}
-        wanted |= {(a, -1): _ROOM for a, part in enumerate(parts) if part.link < self.hand.link - 1}
+        wanted |= {(a, -1): 0.0 for a, part in enumerate(parts) if part.link < self.hand.link - 1}
         return all(
             gaps_between(parts[a], centres[a], parts[b], centres[b])[0] >= room
             for (a, b), room in wanted.items()

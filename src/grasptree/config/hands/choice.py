@@ -41,6 +41,7 @@ class _Known(NamedTuple):
     hand: AnyHandModel
     files: set[Path]
     versions: list[object]
+    warnings: list[Warning | str]
     arm: ArmModel | None
     """Kept so that no other arm can get its `id`."""
 
@@ -57,14 +58,14 @@ def chosen_hand(choice: HandChoice, arm: ArmModel | None = None) -> AnyHandModel
     key = repr(choice), id(arm)
     known = _hands.pop(key, None)
     if known is None or known.versions != versions_of(known.files):
-        hand, files = _made(choice, arm)
-        known = _Known(hand, files, versions_of(files), arm)
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            hand, files = _made(choice, arm)
+        known = _Known(hand, files, versions_of(files), [each.message for each in caught], arm)
     _hands[key] = known
     if len(_hands) > _REMEMBERED:
         del _hands[next(iter(_hands))]
-    for note in known.hand.notes if isinstance(known.hand, GripperModel) else ():
-        source = "the arm's gripper" if choice.model == FROM_ARM else choice.model
-        warnings.warn(f"{source}: {note}", stacklevel=1)
+    for warning in known.warnings:
+        warnings.warn(warning, stacklevel=1)
     return known.hand
 
 

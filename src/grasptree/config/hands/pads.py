@@ -19,8 +19,8 @@ _GRID = 0.0005
 _DENT = 0.0004
 """Metres by which a slice's hull may stand out of the jaw's inner side."""
 _MOST_SLICES = 8
-_PAD_GAP = 0.0015
-"""Metres. What is at most this much farther apart than the nearest points is part of the pads."""
+_PAD_GAP, _PAD_WEDGE = 0.001, 0.1
+"""From where they are nearest, pads part by at most these metres, and at this slope."""
 
 
 class Patch(NamedTuple):
@@ -59,7 +59,8 @@ def meeting(left: Sequence[Shape], right: Sequence[Shape], root: float) -> Patch
     gaps = inner[1] - inner[0]
     if not np.isfinite(gaps.min()):
         return None
-    labels = label(gaps < gaps.min() + _PAD_GAP)[0]
+    away = np.abs(grid[:, :, 0] - grid[np.unravel_index(gaps.argmin(), gaps.shape)][0])
+    labels = label(gaps < gaps.min() + _PAD_GAP + _PAD_WEDGE * away)[0]
     inside = labels == np.bincount(labels[labels > 0]).argmax()
     first, last = grid[inside].min(axis=0), grid[inside].max(axis=0)
     heights = inner[:, inside][:, gaps[inside].argmin()]

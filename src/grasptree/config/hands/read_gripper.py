@@ -1,5 +1,6 @@
 """Making the model of a plain gripper from its maker's file, by its geometry alone."""
 
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -62,6 +63,9 @@ def read_gripper(file: HandFile, keys: GripperKeys) -> GripperModel:
         tool_point = transform(inverse(jaws.palm_in_mount), np.array(keys.tool_point))
     width, length = keys.pad or patch.size
     lever = float(np.ptp(widths[used]) / np.ptp(travel[used]))
+    drive = _drive(linkage, lever, keys)
+    for note in notes:
+        warnings.warn(f"{place}: {note}", stacklevel=2)
     return GripperModel(
         Frame.of(jaws.palm_in_mount),
         bodies,
@@ -69,7 +73,7 @@ def read_gripper(file: HandFile, keys: GripperKeys) -> GripperModel:
         (width, length),
         round(max(float(widths[0]), 0.0), 4),
         stroke,
-        _drive(linkage, lever, keys),
+        drive,
         tool_point,
         tuple(notes),
     )
