@@ -73,3 +73,12 @@ def is_folder(path: Path) -> bool:
     """Whether it is one here, or was where the copies were made."""
     root = _root.get()
     return path.is_dir() or bool(root and copy_of(path, root).is_dir())
+
+
+def matching(folder: Path, pattern: str) -> list[Path]:
+    """As `Path.glob`, sorted, with the files that are here only as copies."""
+    found = set(folder.glob(pattern))
+    if root := _root.get():
+        copies = copy_of(folder, root)
+        found |= {folder / file.relative_to(copies) for file in copies.glob(pattern)}
+    return sorted(found)

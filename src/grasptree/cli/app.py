@@ -13,6 +13,7 @@ import typer
 import grasptree
 from grasptree.cli import calibrate as _calibrate
 from grasptree.cli import calibrate_camera as _calibrate_camera
+from grasptree.cli import describe as _describe
 from grasptree.cli import doctor as _doctor
 from grasptree.cli import evaluate as _evaluate
 from grasptree.cli import init as _init
@@ -44,7 +45,7 @@ def _add(group: typer.Typer, *commands: Callable[..., int | None]) -> None:
 
 _add(app, _run.run, _trees.check, _evaluate.evaluate, _replay.replay, _init.init)
 _add(app, _trees.show, _trees.nodes, _trees.schema, _trees.convert)
-_add(app, _segment.segment, _known.model, _known.locate, _doctor.doctor)
+_add(app, _segment.segment, _known.model, _known.locate, _describe.describe, _doctor.doctor)
 _add(calibrate, _calibrate.stiffness, _calibrate.slip, _calibrate.fusion, _calibrate_camera.camera)
 app.add_typer(calibrate, name="calibrate")
 

@@ -3,8 +3,10 @@
 import io
 import logging
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -44,9 +46,14 @@ def read_triangles(path: Path) -> Mesh:
     parts = read_coloured(path)
     if sum(len(part.faces) for part in parts) < 4:
         raise Place(str(path)).error(_BROKEN)
+    return Mesh(*joined(parts))
+
+
+def joined(parts: Sequence[Any]) -> tuple[np.ndarray, np.ndarray]:
+    """The `vertices` and `faces` of several meshes as those of one."""
     starts = np.cumsum([0, *(len(part.vertices) for part in parts)])
     faces = [part.faces + start for part, start in zip(parts, starts, strict=False)]
-    return Mesh(np.concatenate([part.vertices for part in parts]), np.concatenate(faces))
+    return np.concatenate([part.vertices for part in parts]), np.concatenate(faces)
 
 
 def read_coloured(path: Path) -> list[Mesh]:

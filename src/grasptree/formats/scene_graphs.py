@@ -1,6 +1,7 @@
 """COLLADA and glTF, which hold several meshes, each with a pose and a material."""
 
 import io
+import json
 import re
 import warnings
 from pathlib import Path
@@ -59,7 +60,7 @@ def read_gltf(contents: bytes, path: Path) -> list[Part]:
     kind, parts = path.suffix.lower()[1:], []
     try:
         if kind == "gltf":
-            contents = decode(contents, str(path)).encode()
+            contents = json.dumps(json.loads(decode(contents, str(path)))).encode()
         scene = trimesh.load(
             io.BytesIO(contents), file_type=kind, force="scene", resolver=Beside(Path.cwd())
         )

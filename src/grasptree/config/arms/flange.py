@@ -13,7 +13,8 @@ from grasptree.geometry import frame_with_z, inverse, pose, transform
 JOINTS = (5, 6, 7)
 """How many an arm may have."""
 
-_FLANGE_NAMES = ("tool0", "attachment_site", "flange", "ee_link")
+_SURE_NAMES = ("tool0", "attachment_site")
+_FLANGE_NAMES = (*_SURE_NAMES, "flange", "ee_link")
 _JAW_JOINT, _JAW_LINK = re.compile("grip|jaw|finger|claw|knuckle"), re.compile("jaw|finger|claw")
 _JAW_TRAVEL = 2.4
 """Radians. A jaw opens by less than this, and a wrist turns by more."""
@@ -37,10 +38,9 @@ def find_flange(base: Body) -> Body:
     for link in reversed(chain[JOINTS[0] - 1 : JOINTS[-1]]):
         for name in _FLANGE_NAMES:
             for body in _fixed_to(link):
-                if body.name == name or body.name.endswith((f"_{name}", f"/{name}")):
-                    is_inner = link is not chain[-1] and not _is_tool_next(link, body, chain)
-                    if not is_inner:
-                        return body
+                is_named = body.name == name or body.name.endswith((f"_{name}", f"/{name}"))
+                if is_named and (name in _SURE_NAMES or _is_tool_next(link, body, chain)):
+                    return body
     while len(chain) > JOINTS[0] and _is_jaw(chain[-1]):
         chain.pop()
     last = chain[-1] if chain else base
@@ -130,7 +130,7 @@ def _longest_chain(base: Body) -> list[Body]:
 def _is_tool_next(link: Body, flange: Body, chain: list[Body]) -> bool:
     """Whether the joints after `link` are a tool's: they hang from the flange, or are jaws."""
     after = chain[chain.index(link) + 1 :]
-    return bool(after[0].line_from(flange)) or all(map(_is_jaw, after)) or len(chain) > JOINTS[-1]
+    return all(map(_is_jaw, after)) or bool(after[0].line_from(flange)) or len(chain) > JOINTS[-1]
 
 
 def _is_jaw(body: Body) -> bool:

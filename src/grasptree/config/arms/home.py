@@ -10,7 +10,7 @@ from grasptree.config.arms.model import spheres_of
 from grasptree.config.arms.parts import Part
 from grasptree.config.arms.postures import Postures, hand_envelope, pinch_in_palm
 from grasptree.config.robot import ArmModel
-from grasptree.geometry import inverse, transform
+from grasptree.geometry import inverse, transform, unit
 from grasptree.values import Box
 
 _CANDIDATES = 800
@@ -90,7 +90,12 @@ def _costs(robot: Postures, angles: np.ndarray, station: Station) -> np.ndarray:
         costs += _hidden(centres, radii, station.cameras, floors)
     costs += 10 * (_distances(workspace, centres) < radii).mean(axis=1)
     costs += np.linalg.norm(tool[:, :2] - workspace.centre[:2], axis=1) / length
-    costs += 1.5 * (((angles - middle) / half) ** 2).mean(axis=1)
+    # An arm that leans over backwards may be unable to swing round to the work.
+    first, at_work = robot.arm.links[0], angles.copy()
+    axis, origin = first.in_parent[:3, :3] @ unit(first.axis), first.in_parent[:3, 3]
+    now, wanted = np.cross(axis, tool - origin), np.cross(axis, workspace.centre - origin)
+    at_work[:, 0] += np.arctan2(np.cross(now, wanted) @ axis, now @ wanted)
+    costs += 3 * (((at_work - middle) / half) ** 2).mean(axis=1)
     elbows = np.mean([pose[:, 2, 3] for pose in poses[2:]], axis=0) - tool[:, 2]
     return costs - (4 * elbows + 6 * np.minimum(tool[:, 2], 0.25 * length)) / length
 

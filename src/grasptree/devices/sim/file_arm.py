@@ -9,6 +9,7 @@ import numpy as np
 
 from grasptree.config.arms.config import ArmConfig
 from grasptree.config.arms.model import FileArm
+from grasptree.config.robot import ArmModel
 from grasptree.devices.sim.links import add_body, add_link, add_shapes
 
 # The arm's servos scale with each joint's torque limit: full torque at this error, in radians.
@@ -21,13 +22,18 @@ _HULL_VERTICES = 120
 _COLOUR = (0.72, 0.76, 0.8, 1)
 
 
+def body_names(arm: ArmModel) -> list[str]:
+    """Of the base and then each link. The names in a user's file never enter the model."""
+    is_file = isinstance(arm, FileArm)
+    return ["base", *(f"link{i}" if is_file else link.name for i, link in enumerate(arm.links))]
+
+
 def add_arm(spec: mujoco.MjSpec, config: ArmConfig) -> Any:
     """Returns the body of the flange."""
     arm, body = config.robot, spec.worldbody.add_body(name="base")
     add_shapes(body, arm.base, [], 1.0, _COLOUR)
     bodies = [body]
-    for index, link in enumerate(arm.links):
-        name = f"link{index}" if isinstance(arm, FileArm) else link.name
+    for name, link in zip(body_names(arm)[1:], arm.links, strict=True):
         stiffness = link.torque / _FULL_TORQUE_ERROR
         gains = stiffness, stiffness * ARM_SERVO_LAG
         rotor = min(_ROTOR_INERTIA, _ROTOR_PER_TORQUE * link.torque)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from grasptree.copies import is_folder, stand_in
+from grasptree.copies import is_folder, matching, stand_in
 
 _NAME = re.compile(r"<name>\s*([^<\s]+)\s*</name>")
 _DEPTH = 3
@@ -60,7 +60,7 @@ class Finder:
                 yield top / name
         for top in self._packages:
             for depth in range(1, _DEPTH + 1):
-                manifests = sorted(top.glob("*/" * depth + "package.xml"))
+                manifests = matching(top, "*/" * depth + "package.xml")
                 yield from (file.parent for file in manifests if self._name_of(file.parent) == name)
         yield from (top for top in (*self._above, *self._packages) if top.name == name)
         for variable, below in (("AMENT_PREFIX_PATH", "share"), ("ROS_PACKAGE_PATH", "")):

@@ -45,6 +45,7 @@ def expand(finder: Finder, arguments: Mapping[str, Any], warn_of_unused: bool) -
         patch.object(xacro, "parse", expansion.parse),
         patch.object(xacro, "open", expansion.open, create=True),
         contextlib.redirect_stderr(io.StringIO()),  # Its remarks on style, for the file's maker.
+        warnings.catch_warnings(record=True) as ours,
     ):
         try:
             path = os.path.abspath(finder.path)  # noqa: PTH100
@@ -52,6 +53,8 @@ def expand(finder: Finder, arguments: Mapping[str, Any], warn_of_unused: bool) -
             root = expansion.element(document.documentElement, Place(str(finder.path)))
         except Exception as error:  # Its expressions are Python, and can raise anything.
             raise expansion.explain(error) from error
+    for warning in ours:
+        warnings.warn(warning.message, stacklevel=2)
     for name in arguments if warn_of_unused else ():
         if name not in expansion.arguments:
             hint = suggest(name, expansion.arguments)

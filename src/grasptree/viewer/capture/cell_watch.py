@@ -13,25 +13,25 @@ from grasptree.trees.result import _plain
 from grasptree.values import TactileFrame
 from grasptree.viewer.capture.belief import Belief
 from grasptree.viewer.capture.bodies import Bodies
+from grasptree.viewer.capture.scenery import bin_labels, extent_of
 from grasptree.viewer.recording import foxglove
-from grasptree.viewer.recording.messages import Publish
+from grasptree.viewer.recording.messages import Publish, as_text
 
 _GRIP_PERIOD = 0.04
 """Seconds between two samples of the grip."""
-_BIN_LABEL = 0.45, 0.55, 0.68
 
 
 def describe_cell(cell: Cell) -> dict[str, Any]:
     """What it takes to run the same again, and the part of the table that is worth looking at."""
     config = cell.config
-    corners = np.concatenate([box.corners for box in (config.workspace.box, *config.walls)])
-    corners = np.concatenate([corners[:, :2], [[-0.15, -0.15]]])  # The arm's base.
+    area, top = extent_of(config)
     return {
         "cell": Path(config.place_of().source).stem,
         "seed": cell.seed,
         "cell_file": _plain(config.model_dump()),
         "scene": _plain(cell.simulation.physics.scene.model_dump()) if cell.simulation else None,
-        "area": [corners.min(axis=0).tolist(), corners.max(axis=0).tolist()],
+        "area": area,
+        "top": top,
         "fingers": list(cell.tactile),
     }
 
@@ -66,12 +66,9 @@ class CellWatch:
 
         now = cell.time
         fixtures, objects = self._bodies.shapes(now)
-        names = [
-            foxglove.label([*container.position, 0.02], name, _BIN_LABEL)
-            for name, container in cell.config.bins.items()
-        ]
-        fixtures.append(foxglove.entity(now, "bins", foxglove.WORLD, names))
-        publish("/scene/cell", foxglove.scene(now, fixtures))
+        publish(
+            "/scene/cell", as_text(foxglove.scene(now, [*fixtures, bin_labels(now, cell.config)]))
+        )
         publish("/scene/simulated", foxglove.scene(now, objects))
 
     def feel(self) -> None:

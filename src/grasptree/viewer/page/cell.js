@@ -60,7 +60,7 @@ function draw() {
   const { clientWidth: width, clientHeight: height } = $("stage");
   const [across, down] = [width, height].map((length) => Math.round(length * devicePixelRatio));
   if ($("stage").width !== across || $("stage").height !== down) Object.assign($("stage"), { width: across, height: down });
-  const view = viewOf(get("/run").area);
+  const view = viewOf(get("/run"));
   const poses = posesNow();
   const [solids, taken] = [[], []];
   for (const [topic, entities] of scenes) {

@@ -10,9 +10,9 @@ from PIL import Image, ImageDraw, ImageFont
 from grasptree.files import printable
 from grasptree.viewer.recording.history import History
 from grasptree.viewer.recording.messages import Data, as_object
-from grasptree.viewer.render.stage import Stage
+from grasptree.viewer.render.stage import PANEL, TEXT, Stage, write_labels
 
-_PANEL, _RULE, _TEXT, _FAINT = "#14171f", "#2a2f3c", "#e6e9f0", "#8b93a7"
+_RULE, _FAINT = "#2a2f3c", "#8b93a7"
 _COLOURS = {"RUNNING": "#f5b83d", "SUCCESS": "#3ecf8e", "FAILURE": "#ff6b6b", "INVALID": "#4a5163"}
 _FRAME_TIME = 0.1
 _MOST_FRAMES = 120
@@ -33,8 +33,8 @@ class Painter:
         self._em = 7 + width / 160
         self._font = ImageFont.load_default(_FINE * self._em)
         self._small = ImageFont.load_default(0.85 * self._em)
-        room = width - self._left, self._size[1]
-        self._stage = Stage(self._run["area"], *room) if room[0] else None
+        room, top = (width - self._left, self._size[1]), self._run.get("top", 0.0)
+        self._stage = Stage(self._run["area"], *room, top) if room[0] else None
 
     def still(self, time: float, note: str = "") -> Image.Image:
         time = min(time, self._history.end)
@@ -42,12 +42,7 @@ class Painter:
         picture.paste(self._panel(state, f"{note}{time:.1f} s"))
         if self._stage:
             cell, labels = self._stage.draw(state)
-            pen = ImageDraw.Draw(cell)
-            for (x, y), text in labels:
-                place, text = (round(x), round(y)), printable(text)
-                left, top, right, bottom = pen.textbbox(place, text, self._small, "mm")
-                pen.rounded_rectangle((left - 5, top - 3, right + 4, bottom + 2), 4, _PANEL)
-                pen.text(place, text, _TEXT, self._small, "mm")
+            write_labels(cell, labels, self._small)
             picture.paste(cell, (self._left, 0))
         return picture
 
@@ -68,7 +63,7 @@ class Painter:
 
     def _panel(self, state: State, clock: str) -> Image.Image:
         width, height, em = _FINE * self._left, _FINE * self._size[1], _FINE * self._em
-        panel = Image.new("RGB", (width, height), _PANEL)
+        panel = Image.new("RGB", (width, height), PANEL)
         pen, font, pitch = ImageDraw.Draw(panel), self._font, 1.62 * em
 
         def write(x: float, y: float, text: str, colour: str) -> float:
@@ -79,7 +74,7 @@ class Painter:
             pen.text((x, y), text, colour, font, "lm")
             return x + font.getlength(text)
 
-        write(em, 1.6 * em, str(self._run.get("tree", "")), _TEXT)
+        write(em, 1.6 * em, str(self._run.get("tree", "")), TEXT)
         pen.text((width - em, 1.6 * em), clock, _FAINT, font, "rm")
         pen.line((0, 3.2 * em, width, 3.2 * em), _RULE, _FINE)
         pen.line((0, height - 3 * em, width, height - 3 * em), _RULE, _FINE)
@@ -89,7 +84,7 @@ class Painter:
         for index, (depth, name, status, feedback) in enumerate(rows[first : first + room]):
             x, y = 1.3 * em + min(0.8 * em * depth, width / 2), 4.5 * em + index * pitch
             pen.circle((x, y), 0.27 * em, _COLOURS[status])
-            colour = {"RUNNING": _COLOURS[status], "INVALID": _FAINT}.get(status, _TEXT)
+            colour = {"RUNNING": _COLOURS[status], "INVALID": _FAINT}.get(status, TEXT)
             write(write(x + 0.8 * em, y, name, colour) + 0.7 * em, y, feedback, _FAINT)
         write(em, height - 1.5 * em, *_footer(state))
         return panel.reduce(_FINE)

@@ -3,17 +3,19 @@
 import functools
 import json
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageDraw
 
+from grasptree.files import printable
 from grasptree.geometry import inverse, look_at, transform, unit
 from grasptree.viewer.recording.foxglove import LINE_STRIP, WORLD, cloud_rows
 from grasptree.viewer.recording.messages import Data, as_object, as_text
 from grasptree.viewer.render.raster import dot, fill
 from grasptree.viewer.render.solids import Solid, matrix, numbers, solids_of
 
+PANEL, TEXT = "#14171f", "#e6e9f0"
 _FINE = 2
 """It is drawn this much larger, and then reduced, which smooths the edges."""
 _BACKGROUND, _TABLE = (0.1, 0.115, 0.15), (0.185, 0.205, 0.255)
@@ -21,17 +23,35 @@ _SHADOW, _GRID, _CLOUD = (0.13, 0.145, 0.185), (0.235, 0.26, 0.315), (0.55, 0.92
 _LIGHT = unit([0.15, 0.45, 1.0])
 _EYE = unit([0.88, 0.48, 0.52])
 """From the middle of the cell."""
-_MARGIN = 0.08
+_MARGIN, _NEAREST = 0.08, 0.05
 _SQUARE = np.array([(0, 1, 2), (0, 2, 3)])
 
 
+class View(NamedTuple):
+    middle: np.ndarray
+    span: float
+    """Metres: about the diagonal of what shows."""
+    towards_eye: np.ndarray
+
+
 class Stage:
-    def __init__(self, area: list[list[float]], width: int, height: int) -> None:
+    """The table's `area`, with room for an arm whose `top` is so high, or else any `view`."""
+
+    def __init__(
+        self,
+        area: list[list[float]],
+        width: int,
+        height: int,
+        top: float = 0.0,
+        view: View | None = None,
+    ) -> None:
         self._size = width, height
         low, high = np.array(area[0]) - _MARGIN, np.array(area[1]) + _MARGIN
         span = float(np.linalg.norm(high - low))
-        middle = np.array([*(low + high) / 2, 0.1 * span])
-        self._from_world = inverse(look_at(middle + 1.55 * span * _EYE, middle))
+        taller = max(top - 0.42 * span, 0)
+        middle = np.array([*(low + high) / 2, 0.1 * span + taller / 2])
+        middle, span, eye = view or View(middle, span + 1.3 * taller, _EYE)
+        self._from_world = inverse(look_at(middle + 1.55 * span * eye, middle))
         self._focal = 2.2 * _FINE * min(height, 0.85 * width)
         self._entities = functools.lru_cache(maxsize=32)(_entities)
 
@@ -90,14 +110,28 @@ class Stage:
 
     def _project(self, points: np.ndarray) -> np.ndarray:
         x, y, depth = transform(self._from_world, points).T
-        near = np.divide(1, depth, out=np.zeros_like(depth), where=depth > 0.05)
+        near = np.divide(1, depth, out=np.zeros_like(depth), where=depth > _NEAREST)
         centre = _FINE * np.array(self._size) / 2
         return np.c_[centre + self._focal * np.c_[x * near, y * near], near]
 
     def _along(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
         """A vertex for each pixel of a line."""
-        first, last = self._project(np.array([start, end]))
+        ends = np.array([start, end])
+        depths = transform(self._from_world, ends)[:, 2] - 2 * _NEAREST
+        if depths.min() < 0 < depths.max():  # It passes the eye, and is cut there.
+            ends[depths.argmin()] = start + (end - start) * depths[0] / (depths[0] - depths[1])
+        first, last = self._project(ends)
         return np.linspace(first, last, int(min(np.abs(last - first).max(), 5000)) + 2)
+
+
+def write_labels(picture: Image.Image, labels: list[tuple[Any, str]], font: Any) -> None:
+    """Write the labels that `Stage.draw` returns on its picture."""
+    pen = ImageDraw.Draw(picture)
+    for (x, y), text in labels:
+        place, text = (round(x), round(y)), printable(text)
+        left, top, right, bottom = pen.textbbox(place, text, font, "mm")
+        pen.rounded_rectangle((left - 5, top - 3, right + 4, bottom + 2), 4, PANEL)
+        pen.text(place, text, TEXT, font, "mm")
 
 
 def _entities(scene: str) -> list[tuple[dict[str, Any], list[tuple[Solid, np.ndarray]]]]:
