@@ -16,8 +16,8 @@ from py_trees.common import Status
 
 from grasptree import load_tree, open_cell
 from grasptree.behaviours import ClearFaults, Wait
-from grasptree.behaviours._context import Context
 from grasptree.devices.emulated.emulator import NOISE, Trouble
+from grasptree.robot import Robot
 from grasptree.trees.runner import run_root
 
 NOISE_TIME, FAULT_TIME, AFTERMATH = 1.0, 0.4, 0.4
@@ -141,11 +141,11 @@ class Branch:
     def note_stop(self):
         cell, trial = self.cell, self.trial
         if cell.faults.count and math.isnan(trial.stopped_after):
-            context, camera = Context.of(cell), cell.cameras.get(trial.device.partition(".")[2])
+            robot, camera = Robot.of(cell), cell.cameras.get(trial.device.partition(".")[2])
             if camera and trial.trouble is not Trouble.UNPLUGGED:
                 trial.hidden_for = camera.reading[0] + 1 / camera.options.rate - trial.at
             trial.stopped_after = cell.time - trial.at
-            trial.was_holding = bool(context.world.held and context.grip)
+            trial.was_holding = bool(robot.world.held and robot.hand.grip)
         self.stop()
 
     def finish(self, result, status, threads):

@@ -8,13 +8,13 @@ import numpy as np
 from _common import report
 
 from grasptree import load_tree
-from grasptree.behaviours._fingertips import STEPS_PER_FRAME
 from grasptree.config.cell import load_cell
 from grasptree.config.scene import Scene
 from grasptree.config.settings.touch import ClosingSettings
 from grasptree.devices.open import assemble
 from grasptree.devices.sim.stand import Stand, block
 from grasptree.geometry import unit
+from grasptree.robot.effectors.fingertips import STEPS_PER_FRAME
 from grasptree.skills.touch.contact import ContactDetector
 
 CELLS = {"wts-ft": "sim", "biotac-sp": "sim-biotac"}

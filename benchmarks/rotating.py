@@ -48,7 +48,7 @@ class Truth:
         if self._at_start is None:
             self._at_start = in_palm
         self.angles.append(math.degrees(twist_about(turning.axis, in_palm @ self._at_start.T)))
-        forces = [self._force_on(name) for name in self.cell._context.grip.pinch.finger_names]
+        forces = [self._force_on(name) for name in self.cell.robot.hand.grip.pinch.finger_names]
         self.force_errors.append(np.abs(forces / turning.set_points - 1).max())
 
     def _force_on(self, finger):

@@ -7,13 +7,13 @@ import time
 import numpy as np
 from _common import report
 
-from grasptree.behaviours._context import Context
-from grasptree.behaviours._fingertips import STEPS_PER_FRAME
 from grasptree.calibration.slip_training import scores
 from grasptree.calibration.slip_trials import SLIPPING_SPEED, collect_slips
 from grasptree.config.cell import load_cell
 from grasptree.config.schema import SHIPPED
 from grasptree.devices.clock import CONTROL_PERIOD
+from grasptree.robot import Robot
+from grasptree.robot.effectors.fingertips import STEPS_PER_FRAME
 from grasptree.skills.touch.slip import SlipDetector
 from grasptree.testing import Bench
 
@@ -79,11 +79,11 @@ def control_step(cell):
     seconds = []
     for tree in ("shake", "pour"):
         with Bench(cell, scene=SHIPPED / "scenes" / f"{tree}.yaml") as bench:
-            context = Context.of(bench.cell)
+            robot = Robot.of(bench.cell)
 
-            def time_the_grip(event, context=context):
+            def time_the_grip(event, robot=robot):
                 if str(event).endswith(("PickUp start", "lift start")):
-                    context.grip.step = timed(context.grip.step, seconds)
+                    robot.hand.grip.step = timed(robot.hand.grip.step, seconds)
 
             bench.cell.clock.listeners.append(time_the_grip)
             assert bench.run(tree).status == "SUCCESS"

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from grasptree.behaviours._context import Context
 from grasptree.geometry import inverse, shifted
+from grasptree.robot import Robot
 from grasptree.values import Box
 from tests.helpers import box
 
@@ -26,10 +26,10 @@ class Toy:
 
     def __init__(self, bench):
         self.bench, self.things = bench, []
-        self.context = Context.of(bench.cell)
-        self.world = self.context.world
+        self.robot = Robot.of(bench.cell)
+        self.world = self.robot.world
         self.peak_force = 0.0
-        self._forces, self._angles = {}, self.context.hand.rest
+        self._forces, self._angles = {}, self.robot.hand.kinematics.rest
         self._in_palm = {}
         cell = bench.cell
         cell.after_step = [self._step]
@@ -58,21 +58,21 @@ class Toy:
         return lambda: self._forces.get(finger, np.zeros(3))
 
     def _step(self):
-        context, commanded = self.context, self.bench.cell.hand.commanded
+        robot, commanded = self.robot, self.bench.cell.hand.commanded
         self._forces, self._angles = {}, commanded
-        if context.grasp is None and not self._in_palm:
+        if robot.world.grasp is None and not self._in_palm:
             return
-        palm = context.palm_in_world()
+        palm = robot.arm.palm_in_world()
         for thing, in_palm in self._in_palm.items():
             if not thing.stays_behind:
                 thing.box = in_palm.moved(palm)
         held, self._in_palm = self._in_palm, {}
-        if context.grasp is None:
+        if robot.world.grasp is None:
             sunk = min(0, *(thing.box.corners[:, 2].min() for thing in self.things))
             for thing in held:
                 thing.box = Box(shifted(thing.box.pose, [0, 0, -sunk]), thing.box.size)
             return
-        pinch = context.hand.pinches[context.grasp.pinch]
+        pinch = robot.hand.kinematics.pinches[robot.world.grasp.pinch]
         frame = palm @ pinch.in_palm
         for thing in self.things:
             if thing.tangible and (thing in held or thing.box.contains(frame[:3, 3])):

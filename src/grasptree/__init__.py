@@ -11,13 +11,26 @@ if TYPE_CHECKING:
     from grasptree.devices import driver
     from grasptree.devices.open import open_cell
     from grasptree.errors import TaskError
+    from grasptree.robot import Robot, World
     from grasptree.trees import load_tree
 
 __version__ = "0.1.0"
-__all__ = ["Action", "TaskError", "driver", "load_tree", "open_cell", "port", "skill"]
+__all__ = [
+    "Action",
+    "Robot",
+    "TaskError",
+    "World",
+    "driver",
+    "load_tree",
+    "open_cell",
+    "port",
+    "skill",
+]
 
 _HOMES = {
     "Action": "behaviours",
+    "Robot": "robot",
+    "World": "robot",
     "port": "behaviours",
     "skill": "behaviours",
     "driver": "devices",

@@ -219,7 +219,7 @@ class Bench:
 
     @property
     def _scope_in_use(self) -> Scope:
-        return self._tree._scope if self._tree else self._scope
+        return self._tree.scope if self._tree else self._scope
 
     def _adopt(self, root: Behaviour) -> None:
         self._tree = None

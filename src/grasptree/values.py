@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from grasptree.geometry import inverse, transform
+from grasptree.geometry import UP, inverse, pose, rotation_about, transform
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +37,12 @@ class Box:
         """The corners in the frame that `pose` is given in, shape (8, 3), in metres."""
         signs = np.array(list(itertools.product((-0.5, 0.5), repeat=3)))
         return transform(self.pose, signs * self.size)
+
+    @staticmethod
+    def at(centre: ArrayLike, size: ArrayLike, yaw: float = 0.0) -> "Box":
+        """An upright box, turned by `yaw` radians. With only x and y, it stands on the table."""
+        size = np.array(size, dtype=float)
+        return Box(pose([*np.ravel(centre), size[2] / 2][:3], rotation_about(UP, yaw)), size)
 
     def moved(self, motion: np.ndarray) -> "Box":
         """Return the box after a rigid motion, shape (4, 4), which premultiplies `pose`."""

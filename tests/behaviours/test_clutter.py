@@ -5,6 +5,7 @@ import pytest
 
 from grasptree.geometry import inverse
 from grasptree.skills.grasping.pushes import PUSHING_GAP
+from grasptree.skills.world.objects import update
 from tests.behaviours.test_skills import LOOK, PICK, REACH, place, run
 from tests.helpers import box
 
@@ -19,11 +20,11 @@ def ride(bench, toy, rider):
 
     def follow():
         if in_palm:
-            rider.box = in_palm[0].moved(toy.context.palm_in_world())
+            rider.box = in_palm[0].moved(toy.robot.arm.palm_in_world())
 
     toy.when(
         "PickUp start",
-        lambda: in_palm.append(rider.box.moved(inverse(toy.context.palm_in_world()))),
+        lambda: in_palm.append(rider.box.moved(inverse(toy.robot.arm.palm_in_world()))),
     )
     bench.cell.after_step.append(lambda: follow() if toy.squeezing else in_palm.clear())
 
@@ -65,7 +66,7 @@ def test_a_border_that_was_seen_once_is_remembered(bench, toy):
     toy.add((0.1, 0.11, 0.04)), toy.add((0.07, 0.07, 0.05), (0.5, 0, 0.065))
     before = run(bench, "Segment").objects
     after = run(bench, LATER, "Segment: {method: euclidean}").objects
-    assert len(toy.context.view.on_table) == 1
+    assert len(toy.robot.cameras.view.on_table) == 1
     assert [item["state"] for item in after] == [item["state"] for item in before]
     assert len(after) == 2
 
@@ -76,7 +77,7 @@ def test_the_top_and_the_sides_of_one_box_are_not_kept_apart(bench, toy):
     [item] = toy.world.objects
     is_top = item.points[:, 2] > 0.066
     toy.world._discover(item.points[~is_top])
-    item.points = item.points[is_top]
+    update(item, points=item.points[is_top])
     assert len(run(bench, LATER, "Segment").objects) == 1
 
 
@@ -91,9 +92,9 @@ def test_an_object_that_tumbles_far_is_known_by_how_much_of_it_shows(bench, toy,
 def test_a_surface_that_two_cameras_show_twice_is_one_object(bench, toy):
     toy.add(), toy.add(position=(0.5, 0.2))
     run(bench, "Segment")
-    view = toy.context.view
+    view = toy.robot.cameras.view
     view.on_table.append(view.on_table[0][::3] + np.array([0.003, 0, 0.002]))
-    toy.world.see(view, toy.context.palm_at_look)
+    toy.world.see(view)
     assert len(toy.world.objects) == 2
 
 
@@ -105,7 +106,7 @@ def test_a_part_that_came_up_with_its_object_is_not_missed_later(
     part = toy.add((0.02, 0.05, 0.04), (0.545, 0))
     run(bench, "Segment")
     whole, piece = toy.world.objects
-    whole.brought |= {piece.number} if came_together else set()
+    update(whole, brought={piece.number} if came_together else set())
     part.visible = False
     assert len(run(bench, LATER, "Segment").objects) == objects
 
@@ -116,7 +117,7 @@ def test_what_a_lift_uncovers_may_be_a_neighbour_that_shifted(bench, toy, was_lo
     part = toy.add((0.02, 0.05, 0.04), (0.545, 0))
     run(bench, "Segment")
     uncovered = toy.world.objects[0]
-    uncovered.view = uncovered.view if was_looked_at else None
+    update(uncovered, view=uncovered.view if was_looked_at else None)
     part.visible = False
     assert len(run(bench, LATER, "Segment").objects) == objects
 
@@ -129,7 +130,7 @@ def test_an_object_that_falls_onto_a_fragment_of_another_is_not_missed(
     run(bench, "Segment")
     [fragment] = toy.world.objects
     toy.world._discover(fragment.points + np.array([0, 0, 0.027]))
-    fragment.points = fragment.points[::thinning]
+    update(fragment, points=fragment.points[::thinning])
     run(bench, LATER, "Segment")
     assert [item.missing for item in toy.world.objects] == missing
 
@@ -151,7 +152,7 @@ def test_faces_that_stay_behind_are_no_longer_part_of_what_is_held(bench, toy):
     lower, upper = sorted(toy.world.objects, key=lambda item: item.top)
 
     def mistake():
-        upper.points, upper.floor = np.concatenate([upper.points, lower.points[::2]]), 0.0
+        update(upper, points=np.concatenate([upper.points, lower.points[::2]]), floor=0.0)
 
     toy.when("PickUp start", mistake)
     assert run(bench, *PICK).status == "SUCCESS"
@@ -169,7 +170,7 @@ def test_objects_are_crowded_until_they_have_had_their_pushes(bench, toy):
     run(bench, *CHOOSE)
     assert bench["crowded"]
     for item in toy.world.objects:
-        item.pushes = 3
+        update(item, pushes=3)
     run(bench, *CHOOSE)
     assert not bench["crowded"]
 
@@ -193,11 +194,11 @@ def test_a_push_stops_at_its_limit_of_force_and_draws_back(bench, toy, on):
         "FollowPath: {path: $path}",
     )
     push, boxes = bench["push"], [item.box.centre for item in toy.world.objects]
-    shut = toy.context.hand.pinches[push.pinch].posture(PUSHING_GAP / 2)
+    shut = toy.robot.hand.kinematics.pinches[push.pinch].posture(PUSHING_GAP / 2)
 
     def resist():
-        along = np.abs(push.stroke - toy.context.arm_angles()).sum(axis=1).argmin()
-        is_down = np.abs(push.stroke[along] - toy.context.arm_angles()).max() < 0.02
+        along = np.abs(push.stroke - toy.robot.arm.angles()).sum(axis=1).argmin()
+        is_down = np.abs(push.stroke[along] - toy.robot.arm.angles()).max() < 0.02
         if on == "tips":
             press(bench, 5.0 * (is_down and along > 0))
         elif is_down and along > 0:
@@ -207,7 +208,7 @@ def test_a_push_stops_at_its_limit_of_force_and_draws_back(bench, toy, on):
     result = bench.run("inputs: {push: null}\nroot: {PushApart: {push: $push}}", {"push": push})
 
     assert result.reason == "PushApart: the object did not move for 4.2 N"
-    assert toy.context.arm_angles() == pytest.approx(push.approach[0], abs=1e-3)
+    assert toy.robot.arm.angles() == pytest.approx(push.approach[0], abs=1e-3)
     assert np.allclose([item.box.centre for item in toy.world.objects], boxes)
 
 
@@ -250,7 +251,7 @@ def test_an_object_that_slips_on_the_way_up_is_set_down_where_it_stood(bench, to
     thing = toy.add()
 
     def alarm():
-        toy.context.grip.alarm = "it slips"
+        toy.robot.hand.grip.alarm = "it slips"
 
     toy.when("PickUp start", lambda: bench.at(bench.cell.time + 0.4, alarm))
     assert run(bench, *PICK).reason == "PickUp: it slips"

@@ -125,6 +125,6 @@ def test_recover_fails_if_the_object_falls_on_the_way_and_sort_goes_on(bench, to
     bench.cell.clock.listeners.append(
         lambda event: str(event) == "OpenHand start" and setattr(thing, "tangible", True)
     )
-    toy.when("PlanPlacements SUCCESS", lambda: setattr(toy.context.grip, "alarm", "it slips"))
+    toy.when("PlanPlacements SUCCESS", lambda: setattr(toy.robot.hand.grip, "alarm", "it slips"))
     toy.when("NoteFailure SUCCESS", lambda: bench.at(bench.cell.time + 0.2, lose))
     assert bench.run("sort").reason == ""

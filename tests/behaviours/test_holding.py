@@ -129,8 +129,8 @@ def test_it_watches_beside_a_motion_and_the_reflex_outlives_its_halt(bench, toy,
     both = f"Parallel: {{until: one, children: [{watch('halted')}, {shake}]}}"
     assert run(bench, *LIFT, both).status == "SUCCESS"
     bench.assert_order("watch start", "arm start", "watch halt")
-    assert toy.context.grip.reflex is not None
-    assert bench.cell.owner("hand") is toy.context.grip
+    assert toy.robot.hand.grip.reflex is not None
+    assert bench.cell.owner("hand") is toy.robot.hand.grip
 
 
 def spoil(sensor, **changes):
@@ -170,7 +170,7 @@ def test_a_shake_covers_twice_its_amplitude_and_ends_where_it_began(
     bench, toy, cup, direction, axis
 ):
     places = []
-    note = lambda: places.append(toy.context.palm_in_world()[:3, 3])  # noqa: E731
+    note = lambda: places.append(toy.robot.arm.palm_in_world()[:3, 3])  # noqa: E731
     toy.when("Shake start", lambda: bench.cell.after_step.append(note))
     shake = f"Shake: {{direction: {direction}, amplitude: 0.03, cycles: 1}}"
     assert run(bench, *LIFT, shake).status == "SUCCESS"
@@ -181,7 +181,7 @@ def test_a_shake_covers_twice_its_amplitude_and_ends_where_it_began(
 def test_a_tall_object_that_was_lifted_high_is_shaken_downwards(bench, toy):
     toy.add((0.06, 0.06, 0.26), stiffness=9000.0)
     heights = []
-    note = lambda: heights.append(toy.context.palm_in_world()[2, 3])  # noqa: E731
+    note = lambda: heights.append(toy.robot.arm.palm_in_world()[2, 3])  # noqa: E731
     toy.when("Shake start", lambda: bench.cell.after_step.append(note))
     assert run(bench, *LIFT, "Shake: {direction: vertical, amplitude: 0.1}").reason == ""
     assert heights[0] - min(heights) == pytest.approx(0.2, abs=0.005)

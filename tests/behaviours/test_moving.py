@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 
-from grasptree.behaviours._context import Context
-from grasptree.behaviours._steps import collision_checker
+from grasptree.robot import Robot
 
 UP, ASIDE = "MoveStraight: {by: [0, 0, 0.1]}", "MoveStraight: {by: [0.15, 0, 0]}"
 GO = ["PlanPath: {to: [0, -1.6, 1.4, -1.4, -1.57, 0], path: $path}", "FollowPath: {path: $path}"]
@@ -25,7 +24,7 @@ def blended(*steps):
 
 
 def palm(bench):
-    return Context.of(bench.cell).palm_in_world()
+    return Robot.of(bench.cell).arm.palm_in_world()
 
 
 def commands_to(bench):
@@ -42,7 +41,7 @@ def time_of(bench, event):
 def test_move_straight_keeps_to_its_line_and_does_not_turn_the_hand(bench):
     before, rows = palm(bench), commands_to(bench)
     assert run(bench, ASIDE).status == "SUCCESS"
-    changes = np.array([*map(Context.of(bench.cell).arm.palm_in_world, rows)]) - before
+    changes = np.array([*map(Robot.of(bench.cell).arm.kinematics.palm_in_world, rows)]) - before
     assert changes[-1, 0, 3] == pytest.approx(0.15)
     changes[:, 0, 3] = 0
     assert np.abs(changes).max() < 1e-4
@@ -79,7 +78,7 @@ def test_a_wrist_that_is_too_near_the_fingers_for_a_path_turns_away_first(bench)
     bench.cell.arm.positions = np.array([-0.015, -1.53, 2.067, -2.122, -2.255, 2.152])
     fingers = [0, 0.55, 1.55, -0.23], [0.16, 0.59, 1.54, -0.23], [0, -0.15, 0, 0]
     bench.cell.hand.positions = np.concatenate([*fingers, [1.39, 0.24, -0.01, 0.98]])
-    checker, rows = collision_checker(Context.of(bench.cell)), commands_to(bench)
+    checker, rows = Robot.of(bench.cell).arm.collision_checker(), commands_to(bench)
     assert checker.at(bench.cell.arm.positions, 0.014) == "the wrist 1 would touch the hand"
     assert run(bench, *GO).status == "SUCCESS"
     assert checker.at(np.array(rows), 0.007) is None

@@ -28,20 +28,20 @@ def run(bench, *steps):
 
 def show(toy, solid, brightness=0.5):
     """Let the infrared sensors see a box, which need not be the one that the cameras saw."""
-    context = toy.context
-    sensors = FingertipSensors(context.hand.wide_pinch, context.config.proximity.sensors)
+    robot = toy.robot
+    sensors = FingertipSensors(robot.hand.kinematics.wide_pinch, robot.config.proximity.sensors)
 
     def counts(finger):
-        sensor = context.palm_in_world() @ sensors.in_palm(finger, context.cell.hand.commanded)
+        sensor = robot.arm.palm_in_world() @ sensors.in_palm(finger, robot.cell.hand.commanded)
         rays = BEAM @ sensor[:3, :3].T
         facing = np.abs(rays[:, 2]) if solid is TABLE else 1
         return counts_from(_depth_of_box(solid, sensor[:3, 3], rays), brightness * facing).mean()
 
-    context.cell.proximity.script = counts
+    robot.cell.proximity.script = counts
 
 
 def lowest(toy):
-    spheres, palm = toy.context.hand_spheres(), toy.context.palm_in_world()
+    spheres, palm = toy.robot.hand.spheres(), toy.robot.arm.palm_in_world()
     return (spheres[:, :3] @ palm[2, :3] + palm[2, 3] - spheres[:, 3]).min()
 
 
@@ -78,7 +78,7 @@ def test_refining_does_not_follow_the_object_farther_than_it_is_told(bench, toy)
     show(toy, box(SIZE, (0.53, 0.03)))
     result = run(bench, *HOVER, "RefineIR: {grasp: $rest, farthest: 0.005}")
     assert result.status == "FAILURE"
-    pinch = toy.context.palm_in_world() @ toy.context.hand.wide_pinch.in_palm
+    pinch = toy.robot.arm.palm_in_world() @ toy.robot.hand.kinematics.wide_pinch.in_palm
     assert np.linalg.norm((pinch - bench["grasp"].pinch_in_world)[:2, 3]) < 0.0075
 
 

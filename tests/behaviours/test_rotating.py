@@ -30,7 +30,7 @@ class Ball:
         toy, cell = Toy(bench), bench.cell
         toy.add(stiffness=20000)
         assert run(bench, *LOOK, PICK).status == "SUCCESS"
-        self.cell, self.world, self.grip = cell, toy.world, toy.context.grip
+        self.cell, self.world, self.grip = cell, toy.world, toy.robot.hand.grip
         self.pinch, self.shares = self.grip.pinch, np.array([1, 0.5, 0.5])
         self.jammed, self.forces = False, {}
         self._angles = cell.hand.read().positions

@@ -124,7 +124,7 @@ def test_a_blocked_arm_is_stopped(bench):
 def test_approach_ends_with_the_object_between_open_fingers(bench, toy):
     thing = toy.add()
     assert run(bench, *REACH).status == "SUCCESS"
-    pinch = toy.context.palm_in_world() @ toy.context.hand.pinches["tripod"].in_palm
+    pinch = toy.robot.arm.palm_in_world() @ toy.robot.hand.kinematics.pinches["tripod"].in_palm
     assert thing.box.contains(pinch[:3, 3])
     assert toy.peak_force == 0
 
@@ -226,11 +226,11 @@ def test_pick_up_discovers_the_object_that_it_covered(bench, toy):
 def test_pick_up_fails_and_goes_back_down_when_the_object_is_not_seen_in_the_hand(bench, toy):
     toy.add().stays_behind = True
     heights = []
-    toy.when("PickUp start", lambda: heights.append(toy.context.palm_in_world()[2, 3]))
+    toy.when("PickUp start", lambda: heights.append(toy.robot.arm.palm_in_world()[2, 3]))
     assert (
         run(bench, *PICK).reason == "PickUp: object 1 is not seen in the hand after it was lifted"
     )
-    assert toy.context.palm_in_world()[2, 3] == pytest.approx(heights[0], abs=0.002)
+    assert toy.robot.arm.palm_in_world()[2, 3] == pytest.approx(heights[0], abs=0.002)
     assert toy.world.held is None
 
 
@@ -253,7 +253,7 @@ def test_put_down_leaves_objects_side_by_side_in_the_bin(bench, toy):
     assert result.status == "SUCCESS"
     assert [item["state"] for item in result.objects] == [[0, 0, 0]] * 2
     for thing in things:
-        assert toy.context.config.bins["soft"].inside.contains(thing.box.corners, 0.006).all()
+        assert toy.robot.config.bins["soft"].inside.contains(thing.box.corners, 0.006).all()
     assert np.linalg.norm(things[0].box.centre - things[1].box.centre) > 0.06
     assert not toy.squeezing
 
@@ -291,9 +291,9 @@ def test_put_down_fails_when_the_object_sticks_to_the_hand(bench, toy):
     thing = toy.add()
 
     def stick():
-        in_palm = thing.box.moved(np.linalg.inv(toy.context.palm_in_world()))
+        in_palm = thing.box.moved(np.linalg.inv(toy.robot.arm.palm_in_world()))
         for camera in bench.cell.cameras.values():
-            camera.script = lambda: [in_palm.moved(toy.context.palm_in_world())]
+            camera.script = lambda: [in_palm.moved(toy.robot.arm.palm_in_world())]
 
     toy.when("PutDown start", stick)
     assert "object 1 is still seen in the hand" in run(bench, *PICK, place("rigid")).reason

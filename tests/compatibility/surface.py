@@ -1,17 +1,21 @@
 """All that programs, trees and scripts can rely on, as it is now.
 
-`python -m tests.compatibility.surface > tests/compatibility/surface.txt` pins what has been added.
+`python -m tests.compatibility.surface` pins what has been added.
 """
 
 import importlib
 import inspect
 import re
+import typing
 from pathlib import Path
 
 import typer
 
 from grasptree import behaviours
 from grasptree.cli.app import app
+
+_MANUAL = "".join(page.read_text("utf-8") for page in Path(__file__).parents[2].glob("docs/*.md"))
+_PINNED = set(re.findall(r"\.(\w+):", Path(__file__).with_name("surface.txt").read_text("utf-8")))
 
 
 def public_modules():
@@ -37,7 +41,7 @@ def surface():
                 found[path] = inputs + [f"*{output}?" for output in value.OUTPUT_SPECS]
                 continue
             found[path] = _parameters(value)
-            for member in _members(value):
+            for member in filter(_is_in_the_manual, _members(value)):
                 found[f"{path}.{member}"] = _parameters(getattr(value, member, None))
     return found
 
@@ -53,6 +57,10 @@ def _commands(path, command):
     yield path, words
 
 
+def _is_in_the_manual(member):
+    return member in _PINNED or re.search(rf"`[\w.]*\b{member}\b", _MANUAL)
+
+
 def _members(value):
     own = [
         kind for kind in getattr(value, "__mro__", ()) if kind.__module__.startswith("grasptree")
@@ -64,8 +72,20 @@ def _members(value):
 def _parameters(value):
     """Nothing for a value, or for a class that users are given and do not make."""
     given = ("Cell", "Episode", "Location", "Model", "Result", "Results", "Tree", "Viewer")
+    given += ("Arm", "Cameras", "CellConfig", "EndEffector", "Infrared", "Planner", "Robot", "Run")
+    given += (
+        "Candidate",
+        "Grasp",
+        "GripState",
+        "Placement",
+        "Push",
+        "TrackedObject",
+        "Turn",
+        "View",
+    )
+    given += ("Settings", "World")
     is_error = inspect.isclass(value) and issubclass(value, Exception)
-    if not callable(value) or is_error or value.__name__ in given:
+    if typing.get_origin(value) or not callable(value) or is_error or getattr(value, "__name__", "Tree") in given:
         return []
     return [
         "*" * (each.kind is each.KEYWORD_ONLY) + name + "?" * (each.default is not each.empty)
@@ -75,5 +95,5 @@ def _parameters(value):
 
 
 if __name__ == "__main__":
-    for name, words in sorted(surface().items()):
-        print(f"{name}:", *words)
+    lines = [" ".join([f"{name}:", *words]) + "\n" for name, words in sorted(surface().items())]
+    Path(__file__).with_name("surface.txt").write_text("".join(lines), "utf-8")

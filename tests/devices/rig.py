@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from grasptree.behaviours._context import Context
-from grasptree.behaviours._grip import Grip
-from grasptree.behaviours._steps import follow
 from grasptree.config.cell import load_cell
 from grasptree.config.scene import Scene
 from grasptree.devices.open import assemble
 from grasptree.geometry import inverse, pose, rotation_about
+from grasptree.robot import Robot
+from grasptree.robot.effectors.pinch_grip import PinchGrip
 from grasptree.skills.motion.timing import JointLimits, time_curve
 from grasptree.skills.touch.force_control import GripForces
 
@@ -18,13 +17,13 @@ BOX = {"name": "box", "shape": "box", "size": [0.05, 0.06, 0.08], "position": [0
 class Rig:
     def __init__(self, approach=True, **changes):
         self.cell = assemble(load_cell("sim"), Scene(objects=[BOX | changes]))
-        self.context, self.referee = Context.of(self.cell), self.cell.simulation.referee
+        self.robot, self.referee = Robot.of(self.cell), self.cell.simulation.referee
         self.physics = self.referee.physics
-        self.pinch = self.context.hand.pinches["tripod"]
+        self.pinch = self.robot.hand.kinematics.pinches["tripod"]
         if approach:
-            start = self.context.arm_angles()
+            start = self.robot.arm.angles()
             above = pose([0.5, 0, 0.16], rotation_about([0, 1, 0], np.pi / 2))
-            ends = self.context.arm.solutions(above @ inverse(self.pinch.in_palm), start)
+            ends = self.robot.arm.kinematics.solutions(above @ inverse(self.pinch.in_palm), start)
             end = min(ends, key=lambda angles: np.abs(angles - start)[1:-1].sum())
             self.open()._follow(np.array([start, end])).move(0, 0, -0.1)
 
@@ -38,16 +37,16 @@ class Rig:
         return self
 
     def move(self, *offset, pace=0.6):
-        line = self.context.arm.straight_line(self.context.arm_angles(), np.array(offset))
+        line = self.robot.arm.kinematics.straight_line(self.robot.arm.angles(), np.array(offset))
         return self._follow(line, pace)
 
     def swing(self, angle):
-        start = self.context.arm_angles()
+        start = self.robot.arm.angles()
         return self._follow(np.array([start, start + angle * np.eye(6)[0]]), 0.8)
 
     def grip(self, force):
-        if not isinstance(self.cell.owner("hand"), Grip):
-            self.cell.start("hand", Grip(self.cell, self.pinch, 0.075))
+        if not isinstance(self.cell.owner("hand"), PinchGrip):
+            self.cell.start("hand", PinchGrip(self.cell, self.pinch, 0.075))
         self.cell.owner("hand").hold(GripForces(force, force + 1))
         return self.wait(1.4)
 
@@ -57,6 +56,6 @@ class Rig:
         return self.wait(0.5)
 
     def _follow(self, line, pace=1.0):
-        for _ in follow(self.context, time_curve(line, JointLimits(2.5, 6).scaled(pace))):
+        for _ in self.robot.arm.follow(time_curve(line, JointLimits(2.5, 6).scaled(pace))):
             self.cell.advance()
         return self

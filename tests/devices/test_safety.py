@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from grasptree import open_cell
-from grasptree.behaviours._context import Context
 from grasptree.config.cell import load_cell
 from grasptree.config.schema import SHIPPED
 from grasptree.devices.limits import _Reach
 from grasptree.errors import DeviceError
+from grasptree.robot import Robot
 from grasptree.testing import Bench
 from tests.helpers import command, refusal
 from tests.manual import ROOT
@@ -52,7 +52,7 @@ def test_the_palm_is_stopped_at_the_safe_box_and_may_come_back_from_outside(writ
     with Bench(guarded(write, "{max: [0.4, 2, 2]}")) as bench:
         result = bench.run(f"root: {{{MOVE}}}")
         assert (result.ending, "outside the cell's safe box" in result.reason) == ("fault", True)
-        assert Context.of(bench.cell).palm_in_world()[0, 3] == pytest.approx(0.4, abs=0.005)
+        assert Robot.of(bench.cell).arm.palm_in_world()[0, 3] == pytest.approx(0.4, abs=0.005)
         bench.cell.arm.positions[0] -= 0.2
         assert bench.run(f"root: {{Sequence: [Wait: {{seconds: 0.1}}, {HOME}]}}").reason == ""
 
@@ -63,7 +63,7 @@ def test_the_limits_and_the_planner_agree_on_where_the_palm_is(angles):
 
 
 with open_cell("mock") as _cell:
-    REACH, ARM = _Reach(load_cell("mock")), Context.of(_cell).arm
+    REACH, ARM = _Reach(load_cell("mock")), Robot.of(_cell).arm.kinematics
 
 
 def test_a_hands_angles_are_clamped_and_its_torque_can_be_lowered(write):
@@ -148,7 +148,7 @@ def test_clearing_a_sensors_fault_takes_up_the_grip_again(bench):
         - NoFault
     """
     assert bench.run(tree).reason == ""
-    assert bench.cell.owner("hand") is toy.context.grip
+    assert bench.cell.owner("hand") is toy.robot.hand.grip
 
 
 def test_a_controller_that_meets_a_fault_late_does_not_fail_the_handler_too(bench):

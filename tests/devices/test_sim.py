@@ -3,10 +3,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from grasptree.behaviours._context import Context
 from grasptree.config.cell import load_cell
 from grasptree.devices.sim.rays import RayCaster
 from grasptree.geometry import transform
+from grasptree.robot import Robot
 from grasptree.skills import segment
 from tests.devices.rig import Rig
 
@@ -45,7 +45,7 @@ def test_an_object_is_held_by_coulomb_friction_and_nothing_else(force, holds):
 
 def test_a_swinging_arm_makes_no_false_slip():
     rig = Rig(mass=0.03, stiffness=250).grip(1.3).move(0, 0, 0.2)
-    start = rig.context.arm_angles()  # A turn of the wrist puts the swing's pull along the pads.
+    start = rig.robot.arm.angles()  # A turn of the wrist puts the swing's pull along the pads.
     rig._follow(np.array([start, start + 1.3 * np.eye(6)[5]]), 0.5).swing(-2.0)
     assert rig.verdict["slip"] < 0.0003
 
@@ -53,7 +53,7 @@ def test_a_swinging_arm_makes_no_false_slip():
 def test_no_finger_has_more_than_its_motors_torque():
     rig = Rig().grip(2.0)
     rig.cell.halt("hand", rig.cell.owner("hand"))
-    rig.cell.hand.command(rig.context.hand.upper + 3)
+    rig.cell.hand.command(rig.robot.hand.kinematics.upper + 3)
     rig.wait(0.1)
     assert np.abs(rig.physics.data.qfrc_actuator[6:22]).max() == pytest.approx(0.7)
 
@@ -71,15 +71,15 @@ def test_the_cameras_see_the_object_where_it_is_with_noise():
 
 def test_the_planners_spheres_cover_the_simulators_robot():
     rig, random = Rig(approach=False), np.random.default_rng(0)
-    model, data, context = rig.physics.model, rig.physics.data, Context.of(rig.cell)
+    model, data, robot = rig.physics.model, rig.physics.data, Robot.of(rig.cell)
     data.qpos[:22] = [
         *random.uniform(-2, 2, 6),
-        *random.uniform(context.hand.lower, context.hand.upper),
+        *random.uniform(robot.hand.kinematics.lower, robot.hand.kinematics.upper),
     ]
     mujoco.mj_kinematics(model, data)
-    hand = context.hand.spheres(data.qpos[6:22])
-    hand[:, :3] = transform(context.arm.palm_in_world(data.qpos[:6]), hand[:, :3])
-    spheres = np.concatenate([context.arm.spheres_in_world(data.qpos[:6]), hand])
+    hand = robot.hand.kinematics.spheres(data.qpos[6:22])
+    hand[:, :3] = transform(robot.arm.kinematics.palm_in_world(data.qpos[:6]), hand[:, :3])
+    spheres = np.concatenate([robot.arm.kinematics.spheres_in_world(data.qpos[:6]), hand])
     for geom in np.flatnonzero((model.geom_bodyid > 0) & ~rig.physics.is_object):
         size, directions = model.geom_size[geom], random.normal(size=(60, 3))
         if model.geom_type[geom] == mujoco.mjtGeom.mjGEOM_BOX:

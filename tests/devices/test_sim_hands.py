@@ -4,13 +4,12 @@ import mujoco
 import numpy as np
 import pytest
 
-from grasptree.behaviours._context import Context
-from grasptree.behaviours._steps import follow, joint_limits
 from grasptree.config.cell import load_cell
 from grasptree.config.scene import Scene
 from grasptree.devices.open import assemble
 from grasptree.errors import DeviceError
 from grasptree.geometry import inverse, pose, rotation_about, rotation_angle
+from grasptree.robot import Robot
 from grasptree.skills.motion.timing import time_curve
 from tests.helpers import refusal
 
@@ -22,17 +21,17 @@ class Hand:
 
     def __init__(self, cell="sim-softhand", seed=0, **changes):
         self.cell = assemble(load_cell(cell), Scene(objects=[BOX | changes]), seed)
-        self.context, self.referee = Context.of(self.cell), self.cell.simulation.referee
+        self.robot, self.referee = Robot.of(self.cell), self.cell.simulation.referee
         self.model, self.data = self.referee.physics.model, self.referee.physics.data
-        self.pinch = self.context.hand.wide_pinch
+        self.pinch = self.robot.hand.kinematics.wide_pinch
 
     def go(self, x=0.5, y=0.0, z=0.08):
-        start = self.context.arm_angles()
+        start = self.robot.arm.angles()
         down = pose([x, y, z], rotation_about([0, 1, 0], np.pi / 2))
-        ends = self.context.arm.solutions(down @ inverse(self.pinch.in_palm), start)
+        ends = self.robot.arm.kinematics.solutions(down @ inverse(self.pinch.in_palm), start)
         end = min(ends, key=lambda angles: np.abs(angles - start)[1:-1].sum())
-        timed = time_curve(np.array([start, end]), joint_limits(self.context, 0.6))
-        for _ in follow(self.context, timed):
+        timed = time_curve(np.array([start, end]), self.robot.arm.limits(0.6))
+        for _ in self.robot.arm.follow(timed):
             self.cell.advance()
         return self
 

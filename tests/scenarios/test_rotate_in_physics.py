@@ -34,7 +34,7 @@ def test_rotate_turns_a_box_by_the_angle_with_the_wrist_still(angle):
     def note(event):
         if event.source == "RotateInHand":
             arm.append(bench.cell.arm.read().positions)
-            closing = bench.cell._context.grasp.pinch_in_world[:3, 2]
+            closing = bench.cell.robot.world.grasp.pinch_in_world[:3, 2]
             tops.append(np.arcsin(true_rotation(bench)[:, 2] @ closing))
 
     with Bench("sim", scene="rotate") as bench:

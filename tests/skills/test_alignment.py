@@ -47,5 +47,5 @@ def test_noisy_cameras_that_are_5_mm_off_see_no_ghosts(seed):
         segment = Segment()
         segment.setup(cell=cell)
         segment.tick_once()
-        view = cell._context.view
+        view = cell.robot.cameras.view
     assert view.on_table == view.elsewhere == []

@@ -1,17 +1,5 @@
-"""The nodes of trees: thin py_trees behaviours that drive skills with devices."""
+"""The nodes of trees: py_trees behaviours that read ports, ask the robot, and write ports."""
 
-from grasptree.behaviours._gripping import IsEmpty, IsHolding, MeasureStiffness, OpenHand
-from grasptree.behaviours._holding import Hold, HoldWithSlipControl
-from grasptree.behaviours._known import Locate
-from grasptree.behaviours._moving import FollowPath, MoveStraight, PlanPath
-from grasptree.behaviours._orienting import MeasureBox, PlanSetDown, PlanTurn
-from grasptree.behaviours._picking import Approach, PickUp, PlanGrasps
-from grasptree.behaviours._placing import PlanPlacements, PutDown
-from grasptree.behaviours._pushing import PlanPush, PushApart
-from grasptree.behaviours._refining import Hover, RefineIR
-from grasptree.behaviours._rotating import PlanTripodGrasps, RotateInHand
-from grasptree.behaviours._seeing import AllInBins, NextObject, NoteFailure, Segment
-from grasptree.behaviours._shaking import Shake
 from grasptree.behaviours.control.blend import Blend
 from grasptree.behaviours.control.composites import Parallel, Selector, Sequence, While
 from grasptree.behaviours.control.decorators import (
@@ -47,6 +35,35 @@ from grasptree.behaviours.control.leaves import (
 from grasptree.behaviours.core.action import Action
 from grasptree.behaviours.core.function import skill
 from grasptree.behaviours.core.ports import port
+from grasptree.behaviours.grasping.approach import Approach
+from grasptree.behaviours.grasping.is_empty import IsEmpty
+from grasptree.behaviours.grasping.is_holding import IsHolding
+from grasptree.behaviours.grasping.open_hand import OpenHand
+from grasptree.behaviours.grasping.pick_up import PickUp
+from grasptree.behaviours.grasping.plan_grasps import PlanGrasps
+from grasptree.behaviours.grasping.plan_placements import PlanPlacements
+from grasptree.behaviours.grasping.plan_push import PlanPush
+from grasptree.behaviours.grasping.push_apart import PushApart
+from grasptree.behaviours.grasping.put_down import PutDown
+from grasptree.behaviours.in_hand.measure_box import MeasureBox
+from grasptree.behaviours.in_hand.plan_set_down import PlanSetDown
+from grasptree.behaviours.in_hand.plan_tripod_grasps import PlanTripodGrasps
+from grasptree.behaviours.in_hand.plan_turn import PlanTurn
+from grasptree.behaviours.in_hand.rotate_in_hand import RotateInHand
+from grasptree.behaviours.motion.follow_path import FollowPath
+from grasptree.behaviours.motion.move_straight import MoveStraight
+from grasptree.behaviours.motion.plan_path import PlanPath
+from grasptree.behaviours.motion.shake import Shake
+from grasptree.behaviours.perception.all_in_bins import AllInBins
+from grasptree.behaviours.perception.locate import Locate
+from grasptree.behaviours.perception.next_object import NextObject
+from grasptree.behaviours.perception.note_failure import NoteFailure
+from grasptree.behaviours.perception.segment import Segment
+from grasptree.behaviours.proximity.hover import Hover
+from grasptree.behaviours.proximity.refine_ir import RefineIR
+from grasptree.behaviours.touch.hold import Hold
+from grasptree.behaviours.touch.hold_with_slip_control import HoldWithSlipControl
+from grasptree.behaviours.touch.measure_stiffness import MeasureStiffness
 
 __all__ = [
     "Action",

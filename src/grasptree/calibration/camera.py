@@ -6,13 +6,13 @@ import numpy as np
 from py_trees.behaviour import Behaviour
 
 from grasptree.behaviours import FollowPath, PlanPath, Wait
-from grasptree.behaviours._context import Context
 from grasptree.calibration.camera_pose import Sighting, Solids
 from grasptree.config.hands.gripper import GripperModel
 from grasptree.config.robot import Block, Capsule
 from grasptree.devices.cell import Cell
 from grasptree.errors import TaskError
 from grasptree.geometry import UP, frame_with_z, inverse, pose, rotation_about
+from grasptree.robot import Robot
 from grasptree.skills.motion.chain import SerialChain
 from grasptree.trees.runner import run_root
 
@@ -29,24 +29,24 @@ _Solid = tuple[np.ndarray, np.ndarray, float, bool]
 
 def show_the_hand(cell: Cell, cameras: Sequence[str], postures: int) -> dict[str, list[Sighting]]:
     """Move the hand to `postures` poses and then home. Return each camera's sightings."""
-    context = Context.of(cell)
+    robot = Robot.of(cell)
     sightings: dict[str, list[Sighting]] = {name: [] for name in cameras}
-    goals, shown = _goals(context, _TRIES * postures), 0
+    goals, shown = _goals(robot, _TRIES * postures), 0
     while shown < postures:
         if (goal := next(goals, None)) is None:
             raise TaskError(f"the arm reaches only {shown} postures over the workspace")
         if _move(cell, goal.tolist()):
-            robot, shown = _solids(context), shown + 1
+            solids, shown = _solids(robot), shown + 1
             for name in cameras:
-                sightings[name].append(Sighting(cell.cameras[name].read(), robot))
+                sightings[name].append(Sighting(cell.cameras[name].read(), solids))
     _move(cell, "home")
     return sightings
 
 
-def _goals(context: Context, count: int) -> Iterator[np.ndarray]:
+def _goals(robot: Robot, count: int) -> Iterator[np.ndarray]:
     """Yield arm configurations with varied hand poses, so that model errors average out."""
-    workspace, random = context.config.workspace, context.random
-    pinch_in_palm = next(iter(context.hand.pinches.values())).in_palm
+    workspace, random = robot.config.workspace, robot.random
+    pinch_in_palm = next(iter(robot.hand.kinematics.pinches.values())).in_palm
     down = rotation_about([0, 1, 0], np.pi / 2)
     for index in range(count):
         # An R3 low-discrepancy sequence.
@@ -56,8 +56,8 @@ def _goals(context: Context, count: int) -> Iterator[np.ndarray]:
         tilt = rotation_about([*random.normal(size=2), 0], random.uniform(0, _MOST_TILT))
         turned = tilt @ rotation_about(UP, random.uniform(-np.pi, np.pi)) @ down
         pinch_in_world = pose([*place, np.interp(shares[2], (0, 1), _HEIGHTS)], turned)
-        home = np.array(context.config.arm.home)
-        yield from context.arm.solutions(pinch_in_world @ inverse(pinch_in_palm), home)[:1]
+        home = np.array(robot.config.arm.home)
+        yield from robot.arm.kinematics.solutions(pinch_in_world @ inverse(pinch_in_palm), home)[:1]
 
 
 def _move(cell: Cell, to: object) -> bool:
@@ -76,19 +76,19 @@ def _move(cell: Cell, to: object) -> bool:
     return True
 
 
-def _solids(context: Context) -> Solids:
+def _solids(robot: Robot) -> Solids:
     """The robot's shape in the world frame: the hand's model, and the planner's arm spheres."""
-    angles, hand = context.arm_angles(), context.config.hand.robot
-    palm = context.arm.palm_in_world(angles)
-    spheres = context.arm.spheres_in_world(angles)
+    angles, hand = robot.arm.angles(), robot.config.hand.robot
+    palm = robot.arm.kinematics.palm_in_world(angles)
+    spheres = robot.arm.kinematics.spheres_in_world(angles)
     solids: list[_Solid] = [(pose(s[:3]), np.zeros(3), s[3], False) for s in spheres]
     solids += _shapes(palm, hand.palm, [])
     if isinstance(hand, GripperModel):
-        poses = palm @ hand.poses(context.cell.hand.read().positions[0])
+        poses = palm @ hand.poses(robot.cell.hand.read().positions[0])
         for body, in_world in zip(hand.bodies[1:], poses[1:], strict=True):
             solids += _shapes(in_world, body.blocks, [])
         return Solids(*map(np.array, zip(*solids, strict=True)))
-    joints = iter(hand.joint_angles(context.cell.hand.read().positions))
+    joints = iter(hand.joint_angles(robot.cell.hand.read().positions))
     for finger in hand.fingers.values():
         poses = palm @ SerialChain(finger.links).poses(
             np.fromiter(joints, float, len(finger.links))

@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from grasptree.behaviours._context import Context
 from grasptree.calibration.samples import REACH, cell_with, made_up, run_steps
 from grasptree.config.cell import CellConfig
 from grasptree.config.scene import SceneObject
 from grasptree.devices.cell import Cell
 from grasptree.devices.sim.sliding import SlideMeter
+from grasptree.robot import Robot
+from grasptree.robot.effectors.pinch_grip import PinchGrip
 from grasptree.skills.touch.recording import Recording
 
 SLIPPING_SPEED = 0.002
@@ -85,8 +86,8 @@ class _Stage:
     """Runs the stages of a trial and records them, using the simulator's ground truth."""
 
     def __init__(self, cell: Cell, item: SceneObject, random: np.random.Generator) -> None:
-        grip = Context.of(cell).grip
-        assert grip
+        grip = Robot.of(cell).hand.grip
+        assert isinstance(grip, PinchGrip)
         assert cell.simulation
         self.name = SHAKEN
         self._cell, self._item, self._random = cell, item, random

@@ -4,8 +4,6 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from grasptree.behaviours import MeasureStiffness
-from grasptree.behaviours.core.node import walk
 from grasptree.calibration.samples import REACH, STIFFNESS_RANGE, cell_with, made_up, run_steps
 from grasptree.config.calibration import LabelledSqueeze, StiffnessCalibration
 from grasptree.config.cell import CellConfig
@@ -18,15 +16,13 @@ def collect_squeezes(config: CellConfig, count: int, seed: int) -> Iterator[Labe
     random = np.random.default_rng(seed)
     for stiffness in np.geomspace(*STIFFNESS_RANGE, count).tolist():
         with cell_with(config, made_up(config, random, stiffness=stiffness), random) as cell:
-            tree = run_steps(cell, f"{REACH}- MeasureStiffness")
-        nodes = walk(tree.root) if tree else ()
-        felt = next((node._features for node in nodes if isinstance(node, MeasureStiffness)), None)
-        if felt is None:
+            tree = run_steps(cell, REACH + "- MeasureStiffness: {stiffness: $slope, force: $force}")
+        if tree is None:
             yield None
             continue
         yield LabelledSqueeze(
-            slope=round(felt.slope, 1),
-            steady_force=round(max(felt.steady_force, 0.001), 3),
+            slope=round(tree["slope"], 1),
+            steady_force=round(max(tree["force"], 0.001), 3),
             label=class_of(stiffness, config.stiffness_classes),
             stiffness=round(stiffness, 1),
         )

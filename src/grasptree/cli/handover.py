@@ -4,11 +4,10 @@ import contextlib
 import sys
 import threading
 
-from grasptree.behaviours._context import Context
-from grasptree.behaviours._grip import GripState
 from grasptree.cli.common import complain
 from grasptree.devices.cell import Cell
 from grasptree.errors import DeviceError
+from grasptree.robot import GripState, Robot
 from grasptree.signals import Signals
 
 
@@ -18,7 +17,7 @@ def hand_over(cell: Cell, reason: str) -> None:
     A hand whose position loop runs on this computer may drop its object when the cell closes.
     """
     with contextlib.suppress(DeviceError, KeyboardInterrupt), Signals(raise_at_once=True):
-        if not (sys.stdin and sys.stdin.isatty()) or Context.of(cell).grip_state is GripState.EMPTY:
+        if not (sys.stdin and sys.stdin.isatty()) or Robot.of(cell).hand.state is GripState.EMPTY:
             return
         advice = "The hand still holds an object, and may drop it once this program ends."
         complain(f"{reason}\n{advice} Support it, and then press Enter.".lstrip())

@@ -10,11 +10,11 @@ from rich.console import Group
 from rich.live import Live
 from rich.text import Text
 
-from grasptree.behaviours._context import Context
 from grasptree.cli.common import console
 from grasptree.devices.cell import Cell
 from grasptree.devices.clock import Event
 from grasptree.files import printable
+from grasptree.robot import Robot
 
 _FRAME_PERIOD = 0.1
 _MARKS = {
@@ -57,7 +57,7 @@ class Progress:
         )
         first = max(min(last_running + 3, len(rows)) - room, 0)
         footer = f"{self._cell.time:.1f} s"
-        if objects := Context.of(self._cell).world.objects:
+        if objects := Robot.of(self._cell).world.objects:
             in_bins = sum(item.bin is not None for item in objects)
             bar = "█" * in_bins + "░" * (len(objects) - in_bins)
             footer += f"  {bar} {in_bins} of the {len(objects)} objects found so far are in bins"

@@ -121,7 +121,7 @@ def run(
                 if viewer.url:
                     complain(f"{'Paused. Start it' if paused else 'Watch'} at {viewer.url}")
             with Progress(loaded.root, opened) as progress:
-                result = loaded._run(opened, progress.update, started)
+                result = loaded.run_since(started, opened, progress.update)
             if opened.is_real_time and not (yes or signals.must_exit):
                 hand_over(opened, result.reason)
         with signals.cleaning_up("printing the result"):

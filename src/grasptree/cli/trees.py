@@ -48,15 +48,23 @@ def check(
     from grasptree.config.cell import load_cell
     from grasptree.devices.drivers import find_drivers
     from grasptree.trees.btcpp.reader import OnlyAModel
+    from grasptree.trees.state_flow import state_findings
 
     with prints_to_stderr():
         config = load_cell(cell)
         find_drivers(config)
     problems: dict[str, list[str]] = {}
+    doubts: dict[str, list[str]] = {}
     for tree in trees:
         problems[tree], verdict = [], ""
         try:
             spec = _read(tree, nodes, skills, config, settings)
+            for place, cause, is_certain in state_findings(spec):
+                if is_certain:
+                    problems[tree].append(f"{place}: {cause}")
+                else:
+                    doubts.setdefault(tree, []).append(f"{place}: warning: {cause}")
+                    complain(doubts[tree][-1])
             needed = [name for name, given in spec.inputs.items() if given.value is None]
             verdict = f"ok; it must be given {', '.join(needed)}" if needed else "ok"
         except OnlyAModel:
@@ -68,7 +76,8 @@ def check(
         elif not as_json:
             print(printable(f"{tree}: {verdict}"))
     if as_json:
-        print_json({"ok": not any(problems.values()), "problems": problems})
+        warnings = {"warnings": doubts} if doubts else {}
+        print_json({"ok": not any(problems.values()), "problems": problems} | warnings)
     return BAD_INPUT if any(problems.values()) else 0
 
 

@@ -1,5 +1,6 @@
 """The cell: the devices, the one clock, and the loop in which controllers run."""
 
+import threading
 from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
@@ -56,11 +57,11 @@ class Cell:
     hand: Hand
     cameras: Mapping[str, DepthCamera]
     tactile: Mapping[str, TactileArray]
-    """By finger."""
+    """The tactile arrays, by finger."""
     force: Mapping[str, ForceSensor]
-    """By finger."""
+    """The fingertips' force sensors, by finger."""
     devices: Mapping[str, Any]
-    """The cell file's further devices."""
+    """The cell file's custom devices, by name."""
     config: CellConfig
     clock: Clock
     seed: int
@@ -74,8 +75,11 @@ class Cell:
     simulation: Simulation | None = None
     """For whoever judges or draws a run. No skill may read it."""
     runs: int = field(default=0, init=False)
-    _context: Any = field(default=None, init=False)
-    """What the behaviours know and remember of this cell."""
+    in_a_run: threading.Lock = field(default_factory=threading.Lock, init=False)
+    stop_run: Callable[[], object] | None = field(default=None, init=False)
+    """Set while a run on another thread has the cell."""
+    robot: Any = field(default=None, init=False)
+    """Kept here by `Robot.of`."""
 
     def __enter__(self) -> Self:
         return self
@@ -100,6 +104,9 @@ class Cell:
 
     def close(self) -> None:
         """Stop the arm and close every device, even if one of them fails. The hand holds on."""
+        if self.stop_run:
+            with suppress(Exception):
+                self.stop_run()
         self._controllers.clear()
         try:
             clean_up("closing the cell", self._closing.close)
@@ -107,10 +114,11 @@ class Cell:
             raise DeviceError(f"cannot close a device: {summarise(error)}") from error
 
     def owner(self, device: str) -> Controller | None:
+        """The controller that has a device, such as `arm` or `hand`, if one does."""
         return self._controllers.get(device)
 
     def start(self, device: str, controller: Controller) -> None:
-        """Give a device to a controller. It has one owner, so any earlier one is halted first."""
+        """Have the controller's `step(time)` called every 2 ms. An earlier owner is halted."""
         owner = self.owner(device)
         if owner is not None and owner is not controller:
             self.halt(device, owner)

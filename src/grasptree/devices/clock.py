@@ -1,10 +1,13 @@
 """The cell's clock, and the events that happen on it."""
 
 import time
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Generator
+from typing import NamedTuple, TypeVar
 
 CONTROL_PERIOD = 0.002
+T = TypeVar("T")
+Ticks = Generator[None, None, T]
+"""Work that yields once for each tick that it waits. Run it with `yield from`."""
 
 
 class Event(NamedTuple):
@@ -30,6 +33,11 @@ class Clock:
     @property
     def time(self) -> float:
         return self.steps * CONTROL_PERIOD
+
+    def wait(self, seconds: float) -> Ticks[None]:
+        end = self.time + seconds - 1e-9
+        while self.time < end:
+            yield
 
     def note(self, source: str, what: str, message: str = "") -> None:
         for listener in self.listeners:

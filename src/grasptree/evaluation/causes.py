@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from grasptree.behaviours._context import Context
 from grasptree.evaluation.witness import Cause, Witness
 from grasptree.plugins import place_of, summarise
+from grasptree.robot import Robot
 from grasptree.trees import Result
 
 GOALS = {
@@ -61,7 +61,7 @@ def _unsorted(objects: list[dict[str, Any]], witness: Witness, with_left: bool) 
 
 
 def _why_left(position: list[float], witness: Witness) -> tuple[str, str]:
-    believed = [item for item in Context.of(witness.cell).world.objects if item.bin is None]
+    believed = [item for item in Robot.of(witness.cell).world.objects if item.bin is None]
     distances = [np.linalg.norm(item.box.centre - position) for item in believed]
     if min(distances, default=np.inf) > _SAME_OBJECT:
         return REFEREE, "an object was left where the robot knew of none"

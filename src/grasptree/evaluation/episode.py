@@ -97,7 +97,7 @@ class Episode:
             if self.cell.time > limit:
                 raise _Overtime(witness.node)
 
-        result = self.tree._run(self.cell, watch, started)
+        result = self.tree.run_since(started, self.cell, watch)
         if isinstance(result.error, _Overtime):
             reason = f"{result.error}: still running after {limit:g} s on the cell's clock"
             result = dataclasses.replace(result, ending="overtime", reason=reason)

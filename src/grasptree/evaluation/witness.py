@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from grasptree.behaviours._context import Context
 from grasptree.devices.cell import Cell
 from grasptree.devices.clock import Event
+from grasptree.robot import Robot
 
 _FALLING = 1.0
 """Seconds within which a drop is blamed on the leaf that just ended, having felt it coming."""
@@ -69,7 +69,7 @@ class Witness:
                 self._note("an object was dropped", index, node if is_same_mishap else None)
             if fate.crushed:
                 self._note("an object was crushed", index)
-        for item in Context.of(self.cell).world.objects:
+        for item in Robot.of(self.cell).world.objects:
             if item.stiffness_class and self._beliefs.get(item.number) != item.stiffness:
                 self._beliefs[item.number] = item.stiffness
                 if (touched := self._touched()) is not None:

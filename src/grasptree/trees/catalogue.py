@@ -29,6 +29,8 @@ BUILT_IN: dict[str, type[Node]] = {
     "Subtree": Subtree,
     **{f"btcpp.{name}": value for name, value in BTCPP.items()},
 }
+YIELDING = ("IsEmpty", "StopOnFault")
+"""Built-in names that the first release left free. A user's node of such a name comes first."""
 _FOREIGN = "foreign."
 """Goes before the name of a foreign node, where a built-in one has that name."""
 
@@ -37,6 +39,8 @@ class Catalogue:
     """The built-in nodes, those of one file's skills, of installed packages, and of models."""
 
     def __init__(self, models: Mapping[str, type[Node]] | None = None) -> None:
+        self.is_shipped = False
+        """Whether it is for one of the shipped trees."""
         self.own: dict[str, type[Node]] = {}
         self.models = dict(models or {})
 
@@ -47,13 +51,14 @@ class Catalogue:
         if not found:
             raise place.error("this file defines no skill: no subclass of Action, and no @skill.")
         for node_type in found:
-            if node_type.__name__ in BUILT_IN:
+            if node_type.__name__ in BUILT_IN and node_type.__name__ not in YIELDING:
                 raise place.error(f"the skill {node_type.__name__} has a built-in node's name.")
             self.own[node_type.__name__] = node_type
 
     def find(self, name: str, place: Place) -> type[Node] | None:
-        found = self.own.get(name) or BUILT_IN.get(name)
-        if found is None and name in self._installed:
+        found = (None if self.is_shipped else self.own.get(name)) or BUILT_IN.get(name)
+        may_yield = name in YIELDING and name not in self.own and not self.is_shipped
+        if (found is None or may_yield) and name in self._installed:
             found = self._installed[name]()
             if not is_node_type(found):
                 raise place.error(f"the entry point {name} is no subclass of Action.")

@@ -1,6 +1,7 @@
 """Following a tree's entries from their writers to their readers, without running it."""
 
 import dataclasses
+import difflib
 import typing
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -8,6 +9,7 @@ from typing import Any
 
 from grasptree.behaviours.core.ports import Port, as_port, kind_name, port
 from grasptree.files import Place, suggest
+from grasptree.robot import TrackedObject
 
 
 @dataclass(frozen=True)
@@ -75,9 +77,9 @@ def mismatch(reader: Reader, writer: Writer, cell: Any) -> str | None:
     kind = writer.kind
     for name in reader.path[1:]:
         fields = _fields_of(kind)
-        if fields is not None and name not in fields:
+        if fields is not None and name not in fields and not _may_be_users(kind, name, fields):
             return f"{written}: {kind_name(kind)} has no field {name!r}. {suggest(name, fields)}"
-        kind = fields[name] if fields else object
+        kind = fields.get(name, object) if fields else object
     if reader.port is None or reader.port.is_condition:
         return None
     if not reader.port.admits(kind):
@@ -87,6 +89,11 @@ def mismatch(reader: Reader, writer: Writer, cell: Any) -> str | None:
         if problem := reader.port.problem(value, cell):
             return f"{reader.subject} {problem} That is {written}, from {writer.place}."
     return None
+
+
+def _may_be_users(kind: type, name: str, fields: dict[str, type]) -> bool:
+    """An object can have any attribute, but one that is nearly a field's name is a slip."""
+    return kind is TrackedObject and not difflib.get_close_matches(name, fields, cutoff=0.85)
 
 
 def _items_of(writer: Writer) -> Writer:

@@ -78,7 +78,9 @@ class Loader:
         return self._files[key]
 
     def _read_yaml(self, path: Path, data: object) -> TreeSpec:
-        reader = YamlReader(path, self._catalogue(), self._problems)
+        catalogue = self._catalogue()
+        catalogue.is_shipped = path.parent == LIBRARY
+        reader = YamlReader(path, catalogue, self._problems)
         return self._at_home(reader.read(without_version(data, path, "tree")), path)
 
     def _catalogue(self) -> Catalogue:

@@ -58,6 +58,9 @@ def devices_of(node: dict[str, Any]) -> str:
     parts = [
         f"{verb.title()}: {', '.join(node[verb])}." for verb in ("needs", "commands") if node[verb]
     ]
+    for title, key in (("Starts with", "needs_state"), ("Leaves", "changes_state")):
+        facts = [f"`{fact}`" if value else f"not `{fact}`" for fact, value in node[key].items()]
+        parts += [f"{title}: {', '.join(facts)}."] * bool(facts)
     return " ".join(parts)
 
 
@@ -77,6 +80,8 @@ def _describe(name: str, kind: type[Node]) -> dict[str, Any]:
         "ports": ports + [_describe_port(n, port, "out") for n, port in kind.OUTPUT_SPECS.items()],
         "needs": list(kind.NEEDS),
         "commands": list(kind.COMMANDS),
+        "needs_state": kind.NEEDS_STATE,
+        "changes_state": kind.CHANGES_STATE,
     }
 
 

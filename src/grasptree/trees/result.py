@@ -10,12 +10,18 @@ EXIT_STATUSES = {"success": 0, "failure": 1, "exception": 1, "fault": 3, "interr
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
+    """How a run ended."""
+
     status: str
     """What the tree believes: 'SUCCESS' or 'FAILURE'. A run that was cut short is a FAILURE."""
     reason: str
+    """The failure that mattered, after the name of its node. Empty after a success."""
     ending: str
     """'success', 'failure', 'exception' in a node, 'fault' of a device, or 'interrupted'."""
     cell_time: float
+    """Seconds on the cell's clock at the end, since the cell was opened."""
+    duration: float = 0.0
+    """Seconds that this run took on that clock."""
     wall_time: float
     objects: list[dict[str, Any]]
     """What the robot believes of each object."""
@@ -30,7 +36,7 @@ class Result:
 
     def to_json(self) -> dict[str, Any]:
         """What `grasptree run --json` prints."""
-        names = ("status", "reason", "ending", "cell_time", "wall_time", "objects")
+        names = ("status", "reason", "ending", "cell_time", "duration", "wall_time", "objects")
         fields = {name: getattr(self, name) for name in names}
         fields["outputs"] = _plain(self.outputs)
         if self.disagreement:
@@ -39,6 +45,7 @@ class Result:
 
 
 def describe_object(item: TrackedObject) -> dict[str, Any]:
+    own = {"attributes": _plain(item.attributes)} if item.attributes else {}
     return {
         "number": item.number,
         "stiffness": None if item.stiffness is None else round(item.stiffness, 1),
@@ -47,6 +54,7 @@ def describe_object(item: TrackedObject) -> dict[str, Any]:
         "state": list(item.state),
         "failures": list(item.failures),
         "problem": item.problem,
+        **own,
     }
 
 

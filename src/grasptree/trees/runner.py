@@ -8,12 +8,12 @@ from typing import Any
 from py_trees.behaviour import Behaviour
 from py_trees.common import Status
 
-from grasptree.behaviours._context import Context
 from grasptree.behaviours.core.action import blame
 from grasptree.behaviours.core.node import walk, why
 from grasptree.devices.cell import Cell
 from grasptree.errors import DeviceError
 from grasptree.plugins import place_of, summarise
+from grasptree.robot import Robot
 from grasptree.signals import BrokenInto, Signals
 from grasptree.trees.disagreement import disagreement
 from grasptree.trees.result import Result, describe_object
@@ -29,6 +29,7 @@ def run_root(
     """When this returns, no node is running, the arm is stopped, and the hand is as it was."""
     started = time.perf_counter() if started is None else started
     error: BaseException | None = None
+    began = cell.time
     with Signals() as signals:
         try:
             with signals.ticking():
@@ -56,15 +57,16 @@ def run_root(
             if error is None:
                 error, ending = late, late_ending
 
-    referee, context = cell.simulation and cell.simulation.referee, Context.of(cell)
+    referee, robot = cell.simulation and cell.simulation.referee, Robot.of(cell)
     verdict = referee.verdict() if referee else None
-    objects = [describe_object(item) for item in context.world.objects]
-    has_looked = context.view is not None
+    objects = [describe_object(item) for item in robot.world.objects]
+    has_looked = robot.cameras.view is not None
     return Result(
         status="SUCCESS" if ending == "success" else "FAILURE",
         reason=reason,
         ending=ending,
         cell_time=round(cell.time, 6),
+        duration=round(cell.time - began, 6),
         objects=objects,
         outputs=outputs(),
         referee=verdict,

@@ -2,6 +2,7 @@
 
 import contextlib
 import gc
+import threading
 import weakref
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
@@ -9,11 +10,13 @@ from typing import Any
 
 from grasptree.config.cell import CellConfig
 from grasptree.devices.cell import Cell
+from grasptree.errors import InputError
 from grasptree.files import Place
 from grasptree.trees.build import Builder, Substitute, release
 from grasptree.trees.check import Checker
 from grasptree.trees.loader import Loader
 from grasptree.trees.result import Result
+from grasptree.trees.run import Run
 from grasptree.trees.runner import run_root
 from grasptree.trees.spec import Given, Problems, TreeSpec
 
@@ -29,38 +32,82 @@ class Tree:
         substitute: Substitute | None = None,
     ) -> None:
         builder = Builder(checker, substitute)
-        self._spec, self._inputs, self._scope = spec, inputs, builder.scope
+        self.spec, self._inputs, self.scope = spec, inputs, builder.scope
         self._checked_for = checker.cell
-        self._on_result: list[Callable[[Result], None]] = []
+        self._in_a_run = threading.Lock()
+        self.result_listeners: list[Callable[[Result], None]] = []
         self.root = builder.build(spec, {name: given.value for name, given in inputs.items()})
         """The `py_trees.behaviour.Behaviour` at the top. It works for as long as the tree lives."""
-        weakref.finalize(self, release, [self.root], self._scope)
+        weakref.finalize(self, release, [self.root], self.scope)
 
     def __getitem__(self, entry: str) -> Any:
         """The value of one of the main tree's entries."""
-        if not self._scope.has(entry):
+        if not self.scope.has(entry):
             raise KeyError(entry)
-        return self._scope.get(entry)
+        return self.scope.get(entry)
 
     def run(self, cell: Cell, *, on_tick: Callable[[], None] | None = None) -> Result:
         """Check the tree against a cell, and tick it until it ends. The cell stays open.
 
-        An exception, a device fault, and a signal such as Ctrl-C, SIGTERM or SIGHUP all stop the
-        arm and keep the grip, and are reported in the result. The tree can handle only the fault.
+        An exception, a device's fault and an ending signal all stop the arm and keep the grip,
+        and are reported in the result. Of these, the tree can handle only the fault.
+
+        Args:
+            cell: From `open_cell`.
+            on_tick: Called after every tick.
+
+        Raises:
+            InputError: The tree does not suit the cell, or one of the two is in a run already.
         """
-        return self._run(cell, on_tick)
+        return self.run_since(None, cell, on_tick)
 
-    def _run(
-        self, cell: Cell, on_tick: Callable[[], None] | None, started: float | None = None
+    def start(self, cell: Cell, *, on_tick: Callable[[], None] | None = None) -> Run:
+        """As `run`, but on a thread of its own. The `Run` gives its status, waits, and stops it."""
+
+        def work(check: Callable[[], None]) -> Result:
+            def both() -> None:
+                if on_tick:
+                    on_tick()
+                check()
+
+            return self._run_claimed(claim, cell, both, None)
+
+        claim, run = self._claim(cell), Run(self.root, work)
+        cell.stop_run = run.stop
+        run.begin()
+        return run
+
+    def run_since(
+        self, started: float | None, cell: Cell, on_tick: Callable[[], None] | None
     ) -> Result:
+        """As `run`, with the wall time counted from this `time.perf_counter()`."""
+        return self._run_claimed(self._claim(cell), cell, on_tick, started)
+
+    def _claim(self, cell: Cell) -> contextlib.ExitStack:
+        """Check the tree, and keep it and the cell from any other run until the stack is closed."""
         if self._checked_for is not cell.config:
-            checked(self._spec, Problems(), cell.config, self._inputs)
+            checked(self.spec, Problems(), cell.config, self._inputs)
+        with contextlib.ExitStack() as claim:
+            for what, lock in (("tree", self._in_a_run), ("cell", cell.in_a_run)):
+                if not lock.acquire(blocking=False):
+                    raise InputError(f"this {what} is in a run already. Stop that, or wait for it.")
+                claim.callback(lock.release)
+            claim.callback(setattr, cell, "stop_run", None)
+            return claim.pop_all()
 
+    def _run_claimed(
+        self,
+        claim: contextlib.ExitStack,
+        cell: Cell,
+        on_tick: Callable[[], None] | None,
+        started: float | None,
+    ) -> Result:
         def outputs() -> dict[str, Any]:
-            return {name: self[name] for name in self._spec.outputs if self._scope.has(name)}
+            return {name: self[name] for name in self.spec.outputs if self.scope.has(name)}
 
-        result = run_root(self.root, cell, outputs, on_tick, started)
-        for listener in self._on_result:
+        with claim:
+            result = run_root(self.root, cell, outputs, on_tick, started)
+        for listener in self.result_listeners:
             listener(result)
         return result
 
@@ -84,10 +131,15 @@ def load_tree(
     *,
     skills: Sequence[str | Path] = (),
 ) -> Tree:
-    """Read and check a tree: a YAML or BehaviorTree.CPP file, or the name of a shipped one.
+    """Read and check a tree.
 
-    `skills` are Python files, beyond those that the tree names.
-    Raises `InputError` with everything that is wrong with it.
+    Args:
+        tree: A YAML or BehaviorTree.CPP file, or the name of a shipped tree.
+        inputs: Values for the tree's inputs, by name.
+        skills: Python files of your skills, beyond those that the tree names.
+
+    Raises:
+        InputError: With everything that is wrong with it, a line for each.
     """
     problems, given = Problems(), as_given(inputs)
     spec = Loader(problems, skills=[Path(file) for file in skills]).load(tree)

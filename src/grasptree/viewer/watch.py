@@ -56,7 +56,7 @@ class Watch:
         self.error: BaseException | None = None
         """The exception with which the program is closing the viewer."""
         self._tree, self._cell, self._sinks = tree, cell, sinks
-        self._entries = Entries(tree._scope if isinstance(tree, Tree) else None)
+        self._entries = Entries(tree.scope if isinstance(tree, Tree) else None)
         self._probe = Probe(root, self._entries, self)
         self._controls = Controls(lambda state: None, (), paused=False)
         self._recorder: Recorder | None = None
@@ -96,7 +96,7 @@ class Watch:
 
     def start(self, closing: ExitStack) -> None:
         tree, self._time = self._tree, self._now()
-        name = tree._spec.name if isinstance(tree, Tree) else self._probe.root.name
+        name = tree.spec.name if isinstance(tree, Tree) else self._probe.root.name
         run = {"version": VERSION, "grasptree": grasptree.__version__, "started": time.time()}
         run["tree"] = name
         if self._cell is None:
@@ -110,8 +110,8 @@ class Watch:
         self._probe.fit()
         closing.callback(self._finish)
         if isinstance(tree, Tree):
-            tree._on_result.append(self._note_result)
-            closing.callback(tree._on_result.remove, self._note_result)
+            tree.result_listeners.append(self._note_result)
+            closing.callback(tree.result_listeners.remove, self._note_result)
         self._look(thorough=True)
         closing.callback(Watchdog(self._probe.check_for_a_stall).close)
 

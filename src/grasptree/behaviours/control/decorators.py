@@ -11,6 +11,7 @@ from grasptree.behaviours.control.leaves import does_not_hold
 from grasptree.behaviours.core.node import Node, why
 from grasptree.behaviours.core.ports import condition, fixed, port
 from grasptree.errors import TaskError
+from grasptree.robot import Robot
 
 SUCCESS, FAILURE, RUNNING = Status.SUCCESS, Status.FAILURE, Status.RUNNING
 
@@ -50,7 +51,7 @@ class Decorator(Node, decorators.Decorator):
         else:
             self.stop(status)
             if status is FAILURE and self.decorated.status is not FAILURE:
-                self._context.last_failure = self.explain_failure()
+                Robot.of(self.cell).last_failure = self.explain_failure()
         yield self
 
     def explain_failure(self) -> str:

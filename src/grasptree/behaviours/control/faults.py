@@ -3,25 +3,21 @@
 from py_trees.common import Status
 
 from grasptree.behaviours.control.decorators import Decorator
-from grasptree.behaviours.core.action import Action, Ticks
+from grasptree.behaviours.core.action import Action
 from grasptree.behaviours.core.node import Node
 from grasptree.behaviours.core.ports import port
 from grasptree.devices.cell import Cell
+from grasptree.devices.clock import Ticks
 from grasptree.errors import DeviceError, TaskError
 
 _RETRY = 0.1
-
-
-def check_no_fault(cell: Cell) -> None:
-    if cell.faults.uncleared:
-        raise TaskError(str(cell.faults))
 
 
 class NoFault(Action):
     """Fails, with the cause, if a device has had a fault that has not been cleared."""
 
     def run(self) -> None:
-        check_no_fault(self.cell)
+        self.robot.check_no_fault()
 
 
 class StopOnFault(Decorator):
@@ -62,11 +58,7 @@ class ClearFaults(Action):
                 raise TaskError(problems[0])
             yield from self.wait(_RETRY)
         self.feedback_message = f"cleared {', '.join(faults.uncleared) or 'nothing'}"
-        grip = self._context.grip
-        # A grip that lost only a sensor has not moved since. A hand that failed may have.
-        was_gripping = grip is faults.interrupted.get("hand") and "hand" not in faults.uncleared
-        if grip and grip.squeeze and was_gripping and not cell.owner("hand"):
-            cell.start("hand", grip)
+        self.robot.hand.resume()
         faults.clear()
 
 

@@ -2,9 +2,10 @@
 
 from py_trees.common import Status
 
-from grasptree.behaviours.core.action import Action, Ticks
+from grasptree.behaviours.core.action import Action
 from grasptree.behaviours.core.expressions import Expression
 from grasptree.behaviours.core.ports import condition, port
+from grasptree.devices.clock import Ticks
 from grasptree.errors import TaskError
 
 

@@ -1,7 +1,7 @@
 """Leaves whose work is written as plain steps."""
 
-from collections.abc import Callable, Generator, Iterator
-from typing import Any, TypeVar
+from collections.abc import Generator, Iterator
+from typing import Any
 
 from py_trees import composites
 from py_trees.behaviour import Behaviour
@@ -9,11 +9,16 @@ from py_trees.common import Status
 
 from grasptree.behaviours.core.node import Node, walk
 from grasptree.devices.cell import Controller
+from grasptree.devices.clock import Ticks
 from grasptree.errors import DeviceError, TaskError
+from grasptree.robot import Robot
 
-T = TypeVar("T")
-Ticks = Generator[None, None, T]
-"""Work that yields once for each tick that it waits."""
+
+class _TheRobot:
+    """Not a property, so that a skill which has a `robot` attribute of its own keeps that."""
+
+    def __get__(self, node: Any, _owner: type) -> Robot:
+        return self if node is None else Robot.of(node.cell)  # type: ignore[return-value]
 
 
 class Action(Node, Behaviour):
@@ -22,7 +27,14 @@ class Action(Node, Behaviour):
     In `run`, yield to be RUNNING, return for SUCCESS, and raise `TaskError` for FAILURE.
     A device's fault is a FAILURE too, of every node that is running at the time.
     If the node is halted, `run` is closed, so that its `finally` blocks stop what it started.
+
+    Args:
+        name: For logs and the viewer. By default it is the class's.
+        **ports: Literals, or `"$key"` for a blackboard entry, as in a tree file.
     """
+
+    robot = _TheRobot()
+    """The cell's `Robot`, once the node is set up."""
 
     _steps: Generator[Any, Any, Any] | None = None
     _started = False
@@ -34,20 +46,19 @@ class Action(Node, Behaviour):
         self._bind(ports)
 
     def run(self) -> Any:
+        """Do the skill's work. It may be a generator, and may return False for a FAILURE."""
         raise NotImplementedError(f"{type(self).__name__} has no run() method")
 
     def wait(self, seconds: float) -> Ticks[None]:
         """Use as `yield from self.wait(seconds)`. The time is the cell's."""
-        end = self.cell.time + seconds - 1e-9
-        while self.cell.time < end:
-            yield
+        return self.cell.clock.wait(seconds)
 
     def tick(self) -> Iterator[Behaviour]:
         try:
             try:
                 faults = self.cell.faults
                 if not self._started:
-                    # One that no node has failed of must not be outrun by a new motion.
+                    # Report a fault that no node has seen yet before starting another motion.
                     self._faults_seen = faults.delivered if self.COMMANDS else faults.count
                     if faults.uncleared and self._waits_for_clearing():
                         self._faults_seen = -1
@@ -148,7 +159,7 @@ class Action(Node, Behaviour):
             except DeviceError as error:
                 self.cell.note_fault(error)
         if status is Status.FAILURE:
-            self._context.last_failure = self.explain_failure()
+            Robot.of(self.cell).last_failure = self.explain_failure()
         if self.cell.clock.listeners:
             what = "halt" if status is Status.INVALID else status.name
             self.cell.clock.note(self.name, what, self.feedback_message)
@@ -161,13 +172,6 @@ class Action(Node, Behaviour):
         if type(result).__name__ not in ("bool", "bool_"):  # numpy has its own.
             raise TypeError(f"run() must return nothing, True or False, not {result!r}")
         return Status.SUCCESS if result else Status.FAILURE
-
-    def _compute(self, work: Callable[[], T]) -> Ticks[T]:
-        """Do long work that touches no device. In lockstep, it takes none of the cell's time.
-
-        On the wall's clock it runs on another thread, while the tree and the controllers go on.
-        """
-        return self.cell.compute(work)
 
     def _halt_what_it_displaces(self) -> None:
         """Halt branches of lower priority before this one commands anything.

@@ -9,7 +9,6 @@ from py_trees.behaviour import Behaviour
 from py_trees.common import Access, Status
 from py_trees.ports import PortInformation, PortsMixin
 
-from grasptree.behaviours._context import Context
 from grasptree.behaviours.core.expressions import Expression, ExpressionError, interpret
 from grasptree.behaviours.core.ports import Port, as_port
 from grasptree.behaviours.core.scope import Scope
@@ -26,9 +25,18 @@ class Node(PortsMixin, register=False):
     INPUT_PORTS: dict[str, PortInformation] = {}
     OUTPUT_PORTS: dict[str, PortInformation] = {}
     NEEDS: ClassVar[tuple[str, ...]] = ()
-    """The devices that it reads: `cameras`, `fingertips`, or the names of further ones."""
+    """The devices that it reads: `cameras`, `fingertips`, or the names of custom devices."""
     COMMANDS: ClassVar[tuple[str, ...]] = ()
-    """The devices that it moves: `arm`, `hand`, or the names of further ones."""
+    """The devices that it moves: `arm`, `hand`, or the names of custom devices."""
+    NEEDS_STATE: ClassVar[dict[str, bool]] = {}
+    """The facts that must be true, or false, when it starts, such as `{"holding": True}`.
+
+    The shipped nodes use `at_object`, `gripping` and `holding`. Any other name is your own.
+    """
+    CHANGES_STATE: ClassVar[dict[str, bool]] = {}
+    """The facts that it leaves true or false when it succeeds."""
+    TESTS_STATE: ClassVar[dict[str, bool]] = {}
+    """The facts that its success shows, though it changes nothing."""
 
     CHILD_COUNT: ClassVar[tuple[int, float]] = (0, 0)
     """The fewest and the most that it takes."""
@@ -44,7 +52,6 @@ class Node(PortsMixin, register=False):
 
     cell: Cell
     """Set by `setup(cell=...)`."""
-    _context: Context
     entry_scope = _GLOBAL_SCOPE
     written_at: Place | None = None
 
@@ -89,7 +96,6 @@ class Node(PortsMixin, register=False):
         if "cell" not in kwargs:
             raise InputError(f"{self.name} needs a cell: call the tree's setup(cell=cell).")
         self.cell = kwargs["cell"]
-        self._context = Context.of(self.cell)
         if self._blackboard_client is not None or not (self.INPUT_SPECS or self.OUTPUT_SPECS):
             return
         expressions = {n: v for n, v in self.port_values.items() if isinstance(v, Expression)}
@@ -99,10 +105,15 @@ class Node(PortsMixin, register=False):
             for entry in () if expression.entry else expression.entries:
                 self.blackboard_client.register_key(self.entry_scope.key(entry), Access.READ)
 
-    def read(self, name: str) -> Any:
-        """The value of an input port. One that is missing or wrong raises `TaskError`."""
+    def read(self, name: str, otherwise: Any = None) -> Any:
+        """The value of an input port. One that is missing or wrong raises `TaskError`.
+
+        If the tree leaves the port out, `otherwise` comes before its default.
+        """
         if name not in self.INPUT_SPECS:
             raise KeyError(f"{type(self).__name__} has no input {name!r}")
+        if otherwise is not None and name not in self.port_values:
+            return otherwise
         port = self.INPUT_SPECS[name]
         value = self.port_values.get(name, port.default_value)
         if not isinstance(value, Expression):
@@ -113,7 +124,7 @@ class Node(PortsMixin, register=False):
             value = value.evaluate(self.entry_scope.get)
             if port.is_condition:
                 return _truth(value)
-        if problem := port.problem(value, self._context.config):
+        if problem := port.problem(value, self.cell.config):
             raise TaskError(f"its port {name!r} {problem}")
         return value
 

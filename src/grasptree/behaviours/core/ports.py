@@ -4,7 +4,7 @@ import functools
 import math
 import operator
 import typing
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,6 +13,8 @@ from py_trees.ports import PortInformation
 from grasptree.config.cell import CellConfig
 from grasptree.files import suggest
 from grasptree.formats.yaml import describe
+
+Check = Callable[[Any, CellConfig], str | None]
 
 _KIND_NAMES = {
     float: "a number",
@@ -41,7 +43,7 @@ class Port(PortInformation):
     """Whether it must be a literal."""
     is_entry: bool = False
     """Whether it names an entry, which need not have a value."""
-    against_cell: Callable[[Any, CellConfig], str | None] | None = None
+    against_cell: Check | None = None
     """Says what is wrong with a value in a given cell, if anything."""
 
     @property
@@ -86,10 +88,19 @@ def port(
     minimum: float = -math.inf,
     maximum: float = math.inf,
     choices: Sequence[str] = (),
+    check: Check | None = None,
 ) -> PortInformation:
-    """Declare a port of a type, such as `float`, `list[str]` or `str | int`.
+    """Declare an input or an output of a skill.
 
-    An input without a default must be given.
+    Args:
+        kind: Its type, such as `float`, `list[str]`, `str | int` or `TrackedObject`.
+        description: For `grasptree nodes`, the viewer and editors.
+        default: An input without one must be given.
+        minimum: The least number allowed.
+        maximum: The greatest number allowed.
+        choices: The only texts allowed.
+        check: Given a value and the cell's `CellConfig`, it says what is wrong or returns None.
+            Its words follow "the port 'x' of Node". `grasptree check` calls it on literals.
     """
     item_kind = typing.get_args(kind)[0] if typing.get_origin(kind) is list else object
     is_union = typing.get_origin(kind) in (typing.Union, type(int | str))
@@ -107,7 +118,26 @@ def port(
         minimum,
         maximum,
         choices,
+        against_cell=check,
     )
+
+
+def one_of(names: Callable[[CellConfig], Iterable[str]], cause: str = "") -> Check:
+    """A port's `check` that text is among names that depend on the cell, such as its bins'."""
+
+    def check(value: Any, cell: CellConfig) -> str | None:
+        if not isinstance(value, str) or value in (known := list(names(cell))):
+            return None
+        return f"cannot be {value!r}{cause and f': {cause}'}. {suggest(value, known)}"
+
+    return check
+
+
+def three_numbers(value: Any, _cell: CellConfig) -> str | None:
+    """A port's `check` for a list such as x, y and z."""
+    if len(value) == 3 and all(type(n) in (int, float) and math.isfinite(n) for n in value):
+        return None
+    return f"should be three numbers, not {describe(value)}."
 
 
 def as_port(declared: PortInformation) -> Port:

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from grasptree.behaviours.core.action import Action, Ticks
+from grasptree.behaviours.core.action import Action
 from grasptree.behaviours.core.ports import port
+from grasptree.devices.clock import Ticks
 from grasptree.errors import InputError, TaskError
 from grasptree.files import suggest
 

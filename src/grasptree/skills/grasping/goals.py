@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from grasptree.geometry import UP
 from grasptree.skills.motion.collision import CollisionChecker
@@ -17,31 +18,48 @@ _SOLUTIONS_TRIED = 2
 
 @dataclass(frozen=True, eq=False)
 class Goal:
+    """Somewhere for PlanPath to go. `Robot.goal_at` makes one from a pose of the tool."""
+
     approach: np.ndarray = field(repr=False)
     """Rows of joint angles: a free path ends at the first, and a straight move does the rest."""
+
+    @staticmethod
+    def at_angles(angles: ArrayLike) -> "Goal":
+        """The goal of these joint angles, in radians."""
+        return Goal(np.array([angles], dtype=float))
 
 
 @dataclass(frozen=True, eq=False)
 class Grasp(Goal):
+    """A way to take an object. `Robot.grasp_at` makes one. Lengths are in metres."""
+
     target: int
     """The number of the object."""
     kind: str
     """'top' or 'side'."""
     pinch: str
+    """The name of the hand's pinch."""
     pinch_in_world: np.ndarray = field(repr=False)
+    """4x4, between the pads, with x along the approach and z along the closing."""
     width: float
+    """Of the object between the pads."""
     opening: float
+    """The gap between the pads on the way in."""
     quality: float
+    """Ferrari and Canny's measure."""
     up: np.ndarray = field(default_factory=UP.copy, repr=False)
     """The axis of the object that should be vertical when it is put down, in the world now."""
 
 
 @dataclass(frozen=True, eq=False)
 class Placement(Goal):
+    """A way to put the held object down. `Robot.placement_at` makes one."""
+
     bin: str | None
     onto: int
     """The number of the object to stand on, or 0."""
     floor: float
+    """The height of what it will stand on."""
     region: Box = field(repr=False)
     """Where the object should be found afterwards."""
 

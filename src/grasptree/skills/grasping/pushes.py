@@ -32,6 +32,8 @@ _OVERLAP = 0.006
 
 @dataclass(frozen=True, eq=False)
 class Push(Goal):
+    """A way to slide an object with the shut hand. `Robot.push_at` makes one."""
+
     pinch: str
     stroke: np.ndarray = field(repr=False)
     """Rows of joint angles, from the end of the approach."""

@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -26,10 +26,15 @@ _TABLE_TOLERANCE = 0.03
 
 @dataclass(frozen=True, eq=False)
 class View:
+    """One look through every camera, segmented."""
+
     images: Sequence[DepthImage]
     on_table: list[np.ndarray]
-    """The objects in the workspace, as points in the world's frame."""
+    """The objects in the workspace, each as points of shape (n, 3) in the world's frame."""
     elsewhere: list[np.ndarray]
+    """The other clusters, such as what lies in the bins."""
+    palm_in_world: np.ndarray = field(default_factory=lambda: np.eye(4))
+    """Where the hand was. Under a `Blend` it may have moved since."""
 
     def test(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Which points a camera sees, and which it sees through. A hidden one is neither."""

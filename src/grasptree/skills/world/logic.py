@@ -28,7 +28,7 @@ HELD = LogicState(1, NOTHING, AIR)
 
 
 class NotSeenInHand(TaskError):
-    pass
+    """The cameras do not show a lifted object where the hand should have it."""
 
 
 class Finding(enum.Enum):

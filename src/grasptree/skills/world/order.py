@@ -1,32 +1,36 @@
 """Which object to take next: one that nothing lies on, and that the hand has room for."""
 
+from collections.abc import Callable, Sequence
+
 import numpy as np
 
 from grasptree.config.settings.grasping import OrderSettings
 from grasptree.errors import TaskError
-from grasptree.skills.grasping.hand import HandKinematics
+from grasptree.skills.grasping.grasps import GraspSearch
 from grasptree.skills.grasping.nearness import shared
 from grasptree.skills.world.objects import TrackedObject
-from grasptree.skills.world.world import World
 
 
 def choose_next(
-    world: World, hand: HandKinematics, attempts: int, settings: OrderSettings = OrderSettings()
+    on_table: Sequence[TrackedObject],
+    propose: Callable[[TrackedObject], GraspSearch],
+    attempts: int,
+    settings: OrderSettings = OrderSettings(),
 ) -> tuple[TrackedObject, bool]:
     """The object, and whether it is too crowded to grasp. Raises `TaskError` if none is left.
 
     One without any grasp counts as crowded even if it is alone: it may be several, side by side.
     """
-    left = [i for i in world.on_table if not i.state.piled and len(i.failures) < attempts]
+    left = [i for i in on_table if not i.state.piled and len(i.failures) < attempts]
     if not left:
         raise TaskError("no object is left to try")
     costs, crowded = {}, []
     for item in sorted(left, key=lambda item: (len(item.failures), -item.top)):
-        others = (other for other in world.on_table if other is not item)
+        others = (other for other in on_table if other is not item)
         is_alone = not any(shared(item.points, other.points, settings.alone) for other in others)
         if is_alone and (item.tried or not item.failures):
             return item, False
-        search = world.grasp_search(item, hand)
+        search = propose(item)
         if (cost := search.best_cost()) < settings.good:
             return item, False
         costs[item] = cost + settings.cost_per_failure * len(item.failures)

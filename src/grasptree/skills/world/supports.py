@@ -7,7 +7,7 @@ import numpy as np
 
 from grasptree.skills.grasping.nearness import over
 from grasptree.skills.world.logic import LogicState
-from grasptree.skills.world.objects import TrackedObject
+from grasptree.skills.world.objects import TrackedObject, update
 
 _INSET = 0.004
 """Metres. Neighbours that only touch overlap by less, for noise."""
@@ -35,21 +35,18 @@ def see_supports(items: Sequence[TrackedObject]) -> None:
     A state has room for one object above and one below, so it gets the highest of each.
     """
     for item in items:
-        item.state, item.floor = LogicState(), 0.0
+        update(item, state=LogicState(), floor=0.0)
     for lower, upper in itertools.combinations(sorted(items, key=lambda item: item.top), 2):
         if lies_on(upper.points, lower.points):
-            upper.state = upper.state._replace(under=lower.number)
+            update(upper, state=upper.state._replace(under=lower.number))
             bottom, top = _heights(upper.points)[0], _heights(lower.points)[1]
-            if bottom > top - _SEATED:
-                upper.floor = min(top, bottom)
-            else:
-                upper.floor = min(lower.floor, bottom)
-            lower.state = lower.state._replace(piled=upper.number)
+            update(upper, floor=min(top if bottom > top - _SEATED else lower.floor, bottom))
+            update(lower, state=lower.state._replace(piled=upper.number))
     # In a stack, each is piled with the next one up, and not with all of them.
     for upper in sorted(items, key=lambda item: item.top):
         for lower in items:
             if lower.number == upper.state.under:
-                lower.state = lower.state._replace(piled=upper.number)
+                update(lower, state=lower.state._replace(piled=upper.number))
 
 
 def _heights(points: np.ndarray) -> tuple[float, float]:

@@ -1,259 +1,166 @@
-"""The robot's belief about the table. It changes only by what is seen, felt and done."""
+"""The robot's belief about the table. It changes only by what is seen, felt, done and told."""
 
-import itertools
-from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from grasptree.config.settings.perception import SegmentSettings
 from grasptree.errors import TaskError
-from grasptree.geometry import UP, inverse, transform
-from grasptree.skills.grasping.candidates import Candidate
-from grasptree.skills.grasping.goals import Placement
-from grasptree.skills.grasping.grasps import GraspSearch
-from grasptree.skills.grasping.hand import HandKinematics
-from grasptree.skills.grasping.nearness import SAME_SURFACE, near, shared
-from grasptree.skills.motion.obstacles import Obstacles
-from grasptree.skills.perception.view import View
+from grasptree.files import suggest
+from grasptree.geometry import UP, transform
+from grasptree.skills.grasping.goals import Grasp, Placement
 from grasptree.skills.world import logic
-from grasptree.skills.world.identity import match
-from grasptree.skills.world.lifts import Lift
-from grasptree.skills.world.objects import Held, TrackedObject, box_along
+from grasptree.skills.world.objects import MEASURED, Held, TrackedObject, update
 from grasptree.skills.world.supports import see_supports
+from grasptree.skills.world.tracking import Tracker
 from grasptree.values import Box
 
-_WELL_SEEN = 80
-"""Points."""
-_HIDDEN_UNDERSIDE = 0.018
-"""Metres of a ball's underside that cameras above it may not see."""
+_SPACING = 0.004
+"""Metres between the points of an object that is given as a box."""
+_RIM = 0.01
 
 
-class World:
-    def __init__(self, walls: Sequence[Box]) -> None:
-        self.objects: list[TrackedObject] = []
-        self.held: Held | None = None
-        self.segmentation = SegmentSettings()
-        """For every look, from the last Segment on."""
-        self._walls = walls
-        self._clutter = np.zeros((0, 3))
-        """Points of whatever is not an object on the table: mostly what lies in the bins."""
-        self._numbers = itertools.count(1)
+class World(Tracker):
+    """The objects that the robot knows of, and the one in its hand, as `robot.world`.
 
-    @property
-    def on_table(self) -> list[TrackedObject]:
-        return [item for item in self.objects if item.on_table]
+    It belongs to the cell, so it lasts from one run to the next. Lengths are in metres, points
+    have the shape (n, 3), and poses are 4x4; all are in the world's frame.
+    """
 
-    def obstacles(self, without: TrackedObject | None = None) -> Obstacles:
-        clouds = [item.points for item in self.on_table if item is not without]
-        return Obstacles(self._walls, np.concatenate([self._clutter, *clouds]))
+    grasp: Grasp | None = None
+    """The grasp that the hand has arrived at, or still holds an object with."""
 
-    def surroundings(self) -> Obstacles:
-        """The obstacles without any of the objects on the table."""
-        return Obstacles(self._walls, self._clutter)
+    def find(self, number: int) -> TrackedObject | None:
+        """The object of this number, if it is still known."""
+        return next((item for item in self._objects if item.number == number), None)
 
-    def grasp_search(
-        self,
-        item: TrackedObject,
-        hand: HandKinematics,
-        pinch: str | None = None,
-        keep: Callable[[Candidate], bool] | None = None,
-    ) -> GraspSearch:
-        others = self.obstacles(without=item)
-        return GraspSearch(
-            item.number, item.points, item.floor, item.tried, hand, others, pinch, keep, item.view
-        )
+    def in_bin(self, name: str) -> list[TrackedObject]:
+        """The objects that were put in a bin."""
+        return [item for item in self._objects if item.bin == name]
 
-    def see(self, view: View, palm_in_world: np.ndarray) -> None:
-        """Give each cluster the identity of a known object, if any, and find what lies on what."""
-        self._see_clutter(view, palm_in_world)
-        known = [item for item in self.objects if item.on_table or item.missing]
-        matching = match(known, self._not_held(view.on_table, palm_in_world), view)
-        for cluster in matching.new:
-            # Two objects that are seen now as one and now as two must not be tried for ever.
-            wholes = (item for item in known if shared(cluster, item.points) > 0.5)
-            self._discover(cluster, part_of=next(wholes, None)).view = view
-        for item, cluster in matching.found.items():
-            item.points, item.view, item.missing = cluster, view, False
-        for item in matching.merged:
-            self.objects.remove(item)
-        for item in matching.gone:
-            item.missing, item.state = True, logic.LogicState()
-            if any(other.bin and item.came_up_with(other) for other in self.objects):
-                self.objects.remove(item)  # It was a part of that one, and has gone with it.
+    def add(self, shape: Box | ArrayLike, **attributes: Any) -> TrackedObject:
+        """Add an object, as a box or as points on its surface. Later looks track it."""
+        points = _surface(shape) if isinstance(shape, Box) else np.array(shape, float)
+        if points.shape[1:] != (3,) or len(points) < 4 or not np.isfinite(points).all():
+            raise TaskError("an object is a Box, or at least 4 finite points of shape (n, 3)")
+        _check_names(attributes)
+        self.label(item := self._discover(points), **attributes)
         see_supports(self.on_table)
-
-    def recognise(self, points: np.ndarray) -> TrackedObject:
-        """The whole surface of an object is known. Returns the object, which now has these points.
-
-        Other objects on this surface were fragments of it, and what lies off it is another.
-        """
-        counts = {item: shared(item.points, points) * len(item.points) for item in self.on_table}
-        if not any(counts.values()):
-            counts = {self._discover(points): len(points)}
-        item = max(counts, key=counts.__getitem__)
-        for other, count in counts.items():
-            if other is not item and count > 0.7 * len(other.points):
-                self.objects.remove(other)
-        rest = item.points[~near(item.points, points, 1.5 * SAME_SURFACE)]
-        if len(rest) >= _WELL_SEEN:
-            self._discover(rest)
-        item.points = points
-        see_supports(self.on_table)
-        item.floor = max(float(points[:, 2].min()), 0.0)
         return item
 
-    def pick_up(self, item: TrackedObject, palm_in_world: np.ndarray, up: np.ndarray = UP) -> None:
-        """The object is gripped. From here on it moves with the hand, and is no obstacle."""
+    def forget(self, item: TrackedObject) -> None:
+        """Drop an object. If it is still there, the next look finds it as a new one."""
+        if self.held and self.held.object is item:
+            raise TaskError(f"{item} is in the hand")
+        if item in self._objects:
+            self._objects.remove(item)
+            update(item, missing=True)
+            see_supports(self.on_table)
+
+    def label(self, item: TrackedObject, **attributes: Any) -> None:
+        """Set `stiffness`, `stiffness_class` or attributes of your own, as in `$object.colour`."""
+        _check_names(attributes)
+        update(item, **{name: attributes.pop(name) for name in MEASURED if name in attributes})
+        item.attributes.update(attributes)
+
+    def move(self, item: TrackedObject, motion: ArrayLike) -> None:
+        """An object has moved by a 4x4 motion, or slid by x, y and z. Looks expect that."""
+        motion = np.asarray(motion, float)
+        if motion.ndim == 2:
+            update(item, points=transform(motion, item.points))
+        else:
+            update(item, points=item.points + motion, view=None)
+
+    def arrive(self, grasp: Grasp | None) -> None:
+        """The open hand is round an object, or with None is no longer."""
+        self.grasp = grasp
+
+    def attach(self, item: TrackedObject, palm_in_world: np.ndarray, up: np.ndarray = UP) -> None:
+        """The object is gripped. From here on it moves with the hand, and is no obstacle.
+
+        `up` is the object's axis that should be vertical when it is put down.
+        """
         if not item.on_table:
             raise TaskError(f"{item} is not on the table")
         self._set_states(logic.pick_up(self._states(), item.number))
         self._uncover(item)
-        for other in self.objects:
-            other.unpushable = False
+        for other in self._objects:
+            update(other, unpushable=False)
         self._hold(item, item.points, item.box_along(up), palm_in_world)
 
-    def see_lifted(
-        self, before: logic.LogicState, grasped_at: np.ndarray, lifted_to: np.ndarray, view: View
-    ) -> logic.Finding:
-        """Look at where the held object was and where it should be. The poses are the palm's."""
-        assert self.held is not None
-        item, up = self.held.object, (grasped_at @ self.held.box_in_palm.pose)[:3, 2]
-        support = next((other for other in self.objects if other.number == before.under), None)
-        lift = Lift(item, self.on_table, lifted_to @ inverse(grasped_at), view)
-        if left := lift.left_behind():
-            item.points, item.floor = lift.part_that_went(np.concatenate(left))
-        riders = []
-        for other in lift.came_along(support):
-            if lift.is_part(other):
-                item.points = np.concatenate([item.points, other.points])
-                item.floor = min(item.floor, other.floor)
-                self.objects.remove(other)
-                if other is support:
-                    support, before = None, before._replace(under=logic.TABLE)
-            else:
-                riders.append(other)
-        at_current = self._see_held(lift, up, riders, lifted_to)
-        if riders:
-            for rider in riders:
-                item.brought.add(rider.number)
-                # The look after they are put down finds it again.
-                rider.missing, rider.state = True, logic.LogicState()
-                self.held.riders[rider] = transform(inverse(grasped_at), rider.points)
-            raise TaskError(f"{' and '.join(map(str, riders))} came up together with {item}")
+    def turn_in_hand(self, before: Held, motion: np.ndarray) -> None:
+        """The fingers have moved what was held `before` by a motion in the palm's frame."""
+        if self.held:
+            points, box = transform(motion, before.points_in_palm), before.box_in_palm.moved(motion)
+            turned = motion @ before.turned
+            self.held = replace(before, points_in_palm=points, box_in_palm=box, turned=turned)
 
-        # A support that toppled when its load went is no error of the pick.
-        if support is None or (view.shows_gone(support.points) and lift.fell(support)):
-            before, at_previous = before._replace(under=logic.TABLE), bool(left)
-        else:
-            at_previous = not view.shows_gone(support.points)
-        finding = logic.judge_pick_up(item.number, before, at_previous, at_current)
-        for cluster in left:
-            self._discover(cluster)
-        return logic.Finding.COVERED_OBJECT if left else finding
+    def detach(self, palm_in_world: np.ndarray | None = None) -> None:
+        """The hand is empty. The object is where this pose left it, or else where it was picked."""
+        if (held := self.held) is not None:
+            self.held = None
+            update(held.object, state=logic.LogicState())
+            if palm_in_world is not None:
+                update(held.object, points=transform(palm_in_world, held.points_in_palm), view=None)
 
     def put_down(self, placement: Placement, palm_in_world: np.ndarray) -> Held:
-        """The hand has opened at the end of a placement. Returns what it held."""
-        assert self.held is not None
-        held, item = self.held, self.held.object
+        """Detach the object at a placement. Returns what was held, for `see_put_down`."""
+        if (held := self.held) is None:
+            raise TaskError("nothing has been picked up")
+        item, self.held = held.object, None
         self._set_states(logic.put_down(self._states(), item.number, placement.onto))
-        item.points = transform(palm_in_world, held.points_in_palm)
-        item.floor, item.bin, self.held = placement.floor, placement.bin, None
-        item.handled, item.view = True, None
+        update(item, points=transform(palm_in_world, held.points_in_palm), view=None)
+        update(item, floor=placement.floor, bin=placement.bin, handled=True)
         for rider, points in held.riders.items():
-            rider.points = transform(palm_in_world, points)
+            update(rider, points=transform(palm_in_world, points))
         if item.bin:
             self._clutter = np.concatenate([self._clutter, item.points])
         return held
 
-    def see_put_down(
-        self, released: Held, placement: Placement, palm_in_world: np.ndarray, view: View
-    ) -> None:
-        """Look in the hand and at the place, once the hand has drawn back."""
-        item, clusters = released.object, view.on_table + view.elsewhere
-        in_hand = transform(palm_in_world, released.points_in_palm)
-        # A tall object reaches up into where it was in the hand, so only what is above it counts.
-        in_hand = in_hand[in_hand[:, 2] > item.top + 2 * SAME_SURFACE]
-        at_previous = bool(len(in_hand)) and any(shared(in_hand, c) > 0.4 for c in clusters)
-        at_current = not view.shows_gone(item.points)
-        if placement.onto != logic.TABLE:
-            at_current = view.shows_in_place(item.points)
-        elif not at_current:
-            # It may have rolled or toppled, and still be in the right place.
-            known = self.obstacles(without=item).points
-            at_current = any(
-                placement.region.contains(c[~near(c, known)]).sum() > 10 for c in clusters
-            )
-        self._see_clutter(view, palm_in_world)
-        try:
-            logic.judge_put_down(item.number, placement.onto, at_previous, at_current)
-        except TaskError:
-            item.bin, item.state, item.floor = None, logic.LogicState(), 0.0
-            self._uncover(item)
-            raise
-        if item.bin is None and released.riders:
-            self.see(view, palm_in_world)
-        for rider in released.riders if item.bin else ():
-            rider.bin, rider.missing = item.bin, False
+    def empty_bin(self, name: str) -> None:
+        """Someone has emptied a bin: forget its objects, and that they are in the way."""
+        if name not in self._bins:
+            raise TaskError(f"the cell has no bin {name!r}. {suggest(name, self._bins)}")
+        for item in self.in_bin(name):
+            self.forget(item)
+        inside = self._bins[name]
+        level = self._clutter * [1, 1, 0] + UP * inside.centre[2]
+        self._clutter = self._clutter[~inside.contains(level, _RIM)]
 
-    def slide(self, number: int, offset: np.ndarray) -> None:
-        """An object was pushed. The next look expects it this far from where it was."""
-        for item in self.on_table:
-            if item.number == number:
-                item.points, item.view = item.points + offset, None
-
-    def let_go(self) -> None:
-        """The hand is empty. Until the next look, what it held is assumed to be where it was."""
-        if self.held is not None:
-            self.held.object.state, self.held = logic.LogicState(), None
-
-    def _discover(self, points: np.ndarray, part_of: TrackedObject | None = None) -> TrackedObject:
-        item = TrackedObject(next(self._numbers), points)
-        if part_of:
-            item.failures, item.pushes = list(part_of.failures), part_of.pushes
-        self.objects.append(item)
-        return item
-
-    def _hold(self, item: TrackedObject, points: np.ndarray, box: Box, palm: np.ndarray) -> None:
-        self.held = Held(item, transform(inverse(palm), points), box.moved(inverse(palm)))
-
-    def _see_held(
-        self, lift: Lift, up: np.ndarray, riders: Sequence[TrackedObject], palm: np.ndarray
-    ) -> bool:
-        """Fit the held box to all that hangs from the hand. Returns whether anything does."""
-        item = lift.item
-        points, box = transform(lift.motion, item.points), item.box_along(up).moved(lift.motion)
-        aloft, is_gone = lift.aloft(box), lift.view.shows_gone(points)
-        if riders:
-            load = [points, box.corners, *(transform(lift.motion, r.box.corners) for r in riders)]
-            box = box_along(np.concatenate(load), up)
-        elif len(aloft) >= _WELL_SEEN:
-            has_swung = box.contains(aloft, SAME_SURFACE).mean() < 0.85  # Or it was half hidden.
-            stood_on_more = aloft[:, 2].min() - box.corners[:, 2].min() > _HIDDEN_UNDERSIDE
-            if has_swung or stood_on_more:
-                points = np.concatenate([aloft, points[~lift.view.test(points)[1]]])
-                box = box_along(points, up)
-        self._hold(item, points, box, palm)
-        return len(aloft) >= _WELL_SEEN or not is_gone
-
-    def _not_held(self, clusters: list[np.ndarray], palm_in_world: np.ndarray) -> list[np.ndarray]:
-        if self.held is None:
-            return clusters
-        box = self.held.box_in_palm.moved(palm_in_world)
-        return [c for c in clusters if box.contains(c, 3 * SAME_SURFACE).mean() < 0.5]
-
-    def _see_clutter(self, view: View, palm_in_world: np.ndarray) -> None:
-        seen, empty = view.test(self._clutter)
-        clusters = self._not_held(view.elsewhere, palm_in_world)
-        self._clutter = np.concatenate([self._clutter[~seen & ~empty], *clusters])
-
-    def _uncover(self, item: TrackedObject) -> None:
-        for other in self.objects:
-            if other.state.piled == item.number:
-                other.state = other.state._replace(piled=logic.NOTHING)
-
-    def _states(self) -> dict[int, logic.LogicState]:
-        return {item.number: item.state for item in self.objects}
-
-    def _set_states(self, states: dict[int, logic.LogicState]) -> None:
+    def reset(self) -> None:
+        """Forget everything, apart from an object in the hand."""
         for item in self.objects:
-            item.state = states[item.number]
+            if not (self.held and self.held.object is item):
+                self.forget(item)
+        self._clutter = self._clutter[:0]
+        if self.held:
+            self.held.riders.clear()
+
+    def note_failure(self, item: TrackedObject, reason: str) -> None:
+        """Count a failure against an object."""
+        item.failures.append(reason)
+
+    def note_grasp(self, item: TrackedObject, grasp: Grasp | None) -> None:
+        """A grasp is being tried, so later plans avoid its like. None forgets all that were."""
+        update(item, tried=[*item.tried, grasp] if grasp else [])
+
+    def note_push(self, item: TrackedObject) -> None:
+        update(item, pushes=item.pushes + 1)
+
+    def note_unpushable(self, item: TrackedObject) -> None:
+        update(item, unpushable=True)
+
+
+def _check_names(attributes: dict[str, Any]) -> None:
+    for name in attributes:
+        is_own = name in TrackedObject.__dataclass_fields__ or hasattr(TrackedObject, name)
+        if (is_own and name not in MEASURED) or name.startswith("_"):
+            raise TaskError(f"an object's {name} cannot be set: give your attribute another name")
+
+
+def _surface(box: Box) -> np.ndarray:
+    counts = np.clip(np.rint(box.size / _SPACING), 1, 100).astype(int) + 1
+    grid = np.indices(tuple(counts)).reshape(3, -1).T
+    shares = grid[((grid == 0) | (grid == counts - 1)).any(axis=1)] / (counts - 1)
+    return transform(box.pose, (shares - 0.5) * box.size)

@@ -5,8 +5,7 @@ from collections.abc import Callable
 from py_trees import behaviours, composites, decorators
 from py_trees.behaviour import Behaviour
 
-from grasptree.behaviours._gripping import IsEmpty, IsHolding
-from grasptree.behaviours._seeing import Segment
+from grasptree.behaviours import IsEmpty, IsHolding, Segment
 from grasptree.behaviours.control import decorators as ours
 from grasptree.behaviours.control.btcpp import controls as btcpp
 from grasptree.behaviours.control.btcpp import decorators as btcpp_decorators

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from grasptree.behaviours._context import Context
 from grasptree.geometry import transform
+from grasptree.robot import Robot
 from grasptree.skills.grasping.goals import Grasp
 from grasptree.skills.world.objects import TrackedObject
 from grasptree.trees.result import describe_object
@@ -30,8 +30,8 @@ _JAW_LENGTH = 0.04
 
 
 class Belief:
-    def __init__(self, context: Context, publish: Publish) -> None:
-        self._context, self._publish = context, publish
+    def __init__(self, robot: Robot, publish: Publish) -> None:
+        self._robot, self._publish = robot, publish
         self._write_cloud = foxglove.CloudWriter(WORLD, foxglove.pose(), "cluster")
         self._view: object = None
         self._held: object = None
@@ -48,18 +48,18 @@ class Belief:
             self._plans[Grasp if isinstance(value, Grasp) else Trajectory] = value
 
     def look(self, time: float, thorough: bool) -> None:
-        context = self._context
-        thorough |= context.world.held is not self._held
-        self._held = context.world.held
-        if context.view is not self._view and context.view is not None:
-            self._view = view = context.view
+        robot = self._robot
+        thorough |= robot.world.held is not self._held
+        self._held = robot.world.held
+        if robot.cameras.view is not self._view and robot.cameras.view is not None:
+            self._view = view = robot.cameras.view
             thorough = True
             rows = _cloud(view.images, [*view.on_table, *view.elsewhere])
             self._publish("/cloud", self._write_cloud(time, rows))
         if thorough:
             self._look_at_objects(time)
-        has_grasp = context.grasp is not None and context.world.held is None
-        is_moving = context.cell.owner("arm") is not None
+        has_grasp = robot.world.grasp is not None and robot.world.held is None
+        is_moving = robot.cell.owner("arm") is not None
         if grasp := self._plans.pop(Grasp, None):
             self._draw(time, "grasp", _jaws(grasp))
         elif self._had_grasp and not has_grasp:
@@ -71,7 +71,7 @@ class Belief:
         self._had_grasp, self._was_moving = has_grasp, is_moving
 
     def _look_at_objects(self, time: float) -> None:
-        world, boxes = self._context.world, {}
+        world, boxes = self._robot.world, {}
         objects = [describe_object(item) | {"missing": item.missing} for item in world.objects]
         if objects != self._objects:
             self._objects = objects
@@ -97,12 +97,14 @@ class Belief:
 
     def _line_of(self, path: Trajectory) -> list[foxglove.Primitive]:
         """Of the point between the fingertips."""
-        config = self._context.config
+        config = self._robot.config
         if path.positions.shape[1:] != (len(config.arm.home),):
             return []  # It is some other device's.
         pinch = [*next(iter(config.hand.robot.pinches.values())).position, 1]
         angles = [path.at(time)[0] for time in np.linspace(0, path.duration, _POINTS_ON_PATH)]
-        points = np.array([self._context.arm.palm_in_world(row)[:3] @ pinch for row in angles])
+        points = np.array(
+            [self._robot.arm.kinematics.palm_in_world(row)[:3] @ pinch for row in angles]
+        )
         end = foxglove.solid("spheres", foxglove.pose(points[-1]), [0.014] * 3, _PATH)
         return [foxglove.line(LINE_STRIP, points, 2.5, _PATH), end]
 

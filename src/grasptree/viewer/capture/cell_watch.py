@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from grasptree.behaviours._context import Context
 from grasptree.devices.cell import Cell
+from grasptree.robot import Robot
 from grasptree.trees.result import _plain
 from grasptree.values import TactileFrame
 from grasptree.viewer.capture.belief import Belief
@@ -53,8 +53,8 @@ class _Pad:
 
 class CellWatch:
     def __init__(self, cell: Cell, publish: Publish, closing: ExitStack) -> None:
-        self._cell, self._context, self._publish = cell, Context.of(cell), publish
-        self._bodies, self._belief = Bodies(cell), Belief(self._context, publish)
+        self._cell, self._robot, self._publish = cell, Robot.of(cell), publish
+        self._bodies, self._belief = Bodies(cell), Belief(self._robot, publish)
         self.consider = self._belief.consider
         self._grip_due = 0.0
         self._has_slipped = False
@@ -73,7 +73,7 @@ class CellWatch:
 
     def feel(self) -> None:
         """Called on every tick, so that no slip is missed."""
-        if (grip := self._context.grip) is None:
+        if (grip := self._robot.hand.grip) is None:
             return
         now = self._cell.time
         self._has_slipped = self._has_slipped or getattr(grip, "slipping", False)

@@ -12,6 +12,7 @@ from grasptree.behaviours.control.btcpp.base import Control, Outcome
 from grasptree.behaviours.control.subtree import Subtree
 from grasptree.behaviours.core.node import Node, walk
 from grasptree.errors import DeviceError
+from grasptree.robot import Robot
 from grasptree.viewer.capture.endings import explain, is_a_crash
 from grasptree.viewer.capture.entries import Entries
 from grasptree.viewer.capture.transitions import Transitions, Watched
@@ -232,7 +233,7 @@ class Probe:
             node.stop(INVALID)
         node.status, node.feedback_message = status, f"forced to {status.name} in the viewer"
         if isinstance(node, Node) and status is FAILURE:
-            node._context.last_failure = f"{node.name}: {node.feedback_message}"
+            Robot.of(node.cell).last_failure = f"{node.name}: {node.feedback_message}"
         if isinstance(node, Control):
             node.last_outcome = Outcome[status.name]
         if isinstance(node, Subtree):  # BehaviorTree.CPP's nodes look through it to its root.

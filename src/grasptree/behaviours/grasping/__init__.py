@@ -1,0 +1,1 @@
+"""Nodes that pick objects up, put them down and push them."""

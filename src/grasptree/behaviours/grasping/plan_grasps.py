@@ -1,0 +1,63 @@
+"""Choosing where to take hold of an object."""
+
+from grasptree.behaviours.core import Action, Ticks, one_of, port
+from grasptree.robot import Candidate, Grasp, TrackedObject
+
+
+class PlanGrasps(Action):
+    """Finds the best few grasps of an object, unlike those already tried.
+
+    It prefers the pre-grasp that suits the object's shape. Given a place, it offers only grasps
+    with which the object can also be put down there.
+    """
+
+    INPUT_PORTS = {
+        "object": port(TrackedObject, "The object."),
+        "pinch": port(
+            str,
+            "The only pinch or pre-grasp of the hand to try, or `auto`.",
+            "auto",
+            check=one_of(
+                lambda cell: ["auto", *cell.hand.robot.pinches], "the hand has no such pinch"
+            ),
+        ),
+        "place": port(
+            str | TrackedObject,
+            "Where it will go: as for PlanPlacements, `any_bin`, or `anywhere` for no check.",
+            "anywhere",
+            check=one_of(
+                lambda cell: [*cell.bins, "table", "anywhere", "any_bin"],
+                "the cell has no such bin",
+            ),
+        ),
+        "from_above": port(bool, "Whether to offer only grasps that go straight down.", False),
+    }
+    OUTPUT_PORTS = {
+        "grasps": port(list[Grasp], "Goals for PlanPath, the best first."),
+        "shape": port(str, "`sphere`, `cylinder`, `disk`, `cuboid` or `prism`."),
+        "pre_grasp": port(str, "The one that suits the shape. A grasp's `pinch` is what it uses."),
+    }
+
+    def run(self) -> Ticks[None]:
+        item, pinch, place, from_above = map(self.read, ("object", "pinch", "place", "from_above"))
+        places = {"anywhere": [], "any_bin": list(self.robot.config.bins)}.get(place, [place])
+
+        def keep(candidate: Candidate) -> bool:
+            is_vertical = candidate.pinch_in_world[2, 0] < -0.9999
+            return (is_vertical or not from_above) and self._suits(candidate)
+
+        grasps, shape, pre_grasp = yield from self.robot.planner.grasps(
+            item, places, None if pinch == "auto" else pinch, keep
+        )
+        self.write("grasps", grasps)
+        self.write("shape", shape)
+        self.write("pre_grasp", pre_grasp)
+        best = grasps[0]
+        self.feedback_message = (
+            f"{best.kind} {best.pinch}, {1000 * best.width:.0f} mm, quality {best.quality:.3f},"
+            f" of a {shape}"
+        )
+
+    def _suits(self, candidate: Candidate) -> bool:
+        """For a subclass that needs a particular kind of grasp."""
+        return True

@@ -1,0 +1,62 @@
+"""Setting the held object down, and checking that it stays (Ji et al., section 2.3)."""
+
+import numpy as np
+
+from grasptree.behaviours.core import Action, Ticks, port
+from grasptree.errors import TaskError
+from grasptree.robot import GripState, Placement
+
+_HIGHEST_LANDING = 0.055
+_PRESS = 0.0035
+"""Metres past a placement that the hand aims for, so that it feels the landing as it brakes."""
+_SEARCH, _SEARCH_PACE = 0.04, 0.25
+"""Metres further, and the speed scale, if nothing was felt: a heap or the object was misjudged."""
+_TOPPLING_TIME = 0.5
+"""Seconds that a stacked object is given to fall, before the look at it."""
+
+
+class PutDown(Action):
+    """Lowers the held object, lets go, draws back, updates the logic states, and looks again.
+
+    It lowers until the fingertips feel the object land, or the hand has no more room.
+    It fails if the object slips out first, is still seen in the hand, or is not seen in its place:
+    on another object, it must still stand there half a second later.
+    """
+
+    INPUT_PORTS = {"placement": port(Placement, "The goal that PlanPath chose.")}
+    NEEDS = ("cameras", "fingertips")
+    COMMANDS = ("arm", "hand")
+    NEEDS_STATE = {"holding": True}
+    CHANGES_STATE = {"at_object": False, "gripping": False, "holding": False}
+
+    def run(self) -> Ticks[None]:
+        robot, world, placement = self.robot, self.robot.world, self.read("placement")
+        item = robot.hand.carried()
+        way_down = yield from self._lower(placement.approach)
+        released = world.put_down(placement, robot.arm.palm_in_world())
+        yield from robot.hand.release()
+        yield from robot.arm.follow_line(way_down[::-1], run_on=not placement.onto)
+        if placement.onto:
+            yield from robot.wait(_TOPPLING_TIME)
+        world.see_put_down(released, placement, (yield from robot.cameras.look()))
+        self.feedback_message = f"{item} in the {placement.bin} bin" if placement.bin else str(item)
+
+    def _lower(self, line: np.ndarray) -> Ticks[np.ndarray]:
+        """Go down until the object lands. Returns the waypoints that the arm passed."""
+        arm, hand = self.robot.arm, self.robot.hand
+        hand.check_grip()
+        top, target = (arm.palm_in_world(end)[:3, 3] for end in line[[0, -1]])
+        # An object that is set on an edge is let go at a planned tilt, and not pressed down.
+        is_upright = top[2] - target[2] > 0.999 * np.linalg.norm(top - target)
+        is_felt_for = is_upright and hand.has_touch and hand.state is not GripState.UNKNOWN
+        if is_felt_for and len(pressing := arm.line_down(line[0], _PRESS, top[2] - target[2])) > 1:
+            line = pressing
+        gone, landed = yield from arm.lower(line, guard=hand.check_grip)
+        if is_felt_for and not landed:
+            line = arm.line_down(line[-1], _SEARCH)
+            more, _ = yield from arm.lower(line, _SEARCH_PACE, hand.check_grip)
+            gone = np.concatenate([gone, more[1:]])
+        hand.check_grip()  # A sensor that fails can feel like a landing.
+        if (short := arm.palm_in_world()[2, 3] - target[2]) > _HIGHEST_LANDING:
+            raise TaskError(f"the object met something {1000 * short:.0f} mm above its place")
+        return gone

@@ -1,0 +1,1 @@
+"""Nodes that turn an object in the hand, or on to another face."""

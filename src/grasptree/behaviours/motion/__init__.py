@@ -1,0 +1,1 @@
+"""Nodes that plan and follow motions of the arm."""

@@ -1,0 +1,1 @@
+"""Nodes that look, and keep account of objects."""

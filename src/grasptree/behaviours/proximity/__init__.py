@@ -1,0 +1,1 @@
+"""Nodes that find an object by infrared."""

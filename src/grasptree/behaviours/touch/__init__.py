@@ -1,0 +1,1 @@
+"""Nodes that feel and hold an object."""

@@ -1,0 +1,45 @@
+"""What a skill may ask of the robot, and the values that pass through ports."""
+
+from grasptree.config.cell import CellConfig
+from grasptree.config.settings import Settings
+from grasptree.robot.arm import STRAIGHT_PACE, Arm
+from grasptree.robot.cameras import Cameras
+from grasptree.robot.effectors.end_effector import EndEffector
+from grasptree.robot.effectors.grip import GripState
+from grasptree.robot.infrared import Infrared
+from grasptree.robot.planner import Planner
+from grasptree.robot.robot import Robot
+from grasptree.skills.grasping.candidates import Candidate
+from grasptree.skills.grasping.goals import Goal, Grasp, Placement
+from grasptree.skills.grasping.pushes import Push
+from grasptree.skills.perception.view import View
+from grasptree.skills.rotation.tipping import Turn
+from grasptree.skills.world.logic import NotSeenInHand
+from grasptree.skills.world.objects import TrackedObject
+from grasptree.skills.world.world import World
+from grasptree.values import Box, Trajectory
+
+__all__ = [
+    "STRAIGHT_PACE",
+    "Arm",
+    "Box",
+    "Cameras",
+    "Candidate",
+    "CellConfig",
+    "EndEffector",
+    "Goal",
+    "Grasp",
+    "GripState",
+    "Infrared",
+    "NotSeenInHand",
+    "Placement",
+    "Planner",
+    "Push",
+    "Robot",
+    "Settings",
+    "TrackedObject",
+    "Trajectory",
+    "Turn",
+    "View",
+    "World",
+]

@@ -1,0 +1,175 @@
+"""The arm with its hand: straight lines, and the moves that end on what the hand feels."""
+
+import functools
+import math
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from grasptree.devices.cell import Cell
+from grasptree.devices.clock import Ticks
+from grasptree.errors import TaskError
+from grasptree.geometry import UP
+from grasptree.robot.arm_drive import SETTLING_TICKS, ArmDrive, Guard
+from grasptree.robot.effectors.end_effector import EndEffector
+from grasptree.robot.effectors.kinds import effector_for
+from grasptree.skills.grasping.grasps import lift_for
+from grasptree.skills.motion.collision import CollisionChecker
+from grasptree.skills.motion.obstacles import Obstacles
+from grasptree.skills.motion.spheres import cover_held
+from grasptree.skills.motion.timing import JointLimits, time_curve
+from grasptree.skills.world.objects import TrackedObject
+from grasptree.skills.world.world import World
+from grasptree.values import Trajectory
+
+STRAIGHT_PACE = 0.6
+"""The speed scale at which the hand goes to and from an object."""
+
+_MAX_FORCE = 6.0
+"""Newtons on the empty hand at which any straight move stops."""
+_NEAR_THE_END, _STILL_LANDED = 0.008, 0.4
+"""Metres within which a landing is expected, and the share of one that outlasts the arm's stop."""
+
+
+class _FeltError(Exception):
+    """Ends a move from inside its guard."""
+
+
+class Arm(ArmDrive):
+    """The arm's own steps, as `robot.arm`.
+
+    A *line* is joint angles of shape (n, joints), along which the hand slides without turning.
+    A `pace` is a speed scale from 0 to 1. A `guard` is called on every tick, and stops the move
+    by raising `TaskError`. With `run_on`, a move under a `Blend` returns while the arm brakes.
+    """
+
+    def __init__(self, cell: Cell, world: World) -> None:
+        super().__init__(cell)
+        self._world = world
+
+    @functools.cached_property
+    def hand(self) -> EndEffector:
+        return effector_for(self, self._world)
+
+    def collision_checker(self) -> CollisionChecker:
+        """For the hand as it is now, with whatever it holds, among all that the world knows."""
+        held, planner = self._world.held, self.cell.config.settings.planner
+        load = cover_held(held.box_in_palm) if held else None
+        obstacles = self._world.obstacles()
+        return CollisionChecker(self.kinematics, obstacles, self.hand.spheres(), load, planner)
+
+    def limits(self, pace: float, *, gently: bool = True) -> JointLimits:
+        """Joint speed and acceleration at a pace. `gently` lowers it for a heavy held object."""
+        arm = self.cell.config.arm
+        pace *= self.hand.carrying_pace() if gently else 1
+        return JointLimits(arm.max_speed, arm.max_acceleration).scaled(pace)
+
+    def timed(
+        self, line: np.ndarray, pace: float = STRAIGHT_PACE, *, gently: bool = True
+    ) -> Trajectory:
+        """A trajectory from rest to rest through evenly spaced rows of joint angles."""
+        return time_curve(np.asarray(line, float), self.limits(pace, gently=gently))
+
+    def line_by(self, offset: ArrayLike) -> np.ndarray:
+        """The line that slides the hand by x, y and z in the world, in metres.
+
+        Raises `TaskError` if it is out of reach, passes a singularity or meets something known.
+        """
+        line = self.kinematics.straight_line(self.angles(), np.asarray(offset, float))
+        if line is None:
+            raise TaskError("the line is out of the arm's reach, or passes a singularity")
+        if collision := self.collision_checker().along(line, 0.0):
+            raise TaskError(f"on the line {collision}")
+        return line
+
+    def line_up(self, height: float, start: np.ndarray | None = None) -> np.ndarray:
+        """The line that raises the hand out from among objects. Only bins count as obstacles."""
+        start = self.angles() if start is None else start
+        if (line := self.kinematics.straight_line(start, height * UP)) is None:
+            raise TaskError(f"the arm cannot reach {height:.2f} m straight up from here")
+        fixed = Obstacles(self.cell.config.walls)
+        if hit := CollisionChecker(self.kinematics, fixed, self.hand.spheres()).at(line[1:], 0.0):
+            raise TaskError(f"on the way up {hit}")
+        return line
+
+    def line_lifting(self, item: TrackedObject) -> np.ndarray:
+        """The line that takes an object clear of its own place, so that the cameras see both."""
+        return self.line_up(lift_for(item.top)[2])
+
+    def line_down(self, start: np.ndarray, most: float, free: float = 0.0) -> np.ndarray:
+        """The line that lowers the hand by `free` metres, and up to `most` more if it has room.
+
+        A held object is left out, as it is meant to land. With no room, the line has one row.
+        """
+        hand = self.hand.spheres(and_opened=True)
+        checker = CollisionChecker(self.kinematics, self._world.obstacles(), hand)
+        for share in (1, 0.75, 0.5, 0.25):
+            line = self.kinematics.straight_line(start, -(free + share * most) * UP)
+            if line is not None and not checker.at(line[-1] if free else line, 0.0):
+                return line
+        return start[None]
+
+    def follow(
+        self, path: Trajectory, guard: Guard = lambda: None, *, run_on: bool = False
+    ) -> Ticks[None]:
+        margin = self.cell.config.settings.planner.margin / 2
+        return self.drive(path, guard, run_on, lambda: self.collision_checker().path_test(margin))
+
+    def follow_line(
+        self, line: np.ndarray, guard: Guard = lambda: None, *, run_on: bool = False
+    ) -> Ticks[None]:
+        """Follow a line. An open hand also stops at a hard push, whatever `guard` says."""
+        if len(line) > 1:
+            pushed = (lambda: None) if self.hand.is_closed else self.hand.force_guard(_MAX_FORCE)
+            yield from self.follow(self.timed(line), lambda: (guard(), pushed()), run_on=run_on)
+
+    def follow_until(
+        self, line: np.ndarray, felt: Callable[[], bool], pace: float = STRAIGHT_PACE
+    ) -> Ticks[np.ndarray]:
+        """Follow a line until `felt()`. Returns the waypoints passed: `line` itself at its end."""
+
+        def guard() -> None:
+            if felt():
+                raise _FeltError
+
+        try:
+            yield from self.follow(self.timed(line, pace), guard)
+        except _FeltError:
+            return (yield from self.stopped_on(line))
+        return line
+
+    def lower(
+        self, line: np.ndarray, pace: float = STRAIGHT_PACE, guard: Guard = lambda: None
+    ) -> Ticks[tuple[np.ndarray, bool]]:
+        """Follow a line until the held object lands.
+
+        Returns the waypoints passed, and whether it landed. The vibration of a slip can feel like
+        a landing, so one short of the end counts only if it lasts.
+        """
+        support, gone = (yield from self.hand.support_gauge()), line[:1]
+
+        def has_landed() -> bool:
+            guard()
+            return support() > 1
+
+        while len(line) > 1:
+            part = yield from self.follow_until(line, has_landed, pace)
+            gone = np.concatenate([gone, part[1:]])
+            if part is line:
+                return gone, False
+            here, end = (self.palm_in_world(q)[:3, 3] for q in (self.angles(), line[-1]))
+            if math.dist(here, end) < _NEAR_THE_END or (yield from _lasts(support)):
+                break
+            if (rest := self.kinematics.straight_line(self.angles(), end - here)) is None:
+                raise TaskError("the arm cannot go on straight down")
+            line = rest
+        return gone, True
+
+
+def _lasts(support: Callable[[], float]) -> Ticks[bool]:
+    for _ in range(SETTLING_TICKS):
+        if not support() > _STILL_LANDED:
+            return False
+        yield
+    return True

@@ -1,0 +1,113 @@
+"""Driving the arm along trajectories, whatever is on its flange."""
+
+import functools
+from collections.abc import Callable
+
+import numpy as np
+
+from grasptree.devices.cell import Cell
+from grasptree.devices.clock import Ticks
+from grasptree.errors import TaskError
+from grasptree.robot.arm_motion import START_TOLERANCE, ArmMotion
+from grasptree.skills.motion.arm import ArmKinematics
+from grasptree.skills.motion.timing import PathTest
+from grasptree.values import Trajectory
+
+Guard = Callable[[], object]
+"""Called on every tick of a move, which it stops by raising `TaskError`."""
+
+SETTLING_TICKS = 4
+TRACKING_TOLERANCE = 0.05
+"""Radians. An arm that is farther from its set point has met something."""
+_RUN_ON_TIME, _RUN_ON_SHARE = 0.25, 1 / 3
+"""The most of a move, in seconds and as a share of it, that is left when its node ends."""
+_GRAVITY, _BRAKING_SPAN = 9.81, 0.02
+
+
+class ArmDrive:
+    """The part of `Arm` that knows nothing of the hand, so that a hand can use it."""
+
+    def __init__(self, cell: Cell) -> None:
+        self.cell = cell
+        self.is_blending = False
+        """Whether the node that is being ticked is under a `Blend`."""
+
+    @functools.cached_property
+    def kinematics(self) -> ArmKinematics:
+        """Forward and inverse kinematics to the palm. See `palm_in_world` and `solutions`."""
+        config = self.cell.config
+        return ArmKinematics(config.arm.robot, config.hand.robot.mount.in_parent)
+
+    def angles(self) -> np.ndarray:
+        """Joint angles at which the next move starts: where the arm is, or is braking to."""
+        motion = self.braking()
+        return motion.end if motion else self.cell.arm.read().positions
+
+    def palm_in_world(self, angles: np.ndarray | None = None) -> np.ndarray:
+        """The 4x4 pose of the hand's base, at these joint angles or else at this instant."""
+        angles = self.cell.arm.read().positions if angles is None else angles
+        return self.kinematics.palm_in_world(angles)
+
+    def braking(self) -> ArmMotion | None:
+        """The motion that the arm is still finishing after its node has ended."""
+        motion = self.cell.owner("arm")
+        return motion if isinstance(motion, ArmMotion) and motion.runs_on else None
+
+    def come_to_rest(self) -> Ticks[None]:
+        """Wait until a move that ran on under a `Blend` has ended."""
+        while (motion := self.braking()) and motion.time_left:
+            yield
+
+    def stopped_on(self, line: np.ndarray) -> Ticks[np.ndarray]:
+        """Wait for an arm that was stopped on a line to settle.
+
+        Returns the waypoints that it passed, shape (n, joints).
+        """
+        for _ in range(SETTLING_TICKS):
+            yield
+        here = self.angles()
+        nearest = int(np.linalg.norm(line - here, axis=1).argmin())
+        return np.vstack([line[:nearest], here]) if nearest else line[:1]
+
+    def apparent_weight(self) -> float:
+        """A held object's weight as felt, over its true weight. It is under 1 as a lift ends."""
+        if not (motion := self.braking()):
+            return 1.0
+        rest = motion.rest()
+        now, soon, later = (
+            self.palm_in_world(rest.at(step * _BRAKING_SPAN)[0])[2, 3] for step in range(3)
+        )
+        return max(1 + (now - 2 * soon + later) / _BRAKING_SPAN**2 / _GRAVITY, 0.5)
+
+    def check_tracking(self, motion: ArmMotion) -> None:
+        behind = np.abs(self.cell.arm.read().positions - motion.target)
+        if behind.max() > TRACKING_TOLERANCE:
+            joint = self.kinematics.link_names[behind.argmax() + 1]
+            raise TaskError(f"the arm is blocked: its {joint} is {behind.max():.2f} rad behind")
+
+    def drive(
+        self, path: Trajectory, guard: Guard, run_on: bool, blend_test: Callable[[], PathTest]
+    ) -> Ticks[None]:
+        """Follow a path. `blend_test` makes the collision test for rounding into it."""
+        cell, start = self.cell, path.positions[0]
+        if np.abs(self.angles() - start).max() > START_TOLERANCE:
+            raise TaskError("the arm is not at the start of the path: plan it again from here")
+        guard()
+        if (motion := self.braking()) and np.allclose(motion.end, start, rtol=0, atol=1e-9):
+            motion.go_on(path, blend_test())
+        else:
+            yield from self.come_to_rest()
+            motion = ArmMotion(cell, path)
+            cell.start("arm", motion)
+        early = min(_RUN_ON_TIME, _RUN_ON_SHARE * path.duration) * (run_on and self.is_blending)
+        try:
+            while motion.time_left > early:
+                yield
+                guard()
+                if cell.owner("arm") is not motion:
+                    raise TaskError("another node took over the arm")
+                self.check_tracking(motion)
+            motion.runs_on = motion.time_left > 0
+        finally:
+            if not motion.runs_on:
+                cell.halt("arm", motion)

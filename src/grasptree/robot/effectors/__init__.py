@@ -1,0 +1,1 @@
+"""End effectors: one interface, and a module for each kind of hand."""

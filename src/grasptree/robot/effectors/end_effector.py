@@ -1,0 +1,281 @@
+"""The interface of every hand: it proposes grasps, acquires, says what it holds, and releases."""
+
+import abc
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from grasptree.config.classes import StiffnessClass
+from grasptree.devices.clock import Ticks
+from grasptree.errors import TaskError
+from grasptree.geometry import pose
+from grasptree.robot.arm_drive import ArmDrive, Guard
+from grasptree.robot.effectors.grip import Grip, GripState
+from grasptree.skills.grasping.candidates import Candidate
+from grasptree.skills.grasping.goals import Grasp
+from grasptree.skills.grasping.grasps import GraspSearch
+from grasptree.skills.grasping.pushes import PUSHING_GAP, Push
+from grasptree.skills.motion.collision import CollisionChecker
+from grasptree.skills.world.objects import TrackedObject
+from grasptree.skills.world.world import World
+from grasptree.values import Box
+
+TOOL_IN_PINCH = pose(rotation=[[0, 0, 1], [1, 0, 0], [0, 1, 0]])
+"""The tool frame has z along the approach and y along the closing; a pinch's has x and z."""
+
+_OFF_ITS_SUPPORT = 0.004
+"""Metres that a gripping hand may move before the object counts as carried."""
+_UNFELT_PACE = 0.4
+"""Speed scale while the grip cannot be felt, and so cannot tighten for the arm's acceleration."""
+
+
+class Stiffness(NamedTuple):
+    """What a squeeze has found."""
+
+    newtons_per_metre: float
+    kind: str
+    """The name of one of the cell's stiffness classes."""
+    confidence: float
+    force: float
+    """Newtons at the end of the squeeze."""
+
+
+class EndEffector(abc.ABC):
+    """Whatever is on the flange, as `robot.hand`. Touch is a capability, which a hand may lack.
+
+    Each kind implements the abstract methods, and overrides those whose default feels nothing.
+    """
+
+    has_touch = False
+    """Whether it feels contact, load and slip at its pads."""
+
+    def __init__(self, arm: ArmDrive, world: World, kinematics: Any) -> None:
+        self.cell, self.arm, self.world, self.kinematics = arm.cell, arm, world, kinematics
+        self.grip: Grip | None = None
+        """While the hand is closed: its `force`, `load` and `limit` in newtons, and its `slips`."""
+        self._has_moved = False
+
+    @property
+    def tool_in_palm(self) -> np.ndarray:
+        """The 4x4 pose of the tool point: midway between the pads, with z along the approach."""
+        return next(iter(self.kinematics.pinches.values())).in_palm @ TOOL_IN_PINCH
+
+    @property
+    def max_opening(self) -> float:
+        """The widest gap between the pads, in metres."""
+        return self.kinematics.model.max_opening
+
+    def spheres(self, and_opened: bool = False) -> np.ndarray:
+        """The hand's collision spheres: rows of x, y, z and radius in the palm's frame."""
+        postures = [self.cell.hand.read().positions]
+        postures += [self.grip.opened] if and_opened and self.grip else []
+        return np.concatenate([self.kinematics.spheres(posture) for posture in postures])
+
+    def propose(
+        self,
+        item: TrackedObject,
+        pinch: str | None = None,
+        keep: Callable[[Candidate], bool] | None = None,
+    ) -> GraspSearch:
+        """A lazy search for this hand's grasps of an object, among its neighbours."""
+        others, settings = self.world.obstacles(without=item), self.cell.config.settings
+        shape = item.number, item.points, item.floor, item.tried
+        return GraspSearch(*shape, self.kinematics, others, pinch, keep, item.view, settings)
+
+    @property
+    def state(self) -> GripState:
+        """What it carries. An object that is gripped where it stands is not yet carried."""
+        if self.grip is None:
+            return GripState.EMPTY if self._has_moved or not self._presses() else GripState.UNKNOWN
+        state = self.grip.state
+        if state is GripState.EMPTY or self.world.held:
+            return state
+        moved = np.linalg.norm((self.arm.palm_in_world() - self.grip.closed_at)[:3, 3])
+        return state if moved > _OFF_ITS_SUPPORT else GripState.EMPTY
+
+    @property
+    def is_closed(self) -> bool:
+        """Whether it has closed, on an object or on nothing, and has not opened since."""
+        return self.grip is not None
+
+    @property
+    def has_alarm(self) -> bool:
+        """Whether the next `check_alarm` will fail."""
+        return bool(self.grip and self.grip.alarm)
+
+    @property
+    def problem(self) -> str:
+        """Why the state is not `HOLDING`."""
+        if (grip := self.grip) is None:
+            is_unknown = self.state is GripState.UNKNOWN
+            doubt = "the fingers were closed on something when the cell opened"
+            return doubt if is_unknown else "the hand grips nothing"
+        if grip.state is GripState.EMPTY:
+            return grip.problem or "the hand grips nothing"
+        if self.state is GripState.EMPTY:
+            return "nothing has been picked up"
+        return grip.fault or grip.overload or "the grip has not been watched since a fault"
+
+    def check_alarm(self) -> None:
+        """Raise `TaskError` for an overload or a failed sensor that has not yet stopped a node.
+
+        The object stays held, and the next node can go on to put it down.
+        """
+        if (grip := self.grip) and grip.alarm and not grip.problem:
+            alarm, grip.alarm = grip.alarm, ""
+            raise TaskError(alarm)
+
+    def check_grip(self, firmly: bool = False) -> None:
+        """As `check_alarm`, and also if the pads have no object. `firmly` allows no doubt."""
+        self.check_alarm()
+        if (grip := self.grip) is None or grip.state is GripState.EMPTY:
+            raise TaskError((grip and grip.problem) or "the hand grips nothing")
+        if firmly and grip.state is not GripState.HOLDING:
+            raise TaskError(grip.fault or grip.overload or self.problem)
+
+    def check_empty(self) -> None:
+        """Raise `TaskError` if opening the hand could drop something."""
+        if self.state is not GripState.EMPTY or self.world.held:
+            held = self.world.held
+            raise TaskError(f"{held.object if held else 'something'} is still in the hand")
+
+    def carried(self) -> TrackedObject:
+        """The object in the hand, attached now if a plain move lifted it. Raises `TaskError`."""
+        world, grip = self.world, self.grip
+        is_carrying = self.state is not GripState.EMPTY
+        item = world.grasp and world.find(world.grasp.target)
+        if is_carrying and grip and world.grasp and item and not world.held:
+            world.attach(item, grip.closed_at, world.grasp.up)
+        if world.held is None:
+            raise TaskError((grip and grip.problem) or "nothing has been picked up")
+        return world.held.object
+
+    def note_set_down(self) -> None:
+        """The object stands on a support again, with the fingers still on it."""
+        self.world.detach()
+        if self.grip:
+            self.grip.closed_at = self.arm.palm_in_world()
+
+    def prepare(self, goal: Grasp | Push) -> Ticks[None]:
+        """Open for a grasp, or shut for a push. Raises `TaskError` if that could drop something."""
+        self.check_empty()
+        self.world.arrive(None)
+        if isinstance(goal, Grasp) and (item := self.world.find(goal.target)):
+            self.world.note_grasp(item, goal)
+        gap = goal.opening if isinstance(goal, Grasp) else PUSHING_GAP
+        yield from self.shape(self.kinematics.pinches[goal.pinch].posture(gap / 2))
+
+    def shape(self, posture: np.ndarray) -> Ticks[None]:
+        """Move the motors to these positions, which ends any grip."""
+        if motion := self.arm.braking():
+            # The path was planned for the fingers as they are, and an object must not be thrown.
+            spheres = self.kinematics.spheres(posture)
+            shaped = CollisionChecker(self.arm.kinematics, self.world.obstacles(), spheres)
+            margin = self.cell.config.settings.planner.margin / 2
+            if self.grip or shaped.along(motion.rest().positions, margin):
+                yield from self.arm.come_to_rest()
+        self.grip, self._has_moved = None, True
+        yield from self._move(posture)
+
+    def acquire(self) -> Ticks[None]:
+        """Close on the object at which Approach ended, unless the pads are on it already."""
+        if self.grip is None or self.grip.problem:
+            if self.world.grasp is None:
+                raise TaskError("the hand is not at an object: Approach comes first")
+            self.grip = self._new_grip(self.world.grasp)
+            self.grip.closed_at = self.arm.palm_in_world()
+        grip = self.grip
+        grip.fault = grip.alarm = ""  # A sensor that is still faulty says so again.
+        self.cell.start("hand", grip)
+        try:
+            while not (grip.has_contact or grip.problem or grip.fault):
+                yield
+        finally:
+            if not grip.has_contact:
+                self.cell.halt("hand", grip)
+        self.check_grip()
+
+    def release(self) -> Ticks[None]:
+        """Open where it is, whatever the state. Anything that it holds falls."""
+        grasp, grip = self.world.grasp, self.grip
+        is_unknown = grip is None and self.state is GripState.UNKNOWN
+        self.world.detach()
+        self.world.arrive(None)
+        if grip or is_unknown:
+            yield from self.shape(grip.opened if grip else self.kinematics.rest)
+        elif grasp:
+            yield from self.shape(self.kinematics.pinches[grasp.pinch].posture(grasp.opening / 2))
+
+    def resume(self) -> None:
+        """Start again a grip that a sensor's fault stopped. A hand that failed may have moved."""
+        faults, grip = self.cell.faults, self.grip
+        was_gripping = grip is faults.interrupted.get("hand") and "hand" not in faults.uncleared
+        if grip and grip.has_contact and was_gripping and not self.cell.owner("hand"):
+            self.cell.start("hand", grip)
+
+    @abc.abstractmethod
+    def hold(self, kind: StiffnessClass, force: float = 0.0) -> Ticks[Grip]:
+        """Acquire, and grip with the class's force, or with these newtons up to its limit."""
+
+    @abc.abstractmethod
+    def hold_by_feel(self, kind: StiffnessClass, friction: float) -> Ticks[Grip]:
+        """Acquire, and grip no harder than the load needs at this coefficient of friction."""
+
+    @abc.abstractmethod
+    def measure_stiffness(self) -> Ticks[Stiffness]:
+        """Acquire, squeeze gently, and classify. The pads stay on the object."""
+
+    def can_turn(self, pinch: str | None = None) -> bool:
+        """Whether `turn` works with this pinch, or with any."""
+        return False
+
+    def turn(
+        self, angle: float, force: float, report: Callable[[float, str], None]
+    ) -> Ticks[tuple[float, str]]:
+        """Roll the held object by radians, maybe infinite. Returns the angle and any limit met.
+
+        `report` is given both on every tick. `force` is in newtons.
+        """
+        raise TaskError("the hand has no tripod of fingers that move on their own")
+
+    def for_tipping(self, box_in_palm: Box, is_turned: bool) -> tuple[Box, np.ndarray, np.ndarray]:
+        """For setting a box on an edge: the box as felt, the motors now, and how they let go."""
+        assert self.grip
+        return box_in_palm, self.cell.hand.read().positions, self.grip.opened
+
+    def carrying_pace(self) -> float:
+        """The speed scale that what it holds can stand."""
+        is_unfelt = self.world.held and self.grip and self.grip.state is GripState.UNKNOWN
+        return _UNFELT_PACE if is_unfelt else 1.0
+
+    def touched(self, newtons: float) -> str:
+        """The name of a part that feels more than this force, or nothing."""
+        return ""
+
+    def force_guard(self, newtons: float) -> Guard:
+        """A guard that stops a move when the force on the hand changes by more than this."""
+        return lambda: None
+
+    def push_gauge(self, with_links: bool = False) -> Callable[[], float]:
+        """Measures the most newtons on a pad, or also on a link, while the posture is kept."""
+        return lambda: 0.0
+
+    def support_gauge(self) -> Ticks[Callable[[], float]]:
+        """Measures how far a support has since taken over the held object's weight.
+
+        It reads 0 in the air, 1 or more for a landing, and NaN if the hand cannot feel that.
+        """
+        yield from ()
+        return lambda: math.nan
+
+    @abc.abstractmethod
+    def _new_grip(self, grasp: Grasp) -> Grip: ...
+
+    @abc.abstractmethod
+    def _move(self, posture: np.ndarray) -> Ticks[None]: ...
+
+    @abc.abstractmethod
+    def _presses(self) -> bool:
+        """Whether a hand that no node has moved yet is closed on something."""

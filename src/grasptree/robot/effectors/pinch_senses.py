@@ -1,0 +1,103 @@
+"""What the fingertips' force sensors say of the surroundings: bumps, pushes and landings."""
+
+import abc
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from grasptree.devices.clock import Ticks
+from grasptree.errors import DeviceError, TaskError
+from grasptree.robot.arm_drive import SETTLING_TICKS, Guard
+from grasptree.robot.effectors.end_effector import EndEffector
+from grasptree.robot.effectors.grip import GripState
+
+_LANDING_FORCE, _STILL_CARRIED = 0.5, 0.3
+"""An object has landed once the fingertips are pushed up by these newtons, less this share of
+its weight. The arm's own acceleration takes off less than that."""
+_LINK_LEVER = 0.5
+"""The share of a fingertip's lever with which a push on a link is taken to act."""
+_AT_REST, _PRESSING = 0.1, 0.5
+"""Radians from the hand's posture at start-up, and newtons on a fingertip."""
+
+
+class FeelingHand(EndEffector, abc.ABC):
+    """A hand with sensors in its fingertips."""
+
+    has_touch = True
+
+    def touched(self, newtons: float) -> str:
+        for finger, sensor in self.cell.force.items():
+            if np.linalg.norm(sensor.read().force) > newtons:
+                return f"the {finger} fingertip"
+        return ""
+
+    def force_guard(self, newtons: float) -> Guard:
+        sensors = self.cell.force
+        before = {finger: sensor.read().force.tolist() for finger, sensor in sensors.items()}
+
+        def guard() -> None:
+            for finger, sensor in sensors.items():
+                if (change := math.dist(sensor.read().force.tolist(), before[finger])) > newtons:
+                    cause = f"met {change:.1f} N on the straight move"
+                    raise TaskError(f"the {finger} fingertip {cause}")
+
+        return guard
+
+    def push_gauge(self, with_links: bool = False) -> Callable[[], float]:
+        on_links = self._link_gauge() if with_links else lambda: 0.0
+        return lambda: max(float(np.linalg.norm(self._tip_forces(), axis=1).max()), on_links())
+
+    def support_gauge(self) -> Ticks[Callable[[], float]]:
+        def upward_force() -> float:
+            is_unfelt = self.grip and self.grip.state is GripState.UNKNOWN
+            return math.nan if is_unfelt else float(self._tip_forces()[:, 2].sum())
+
+        hanging = upward_force()
+        is_chattering = self.grip and self.grip.state is GripState.TROUBLE
+        for _ in range(SETTLING_TICKS if is_chattering else 0):
+            yield
+            hanging = max(hanging, upward_force())
+        landing = _LANDING_FORCE + (1 - _STILL_CARRIED) * max(-hanging, 0)
+        return lambda: (upward_force() - hanging) / landing
+
+    def _presses(self) -> bool:
+        cell = self.cell
+        if len(cell.force) < 2:
+            return False
+        if np.abs(cell.hand.read().positions - self.kinematics.rest).max() < _AT_REST:
+            return False
+        loads = [
+            max(np.linalg.norm(sensor.read().force), cell.tactile[finger].read().taxels.sum())
+            for finger, sensor in cell.force.items()
+        ]
+        return bool(sorted(loads)[-2] > _PRESSING)
+
+    def _tip_forces(self) -> np.ndarray:
+        """Newtons on each fingertip that has a sensor, in the world's frame, shape (n, 3)."""
+        angles, forces = self.cell.hand.read().positions, [np.zeros(3)]
+        for name, sensor in self.cell.force.items():
+            finger, force = self.kinematics.fingers[name], sensor.read().force
+            if not np.isfinite(force).all():
+                raise DeviceError(f"force.{name}: it reads NaN or infinity")
+            forces.append(finger.tip(angles[finger.joints])[1] @ force)
+        return np.array(forces) @ self.arm.palm_in_world()[:3, :3].T
+
+    def _link_gauge(self) -> Callable[[], float]:
+        """A link has no sensor, but a push on it bends the servos more than one on the tip."""
+        cell, hand = self.cell, self.kinematics
+        unloaded, fingers = cell.hand.read().positions, []
+        for name, sensor in cell.force.items():
+            joints = hand.fingers[name].joints
+            _, axes, jacobian = hand.fingers[name].tip(unloaded[joints])
+            lever = _LINK_LEVER * np.linalg.norm(jacobian, 2)
+            fingers.append((joints, sensor, jacobian @ axes, lever))
+
+        def gauge() -> float:
+            torques = hand.stiffness * (cell.hand.read().positions - unloaded)
+            for joints, sensor, torques_per_newton, _ in fingers:
+                torques[joints] -= torques_per_newton @ sensor.read().force
+            pushes = (np.linalg.norm(torques[joints]) / lever for joints, *_, lever in fingers)
+            return float(max(pushes, default=0))
+
+        return gauge

@@ -1,0 +1,159 @@
+"""A hand that pinches with fingertips which feel: it closes, probes, holds and turns by touch."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from grasptree.config.classes import StiffnessClass
+from grasptree.config.settings import Settings
+from grasptree.config.settings.touch import ProbeSettings
+from grasptree.devices.cell import Cell
+from grasptree.devices.clock import Ticks
+from grasptree.errors import TaskError
+from grasptree.robot.effectors.end_effector import Stiffness
+from grasptree.robot.effectors.pinch_grip import PinchGrip
+from grasptree.robot.effectors.pinch_senses import FeelingHand
+from grasptree.robot.effectors.pinch_turn import PinchTurn
+from grasptree.skills.grasping.goals import Grasp
+from grasptree.skills.rotation.measuring import square_to_fingers
+from grasptree.skills.rotation.turning import is_tripod
+from grasptree.skills.touch.force_control import GripForces, carrying_pace
+from grasptree.skills.touch.reflex import SlipReflex
+from grasptree.skills.touch.slip_features import load_features
+from grasptree.skills.touch.stiffness import Probe, StiffnessClassifier
+from grasptree.values import Box
+
+_FINGER_SPEED = 3.0
+_MOST_SQUEEZES = 3
+_REACHED, _LONGEST_RISE = 0.1, 0.6
+"""The share of the holding force within which the grip is made, and the most seconds for that."""
+
+
+class _Shaping:
+    """The controller that takes the fingers to a posture."""
+
+    def __init__(self, cell: Cell, posture: np.ndarray) -> None:
+        self._hand, self._start = cell.hand, cell.time
+        self._from, self._to = cell.hand.read().positions, posture
+        self.duration = max(np.abs(self._to - self._from).max() / _FINGER_SPEED, 0.12)
+
+    def step(self, time: float) -> None:
+        share = min((time - self._start) / self.duration, 1)
+        self._hand.command(self._from + share * (self._to - self._from))
+
+
+class TactilePinch(FeelingHand):
+    grip: PinchGrip | None
+
+    def hold(self, kind: StiffnessClass, force: float = 0.0) -> Ticks[PinchGrip]:
+        grip = yield from self._touch()
+        grip.hold(GripForces(min(force or kind.hold, kind.limit), kind.limit))
+        yield from self._wait_for_force(grip)
+        return grip
+
+    def hold_by_feel(self, kind: StiffnessClass, friction: float) -> Ticks[PinchGrip]:
+        yield from self.cell.compute(load_features)
+        grip = yield from self._touch()
+        if (reflex := grip.reflex) is None or reflex.kind is not kind:
+            grip.hold(GripForces(kind.least, kind.limit), reflex := SlipReflex(kind))
+        reflex.settings = replace(self.cell.config.settings.reflex, friction=friction)
+        yield from self._wait_for_force(grip)
+        return grip
+
+    def measure_stiffness(self) -> Ticks[Stiffness]:
+        """If the fingertips slide as they press, it squeezes again."""
+        config, grip = self.cell.config, (yield from self._touch())
+        if grip.control or grip.effort:
+            raise TaskError("the object is already squeezed: measure before Hold, and only once")
+        settings = config.settings.probe
+        if settings.effort == Settings().probe.effort:
+            settings = replace(settings, effort=config.stiffness.effort)
+        for _ in range(_MOST_SQUEEZES):
+            probe = yield from self._squeeze(grip, settings)
+            features = probe.features()
+            if not probe.has_slid:
+                break
+            settings = settings.after(features.steady_force)
+        classifier = StiffnessClassifier(config.stiffness, config.stiffness_classes)
+        kind, confidence = classifier.classify(features)
+        return Stiffness(features.slope, kind, confidence, features.steady_force)
+
+    def can_turn(self, pinch: str | None = None) -> bool:
+        pinches = self.kinematics.pinches
+        return any(is_tripod(pinches[name]) for name in ([pinch] if pinch else pinches))
+
+    def turn(
+        self, angle: float, force: float, report: Callable[[float, str], None]
+    ) -> Ticks[tuple[float, str]]:
+        self.check_grip(firmly=True)
+        grip, held = self.grip, self.world.held
+        if grip is None or held is None:
+            raise TaskError("nothing has been picked up")
+        if not is_tripod(grip.pinch):
+            raise TaskError(f"the grasp is {grip.pinch.name}: plan a tripod with PlanTripodGrasps")
+        controller = PinchTurn(grip, angle, force, held.object.stiffness or math.inf)
+        turning = controller.turning
+
+        def note() -> None:
+            self.world.turn_in_hand(held, turning.motion)
+            report(turning.angle, turning.limit)
+
+        if not turning.arrived:
+            yield from controller.run(note)
+            self.check_grip()
+        return turning.angle, turning.limit
+
+    def for_tipping(self, box_in_palm: Box, is_turned: bool) -> tuple[Box, np.ndarray, np.ndarray]:
+        assert self.grip
+        pinch, opened = self.grip.pinch, self.grip.opened.copy()
+        angles = self.cell.hand.read().positions
+        if is_tripod(pinch):
+            tips = [finger.tip(angles[finger.joints])[0] for finger in pinch.fingers]
+            box_in_palm = square_to_fingers(box_in_palm, np.array(tips))
+        # Fingers that will be under the box only stop pressing, and let it down as they draw back.
+        for finger in pinch.fingers[1:] if is_turned else ():
+            opened[finger.joints] = angles[finger.joints]
+        return box_in_palm, angles, opened
+
+    def carrying_pace(self) -> float:
+        pace = super().carrying_pace()
+        if pace == 1 and self.world.held and self.grip:
+            return carrying_pace(self.grip.shear_share / self.arm.apparent_weight())
+        return pace
+
+    def _new_grip(self, grasp: Grasp) -> PinchGrip:
+        pinch = self.kinematics.pinches[grasp.pinch]
+        return PinchGrip(self.cell, pinch, grasp.opening, self.world.detach)
+
+    def _move(self, posture: np.ndarray) -> Ticks[None]:
+        controller = _Shaping(self.cell, posture)
+        self.cell.start("hand", controller)
+        try:
+            yield from self.cell.clock.wait(controller.duration + 0.06)
+        finally:
+            self.cell.halt("hand", controller)
+
+    def _touch(self) -> Ticks[PinchGrip]:
+        yield from self.acquire()
+        assert self.grip
+        return self.grip
+
+    def _squeeze(self, grip: PinchGrip, settings: ProbeSettings) -> Ticks[Probe]:
+        grip.probe = probe = Probe(self.cell.time, settings)
+        try:
+            while not probe.done:
+                yield
+                self.check_grip()
+        finally:
+            grip.probe = None
+        return probe
+
+    def _wait_for_force(self, grip: PinchGrip) -> Ticks[None]:
+        """The motors may lack the full force in this posture. What they have is then the grip."""
+        for _ in self.cell.clock.wait(_LONGEST_RISE):
+            yield
+            self.check_grip()
+            if grip.target and abs(grip.force - grip.target) < _REACHED * grip.target:
+                break

@@ -1,0 +1,162 @@
+"""Choosing what to take next and how: objects, grasps, placements, pushes and turns."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from grasptree.config.cell import TABLE
+from grasptree.devices.clock import Ticks
+from grasptree.errors import TaskError
+from grasptree.geometry import inverse, rotation_angle, rotation_from_rpy
+from grasptree.robot.arm import Arm
+from grasptree.skills.grasping.candidates import Candidate
+from grasptree.skills.grasping.goals import Grasp, Placement
+from grasptree.skills.grasping.placements import Place, plan_placements, why_unplaceable
+from grasptree.skills.grasping.pushes import Push, plan_push
+from grasptree.skills.grasping.shapes import classify_shape, leaning_faces
+from grasptree.skills.perception.boxes import fit_box
+from grasptree.skills.rotation.tipping import Turn, on_a_face, plan_set_down, plan_turn
+from grasptree.skills.world.objects import TrackedObject
+from grasptree.skills.world.order import choose_next
+from grasptree.skills.world.world import World
+from grasptree.values import Box
+
+_TOP_LAYER = 0.008
+_LEVEL = 0.02
+"""Radians within which an orientation is taken to mean the face that it nearly rests on."""
+
+
+class Grasps(NamedTuple):
+    grasps: list[Grasp]
+    """The best first."""
+    shape: str
+    pre_grasp: str
+
+
+class Planner:
+    """The searches of the shipped nodes, as `robot.planner`. They move nothing.
+
+    Each runs off the tick, and raises `TaskError` with the reason if it finds nothing. A *place*
+    is the name of a bin, `table`, or an object to stand on.
+    """
+
+    def __init__(self, arm: Arm, world: World) -> None:
+        self._arm, self._world, self._compute = arm, world, arm.cell.compute
+        self._config, self._settings = arm.cell.config, arm.cell.config.settings
+
+    def next_object(self, attempts: int = 4) -> Ticks[tuple[TrackedObject, bool]]:
+        """An object that has failed fewer times than this, and whether it needs a push first."""
+        objects, propose = self._world.on_table, self._arm.hand.propose
+        return self._compute(lambda: choose_next(objects, propose, attempts, self._settings.order))
+
+    def grasps(
+        self,
+        item: TrackedObject,
+        places: Sequence[str | TrackedObject] = (),
+        pinch: str | None = None,
+        keep: Callable[[Candidate], bool] | None = None,
+    ) -> Ticks[Grasps]:
+        """The best few grasps that `keep` accepts, and that can put it in one of the places."""
+        if not item.on_table:
+            raise TaskError(f"{item} is not on the table")
+        arm, hand = self._arm, self._arm.hand
+        regions, others = [self._place(item, each) for each in places], self._world.obstacles(item)
+        checker, start = arm.collision_checker(), arm.angles()
+
+        def unplaceable(grasp: Grasp) -> list[str | None]:
+            given = item.box_along(grasp.up), hand.kinematics, arm.kinematics, others
+            return [why_unplaceable(place, grasp, *given, self._settings) for place in regions]
+
+        def plan() -> Grasps:
+            search = hand.propose(item, pinch, keep)
+            grasps = search.grasps(checker, start, unplaceable)
+            return Grasps(grasps, search.shape.name, search.pre_grasp)
+
+        return (yield from self._compute(plan))
+
+    def placements(self, place: str | TrackedObject) -> Ticks[tuple[list[Placement], str]]:
+        """The lowest free spots for the held object, and the place in words."""
+        arm, hand, world = self._arm, self._arm.hand, self._world
+        region = self._place(hand.carried(), place)
+        assert world.held
+        box, pinches = world.held.box_in_palm, hand.kinematics.pinches
+        pinch = pinches[world.grasp.pinch if world.grasp else next(iter(pinches))].in_palm
+        spheres, settings = hand.spheres(and_opened=True), self._settings.placement
+        checker, start = arm.collision_checker(), arm.angles()
+        found = yield from self._compute(
+            lambda: plan_placements(region, box, pinch, spheres, checker, start, settings)
+        )
+        return found, region.name
+
+    def push(self, item: TrackedObject) -> Ticks[Push]:
+        """The push, of an object or of one that crowds it, that leaves the most room."""
+        arm, world, tries = self._arm, self._world, item.pushes
+        arm.hand.check_empty()
+        if not item.on_table:
+            raise TaskError(f"{item} is not on the table")
+        world.note_push(item)
+        clouds = {each.number: each.points for each in (item, *world.on_table)}
+        scene = arm.hand.kinematics, world.surroundings(), self._config.workspace.box
+        checker, start = arm.collision_checker(), arm.angles()
+        try:
+            return (
+                yield from self._compute(
+                    lambda: plan_push(clouds, *scene, checker, start, tries, self._settings.push)
+                )
+            )
+        except TaskError as cause:
+            world.note_unpushable(item)
+            raise TaskError(f"{item} cannot be pushed free: {cause}") from None
+
+    def turn(self, box: Box, rpy: Sequence[float]) -> Turn:
+        """The next round towards an orientation of a box: to tip it on to a face, or swivel it."""
+        hand = self._arm.hand.kinematics.model
+        return plan_turn(box, rotation_from_rpy(*rpy), hand, self._settings.tipping)
+
+    def set_down(self, turn: Turn) -> Ticks[tuple[Placement, list[Box]]]:
+        """Where to put the held box for a turn, and how it may then lie."""
+        arm, hand, held, grasp = self._arm, self._arm.hand, self._world.held, self._world.grasp
+        if held is None or (grip := hand.grip) is None or grasp is None:
+            raise TaskError("nothing has been picked up")
+        box = turn.box.moved(held.turned @ inverse(arm.palm_in_world(grasp.approach[-1])))
+        box, closed, opened = hand.for_tipping(box, bool(turn.in_hand))
+        spheres = np.concatenate([hand.kinematics.spheres(each) for each in (closed, opened)])
+        checker, start = arm.collision_checker(), arm.angles()
+        workspace, settings = self._config.workspace.box, self._settings.tipping
+        found = yield from self._compute(
+            lambda: plan_set_down(turn, box, workspace, spheres, checker, start, settings)
+        )
+        grip.opened = opened
+        self._world.note_grasp(held.object, None)  # It worked, so the next round need not avoid it.
+        return found
+
+    @staticmethod
+    def rpy_problem(rpy: Any, _cell: object = None) -> str | None:
+        """A port's check that a box can rest at this roll, pitch and yaw."""
+        rotation = rotation_from_rpy(*rpy)
+        if rotation_angle(on_a_face(rotation) @ rotation.T) > _LEVEL:
+            return (
+                f"cannot be {rpy}: a box rests only with roll and pitch in steps of 1.571 radians."
+            )
+        return None
+
+    def _place(self, item: TrackedObject, place: str | TrackedObject) -> Place:
+        if isinstance(place, TrackedObject):
+            if place is item or not place.on_table or place.state.piled:
+                raise TaskError(f"{place} is not free to be stood on")
+            points, settings = place.points, self._settings.shape
+            if (
+                leaning_faces(points, settings)
+                or classify_shape(points, place.floor, settings).name == "sphere"
+            ):
+                raise TaskError(f"{place} has no level top to stand on")
+            top = fit_box(points[points[:, 2] > place.top - _TOP_LAYER], floor=0.0)
+            return Place(f"on {place}", top, top.centre, onto=place.number)
+        if place == TABLE:
+            return Place("on the table", self._config.workspace.box, item.box.centre)
+        if place not in self._config.bins:
+            raise TaskError(f"the cell has no bin {place!r}")
+        # Filling from a corner leaves the rest of the floor in one piece.
+        inside = self._config.bins[place].inside
+        return Place(f"in the {place} bin", inside, inside.corners[0], bin=place)

@@ -1,0 +1,220 @@
+"""Keeping track of objects from one look to the next, and through lifts and releases."""
+
+import itertools
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from grasptree.errors import TaskError
+from grasptree.geometry import inverse, transform
+from grasptree.skills.grasping.goals import Placement
+from grasptree.skills.grasping.nearness import SAME_SURFACE, near, shared
+from grasptree.skills.motion.obstacles import Obstacles
+from grasptree.skills.perception.view import View
+from grasptree.skills.world import logic
+from grasptree.skills.world.identity import match
+from grasptree.skills.world.lifts import Lift
+from grasptree.skills.world.objects import Held, TrackedObject, box_along, update
+from grasptree.skills.world.supports import see_supports
+from grasptree.values import Box
+
+_WELL_SEEN = 80
+"""Points."""
+_HIDDEN_UNDERSIDE = 0.018
+"""Metres of a ball's underside that cameras above it may not see."""
+
+
+class Tracker:
+    """The part of `World` that looks change."""
+
+    def __init__(self, walls: Sequence[Box], bins: Mapping[str, Box] | None = None) -> None:
+        self.held: Held | None = None
+        """What is in the hand: its `object`, and its `box_in_palm`."""
+        self._objects: list[TrackedObject] = []
+        self._walls, self._bins = walls, bins or {}
+        self._clutter = np.zeros((0, 3))
+        """Points of whatever is not an object on the table: mostly what lies in the bins."""
+        self._numbers = itertools.count(1)
+
+    @property
+    def objects(self) -> list[TrackedObject]:
+        """Every object that is known: on the table, in the hand, in a bin, or missing."""
+        return list(self._objects)
+
+    @property
+    def on_table(self) -> list[TrackedObject]:
+        """The objects that could be picked up."""
+        return [item for item in self._objects if item.on_table]
+
+    def obstacles(self, without: TrackedObject | None = None) -> Obstacles:
+        """All that the robot must not touch, less one object."""
+        clouds = [item.points for item in self.on_table if item is not without]
+        return Obstacles(self._walls, np.concatenate([self._clutter, *clouds]))
+
+    def surroundings(self) -> Obstacles:
+        """The obstacles without any of the objects on the table."""
+        return Obstacles(self._walls, self._clutter)
+
+    def see(self, view: View) -> None:
+        """Give each cluster the identity of a known object, if any, and find what lies on what."""
+        self._see_clutter(view)
+        known = [item for item in self._objects if item.on_table or item.missing]
+        matching = match(known, self._not_held(view.on_table, view.palm_in_world), view)
+        for cluster in matching.new:
+            # Two objects that are seen now as one and now as two must not be tried for ever.
+            wholes = (item for item in known if shared(cluster, item.points) > 0.5)
+            update(self._discover(cluster, part_of=next(wholes, None)), view=view)
+        for item, cluster in matching.found.items():
+            update(item, points=cluster, view=view, missing=False)
+        for item in matching.merged:
+            self._objects.remove(item)
+        for item in matching.gone:
+            update(item, missing=True, state=logic.LogicState())
+            if any(other.bin and item.came_up_with(other) for other in self._objects):
+                self._objects.remove(item)  # It was a part of that one, and has gone with it.
+        see_supports(self.on_table)
+
+    def recognise(self, points: np.ndarray) -> TrackedObject:
+        """The whole surface of an object is known. Returns the object, which now has these points.
+
+        Other objects on this surface were fragments of it, and what lies off it is another.
+        """
+        counts = {item: shared(item.points, points) * len(item.points) for item in self.on_table}
+        if not any(counts.values()):
+            counts = {self._discover(points): len(points)}
+        item = max(counts, key=counts.__getitem__)
+        for other, count in counts.items():
+            if other is not item and count > 0.7 * len(other.points):
+                self._objects.remove(other)
+        rest = item.points[~near(item.points, points, 1.5 * SAME_SURFACE)]
+        if len(rest) >= _WELL_SEEN:
+            self._discover(rest)
+        update(item, points=points)
+        see_supports(self.on_table)
+        update(item, floor=max(float(points[:, 2].min()), 0.0))
+        return item
+
+    def see_lifted(
+        self, before: logic.LogicState, grasped_at: np.ndarray, view: View
+    ) -> logic.Finding:
+        """Judge a lift by a look at where the held object was, and where it should be.
+
+        `before` is its logic state, and `grasped_at` the palm's pose, when it was attached.
+        Raises `NotSeenInHand`, or another `TaskError` if a neighbour came up or its support went.
+        """
+        assert self.held is not None
+        lifted_to = view.palm_in_world
+        item, up = self.held.object, (grasped_at @ self.held.box_in_palm.pose)[:3, 2]
+        support = next((other for other in self._objects if other.number == before.under), None)
+        lift = Lift(item, self.on_table, lifted_to @ inverse(grasped_at), view)
+        if left := lift.left_behind():
+            points, floor = lift.part_that_went(np.concatenate(left))
+            update(item, points=points, floor=floor)
+        riders = []
+        for other in lift.came_along(support):
+            if lift.is_part(other):
+                points = np.concatenate([item.points, other.points])
+                update(item, points=points, floor=min(item.floor, other.floor))
+                self._objects.remove(other)
+                if other is support:
+                    support, before = None, before._replace(under=logic.TABLE)
+            else:
+                riders.append(other)
+        at_current = self._see_held(lift, up, riders, lifted_to)
+        if riders:
+            for rider in riders:
+                item.brought.add(rider.number)
+                # The look after they are put down finds it again.
+                update(rider, missing=True, state=logic.LogicState())
+                self.held.riders[rider] = transform(inverse(grasped_at), rider.points)
+            raise TaskError(f"{' and '.join(map(str, riders))} came up together with {item}")
+
+        # A support that toppled when its load went is no error of the pick.
+        if support is None or (view.shows_gone(support.points) and lift.fell(support)):
+            before, at_previous = before._replace(under=logic.TABLE), bool(left)
+        else:
+            at_previous = not view.shows_gone(support.points)
+        finding = logic.judge_pick_up(item.number, before, at_previous, at_current)
+        for cluster in left:
+            self._discover(cluster)
+        return logic.Finding.COVERED_OBJECT if left else finding
+
+    def see_put_down(self, released: Held, placement: Placement, view: View) -> None:
+        """Judge a release by a look once the hand has drawn back. Raises `TaskError`."""
+        item, clusters = released.object, view.on_table + view.elsewhere
+        in_hand = transform(view.palm_in_world, released.points_in_palm)
+        # A tall object reaches up into where it was in the hand, so only what is above it counts.
+        in_hand = in_hand[in_hand[:, 2] > item.top + 2 * SAME_SURFACE]
+        at_previous = bool(len(in_hand)) and any(shared(in_hand, c) > 0.4 for c in clusters)
+        at_current = not view.shows_gone(item.points)
+        if placement.onto != logic.TABLE:
+            at_current = view.shows_in_place(item.points)
+        elif not at_current:
+            # It may have rolled or toppled, and still be in the right place.
+            known = self.obstacles(without=item).points
+            at_current = any(
+                placement.region.contains(c[~near(c, known)]).sum() > 10 for c in clusters
+            )
+        self._see_clutter(view)
+        try:
+            logic.judge_put_down(item.number, placement.onto, at_previous, at_current)
+        except TaskError:
+            update(item, bin=None, state=logic.LogicState(), floor=0.0)
+            self._uncover(item)
+            raise
+        if item.bin is None and released.riders:
+            self.see(view)
+        for rider in released.riders if item.bin else ():
+            update(rider, bin=item.bin, missing=False)
+
+    def _discover(self, points: np.ndarray, part_of: TrackedObject | None = None) -> TrackedObject:
+        item = TrackedObject(next(self._numbers), points)
+        if part_of:
+            update(item, failures=list(part_of.failures), pushes=part_of.pushes)
+        self._objects.append(item)
+        return item
+
+    def _hold(self, item: TrackedObject, points: np.ndarray, box: Box, palm: np.ndarray) -> None:
+        self.held = Held(item, transform(inverse(palm), points), box.moved(inverse(palm)))
+
+    def _see_held(
+        self, lift: Lift, up: np.ndarray, riders: Sequence[TrackedObject], palm: np.ndarray
+    ) -> bool:
+        """Fit the held box to all that hangs from the hand. Returns whether anything does."""
+        item = lift.item
+        points, box = transform(lift.motion, item.points), item.box_along(up).moved(lift.motion)
+        aloft, is_gone = lift.aloft(box), lift.view.shows_gone(points)
+        if riders:
+            load = [points, box.corners, *(transform(lift.motion, r.box.corners) for r in riders)]
+            box = box_along(np.concatenate(load), up)
+        elif len(aloft) >= _WELL_SEEN:
+            has_swung = box.contains(aloft, SAME_SURFACE).mean() < 0.85  # Or it was half hidden.
+            stood_on_more = aloft[:, 2].min() - box.corners[:, 2].min() > _HIDDEN_UNDERSIDE
+            if has_swung or stood_on_more:
+                points = np.concatenate([aloft, points[~lift.view.test(points)[1]]])
+                box = box_along(points, up)
+        self._hold(item, points, box, palm)
+        return len(aloft) >= _WELL_SEEN or not is_gone
+
+    def _not_held(self, clusters: list[np.ndarray], palm_in_world: np.ndarray) -> list[np.ndarray]:
+        if self.held is None:
+            return clusters
+        box = self.held.box_in_palm.moved(palm_in_world)
+        return [c for c in clusters if box.contains(c, 3 * SAME_SURFACE).mean() < 0.5]
+
+    def _see_clutter(self, view: View) -> None:
+        seen, empty = view.test(self._clutter)
+        clusters = self._not_held(view.elsewhere, view.palm_in_world)
+        self._clutter = np.concatenate([self._clutter[~seen & ~empty], *clusters])
+
+    def _uncover(self, item: TrackedObject) -> None:
+        for other in self._objects:
+            if other.state.piled == item.number:
+                update(other, state=other.state._replace(piled=logic.NOTHING))
+
+    def _states(self) -> dict[int, logic.LogicState]:
+        return {item.number: item.state for item in self._objects}
+
+    def _set_states(self, states: dict[int, logic.LogicState]) -> None:
+        for item in self._objects:
+            update(item, state=states[item.number])
