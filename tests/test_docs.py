@@ -136,7 +136,7 @@ def test_the_example_tree_gives_its_total(bench):
 
 def test_the_example_skill_feels_the_example_driver(write):
     write(
-        "mine.py", examples("docs/skills.md", "python")[0] + examples("docs/python.md", "python")[0]
+        "mine.py", examples("docs/skills.md", "python")[1] + examples("docs/python.md", "python")[0]
     )
     cell = """
         version: 1

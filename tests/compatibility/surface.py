@@ -85,7 +85,12 @@ def _parameters(value):
     )
     given += ("Settings", "World")
     is_error = inspect.isclass(value) and issubclass(value, Exception)
-    if typing.get_origin(value) or not callable(value) or is_error or getattr(value, "__name__", "Tree") in given:
+    if (
+        typing.get_origin(value)
+        or not callable(value)
+        or is_error
+        or getattr(value, "__name__", "Tree") in given
+    ):
         return []
     return [
         "*" * (each.kind is each.KEYWORD_ONLY) + name + "?" * (each.default is not each.empty)

@@ -54,14 +54,16 @@ class Action(Node, Behaviour):
         return self.cell.clock.wait(seconds)
 
     def tick(self) -> Iterator[Behaviour]:
+        faults = self.cell.faults
+        if faults.uncleared and not self._started and self._waits_for_clearing():
+            self.status = self._fail_of(next(iter(faults.uncleared.values())))
+            yield self
+            return
         try:
             try:
-                faults = self.cell.faults
                 if not self._started:
                     # Report a fault that no node has seen yet before starting another motion.
                     self._faults_seen = faults.delivered if self.COMMANDS else faults.count
-                    if faults.uncleared and self._waits_for_clearing():
-                        self._faults_seen = -1
                     if self.COMMANDS:
                         self._halt_what_it_displaces()
                     self._started, self.feedback_message = True, ""
