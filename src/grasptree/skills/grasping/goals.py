@@ -12,6 +12,8 @@ from grasptree.values import Box
 CLOSE_MARGIN = 0.003
 """Metres kept from obstacles on the slow, straight moves to and from an object."""
 
+OUT_OF_REACH = "it is out of the arm's reach"
+
 _STAND_OFFS = (0.06, 0.1, 0.15, 0.22)
 _SOLUTIONS_TRIED = 2
 
@@ -75,7 +77,7 @@ def find_approach(
 
     The two checkers have the hand as it is on the way there, and as it is during this move.
     """
-    arm, problem = arriving.arm, "it is out of the arm's reach"
+    arm, problem = arriving.arm, OUT_OF_REACH
     # Keeping the elbow and wrist as they are keeps the hand level on the way, so that comes first.
     ends = arm.solutions(palm_in_world, start)
     for end in sorted(ends, key=lambda end: np.abs(end - start)[1:-1].sum())[:_SOLUTIONS_TRIED]:

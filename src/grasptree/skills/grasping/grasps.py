@@ -12,7 +12,7 @@ from grasptree.config.settings import Settings
 from grasptree.errors import TaskError
 from grasptree.geometry import UP, inverse, rotation_angle, unit
 from grasptree.skills.grasping.candidates import Candidate, candidates
-from grasptree.skills.grasping.goals import Grasp, find_approach
+from grasptree.skills.grasping.goals import OUT_OF_REACH, Grasp, find_approach
 from grasptree.skills.grasping.gripper import GripperKinematics, JawPinch
 from grasptree.skills.grasping.jaws import jaw_candidates
 from grasptree.skills.grasping.kinematics import AnyHand
@@ -27,6 +27,9 @@ from grasptree.skills.perception.view import View
 
 _INSIDE = 0.006
 """Metres. Nearer to an outline than this, a camera's ray may pass it by noise alone."""
+_CANNOT_LIFT = "the arm could not lift it"
+_TRIES_PER_ORIENTATION = 2
+"""A gripper has dozens of grasps in each. If the arm fails so many, the others are passed over."""
 
 
 class Option(NamedTuple):
@@ -72,7 +75,8 @@ class GraspSearch:
             suitable = [n for n in hand.model.pinches if n == self.pre_grasp or n not in PRE_GRASPS]
             names = [pinch] if pinch else suitable or list(hand.model.pinches)
             found = candidates(points, floor, [hand.pinches[name] for name in names], settings)
-        self._candidates = filter(keep, found)
+        self._unreached = Counter[bytes]()
+        self._candidates = filter(self._may_reach, filter(keep, found))
         self._room = Room(others, bool(tried), settings.room)
         self._count, self._reached = 0, -np.inf
         self._options: list[Option] = []
@@ -163,16 +167,24 @@ class GraspSearch:
     ) -> Iterator[tuple[float, Grasp]]:
         settings = self._settings
         for option in self._in_order():
-            if problems.total() >= settings.most_refusals:
+            if problems.total() - self._unreached.total() >= settings.most_refusals:
                 return
+            if not self._may_reach(option.candidate):
+                continue
             try:
                 grasp = self._verify(option, travelling, start)
             except TaskError as problem:
                 problems[str(problem)] += 1
+                is_of_jaws = isinstance(option.candidate.pinch, JawPinch)
+                if is_of_jaws and str(problem) in (OUT_OF_REACH, _CANNOT_LIFT):
+                    self._unreached[_orientation(option.candidate)] += 1
                 continue
             travel = float(np.linalg.norm(grasp.approach[0] - start))
             cost = settings.cost_per_quality * grasp.quality + settings.cost_per_radian * travel
             yield option.cost + cost, grasp
+
+    def _may_reach(self, candidate: Candidate) -> bool:
+        return self._unreached[_orientation(candidate)] < _TRIES_PER_ORIENTATION
 
     def _verify(self, option: Option, travelling: CollisionChecker, start: np.ndarray) -> Grasp:
         """The grasp that an option comes to. The cheap checks come first."""
@@ -191,7 +203,7 @@ class GraspSearch:
         if isinstance(approach, str):
             raise TaskError(approach)
         if arm.straight_line(approach[-1], lift_for(self._points[:, 2].max())) is None:
-            raise TaskError("the arm could not lift it")
+            raise TaskError(_CANNOT_LIFT)
         wrenches = contact_wrenches(
             candidate.contacts,
             candidate.normals,
@@ -205,6 +217,10 @@ class GraspSearch:
             raise TaskError("friction would not hold it")
         kind, width = candidate.kind, candidate.width
         return Grasp(approach, self._target, kind, pinch.name, frame, width, opening, quality, up)
+
+
+def _orientation(candidate: Candidate) -> bytes:
+    return candidate.pinch_in_world[:3, :3].tobytes()
 
 
 def _cost(entry: Sequence[Any]) -> float:
