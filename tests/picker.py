@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from grasptree.skills.grasping.grasps import lift_for
+from grasptree.geometry import UP
 from grasptree.skills.grasping.kinematics import kinematics_of
 from grasptree.skills.motion.arm import ArmKinematics
 from grasptree.skills.motion.collision import CollisionChecker
@@ -42,9 +42,10 @@ class Picker:
         self.move(0, force, speed=0.05)
         return grasp
 
-    def lift_and_swing(self, item):
+    def lift_and_swing(self):
         """Returns the metres that the nearest object crept in the palm while it was swung."""
-        line = self.arm.straight_line(self.angles, lift_for(item.points[:, 2].max()))
+        highest = max(item.points[:, 2].max() for item in self.world.on_table)
+        line = self.arm.straight_line(self.angles, UP * (highest + 0.02))
         self.follow(time_curve(line, self.limits(0.5)))
         self.wait(0.2)
         before, turn = self._held_in_palm(), 0.7 * np.eye(len(self.angles))[0]

@@ -29,15 +29,15 @@ _SERVO_LAG = 0.003
 _JOINT_ARMATURE = {"hinge": 2e-6, "slide": 1e-3}
 """Without some, the gearing of a link that weighs a few grams would yield."""
 
-_STILL, _STILL_FOR = 0.001, 0.03
-"""Jaws that press at full force are blocked once they are under these m/s for these seconds."""
+_STILL, _STILL_FOR = 4e-5, 0.04
+"""Jaws at full force are blocked once they stay within these metres for these seconds."""
 
 
 class GripperHand:
     def __init__(self, gripper: GripperModel) -> None:
         self.gripper = gripper
         self.shut = gripper.min_opening + 0.002
-        self._goal = self._set_point = gripper.max_opening
+        self._goal = self._set_point = self._stalled_at = gripper.max_opening
         self._speed = self._force = self._stalled_for = 0.0
         bodies = dict(zip(gripper.body_names, gripper.bodies, strict=True))
         self.finger_of = {name: JAWS[body.side] for name, body in bodies.items() if body.side}
@@ -140,9 +140,10 @@ class GripperHand:
         wanted = min(max(self._goal, self._set_point - step), self._set_point + step)
         self._set_point = min(max(wanted, width - lead), width + lead)
         self._data.ctrl[self._motor] = self._set_point
-        is_still = abs(self._data.qvel.item(self._motor)) < _STILL
-        is_stalled = is_still and abs(self._set_point - width) >= full
-        self._stalled_for = (self._stalled_for + CONTROL_PERIOD) * is_stalled
+        if abs(self._set_point - width) >= full and abs(width - self._stalled_at) < _STILL:
+            self._stalled_for += CONTROL_PERIOD
+        else:
+            self._stalled_for, self._stalled_at = 0.0, width
 
     def _find_patches(self, grasping: np.ndarray) -> list[np.ndarray]:
         """Groups of contacts that one jaw, or the palm, has with one object."""
