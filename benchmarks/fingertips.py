@@ -9,6 +9,8 @@ from _common import report
 
 from grasptree import load_tree
 from grasptree.config.cell import load_cell
+from grasptree.config.devices import TactileConfig
+from grasptree.config.fingertips import FINGERTIP_MODELS
 from grasptree.config.scene import Scene
 from grasptree.config.settings.touch import ClosingSettings
 from grasptree.devices.open import assemble
@@ -17,7 +19,6 @@ from grasptree.geometry import unit
 from grasptree.robot.effectors.fingertips import STEPS_PER_FRAME
 from grasptree.skills.touch.contact import ContactDetector
 
-CELLS = {"wts-ft": "sim", "biotac-sp": "sim-biotac"}
 OBJECTS = {
     "can": ("cylinder", [0.079, 0.259], 6000, 0.7),
     "cube box": ("box", [0.08, 0.08, 0.08], 30_000, 0.7),
@@ -31,6 +32,12 @@ LONGEST_SLIDE = 0.005
 SPONGE = 40.0
 """N/m."""
 DEEPEST_DENT = 0.006
+
+
+def fitted_with(config, model):
+    tactile = TactileConfig(driver="sim", model=model)
+    tips = {k: tip.model_copy(update={"tactile": tactile}) for k, tip in config.fingertips.items()}
+    return config.model_copy(update={"fingertips": tips})
 
 
 def survives(config, kind, mass):
@@ -72,11 +79,12 @@ def dent_when_felt(config, seed):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--cell", default="sim-ar10", help="its arrays are replaced by each kind")
     parser.add_argument("--json", action="store_true")
     figures = {}
     arguments = parser.parse_args()
-    for fingertip, cell in CELLS.items():
-        config = load_cell(cell)
+    for fingertip in FINGERTIP_MODELS:
+        config = fitted_with(load_cell(arguments.cell), fingertip)
         dent = statistics.median(dent_when_felt(config, seed) for seed in range(10))
         figures[fingertip] = {
             "dent_mm": round(1000 * dent, 2),
