@@ -3,16 +3,20 @@
 import numpy as np
 import pytest
 
+from grasptree.config.cell import CellConfig
+from grasptree.config.scene import Scene
 from grasptree.devices.emulated.emulation import EMULATORS
 from grasptree.devices.emulated.emulator import NOISE, Trouble
 from grasptree.devices.hardware.allegro import PWM_CAPS
 from grasptree.devices.hardware.catalogue import DRIVERS
+from grasptree.devices.open import assemble
 from grasptree.errors import DeviceError
 from tests.hardware.wires import PRESS, Wired
 
 TROUBLES = [(name, trouble) for name in DRIVERS for trouble in EMULATORS[name].TROUBLES]
 NOISES = [case for case in TROUBLES if case[1] in NOISE]
 FAULTS = [case for case in TROUBLES if case[1] not in (*NOISE, Trouble.TOO_HOT)]
+LAST_JOINTS = "index_distal", "middle_distal"
 HANDS = ["allegro", "softhand", "ar10"]
 
 
@@ -194,6 +198,20 @@ def test_an_ar10_does_not_push_far_past_a_blocked_finger_and_reports_errors():
         assert 0.1 < wired.wait(1).mock.commanded[0] < 0.18
         wired.emulator.receive(b"\x84\x01")
         assert "(protocol)" in wired.wait(0.03).driver.health.problem
+
+
+def test_an_ar10_is_the_hand_with_ten_angles_that_move_separately():
+    keys = {"hand": {"driver": "ar10", "model": "ar10"}, "arm": {"driver": "sim"}, "emulate": True}
+    with assemble(CellConfig(**keys), Scene(objects=[])) as cell:
+        rest = np.array(cell.config.hand.robot.rest)
+        goal = rest + 0.3 * (np.arange(10) == 9)
+        cell.hand.command(goal)
+        for _ in range(500):
+            cell.advance()
+        assert cell.hand.read().positions == pytest.approx(goal, abs=0.01)
+        bend = {k: cell.simulation.physics.data.joint(k).qpos[0] for k in LAST_JOINTS}
+    assert bend["index_distal"] == pytest.approx(0.49 * goal[9] + 0.16, abs=0.01)
+    assert bend["middle_distal"] == pytest.approx(0.49 * rest[7] + 0.16, abs=0.01)
 
 
 def moving(wired):

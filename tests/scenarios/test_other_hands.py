@@ -43,3 +43,11 @@ def test_sort_runs_unchanged_on_the_gripper():
         result = bench.run("sort")
     assert [fate["sorted"] for fate in result.referee["objects"]] == [True] * 5
     assert (result.status, result.referee["collisions"]) == ("SUCCESS", 0)
+
+
+def test_the_ar10_holds_a_tin_through_the_shake():
+    with Bench("sim-ar10", scene="shake") as bench:
+        result = bench.run("shake")
+    [fate] = result.referee["objects"]
+    assert (result.status, fate["lifted"], fate["dropped"]) == ("SUCCESS", True, False)
+    assert fate["slip"] < 0.005

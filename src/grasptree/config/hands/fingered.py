@@ -84,16 +84,19 @@ def read_fingered_hand(
         raise place.error(f"the thumb's pad cannot meet another finger's{where}.")
 
     rest = {name: drawn_back(finger) for name, finger in fingers.items()}
-    pinches = search(PinchGoal(palm_in_base()[2, :3]))
-    _aim_wrist(anatomy, palm[:3, :3] @ next(iter(pinches.values())).in_parent[:3, 0])
+    flange_axis = ((mount or Pose()).in_parent @ file.base_in_mount)[2, :3]
+    pinches = search(PinchGoal(flange_axis @ palm_in_base()[:3, :3]))
+    approach = palm[:3, :3] @ next(iter(pinches.values())).in_parent[:3, 0]
+    _aim_wrist(anatomy, approach, flange_axis)
     if keys.tool_point is not None:
         in_palm = transform(inverse(palm_in_base()), np.array(keys.tool_point))
-        pinches = search(PinchGoal(palm_in_base()[2, :3], in_palm))
+        pinches = search(PinchGoal(flange_axis @ palm_in_base()[:3, :3], in_palm))
     rest["thumb"] = np.array(next(iter(pinches.values())).postures[-1][: len(rest["thumb"])])
 
     solids["palm"] = on_palm()
     ahead = [corners(shape.moved(palm_in_base()))[:, 2].min() for shape in solids["palm"].shapes]
-    behind = 0.0 if mount or min(ahead, default=0) > -_RECESS else -float(min(ahead))
+    is_placed = mount or file.base is not file.robot.base
+    behind = 0.0 if is_placed or min(ahead, default=0) > -_RECESS else -float(min(ahead))
     if behind:
         notes.append(f"it would be inside the arm, so it is mounted {behind:.3f} m off the flange")
     notes += _notes(anatomy, drives, solids, radius)
@@ -138,12 +141,13 @@ def _named_chains(
     return {name: chains[index] for name, index in order.items()}, palm
 
 
-def _aim_wrist(anatomy: Anatomy, approach: np.ndarray) -> None:
+def _aim_wrist(anatomy: Anatomy, approach: np.ndarray, flange_axis: np.ndarray) -> None:
     """Hold the wrist where it turns a direction of the file's palm nearest to the flange's axis."""
 
     def aim(angle: float) -> float:
         anatomy.held[body] = angle
-        return (anatomy.pose_of(anatomy.palm, anatomy.base)[2, :3] @ approach) - 0.01 * abs(angle)
+        turned = anatomy.pose_of(anatomy.palm, anatomy.base)[:3, :3] @ approach
+        return flange_axis @ turned - 0.01 * abs(angle)
 
     for body in itertools.chain(anatomy.wrist, anatomy.wrist):
         assert body.joint
