@@ -33,7 +33,7 @@ def weigh(config: CellConfig, finger: str, masses: Iterable[float], seed: int) -
     from grasptree.devices.sim.stand import Stand, block
 
     random, rows = np.random.default_rng(seed), []
-    model = config.fingertips[finger].tactile.fingertip
+    model = config.fingertips[finger].pad
     middle = unit(model.normals.reshape(-1, 3).mean(axis=0))
     for mass in masses:
         for _ in range(_PLACES):

@@ -44,7 +44,7 @@ class _Windows(NamedTuple):
 def with_layout(recordings: Sequence[Recording], config: CellConfig) -> list[Recording]:
     """Give recordings the taxel normals of the cell's matching fingertip, if they have forces."""
     for tip in config.fingertips.values():
-        normals = tip.tactile.fingertip.normals
+        normals = tip.pad.normals
         if all(
             r.forces is not None and r.taxels.shape[-1] == normals.size // 3 for r in recordings
         ):

@@ -84,6 +84,8 @@ def fusion(
     if not recordings and finger not in config.fingertips:
         hint = suggest(finger, config.fingertips)
         raise InputError(f"{cell}: the cell has no fingertip {finger!r}. {hint}")
+    if not (recordings or (config.fingertips[finger].tactile and config.fingertips[finger].force)):
+        raise InputError(f"{cell}: fusion needs `tactile` and `force` on the {finger} fingertip.")
     if recordings:
         weighings = Weighings(*np.hstack([read_weighings(path) for path in recordings]))
     else:

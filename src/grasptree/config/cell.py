@@ -169,8 +169,8 @@ class CellConfig(Document):
         found: dict[tuple[str, ...], DeviceConfig] = {("arm",): self.arm, ("hand",): self.hand}
         found |= {("cameras", name): camera for name, camera in self.cameras.items()}
         for name, tip in self.fingertips.items():
-            found["fingertips", name, "tactile"] = tip.tactile
-            found["fingertips", name, "force"] = tip.force
+            kinds = {"tactile": tip.tactile, "force": tip.force}
+            found |= {("fingertips", name, kind): it for kind, it in kinds.items() if it}
         if self.proximity:
             found["proximity",] = self.proximity
         return found | {("devices", name): device for name, device in self.devices.items()}
@@ -185,7 +185,12 @@ class CellConfig(Document):
             ) from None
 
     def has(self, device: str) -> bool:
-        """Whether it has `arm`, `hand`, `cameras`, `fingertips`, `proximity` or such a device."""
+        """Whether it has `arm`, `hand`, `cameras`, `fingertips`, `proximity` or such a device.
+
+        `fingertips.force` and `fingertips.tactile` ask for one kind of sensor.
+        """
+        if any(device == f"fingertips.{k[2]}" for k in self.all_devices if k[0] == "fingertips"):
+            return True
         return device in self.devices or any(keys[0] == device for keys in self.all_devices)
 
     @property
@@ -205,11 +210,13 @@ class CellConfig(Document):
 
     @functools.cached_property
     def slip(self) -> SlipCalibration:
-        models = [tip.tactile.model for tip in self.fingertips.values()] or ["wts-ft"]
+        models = [tip.tactile.model for tip in self.fingertips.values() if tip.tactile] + ["wts-ft"]
         return load_calibration(SlipCalibration, self.slip_calibration or models[0], self.folder)
 
     def fusion(self, finger: str) -> FusionCalibration | None:
         tip = self.fingertips[finger]
+        if not (tip.tactile and tip.force):
+            return None
         is_simulated = self.emulate or tip.tactile.driver == tip.force.driver == "sim"
         name = tip.fusion_calibration or (is_simulated and tip.tactile.model)
         return load_calibration(FusionCalibration, name, self.folder) if name else None

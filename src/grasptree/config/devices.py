@@ -94,10 +94,25 @@ class ForceConfig(DeviceConfig):
 
 
 class FingertipConfig(Section):
-    tactile: TactileConfig
-    force: ForceConfig
+    """A tactile array, a force sensor, or both."""
+
+    tactile: TactileConfig | None = None
+    force: ForceConfig | None = None
     fusion_calibration: str | None = None
     """Without one, only simulated sensors are fused, and others' force is the force sensor's."""
+
+    @property
+    def pad(self) -> FingertipModel:
+        """The array's model. A simulated fingertip without one has the default's skin."""
+        return self.tactile.fingertip if self.tactile else FINGERTIP_MODELS["wts-ft"]
+
+    @model_validator(mode="after")
+    def _check_sensors(self) -> Self:
+        if not (self.tactile or self.force):
+            raise KeyProblem("a fingertip needs `tactile`, `force` or both")
+        if self.fusion_calibration and not (self.tactile and self.force):
+            raise KeyProblem("this needs both `tactile` and `force`", "fusion_calibration")
+        return self
 
 
 class ProximityConfig(DeviceConfig):

@@ -85,12 +85,13 @@ def assemble(config: CellConfig, scene: Scene, seed: int = 0, confirm: bool = Tr
         arm = with_methods(arm, command=faults.guarding(limits.command))
         hand = limited_hand(config, hand, strict)
         closing.callback(clean_up, "stopping the arm", arm.stop)  # The stack unwinds from here.
+        tips = config.fingertips.items()
         return (WallCell if isinstance(clock, WallClock) else Cell)(
             arm,
             hand,
             {name: opened["cameras", name] for name in config.cameras},
-            {name: opened["fingertips", name, "tactile"] for name in config.fingertips},
-            {name: opened["fingertips", name, "force"] for name in config.fingertips},
+            {name: opened["fingertips", name, "tactile"] for name, it in tips if it.tactile},
+            {name: opened["fingertips", name, "force"] for name, it in tips if it.force},
             {name: opened["devices", name] for name in config.devices},
             config,
             clock,

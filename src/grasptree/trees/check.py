@@ -1,6 +1,7 @@
 """Finding a tree's mistakes before anything moves."""
 
 import itertools
+import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -85,6 +86,9 @@ class Checker:
                 cell = self.cell.place_of().source
                 cause = f"{node.kind} needs {device!r}, which the cell lacks. Add it to {cell}."
                 self._problems.add(node.place, cause)
+        for device, loss in kind.WEAKER_WITHOUT.items():
+            if self.cell and all(map(self.cell.has, kind.NEEDS)) and not self.cell.has(device):
+                warnings.warn(f"{node.kind}: the cell has no {device!r}, so {loss}.", stacklevel=1)
         if kind.IS_PARALLEL:
             self._check_parallel(node, branches)
         return commands | dict.fromkeys(kind.COMMANDS, (node.kind, node.place))

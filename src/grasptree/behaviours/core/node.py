@@ -26,6 +26,8 @@ class Node(PortsMixin, register=False):
     OUTPUT_PORTS: dict[str, PortInformation] = {}
     NEEDS: ClassVar[tuple[str, ...]] = ()
     """The devices that it reads: `cameras`, `fingertips`, or the names of custom devices."""
+    WEAKER_WITHOUT: ClassVar[dict[str, str]] = {}
+    """Devices that it can do without, each with what it then loses. `check` warns of that."""
     COMMANDS: ClassVar[tuple[str, ...]] = ()
     """The devices that it moves: `arm`, `hand`, or the names of custom devices."""
     NEEDS_STATE: ClassVar[dict[str, bool]] = {}

@@ -32,7 +32,7 @@ class RotateInHand(Action):
         ),
     }
     OUTPUT_PORTS = {"reached": port(float, "Radians turned so far. It is written on every tick.")}
-    NEEDS = ("fingertips",)
+    NEEDS = ("fingertips.force", "fingertips.tactile")
     COMMANDS = ("hand",)
     NEEDS_STATE = {"holding": True}
 

@@ -1,15 +1,22 @@
 """Gripping with no more force than the load needs (Ji et al., section 4.2)."""
 
 import math
+from typing import Any
 
 from grasptree.behaviours.core import Action, Ticks, one_of, port
 from grasptree.errors import TaskError
-from grasptree.robot import Settings
+from grasptree.robot import CellConfig, Settings
 
 _LOAD_SMOOTHING = 0.1
 """Weight of the newest reading in the running mean of the load, from 0 to 1."""
 _STEADY = 0.06
 """Newtons within which a load is steady: six grams."""
+
+
+def _until_problem(until: Any, cell: CellConfig) -> str | None:
+    if until == "steady" and cell.has("fingertips") and not cell.has("fingertips.force"):
+        return "cannot be 'steady': without `force` sensors the fingertips do not feel the load."
+    return None
 
 
 class HoldWithSlipControl(Action):
@@ -32,6 +39,7 @@ class HoldWithSlipControl(Action):
             "for that long, or never, so that it watches until it is `halted`.",
             "gripped",
             choices=("gripped", "steady", "halted"),
+            check=_until_problem,
         ),
         "seconds": port(float, "See `until`.", 0.0, minimum=0),
         "friction": port(
@@ -47,6 +55,10 @@ class HoldWithSlipControl(Action):
         "slips": port(int, "How many it has felt in this hold."),
     }
     NEEDS = ("fingertips",)
+    WEAKER_WITHOUT = {
+        "fingertips.tactile": "it feels no slip, and follows only the load",
+        "fingertips.force": "it feels no load, and grips with the class's fixed force",
+    }
     COMMANDS = ("hand",)
     NEEDS_STATE = {"at_object": True}
     CHANGES_STATE = {"gripping": True}

@@ -43,7 +43,7 @@ class MockBackend:
         return MockCamera(f"cameras.{name}", self.clock, self.config.cameras[name])
 
     def tactile(self, finger: str) -> "MockTactileArray":
-        model = self.config.fingertips[finger].tactile.fingertip
+        model = self.config.fingertips[finger].pad
         return MockTactileArray(f"tactile.{finger}", self.clock, model)
 
     def force(self, finger: str) -> "MockForceSensor":

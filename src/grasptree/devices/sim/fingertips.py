@@ -23,6 +23,7 @@ class _SimFingertip(SimDevice):
 class SimForceSensor(_SimFingertip):
     def __init__(self, backend: SimShared, finger: str) -> None:
         super().__init__(backend, finger)
+        assert self._config.force
         self._errors = self._noise(self._config.force.noise, 3)
         self._range = self._config.force.range
         self._surely_in_range = self._range - 10 * self._config.force.noise
@@ -37,7 +38,7 @@ class SimForceSensor(_SimFingertip):
 class SimTactileArray(_SimFingertip):
     def __init__(self, backend: SimShared, finger: str) -> None:
         super().__init__(backend, finger)
-        self._model = model = self._config.tactile.fingertip
+        self._model = model = self._config.pad
         self._shape, count = model.normals.shape[:-1], model.normals.size // 3
         self._errors = self._noise(model.noise, count)
         self._drift_rates = 2 * np.pi / self._random.uniform(*_DRIFT_PERIODS, count)

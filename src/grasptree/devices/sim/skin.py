@@ -32,7 +32,7 @@ class Skin:
         self.fingers = list(cell.fingertips)
         self._data, self._contact, self._clock = data, data.contact, clock
         self._press: Callable[..., float] | None = None
-        kinds = [tip.tactile.fingertip for tip in cell.fingertips.values()]
+        kinds = [tip.pad for tip in cell.fingertips.values()]
         normals = np.zeros((count, max(kind.normals.size // 3 for kind in kinds), 3))
         for row, kind in zip(normals, kinds, strict=True):
             row[: kind.normals.size // 3] = kind.normals.reshape(-1, 3)

@@ -6,6 +6,7 @@ import numpy as np
 
 from grasptree.devices.cell import Cell
 from grasptree.errors import TaskError
+from grasptree.robot.effectors.tip_sensors import arrays, force_sensors
 from grasptree.skills.touch.contact import ContactDetector
 from grasptree.skills.touch.fusion import fuse
 from grasptree.skills.touch.health import Health
@@ -20,7 +21,7 @@ _FUSION_SMOOTHING = 0.2
 
 class Fingertips:
     def __init__(self, cell: Cell, fingers: Sequence[str]) -> None:
-        if missing := [name for name in fingers if name not in cell.force]:
+        if missing := [name for name in fingers if name not in cell.config.fingertips]:
             raise TaskError(f"the cell has no sensors on the {missing[0]} fingertip")
         configs = {name: cell.config.fingertips[name] for name in fingers}
         self.frames: list[TactileFrame] = []
@@ -33,9 +34,12 @@ class Fingertips:
         self.doubted_at = -np.inf
         """When the two kinds of sensor last disagreed: one is failing, or a pad chatters."""
         self._sizes = [0.0] * len(fingers)
-        self._sensors = [cell.force[name] for name in fingers]
-        self._arrays = [cell.tactile[name] for name in fingers]
-        self._detector = ContactDetector([tip.tactile.fingertip for tip in configs.values()])
+        self.has_forces = all(tip.force for tip in configs.values())
+        """Whether each has a force sensor. Without, `forces` has no shear, and so no load."""
+        self.has_arrays = all(tip.tactile for tip in configs.values())
+        self._sensors = [force_sensors(cell)[name] for name in fingers]
+        self._arrays = [arrays(cell)[name] for name in fingers]
+        self._detector = ContactDetector([tip.pad for tip in configs.values()])
         self._health = Health(configs)
         self._fusions = [cell.config.fusion(name) for name in fingers]
         self._borne, self._corrections = [0.0] * len(fingers), [0.0] * len(fingers)

@@ -16,6 +16,7 @@ from grasptree.skills.touch.force_control import ForceControl, GripForces
 from grasptree.skills.touch.health import SensorFault
 from grasptree.skills.touch.reflex import SlipReflex
 from grasptree.skills.touch.slip import SlipDetector
+from grasptree.skills.touch.slip_features import VibrationAndShift
 from grasptree.skills.touch.squeeze import Squeeze
 from grasptree.skills.touch.stiffness import Probe
 
@@ -56,6 +57,9 @@ class PinchGrip(Grip):
         self.reflex: SlipReflex | None = None
         self._closing = Closing(pinch, opening, cell.config.settings.closing)
         self._detector: SlipDetector | None = None
+        tips, slip = self.fingertips, cell.config.slip
+        needs_forces = tuple(slip.features) == VibrationAndShift.NAMES
+        self._can_feel_slip = tips.has_arrays and (tips.has_forces or not needs_forces)
         self._resuming = False
         self._stepped_at = self._felt_at = -math.inf
         self._empty_for = 0.0
@@ -91,7 +95,7 @@ class PinchGrip(Grip):
             return
         try:
             is_new = self.fingertips.read(time)
-            if self.reflex and self.squeeze:
+            if self.reflex and self.squeeze and self._can_feel_slip:
                 self._detect_slip()
             if not is_new or self.fingertips.doubted_at == time:
                 return
@@ -169,8 +173,11 @@ class PinchGrip(Grip):
 
     def _react(self, reflex: SlipReflex, squeeze: Squeeze, period: float) -> float:
         tips = self.fingertips
-        self.load = math.hypot(*squeeze.tip_axes.dot(tips.forces.ravel()).tolist())
-        target = reflex.step(self.load, self.slipping, squeeze.most_effort, period)
+        if tips.has_forces:
+            self.load = load = math.hypot(*squeeze.tip_axes.dot(tips.forces.ravel()).tolist())
+        else:  # Take the load to be what the class's fixed grip is for.
+            load = 2 * reflex.settings.friction * reflex.kind.hold
+        target = reflex.step(load, self.slipping, squeeze.most_effort, period)
         if reflex.overloaded and not self.overload:
             cause = f"it slips at the limit of {target:.1f} N"
             self.overload = self.alarm = f"the object cannot be held: {cause}"

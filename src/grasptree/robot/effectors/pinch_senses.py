@@ -1,8 +1,10 @@
 """What the fingertips' force sensors say of the surroundings: bumps, pushes and landings."""
 
 import abc
+import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +13,7 @@ from grasptree.errors import DeviceError, TaskError
 from grasptree.robot.arm_drive import SETTLING_TICKS, Guard
 from grasptree.robot.effectors.end_effector import EndEffector
 from grasptree.robot.effectors.grip import GripState
+from grasptree.robot.effectors.tip_sensors import arrays, force_sensors
 
 _LANDING_FORCE, _STILL_CARRIED = 0.5, 0.3
 """An object has landed once the fingertips are pushed up by these newtons, less this share of
@@ -26,14 +29,18 @@ class FeelingHand(EndEffector, abc.ABC):
 
     has_touch = True
 
+    @functools.cached_property
+    def _sensors(self) -> Mapping[str, Any]:
+        return force_sensors(self.cell)
+
     def touched(self, newtons: float) -> str:
-        for finger, sensor in self.cell.force.items():
+        for finger, sensor in self._sensors.items():
             if np.linalg.norm(sensor.read().force) > newtons:
                 return f"the {finger} fingertip"
         return ""
 
     def force_guard(self, newtons: float) -> Guard:
-        sensors = self.cell.force
+        sensors = self._sensors
         before = {finger: sensor.read().force.tolist() for finger, sensor in sensors.items()}
 
         def guard() -> None:
@@ -49,6 +56,9 @@ class FeelingHand(EndEffector, abc.ABC):
         return lambda: max(float(np.linalg.norm(self._tip_forces(), axis=1).max()), on_links())
 
     def support_gauge(self) -> Ticks[Callable[[], float]]:
+        if len(self.cell.force) < len(self._sensors):  # An array does not feel a weight.
+            return (yield from super().support_gauge())
+
         def upward_force() -> float:
             is_unfelt = self.grip and self.grip.state is GripState.UNKNOWN
             return math.nan if is_unfelt else float(self._tip_forces()[:, 2].sum())
@@ -63,20 +73,20 @@ class FeelingHand(EndEffector, abc.ABC):
 
     def _presses(self) -> bool:
         cell = self.cell
-        if len(cell.force) < 2:
+        if len(self._sensors) < 2:
             return False
         if np.abs(cell.hand.read().positions - self.kinematics.rest).max() < _AT_REST:
             return False
         loads = [
-            max(np.linalg.norm(sensor.read().force), cell.tactile[finger].read().taxels.sum())
-            for finger, sensor in cell.force.items()
+            max(np.linalg.norm(sensor.read().force), arrays(cell)[finger].read().taxels.sum())
+            for finger, sensor in self._sensors.items()
         ]
         return bool(sorted(loads)[-2] > _PRESSING)
 
     def _tip_forces(self) -> np.ndarray:
         """Newtons on each fingertip that has a sensor, in the world's frame, shape (n, 3)."""
         angles, forces = self.cell.hand.read().positions, [np.zeros(3)]
-        for name, sensor in self.cell.force.items():
+        for name, sensor in self._sensors.items():
             finger, force = self.kinematics.fingers[name], sensor.read().force
             if not np.isfinite(force).all():
                 raise DeviceError(f"force.{name}: it reads NaN or infinity")
@@ -87,7 +97,7 @@ class FeelingHand(EndEffector, abc.ABC):
         """A link has no sensor, but a push on it bends the servos more than one on the tip."""
         cell, hand = self.cell, self.kinematics
         unloaded, fingers = cell.hand.read().positions, []
-        for name, sensor in cell.force.items():
+        for name, sensor in self._sensors.items():
             joints = hand.fingers[name].joints
             _, axes, jacobian = hand.fingers[name].tip(unloaded[joints])
             lever = _LINK_LEVER * np.linalg.norm(jacobian, 2)

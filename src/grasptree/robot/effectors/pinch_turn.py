@@ -23,7 +23,7 @@ class PinchTurn:
 
     def __init__(self, grip: PinchGrip, goal: float, force: float, stiffness: float) -> None:
         self._cell, self._grip, config = grip.cell, grip, grip.cell.config
-        self._pads = [config.fingertips[name].tactile.fingertip for name in grip.pinch.finger_names]
+        self._pads = [config.fingertips[name].pad for name in grip.pinch.finger_names]
         contacts = self._feel()
         # A slip reflex grips too lightly for the pads' forces to lean, and it rests during a turn.
         most = max(grip.target or grip.force, grip.reflex.kind.hold if grip.reflex else 0.0)

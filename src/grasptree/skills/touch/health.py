@@ -27,8 +27,11 @@ class Health:
 
     def __init__(self, fingertips: dict[str, FingertipConfig]) -> None:
         self._fingers, tips = list(fingertips), fingertips.values()
-        self._force_ranges = [tip.force.range for tip in tips]
-        self._taxel_ranges = [tip.tactile.fingertip.range for tip in tips]
+        self._force_ranges = [tip.force.range if tip.force else math.inf for tip in tips]
+        self._taxel_ranges = [tip.pad.range for tip in tips]
+        self._kinds = [
+            [kind for kind in ("force", "tactile") if getattr(tip, kind)] for tip in tips
+        ]
         self._peaks = [math.inf] * len(tips)
         self._doubted_since = math.inf
 
@@ -59,13 +62,15 @@ class Health:
 
     def _doubt(self, sizes: Sequence[float], borne: Sequence[float]) -> str:
         for index, finger in enumerate(self._fingers):
-            size, array = sizes[index], borne[index]
-            if array > _FIRM and size < 0.6 * array:
+            size, array, kinds = sizes[index], borne[index], self._kinds[index]
+            if len(kinds) == 2 and array > _FIRM and size < 0.6 * array:
                 return f"force.{finger} is dead: it reads {size:.1f} N of the array's {array:.1f} N"
-            if self._peaks[index] == 0 and size > _FIRM:
+            if len(kinds) == 2 and self._peaks[index] == 0 and size > _FIRM:
                 return f"tactile.{finger} is dead: it reads nothing of a force of {size:.1f} N"
             opposing = sizes[0] if index else sum(sizes[1:])
             if size == self._peaks[index] == 0 and opposing > 2 * _FIRM:
+                if len(kinds) == 1:
+                    return f"{kinds[0]}.{finger} is dead: it reads exactly zero"
                 return f"force.{finger} and tactile.{finger} are dead: both read exactly zero"
         return ""
 
