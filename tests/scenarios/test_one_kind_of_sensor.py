@@ -32,10 +32,9 @@ def test_either_kind_alone_sorts_and_says_what_it_cannot_feel(write, kind, loss)
         Bench(cell_without(write, kind), scene=write("scene.yaml", SCENE)) as bench,
         pytest.warns(UserWarning, match=f"no 'fingertips.{kind}', so it feels {loss}"),
     ):
-        assert not getattr(bench.cell, kind)
         result = bench.run("sort")
     assert [fate["sorted"] for fate in result.referee["objects"]] == [True, True]
-    assert result.status == "SUCCESS"
+    assert (result.status, getattr(bench.cell, kind)) == ("SUCCESS", {})
 
 
 @pytest.mark.parametrize(
