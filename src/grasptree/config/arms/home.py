@@ -20,6 +20,8 @@ _TOLERABLE = 0.05
 _SEEN_HEIGHT = 0.15
 """Metres above the table up to which the view should be clear."""
 _ROOM = 0.03
+_FREEDOM = 0.15
+"""Below this least singular value, a posture counts as near a singularity."""
 
 
 class Station(NamedTuple):
@@ -96,6 +98,7 @@ def _costs(robot: Postures, angles: np.ndarray, station: Station) -> np.ndarray:
     now, wanted = np.cross(axis, tool - origin), np.cross(axis, workspace.centre - origin)
     at_work[:, 0] += np.arctan2(np.cross(now, wanted) @ axis, now @ wanted)
     costs += 3 * (((at_work - middle) / half) ** 2).mean(axis=1)
+    costs += 3 * np.maximum(1 - robot.freedom(angles) / _FREEDOM, 0)
     elbows = np.mean([pose[:, 2, 3] for pose in poses[2:]], axis=0) - tool[:, 2]
     return costs - (4 * elbows + 6 * np.minimum(tool[:, 2], 0.25 * length)) / length
 

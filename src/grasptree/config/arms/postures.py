@@ -84,16 +84,13 @@ class Postures:
         `strictly`, the point gives way instead, and postures that are left tilted are dropped.
         """
         (middle, half), lever = self.travel, _LEVER * self.length
-        axes = unit([link.axis for link in self.arm.links])
         for left in reversed(range(_ITERATIONS)):
-            links = np.stack(self.poses(angles)[1:], axis=1)
-            pinch = links[:, -1] @ self.pinch_in_last_link
+            turns, moves, pinch = self._rates(angles)
             tool, approach = pinch[:, :3, 3], pinch[:, :3, 0]
-            turns = np.einsum("pjab,jb->pja", links[:, :, :3, :3], axes)
             # At the end only the direction counts, and until then spare joints seek their middles.
             weight = float(left >= _SETTLING or not strictly)
-            moves = weight * np.cross(turns, tool[:, None] - links[:, :, :3, 3])
-            rates = np.concatenate([moves, lever * np.cross(turns, approach[:, None])], axis=2)
+            tilts = lever * np.cross(turns, approach[:, None])
+            rates = np.concatenate([weight * moves, tilts], axis=2)
             errors = np.hstack([weight * (points - tool), lever * ([0, 0, -1] - approach)])
             pull = 0.2 * weight * (middle - angles)
             errors -= np.einsum("pj,pje->pe", pull, rates)
@@ -102,6 +99,12 @@ class Postures:
             angles = np.clip(angles + steps.clip(-0.4, 0.4), middle - half, middle + half)
         approach = (self.poses(angles)[-1] @ self.pinch_in_last_link)[:, :3, 0]
         return angles[approach[:, 2] < -np.cos(_LARGEST_TILT)] if strictly else angles
+
+    def freedom(self, angles: np.ndarray) -> np.ndarray:
+        """How far each posture is from a singularity: its Jacobian's least singular value."""
+        turns, moves, _ = self._rates(angles)
+        rates = np.concatenate([moves / (_LEVER * self.length), turns], axis=2)
+        return np.linalg.svd(rates, compute_uv=False)[:, -1]
 
     def has_room(self, angles: np.ndarray) -> bool:
         """Whether, in one posture, the robot is clear of itself and of the table."""
@@ -116,3 +119,10 @@ class Postures:
             gaps_between(parts[a], centres[a], parts[b], centres[b])[0] >= room
             for (a, b), room in wanted.items()
         )
+
+    def _rates(self, angles: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """How the pinch turns and moves with each joint, shape (postures, joints, 3); its pose."""
+        links = np.stack(self.poses(angles)[1:], axis=1)
+        pinch, axes = links[:, -1] @ self.pinch_in_last_link, [k.axis for k in self.arm.links]
+        turns = np.einsum("pjab,jb->pja", links[:, :, :3, :3], unit(axes))
+        return turns, np.cross(turns, pinch[:, None, :3, 3] - links[:, :, :3, 3]), pinch

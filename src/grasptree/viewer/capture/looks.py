@@ -1,5 +1,6 @@
 """The meshes with which a robot's own files draw it, made light enough to record and to send."""
 
+import functools
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
@@ -15,23 +16,28 @@ from grasptree.formats.robots.bodies import Visual
 _ARM_TRIANGLES, _HAND_TRIANGLES = 40_000, 25_000
 _FEW = 300
 """Triangles that a mesh keeps in any case."""
-_WELD = 1e-5
-"""Metres within which two vertices are one."""
+_WELD = 0.003
+"""The share of a mesh's size within which two vertices are one. It removes the finest detail."""
+_AREA_CHANGE = 0.08
 
 
 def robot_visuals(config: CellConfig) -> dict[str, list[Visual]]:
-    """By the simulator's bodies, each in its own frame. A shipped model has none."""
+    """By the simulator's bodies, each in its own frame. A shipped model has none.
+
+    A body that is listed with no meshes is not to be drawn: it is part of another's.
+    """
     arm = config.arm.robot
     links = (
         dict(zip(body_names(arm), arm.visuals(), strict=True)) if isinstance(arm, FileArm) else {}
     )
     hand = getattr(config.hand.robot, "visuals", {})
+    hand = hand if any(hand.values()) else {}
     return lightened(links, _ARM_TRIANGLES) | lightened(hand, _HAND_TRIANGLES)
 
 
 def lightened(bodies: Mapping[str, Sequence[Visual]], most: int) -> dict[str, list[Visual]]:
     """One mesh for each colour of each body, and about `most` triangles in all."""
-    merged = {name: _by_colour(visuals) for name, visuals in bodies.items() if visuals}
+    merged = {name: _by_colour(visuals) for name, visuals in bodies.items()}
     counts = np.array([len(visual.faces) for visuals in merged.values() for visual in visuals])
     share = most / max(
         np.sqrt(counts).sum(), 1
@@ -50,20 +56,32 @@ def _by_colour(visuals: Sequence[Visual]) -> list[Visual]:
 
 
 def _decimated(visual: Visual, most: int) -> Visual:
-    def compute() -> Arrays:
-        from fast_simplification import simplify
-
-        cells = np.rint(visual.vertices / _WELD)
-        _, first, welded = np.unique(cells, axis=0, return_index=True, return_inverse=True)
-        faces = welded.ravel()[visual.faces]
-        vertices, faces = visual.vertices[first], faces[(faces != np.roll(faces, 1, 1)).all(axis=1)]
-        if len(faces) > most:  # Its thresholds suit a mesh that is about one unit across.
-            size = np.ptp(vertices, axis=0).max()
-            vertices, faces = simplify(vertices / size, faces, target_count=most)
-            vertices = vertices * size
-        return {"vertices": vertices, "faces": faces}
-
     if len(visual.faces) <= most:
         return visual
-    light = cached("visuals", (visual.vertices, visual.faces, most), compute)
+    mesh = visual.vertices, visual.faces, most
+    light = cached("visuals", mesh, functools.partial(_simplify, *mesh))
     return Visual(light["vertices"], light["faces"], visual.colour)
+
+
+def _simplify(vertices: np.ndarray, faces: np.ndarray, most: int) -> Arrays:
+    """More than `most` triangles stay where fewer would spoil the form, as its area shows."""
+    from fast_simplification import simplify
+
+    size = np.ptp(vertices, axis=0).max() + 1e-9
+    cells = np.rint(vertices / (_WELD * size))
+    _, first, welded = np.unique(cells, axis=0, return_index=True, return_inverse=True)
+    vertices, faces = vertices[first], welded.ravel()[faces]
+    faces = faces[(faces != np.roll(faces, 1, axis=1)).all(axis=1)]
+    while most < len(faces):
+        # The library's thresholds suit a mesh that is about one unit across.
+        points, fewer = simplify(vertices / size, faces, target_count=most)
+        change = abs(_area(points * size, fewer) / _area(vertices, faces) - 1)
+        if len(fewer) <= most and change < _AREA_CHANGE:
+            return {"vertices": points * size, "faces": fewer}
+        most = int(1.3 * max(most, len(fewer)))
+    return {"vertices": vertices, "faces": faces}
+
+
+def _area(vertices: np.ndarray, faces: np.ndarray) -> float:
+    sides = np.diff(vertices[faces], axis=1)
+    return float(np.linalg.norm(np.cross(sides[:, 0], sides[:, 1]), axis=1).sum()) / 2 + 1e-12

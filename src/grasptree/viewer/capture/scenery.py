@@ -56,10 +56,13 @@ class Scenery:
             is_object = bool(model.body_rootid[body] > palm)
             colour = _OBJECT_COLOURS[len(entities[1]) % len(_OBJECT_COLOURS)] if is_object else None
             geoms = np.flatnonzero((model.geom_bodyid == body) & (model.geom_group != UNSEEN))
-            shapes = [
-                foxglove.mesh(foxglove.pose(), vertices, faces, own or _PLAIN)
-                for vertices, faces, own in visuals.get(frame, ())
-            ] or [shape for geom in geoms for shape in self._primitives(int(geom), colour)]
+            if frame in visuals:
+                shapes = [
+                    foxglove.mesh(foxglove.pose(), vertices, faces, own or _PLAIN)
+                    for vertices, faces, own in visuals[frame]
+                ]
+            else:
+                shapes = [shape for geom in geoms for shape in self._primitives(int(geom), colour)]
             if shapes:
                 entities[is_object].append(foxglove.entity(time, frame, frame, shapes))
         return entities

@@ -12,14 +12,14 @@ const orbit = () => get("orbit") ?? HOME;
 export function viewOf({ area: [low, high], top = 0 }) {
   const { yaw, pitch, zoom, shift } = orbit();
   const span = Math.hypot(high[0] - low[0], high[1] - low[1]);
-  const taller = Math.max(top - 0.47 * span, 0); // Room for an arm that stands high.
-  const middle = [(low[0] + high[0]) / 2, (low[1] + high[1]) / 2, 0.11 * span + taller / 2];
+  const taller = Math.max(top - 0.44 * span, 0); // Room for an arm that stands high.
+  const middle = [(low[0] + high[0]) / 2, (low[1] + high[1]) / 2, 0.11 * span + 0.7 * taller];
   const towardsEye = [Math.cos(yaw) * Math.cos(pitch), Math.sin(yaw) * Math.cos(pitch), Math.sin(pitch)];
   const target = add(middle, shift);
   const [width, height] = [stage.clientWidth, stage.clientHeight];
   const focal = 4.5 * Math.min(height, 0.78 * width);
   return {
-    camera: camera(add(target, scale(towardsEye, (1.55 * (span + 1.3 * taller)) / zoom)), target, [focal / width, focal / height]),
+    camera: camera(add(target, scale(towardsEye, (1.55 * (span + 1.6 * taller)) / zoom)), target, [focal / width, focal / height]),
     towardsEye,
     disc: [middle[0], middle[1], 0.72 * span],
   };

@@ -18,6 +18,7 @@ from grasptree.viewer.render.stage import Stage, View, write_labels
 
 _WHOLE, _CLOSE, _HEIGHT = 1120, 560, 800
 """Pixels."""
+_NAME = "tool point"
 _MARK, _WORKSPACE = (1.0, 0.25, 0.55), (0.35, 0.75, 0.8)
 
 
@@ -43,12 +44,15 @@ def portrait(config: CellConfig) -> Image.Image:
     outward = pinch[:3, 3] - config.arm.robot.links[0].position
     eye = unit(pinch[:3, 1] * np.copysign(1, pinch[:3, 1] @ outward) + 0.3 * pinch[:3, 2])
     close = View(
-        pinch[:3, 3] - 0.45 * size * pinch[:3, 0], 2 * size, unit(np.add(eye, [0, 0, 0.2]))
+        pinch[:3, 3] - 0.45 * size * pinch[:3, 0],
+        max(2 * size, 0.33),
+        unit(np.add(eye, [0, 0, 0.2])),
     )
     stages = Stage(area, _WHOLE, _HEIGHT, top), Stage(area, _CLOSE, _HEIGHT, view=close)
     picture = Image.new("RGB", (_WHOLE + 2 + _CLOSE, _HEIGHT), "#2a2f3c")
     for left, stage in zip((0, _WHOLE + 2), stages, strict=True):
         image, labels = stage.draw(state)
+        labels = [label for label in labels if not left or label[1] == _NAME]
         write_labels(image, labels, ImageFont.load_default(15))
         picture.paste(image, (left, 0))
     return picture
@@ -64,7 +68,7 @@ def _marks(config: CellConfig, pinch: np.ndarray, size: float) -> dict[str, Any]
     primitives = [
         foxglove.solid("spheres", foxglove.pose(approach[0]), [0.07 * size] * 3, _MARK),
         foxglove.line(foxglove.LINE_STRIP, approach[:2], 2, _MARK),
-        foxglove.label(approach[2], "tool point", _MARK),
+        foxglove.label(approach[2], _NAME, _MARK),
         foxglove.line(foxglove.LINE_STRIP, outline, 1.5, _WORKSPACE),
     ]
     return foxglove.entity(0, "marks", foxglove.WORLD, primitives)

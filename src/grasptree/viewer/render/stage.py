@@ -48,9 +48,9 @@ class Stage:
         self._size = width, height
         low, high = np.array(area[0]) - _MARGIN, np.array(area[1]) + _MARGIN
         span = float(np.linalg.norm(high - low))
-        taller = max(top - 0.42 * span, 0)
-        middle = np.array([*(low + high) / 2, 0.1 * span + taller / 2])
-        middle, span, eye = view or View(middle, span + 1.3 * taller, _EYE)
+        taller = max(top - 0.4 * span, 0)
+        middle = np.array([*(low + high) / 2, 0.1 * span + 0.7 * taller])
+        middle, span, eye = view or View(middle, span + 1.6 * taller, _EYE)
         self._from_world = inverse(look_at(middle + 1.55 * span * eye, middle))
         self._focal = 2.2 * _FINE * min(height, 0.85 * width)
         self._entities = functools.lru_cache(maxsize=32)(_entities)
