@@ -42,11 +42,18 @@ class Picker:
         self.move(0, force, speed=0.05)
         return grasp
 
-    def lift_and_swing(self):
-        """Returns the metres that the nearest object crept in the palm while it was swung."""
-        highest = max(item.points[:, 2].max() for item in self.world.on_table)
-        line = self.arm.straight_line(self.angles, UP * (highest + 0.02))
+    def slide(self, offset):
+        line = self.arm.straight_line(self.angles, np.array(offset))
         self.follow(time_curve(line, self.limits(0.5)))
+        return line
+
+    def lift(self):
+        """To 20 mm over the highest object."""
+        return self.slide(UP * (0.02 + max(it.points[:, 2].max() for it in self.world.on_table)))
+
+    def lift_and_swing(self):
+        """Returns the metres that the held object crept in the palm while it was swung."""
+        line = self.lift()
         self.wait(0.2)
         before, turn = self._held_in_palm(), 0.7 * np.eye(len(self.angles))[0]
         swings = np.array([self.angles, self.angles + turn, self.angles - turn, self.angles])

@@ -19,6 +19,8 @@ _GRID = 0.0005
 _DENT = 0.0004
 """Metres by which a slice's hull may stand out of the jaw's inner side."""
 _MOST_SLICES = 8
+_SHAVED = 0.0001
+"""Metres that simplifying may take off a hull."""
 _PAD_GAP, _PAD_WEDGE = 0.001, 0.1
 """From where they are nearest, pads part by at most these metres, and at this slope."""
 
@@ -41,6 +43,25 @@ def sliced(shape: Shape, side: int, root: float) -> list[Shape]:
     inputs = transform(shape.pose, shape.size).round(7), shape.faces, side, round(root, 6)
     slices = cached("jaws", inputs, functools.partial(_slices, *inputs))
     return [Shape("mesh", np.eye(4), vertices) for vertices in slices.values()]
+
+
+def simplified(shape: Shape) -> Shape:
+    """A mesh's hull with only the vertices that matter. A CAD file's has thousands."""
+    from scipy.spatial import ConvexHull
+
+    if shape.kind != "mesh":
+        return shape
+    points = shape.size[ConvexHull(shape.size, qhull_options="QJ").vertices]
+    outwards = np.array([*itertools.product((-1, 0, 1), repeat=3)])
+    kept = np.unique((points @ outwards.T).argmax(axis=0))
+    while len(points) > len(kept) > 3:
+        planes = ConvexHull(points[kept], qhull_options="QJ").equations
+        beyond = points @ planes[:, :3].T + planes[:, 3]
+        more = np.setdiff1d(beyond.argmax(axis=0)[beyond.max(axis=0) > _SHAVED], kept)
+        if not len(more):
+            return Shape("mesh", shape.pose, points[kept])
+        kept = np.union1d(kept, more)
+    return Shape("mesh", shape.pose, points)
 
 
 def meeting(left: Sequence[Shape], right: Sequence[Shape], root: float) -> Patch | None:

@@ -13,7 +13,7 @@ from grasptree.config.hands.gripper import Drive, GripperBody, GripperModel, Pad
 from grasptree.config.hands.jaws import Jaws, find_jaws
 from grasptree.config.hands.keys import GripperKeys
 from grasptree.config.hands.linkage import Linkage, read_linkage
-from grasptree.config.hands.pads import Patch, meeting, sliced
+from grasptree.config.hands.pads import Patch, meeting, simplified, sliced
 from grasptree.config.robot import Frame
 from grasptree.config.schema import KeyProblem
 from grasptree.files import Place
@@ -107,8 +107,8 @@ def _convex(
     if index in (jaws.left, jaws.right):
         side = 1 if index == jaws.right else -1
         slices = [each for it in body.solids for each in sliced(it.moved(in_palm), side, root)]
-        return [each.moved(inverse(in_palm)) for each in slices]
-    return [replace(it, faces=None) for it in body.solids] if index else convex_shapes(body.solids)
+        return [simplified(each).moved(inverse(in_palm)) for each in slices]
+    return [*map(simplified, body.solids if index else convex_shapes(body.solids))]
 
 
 def _closed(

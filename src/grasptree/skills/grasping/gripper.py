@@ -4,6 +4,7 @@ import functools
 
 import numpy as np
 
+from grasptree.cache import Arrays, cached
 from grasptree.config.arms.fitting import EXCESS, corners, fit_spheres, surface_points
 from grasptree.config.hands.gripper import JAWS, PINCH, GripperModel
 from grasptree.formats.robots.bodies import Shape
@@ -115,13 +116,19 @@ def _spheres(model: GripperModel, width: float) -> np.ndarray:
 
 @functools.lru_cache(maxsize=8)
 def _fitted(model: GripperModel) -> list[np.ndarray]:
-    """Each body's spheres, in its own frame. Fitting an enlarged shape makes them finer."""
+    """Each body's spheres, in its own frame."""
     fitted, pads = [], [pad.body for pad in model.pads]
     for index, body in enumerate(model.bodies):
-        scale = EXCESS / (_PAD_EXCESS if index in pads else _OTHER_EXCESS)
-        enlarged = [Shape("mesh", np.eye(4), scale * corners(solid)) for solid in body.solids]
-        fitted.append(fit_spheres(enlarged).reshape(-1, 4) / scale)
+        inputs = [*map(corners, body.solids)], _PAD_EXCESS if index in pads else _OTHER_EXCESS
+        fitted.append(cached("grippers", inputs, functools.partial(_fit, *inputs))["spheres"])
     return fitted
+
+
+def _fit(hulls: list[np.ndarray], excess: float) -> Arrays:
+    """Fitting enlarged shapes makes the spheres finer than an arm's."""
+    scale = EXCESS / excess
+    enlarged = [Shape("mesh", np.eye(4), scale * hull) for hull in hulls]
+    return {"spheres": fit_spheres(enlarged).reshape(-1, 4) / scale}
 
 
 @functools.lru_cache(maxsize=8)
