@@ -37,7 +37,8 @@ SLIDING = f"""<robot name="g"><link name="root">{_box("0 0 0.03", "0.09 0.04 0.0
 
 PIVOTING = f"""<robot name="g">
 <link name="root"><collision><geometry><mesh filename="hook.obj"/></geometry></collision></link>
-<link name="a">{_box("-0.015 0 0.075", "0.01 0.016 0.014")}{_box("0 0 0.04", "0.02 0.016 0.08")}</link>
+<link name="a">{_box("-0.015 0 0.075", "0.01 0.016 0.014")}
+{_box("0 0 0.04", "0.02 0.016 0.08")}</link>
 <joint name="ja" type="revolute"><parent link="root"/><child link="a"/>
 <origin xyz="0.02 0 0.028"/><axis xyz="0 1 0"/>
 <limit lower="-0.1" upper="1.6" effort="2" velocity="1"/></joint></robot>"""
@@ -65,7 +66,8 @@ def _parallelogram(name, turn):
 FOUR_BARS = f"""<mujoco><compiler angle="radian"/><default><joint axis="0 1 0"/></default>
 <worldbody><body><geom type="box" pos="0 0 0.025" size="0.035 0.02 0.025"/>
 {_parallelogram("a", 0)}{_parallelogram("b", 3.14159265)}</body></worldbody>
-<tendon><fixed name="both"><joint joint="a" coef="0.5"/><joint joint="b" coef="0.5"/></fixed></tendon>
+<tendon><fixed name="both"><joint joint="a" coef="0.5"/><joint joint="b" coef="0.5"/></fixed>
+</tendon>
 <equality><joint joint1="a" joint2="b"/><connect body1="a_bar" body2="a_pad" anchor="0 0 0.06"/>
 <connect body1="b_bar" body2="b_pad" anchor="0 0 0.06"/></equality>
 <actuator><position tendon="both" forcerange="-12 12"/></actuator></mujoco>"""

@@ -3,6 +3,7 @@
 import numpy as np
 
 from grasptree.geometry import UP
+from grasptree.skills.grasping.grasps import GraspSearch
 from grasptree.skills.grasping.kinematics import kinematics_of
 from grasptree.skills.motion.arm import ArmKinematics
 from grasptree.skills.motion.collision import CollisionChecker
@@ -26,7 +27,7 @@ class Picker:
         hand = moved(palm, self.hand.spheres(self.cell.hand.read().positions))
         robot = np.concatenate([self.arm.spheres_in_world(self.angles), hand])
         images = [camera.read() for camera in self.cell.cameras.values()]
-        self.world.see(look(images, robot, self.config.workspace.box, self.config.walls, 0), palm)
+        self.world.see(look(images, robot, self.config.workspace.box, self.config.walls, 0))
         return self.world.on_table
 
     def grip(self, item, force):
@@ -34,7 +35,9 @@ class Picker:
         checker = CollisionChecker(
             self.arm, self.world.obstacles(), self.hand.spheres(self.hand.rest)
         )
-        grasp = self.world.grasp_search(item, self.hand).grasps(checker, self.angles)[0]
+        others = self.world.obstacles(without=item)
+        search = GraspSearch(item.number, item.points, item.floor, [], self.hand, others)
+        grasp = search.grasps(checker, self.angles)[0]
         path = plan_path(checker, self.angles, [grasp.approach[0]], np.random.default_rng(0))
         self.follow(time_waypoints(path.waypoints, self.limits(1)))
         self.move(grasp.opening, force)

@@ -7,8 +7,8 @@ from tests.grippers import FOUR_BARS, cell_with
 from tests.picker import Picker
 
 
-def scene(write, size=0.05, **keys):
-    item = {"name": "it", "shape": "box", "size": [size, 0.09, 0.06], "position": [0.5, 0]} | keys
+def scene(write, width=0.05, **keys):
+    item = {"name": "it", "shape": "box", "size": [width, 0.09, 0.06], "position": [0.5, 0]} | keys
     return write("scene.yaml", f"version: 1\nobjects: [{item}]")
 
 
