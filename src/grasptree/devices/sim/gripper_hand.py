@@ -14,7 +14,7 @@ import numpy as np
 from grasptree.config.hands.gripper import JAWS, GripperModel
 from grasptree.config.robot import Frame
 from grasptree.devices.clock import CONTROL_PERIOD
-from grasptree.devices.sim.links import HAND_COLOUR, add_body, add_solid, set_inertia
+from grasptree.devices.sim.links import HAND_COLOUR, add_body, add_gearing, add_solid, set_inertia
 
 _MOTOR = "width"
 # A stronger motor is a larger one, so these are for each newton of its `max_force`.
@@ -75,14 +75,7 @@ class GripperHand:
                 kind = getattr(mujoco.mjtJoint, f"mjJNT_{part.joint.upper()}")
                 armature = _JOINT_ARMATURE[part.joint] * gripper.drive.max_force
                 body.add_joint(name=name, type=kind, axis=part.axis, armature=armature)
-                gearing = spec.add_equality(
-                    type=mujoco.mjtEq.mjEQ_JOINT,
-                    name1=name,
-                    name2=_MOTOR,
-                    solref=[2 * CONTROL_PERIOD, 1],
-                    solimp=[0.9999, 0.9999, 0.001, 0.5, 2],
-                )
-                gearing.data[:5] = part.gearing
+                add_gearing(spec, name, _MOTOR, part.gearing, 0.9999)
         for first, second in itertools.combinations(gripper.body_names, 2):
             spec.add_exclude(bodyname1=first, bodyname2=second)
         return [geom for geoms in self._geoms for geom in geoms]

@@ -5,8 +5,10 @@ from typing import Any
 
 import mujoco
 import numpy as np
+from numpy.typing import ArrayLike
 
 from grasptree.config.robot import Block, Capsule, Frame, Link
+from grasptree.devices.clock import CONTROL_PERIOD
 from grasptree.formats.robots.bodies import Inertia, Shape
 
 HAND_COLOUR = (0.25, 0.26, 0.3, 1)
@@ -79,3 +81,17 @@ def add_solid(spec: mujoco.MjSpec, body: Any, name: str, shape: Shape, **more: A
 def set_inertia(body: Any, inertia: Inertia) -> None:
     body.explicitinertial, body.mass, body.ipos = True, inertia.mass, inertia.centre
     body.fullinertia = inertia.tensor[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]]
+
+
+def add_gearing(
+    spec: mujoco.MjSpec, joint: str, motor: str, polynomial: ArrayLike, impedance: float
+) -> None:
+    """Hold a joint at a polynomial of the motor's position: five terms, the constant first."""
+    gearing = spec.add_equality(
+        type=mujoco.mjtEq.mjEQ_JOINT,
+        name1=joint,
+        name2=motor,
+        solref=[2 * CONTROL_PERIOD, 1],
+        solimp=[impedance, impedance, 0.001, 0.5, 2],
+    )
+    gearing.data[:5] = polynomial

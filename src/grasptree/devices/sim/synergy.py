@@ -5,8 +5,7 @@ from typing import Any
 import mujoco
 
 from grasptree.config.robot import Finger, FingerLink, Synergy
-from grasptree.devices.clock import CONTROL_PERIOD
-from grasptree.devices.sim.links import add_body
+from grasptree.devices.sim.links import add_body, add_gearing
 
 _MOTOR = "synergy"
 _MOTOR_INERTIA = 0.01
@@ -62,11 +61,4 @@ def add_coupled_link(
 
 
 def _tie(spec: mujoco.MjSpec, joint: str, leader: str, ratio: float, offset: float) -> None:
-    linkage = spec.add_equality(
-        type=mujoco.mjtEq.mjEQ_JOINT,
-        name1=joint,
-        name2=leader,
-        solref=[2 * CONTROL_PERIOD, 1],
-        solimp=[0.999, 0.999, 0.001, 0.5, 2],
-    )
-    linkage.data[:5] = [offset, ratio, 0, 0, 0]
+    add_gearing(spec, joint, leader, [offset, ratio, 0, 0, 0], 0.999)
