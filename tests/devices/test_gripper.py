@@ -4,6 +4,7 @@ import pytest
 from grasptree import open_cell
 from grasptree.errors import DeviceError, InputError
 from tests.grippers import FOUR_BARS, cell_with
+from tests.helpers import command
 from tests.picker import Picker
 
 
@@ -152,3 +153,9 @@ def test_a_driver_with_only_move_and_status_is_a_hand_and_is_kept_within_limits(
 def test_a_driver_without_status_is_refused(write):
     with pytest.raises(InputError, match=r"cell.yaml:3: the mine driver has no status\(\)"):
         open_cell(own_cell(write, PLUG_IN.replace("def status", "def state")))
+
+
+def test_doctor_asks_a_gripper_for_its_status(write):
+    assert command("doctor", own_cell(write)).exit_code == 0
+    broken = own_cell(write, PLUG_IN.replace("(0.1, 0, 0)", "(float('nan'), 0, 0)"))
+    assert "NaN" in command("doctor", broken).output

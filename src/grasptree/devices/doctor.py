@@ -63,7 +63,9 @@ def _examine(parts: Parts, slot: Slot, heard: Finding | None) -> Finding:
     driver, device, problem = parts.config.all_devices[slot.keys].driver, None, ""
     try:
         device = parts.open(slot)
-        if slot.kind != "device":
+        if slot.kind == "hand" and parts.config.hand.gripper:
+            device.status()  # A plug-in's is checked for its age and for NaN as it is read.
+        elif slot.kind != "device":
             problem = _nonsense(parts.config, slot, device.read())
     except Exception as error:
         problem = str(error) if isinstance(error, DeviceError) else summarise(error)
