@@ -12,6 +12,7 @@ from grasptree import open_cell
 from grasptree.config.arms.concave import convex_shapes
 from grasptree.config.arms.read import read_arm
 from grasptree.config.cell import load_cell
+from grasptree.config.robot import arm_model
 from grasptree.devices.limits import ArmLimits
 from grasptree.errors import DeviceError
 from grasptree.formats.robots.bodies import Shape, Visual
@@ -235,3 +236,12 @@ def test_the_makers_arms_end_where_they_should(reference, file, xacro, joints, f
     arm = read_arm(reference / "data/robots" / file, xacro=xacro)
     assert (len(arm.links), arm.flange_name) == (joints, flange)
     assert (arm.tool and arm.tool.body.name) == tool
+
+
+def test_the_shipped_ur5e_has_the_makers_lengths_and_masses(reference):
+    file = reference / "data/robots/ur_description/urdf/ur.urdf.xacro"
+    theirs, ours = read_arm(file, xacro={"ur_type": "ur5e", "name": "ur"}), arm_model("ur5e")
+    assert [link.mass for link in ours.links] == pytest.approx([k.mass for k in theirs.links])
+    arms = [ArmKinematics(model, np.eye(4)) for model in (ours, theirs)]
+    for angles in np.random.default_rng(0).uniform(-3, 3, (5, 6)):
+        assert_allclose(*(arm.palm_in_world(angles) for arm in arms), atol=1e-6)
