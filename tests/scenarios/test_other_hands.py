@@ -29,7 +29,9 @@ def test_without_refinement_the_hand_lands_on_the_nudged_object():
     ended = command("run", "refine", "--cell", "sim-softhand", "--set", "refine=false", "--json")
     result = json.loads(ended.stdout)
     assert (ended.exit_code, result["referee"]["lifts"]) == (1, 0)
-    assert result["reason"].startswith("Approach")
+    assert result["referee"]["objects"][0]["peak_force"] > 5
+    # Which node notices depends on whether a fingertip or a link meets the object first.
+    assert result["reason"].startswith(("Approach", "Hold"))
 
 
 def test_a_cell_without_the_sensors_is_refused_before_anything_moves():
