@@ -45,8 +45,8 @@ PARTS = {
     "turn_to": f"{LOOK}, Subtree: {{tree: turn_to, object: $o, rpy: [1.571, 0, 0]}}",
 }
 """The shipped trees that need an object, each after the steps that give it one."""
-WHOLE = ("sort", "pick_known", "pour", "shake", "refine", "rotate", "reorient")
-RECOVERING = ("sort", "pick_known", "rotate", "reorient", "turn_to")
+WHOLE = ("sort", "clear", "pick_known", "pour", "shake", "refine", "rotate", "reorient")
+RECOVERING = ("sort", "clear", "pick_known", "rotate", "reorient", "turn_to")
 
 
 @dataclass

@@ -36,8 +36,10 @@ from grasptree.behaviours.core.action import Action
 from grasptree.behaviours.core.function import skill
 from grasptree.behaviours.core.ports import port
 from grasptree.behaviours.grasping.approach import Approach
+from grasptree.behaviours.grasping.close_hand import CloseHand
 from grasptree.behaviours.grasping.is_empty import IsEmpty
 from grasptree.behaviours.grasping.is_holding import IsHolding
+from grasptree.behaviours.grasping.move_hand import MoveHand
 from grasptree.behaviours.grasping.open_hand import OpenHand
 from grasptree.behaviours.grasping.pick_up import PickUp
 from grasptree.behaviours.grasping.plan_grasps import PlanGrasps
@@ -61,6 +63,7 @@ from grasptree.behaviours.perception.note_failure import NoteFailure
 from grasptree.behaviours.perception.segment import Segment
 from grasptree.behaviours.proximity.hover import Hover
 from grasptree.behaviours.proximity.refine_ir import RefineIR
+from grasptree.behaviours.touch.has_touch import HasTouch
 from grasptree.behaviours.touch.hold import Hold
 from grasptree.behaviours.touch.hold_with_slip_control import HoldWithSlipControl
 from grasptree.behaviours.touch.measure_stiffness import MeasureStiffness
@@ -72,6 +75,7 @@ __all__ = [
     "Blend",
     "Check",
     "ClearFaults",
+    "CloseHand",
     "Condition",
     "Count",
     "Failure",
@@ -80,6 +84,7 @@ __all__ = [
     "FollowPath",
     "ForEach",
     "Guard",
+    "HasTouch",
     "Hold",
     "HoldWithSlipControl",
     "Hover",
@@ -90,6 +95,7 @@ __all__ = [
     "Log",
     "MeasureBox",
     "MeasureStiffness",
+    "MoveHand",
     "MoveStraight",
     "NextObject",
     "NoFault",

@@ -194,6 +194,11 @@ class CellConfig(Document):
         return device in self.devices or any(keys[0] == device for keys in self.all_devices)
 
     @property
+    def places(self) -> list[str]:
+        """The names of where an object can be put."""
+        return [*self.bins, TABLE, *["first_bin"] * bool(self.bins)]
+
+    @property
     def simulated(self) -> bool:
         return self.emulate or any(device.driver == "sim" for device in self.all_devices.values())
 

@@ -38,7 +38,7 @@ class Planner:
     """The searches of the shipped nodes, as `robot.planner`. They move nothing.
 
     Each runs off the tick, and raises `TaskError` with the reason if it finds nothing. A *place*
-    is the name of a bin, `table`, or an object to stand on.
+    is the name of a bin, `first_bin`, `table`, or an object to stand on.
     """
 
     def __init__(self, arm: Arm, world: World) -> None:
@@ -155,6 +155,8 @@ class Planner:
             return Place(f"on {place}", top, top.centre, onto=place.number)
         if place == TABLE:
             return Place("on the table", self._config.workspace.box, item.box.centre)
+        if place == "first_bin" and place not in self._config.bins:
+            place = next(iter(self._config.bins), place)
         if place not in self._config.bins:
             raise TaskError(f"the cell has no bin {place!r}")
         # Filling from a corner leaves the rest of the floor in one piece.

@@ -159,8 +159,7 @@ class _Analysis:
             **kind.TESTS_STATE,
             **kind.CHANGES_STATE,
         }
-        is_undeclared = not kind.CHANGES_STATE and kind not in BUILT_IN.values()
-        if is_undeclared and "hand" in kind.COMMANDS:
+        if "hand" in kind.COMMANDS and not (kind.CHANGES_STATE or kind.NEEDS_STATE):
             changes = dict.fromkeys(self.facts, _ANY)
         after = frozenset((fact, changes.get(fact, value)) for fact, value in state)
         if kind is nodes.Failure:

@@ -16,7 +16,6 @@ class IsHolding(Action):
             bool, "Whether to fail if it has slipped at the limit, or cannot be felt.", False
         )
     }
-    NEEDS = ("fingertips",)
     TESTS_STATE = {"holding": True}
 
     def run(self) -> None:

@@ -19,7 +19,7 @@ class PickUp(Action):
     """
 
     INPUT_PORTS = {"object": port(TrackedObject, "The object.")}
-    NEEDS = ("cameras", "fingertips")
+    NEEDS = ("cameras",)
     COMMANDS = ("arm",)
     NEEDS_STATE = {"gripping": True}
     CHANGES_STATE = {"holding": True}

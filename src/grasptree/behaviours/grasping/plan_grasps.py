@@ -26,7 +26,7 @@ class PlanGrasps(Action):
             "Where it will go: as for PlanPlacements, `any_bin`, or `anywhere` for no check.",
             "anywhere",
             check=one_of(
-                lambda cell: [*cell.bins, "table", "anywhere", "any_bin"],
+                lambda cell: [*cell.places, "anywhere", "any_bin"],
                 "the cell has no such bin",
             ),
         ),

@@ -10,8 +10,8 @@ class PlanPlacements(Action):
     INPUT_PORTS = {
         "place": port(
             str | TrackedObject,
-            "The name of a bin, `table`, or an object to stand on.",
-            check=one_of(lambda cell: [*cell.bins, "table"], "the cell has no such bin"),
+            "The name of a bin, `first_bin`, `table`, or an object to stand on.",
+            check=one_of(lambda cell: cell.places, "the cell has no such bin"),
         )
     }
     OUTPUT_PORTS = {"placements": port(list[Placement], "Goals for PlanPath, the best first.")}

@@ -16,14 +16,13 @@ _LEAST_STROKE = 0.02
 class PushApart(Action):
     """Shuts the fingers, lowers them beside an object, slides it along, and draws back.
 
-    It stops pushing at a limit of force, and fails if nothing has moved by then.
+    A hand with touch stops pushing at a limit of force, and fails if nothing has moved by then.
     """
 
     INPUT_PORTS = {
         "push": port(Push, "The goal that PlanPath chose."),
         "force_limit": port(float, "Newtons on any one fingertip or link.", 4.2, minimum=0.1),
     }
-    NEEDS = ("fingertips",)
     COMMANDS = ("arm", "hand")
     NEEDS_STATE = {"holding": False}
     CHANGES_STATE = {"at_object": False, "gripping": False}

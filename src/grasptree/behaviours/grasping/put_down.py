@@ -24,7 +24,7 @@ class PutDown(Action):
     """
 
     INPUT_PORTS = {"placement": port(Placement, "The goal that PlanPath chose.")}
-    NEEDS = ("cameras", "fingertips")
+    NEEDS = ("cameras",)
     COMMANDS = ("arm", "hand")
     NEEDS_STATE = {"holding": True}
     CHANGES_STATE = {"at_object": False, "gripping": False, "holding": False}

@@ -29,7 +29,6 @@ class Shake(Action):
         "cycles": port(int, "How many times.", 2, minimum=1),
         "pace": port(float, "The share of the arm's full speed.", 0.8, minimum=0.01, maximum=1),
     }
-    NEEDS = ("fingertips",)
     COMMANDS = ("arm",)
     NEEDS_STATE = {"gripping": True}
 

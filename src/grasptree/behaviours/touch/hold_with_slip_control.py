@@ -14,8 +14,8 @@ _STEADY = 0.06
 
 
 def _until_problem(until: Any, cell: CellConfig) -> str | None:
-    if until == "steady" and cell.has("fingertips") and not cell.has("fingertips.force"):
-        return "cannot be 'steady': without `force` sensors the fingertips do not feel the load."
+    if until == "steady" and not cell.has("fingertips.force"):
+        return "cannot be 'steady': without `force` sensors the hand does not feel the load."
     return None
 
 
@@ -24,7 +24,7 @@ class HoldWithSlipControl(Action):
 
     The reflex runs at the control rate, beside any motion, until the hand opens. The node fails if
     the object is lost, if it slips at the limit of its class, or if a sensor is dead, saturated,
-    stale or NaN. The fingers then stay as they are.
+    stale or NaN. The fingers then stay as they are. A hand without touch grips near the limit.
     """
 
     INPUT_PORTS = {
@@ -54,7 +54,6 @@ class HoldWithSlipControl(Action):
         "load": port(float, "Newtons that the fingertips bear: the weight, if the arm is still."),
         "slips": port(int, "How many it has felt in this hold."),
     }
-    NEEDS = ("fingertips",)
     WEAKER_WITHOUT = {
         "fingertips.tactile": "it feels no slip, and follows only the load",
         "fingertips.force": "it feels no load, and grips with the class's fixed force",

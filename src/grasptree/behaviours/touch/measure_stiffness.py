@@ -7,7 +7,7 @@ class MeasureStiffness(Action):
     """Closes until the fingertips touch, squeezes gently, and classifies what it feels.
 
     If the fingertips slide as they press, it squeezes again. It fails if they find nothing. The
-    fingers stay on the object.
+    fingers stay on the object. A hand without touch goes by its travel between two forces.
     """
 
     OUTPUT_PORTS = {
@@ -16,7 +16,6 @@ class MeasureStiffness(Action):
         "confidence": port(float, "That the class is right, from 0 to 1."),
         "force": port(float, "Newtons at the end of the squeeze."),
     }
-    NEEDS = ("fingertips",)
     COMMANDS = ("hand",)
     NEEDS_STATE = {"at_object": True}
     CHANGES_STATE = {"gripping": True}

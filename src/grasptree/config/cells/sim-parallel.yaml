@@ -1,7 +1,7 @@
 # The layout of the sim cell, with a plain parallel gripper and no sense of touch.
 version: 1
 arm: {driver: sim, model: ur5e}
-hand: {driver: sim, model: parallel}
+hand: {driver: sim, model: parallel, min_force: 0.7}  # Gentle enough to feel a sponge.
 cameras:  # They face each other, so that each sees what the other cannot.
   far: {driver: sim, position: [1.0, 0.8, 0.85], look_at: [0.36, 0.24, 0]}
   near: {driver: sim, position: [0.25, -0.7, 0.85], look_at: [0.38, 0.1, 0]}

@@ -23,6 +23,7 @@ from grasptree.config.settings.rotation import TippingSettings, TurningSettings,
 from grasptree.config.settings.touch import (
     ClosingSettings,
     ForceControlSettings,
+    GripperSettings,
     ProbeSettings,
     ReflexSettings,
 )
@@ -48,6 +49,7 @@ class Settings:
     force_control: ForceControlSettings = ForceControlSettings()
     probe: ProbeSettings = ProbeSettings()
     reflex: ReflexSettings = ReflexSettings()
+    gripper: GripperSettings = GripperSettings()
     reaching: ReachingSettings = ReachingSettings()
     search: SearchSettings = SearchSettings()
     centring: CentringSettings = CentringSettings()

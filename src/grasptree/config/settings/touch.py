@@ -73,3 +73,23 @@ class ReflexSettings:
     """A load that even this would hold cannot be too heavy, whatever the detector feels."""
     patience: float = 0.3
     """Seconds of slipping at the limit, after which the object cannot be held."""
+
+
+@dataclass(frozen=True)
+class GripperSettings:
+    """Gripping without touch, by width and force alone."""
+
+    speed: float = 0.06
+    """Metres a second at which the width closes on an object."""
+    touch_force: float = 0.7
+    """Newtons with which the jaws first meet it, if the gripper can be that gentle."""
+    force: float = 60.0
+    """Newtons that hold an object of no known class, if the gripper has them and it is stiff."""
+    most_squeeze: float = 0.1
+    """The share of its width that such an object may yield. A soft one gets less force."""
+    most_rise: float = 5.0
+    """The factor by which the force may rise from one measurement of the width to the next."""
+    shut: float = 0.003
+    """Metres. Jaws that come this near to the end of their stroke have closed on nothing."""
+    slipped: float = 0.3
+    """The share of its width that a held object may lose before the grip is in trouble."""

@@ -167,7 +167,7 @@ class EndEffector(abc.ABC):
         gap = goal.opening if isinstance(goal, Grasp) else PUSHING_GAP
         yield from self.shape(self.kinematics.pinches[goal.pinch].posture(gap / 2))
 
-    def shape(self, posture: np.ndarray) -> Ticks[None]:
+    def shape(self, posture: np.ndarray, speed: float | None = None) -> Ticks[None]:
         """Move the motors to these positions, which ends any grip."""
         if motion := self.arm.braking():
             # The path was planned for the fingers as they are, and an object must not be thrown.
@@ -177,16 +177,16 @@ class EndEffector(abc.ABC):
             if self.grip or shaped.along(motion.rest().positions, margin):
                 yield from self.arm.come_to_rest()
         self.grip, self._has_moved = None, True
-        yield from self._move(posture)
+        yield from self._move(posture, speed)
 
     def acquire(self) -> Ticks[None]:
         """Close on the object at which Approach ended, unless the pads are on it already."""
         if self.grip is None or self.grip.problem:
-            if self.world.grasp is None:
+            if (grasp := self.world.grasp) is None:
                 raise TaskError("the hand is not at an object: Approach comes first")
-            self.grip = self._new_grip(self.world.grasp)
-            self.grip.closed_at = self.arm.palm_in_world()
+            self._begin(grasp.pinch, grasp.opening)
         grip = self.grip
+        assert grip
         grip.fault = grip.alarm = ""  # A sensor that is still faulty says so again.
         self.cell.start("hand", grip)
         try:
@@ -195,6 +195,7 @@ class EndEffector(abc.ABC):
         finally:
             if not grip.has_contact:
                 self.cell.halt("hand", grip)
+                grip.stop_closing()
         self.check_grip()
 
     def release(self) -> Ticks[None]:
@@ -208,6 +209,32 @@ class EndEffector(abc.ABC):
         elif grasp:
             yield from self.shape(self.kinematics.pinches[grasp.pinch].posture(grasp.opening / 2))
 
+    def width(self) -> float:
+        """Metres between the pads, at this instant."""
+        return self._width_at(self.cell.hand.read().positions)
+
+    def go_to(self, width: float, force: float = 0.0, speed: float | None = None) -> Ticks[bool]:
+        """Move the pads to a gap, at m/s. Returns whether an object stopped them, and is gripped.
+
+        The grip has these newtons, or by default those of `hold`. Opening lets go of anything.
+        """
+        pinch, now = self._pinch(), self.width()
+        if width >= now:
+            self.world.detach()
+            yield from self.shape(pinch.posture(width / 2), speed)
+            return False
+        if self.grip is None or self.grip.state is GripState.EMPTY:
+            self._begin(pinch.name, now, width, speed)
+        grip = self.grip
+        assert grip
+        try:
+            yield from self.hold(None, force)
+        except TaskError:
+            if grip.has_contact or not grip.problem:
+                raise
+            self.grip = None
+        return self.grip is not None
+
     def resume(self) -> None:
         """Start again a grip that a sensor's fault stopped. A hand that failed may have moved."""
         faults, grip = self.cell.faults, self.grip
@@ -216,8 +243,11 @@ class EndEffector(abc.ABC):
             self.cell.start("hand", grip)
 
     @abc.abstractmethod
-    def hold(self, kind: StiffnessClass, force: float = 0.0) -> Ticks[Grip]:
-        """Acquire, and grip with the class's force, or with these newtons up to its limit."""
+    def hold(self, kind: StiffnessClass | None, force: float = 0.0) -> Ticks[Grip]:
+        """Acquire, and grip with the class's force, or with these newtons up to its limit.
+
+        With neither, the hand chooses a force that an unknown object should bear.
+        """
 
     @abc.abstractmethod
     def hold_by_feel(self, kind: StiffnessClass, friction: float) -> Ticks[Grip]:
@@ -270,11 +300,29 @@ class EndEffector(abc.ABC):
         yield from ()
         return lambda: math.nan
 
-    @abc.abstractmethod
-    def _new_grip(self, grasp: Grasp) -> Grip: ...
+    def _pinch(self) -> Any:
+        pinches, grasp = self.kinematics.pinches, self.world.grasp
+        return pinches[grasp.pinch if grasp else next(iter(pinches))]
+
+    def _width_at(self, posture: np.ndarray) -> float:
+        first, *opposite = self._pinch().measure_reaches(posture)
+        return float(first + min(opposite))
+
+    def _time_to(self, posture: np.ndarray, speed: float | None) -> float:
+        return abs(self._width_at(posture) - self.width()) / speed if speed else 0.0
+
+    def _begin(
+        self, pinch: str, opening: float, width: float = 0.0, speed: float | None = None
+    ) -> None:
+        self.grip, self._has_moved = self._new_grip(pinch, opening, width, speed), True
+        self.grip.closed_at = self.arm.palm_in_world()
 
     @abc.abstractmethod
-    def _move(self, posture: np.ndarray) -> Ticks[None]: ...
+    def _new_grip(self, pinch: str, opening: float, width: float, speed: float | None) -> Grip:
+        """One that closes from an opening, no further than a width."""
+
+    @abc.abstractmethod
+    def _move(self, posture: np.ndarray, speed: float | None) -> Ticks[None]: ...
 
     @abc.abstractmethod
     def _presses(self) -> bool:

@@ -72,6 +72,9 @@ class Grip:
             return GripState.UNKNOWN
         return GripState.TROUBLE if self.overload else GripState.HOLDING
 
+    def stop_closing(self) -> None:
+        """It was halted before any contact. A hand that closes by itself must be told."""
+
     def lose(self, cause: str) -> None:
         self.problem = cause
         self.on_loss()

@@ -1,11 +1,17 @@
 """Choosing the kind of end effector for a cell."""
 
 from grasptree.robot.arm_drive import ArmDrive
+from grasptree.robot.effectors.blind_pinch import BlindPinch
 from grasptree.robot.effectors.end_effector import EndEffector
+from grasptree.robot.effectors.plain_gripper import PlainGripper
 from grasptree.robot.effectors.tactile_pinch import TactilePinch
-from grasptree.skills.grasping.hand import HandKinematics
+from grasptree.skills.grasping.kinematics import kinematics_of
 from grasptree.skills.world.world import World
 
 
 def effector_for(arm: ArmDrive, world: World) -> EndEffector:
-    return TactilePinch(arm, world, HandKinematics.of(arm.cell.config.hand.fingered))
+    config = arm.cell.config
+    kind = (
+        PlainGripper if config.hand.gripper else TactilePinch if config.fingertips else BlindPinch
+    )
+    return kind(arm, world, kinematics_of(config.hand.robot))

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from grasptree.config.settings.touch import ClosingSettings
 from grasptree.devices.cell import Cell
 from grasptree.devices.clock import CONTROL_PERIOD
 from grasptree.errors import TaskError
@@ -40,6 +41,7 @@ class PinchGrip(Grip):
         pinch: PinchKinematics,
         opening: float,
         on_loss: Callable[[], None] = lambda: None,
+        closing: ClosingSettings = ClosingSettings(),
     ) -> None:
         super().__init__(cell, pinch.posture(opening / 2), on_loss)
         self.pinch = pinch
@@ -55,7 +57,7 @@ class PinchGrip(Grip):
         self.probe: Probe | None = None
         self.control: ForceControl | None = None
         self.reflex: SlipReflex | None = None
-        self._closing = Closing(pinch, opening, cell.config.settings.closing)
+        self._closing = Closing(pinch, opening, closing)
         self._detector: SlipDetector | None = None
         tips, slip = self.fingertips, cell.config.slip
         needs_forces = tuple(slip.features) == VibrationAndShift.NAMES

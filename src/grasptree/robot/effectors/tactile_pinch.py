@@ -9,14 +9,13 @@ import numpy as np
 from grasptree.config.classes import StiffnessClass
 from grasptree.config.settings import Settings
 from grasptree.config.settings.touch import ProbeSettings
-from grasptree.devices.cell import Cell
 from grasptree.devices.clock import Ticks
 from grasptree.errors import TaskError
 from grasptree.robot.effectors.end_effector import Stiffness
 from grasptree.robot.effectors.pinch_grip import PinchGrip
 from grasptree.robot.effectors.pinch_senses import FeelingHand
 from grasptree.robot.effectors.pinch_turn import PinchTurn
-from grasptree.skills.grasping.goals import Grasp
+from grasptree.robot.effectors.shaping import shape_fingers
 from grasptree.skills.rotation.measuring import square_to_fingers
 from grasptree.skills.rotation.turning import is_tripod
 from grasptree.skills.touch.force_control import GripForces, carrying_pace
@@ -25,30 +24,18 @@ from grasptree.skills.touch.slip_features import load_features
 from grasptree.skills.touch.stiffness import Probe, StiffnessClassifier
 from grasptree.values import Box
 
-_FINGER_SPEED = 3.0
 _MOST_SQUEEZES = 3
 _REACHED, _LONGEST_RISE = 0.1, 0.6
 """The share of the holding force within which the grip is made, and the most seconds for that."""
 
 
-class _Shaping:
-    """The controller that takes the fingers to a posture."""
-
-    def __init__(self, cell: Cell, posture: np.ndarray) -> None:
-        self._hand, self._start = cell.hand, cell.time
-        self._from, self._to = cell.hand.read().positions, posture
-        self.duration = max(np.abs(self._to - self._from).max() / _FINGER_SPEED, 0.12)
-
-    def step(self, time: float) -> None:
-        share = min((time - self._start) / self.duration, 1)
-        self._hand.command(self._from + share * (self._to - self._from))
-
-
 class TactilePinch(FeelingHand):
     grip: PinchGrip | None
 
-    def hold(self, kind: StiffnessClass, force: float = 0.0) -> Ticks[PinchGrip]:
-        grip = yield from self._touch()
+    def hold(self, kind: StiffnessClass | None, force: float = 0.0) -> Ticks[PinchGrip]:
+        grip, classes = (yield from self._touch()), self.cell.config.stiffness_classes.values()
+        # With no class, a given force may go up to the highest limit, and any other is gentle.
+        kind = kind or (max if force else min)(classes, key=lambda each: each.limit)
         grip.hold(GripForces(min(force or kind.hold, kind.limit), kind.limit))
         yield from self._wait_for_force(grip)
         return grip
@@ -123,17 +110,16 @@ class TactilePinch(FeelingHand):
             return carrying_pace(self.grip.shear_share / self.arm.apparent_weight())
         return pace
 
-    def _new_grip(self, grasp: Grasp) -> PinchGrip:
-        pinch = self.kinematics.pinches[grasp.pinch]
-        return PinchGrip(self.cell, pinch, grasp.opening, self.world.detach)
+    def _new_grip(self, pinch: str, opening: float, width: float, speed: float | None) -> PinchGrip:
+        usual = self.cell.config.settings.closing
+        closing = replace(
+            usual, narrowest=max(usual.narrowest, width), speed=speed / 2 if speed else usual.speed
+        )
+        pinches = self.kinematics.pinches
+        return PinchGrip(self.cell, pinches[pinch], opening, self.world.detach, closing)
 
-    def _move(self, posture: np.ndarray) -> Ticks[None]:
-        controller = _Shaping(self.cell, posture)
-        self.cell.start("hand", controller)
-        try:
-            yield from self.cell.clock.wait(controller.duration + 0.06)
-        finally:
-            self.cell.halt("hand", controller)
+    def _move(self, posture: np.ndarray, speed: float | None) -> Ticks[None]:
+        return shape_fingers(self.cell, posture, self._time_to(posture, speed))
 
     def _touch(self) -> Ticks[PinchGrip]:
         yield from self.acquire()

@@ -1,9 +1,11 @@
-# Grasp an object, feel how stiff it is, and lift it with the force that suits it.
+# Grasp an object and lift it. With touch, feel how stiff it is, and use the force that suits it.
 version: 1
 inputs:
   object: null
   friction: 0.4  # The coefficient to count on: a low one leaves a margin for a quick arm.
   place: anywhere  # With a place, only grasps that can put it there are used.
+  measure: false  # Whether a hand without touch measures the stiffness too, by its travel.
+  force: 0  # Newtons where nothing is measured. With 0, Hold chooses.
 outputs: [stiffness_class]
 root:
   StopOnFault:
@@ -12,6 +14,15 @@ root:
         - PlanPath: {to: $grasps, path: $path, goal: $grasp}
         - FollowPath: {path: $path}
         - Approach: {grasp: $grasp}
-        - MeasureStiffness: {stiffness_class: $stiffness_class}
-        - HoldWithSlipControl: {name: Hold, stiffness_class: $stiffness_class, friction: $friction}
+        - Selector:
+            name: grip by width and force, unless it is felt
+            children: [HasTouch, Check: {condition: $measure}, Hold: {name: Grip, force: $force}]
+        - Selector:
+            name: or else feel it
+            children:
+              - Sequence: [Check: {condition: not $measure}, Inverter: [HasTouch]]
+              - Sequence:
+                  - MeasureStiffness: {stiffness_class: $stiffness_class}
+                  - HoldWithSlipControl:
+                      {name: Hold, stiffness_class: $stiffness_class, friction: $friction}
         - PickUp: {object: $object}

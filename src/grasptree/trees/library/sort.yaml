@@ -33,6 +33,7 @@ root:
                                 tree: pick
                                 object: $object
                                 place: any_bin
+                                measure: true
                                 stiffness_class: $class
                             - Subtree: {tree: place, place: $class}
                         - Subtree: {tree: recover, object: $object}

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from py_trees import behaviours, composites, decorators
 from py_trees.behaviour import Behaviour
 
-from grasptree.behaviours import IsEmpty, IsHolding, Segment
+from grasptree.behaviours import HasTouch, IsEmpty, IsHolding, Segment
 from grasptree.behaviours.control import decorators as ours
 from grasptree.behaviours.control.btcpp import controls as btcpp
 from grasptree.behaviours.control.btcpp import decorators as btcpp_decorators
@@ -20,7 +20,7 @@ from grasptree.behaviours.core.node import Node
 _INVERTERS = ours.Inverter, decorators.Inverter, btcpp_decorators.Inverter
 _GUARDS = ours.Guard, decorators.EternalGuard, btcpp_decorators.Precondition
 _CONDITIONS = (
-    *_INVERTERS, *_GUARDS, Check, IsEmpty, IsHolding, WasEntryUpdated,
+    *_INVERTERS, *_GUARDS, Check, HasTouch, IsEmpty, IsHolding, WasEntryUpdated,
     behaviours.CheckBlackboardVariableExists, behaviours.CheckBlackboardVariableValue,
     behaviours.CheckBlackboardVariableValues,
 )  # fmt: skip

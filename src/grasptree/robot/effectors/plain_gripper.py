@@ -1,0 +1,128 @@
+"""A gripper without touch. All that it knows is its width, and whether it is blocked."""
+
+import math
+from collections.abc import Callable
+from typing import cast
+
+import numpy as np
+
+from grasptree.config.classes import StiffnessClass, are_bounded, class_of
+from grasptree.devices.clock import Ticks
+from grasptree.devices.interfaces import Gripper
+from grasptree.errors import DeviceError, TaskError
+from grasptree.robot.effectors.end_effector import EndEffector, Stiffness
+from grasptree.robot.effectors.jaw_grip import JawGrip, Jaws
+
+_WITHIN_LIMIT = 0.9
+"""The share of a class's limit that is used, as nothing measures the force."""
+_WORTH_RAISING = 1.15
+_ARRIVED, _SPARE_TIME = 0.001, 1.5
+"""Metres within which a move has ended, and the seconds that it may be late."""
+_OPENING_FORCE = 0.25
+"""The share of its full force with which it opens."""
+
+
+class PlainGripper(EndEffector):
+    grip: JawGrip | None
+
+    def hold(self, kind: StiffnessClass | None, force: float = 0.0) -> Ticks[JawGrip]:
+        grip, settings = (yield from self._touch()), self.cell.config.settings.gripper
+        if kind or force:
+            grip.most_force = max(kind.limit, grip.force) if kind else grip.most_force
+            yield from self._press(grip, min(force or (kind.hold if kind else 0), grip.most_force))
+            return grip
+        # Each pad sinks in by half of what the width yields.
+        sinking = settings.most_squeeze * grip.width / 2
+        yield from self._squeeze(grip, lambda stiffness: min(settings.force, stiffness * sinking))
+        return grip
+
+    def hold_by_feel(self, kind: StiffnessClass, friction: float) -> Ticks[JawGrip]:
+        """It cannot feel the load, so it grips as hard as the class allows."""
+        return self.hold(kind, _WITHIN_LIMIT * kind.limit)
+
+    def measure_stiffness(self) -> Ticks[Stiffness]:
+        """From the travel between two forces. The second rises as far as the object bears."""
+        grip, classes = (yield from self._touch()), self.cell.config.stiffness_classes
+        if grip.force > max(
+            self._jaws().drive.min_force, self.cell.config.settings.gripper.touch_force
+        ):
+            raise TaskError("the object is already squeezed: measure before Hold, and only once")
+        least, likely, most = yield from self._squeeze(
+            grip, lambda stiffness: _WITHIN_LIMIT * classes[self._class_of(stiffness)].limit
+        )
+        kinds = [self._class_of(each) for each in (least, likely, most)]
+        return Stiffness(likely, kinds[1], kinds.count(kinds[1]) / len(kinds), grip.force)
+
+    def _jaws(self, _pinch: str | None = None) -> Jaws:
+        model = self.kinematics.model
+        return Jaws(cast(Gripper, self.cell.hand), model.drive, model.min_opening)
+
+    def _new_grip(self, pinch: str, opening: float, width: float, speed: float | None) -> JawGrip:
+        opened = self.kinematics.pinches[pinch].posture(opening / 2)
+        grip = JawGrip(self.cell, self._jaws(pinch), opened, self.world.detach, width)
+        grip.press(self.cell.config.settings.gripper.touch_force, speed)
+        return grip
+
+    def _move(self, posture: np.ndarray, speed: float | None) -> Ticks[None]:
+        (device, drive, _), width = self._jaws(), float(posture[0])
+        self.cell.halt("hand", self.cell.owner("hand"))
+        speed, start = min(speed or math.inf, drive.max_speed), device.status()
+        device.move(width, speed, _OPENING_FORCE * drive.max_force)
+        for _ in self.cell.clock.wait(abs(width - start.width) / speed + _SPARE_TIME):
+            yield
+            status = device.status()
+            if abs(status.width - width) < max(_ARRIVED, drive.resolution):
+                return
+        if status.blocked:
+            raise TaskError(f"the jaws are blocked at {1000 * status.width:.0f} mm")
+        raise DeviceError(f"hand: it stays at {1000 * status.width:.0f} mm, and is not blocked")
+
+    def _presses(self) -> bool:
+        device, _, least = self._jaws()
+        status = device.status()
+        return status.blocked and status.width > least + self.cell.config.settings.gripper.shut
+
+    def _touch(self) -> Ticks[JawGrip]:
+        yield from self.acquire()
+        assert self.grip
+        yield from self._settle(self.grip)
+        return self.grip
+
+    def _press(self, grip: JawGrip, force: float) -> Ticks[None]:
+        grip.press(force)
+        yield from self._settle(grip)
+
+    def _settle(self, grip: JawGrip) -> Ticks[None]:
+        while not grip.is_settled:
+            yield
+            self.check_grip()
+
+    def _squeeze(
+        self, grip: JawGrip, bearable: Callable[[float], float]
+    ) -> Ticks[tuple[float, float, float]]:
+        """Raise the force by steps, to what is `bearable` for the least stiffness that is possible.
+
+        Returns the least, the likely and the most N/m at one pad that the width's steps allow.
+        """
+        drive, settings = self._jaws().drive, self.cell.config.settings.gripper
+        first_force, first_width, force = grip.force, grip.width, 2 * grip.force
+        while True:
+            yield from self._press(grip, force)
+            rise, travel, step = (
+                grip.force - first_force,
+                first_width - grip.width,
+                drive.resolution,
+            )
+            least, likely, most = (
+                2 * rise / max(each, step / 4) for each in (travel + step, travel, travel - step)
+            )
+            force = min(bearable(least), settings.most_rise * grip.force, drive.max_force)
+            if force < _WORTH_RAISING * grip.force:
+                return least, likely, most
+
+    def _class_of(self, stiffness: float) -> str:
+        config = self.cell.config
+        if are_bounded(config.stiffness_classes):
+            return class_of(stiffness, config.stiffness_classes)
+        ratios = lambda squeeze: abs(math.log(squeeze.slope / max(stiffness, 1)))  # noqa: E731
+        return min(config.stiffness.squeezes, key=ratios).class_among(config.stiffness_classes)
