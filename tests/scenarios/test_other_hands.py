@@ -1,4 +1,4 @@
-"""The tree `refine` on the soft hand and the Allegro, and `sort` on the gripper, in physics."""
+"""The trees `refine`, `sort` and `clear` on other hands than the usual one, in physics."""
 
 import json
 
@@ -6,6 +6,7 @@ import pytest
 
 from grasptree.testing import Bench
 from tests.helpers import command
+from tests.manual import ROOT
 
 
 @pytest.mark.parametrize("cell", ["sim-softhand", "sim"])
@@ -53,3 +54,24 @@ def test_the_ar10_holds_a_tin_through_the_shake():
     [fate] = result.referee["objects"]
     assert (result.status, fate["lifted"], fate["dropped"]) == ("SUCCESS", True, False)
     assert fate["slip"] < 0.005
+
+
+def test_sort_runs_on_a_gripper_without_touch():
+    with Bench("sim-parallel", scene="spaced:0") as bench:
+        result = bench.run("sort")
+    assert {fate["sorted"] for fate in result.referee["objects"]} == {True}
+    assert (result.status, result.referee["collisions"]) == ("SUCCESS", 0)
+
+
+@pytest.mark.parametrize("hand", ["parallel, min_force: 0.7", "allegro"])
+def test_clear_needs_no_fingertips(write, hand):
+    cell = (
+        (ROOT / "src/grasptree/config/cells/sim-parallel.yaml")
+        .read_text()
+        .replace("parallel, min_force: 0.7", hand)
+    )
+    with Bench(write("plain.yaml", cell), scene="spaced:1") as bench:
+        result = bench.run("clear")
+    fates = {(fate["bin"], fate["dropped"]) for fate in result.referee["objects"]}
+    assert fates == {("very_soft", False)}
+    assert (result.status, result.referee["collisions"]) == ("SUCCESS", 0)

@@ -50,7 +50,7 @@ def test_what_may_be_unmet_is_a_warning(write, steps, said):
     ("steps", "said"),
     [
         ([*PICK, PLACE, PLACE], "t.yaml:9: PlanPlacements needs an object in the hand"),
-        (["OpenHand", "MeasureStiffness"], "Put Approach first"),
+        (["OpenHand", "MeasureStiffness"], "Put Approach or CloseHand first"),
         ([*PICK, PICK[-1]], "t.yaml:8: Approach needs an empty hand"),
     ],
 )

@@ -48,6 +48,7 @@ def check(
     from grasptree.config.cell import load_cell
     from grasptree.devices.drivers import find_drivers
     from grasptree.trees.btcpp.reader import OnlyAModel
+    from grasptree.trees.hand_limits import hand_findings
     from grasptree.trees.state_flow import state_findings
 
     with prints_to_stderr():
@@ -59,7 +60,7 @@ def check(
         problems[tree], verdict = [], ""
         try:
             spec = _read(tree, nodes, skills, config, settings)
-            for place, cause, is_certain in state_findings(spec):
+            for place, cause, is_certain in state_findings(spec) + hand_findings(spec, config):
                 if is_certain:
                     problems[tree].append(f"{place}: {cause}")
                 else:

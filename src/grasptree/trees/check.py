@@ -87,7 +87,7 @@ class Checker:
                 cause = f"{node.kind} needs {device!r}, which the cell lacks. Add it to {cell}."
                 self._problems.add(node.place, cause)
         for device, loss in kind.WEAKER_WITHOUT.items():
-            if self.cell and all(map(self.cell.has, kind.NEEDS)) and not self.cell.has(device):
+            if self.cell and self.cell.has(device.partition(".")[0]) and not self.cell.has(device):
                 warnings.warn(f"{node.kind}: the cell has no {device!r}, so {loss}.", stacklevel=1)
         if kind.IS_PARALLEL:
             self._check_parallel(node, branches)

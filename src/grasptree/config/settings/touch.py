@@ -84,9 +84,7 @@ class GripperSettings:
     touch_force: float = 0.7
     """Newtons with which the jaws first meet it, if the gripper can be that gentle."""
     force: float = 60.0
-    """Newtons that hold an object of no known class, if the gripper has them and it is stiff."""
-    most_squeeze: float = 0.1
-    """The share of its width that such an object may yield. A soft one gets less force."""
+    """Newtons that hold an object of no given class, if it does not yield like a soft one."""
     most_rise: float = 5.0
     """The factor by which the force may rise from one measurement of the width to the next."""
     shut: float = 0.003

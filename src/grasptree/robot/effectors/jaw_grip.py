@@ -44,6 +44,7 @@ class JawGrip(Grip):
         self._goal = max(goal, jaws.least_width)
         self._arrived = max(goal + jaws.drive.resolution, jaws.least_width + self._settings.shut)
         self._polled_at, self._rest = -math.inf, (cell.time, math.inf)
+        self._blocked_at = -math.inf
 
     @property
     def has_contact(self) -> bool:
@@ -83,7 +84,9 @@ class JawGrip(Grip):
         if abs(width - self._rest[1]) > max(_STILL, 1.01 * self._jaws.drive.resolution):
             self._rest = time, width
         still_for = time - self._rest[0]
-        if not blocked and still_for > _PATIENCE:
+        if blocked:
+            self._blocked_at = time
+        elif min(still_for, time - self._blocked_at) > _PATIENCE:
             raise DeviceError(f"hand: it stays at {1000 * width:.0f} mm, and is not blocked")
         if blocked and still_for >= _STILL_FOR:
             if not self.is_settled:

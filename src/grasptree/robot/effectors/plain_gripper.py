@@ -1,7 +1,6 @@
 """A gripper without touch. All that it knows is its width, and whether it is blocked."""
 
 import math
-from collections.abc import Callable
 from typing import cast
 
 import numpy as np
@@ -31,9 +30,7 @@ class PlainGripper(EndEffector):
             grip.most_force = max(kind.limit, grip.force) if kind else grip.most_force
             yield from self._press(grip, min(force or (kind.hold if kind else 0), grip.most_force))
             return grip
-        # Each pad sinks in by half of what the width yields.
-        sinking = settings.most_squeeze * grip.width / 2
-        yield from self._squeeze(grip, lambda stiffness: min(settings.force, stiffness * sinking))
+        yield from self._squeeze(grip, strongest=settings.force)
         return grip
 
     def hold_by_feel(self, kind: StiffnessClass, friction: float) -> Ticks[JawGrip]:
@@ -42,14 +39,12 @@ class PlainGripper(EndEffector):
 
     def measure_stiffness(self) -> Ticks[Stiffness]:
         """From the travel between two forces. The second rises as far as the object bears."""
-        grip, classes = (yield from self._touch()), self.cell.config.stiffness_classes
+        grip = yield from self._touch()
         if grip.force > max(
             self._jaws().drive.min_force, self.cell.config.settings.gripper.touch_force
         ):
             raise TaskError("the object is already squeezed: measure before Hold, and only once")
-        least, likely, most = yield from self._squeeze(
-            grip, lambda stiffness: _WITHIN_LIMIT * classes[self._class_of(stiffness)].limit
-        )
+        least, likely, most = yield from self._squeeze(grip)
         kinds = [self._class_of(each) for each in (least, likely, most)]
         return Stiffness(likely, kinds[1], kinds.count(kinds[1]) / len(kinds), grip.force)
 
@@ -97,15 +92,16 @@ class PlainGripper(EndEffector):
             yield
             self.check_grip()
 
-    def _squeeze(
-        self, grip: JawGrip, bearable: Callable[[float], float]
-    ) -> Ticks[tuple[float, float, float]]:
-        """Raise the force by steps, to what is `bearable` for the least stiffness that is possible.
+    def _squeeze(self, grip: JawGrip, strongest: float = 0.0) -> Ticks[tuple[float, float, float]]:
+        """Raise the force by steps, to the limit of the softest class that the object may be in.
 
+        `strongest` replaces the limit of the strongest class.
         Returns the least, the likely and the most N/m at one pad that the width's steps allow.
         """
         drive, settings = self._jaws().drive, self.cell.config.settings.gripper
         first_force, first_width, force = grip.force, grip.width, 2 * grip.force
+        classes = self.cell.config.stiffness_classes
+        top = max(classes.values(), key=lambda kind: kind.limit)
         while True:
             yield from self._press(grip, force)
             rise, travel, step = (
@@ -116,7 +112,9 @@ class PlainGripper(EndEffector):
             least, likely, most = (
                 2 * rise / max(each, step / 4) for each in (travel + step, travel, travel - step)
             )
-            force = min(bearable(least), settings.most_rise * grip.force, drive.max_force)
+            kind = classes[self._class_of(least)]
+            bearable = strongest if strongest and kind is top else _WITHIN_LIMIT * kind.limit
+            force = min(bearable, settings.most_rise * grip.force, drive.max_force)
             if force < _WORTH_RAISING * grip.force:
                 return least, likely, most
 
