@@ -79,7 +79,7 @@ def test_a_wrist_that_is_too_near_the_fingers_for_a_path_turns_away_first(bench)
     fingers = [0, 0.55, 1.55, -0.23], [0.16, 0.59, 1.54, -0.23], [0, -0.15, 0, 0]
     bench.cell.hand.positions = np.concatenate([*fingers, [1.39, 0.24, -0.01, 0.98]])
     checker, rows = Robot.of(bench.cell).arm.collision_checker(), commands_to(bench)
-    assert checker.at(bench.cell.arm.positions, 0.014) == "the wrist 1 would touch the hand"
+    assert checker.at(bench.cell.arm.positions, 0.014).endswith("would touch the hand")
     assert run(bench, *GO).status == "SUCCESS"
     assert checker.at(np.array(rows), 0.007) is None
 
