@@ -67,7 +67,7 @@ def main():
         suite = arguments.suite or ROBOTS.get(str(Path(cell).resolve()), "parts")
         variant = Variant("clear", cell=cell)
         results = run_episodes(
-            arguments, variant, scenes_of(suite), measure=measure, goal="unharmed"
+            arguments, variant, scenes_of(suite), measure=measure, goal="cleared"
         )
         figures[Path(cell).stem] = summarise(results)
     report(figures, arguments.json)

@@ -3,6 +3,7 @@
 import io
 import re
 import types
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -81,6 +82,7 @@ READERS = {
         }
     ),
     "refining.md": Reader(failing=("refine=false",)),
+    "your-robot.md": Reader(only_parsed=("evaluate",)),
     "viewer.md": Reader(
         {"one.yaml": ONE_OBJECT}, instead={"run sort": "run sort --scene one.yaml"}
     ),
@@ -92,7 +94,9 @@ def press_ctrl_c(_seconds):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_every_example_works(page, write, monkeypatch):
+def test_every_example_works(page, write, monkeypatch, request):
+    if page.name == "your-robot.md":
+        Path("robots").symlink_to(request.getfixturevalue("reference") / "data" / "robots")
     monkeypatch.setattr("grasptree.viewer.server.controls.Controls.keep_pace", lambda *_: None)
     monkeypatch.setattr("grasptree.cli.replay.time", types.SimpleNamespace(sleep=press_ctrl_c))
     READERS.get(page.name, Reader()).follow(page, write)

@@ -216,3 +216,20 @@ def test_bad_input_is_refused_before_any_episode(evaluated, project, arguments, 
     project("real.yaml", "version: 1\narm: {driver: mine}\nhand: {driver: mock}\ndrivers: [arm.py]")
     assert message in evaluated(*arguments.split(), status=2)["error"]
     assert notes.read_text() == "mine\n"
+
+
+def test_clear_is_judged_by_what_is_in_any_bin(write):
+    write(
+        "two.yaml",
+        """
+        version: 1
+        objects:
+          - {name: near, shape: box, size: [0.05, 0.06, 0.06], position: [0.5, 0.1]}
+          - {name: wide, shape: box, size: [0.16, 0.16, 0.04], position: [0.5, -0.2], mass: 9}
+    """,
+    )
+    arguments = "clear", "two.yaml", "--cell", "sim-parallel", "--jobs", "1", "--json"
+    summary = json.loads(command("evaluate", *arguments).stdout)["summary"]
+    assert (summary["goal"], summary["headline"]) == ("cleared", "cleared")
+    assert (summary["rates"]["cleared"]["rate"], "sorted" in summary["rates"]) == (0.5, False)
+    assert [failure["count"] for failure in summary["failures"]] == [1]

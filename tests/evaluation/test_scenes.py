@@ -37,6 +37,7 @@ def least_gap(physics):
         *((f"spaced:{seed}", 5, (0.038, 0.13)) for seed in range(2)),
         *((f"stacked:{seed}", 5, (-0.002, 0.001)) for seed in range(2)),
         *((f"packed:{seed}", 5, (0.003, 0.014)) for seed in range(2)),
+        ("parts:0", 5, (0.038, 0.13)),
         ("pile:0", 6, (-0.003, 0.001)),
     ],
 )
@@ -120,3 +121,12 @@ def test_worse_sensors_change_nothing_else_of_a_cell():
 def test_open_cell_takes_a_generated_scene_as_the_command_does():
     with open_cell("sim", scene="spaced:3") as cell:
         assert cell.simulation.physics.scene == generated_scene("spaced:3", None)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_small_scenes_suit_a_desktop_arm(seed):
+    objects = generated_scene(f"small:{seed}", None).objects
+    assert len(objects) == 3
+    for item in objects:
+        assert 0.15 <= np.linalg.norm(item.position[:2]) <= 0.3
+        assert (max(item.size) <= 0.04, item.mass <= 0.05) == (True, True)

@@ -78,7 +78,7 @@ def evaluate(
         _option(
             "--goal",
             "GOAL",
-            "What passes: sorted (the default for a tree with AllInBins), unharmed or success.",
+            "What passes: sorted, cleared, unharmed or success. The default suits the tree.",
         ),
     ] = None,
     thresholds: Annotated[

@@ -55,8 +55,9 @@ def evaluate(
             The default is the first tree's default scene.
         seed: Base seed. An episode adds its repeat's index and its generated scene's seed.
         repeats: Episodes for each variant on each scene.
-        goal: What passes an episode: "sorted", "unharmed" or "success". The default is "sorted" if
-            a simulated tree has an AllInBins node, and otherwise "unharmed".
+        goal: What passes an episode: "sorted", "cleared", "unharmed" or "success". The default
+            is "cleared" for `clear`, "sorted" for another simulated tree with an AllInBins node,
+            and otherwise "unharmed".
         meshes: A folder of meshes for generated scenes.
         skills: Python files that define custom skills.
         include: Other files or folders that episodes read, to be copied to the workers.

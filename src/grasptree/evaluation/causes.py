@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from grasptree.evaluation.rates import OBJECT_GOALS
 from grasptree.evaluation.witness import Cause, Witness
 from grasptree.plugins import place_of, summarise
 from grasptree.robot import Robot
@@ -12,6 +13,7 @@ from grasptree.trees import Result
 
 GOALS = {
     "sorted": "the tree succeeds, every object is sorted, and nothing collides",
+    "cleared": "the tree succeeds, every object is in a bin unharmed, and nothing collides",
     "unharmed": "the tree succeeds, and nothing is dropped, is crushed or collides",
     "success": "the tree succeeds",
 }
@@ -26,8 +28,8 @@ def causes_of(result: Result, witness: Witness, goal: str) -> list[Cause]:
     causes = [] if goal == "success" else list(witness.harms)
     ending = None if result.status == "SUCCESS" else _ending(result, witness)
     broke_off = ending is not None and (result.error is not None or ending.node != "AllInBins")
-    if goal == "sorted" and result.referee:
-        causes += _unsorted(result.referee["objects"], witness, with_left=not broke_off)
+    if goal in OBJECT_GOALS and result.referee:
+        causes += _astray(result.referee["objects"], witness, goal, with_left=not broke_off)
     return [*causes, ending] if ending and (broke_off or not causes) else causes
 
 
@@ -46,10 +48,12 @@ def _ending(result: Result, witness: Witness) -> Cause:
     return Cause(node, f"device fault: {result.error}")
 
 
-def _unsorted(objects: list[dict[str, Any]], witness: Witness, with_left: bool) -> Iterator[Cause]:
+def _astray(
+    objects: list[dict[str, Any]], witness: Witness, goal: str, with_left: bool
+) -> Iterator[Cause]:
     harmed = {harm.subject for harm in witness.harms}
     for index, (item, felt) in enumerate(zip(objects, witness.felt, strict=True)):
-        if item["sorted"] or index in harmed:
+        if item["sorted"] or index in harmed or (goal == "cleared" and item["bin"]):
             continue
         truth = item["true_class"]
         if item["bin"] and felt == item["bin"] != truth:

@@ -21,7 +21,7 @@ from grasptree.evaluation.variant import Variant, names_of
 from grasptree.files import Place, suggest
 from grasptree.formats.meshes import read_mesh
 from grasptree.plugins import load_file
-from grasptree.trees.loader import Loader
+from grasptree.trees.loader import LIBRARY, Loader
 from grasptree.trees.spec import Given, Problems, TreeSpec
 from grasptree.trees.tree import checked
 
@@ -84,8 +84,7 @@ class Plan:
             raise Place(str(other)).error(
                 "only a simulated cell takes scenes, and this is not one."
             )
-        sorts = self.simulated and any(map(_sorts, specs))
-        self.goal = goal.lower() if goal else "sorted" if sorts else "unharmed"
+        self.goal = goal.lower() if goal else _usual_goal(specs) if self.simulated else "unharmed"
         self.cases = self._cases(scenes or ["meshes"] * bool(meshes))
         self._common = {
             "goal": self.goal,
@@ -212,6 +211,23 @@ def _find(measure: Callable[..., Any]) -> list[str]:
     if name not in (getattr(each, "__name__", None) for each in defined):
         raise Place(file).error(f"{name} must be a public function at the top of this file.")
     return [file, name]
+
+
+def _usual_goal(trees: Sequence[TreeSpec]) -> str:
+    if not any(map(_sorts, trees)):
+        return "unharmed"
+    return "cleared" if all(map(_has_one_target, trees)) else "sorted"
+
+
+def _has_one_target(tree: TreeSpec) -> bool:
+    """Whether it is `clear`, a copy of that, or runs one."""
+    subtrees = (node.subtree for node in tree.root.walk() if node.subtree)
+    is_own = any(given.value == "first_bin" for given in tree.inputs.values())
+    return (
+        is_own
+        or tree.place.source == str(LIBRARY / "clear.yaml")
+        or any(map(_has_one_target, subtrees))
+    )
 
 
 def _sorts(tree: TreeSpec) -> bool:

@@ -13,6 +13,7 @@ class Rate(NamedTuple):
 
 RATES = {
     "sorted": Rate("sorted", "objects", "Objects sorted"),
+    "cleared": Rate("cleared", "objects", "Objects cleared"),
     "passed": Rate("passed", "episodes", "Episodes passed"),
     "succeeded": Rate("succeeded", "episodes", "Tree succeeded"),
     "lifted": Rate("lifted", "objects", "Objects lifted"),
@@ -21,7 +22,13 @@ RATES = {
     "crushed": Rate("crushed", "objects", "Objects crushed", is_harm=True),
     "collided": Rate("collided", "refereed", "Episodes with a collision", is_harm=True),
 }
+OBJECT_GOALS = "sorted", "cleared"
+"""The goals that are judged by where each object ends. Each has a rate of its name."""
 _OF_OBJECTS = ("sorted", "lifted", "dropped", "crushed")
+
+
+def _is_cleared(item: Mapping[str, Any]) -> bool:
+    return bool(item["bin"]) and not (item["dropped"] or item["crushed"])
 
 
 def counts_of(episode: Mapping[str, Any]) -> dict[str, float]:
@@ -33,6 +40,7 @@ def counts_of(episode: Mapping[str, Any]) -> dict[str, float]:
         "succeeded": int(episode["status"] == "SUCCESS"),
         "objects": episode["object_count"],
         **{key: sum(item[key] for item in referee["objects"]) for key in _OF_OBJECTS},
+        "cleared": sum(map(_is_cleared, referee["objects"])),
         "attempts": referee["attempts"],
         "lifts": min(referee["lifts"], referee["attempts"]),  # One grasp can lift two objects.
         "refereed": int("referee" in episode),

@@ -10,7 +10,7 @@ import numpy as np
 from grasptree.evaluation import statistics as _statistics
 from grasptree.evaluation.causes import split_reason
 from grasptree.evaluation.plan import Plan, Slot
-from grasptree.evaluation.rates import COUNTS, RATES, counts_of
+from grasptree.evaluation.rates import COUNTS, OBJECT_GOALS, RATES, counts_of
 
 _NUMBER = re.compile(r"(?<![\w:.])\d+(?:\.\d+)?")
 _SIGNIFICANT = 0.05
@@ -50,7 +50,7 @@ def summarise(plan: Plan, episodes: Iterable[tuple[Slot, dict[str, Any]]]) -> di
             plan.names, plan.variants, counts, confusion, strict=True
         )
     ]
-    headline = "sorted" if plan.goal == "sorted" else "passed"
+    headline = plan.goal if plan.goal in OBJECT_GOALS else "passed"
     return {
         "planned": len(plan),
         "goal": plan.goal,
@@ -76,14 +76,14 @@ def _figures(counts: np.ndarray, goal: str) -> dict[str, Any]:
     scenes, rates = _by_scene(counts), {}
     for name, rate in RATES.items():
         counted, among = scenes[rate.counted], scenes[rate.among]
-        if among.any() and (name != "sorted" or goal == "sorted"):
+        if among.any() and (name not in OBJECT_GOALS or name == goal):
             rates[name] = {
                 "count": int(counted.sum()),
                 "of": int(among.sum()),
                 "rate": float(counted.sum() / among.sum()),
                 "interval": _rounded(_statistics.rate_interval(counted, among), 4),
             }
-    handled, hours = scenes["sorted" if goal == "sorted" else "lifted"], scenes["cell_time"] / 3600
+    handled, hours = scenes[goal if goal in OBJECT_GOALS else "lifted"], scenes["cell_time"] / 3600
     pace = None
     if hours.any() and scenes["objects"].any():
         interval = _statistics.ratio_interval(handled, hours)

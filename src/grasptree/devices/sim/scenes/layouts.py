@@ -13,6 +13,8 @@ from grasptree.files import Place
 
 AREA = np.array([[0.35, -0.28], [0.65, 0.28]])
 """The corners of the part of the table on which objects start."""
+_NEAR_AREA = np.array([[0.125, -0.125], [0.3, 0.125]])
+"""The same for a desktop arm."""
 _MARGIN = 0.025
 """From an object's middle to the edge of the area."""
 _OVERHANG = 0.08
@@ -51,6 +53,16 @@ def generate(recipe: Recipe, meshes: list[Path]) -> Scene:
 
 def _spaced(random: Random, _odd: list[SceneObject]) -> list[SceneObject] | None:
     return _spread(random, [objects.primitive(random, _SHAPES) for _ in range(5)], _APART)
+
+
+def _parts(random: Random, _odd: list[SceneObject]) -> list[SceneObject] | None:
+    items = [objects.rigid(random, objects.primitive(random, _SHAPES), 1.0) for _ in range(5)]
+    return _spread(random, items, _APART)
+
+
+def _small(random: Random, _odd: list[SceneObject]) -> list[SceneObject] | None:
+    items = [objects.rigid(random, objects.small(random), 0.05) for _ in range(3)]
+    return _spread(random, items, _APART, _NEAR_AREA)
 
 
 def _stacked(random: Random, _odd: list[SceneObject]) -> list[SceneObject] | None:
@@ -115,16 +127,16 @@ def _lying(item: SceneObject) -> SceneObject:
 
 
 def _spread(
-    random: Random, items: list[SceneObject], gap: tuple[float, float]
+    random: Random, items: list[SceneObject], gap: tuple[float, float], area: np.ndarray = AREA
 ) -> list[SceneObject] | None:
     """Each at a random heading, and at a random one of the places with such a gap."""
     placed: list[SceneObject] = []
     for item in items:
         rpy = [*item.rpy[:2], random.uniform(-np.pi, np.pi)]
-        places = random.uniform(AREA[0] + _MARGIN, AREA[1] - _MARGIN, (1000, 2))
+        places = random.uniform(area[0] + _MARGIN, area[1] - _MARGIN, (1000, 2))
         turned = moved(item, [0, 0], rpy)
         footprint = outline(turned)[:, :2]
-        overhangs = AREA[0] - places - footprint.min(0), places + footprint.max(0) - AREA[1]
+        overhangs = area[0] - places - footprint.min(0), places + footprint.max(0) - area[1]
         places = places[np.max(overhangs, axis=(0, 2)) < _OVERHANG]
         if placed:
             gaps = _gaps(turned, placed, places)
@@ -152,4 +164,6 @@ _LAYOUTS = {
     "packed": _packed,
     "pile": _pile,
     "meshes": _meshes,
+    "parts": _parts,
+    "small": _small,
 }

@@ -10,7 +10,7 @@ import numpy as np
 from grasptree.copies import note_inputs
 from grasptree.files import Place, suggest
 
-MESHES_IN = {"spaced": 0, "stacked": 0, "packed": 2, "pile": 2, "meshes": 5}
+MESHES_IN = {"spaced": 0, "stacked": 0, "packed": 2, "pile": 2, "meshes": 5, "parts": 0, "small": 0}
 """The kinds, and how many objects of each scene come from the user's meshes, given any."""
 DEFAULT_SEEDS = range(20)
 _SEEDS = re.compile(r"(\d{1,9})(?:-(\d{1,9}))?")

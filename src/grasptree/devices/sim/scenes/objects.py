@@ -45,6 +45,21 @@ def primitive(
     return solid(random, str(shape), sizes[shape])
 
 
+def small(random: np.random.Generator) -> SceneObject:
+    width, height = random.uniform(0.02, 0.035), random.uniform(0.025, 0.04)
+    if random.random() < 0.5:
+        return solid(random, "cylinder", [width, height])
+    return solid(random, "box", [width, random.uniform(width, 0.04), height])
+
+
+def rigid(random: np.random.Generator, item: SceneObject, heaviest: float) -> SceneObject:
+    """The same shape as a hard part, of up to these kilograms."""
+    mass, friction = round(random.uniform(0.01, heaviest), 4), round(random.uniform(0.6, 1.1), 3)
+    return item.model_copy(
+        update={"mass": mass, "friction": friction, "stiffness": 20_000.0, "crush_force": None}
+    )
+
+
 def solid(random: np.random.Generator, shape: str, size: list[float]) -> SceneObject:
     return _made(random, shape, {"shape": shape, "size": np.round(size, 4).tolist()})
 
