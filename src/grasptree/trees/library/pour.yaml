@@ -18,6 +18,7 @@ root:
                   seconds: $patience
                   load: $load
               - Sequence:
-                  - Subtree: {tree: recover, object: $cup}
+                  - FailureIsSuccess:  # If it falls meanwhile, the first cause is the one to tell.
+                      - Subtree: {tree: recover, object: $cup}
                   - Failure: {reason: $cup.problem}
         - Subtree: {tree: place, place: table}
