@@ -11,7 +11,7 @@ from grasptree.behaviours.core.node import Node, walk
 from grasptree.behaviours.core.scope import Scope
 from grasptree.behaviours.core.scripted import Script, scripted
 from grasptree.devices.clock import Event
-from grasptree.devices.mock.devices import Mock, MockCamera
+from grasptree.devices.mock.devices import Mock, MockCamera, MockIO
 from grasptree.devices.open import open_cell
 from grasptree.errors import InputError
 from grasptree.files import suggest
@@ -139,11 +139,27 @@ class Bench:
             *cell.tactile.values(),
             *cell.force.values(),
             cell.proximity,
+            cell.io and cell.io.driver,
         ]
         mocks = {mock.name: mock for mock in devices if isinstance(mock, Mock)}
         if device not in mocks:
             raise InputError(f"the cell has no mock device {device!r}. {suggest(device, mocks)}")
         mocks[device].fail(cause, at)
+
+    def set_input(self, line: str, value: bool = True, *, at: float = 0.0) -> None:
+        """Switch a mock digital input on or off: at once, or when the time `at` has come.
+
+        Raises:
+            InputError: The cell has no mock input of that name.
+        """
+        mock = self.cell.io and self.cell.io.driver
+        inputs = mock.inputs if isinstance(mock, MockIO) else {}
+        if line not in inputs:
+            raise InputError(f"the cell has no mock input {line!r}. {suggest(line, inputs)}")
+        if at <= self.cell.time:
+            inputs[line] = value
+        else:
+            self.at(at, lambda: inputs.update({line: value}))
 
     def at(self, time: float, action: Callable[[], object]) -> None:
         """Call `action()` once, after the first tick at or past `time`."""

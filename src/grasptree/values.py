@@ -3,7 +3,7 @@
 import bisect
 import functools
 import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -137,6 +137,18 @@ class ForceReading(NamedTuple):
 
     time: float
     force: np.ndarray
+
+
+class IOReading(NamedTuple):
+    """A reading of digital inputs.
+
+    Attributes:
+        time: When it was measured, in seconds on the cell's clock.
+        inputs: Whether each input is on, by channel.
+    """
+
+    time: float
+    inputs: Mapping[int, bool]
 
 
 class ProximityReading(NamedTuple):

@@ -63,6 +63,9 @@ from grasptree.behaviours.perception.note_failure import NoteFailure
 from grasptree.behaviours.perception.segment import Segment
 from grasptree.behaviours.proximity.hover import Hover
 from grasptree.behaviours.proximity.refine_ir import RefineIR
+from grasptree.behaviours.signals.read_input import ReadInput
+from grasptree.behaviours.signals.set_output import SetOutput
+from grasptree.behaviours.signals.wait_for_input import WaitForInput
 from grasptree.behaviours.touch.has_touch import HasTouch
 from grasptree.behaviours.touch.hold import Hold
 from grasptree.behaviours.touch.hold_with_slip_control import HoldWithSlipControl
@@ -114,6 +117,7 @@ __all__ = [
     "PlanTurn",
     "PushApart",
     "PutDown",
+    "ReadInput",
     "RefineIR",
     "Repeat",
     "Retry",
@@ -125,6 +129,7 @@ __all__ = [
     "Selector",
     "Sequence",
     "Set",
+    "SetOutput",
     "Shake",
     "StatusToBlackboard",
     "StopOnFault",
@@ -133,6 +138,7 @@ __all__ = [
     "SuccessIsRunning",
     "Timeout",
     "Wait",
+    "WaitForInput",
     "WaitUntil",
     "While",
     "port",

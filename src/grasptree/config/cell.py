@@ -33,6 +33,7 @@ from grasptree.config.devices import (
     CameraConfig,
     DeviceConfig,
     FingertipConfig,
+    IOConfig,
     ProximityConfig,
 )
 from grasptree.config.hands.config import HandConfig
@@ -138,6 +139,8 @@ class CellConfig(Document):
     cameras: dict[str, CameraConfig] = Field({}, max_length=8)
     fingertips: dict[str, FingertipConfig] = {}
     proximity: ProximityConfig | None = None
+    io: IOConfig | None = None
+    """Digital inputs and outputs."""
     workspace: Workspace = Workspace()
     bins: dict[str, Bin] = Field({}, max_length=32)
     stiffness_calibration: str | None = None
@@ -173,6 +176,8 @@ class CellConfig(Document):
             found |= {("fingertips", name, kind): it for kind, it in kinds.items() if it}
         if self.proximity:
             found["proximity",] = self.proximity
+        if self.io:
+            found["io",] = self.io
         return found | {("devices", name): device for name, device in self.devices.items()}
 
     def with_settings(self, changes: Mapping[str, Any]) -> Self:

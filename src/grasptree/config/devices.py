@@ -20,6 +20,7 @@ from grasptree.config.schema import (
     Vector,
     metres,
 )
+from grasptree.files import suggest
 from grasptree.geometry import look_at, pose, rotation_about
 from grasptree.values import Intrinsics
 
@@ -126,4 +127,30 @@ class ProximityConfig(DeviceConfig):
         for finger, direction in self.sensors.items():
             if math.hypot(*direction) < 1e-6:
                 raise KeyProblem("a direction cannot be zero", "sensors", finger)
+        return self
+
+
+Channel = Annotated[int, Field(ge=0, strict=True)]
+
+
+class IOConfig(DeviceConfig):
+    inputs: dict[str, Channel] = {}
+    """The driver's channel for each named line. Inputs and outputs are numbered separately."""
+    outputs: dict[str, Channel] = {}
+    simulated_on: list[str] = []
+    """The inputs that are on from the start, with the `sim` or `mock` driver."""
+
+    @model_validator(mode="after")
+    def _check_lines(self) -> Self:
+        if not (self.inputs or self.outputs):
+            raise KeyProblem("it needs `inputs`, `outputs` or both")
+        for key, lines in (("inputs", self.inputs), ("outputs", self.outputs)):
+            names: dict[int, str] = {}
+            for name, channel in lines.items():
+                if (first := names.setdefault(channel, name)) != name:
+                    raise KeyProblem(f"channel {channel} is already {first!r}", key, name)
+        for index, name in enumerate(self.simulated_on):
+            if name not in self.inputs:
+                cause = f"there is no input {name!r}. {suggest(name, self.inputs)}"
+                raise KeyProblem(cause, "simulated_on", index)
         return self

@@ -17,6 +17,7 @@ from grasptree.devices.interfaces import (
     ProximitySensors,
     TactileArray,
 )
+from grasptree.devices.lines import Lines
 from grasptree.devices.simulation import Simulation
 from grasptree.errors import DeviceError
 from grasptree.plugins import summarise
@@ -74,6 +75,8 @@ class Cell:
     _controllers: dict[str, Controller] = field(default_factory=dict, init=False)
     simulation: Simulation | None = None
     """For whoever judges or draws a run. No skill may read it."""
+    io: Lines | None = None
+    """The digital inputs and outputs."""
     runs: int = field(default=0, init=False)
     in_a_run: threading.Lock = field(default_factory=threading.Lock, init=False)
     stop_run: Callable[[], object] | None = field(default=None, init=False)

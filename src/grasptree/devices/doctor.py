@@ -8,6 +8,8 @@ import numpy as np
 from grasptree.config.cell import CellConfig
 from grasptree.config.scene import Scene
 from grasptree.depth import blindness
+from grasptree.devices.faults import Faults
+from grasptree.devices.lines import Lines
 from grasptree.devices.open import Parts
 from grasptree.devices.slots import Slot, slots_of
 from grasptree.errors import DeviceError
@@ -65,6 +67,8 @@ def _examine(parts: Parts, slot: Slot, heard: Finding | None) -> Finding:
         device = parts.open(slot)
         if slot.kind == "hand" and parts.config.hand.gripper:
             device.status()  # A plug-in's is checked for its age and for NaN as it is read.
+        elif slot.kind == "io" and parts.config.io:
+            Lines(parts.config.io, device, Faults()).read()
         elif slot.kind != "device":
             problem = _nonsense(parts.config, slot, device.read())
     except Exception as error:

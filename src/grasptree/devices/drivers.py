@@ -20,6 +20,7 @@ _METHODS = {
     "hand": ("read", "command"),
     "gripper": ("move", "status"),
     "proximity": ("read", "select"),
+    "io": ("read", "write"),
     "devices": (),
 }
 
@@ -57,7 +58,10 @@ class Drivers(NamedTuple):
     @property
     def moves_hardware(self) -> bool:
         config = self.fitted
-        movers = {config.arm.driver, config.hand.driver} - {*BUILT_IN}
+        movers = {config.arm.driver, config.hand.driver}
+        if config.io and config.io.outputs:
+            movers.add(config.io.driver)
+        movers -= {*BUILT_IN}
         movers |= {setup.part.driver for setup in self.setups.values() if setup.driver.MOVES}
         return self.is_real_time and bool(movers)
 

@@ -29,12 +29,15 @@ class Faults:
         self.uncleared.setdefault(_device_of(error), error)
         self.latest, self.count = error, self.count + 1
 
+    def raise_uncleared(self) -> None:
+        for fault in self.uncleared.values():
+            raise DeviceError(str(fault))
+
     def guarding(self, command: Callable[..., None]) -> Callable[..., None]:
         """Wrap an arm's `command` so that it raises any uncleared fault instead of moving."""
 
         def guarded(positions: Any, velocities: Any) -> None:
-            for fault in self.uncleared.values():
-                raise DeviceError(str(fault))
+            self.raise_uncleared()
             command(positions, velocities)
 
         return guarded if self.hold_the_arm else command

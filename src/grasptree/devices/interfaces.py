@@ -11,6 +11,7 @@ from grasptree.values import (
     DepthImage,
     ForceReading,
     GripperStatus,
+    IOReading,
     JointState,
     ProximityReading,
     TactileFrame,
@@ -95,3 +96,16 @@ class ProximitySensors(Protocol):
 
     def read(self) -> ProximityReading:
         """Return the latest sample. Check its `finger`: it may predate the last `select`."""
+
+
+class DigitalIO(Protocol):
+    """The interface of digital inputs and outputs. Any call may raise `DeviceError`.
+
+    Opening it should leave the outputs as they are: one may work a valve that holds an object.
+    """
+
+    def read(self) -> IOReading:
+        """Return the latest state of the inputs."""
+
+    def write(self, channel: int, value: bool) -> None:
+        """Switch an output on or off, until the next write."""

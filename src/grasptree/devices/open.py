@@ -15,6 +15,7 @@ from grasptree.devices.clock import Clock, WallClock
 from grasptree.devices.drivers import BUILT_IN, find_drivers
 from grasptree.devices.faults import Faults
 from grasptree.devices.limits import ArmLimits, checking_readings, limited_hand, with_methods
+from grasptree.devices.lines import Lines
 from grasptree.devices.mock.devices import MockBackend
 from grasptree.devices.sim.scenes.by_name import generated_scene
 from grasptree.devices.simulation import Simulation
@@ -102,6 +103,7 @@ def assemble(config: CellConfig, scene: Scene, seed: int = 0, confirm: bool = Tr
             parts.racks,
             faults,
             Simulation(referee.physics, referee, parts.emulators) if referee else None,
+            io=Lines(config.io, opened["io",], faults) if config.io else None,
         )
 
 

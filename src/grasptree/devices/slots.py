@@ -11,7 +11,7 @@ class Slot(NamedTuple):
 
     @property
     def kind(self) -> str:
-        """`arm`, `hand`, `camera`, `tactile`, `force`, `proximity` or `device`."""
+        """`arm`, `hand`, `camera`, `tactile`, `force`, `proximity`, `io` or `device`."""
         return self.keys[-1] if self.keys[0] == "fingertips" else self.keys[0].removesuffix("s")
 
     @property

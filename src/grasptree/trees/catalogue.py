@@ -29,7 +29,16 @@ BUILT_IN: dict[str, type[Node]] = {
     "Subtree": Subtree,
     **{f"btcpp.{name}": value for name, value in BTCPP.items()},
 }
-YIELDING = ("CloseHand", "HasTouch", "IsEmpty", "MoveHand", "StopOnFault")
+YIELDING = (
+    "CloseHand",
+    "HasTouch",
+    "IsEmpty",
+    "MoveHand",
+    "StopOnFault",
+    "ReadInput",
+    "SetOutput",
+    "WaitForInput",
+)
 """Built-in names that the first release left free. A user's node of such a name comes first."""
 _FOREIGN = "foreign."
 """Goes before the name of a foreign node, where a built-in one has that name."""

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from grasptree.behaviours import ForEach, Set
+from grasptree.behaviours import ForEach, Set, SetOutput
 from grasptree.behaviours.control.subtree import Subtree
 from grasptree.behaviours.core.expressions import Expression, ExpressionError, interpret
 from grasptree.behaviours.core.node import Node
@@ -91,6 +91,8 @@ class Checker:
                 warnings.warn(f"{node.kind}: the cell has no {device!r}, so {loss}.", stacklevel=1)
         if kind.IS_PARALLEL:
             self._check_parallel(node, branches)
+        if issubclass(kind, SetOutput):  # It is over at once, so parallel branches may use it.
+            return commands
         return commands | dict.fromkeys(kind.COMMANDS, (node.kind, node.place))
 
     def _check_shape(self, node: NodeSpec, kind: type[Node]) -> None:

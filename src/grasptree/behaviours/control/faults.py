@@ -69,7 +69,7 @@ def _mend(cell: Cell) -> list[str]:
         return problems
     problems, groups = [], (cell.cameras, cell.tactile, cell.force)
     sensors = [device for group in groups for device in group.values()]
-    for device in (cell.arm, cell.hand, *sensors, *filter(None, [cell.proximity])):
+    for device in (cell.arm, cell.hand, *sensors, *filter(None, [cell.proximity, cell.io])):
         try:
             try:
                 device.read()

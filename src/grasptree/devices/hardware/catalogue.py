@@ -40,7 +40,8 @@ def set_up(config: CellConfig, slot: Slot) -> Setup:
 
     if slot.kind not in driver.SERVES:
         fitting = [name for name, other in DRIVERS.items() if slot.kind in other.SERVES]
-        cause = f"the {section.driver} driver cannot be {slot.name}. Use {' or '.join(fitting)}."
+        instead = " or ".join(fitting) or "a driver of your own"
+        cause = f"the {section.driver} driver cannot be {slot.name}. Use {instead}."
         raise refusal(cause, "driver")
     try:
         options = driver.OPTIONS.model_validate(section.options, context={"folder": config.folder})

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from grasptree.config.cell import CellConfig
-from grasptree.config.devices import CameraConfig
+from grasptree.config.devices import CameraConfig, IOConfig
 from grasptree.config.fingertips import FingertipModel
 from grasptree.config.hands.gripper import GripperModel
 from grasptree.devices.clock import Clock
@@ -17,6 +17,7 @@ from grasptree.values import (
     DepthImage,
     ForceReading,
     GripperStatus,
+    IOReading,
     JointState,
     ProximityReading,
     TactileFrame,
@@ -52,6 +53,10 @@ class MockBackend:
     def proximity(self) -> "MockProximitySensors":
         assert self.config.proximity is not None
         return MockProximitySensors("proximity", self.clock, list(self.config.proximity.sensors))
+
+    def io(self) -> "MockIO":
+        assert self.config.io is not None
+        return MockIO("io", self.clock, self.config.io)
 
 
 class Mock:
@@ -202,6 +207,24 @@ class MockProximitySensors(Mock):
 
     def read(self) -> ProximityReading:
         return ProximityReading(self._now(), self._lit, round(self.script(self._lit)))
+
+
+class MockIO(Mock):
+    def __init__(self, name: str, clock: Clock, config: IOConfig) -> None:
+        super().__init__(name, clock)
+        self.inputs = {line: line in config.simulated_on for line in config.inputs}
+        self.outputs = dict.fromkeys(config.outputs, False)
+        self._channels = config.inputs
+        self._output_names = {channel: line for line, channel in config.outputs.items()}
+
+    def read(self) -> IOReading:
+        return IOReading(self._now(), {c: self.inputs[line] for line, c in self._channels.items()})
+
+    def write(self, channel: int, value: bool) -> None:
+        self._now()
+        if self.outputs[line := self._output_names[channel]] != value:
+            self.outputs[line] = value
+            self._clock.note(f"io.{line}", "on" if value else "off")
 
 
 def _depth_of_box(box: Box, eye: np.ndarray, rays: np.ndarray) -> np.ndarray:

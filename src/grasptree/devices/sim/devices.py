@@ -4,6 +4,7 @@ import numpy as np
 
 from grasptree.config.devices import CameraConfig
 from grasptree.devices.clock import CONTROL_PERIOD
+from grasptree.devices.mock.devices import MockBackend, MockIO
 from grasptree.devices.sim.base import SimDevice, SimShared
 from grasptree.devices.sim.file_arm import ARM_SERVO_LAG
 from grasptree.devices.sim.fingered_hand import motor_addresses
@@ -47,6 +48,10 @@ class SimBackend(SimShared):
 
     def proximity(self) -> SimProximitySensors:
         return SimProximitySensors(self)
+
+    def io(self) -> MockIO:
+        """Nothing in the physics is wired to the lines."""
+        return MockBackend(self.config, self.clock).io()
 
 
 class SimArm(SimDevice):

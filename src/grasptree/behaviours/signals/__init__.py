@@ -1,0 +1,1 @@
+"""Nodes that deal with other machines and with people."""
