@@ -32,22 +32,22 @@ class FingerKinematics:
 
     def tip(self, angles: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The tip's centre, axes and Jacobian (a row for each motor), in the palm's frame."""
-        poses = self._poses(angles)
+        poses = self.poses(angles)
         centre, jacobian = self._point(poses, self._tip)
         return centre, poses[-1, :3, :3], jacobian
 
     def spins(self, angles: np.ndarray) -> np.ndarray:
         """The tip's angular velocity for a unit speed of each motor, shape (motors, 3)."""
-        axes = np.einsum("nij,nj->ni", self._poses(angles)[1:, :3, :3], self.chain.axes)
+        axes = np.einsum("nij,nj->ni", self.poses(angles)[1:, :3, :3], self.chain.axes)
         return axes if self._gearing is None else self._gearing[0] @ axes
 
     def give(self, angles: np.ndarray, direction: np.ndarray) -> float:
         """Metres that its springs let the tip yield to a newton along a direction."""
-        levers = self.chain.point_and_jacobian(self._poses(angles), self._tip)[1] @ direction
+        levers = self.chain.point_and_jacobian(self.poses(angles), self._tip)[1] @ direction
         return float((levers**2 / self._springs).sum())
 
     def spheres(self, angles: np.ndarray) -> np.ndarray:
-        poses = self._poses(angles)[1:]
+        poses = self.poses(angles)[1:]
         return np.concatenate([moved(*link) for link in zip(poses, self._spheres, strict=True)])
 
     def reach(self, centre: np.ndarray, direction: np.ndarray, guess: np.ndarray) -> np.ndarray:
@@ -55,7 +55,7 @@ class FingerKinematics:
         lever, angles = 0.05, guess
         behind = self._tip - [0, 0, lever]
         for _ in range(30):
-            poses = self._poses(angles)
+            poses = self.poses(angles)
             tip, tip_jacobian = self._point(poses, self._tip)
             back, back_jacobian = self._point(poses, behind)
             jacobian = np.hstack([tip_jacobian, 0.1 * (tip_jacobian - back_jacobian)])
@@ -70,7 +70,8 @@ class FingerKinematics:
                 break
         return angles
 
-    def _poses(self, angles: np.ndarray) -> np.ndarray:
+    def poses(self, angles: np.ndarray) -> np.ndarray:
+        """Of the palm and then of each link, in the palm, shape (1 + links, 4, 4)."""
         if self._gearing is not None:
             angles = angles @ self._gearing[0] + self._gearing[1]
         return self.chain.poses(angles)

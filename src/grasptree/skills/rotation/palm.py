@@ -12,7 +12,7 @@ _FIRST_FREE_LINK = 2
 def gap_to_palm(hand: HandKinematics, finger: str, angles: np.ndarray) -> float:
     """A lower bound in metres on the gap from the palm to a finger at its own joint `angles`."""
     model, links = hand.model, []
-    poses = hand.fingers[finger].chain.poses(angles)[1 + _FIRST_FREE_LINK :]
+    poses = hand.fingers[finger].poses(angles)[1 + _FIRST_FREE_LINK :]
     for link, pose in zip(model.fingers[finger].links[_FIRST_FREE_LINK:], poses, strict=True):
         links += [(pose[:3] @ [*box.centre, 1], pose[:3, :3].T, box.size) for box in link.blocks]
     if not links:
