@@ -11,8 +11,8 @@ from grasptree.config.arms.fitting import corners
 from grasptree.config.hands.file import HandFile
 from grasptree.config.hands.fingered_anatomy import Anatomy, joint_name
 from grasptree.config.hands.fingered_chains import (
+    DEFAULT_STIFFNESS,
     DEFAULT_TORQUE,
-    LEAST_STIFFNESS,
     Chain,
     Straight,
     drawn_back,
@@ -99,6 +99,8 @@ def read_fingered_hand(
     behind = 0.0 if is_placed or min(ahead, default=0) > -_RECESS else -float(min(ahead))
     if behind:
         notes.append(f"it would be inside the arm, so it is mounted {behind:.3f} m off the flange")
+    if compiled and (compiled.dof_damping.any() or compiled.dof_frictionloss.any()):
+        notes.append("the joints' friction is left out, and the servos' damping replaces theirs")
     notes += _notes(anatomy, drives, solids, radius)
     for note in notes:
         warnings.warn(f"{file.path}: {note}.", stacklevel=2)
@@ -108,8 +110,8 @@ def read_fingered_hand(
         palm_spheres=solids["palm"].spheres.tolist(),
         palm_mass=solids["palm"].inertia.mass,
         tip_radius=radius,
-        servo_stiffness=LEAST_STIFFNESS,
-        servo_damping=LEAST_STIFFNESS * _SERVO_LAG,
+        servo_stiffness=DEFAULT_STIFFNESS,
+        servo_damping=DEFAULT_STIFFNESS * _SERVO_LAG,
         fingers=fingers,
         rest=np.concatenate([*rest.values()]).tolist(),
         pinches=pinches,
@@ -168,8 +170,8 @@ def _notes(
         f"these motors have no limit of torque, and get {DEFAULT_TORQUE} N m": [
             name for name, motor in motors.items() if math.isinf(motor.torque)
         ],
-        f"these servos are too soft to grip, and get {LEAST_STIFFNESS} N m/rad": [
-            name for name, motor in motors.items() if 0 < motor.stiffness < LEAST_STIFFNESS
+        f"these motors have no servo in the file, and get {DEFAULT_STIFFNESS} N m/rad": [
+            name for name, motor in motors.items() if not motor.stiffness
         ],
         "these links have no mass, and get one by their size": [
             solid.bodies[0][0].name for solid in solids.values() if not solid.has_mass

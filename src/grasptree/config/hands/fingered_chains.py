@@ -15,11 +15,8 @@ from grasptree.config.robot import Coupling, Finger, FingerLink
 from grasptree.formats.robots.bodies import Body
 from grasptree.geometry import inverse, unit
 
-LEAST_STIFFNESS, DEFAULT_TORQUE = 2.5, 0.7
-"""N m per radian, and N m: the shipped Allegro's. A softer servo would have to aim past its
-joint's limit to squeeze."""
-_FULL_TORQUE_ERROR = 0.3
-"""Radians, for a servo whose file gives no gain. It is at most twice `LEAST_STIFFNESS`."""
+DEFAULT_STIFFNESS, DEFAULT_TORQUE = 2.5, 0.7
+"""N m per radian, and N m, where the file gives none: the shipped Allegro's."""
 _ROW = "index", "middle", "ring", "little"
 _OFF_LIMIT, _FARTHEST_BACK = 0.05, 0.3
 
@@ -75,8 +72,7 @@ class Chain:
             follows = Coupling(link=leader, ratio=drive.ratio, offset=drive.offset)
             return {"limits": list(joint.limits), "follows": follows}
         torque = drive.torque if math.isfinite(drive.torque) else DEFAULT_TORQUE
-        stiffness = drive.stiffness or min(torque / _FULL_TORQUE_ERROR, 2 * LEAST_STIFFNESS)
-        stiffness = max(stiffness, LEAST_STIFFNESS)
+        stiffness = drive.stiffness or DEFAULT_STIFFNESS
         return {"limits": list(joint.limits), "torque": torque, "servo_stiffness": stiffness}
 
 
