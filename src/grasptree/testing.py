@@ -11,6 +11,7 @@ from grasptree.behaviours.core.node import Node, walk
 from grasptree.behaviours.core.scope import Scope
 from grasptree.behaviours.core.scripted import Script, scripted
 from grasptree.devices.clock import Event
+from grasptree.devices.mock.desk import ScriptedDesk
 from grasptree.devices.mock.devices import Mock, MockCamera, MockIO
 from grasptree.devices.open import open_cell
 from grasptree.errors import InputError
@@ -49,6 +50,8 @@ class Bench:
         self.events: list[Event] = []
         """Each has a `time`, a `source`, `what` happened, and a `message`."""
         self.cell.clock.listeners.append(self.events.append)
+        self._desk = ScriptedDesk(self.cell.clock)
+        self.cell.operator.desks[:] = [self._desk]  # A test never asks at the terminal.
         self._scope, self._nodes = new_scope(), list[Behaviour]()
         self._scripts: dict[str, Script] = {}
         self._boxes: list[Box] = []
@@ -160,6 +163,15 @@ class Bench:
             inputs[line] = value
         else:
             self.at(at, lambda: inputs.update({line: value}))
+
+    def answer(self, *answers: str | None, seconds: float = 0.0) -> None:
+        """Script the operator. Once these are used up, there is nobody to ask.
+
+        Args:
+            answers: One for each question, in order. None leaves a question to time out.
+            seconds: How long the operator takes over each.
+        """
+        self._desk.script += [(answer, seconds) for answer in answers]
 
     def at(self, time: float, action: Callable[[], object]) -> None:
         """Call `action()` once, after the first tick at or past `time`."""

@@ -262,3 +262,16 @@ def test_a_plain_tree_of_a_thousand_nodes_is_followed_searched_folded_and_zoomed
         expect(page.get_by_role("alert")).to_contain_text("with its token")
         expect(page.locator("#play")).to_be_disabled()
         expect(page.locator(".node")).to_have_count(0)
+
+
+def test_a_question_is_shown_as_text_and_answered_with_a_button(page, write):
+    ask = {"question": f"Which bin? {MARKUP}", "choices": ["soft", MARKUP], "answer": "$said"}
+    tree = {"version": 1, "outputs": ["said"], "root": {"Ask": ask}}
+    with Run(write("ask.yaml", json.dumps(tree))) as run:
+        page.goto(run.url)
+        expect(page.locator("#question")).to_be_hidden()
+        page.get_by_role("button", name="Resume").click()
+        expect(page.locator("#question-text")).to_have_text(ask["question"])
+        page.locator("#choices").get_by_role("button", name=MARKUP).click()
+        assert run.result.outputs == {"said": MARKUP}
+        expect(page.locator("#question")).to_be_hidden()

@@ -1,5 +1,6 @@
 """The nodes of trees: py_trees behaviours that read ports, ask the robot, and write ports."""
 
+from grasptree.behaviours.control.ask import Ask
 from grasptree.behaviours.control.blend import Blend
 from grasptree.behaviours.control.composites import Parallel, Selector, Sequence, While
 from grasptree.behaviours.control.decorators import (
@@ -75,6 +76,7 @@ __all__ = [
     "Action",
     "AllInBins",
     "Approach",
+    "Ask",
     "Blend",
     "Check",
     "ClearFaults",

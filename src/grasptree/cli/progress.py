@@ -29,7 +29,7 @@ class Progress:
     def __init__(self, root: Behaviour, cell: Cell) -> None:
         self._root, self._cell = root, cell
         self._console = console(stderr=True)
-        self._live = Live(console=self._console, auto_refresh=False, transient=True)
+        self._live = self._new_display()
         self._drawn_at = 0.0
         self._said: dict[str, tuple[str, str, float]] = {}
 
@@ -43,7 +43,16 @@ class Progress:
         self._cell.clock.listeners.remove(self._tell)
         self._live.stop()
 
+    def _new_display(self) -> Live:
+        """One that is started again would erase what was printed while it was stopped."""
+        return Live(console=self._console, auto_refresh=False, transient=True)
+
     def update(self) -> None:
+        if self._cell.operator.waiting:
+            self._live.stop()  # Or it would draw over the answer as that is typed.
+        elif not self._live.is_started and self._console.is_interactive:
+            self._live = self._new_display()
+            self._live.start()
         if self._live.is_started and time.monotonic() - self._drawn_at > _FRAME_PERIOD:
             self._live.update(self.frame(), refresh=True)
             self._drawn_at = time.monotonic()

@@ -85,6 +85,7 @@ def run(
     from grasptree.config.conditions import under_conditions
     from grasptree.config.scene import default_scene
     from grasptree.devices.open import assemble, scene_for
+    from grasptree.devices.terminal import TerminalDesk
     from grasptree.plugins import seed_global_generators
     from grasptree.trees.loader import Loader
     from grasptree.trees.result import EXIT_STATUSES
@@ -104,6 +105,7 @@ def run(
         check_outputs(snapshot, gif, in_place=record)
         check_outputs(force=force, in_place=record)
         opened = assemble(config, table, seed, confirm=not yes)
+        opened.operator.desks.append(TerminalDesk())
     # From here signals are deferred, so that none can skip the closing or lose the result.
     with Signals() as signals:
         with prints_to_stderr(), contextlib.ExitStack() as closing:

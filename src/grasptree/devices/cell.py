@@ -1,5 +1,6 @@
 """The cell: the devices, the one clock, and the loop in which controllers run."""
 
+import functools
 import threading
 from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import ExitStack, suppress
@@ -18,6 +19,7 @@ from grasptree.devices.interfaces import (
     TactileArray,
 )
 from grasptree.devices.lines import Lines
+from grasptree.devices.operator import Operator
 from grasptree.devices.simulation import Simulation
 from grasptree.errors import DeviceError
 from grasptree.plugins import summarise
@@ -94,6 +96,11 @@ class Cell:
     def time(self) -> float:
         """Seconds since it was opened."""
         return self.clock.time
+
+    @functools.cached_property
+    def operator(self) -> Operator:
+        """The person whom a skill can `ask`."""
+        return Operator(self.clock)
 
     def advance(self) -> None:
         """Let the time between two ticks of the tree pass, and run the controllers in it.

@@ -20,6 +20,7 @@ from grasptree.devices.mock.devices import MockBackend
 from grasptree.devices.sim.scenes.by_name import generated_scene
 from grasptree.devices.simulation import Simulation
 from grasptree.devices.slots import Slot, slots_of
+from grasptree.devices.terminal import TerminalDesk
 from grasptree.devices.wall import WallCell
 from grasptree.errors import DeviceError
 from grasptree.files import Place
@@ -56,7 +57,9 @@ def open_cell(
     """
     config = load_cell(cell)
     config = config.with_settings(settings) if settings else config
-    return assemble(config, scene_for(config, scene), seed, confirm)
+    opened = assemble(config, scene_for(config, scene), seed, confirm)
+    opened.operator.desks.append(TerminalDesk())
+    return opened
 
 
 def scene_for(

@@ -35,6 +35,7 @@ YIELDING = (
     "IsEmpty",
     "MoveHand",
     "StopOnFault",
+    "Ask",
     "ReadInput",
     "SetOutput",
     "WaitForInput",

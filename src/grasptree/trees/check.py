@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from grasptree.behaviours import ForEach, Set, SetOutput
+from grasptree.behaviours import Ask, ForEach, Set, SetOutput
 from grasptree.behaviours.control.subtree import Subtree
 from grasptree.behaviours.core.expressions import Expression, ExpressionError, interpret
 from grasptree.behaviours.core.node import Node
@@ -81,6 +81,8 @@ class Checker:
             return self._check_subtree(node, flow)
         for name, given in node.ports.items():
             self._check_port(node, kind, name, given, flow)
+        if issubclass(kind, Ask):
+            self._check_offer(node)
         for device in (*kind.NEEDS, *kind.COMMANDS):
             if self.cell and not self.cell.has(device):
                 cell = self.cell.place_of().source
@@ -139,6 +141,21 @@ class Checker:
             )
         elif problem := kind.INPUT_SPECS[name].problem(value, self.cell):
             self._problems.add(given.place, f"{subject} {problem}")
+
+    def _check_offer(self, node: NodeSpec) -> None:
+        """A question's default must be among its choices, where the file gives both."""
+        given = {n: node.ports[n].value for n in ("choices", "default") if n in node.ports}
+        try:
+            values = {name: Ask.interpret_port(name, value) for name, value in given.items()}
+        except InputError:
+            return  # It has been reported with the port.
+        choices = values.get("choices", Ask.INPUT_SPECS["choices"].default_value)
+        default = values.get("default", "")
+        if isinstance(choices, Expression):
+            return
+        if problem := Ask.offer_problem(choices, default if isinstance(default, str) else ""):
+            name, cause = problem
+            self._problems.add(node.ports[name].place, f"the port {name!r} of {node.kind} {cause}")
 
     def _check_parallel(self, node: NodeSpec, branches: list[_Commands]) -> None:
         users: dict[str, list[tuple[str, Place]]] = {}

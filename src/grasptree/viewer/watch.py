@@ -70,6 +70,7 @@ class Watch:
         self._now: Callable[[], float] = lambda: cell.time if cell else time.monotonic() - began
 
     def serve(self, port: int, paused: bool, closing: ExitStack) -> str:
+        from grasptree.viewer.server.desk import PageDesk
         from grasptree.viewer.server.feeds import LiveFeed
         from grasptree.viewer.server.server import Server
 
@@ -82,8 +83,12 @@ class Watch:
         controls = Controls(lambda shown: state.write(0, "/controls", shown), speeds, paused)
         self._controls, self._probe.wanted = controls, controls.wants
         self._sinks.append(state)
-        server = Server(lambda: LiveFeed(state, controls), port)
+        desk = PageDesk(lambda shown: state.write(0, "/question", shown))
+        server = Server(lambda: LiveFeed(state, controls, desk), port)
         closing.callback(server.close)
+        if cell:
+            cell.operator.desks.append(desk)
+            closing.callback(cell.operator.desks.remove, desk)
         closing.callback(controls.obey, {"do": "resume"})  # Another thread may be closing.
         return server.url
 

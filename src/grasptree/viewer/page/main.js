@@ -3,6 +3,7 @@
 import "./nodes.js";
 import "./theme.js";
 import "./header.js";
+import "./question.js";
 import "./tree.js";
 import "./search.js";
 import "./tabs.js";

@@ -9,6 +9,7 @@ from grasptree.viewer.recording.history import History
 from grasptree.viewer.recording.messages import Data
 from grasptree.viewer.recording.state import LiveState, frame
 from grasptree.viewer.server.controls import Controls
+from grasptree.viewer.server.desk import PageDesk
 
 _REPLAY_SPEEDS = (0.1, 0.25, 0.5, 1, 2, 4, 16)
 
@@ -24,9 +25,13 @@ class Feed(Protocol):
 
 
 class LiveFeed:
-    def __init__(self, state: LiveState, controls: Controls) -> None:
+    def __init__(self, state: LiveState, controls: Controls, desk: PageDesk) -> None:
         self._state, self._seen = state, 0
-        self.obey, self.values = controls.obey, state.values
+        self._controls, self._desk, self.values = controls, desk, state.values
+
+    def obey(self, order: dict[str, Any]) -> None:
+        self._desk.obey(order)
+        self._controls.obey(order)
 
     def take(self) -> str | None:
         self._seen, text = self._state.since(self._seen)
