@@ -96,6 +96,22 @@ def test_an_unknown_object_is_held_as_hard_as_it_bears(bench, stiffness, least, 
     assert least <= bench.cell.hand.commanded[2] <= most
 
 
+def test_a_soft_object_that_friction_holds_against_one_jaw_is_not_taken_for_rigid(bench):
+    jaws, forces = bench.cell.hand, []
+    move = jaws.move
+
+    def press(width, speed, force):
+        forces.append(force)
+        jaws.object_stiffness = 1500 if force > 2 else np.inf
+        move(width, speed, force)
+
+    Cube(bench)
+    assert run(bench, *REACH).reason == ""
+    jaws.move = press
+    assert run(bench, "MeasureStiffness: {stiffness_class: $kind}").reason == ""
+    assert (bench["kind"], max(forces) < 4.4) == ("soft", True)
+
+
 def test_a_grasp_that_misses_is_noticed_before_the_lift(bench):
     Cube(bench).is_tangible = False
     result = run(bench, *REACH[:2], "Subtree: {tree: pick, object: $object}")

@@ -115,3 +115,28 @@ def test_a_mistake_is_named_with_its_line(write, text, keys, message):
 def test_a_model_that_does_not_suit_its_keys_is_refused(write, model, keys, message):
     with pytest.raises(InputError, match=f"cell.yaml:3: .*{message}"):
         load_cell(cell_with(write, model, keys, "mock"))
+
+
+@pytest.mark.parametrize("axis", ["0 1 0", "0 -1 0"])
+def test_two_linkages_with_a_motor_each_close_together(write, axis):
+    motors = '<position joint="a" forcerange="-6 6"/><position joint="b" forcerange="-6 6"/>'
+    text = re.sub("<position.*?/>", motors, FOUR_BARS).replace('<joint joint1="a" joint2="b"/>', "")
+    if "-" in axis:
+        text = text.replace('name="b" range="0 0.7"', f'name="b" axis="{axis}" range="-0.7 0"')
+    model = gripper(write, text, name="g.xml")
+    assert model.max_opening == pytest.approx(2 * 0.06 * np.sin(0.7), abs=5e-4)
+
+
+def test_jaws_without_collision_shapes_get_their_visual_ones(write):
+    palm, jaws = SLIDING.split("\n", 1)
+    with pytest.warns(UserWarning, match="visual ones are used"):
+        model = gripper(write, palm + jaws.replace("collision", "visual"))
+    assert model.max_opening == pytest.approx(0.06, abs=2e-4)
+
+
+def test_a_housing_round_the_hinge_is_no_pad(write):
+    write("hook.obj", hook())
+    usual = gripper(write, PIVOTING)
+    box = '<origin xyz="0.02 0 0.05"/><geometry><box size="0.06 0.016 0.024"/></geometry>'
+    housed = gripper(write, PIVOTING.replace("</link>", f"<collision>{box}</collision></link>", 1))
+    assert housed.max_opening == pytest.approx(usual.max_opening, abs=0.001)

@@ -40,6 +40,8 @@ def print_summary(result: Result) -> None:
 
 def describe_verdict(referee: dict[str, Any]) -> str:
     """The referee's verdict in one line. An older recording lacks some of the fields."""
+    from grasptree.config.classes import DEFAULT_CLASSES
+
     objects = referee["objects"]
     keys = "sorted", "dropped", "crushed", "toppled"
     counts = {key: sum(item.get(key, False) for item in objects) for key in keys}
@@ -50,9 +52,12 @@ def describe_verdict(referee: dict[str, Any]) -> str:
         "empty grasps": referee.get("empty_grasps"),
     }
     also = ", ".join(f"{what}: {count}" for what, count in more.items() if count)
+    bins = {item["bin"] for item in objects} - {None}
+    is_sorting = counts["sorted"] or len(bins) != 1 or bins <= DEFAULT_CLASSES.keys()
+    by_class = f"{counts['sorted']} sorted by stiffness, " * bool(is_sorting)
     return (
-        f"The referee saw {in_bins} of {len(objects)} in bins, {counts['sorted']} sorted by "
-        f"stiffness, {counts['dropped']} dropped, {counts['crushed']} crushed, and "
+        f"The referee saw {in_bins} of {len(objects)} in bins, {by_class}"
+        f"{counts['dropped']} dropped, {counts['crushed']} crushed, and "
         f"{referee['collisions']} collisions." + (f" {also.capitalize()}." if also else "")
     )
 

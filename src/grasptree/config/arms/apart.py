@@ -5,7 +5,7 @@ postures, so there the shapes themselves decide, once and for every posture.
 """
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -20,6 +20,8 @@ _CLEAR = 0.005
 """Metres that the shapes must keep. Their surfaces are sampled more finely than this."""
 _NEAR = 0.02
 """Metres between the spheres, beyond which they are in no path's way."""
+_OFTEN, _MOSTLY = 0.2, 0.55
+"""Shares of all postures."""
 
 
 def never_touching(
@@ -27,21 +29,38 @@ def never_touching(
 ) -> set[frozenset[str]]:
     """The names of such pairs, of those two joints apart. Each part has its `shapes`."""
     found = set()
-    for (first, its), (second, others) in itertools.combinations(
-        zip(parts, shapes, strict=True), 2
-    ):
-        is_fitted = any(shape.kind != "sphere" for shape in (*its, *others))
+    for a, b, poses, gaps in _two_apart(links, parts, shapes):
+        closest_first = [index for index in gaps.argsort() if gaps[index] < _NEAR]
+        if closest_first and _stay_clear(shapes[a], shapes[b], poses[closest_first]):
+            found.add(frozenset((parts[a].name, parts[b].name)))
+    return found
+
+
+def hindering(
+    links: Sequence[Link], parts: Sequence[Part], shapes: Sequence[Sequence[Shape]]
+) -> Iterator[tuple[int, int]]:
+    """The pairs, by index, whose spheres would forbid many postures. Closer ones forbid fewer.
+
+    Those that overlap in most postures are left out, as they may touch by design.
+    """
+    for a, b, _, gaps in _two_apart(links, parts, shapes):
+        if parts[a].link and (gaps < 2 * _CLEAR).mean() > _OFTEN and (gaps < 0).mean() < _MOSTLY:
+            yield a, b
+
+
+def _two_apart(
+    links: Sequence[Link], parts: Sequence[Part], shapes: Sequence[Sequence[Shape]]
+) -> Iterator[tuple[int, int, np.ndarray, np.ndarray]]:
+    """Each such pair, with the poses of one in the other, and the gap of their spheres in each."""
+    for (a, first), (b, second) in itertools.combinations(enumerate(parts), 2):
+        is_fitted = any(shape.kind != "sphere" for shape in (*shapes[a], *shapes[b]))
         if second.link - first.link == 2 and is_fitted:
             one, two = (_sweep(link) for link in links[first.link : second.link])
             poses = (one[:, None] @ two).reshape(-1, 4, 4)
             centres = (
                 second.spheres[:, :3] @ poses[:, :3, :3].swapaxes(1, 2) + poses[:, None, :3, 3]
             )
-            gaps = gaps_between(first, first.spheres[None, :, :3], second, centres)
-            closest_first = [index for index in gaps.argsort() if gaps[index] < _NEAR]
-            if closest_first and _stay_clear(its, others, poses[closest_first]):
-                found.add(frozenset((first.name, second.name)))
-    return found
+            yield a, b, poses, gaps_between(first, first.spheres[None, :, :3], second, centres)
 
 
 def _sweep(link: Link) -> np.ndarray:

@@ -19,11 +19,13 @@ _MOST_SPHERES = 60
 _SIDES = 24
 
 
-def fit_spheres(shapes: Sequence[Shape], excess: float = EXCESS) -> np.ndarray:
+def fit_spheres(
+    shapes: Sequence[Shape], excess: float = EXCESS, most: int = _MOST_SPHERES
+) -> np.ndarray:
     """Spheres that contain the shapes' surfaces. A shape that is a sphere stays as it is."""
     given = [[*shape.pose[:3, 3], shape.size[0]] for shape in shapes if shape.kind == "sphere"]
     others = [corners(shape) for shape in shapes if shape.kind != "sphere"]
-    return np.array([*given, *(_cover(others, excess) if others else ())])
+    return np.array([*given, *(_cover(others, excess, most) if others else ())])
 
 
 def corners(shape: Shape) -> np.ndarray:
@@ -58,7 +60,7 @@ def _skins(solids: list[np.ndarray]) -> tuple[list[Any], list[np.ndarray], float
     return hulls, [points_on(hull.points[hull.simplices], spacing) for hull in hulls], spacing
 
 
-def _cover(solids: list[np.ndarray], excess: float) -> np.ndarray:
+def _cover(solids: list[np.ndarray], excess: float, most: int) -> np.ndarray:
     """Of the spheres that fit inside, widened, keep taking the one that covers most of the rest."""
     from scipy.spatial.distance import cdist
 
@@ -80,7 +82,7 @@ def _cover(solids: list[np.ndarray], excess: float) -> np.ndarray:
     targets = random.permutation(surface)[:_MOST_TARGETS]
     covers = cdist(targets, spheres[:, :3]) < spheres[:, 3]
     counts, chosen = covers.sum(axis=0), [int(covers.sum(axis=0).argmax())]
-    while len(chosen) < _MOST_SPHERES:
+    while len(chosen) < most:
         covered = covers[:, chosen[-1]]
         counts, covers = counts - covers[covered].sum(axis=0), covers[~covered]
         if not counts.any():

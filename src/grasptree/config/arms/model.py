@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import SkipValidation
 
 from grasptree.cache import Arrays, cached, progress
-from grasptree.config.arms.apart import never_touching
+from grasptree.config.arms.apart import hindering, never_touching
 from grasptree.config.arms.covers import cover
 from grasptree.config.arms.fitting import EXCESS, fit_spheres
 from grasptree.config.arms.flange import Tool
@@ -19,6 +19,7 @@ from grasptree.formats.robots.bodies import Body, Inertia, Shape, Visual
 ENDLESS_TRAVEL = 16 * np.pi
 """Radians each way that stand for the limits of a joint that has none."""
 
+_MOST_CLOSE_SPHERES = 150
 _FULL_SIZE = 0.8
 """Metres along an arm's links. A shorter one gets spheres that stand out less."""
 
@@ -76,7 +77,12 @@ class FileArm(ArmModel, arbitrary_types_allowed=True):
         with progress("Fitting spheres to the arm's links, which is done once"):
             for index, (_, link, shapes) in enumerate(self.solids):
                 parts.append(Part(str(index), link, fit_spheres(shapes, excess)))
-            apart = never_touching(self.links, parts, [solid.shapes for solid in self.solids])
+            solids = [solid.shapes for solid in self.solids]
+            apart = never_touching(self.links, parts, solids)
+            close = [p for p in hindering(self.links, parts, solids) if {*map(str, p)} not in apart]
+            for index in {index for pair in close for index in pair}:
+                spheres = fit_spheres(solids[index], excess / 2.5, _MOST_CLOSE_SPHERES)
+                parts[index] = parts[index]._replace(spheres=spheres)
         pairs = np.array([[*map(int, pair)] for pair in apart], int).reshape(-1, 2)
         return {"apart": pairs} | {f"part{part.name}": part.spheres for part in parts}
 

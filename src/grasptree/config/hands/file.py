@@ -26,5 +26,5 @@ class HandFile:
 
     @property
     def is_gripper(self) -> bool:
-        """Whether it has one motor, or else two jaws that have one joint each."""
-        return len(self.joints) <= 2 or count_motors(self.robot, self.joints) <= 1
+        """Whether it has one motor, or one for each of two jaws."""
+        return len(self.joints) <= 2 or count_motors(self.robot, self.joints) <= 2

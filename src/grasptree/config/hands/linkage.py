@@ -10,7 +10,7 @@ from grasptree.config.arms.fitting import corners
 from grasptree.config.arms.masses import joined, moved_inertia
 from grasptree.config.hands.file import HandFile
 from grasptree.config.hands.gripper import GripperBody, poses_of
-from grasptree.formats.robots.bodies import FREE_TRAVEL, Body, Inertia, Visual
+from grasptree.formats.robots.bodies import FREE_TRAVEL, Body, Inertia, Shape, Visual
 from grasptree.formats.robots.drives import Sweep, count_motors, sweep
 from grasptree.geometry import transform
 
@@ -61,16 +61,24 @@ def read_linkage(file: HandFile) -> Linkage:
             parts.append([])
         parts[placed[body][0]].append((body, placed[body][1]))
     notes = list[str]()
-    bodies = [_part(part, *joint, notes) for part, joint in zip(parts, joints, strict=True)]
-    motor = sweep(file.robot, file.joints)
-    motor = motor._replace(positions=np.insert(motor.positions, 0, 0, axis=1))
-    linkage = Linkage(bodies, {body.name: at[0] for body, at in placed.items()}, motor, notes)
+    is_bare = not any(body.shapes() for part in parts[1:] for body, _ in part)
+    bodies = [
+        _part(part, *joint, is_bare, notes) for part, joint in zip(parts, joints, strict=True)
+    ]
+    if is_bare:
+        notes.append("Its jaws have no collision shapes, so the visual ones are used.")
+    part_of, ways = {body.name: at[0] for body, at in placed.items()}, [False]
     if count_motors(file.robot, file.joints) == 2:
-        notes.append("Its two joints have a motor each. They are driven as one.")
-        return _opposed(linkage)
+        notes.append("Its jaws have a motor each. They are driven as one.")
+        ways.append(True)
+    linkages = []
+    for is_opposed in ways:
+        motor = sweep(file.robot, file.joints, is_opposed)
+        motor = motor._replace(positions=np.insert(motor.positions, 0, 0, axis=1))
+        linkages.append(Linkage(bodies, part_of, motor, notes))
     if file.robot.compiled and file.robot.compiled.jnt_stiffness.any():
         notes.append("Its springs are taken as rigid, so the jaws do not wrap round an object.")
-    return linkage
+    return max(linkages, key=_spreading)
 
 
 def _check_joints(file: HandFile) -> None:
@@ -86,11 +94,13 @@ def _check_joints(file: HandFile) -> None:
             raise joint.place.error(f"joint {joint.name!r} {cause}.")
 
 
-def _part(members: _Members, parent: int, in_parent: np.ndarray, notes: list[str]) -> GripperBody:
+def _part(
+    members: _Members, parent: int, in_parent: np.ndarray, is_bare: bool, notes: list[str]
+) -> GripperBody:
     root = members[0][0]
-    solids = [shape.moved(at) for body, at in members for shape in body.shapes()]
+    solids = [shape.moved(at) for body, at in members for shape in _solids(body, is_bare)]
     masses = [moved_inertia(at, body.inertia) for body, at in members if body.inertia]
-    name = next((body.name for body, _ in members[::-1] if body.shapes()), root.name)
+    name = next((body.name for body, _ in members[::-1] if _solids(body, is_bare)), root.name)
     if sum(each.mass for each in masses) < _LIGHTEST:
         points = np.concatenate([*map(corners, solids)]) if solids else np.zeros((1, 3))
         mass = max(_DENSITY * float(np.ptp(points, axis=0).prod()), _LIGHTEST)
@@ -104,6 +114,12 @@ def _part(members: _Members, parent: int, in_parent: np.ndarray, notes: list[str
     return GripperBody(name, joined(masses), solids, visuals, parent, in_parent, kind, axis)
 
 
+def _solids(body: Body, may_be_visual: bool) -> list[Shape]:
+    if (shapes := body.shapes()) or not may_be_visual:
+        return shapes
+    return [Shape("mesh", np.eye(4), each.vertices, each.faces) for each in body.visuals()]
+
+
 def _visuals(members: _Members) -> list[Visual]:
     return [visual.moved(at) for body, at in members for visual in body.visuals()]
 
@@ -112,13 +128,8 @@ def _corners(body: GripperBody) -> np.ndarray:
     return np.concatenate([np.zeros((0, 3)), *map(corners, body.solids)])
 
 
-def _opposed(linkage: Linkage) -> Linkage:
-    """With the second of two free joints run backwards, if the jaws would go the same way."""
+def _spreading(linkage: Linkage) -> float:
+    """How far the moving parts spread over the stroke. Jaws that go the same way hardly do."""
     centres = [points.mean(axis=0) if len(points) else np.zeros(3) for points in linkage.points]
     start, end = (np.array([*map(transform, linkage.poses[step], centres)])[1:] for step in (0, -1))
-    if np.dot(*(end - start)) < 0:
-        return linkage
-    positions = linkage.motor.positions.copy()
-    positions[:, 2] = positions[::-1, 2].copy()
-    motor = linkage.motor._replace(positions=positions)
-    return Linkage(linkage.bodies, linkage.part_of, motor, linkage.notes)
+    return float(abs(end.var(axis=0).sum() - start.var(axis=0).sum()))

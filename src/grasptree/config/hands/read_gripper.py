@@ -20,8 +20,10 @@ from grasptree.files import Place
 from grasptree.formats.robots.bodies import Shape
 from grasptree.geometry import inverse, rotation_angle, transform
 
-_GRIPPING_SHARE = 0.7
-"""The front share of a jaw's length in which its pad is looked for."""
+_GRIPPING_SHARES = 0.7, 0.5, 0.3
+"""The front share of a jaw's length in which its pad is looked for. The first to suit is used."""
+_OVERLAP = 0.002
+"""Metres. What overlaps by more, however far the jaws open, is a hinge's housing and no pad."""
 _MOST_TILT = 0.8
 """Radians between hinged pads. Opened farther, they would squeeze an object out."""
 _FORCE, _STRONGEST, _SPEED, _FASTEST = 40.0, 250.0, 0.1, 0.2
@@ -36,13 +38,16 @@ def read_gripper(file: HandFile, keys: GripperKeys) -> GripperModel:
     bodies, table = _in_palm_frame(linkage, jaws), linkage.motor.positions[jaws.steps]
     poses, pair = poses_of(bodies, table[0]), (jaws.left, jaws.right)
     ahead = transform(poses[jaws.right], linkage.points[jaws.right])[:, 0]
-    root = float(ahead.max() - _GRIPPING_SHARE * np.ptp(ahead))
-    bodies = [
-        replace(body, solids=_convex(body, poses[index], index, jaws, root))
-        for index, body in enumerate(bodies)
-    ]
-
-    first, patch = _closed(bodies, table, jaws, root, place)
+    whole = bodies
+    for share in _GRIPPING_SHARES:
+        root = float(ahead.max() - share * np.ptp(ahead))
+        bodies = [
+            replace(body, solids=_convex(body, poses[index], index, jaws, root))
+            for index, body in enumerate(whole)
+        ]
+        first, patch = _closed(bodies, table, jaws, root, place)
+        if patch.gap > -_OVERLAP and first < len(table) / 2:
+            break
     steps = np.linspace(first, len(table) - 1, 2 * len(table))
     table = np.array([_between(table, step) for step in steps])
     travel = np.interp(steps, range(len(linkage.motor.travel)), linkage.motor.travel[jaws.steps])
@@ -53,6 +58,8 @@ def read_gripper(file: HandFile, keys: GripperKeys) -> GripperModel:
     heights = [path[:, jaw, 2] @ np.append(centres[jaw], 1) for jaw in (0, 1)]
     widths = heights[1] - heights[0]
     used, stroke = _stroke(widths, path, keys.stroke, notes, place)
+    if widths[0] > stroke / 2:
+        notes.append(f"Its jaws close only to {1000 * widths[0]:.0f} mm. Check its joints' limits.")
     gearings = np.polynomial.polynomial.polyfit(widths[used], table[used], 4).T
     bodies = [replace(body, gearing=row) for body, row in zip(bodies, gearings, strict=True)]
 

@@ -32,18 +32,25 @@ def count_motors(robot: RobotFile, joints: Sequence[Joint]) -> int:
     return len(actuators) or sum(joint.mimic is None for joint in joints)
 
 
-def sweep(robot: RobotFile, joints: Sequence[Joint]) -> Sweep:
+def sweep(robot: RobotFile, joints: Sequence[Joint], is_opposed: bool = False) -> Sweep:
     """Mimic joints, tendons and closed loops follow the motor, and springs take up any slack.
 
-    Several joints with motors of their own each go from their lower limit to their upper.
+    Of two motors, the second goes over its own travel, backwards if `is_opposed`.
     """
-    if robot.compiled and len(actuators := _actuators(robot.compiled, joints)) == 1:
-        return _solve(robot.compiled, actuators[0], joints)
+    if robot.compiled and (actuators := _actuators(robot.compiled, joints)):
+        first, *others = (_solve(robot.compiled, each, joints) for each in actuators)
+        for other in others:
+            own = np.ptp(other.positions, axis=0) > np.ptp(first.positions, axis=0)
+            table = np.where(own, other.positions[:: -1 if is_opposed else 1], first.positions)
+            first = first._replace(positions=table, effort=first.effort + other.effort)
+        return first
+    motors = [joint for joint in joints if joint.mimic is None]
     by_name = {joint.name: joint for joint in joints}
 
     def positions(joint: Joint, depth: int = 0) -> np.ndarray:
         if joint.mimic is None:
-            return np.linspace(*joint.limits, _STEPS)
+            is_backwards = is_opposed and joint is not motors[0]
+            return np.linspace(*joint.limits, _STEPS)[:: -1 if is_backwards else 1]
         leader, multiplier, offset = joint.mimic
         if leader not in by_name:
             cause = f"joint {joint.name!r} mimics {leader!r}, which is not a joint of the hand."
@@ -53,7 +60,6 @@ def sweep(robot: RobotFile, joints: Sequence[Joint]) -> Sweep:
         return multiplier * positions(by_name[leader], depth + 1) + offset
 
     table = np.column_stack([positions(joint) for joint in joints])
-    motors = [joint for joint in joints if joint.mimic is None]
     effort = sum(motor.torque for motor in motors)
     return Sweep(positions(motors[0]), table, effort, motors[0].speed)
 
@@ -72,6 +78,11 @@ def _actuators(model: Any, joints: Sequence[Joint]) -> list[int]:
     layout = data.moment_rownnz, data.moment_rowadr, data.moment_colind
     mujoco.mju_sparse2dense(levers, data.actuator_moment, *layout)
     return np.flatnonzero(levers[:, model.jnt_dofadr[_indices(model, joints)]].any(axis=1)).tolist()
+
+
+def _is_position_servo(model: Any, actuator: int) -> bool:
+    """Whether its control is the length that it goes to."""
+    return bool(model.actuator_gainprm[actuator, 0] == -model.actuator_biasprm[actuator, 1] != 0)
 
 
 def _solve(model: Any, actuator: int, joints: Sequence[Joint]) -> Sweep:
@@ -112,10 +123,10 @@ def _solve(model: Any, actuator: int, joints: Sequence[Joint]) -> Sweep:
     levers = np.array([length(drawn + step) - length(drawn) for step in 1e-6 * np.eye(len(at))])
     levers /= 1e-6
     ends = np.sort([levers * (lower - drawn), levers * (upper - drawn)], axis=0).sum(axis=1)
-    wanted, weight = (
-        length(drawn) + np.linspace(ends[0], ends[1], _STEPS),
-        _MOTOR_WEIGHT / np.ptp(ends),
-    )
+    ends += length(drawn)
+    if model.actuator_ctrllimited[actuator] and _is_position_servo(model, actuator):
+        ends = ends.clip(*model.actuator_ctrlrange[actuator])
+    wanted, weight = np.linspace(ends[0], ends[1], _STEPS), _MOTOR_WEIGHT / np.ptp(ends)
     table, middle = np.zeros((_STEPS, len(at))), int(np.abs(wanted - length(drawn)).argmin())
     for steps in (range(middle, _STEPS), range(middle, -1, -1)):  # Outwards from how it is drawn.
         positions = drawn

@@ -114,7 +114,10 @@ class PlainGripper(EndEffector):
             )
             kind = classes[self._class_of(least)]
             bearable = strongest if strongest and kind is top else _WITHIN_LIMIT * kind.limit
-            force = min(bearable, settings.most_rise * grip.force, drive.max_force)
+            # An object that stands still against one jaw feels rigid, so no limit is skipped.
+            rungs = (_WITHIN_LIMIT * each.limit for each in classes.values() if each is not top)
+            rung = min((it for it in rungs if it > _WORTH_RAISING * grip.force), default=math.inf)
+            force = min(bearable, rung, settings.most_rise * grip.force, drive.max_force)
             if force < _WORTH_RAISING * grip.force:
                 return least, likely, most
 

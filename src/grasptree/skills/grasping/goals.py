@@ -77,7 +77,7 @@ def find_approach(
 
     The two checkers have the hand as it is on the way there, and as it is during this move.
     """
-    arm, problem = arriving.arm, OUT_OF_REACH
+    arm, problems = arriving.arm, list[str]()
     # Keeping the elbow and wrist as they are keeps the hand level on the way, so that comes first.
     ends = arm.solutions(palm_in_world, start)
     for end in sorted(ends, key=lambda end: np.abs(end - start)[1:-1].sum())[:_SOLUTIONS_TRIED]:
@@ -86,10 +86,10 @@ def find_approach(
             if back is None:
                 break
             if collision := arriving.along(back, CLOSE_MARGIN):
-                problem = collision
+                problems.append(collision)
                 break
             collision = travelling.at(back[-1], travelling.path_margin + CLOSE_MARGIN)
             if not collision:
                 return back[::-1]
-            problem = collision
-    return problem
+            problems.append(collision)
+    return problems[0] if problems else OUT_OF_REACH  # The first is that of the usual posture.
