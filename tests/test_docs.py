@@ -83,6 +83,9 @@ READERS = {
     ),
     "refining.md": Reader(failing=("refine=false",)),
     "your-robot.md": Reader(only_parsed=("evaluate",)),
+    "signals.md": Reader(
+        {"one.yaml": ONE_OBJECT}, instead={"line.yaml": "line.yaml --scene one.yaml"}
+    ),
     "viewer.md": Reader(
         {"one.yaml": ONE_OBJECT}, instead={"run sort": "run sort --scene one.yaml"}
     ),

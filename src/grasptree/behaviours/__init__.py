@@ -58,6 +58,7 @@ from grasptree.behaviours.motion.move_straight import MoveStraight
 from grasptree.behaviours.motion.plan_path import PlanPath
 from grasptree.behaviours.motion.shake import Shake
 from grasptree.behaviours.perception.all_in_bins import AllInBins
+from grasptree.behaviours.perception.forget import Forget
 from grasptree.behaviours.perception.locate import Locate
 from grasptree.behaviours.perception.next_object import NextObject
 from grasptree.behaviours.perception.note_failure import NoteFailure
@@ -88,6 +89,7 @@ __all__ = [
     "FailureIsSuccess",
     "FollowPath",
     "ForEach",
+    "Forget",
     "Guard",
     "HasTouch",
     "Hold",

@@ -139,9 +139,14 @@ class IOConfig(DeviceConfig):
     outputs: dict[str, Channel] = {}
     simulated_on: list[str] = []
     """The inputs that are on from the start, with the `sim` or `mock` driver."""
+    simulated_refill: str | None = None
+    """With the `sim` driver, the output that puts the scene's objects back when it comes on."""
 
     @model_validator(mode="after")
     def _check_lines(self) -> Self:
+        if (line := self.simulated_refill) is not None and line not in self.outputs:
+            cause = f"there is no output {line!r}. {suggest(line, self.outputs)}"
+            raise KeyProblem(cause, "simulated_refill")
         if not (self.inputs or self.outputs):
             raise KeyProblem("it needs `inputs`, `outputs` or both")
         for key, lines in (("inputs", self.inputs), ("outputs", self.outputs)):

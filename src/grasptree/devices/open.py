@@ -191,7 +191,7 @@ class Parts:
 
         physics, seeds = Physics(self.config, scene), np.random.SeedSequence(seed)
         self.referee = referee = Referee(physics)
-        self._backends["sim"] = SimBackend(self.config, self.clock, physics, seeds)
+        self._backends["sim"] = SimBackend(self.config, self.clock, physics, seeds, referee)
         self.after_step = [
             *nudges(physics),
             physics.step,

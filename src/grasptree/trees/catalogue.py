@@ -36,6 +36,7 @@ YIELDING = (
     "MoveHand",
     "StopOnFault",
     "Ask",
+    "Forget",
     "ReadInput",
     "SetOutput",
     "WaitForInput",

@@ -9,6 +9,7 @@ import numpy as np
 from grasptree.config.cell import CellConfig
 from grasptree.devices.clock import Clock
 from grasptree.devices.sim.physics import Physics
+from grasptree.devices.sim.referee import Referee
 from grasptree.devices.sim.skin import Skin
 
 
@@ -20,6 +21,7 @@ class SimShared:
     clock: Clock
     physics: Physics
     seeds: np.random.SeedSequence
+    referee: Referee
 
     @functools.cached_property
     def skin(self) -> Skin:

@@ -4,8 +4,8 @@ import numpy as np
 
 from grasptree.config.devices import CameraConfig
 from grasptree.devices.clock import CONTROL_PERIOD
-from grasptree.devices.mock.devices import MockBackend, MockIO
 from grasptree.devices.sim.base import SimDevice, SimShared
+from grasptree.devices.sim.feeder import SimIO
 from grasptree.devices.sim.file_arm import ARM_SERVO_LAG
 from grasptree.devices.sim.fingered_hand import motor_addresses
 from grasptree.devices.sim.fingertips import SimForceSensor, SimTactileArray
@@ -49,9 +49,8 @@ class SimBackend(SimShared):
     def proximity(self) -> SimProximitySensors:
         return SimProximitySensors(self)
 
-    def io(self) -> MockIO:
-        """Nothing in the physics is wired to the lines."""
-        return MockBackend(self.config, self.clock).io()
+    def io(self) -> SimIO:
+        return SimIO(self)
 
 
 class SimArm(SimDevice):

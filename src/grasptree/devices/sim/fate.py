@@ -77,6 +77,11 @@ class Fate:
         self._released_at = -np.inf
         self._overloaded_for: dict[int, float] = {}
 
+    def start_again(self) -> None:
+        """It has been put back on the table, which is no fall. Its earlier mishaps stand."""
+        self._left_at = self._physics.data.xquat[self.body].copy()
+        self._may_topple, self._hold, self._released_at = True, None, -np.inf
+
     def follow(self, time: float, period: float, touch: Touch, palm: int) -> None:
         height = float(self._centre[2])
         if not self.toppled:

@@ -38,6 +38,7 @@ class Referee:
         self._empty: dict[int, bool] = {}
         """By attempt: whether the fingers last met each other, and no object."""
         self._lifts_before = 0
+        self._refills: list[int] = []
         self._steps = 0
         self._touching: np.ndarray | None = None
         self._supported = set[int]()
@@ -64,6 +65,10 @@ class Referee:
         if self._steps % _STEPS_PER_LOOK == 0:
             self._look(time)
 
+    def note_refill(self) -> None:
+        """Call before the objects are put back."""
+        self._refills.append(sum(item["bin"] is not None for item in self.verdict()["objects"]))
+
     def verdict(self) -> dict[str, Any]:
         """What happened, as in the `referee` field of a run's result."""
         settled = copy.copy(self.physics.data)
@@ -75,6 +80,7 @@ class Referee:
             "bumps": self._knocks.bumps.count,
             "empty_grasps": sum(self._empty.values()),
             "objects": [self._report(fate, settled) for fate in self.fates],
+            **({"refills": self._refills.copy()} if self._refills else {}),
         }
 
     def _look(self, time: float) -> None:
