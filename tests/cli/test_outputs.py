@@ -58,7 +58,8 @@ def project(write, monkeypatch, tmp_path):
 
 
 def files():
-    return {path: path.read_bytes() for path in Path().rglob("*") if path.is_file()}
+    paths = (path for path in Path().rglob("*") if path.parts[:2] != ("cache", "grasptree"))
+    return {path: path.read_bytes() for path in paths if path.is_file()}
 
 
 def refused(*arguments):

@@ -187,7 +187,7 @@ def test_long_work_leaves_the_tick_on_the_walls_clock():
     class Think(Action):
         def run(self):
             self.cell.start("hand", self)
-            assert (yield from self._compute(lambda: release.wait(60)))
+            assert (yield from self.robot.compute(lambda: release.wait(60)))
 
         def step(self, time):
             steps.append(time)

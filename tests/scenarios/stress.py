@@ -42,6 +42,7 @@ PARTS = {
     "push": f"{LOOK}, Subtree: {{tree: push, object: $o}}",
     "recover": f"{PICK}, Subtree: {{tree: recover, object: $o}}",
     "go_home": f"{PICK}, Subtree: {{tree: go_home}}",
+    "put": "Subtree: {tree: put, at: {position: [0.4, -0.3, 0]}}",
     "turn_to": f"{LOOK}, Subtree: {{tree: turn_to, object: $o, rpy: [1.571, 0, 0]}}",
 }
 """The shipped trees that need an object, each after the steps that give it one."""

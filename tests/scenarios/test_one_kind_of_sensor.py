@@ -40,7 +40,7 @@ def test_either_kind_alone_sorts_and_says_what_it_cannot_feel(write, kind, loss)
 @pytest.mark.parametrize(
     ("kind", "tree", "message"),
     [
-        ("force", "pour", "without `force` sensors the fingertips do not feel the load"),
+        ("force", "pour", "without `force` sensors the hand does not feel the load"),
         ("force", "rotate", "RotateInHand needs 'fingertips.force'"),
         ("tactile", "rotate", "RotateInHand needs 'fingertips.tactile'"),
     ],

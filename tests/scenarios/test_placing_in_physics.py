@@ -1,5 +1,9 @@
 """An object is let go only on a support, and counts as placed only if it stays there."""
 
+import math
+
+import pytest
+
 from grasptree.config.schema import SHIPPED
 from grasptree.testing import Bench
 
@@ -63,3 +67,18 @@ def test_a_stacked_block_counts_only_if_it_stays_standing(write):
     fallen = stacked(write, shove=0.03)
     assert fallen.referee["objects"][0]["toppled"]
     assert "is not seen on object" in fallen.reason
+
+
+@pytest.mark.parametrize(
+    ("shape", "size"), [("box", [0.05, 0.08, 0.06]), ("cylinder", [0.06, 0.08])]
+)
+def test_put_leaves_an_object_within_3_mm_of_a_pose(write, shape, size):
+    item = f"{{name: a, shape: {shape}, size: {size}, position: [0.5, 0.1], rpy: [0, 0, 1]}}"
+    with Bench("sim-parallel", scene=write("s.yaml", f"version: 1\nobjects: [{item}]")) as bench:
+        result = bench.run("put", {"at": {"position": [0.3, -0.4, 0], "rpy": [0, 0, 0.5]}})
+    [fate] = result.referee["objects"]
+    assert (result.reason, result.referee["collisions"]) == ("", 0)
+    assert fate["position"][:2] == pytest.approx([0.3, -0.4], abs=0.003)
+    assert shape != "box" or (fate["rpy"][2] - 0.5) % math.pi == pytest.approx(
+        math.pi / 2, abs=0.05
+    )

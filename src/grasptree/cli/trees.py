@@ -49,6 +49,7 @@ def check(
     from grasptree.devices.drivers import find_drivers
     from grasptree.trees.btcpp.reader import OnlyAModel
     from grasptree.trees.hand_limits import hand_findings
+    from grasptree.trees.pose_slips import pose_findings
     from grasptree.trees.state_flow import state_findings
 
     with prints_to_stderr():
@@ -60,7 +61,8 @@ def check(
         problems[tree], verdict = [], ""
         try:
             spec = _read(tree, nodes, skills, config, settings)
-            for place, cause, is_certain in state_findings(spec) + hand_findings(spec, config):
+            found = state_findings(spec) + hand_findings(spec, config) + pose_findings(spec, config)
+            for place, cause, is_certain in found:
                 if is_certain:
                     problems[tree].append(f"{place}: {cause}")
                 else:

@@ -36,6 +36,7 @@ from grasptree.config.devices import (
     IOConfig,
     ProximityConfig,
 )
+from grasptree.config.frames import FramedPose, Waypoint, check_names
 from grasptree.config.hands.config import HandConfig
 from grasptree.config.hands.fingered_model import FileHand
 from grasptree.config.schema import (
@@ -143,6 +144,9 @@ class CellConfig(Document):
     """Digital inputs and outputs."""
     workspace: Workspace = Workspace()
     bins: dict[str, Bin] = Field({}, max_length=32)
+    frames: dict[str, FramedPose] = Field({}, max_length=1000)
+    waypoints: dict[str, Waypoint] = Field({}, max_length=1000)
+    """Joint angles, or poses of the tool point."""
     stiffness_calibration: str | None = None
     """A file beside this one, or the name of a shipped calibration. By default, the hand's."""
     slip_calibration: str | None = None
@@ -273,6 +277,8 @@ class CellConfig(Document):
             raise KeyProblem("an emulated cell runs in lockstep with its physics", "clock")
         if TABLE in self.bins:
             raise KeyProblem("this name is kept for the table itself", "bins", TABLE)
+        taken = [*self.places, "first_bin", "any_bin", "anywhere"]
+        check_names(self.frames, self.waypoints, taken, self.arm.robot.links)
         return self
 
     @model_validator(mode="after")

@@ -8,6 +8,7 @@ from grasptree.robot.effectors.end_effector import EndEffector
 from grasptree.robot.effectors.grip import GripState
 from grasptree.robot.infrared import Infrared
 from grasptree.robot.planner import Planner
+from grasptree.robot.poses import destination_problem, place_problem
 from grasptree.robot.robot import Robot
 from grasptree.skills.grasping.candidates import Candidate
 from grasptree.skills.grasping.goals import Goal, Grasp, Placement
@@ -42,4 +43,6 @@ __all__ = [
     "Turn",
     "View",
     "World",
+    "destination_problem",
+    "place_problem",
 ]

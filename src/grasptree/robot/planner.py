@@ -10,8 +10,10 @@ from grasptree.devices.clock import Ticks
 from grasptree.errors import TaskError
 from grasptree.geometry import inverse, rotation_angle, rotation_from_rpy
 from grasptree.robot.arm import Arm
+from grasptree.robot.poses import upright_in_world
 from grasptree.skills.grasping.candidates import Candidate
 from grasptree.skills.grasping.goals import Grasp, Placement
+from grasptree.skills.grasping.gripper import JawPinch
 from grasptree.skills.grasping.placements import Place, plan_placements, why_unplaceable
 from grasptree.skills.grasping.pushes import Push, plan_push
 from grasptree.skills.grasping.shapes import classify_shape, leaning_faces
@@ -19,6 +21,7 @@ from grasptree.skills.perception.boxes import fit_box
 from grasptree.skills.rotation.tipping import Turn, on_a_face, plan_set_down, plan_turn
 from grasptree.skills.world.objects import TrackedObject
 from grasptree.skills.world.order import choose_next
+from grasptree.skills.world.seating import between_jaws, measured
 from grasptree.skills.world.world import World
 from grasptree.values import Box
 
@@ -38,7 +41,7 @@ class Planner:
     """The searches of the shipped nodes, as `robot.planner`. They move nothing.
 
     Each runs off the tick, and raises `TaskError` with the reason if it finds nothing. A *place*
-    is the name of a bin, `first_bin`, `table`, or an object to stand on.
+    is the name of a bin, `first_bin`, `table`, an object to stand on, a frame's name or a pose.
     """
 
     def __init__(self, arm: Arm, world: World) -> None:
@@ -53,7 +56,7 @@ class Planner:
     def grasps(
         self,
         item: TrackedObject,
-        places: Sequence[str | TrackedObject] = (),
+        places: Sequence[Any] = (),
         pinch: str | None = None,
         keep: Callable[[Candidate], bool] | None = None,
     ) -> Ticks[Grasps]:
@@ -65,7 +68,10 @@ class Planner:
         checker, start = arm.collision_checker(), arm.angles()
 
         def unplaceable(grasp: Grasp) -> list[str | None]:
-            given = item.box_along(grasp.up), hand.kinematics, arm.kinematics, others
+            box = item.box_along(grasp.up)
+            if any(place.yaws for place in regions):
+                box = measured(box, item.points)[0]
+            given = box, hand.kinematics, arm.kinematics, others
             return [why_unplaceable(place, grasp, *given, self._settings) for place in regions]
 
         def plan() -> Grasps:
@@ -75,17 +81,21 @@ class Planner:
 
         return (yield from self._compute(plan))
 
-    def placements(self, place: str | TrackedObject) -> Ticks[tuple[list[Placement], str]]:
+    def placements(self, place: Any) -> Ticks[tuple[list[Placement], str]]:
         """The lowest free spots for the held object, and the place in words."""
         arm, hand, world = self._arm, self._arm.hand, self._world
         region = self._place(hand.carried(), place)
         assert world.held
         box, pinches = world.held.box_in_palm, hand.kinematics.pinches
-        pinch = pinches[world.grasp.pinch if world.grasp else next(iter(pinches))].in_palm
+        pinch = pinches[world.grasp.pinch if world.grasp else next(iter(pinches))]
+        if region.yaws:
+            box, yaws = measured(box, world.held.points_in_palm)
+            if isinstance(pinch, JawPinch) and world.grasp:
+                box = between_jaws(box, pinch, world.grasp.width, has_faces=yaws <= 4)
         spheres, settings = hand.spheres(and_opened=True), self._settings.placement
         checker, start = arm.collision_checker(), arm.angles()
         found = yield from self._compute(
-            lambda: plan_placements(region, box, pinch, spheres, checker, start, settings)
+            lambda: plan_placements(region, box, pinch.in_palm, spheres, checker, start, settings)
         )
         return found, region.name
 
@@ -141,7 +151,15 @@ class Planner:
             )
         return None
 
-    def _place(self, item: TrackedObject, place: str | TrackedObject) -> Place:
+    def _place(self, item: TrackedObject, place: Any) -> Place:
+        if not isinstance(place, str | TrackedObject) or place in [*self._config.frames]:
+            at = upright_in_world(place, self._config)
+            x, y, z = at[:3, 3]
+            within = next((n for n, each in self._config.bins.items() if each.covers(x, y)), None)
+            name = place if isinstance(place, str) else f"[{x:.3f}, {y:.3f}, {z:.3f}]"
+            box, yaws = measured(item.box, item.points)
+            region = Box(at, np.append(2 * box.size[:2], 0.0))
+            return Place(f"at {name}", region, at[:3, 3], within, yaws=yaws)
         if isinstance(place, TrackedObject):
             if place is item or not place.on_table or place.state.piled:
                 raise TaskError(f"{place} is not free to be stood on")

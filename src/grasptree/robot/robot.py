@@ -1,11 +1,12 @@
 """The robot, as every skill gets it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from grasptree.config.frames import FramedPose
 from grasptree.devices.cell import Cell
 from grasptree.devices.clock import Ticks
 from grasptree.errors import TaskError
@@ -16,6 +17,7 @@ from grasptree.robot.effectors.end_effector import EndEffector
 from grasptree.robot.goals import GoalMaker
 from grasptree.robot.infrared import Infrared
 from grasptree.robot.planner import Planner
+from grasptree.robot.poses import pose_in_world
 from grasptree.skills.grasping.goals import Goal
 from grasptree.skills.motion.collision import CollisionChecker
 from grasptree.skills.motion.planner import plan_path, turn_to_room
@@ -68,6 +70,10 @@ class Robot(GoalMaker):
         given = None if angles is None else np.asarray(angles, float)
         return self.arm.palm_in_world(given) @ self.hand.tool_in_palm
 
+    def pose(self, value: Any) -> np.ndarray:
+        """The 4x4 pose in the world of a frame's name, of an object, or of a pose in a tree."""
+        return pose_in_world(value, self.config)
+
     def check_no_fault(self) -> None:
         """Raise `TaskError` if a device has had a fault that has not been cleared."""
         if self.cell.faults.uncleared:
@@ -95,7 +101,8 @@ class Robot(GoalMaker):
         """Plan a collision-free path, with whatever is held. Nothing moves.
 
         Args:
-            to: A `Goal`, a list of goals of which any will do, joint angles, or `"home"`.
+            to: A `Goal`, a list of goals of which any will do, joint angles, a pose of the tool
+                point, a waypoint's name, or `"home"`.
             pace: A speed scale from 0 to 1. A heavy object lowers it further.
 
         Returns:
@@ -154,9 +161,11 @@ class Robot(GoalMaker):
 
     def _goals(self, to: Any) -> Sequence[Goal]:
         if isinstance(to, str):
-            if to != "home":
+            if to != "home" and to not in self.config.waypoints:
                 raise TaskError(f"there is no goal called {to!r}")
-            to = self.config.arm.home
+            to = self.config.waypoints.get(to, self.config.arm.home)
+        if isinstance(to, Mapping | FramedPose) or getattr(to, "shape", None) == (4, 4):
+            return [self.goal_at(self.pose(to))]
         if isinstance(to, Goal):
             return [to]
         if len(to) and isinstance(to[0], Goal):

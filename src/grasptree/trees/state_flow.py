@@ -55,7 +55,7 @@ def describe_state(facts: dict[str, bool]) -> list[str]:
 
 def state_findings(tree: TreeSpec) -> list[Finding]:
     """The nodes whose needs nothing before them meets."""
-    everything = list(_walk(tree, set()))
+    everything = list(walk_all(tree))
     facts = {fact for node in everything for fact in getattr(node.node_class, "NEEDS_STATE", ())}
     analysis = _Analysis(facts)
     if facts:
@@ -167,9 +167,11 @@ class _Analysis:
         return after, state if kind.TESTS_STATE else state | after
 
 
-def _walk(tree: TreeSpec, seen: set[int]) -> Iterator[NodeSpec]:
+def walk_all(tree: TreeSpec, seen: set[int] | None = None) -> Iterator[NodeSpec]:
+    """Its nodes, and those of each of its subtrees once."""
+    seen = seen or set()
     seen.add(id(tree))
     for node in tree.root.walk():
         yield node
         if node.subtree and id(node.subtree) not in seen:
-            yield from _walk(node.subtree, seen)
+            yield from walk_all(node.subtree, seen)

@@ -1,7 +1,7 @@
 """Choosing where to take hold of an object."""
 
 from grasptree.behaviours.core import Action, Ticks, one_of, port
-from grasptree.robot import Candidate, Grasp, TrackedObject
+from grasptree.robot import Candidate, Grasp, TrackedObject, place_problem
 
 
 class PlanGrasps(Action):
@@ -22,13 +22,10 @@ class PlanGrasps(Action):
             ),
         ),
         "place": port(
-            str | TrackedObject,
+            str | dict | TrackedObject,
             "Where it will go: as for PlanPlacements, `any_bin`, or `anywhere` for no check.",
             "anywhere",
-            check=one_of(
-                lambda cell: [*cell.places, "anywhere", "any_bin"],
-                "the cell has no such bin",
-            ),
+            check=lambda place, cell: place_problem(place, cell, ("anywhere", "any_bin")),
         ),
         "from_above": port(bool, "Whether to offer only grasps that go straight down.", False),
     }
@@ -40,7 +37,8 @@ class PlanGrasps(Action):
 
     def run(self) -> Ticks[None]:
         item, pinch, place, from_above = map(self.read, ("object", "pinch", "place", "from_above"))
-        places = {"anywhere": [], "any_bin": list(self.robot.config.bins)}.get(place, [place])
+        bins = list(self.robot.config.bins)
+        places = [] if place == "anywhere" else bins if place == "any_bin" else [place]
 
         def keep(candidate: Candidate) -> bool:
             is_vertical = candidate.pinch_in_world[2, 0] < -0.9999

@@ -1,7 +1,7 @@
 """Choosing where the held object goes."""
 
-from grasptree.behaviours.core import Action, Ticks, one_of, port
-from grasptree.robot import Placement, TrackedObject
+from grasptree.behaviours.core import Action, Ticks, port
+from grasptree.robot import Placement, TrackedObject, place_problem
 
 
 class PlanPlacements(Action):
@@ -9,9 +9,9 @@ class PlanPlacements(Action):
 
     INPUT_PORTS = {
         "place": port(
-            str | TrackedObject,
-            "The name of a bin, `first_bin`, `table`, or an object to stand on.",
-            check=one_of(lambda cell: cell.places, "the cell has no such bin"),
+            str | dict | TrackedObject,
+            "A bin's name, `first_bin`, `table`, an object to stand on, a frame's name or a pose.",
+            check=place_problem,
         )
     }
     OUTPUT_PORTS = {"placements": port(list[Placement], "Goals for PlanPath, the best first.")}

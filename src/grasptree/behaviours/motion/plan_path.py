@@ -1,21 +1,7 @@
 """Planning a free path."""
 
-from typing import Any
-
-from grasptree.behaviours.core import Action, Ticks, describe, port
-from grasptree.robot import CellConfig, Goal, Trajectory
-
-
-def _destination_problem(to: Any, cell: CellConfig) -> str | None:
-    if isinstance(to, Goal) or to == "home" or (to and all(isinstance(each, Goal) for each in to)):
-        return None
-    links = cell.arm.robot.links
-    if len(to) != len(links) or not all(type(angle) in (int, float) for angle in to):
-        return f"should be 'home', {len(links)} joint angles or goals, not {describe(to)}."
-    for angle, link in zip(to, links, strict=True):
-        if not link.limits[0] <= angle <= link.limits[1]:
-            return f"turns {link.name} to {angle}, outside {link.limits} radians."
-    return None
+from grasptree.behaviours.core import Action, Ticks, port
+from grasptree.robot import Goal, Trajectory, destination_problem
 
 
 class PlanPath(Action):
@@ -23,9 +9,9 @@ class PlanPath(Action):
 
     INPUT_PORTS = {
         "to": port(
-            list | str | Goal,
-            "Grasps, placements, other goals, a list of joint angles, or `home`.",
-            check=_destination_problem,
+            list | str | dict | Goal,
+            "Goals such as grasps; joint angles; the tool's pose; a waypoint; or `home`.",
+            check=destination_problem,
         ),
         "pace": port(
             float,

@@ -27,6 +27,9 @@ from grasptree.skills.motion.obstacles import Obstacles
 from grasptree.skills.motion.spheres import cover_held
 from grasptree.values import Box
 
+_ON_ITS_SUPPORT = 0.01
+"""Metres by which a pose may be off the height of what is seen under it."""
+
 
 @dataclass(frozen=True, eq=False)
 class Place:
@@ -37,6 +40,8 @@ class Place:
     """The x and y that it should be nearest to."""
     bin: str | None = None
     onto: int = 0
+    yaws: int = 0
+    """If not 0, the object goes exactly at the region's pose, in one of so many like yaws."""
 
 
 def plan_placements(
@@ -53,11 +58,16 @@ def plan_placements(
     held = cover_held(box_in_palm)
     spheres = np.concatenate([hand_spheres, held])
     arriving = CollisionChecker(arm, obstacles, hand_spheres, held)
-    turns = _orientations(place, box_in_palm, pinch_in_palm, arm.palm_in_world(start), settings)
+    palm_now = arm.palm_in_world(start)
+    if place.yaws:
+        spots = _at_pose(place, box_in_palm, palm_now, obstacles.points, settings)
+    else:
+        turns = _orientations(place, box_in_palm, pinch_in_palm, palm_now, settings)
+        spots = _spots(place, box_in_palm, turns, obstacles.points, settings)
 
     found: list[Placement] = []
     least, refusals = np.inf, Counter[str]()
-    for cost, palm, floor in _spots(place, box_in_palm, turns, obstacles.points, settings):
+    for cost, palm, floor in spots:
         if len(found) == settings.offered or cost > least + settings.as_good:
             break
         if obstacles.touch(spheres, palm, CLOSE_MARGIN):
@@ -98,6 +108,28 @@ def why_unplaceable(
     except TaskError as problem:
         return str(problem)
     return None
+
+
+def _at_pose(
+    place: Place,
+    box_in_palm: Box,
+    palm_now: np.ndarray,
+    points: np.ndarray,
+    settings: PlacementSettings,
+) -> Iterator[tuple[float, np.ndarray, float]]:
+    """As `_spots`, with the centre of the object's underside at the region's pose."""
+    at, size = place.region.pose, box_in_palm.size
+    x, y, z = transform(inverse(at), points).T
+    under = z[(np.abs(x) < size[0] / 2) & (np.abs(y) < size[1] / 2)].max(initial=-at[2, 3])
+    if abs(under) > _ON_ITS_SUPPORT:
+        cause = "something is in the way" if under > 0 else "nothing is seen there to stand on"
+        raise TaskError(f"nowhere to put it {place.name}: {cause}")
+    height = UP * (size[2] / 2 + settings.drops[0])
+    turns = (rotation_about(UP, 2 * np.pi * step / place.yaws) for step in range(place.yaws))
+    palms = [at @ pose(height, turn) @ inverse(box_in_palm.pose) for turn in turns]
+    angles = [rotation_angle(palm[:3, :3] @ palm_now[:3, :3].T) for palm in palms]
+    for index in np.argsort(angles):
+        yield settings.cost_per_radian * angles[index], palms[index], float(at[2, 3])
 
 
 def _spots(

@@ -1,0 +1,18 @@
+# Put the one object on the table at a frame or a pose. It needs no sense of touch.
+version: 1
+inputs: {at: null}
+root:
+  StopOnFault:
+    - Sequence:
+        - Selector: [IsEmpty, Subtree: {tree: go_home}]
+        - Segment
+        - NextObject: {object: $object}
+        - Selector:
+            name: put it there, or recover
+            children:
+              - Sequence:
+                  - Subtree: {tree: pick, object: $object, place: $at}
+                  - Subtree: {tree: place, place: $at}
+              - Sequence:
+                  - Subtree: {tree: recover, object: $object}
+                  - Failure: {reason: $object.problem}
