@@ -154,6 +154,11 @@ def test_slip_control_without_touch_gets_a_warning(write):
     assert "feels no slip" in command("check", tree, "--cell", "sim-parallel").stderr
 
 
+def test_open_hand_opens_jaws_that_closed_on_nothing(bench):
+    assert run(bench, "FailureIsSuccess: [CloseHand]", "OpenHand").reason == ""
+    assert bench.cell.hand.status().width == pytest.approx(0.1, abs=0.001)
+
+
 def test_has_touch_tells_the_two_kinds_apart(bench):
     assert run(bench, "HasTouch").status == "FAILURE"
     with Bench() as feeling:

@@ -57,3 +57,9 @@ def test_a_recording_replays_and_is_drawn():
 def test_the_results_of_an_evaluation_can_be_resumed():
     key = json.loads(Path("results.jsonl").read_text("utf-8").splitlines()[1])["key"]
     assert Journal(Path("results.jsonl"))[key]["status"] == "FAILURE"
+
+
+def test_a_station_with_a_plain_gripper_frames_and_signals_opens():
+    cell = load_cell("station-cell.yaml")
+    assert (cell.hand.robot.max_opening, cell.settings.planner.margin) == (0.08, 0.01)
+    assert (cell.frames["nest"].frame, len(cell.waypoints), cell.has("io")) == ("jig", 2, True)

@@ -48,6 +48,9 @@ class EndEffector(abc.ABC):
     Each kind implements the abstract methods, and overrides those whose default feels nothing.
     """
 
+    _is_at_any_width = False
+    """Whether no planned grasp or push has set its opening, so that `release` opens it fully."""
+
     has_touch = False
     """Whether it feels contact, load and slip at its pads."""
 
@@ -161,6 +164,7 @@ class EndEffector(abc.ABC):
     def prepare(self, goal: Grasp | Push) -> Ticks[None]:
         """Open for a grasp, or shut for a push. Raises `TaskError` if that could drop something."""
         self.check_empty()
+        self._is_at_any_width = False
         self.world.arrive(None)
         if isinstance(goal, Grasp) and (item := self.world.find(goal.target)):
             self.world.note_grasp(item, goal)
@@ -208,6 +212,8 @@ class EndEffector(abc.ABC):
             yield from self.shape(grip.opened if grip else self.kinematics.rest)
         elif grasp:
             yield from self.shape(self.kinematics.pinches[grasp.pinch].posture(grasp.opening / 2))
+        elif self._is_at_any_width:
+            yield from self.shape(self.kinematics.rest)
 
     def width(self) -> float:
         """Metres between the pads, at this instant."""
@@ -218,7 +224,7 @@ class EndEffector(abc.ABC):
 
         The grip has these newtons, or by default those of `hold`. Opening lets go of anything.
         """
-        pinch, now = self._pinch(), self.width()
+        pinch, now, self._is_at_any_width = self._pinch(), self.width(), True
         if width >= now:
             self.world.detach()
             yield from self.shape(pinch.posture(width / 2), speed)

@@ -23,6 +23,7 @@ _OPENING_FORCE = 0.25
 
 class PlainGripper(EndEffector):
     grip: JawGrip | None
+    _is_at_any_width = True
 
     def hold(self, kind: StiffnessClass | None, force: float = 0.0) -> Ticks[JawGrip]:
         grip, settings = (yield from self._touch()), self.cell.config.settings.gripper
