@@ -15,6 +15,7 @@ CELLS = Path(__file__).resolve().parents[1] / "examples" / "cells"
 ROBOTS = {
     "sim-parallel": "parts",
     str(CELLS / "ur5e-2f85.yaml"): "parts",
+    str(CELLS / "pedestal.yaml"): "parts",
     str(CELLS / "fr3.yaml"): "parts",
     str(CELLS / "iiwa14-2f85.yaml"): "parts",
     str(CELLS / "so101.yaml"): "small",

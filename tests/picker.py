@@ -23,7 +23,7 @@ class Picker:
         self.angles = np.array(self.config.arm.home)
 
     def look(self):
-        palm, self.world = self.arm.palm_in_world(self.angles), World(self.config.walls)
+        palm, self.world = self.arm.palm_in_world(self.angles), World(self.config.solids)
         hand = moved(palm, self.hand.spheres(self.cell.hand.read().positions))
         robot = np.concatenate([self.arm.spheres_in_world(self.angles), hand])
         images = [camera.read() for camera in self.cell.cameras.values()]

@@ -48,6 +48,11 @@ class Box:
         """Return the box after a rigid motion, shape (4, 4), which premultiplies `pose`."""
         return Box(motion @ self.pose, self.size)
 
+    def distances(self, points: np.ndarray) -> np.ndarray:
+        """Metres from each of the points, shape (..., 3), to the box; 0 for one inside."""
+        beyond = np.abs(transform(inverse(self.pose), points)) - self.size / 2
+        return np.linalg.norm(np.maximum(beyond, 0), axis=-1)
+
     def contains(self, points: np.ndarray, margin: float = 0.0) -> np.ndarray:
         """Test which points lie in the box, grown by `margin` metres on every side.
 

@@ -21,6 +21,7 @@ from pydantic import (
 from grasptree.config.arms.config import ArmConfig
 from grasptree.config.arms.home import Station, find_home
 from grasptree.config.arms.model import FileArm
+from grasptree.config.arms.postures import hand_envelope
 from grasptree.config.calibration import (
     FusionCalibration,
     SlipCalibration,
@@ -36,6 +37,7 @@ from grasptree.config.devices import (
     IOConfig,
     ProximityConfig,
 )
+from grasptree.config.fixtures import Fixture, in_the_way
 from grasptree.config.frames import FramedPose, Waypoint, check_names
 from grasptree.config.hands.config import HandConfig
 from grasptree.config.hands.fingered_model import FileHand
@@ -56,7 +58,7 @@ from grasptree.config.settings.changes import changed, differences
 from grasptree.copies import is_folder
 from grasptree.errors import InputError
 from grasptree.files import find_file, suggest
-from grasptree.geometry import pose
+from grasptree.geometry import pose, transform
 from grasptree.values import Box
 
 TABLE = "table"
@@ -144,6 +146,7 @@ class CellConfig(Document):
     """Digital inputs and outputs."""
     workspace: Workspace = Workspace()
     bins: dict[str, Bin] = Field({}, max_length=32)
+    fixtures: dict[str, Fixture] = Field({}, max_length=100)
     frames: dict[str, FramedPose] = Field({}, max_length=1000)
     waypoints: dict[str, Waypoint] = Field({}, max_length=1000)
     """Joint angles, or poses of the tool point."""
@@ -215,6 +218,12 @@ class CellConfig(Document):
     def walls(self) -> list[Box]:
         return [wall for container in self.bins.values() for wall in container.walls]
 
+    @property
+    def solids(self) -> list[tuple[str, Box]]:
+        """All that is fixed, apart from the table: each box with its name in a sentence."""
+        named = [(f"the fixture {n!r}", box) for n, it in self.fixtures.items() for box in it.boxes]
+        return [("a bin", wall) for wall in self.walls] + named
+
     @functools.cached_property
     def stiffness(self) -> StiffnessCalibration:
         own = None if self.hand.gripper else self.hand.fingered.stiffness_calibration
@@ -281,6 +290,18 @@ class CellConfig(Document):
         check_names(self.frames, self.waypoints, taken, self.arm.robot.links)
         return self
 
+    def _check_fixtures(self) -> str | None:
+        """The name of one that the arm meets at home. Raises for one that no posture escapes."""
+        if not self.fixtures:
+            return None
+        arm, hand = self.arm.robot, hand_envelope(self.hand.robot)
+        hand[:, :3] = transform(arm.flange.in_parent @ self.hand.robot.mount.in_parent, hand[:, :3])
+        angles, base = self.arm.home or [0.0] * len(arm.links), self.arm.base.position[2]
+        met = in_the_way(self.fixtures, arm, angles, hand, base)
+        if name := met.get(0) or met.get(1):
+            raise KeyProblem("it goes through the robot's base", "fixtures", name)
+        return next(iter(met.values()), None)
+
     @model_validator(mode="after")
     def _settle_arm(self) -> Self:
         arm, path = self.arm.robot, self.arm.model
@@ -288,15 +309,17 @@ class CellConfig(Document):
             cause = f"what it has past the flange ({arm.tool.body.name}) is replaced by the hand"
             cure = "To use the file's own gripper, give the hand `model: from_arm`."
             warnings.warn(f"{path}: {cause} {Path(self.hand.model).name}. {cure}", stacklevel=1)
+        is_given = "home" in self.arm.model_fields_set and bool(self.arm.home)
+        if (name := self._check_fixtures()) and is_given:
+            raise KeyProblem("it goes through the robot at its home", "fixtures", name)
         # The shipped arm's own home is too low for some of the hands that come from files.
-        is_unsure = (
-            isinstance(self.hand.robot, FileHand) and "home" not in self.arm.model_fields_set
-        )
+        is_unsure = not is_given and (name or isinstance(self.hand.robot, FileHand))
         if self.arm.home and not is_unsure:
             return self
         cameras = np.reshape([camera.position for camera in self.cameras.values()], (-1, 3))
         bins, safe = [b.inside for b in self.bins.values()], [self.safety.min, self.safety.max]
-        station = Station(self.workspace.box, cameras, bins, self.walls, np.array(safe))
+        solids = [box for _, box in self.solids]
+        station = Station(self.workspace.box, cameras, bins, solids, np.array(safe))
         if not (home := find_home(arm, self.hand.robot, station)):
             cause = "no posture was found in which the robot touches nothing, so give the angles"
             raise KeyProblem(f"{cause} of {', '.join(k.name for k in arm.links)}", "arm", "home")

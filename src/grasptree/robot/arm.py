@@ -16,7 +16,6 @@ from grasptree.robot.effectors.end_effector import EndEffector
 from grasptree.robot.effectors.kinds import effector_for
 from grasptree.skills.grasping.grasps import lift_for
 from grasptree.skills.motion.collision import CollisionChecker
-from grasptree.skills.motion.obstacles import Obstacles
 from grasptree.skills.motion.spheres import cover_held
 from grasptree.skills.motion.timing import JointLimits, time_curve
 from grasptree.skills.world.objects import TrackedObject
@@ -84,11 +83,11 @@ class Arm(ArmDrive):
         return line
 
     def line_up(self, height: float, start: np.ndarray | None = None) -> np.ndarray:
-        """The line that raises the hand out from among objects. Only bins count as obstacles."""
+        """The line that raises the hand out from among objects. Only fixed things count."""
         start = self.angles() if start is None else start
         if (line := self.kinematics.straight_line(start, height * UP)) is None:
             raise TaskError(f"the arm cannot reach {height:.2f} m straight up from here")
-        fixed = Obstacles(self.cell.config.walls)
+        fixed = self._world.fixed()
         if hit := CollisionChecker(self.kinematics, fixed, self.hand.spheres()).at(line[1:], 0.0):
             raise TaskError(f"on the way up {hit}")
         return line

@@ -41,7 +41,8 @@ class Cameras:
         self.view: View | None = None
         """The last look that succeeded."""
         self._problem, self._segmentation = "", self._config.settings.segment
-        self._coverage = Coverage(self._config.workspace.box, self._config.walls)
+        self._solids = [box for _, box in self._config.solids]
+        self._coverage = Coverage(self._config.workspace.box, self._solids)
         self._loaded: tuple[tuple[str, int], Model] | None = None
         self._shifts: np.ndarray | None = None
         """For each camera, what makes it agree with the others. The first look finds it."""
@@ -132,7 +133,7 @@ class Cameras:
             shifts = yield from cell.compute(lambda: corrections(images, walls))
         images = [*map(corrected, images, shifts)]
         view = yield from cell.compute(
-            lambda: look(images, robot, workspace, walls, seed, settings)
+            lambda: look(images, robot, workspace, walls, seed, settings, self._solids)
         )
         self._shifts = shifts
         is_home = np.abs(angles - config.arm.home).max() < TRACKING_TOLERANCE

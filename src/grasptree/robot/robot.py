@@ -44,7 +44,7 @@ class Robot(GoalMaker):
         self.config = cell.config
         """The cell file's keys, as attributes."""
         self.settings = cell.config.settings
-        self.world = World(self.config.walls, {n: b.inside for n, b in self.config.bins.items()})
+        self.world = World(self.config.solids, {n: b.inside for n, b in self.config.bins.items()})
         self.random = np.random.default_rng(cell.seed)
         """Draw from this, so that a seed repeats a run."""
         self.arm = Arm(cell, self.world)

@@ -10,7 +10,7 @@ from grasptree.config.arms.model import spheres_of
 from grasptree.config.arms.parts import Part
 from grasptree.config.arms.postures import Postures, hand_envelope, pinch_in_palm
 from grasptree.config.robot import ArmModel
-from grasptree.geometry import inverse, transform, unit
+from grasptree.geometry import transform, unit
 from grasptree.values import Box
 
 _CANDIDATES = 800
@@ -90,7 +90,7 @@ def _costs(robot: Postures, angles: np.ndarray, station: Station) -> np.ndarray:
     if station.bins:
         floors = np.concatenate([_grid(box, 2) for box in station.bins])
         costs += _hidden(centres, radii, station.cameras, floors)
-    costs += 10 * (_distances(workspace, centres) < radii).mean(axis=1)
+    costs += 10 * (workspace.distances(centres) < radii).mean(axis=1)
     costs += np.linalg.norm(tool[:, :2] - workspace.centre[:2], axis=1) / length
     # An arm that leans over backwards may be unable to swing round to the work.
     first, at_work = robot.arm.links[0], angles.copy()
@@ -112,7 +112,7 @@ def _is_free(robot: Postures, angles: np.ndarray, palm: np.ndarray, station: Sta
         and bool(((limits[:, 0] <= angles) & (angles <= limits[:, 1])).all())
         and robot.has_room(angles)
         and all(
-            (_distances(box, robot.centres(part, poses)) > part.spheres[:, 3] + _ROOM).all()
+            (box.distances(robot.centres(part, poses)) > part.spheres[:, 3] + _ROOM).all()
             for box in station.obstacles
             for part in (*robot.arm.parts, robot.hand)
             if part.link > 1
@@ -151,8 +151,3 @@ def _grid(box: Box, count: int) -> np.ndarray:
     heights = floor, min(floor + _SEEN_HEIGHT, high[2])
     xs, ys = (low[axis] + shares * (high[axis] - low[axis]) for axis in (0, 1))
     return np.stack(np.meshgrid(xs, ys, heights), axis=-1).reshape(-1, 3)
-
-
-def _distances(box: Box, points: np.ndarray) -> np.ndarray:
-    beyond = np.abs(transform(inverse(box.pose), points)) - box.size / 2
-    return np.linalg.norm(np.maximum(beyond, 0), axis=-1)

@@ -10,7 +10,7 @@ from grasptree.devices.sim.physics import Physics
 _SAME_KNOCK = 0.25
 """Seconds. Touches closer together than this count as one."""
 _BUMP_FORCE = 20.0
-"""Newtons from one finger on the table or a bin."""
+"""Newtons from one finger on the table, a bin or a fixture."""
 
 
 class _Tally:

@@ -10,7 +10,9 @@ import numpy as np
 
 from grasptree.config.cell import CellConfig
 from grasptree.config.convex import convex_pieces
+from grasptree.config.robot import Frame
 from grasptree.config.scene import Scene, SceneObject
+from grasptree.config.solid import Solid
 from grasptree.devices.clock import CONTROL_PERIOD
 from grasptree.devices.sim.file_arm import add_arm
 from grasptree.devices.sim.hands import SimulatedHand
@@ -29,6 +31,7 @@ _FLATTEST, _DEEPEST_DENT = 0.35, 0.018
 """A gripper's pad dents an object by at most this share of its thickness, and these metres."""
 
 _OBJECT_COLOUR = (0.85, 0.5, 0.3, 1)
+_FIXTURE_COLOUR = (0.55, 0.57, 0.6, 1)
 _TABLE_COLOUR, _BIN_COLOUR = (0.85, 0.82, 0.76, 1), (0.45, 0.55, 0.68, 1)
 
 
@@ -53,6 +56,11 @@ def build_model(cell: CellConfig, scene: Scene, hand: SimulatedHand) -> mujoco.M
         spec.worldbody.add_geom(
             type=_GEOM.mjGEOM_BOX, pos=wall.centre, size=wall.size / 2, rgba=_BIN_COLOUR
         )
+    for index, fixture in enumerate(cell.fixtures.values()):
+        at = Frame.of(fixture.pose_in_world)
+        placed = {"pos": at.position, "quat": at.quaternion, "rgba": _FIXTURE_COLOUR}
+        for shape in _solids(spec, spec.worldbody, f"fixture{index}", fixture, 0.0, **placed):
+            spec.worldbody.add_geom(**shape, **placed)
     flange = add_arm(spec, cell.arm)
     hand_geoms = {geom: geom in hand.pads for geom in hand.add_to(spec, flange)}
     for index, item in enumerate(scene.objects):
@@ -86,7 +94,7 @@ def _add_object(
     body.add_freejoint()
     slide = max(item.friction, 1e-4)
     twist = slide * PAD_TWIST_RADIUS
-    for index, shape in enumerate(_solids(spec, body, item)):
+    for index, shape in enumerate(_solids(spec, body, name, item, item.mass, rgba=_OBJECT_COLOUR)):
         body.add_geom(
             name=f"{name}_{index}",
             priority=1,  # Its own friction holds against whatever it touches.
@@ -105,23 +113,25 @@ def _add_object(
             )
 
 
-def _solids(spec: mujoco.MjSpec, body: Any, item: SceneObject) -> list[dict[str, Any]]:
-    """The geoms as which an object collides. A mesh also gets the one that cameras see."""
+def _solids(
+    spec: mujoco.MjSpec, body: Any, name: str, item: Solid, mass: float, **looks: Any
+) -> list[dict[str, Any]]:
+    """The geoms as which it collides. A mesh also gets the one that cameras see, with `looks`."""
     if item.triangles is None:
         kind, size = getattr(_GEOM, f"mjGEOM_{item.shape.upper()}"), [*item.size, 0, 0][:3]
-        return [{"type": kind, "size": np.divide(size, 2), "mass": item.mass}]
+        return [{"type": kind, "size": np.divide(size, 2), "mass": mass}]
 
     def mesh(name: str, vertices: np.ndarray, **more: Any) -> dict[str, Any]:
         spec.add_mesh(name=name, uservert=vertices.ravel(), **more)
         return {"type": _GEOM.mjGEOM_MESH, "meshname": name}
 
     shell, faces = mujoco.mjtMeshInertia.mjMESH_INERTIA_SHELL, item.triangles.faces.ravel()
-    seen = mesh(body.name, item.triangles.vertices, userface=faces, inertia=shell)
-    body.add_geom(mass=0, contype=0, conaffinity=0, rgba=_OBJECT_COLOUR, **seen)
+    seen = mesh(name, item.triangles.vertices, userface=faces, inertia=shell)
+    body.add_geom(mass=0, contype=0, conaffinity=0, **looks, **seen)
     pieces = convex_pieces(item.triangles)
-    density = item.mass / sum(piece.volume for piece in pieces)
+    density = mass / sum(piece.volume for piece in pieces)
     return [
-        mesh(f"{body.name}_{index}", piece.vertices, maxhullvert=_HULL_VERTICES)
+        mesh(f"{name}_{index}", piece.vertices, maxhullvert=_HULL_VERTICES)
         | {"mass": density * piece.volume, "group": UNSEEN}
         for index, piece in enumerate(pieces)
     ]

@@ -64,8 +64,9 @@ def look(
     walls: Sequence[Box],
     seed: int,
     settings: SegmentSettings = SegmentSettings(),
+    solids: Sequence[Box] = (),
 ) -> View:
-    """Segment what the cameras see, apart from the robot and the bins."""
+    """Segment the workspace and the bins, less the robot and the `solids`, or else the walls."""
     corners = np.concatenate([box.corners for box in (workspace, *walls)])
     lower, upper = corners.min(axis=0) - _BORDER, corners.max(axis=0) + _BORDER
     clouds = [_pass_through(image, lower, upper) for image in images]
@@ -80,7 +81,9 @@ def look(
         from grasptree.skills.perception.compiled import mark_inside
 
         spheres = robot_spheres + np.array([0, 0, 0, _KNOWN_MARGIN])
-        boxes = [inverse(w.pose)[:3] / (w.size[:, None] / 2 + _KNOWN_MARGIN) for w in walls]
+        boxes = [
+            inverse(w.pose)[:3] / (w.size[:, None] / 2 + _KNOWN_MARGIN) for w in solids or walls
+        ]
         known = np.zeros(len(voxels), bool)
         mark_inside(voxels.T.copy(), spheres, np.reshape(boxes, (-1, 3, 4)), known)
         return known

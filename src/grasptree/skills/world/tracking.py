@@ -27,11 +27,14 @@ _HIDDEN_UNDERSIDE = 0.018
 class Tracker:
     """The part of `World` that looks change."""
 
-    def __init__(self, walls: Sequence[Box], bins: Mapping[str, Box] | None = None) -> None:
+    def __init__(
+        self, solids: Sequence[tuple[str, Box]], bins: Mapping[str, Box] | None = None
+    ) -> None:
         self.held: Held | None = None
         """What is in the hand: its `object`, and its `box_in_palm`."""
         self._objects: list[TrackedObject] = []
-        self._walls, self._bins = walls, bins or {}
+        self._names, self._solids = [name for name, _ in solids], [box for _, box in solids]
+        self._bins = bins or {}
         self._clutter = np.zeros((0, 3))
         """Points of whatever is not an object on the table: mostly what lies in the bins."""
         self._numbers = itertools.count(1)
@@ -49,11 +52,15 @@ class Tracker:
     def obstacles(self, without: TrackedObject | None = None) -> Obstacles:
         """All that the robot must not touch, less one object."""
         clouds = [item.points for item in self.on_table if item is not without]
-        return Obstacles(self._walls, np.concatenate([self._clutter, *clouds]))
+        return Obstacles(self._solids, np.concatenate([self._clutter, *clouds]), names=self._names)
 
     def surroundings(self) -> Obstacles:
         """The obstacles without any of the objects on the table."""
-        return Obstacles(self._walls, self._clutter)
+        return Obstacles(self._solids, self._clutter, names=self._names)
+
+    def fixed(self) -> Obstacles:
+        """The table, the bins and the fixtures alone."""
+        return Obstacles(self._solids, names=self._names)
 
     def see(self, view: View) -> None:
         """Give each cluster the identity of a known object, if any, and find what lies on what."""
