@@ -51,7 +51,7 @@ class Solid(Section):
                     folder / self.mesh.replace("\\", "/"), _UNITS[self.unit]
                 )
             except InputError as error:
-                hint = " Or give its `unit`: mm or in." * ("in metres" in str(error))
+                hint = " Or give it `unit: mm` or `unit: in`." * ("in metres" in str(error))
                 raise KeyProblem(f"{error}{hint}", "mesh") from error
         if len(self.position) == 3 and self.position[2] + self._reach(1) <= 0:
             raise KeyProblem("the object is under the table, whose top is z = 0", "position")
