@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from grasptree import behaviours as nodes
 from grasptree.config.cell import CellConfig
 from grasptree.config.hands.gripper import Drive, GripperModel
-from grasptree.trees.loader import LIBRARY
 from grasptree.trees.spec import NodeSpec, TreeSpec
-from grasptree.trees.state_flow import Finding
+from grasptree.trees.state_flow import Finding, is_shipped, walk_all
 
 _STEPS_NEEDED = 2
 
@@ -15,15 +14,14 @@ _STEPS_NEEDED = 2
 def hand_findings(tree: TreeSpec, cell: CellConfig) -> list[Finding]:
     """The nodes that would harm an object, or could not tell its class."""
     found = list[Finding]()
-    for node in _walk(tree, set()):
+    for node in walk_all(tree, _skips_measuring):
         found += [Finding(node.place, f"{node.kind}: {it}", False) for it in _causes(node, cell)]
     return found
 
 
 def _causes(node: NodeSpec, cell: CellConfig) -> Iterator[str]:
     model, kind = cell.hand.robot, node.node_class
-    is_shipped = node.place.source.startswith(str(LIBRARY))
-    if kind is nodes.HoldWithSlipControl and not (cell.fingertips or is_shipped):
+    if kind is nodes.HoldWithSlipControl and not (cell.fingertips or is_shipped(node.place)):
         yield "the hand feels no slip, so it grips almost at the limit of the class."
     if not isinstance(model, GripperModel):
         return
@@ -59,16 +57,7 @@ def _too_coarse(drive: Drive, cell: CellConfig) -> Iterator[str]:
                 )
 
 
-def _walk(tree: TreeSpec, seen: set[int]) -> Iterator[NodeSpec]:
-    seen.add(id(tree))
-    for node in tree.root.walk():
-        yield node
-        if (inner := node.subtree) and id(inner) not in seen and not _skips_measuring(node, inner):
-            yield from _walk(inner, seen)
-
-
 def _skips_measuring(call: NodeSpec, tree: TreeSpec) -> bool:
     """A shipped tree with the input `measure` only grips, unless that is set."""
-    is_shipped = tree.place.source.startswith(str(LIBRARY))
     given = call.arguments.get("measure") or tree.inputs.get("measure")
-    return is_shipped and given is not None and given.value is False
+    return is_shipped(tree.place) and given is not None and given.value is False

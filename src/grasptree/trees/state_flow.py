@@ -3,7 +3,7 @@
 Each fact has the set of values that it may have at a node. The analysis errs towards silence.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -76,7 +76,7 @@ def _judge(
 ) -> Finding | None:
     if _ANY in values or (_AT_START in values and (is_a_part or not wanted)) or values == {wanted}:
         return None
-    is_library = use.shipped_at or node.place.source.startswith(str(LIBRARY))
+    is_library = use.shipped_at or is_shipped(node.place)
     is_met_somehow = wanted in values and (is_library or use.is_optional or not wanted)
     if is_met_somehow or (is_library and use.is_optional):
         return None
@@ -106,8 +106,7 @@ class _Analysis:
     def _visit(self, node: NodeSpec, state: _State, use: _Use) -> tuple[_State, _State]:
         kind, optional = node.node_class, use._replace(is_optional=True)
         if node.subtree:
-            is_shipped = node.subtree.place.source.startswith(str(LIBRARY))
-            at = use.shipped_at or (node.place if is_shipped else None)
+            at = use.shipped_at or (node.place if is_shipped(node.subtree.place) else None)
             return self.visit(node.subtree.root, state, use._replace(shipped_at=at))
         if not node.children:
             return self._leaf(node, state, use)
@@ -167,11 +166,21 @@ class _Analysis:
         return after, state if kind.TESTS_STATE else state | after
 
 
-def walk_all(tree: TreeSpec, seen: set[int] | None = None) -> Iterator[NodeSpec]:
-    """Its nodes, and those of each of its subtrees once."""
-    seen = seen or set()
-    seen.add(id(tree))
-    for node in tree.root.walk():
-        yield node
-        if node.subtree and id(node.subtree) not in seen:
-            yield from walk_all(node.subtree, seen)
+def is_shipped(place: Place) -> bool:
+    return place.source.startswith(str(LIBRARY))
+
+
+def walk_all(
+    tree: TreeSpec, skips: Callable[[NodeSpec, TreeSpec], bool] = lambda *_: False
+) -> Iterator[NodeSpec]:
+    """Its nodes, and those of each subtree once, unless `skips(call, subtree)`."""
+    seen = set[int]()
+
+    def walk(tree: TreeSpec) -> Iterator[NodeSpec]:
+        seen.add(id(tree))
+        for node in tree.root.walk():
+            yield node
+            if (inner := node.subtree) and id(inner) not in seen and not skips(node, inner):
+                yield from walk(inner)
+
+    return walk(tree)
