@@ -4,7 +4,6 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Self
 
-import numpy as np
 from py_trees.behaviour import Behaviour
 
 from grasptree.behaviours.core.node import Node, walk
@@ -12,11 +11,10 @@ from grasptree.behaviours.core.scope import Scope
 from grasptree.behaviours.core.scripted import Script, scripted
 from grasptree.devices.clock import Event
 from grasptree.devices.mock.desk import ScriptedDesk
-from grasptree.devices.mock.devices import Mock, MockCamera, MockIO
+from grasptree.devices.mock.devices import Mock, MockCamera, MockIO, PaintedBox
 from grasptree.devices.open import open_cell
 from grasptree.errors import InputError
 from grasptree.files import suggest
-from grasptree.geometry import UP, pose, rotation_about
 from grasptree.trees import Result, Tree
 from grasptree.trees.build import new_scope, release
 from grasptree.trees.loader import Loader
@@ -88,7 +86,13 @@ class Bench:
         """The events as text, such as 'PickUp start', 'PickUp halt' and 'arm stop'."""
         return [str(event) for event in self.events]
 
-    def add_box(self, size: Sequence[float], position: Sequence[float], yaw: float = 0.0) -> None:
+    def add_box(
+        self,
+        size: Sequence[float],
+        position: Sequence[float],
+        yaw: float = 0.0,
+        colour: Sequence[float] | None = None,
+    ) -> None:
         """Add a box to what the mock cameras see.
 
         Args:
@@ -96,9 +100,10 @@ class Bench:
             position: Centre (x, y, z) in the world frame, in metres. With only (x, y), the box
                 stands on the table.
             yaw: Rotation about the world's z axis, in radians.
+            colour: Red, green and blue, each from 0 to 1. By default it is grey.
         """
-        centre = [*position, size[2] / 2][:3]
-        self._boxes.append(Box(pose(centre, rotation_about(UP, yaw)), np.array(size, dtype=float)))
+        box = Box.at(position, size, yaw)
+        self._boxes.append(box if colour is None else PaintedBox(box.pose, box.size, colour))
         for camera in self.cell.cameras.values():
             if isinstance(camera, MockCamera):
                 camera.script = self._boxes.copy

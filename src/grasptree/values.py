@@ -3,9 +3,9 @@
 import bisect
 import functools
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -96,7 +96,7 @@ class Intrinsics:
 
 
 class DepthImage(NamedTuple):
-    """A depth image, with the camera's intrinsics and pose.
+    """A depth image, with the camera's intrinsics and pose, and perhaps its `colour`.
 
     Attributes:
         time: When it was taken, in seconds on the cell's clock.
@@ -110,6 +110,39 @@ class DepthImage(NamedTuple):
     depth: np.ndarray
     intrinsics: Intrinsics
     camera_in_world: np.ndarray
+
+    @property
+    def colour(self) -> np.ndarray | None:
+        """RGB bytes of the same pixels, shape (height, width, 3); None if the camera has none.
+
+        It is no field of the tuple, which still unpacks into four.
+        """
+        return None
+
+    def with_colour(self, colour: np.ndarray | Callable[[], np.ndarray]) -> "DepthImage":
+        """Return this image with a `colour`: an array, or a function that makes it on first use.
+
+        The function may be called later and on another thread, so it must hold its own frame.
+        """
+        image = _ColouredImage(*self)
+        image.source = colour
+        return image
+
+
+class _ColouredImage(DepthImage):
+    source: np.ndarray | Callable[[], np.ndarray]
+
+    @property
+    def colour(self) -> np.ndarray:
+        if callable(source := self.source):
+            self.source = source = source()
+        return source
+
+    def _replace(self, **fields: Any) -> DepthImage:  # type: ignore[override]
+        return DepthImage(*self)._replace(**fields).with_colour(lambda: self.colour)
+
+    def __getstate__(self) -> dict[str, np.ndarray]:
+        return {"source": self.colour}
 
 
 class JointState(NamedTuple):

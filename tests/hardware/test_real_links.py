@@ -313,31 +313,62 @@ def test_ur_rtde_has_every_control_method_that_the_emulator_stands_in_for():
     assert {*vars(emulated)} <= {*dir(real.RTDEControlInterface)}
 
 
-def record_a_software_camera(rs, path, depth):
+def record_a_software_camera(rs, path, depth, colour=None):
+    """The colour camera has the same focal length, so a larger image has a wider view."""
     device = rs.software_device()
     device.register_info(rs.camera_info.name, "Software camera")
     device.register_info(rs.camera_info.firmware_update_id, "0")
-    sensor, stream, lens = device.add_sensor("Depth"), rs.video_stream(), rs.intrinsics()
-    lens.height, lens.width = stream.height, stream.width = depth.shape
-    lens.fx, lens.fy, lens.ppx, lens.ppy = 60, 61, 32, 24
-    stream.type, stream.fmt, stream.fps, stream.bpp = rs.stream.depth, rs.format.z16, 30, 2
-    stream.intrinsics = lens
-    profile = sensor.add_video_stream(stream)
-    sensor.add_read_only_option(rs.option.depth_units, 0.00025)
+    kinds = [("Depth", rs.stream.depth, rs.format.z16, 2, depth)]
+    kinds += [("Colour", rs.stream.color, rs.format.rgb8, 3, colour)] * (colour is not None)
+    streams = []
+    for name, kind, layout, size, pixels in kinds:
+        sensor, stream, lens = device.add_sensor(name), rs.video_stream(), rs.intrinsics()
+        lens.height, lens.width = stream.height, stream.width = pixels.shape[:2]
+        lens.fx, lens.fy = 60, 61
+        lens.ppx, lens.ppy = lens.width / 2, lens.height / 2
+        stream.type, stream.fmt, stream.fps, stream.bpp = kind, layout, 30, size
+        stream.intrinsics, stream.uid = lens, len(streams)
+        streams.append((sensor, sensor.add_video_stream(stream), size, pixels))
+    streams[0][0].add_read_only_option(rs.option.depth_units, 0.00025)
+    if colour is not None:
+        same = rs.extrinsics()
+        same.rotation, same.translation = np.eye(3).ravel().tolist(), [0, 0, 0]
+        streams[0][1].register_extrinsics_to(streams[1][1], same)
     recorder = rs.recorder(path, device)
-    sensor.open(profile)
-    sensor.start(rs.frame_queue(50))
+    for sensor, profile, *_ in streams:
+        sensor.open(profile)
+        sensor.start(rs.frame_queue(50))
     for number in range(1, 16):
-        frame = rs.software_video_frame()
-        frame.pixels, frame.stride, frame.bpp = depth, 2 * depth.shape[1], 2
-        frame.timestamp, frame.frame_number, frame.depth_units = 33.0 * number, number, 0.00025
-        frame.domain = rs.timestamp_domain.hardware_clock
-        frame.profile = profile.as_video_stream_profile()
-        sensor.on_video_frame(frame)
+        for sensor, profile, size, pixels in streams:
+            frame = rs.software_video_frame()
+            frame.pixels, frame.stride, frame.bpp = pixels, size * pixels.shape[1], size
+            frame.timestamp, frame.frame_number, frame.depth_units = 33.0 * number, number, 0.00025
+            frame.domain = rs.timestamp_domain.hardware_clock
+            frame.profile = profile.as_video_stream_profile()
+            sensor.on_video_frame(frame)
         time.sleep(0.033)
-    sensor.stop()
-    sensor.close()
+    for sensor, *_ in streams:
+        sensor.stop()
+        sensor.close()
     del recorder
+
+
+def test_a_software_realsense_gives_each_depth_pixel_its_colour_however_late_it_is_asked():
+    load_libusb()
+    rs = pytest.importorskip("pyrealsense2", reason="the realsense extra is not installed")
+    colour = np.zeros((60, 96, 3), np.uint8)
+    colour[:, :42, 0] = colour[:, 42:, 2] = 200
+    record_a_software_camera(rs, "table.db3", np.full((48, 64), 2000, np.uint16), colour)
+    with open_cell(cell_file(sections("realsense", recording="table.db3", timeout=5))) as cell:
+        camera, images = cell.cameras["top"], []
+        for _ in range(40):  # More than the library has in its pool.
+            seen = camera.readings
+            until(lambda seen=seen: camera.readings > seen, cell.advance)
+            images.append(camera.read())
+    assert images[0].colour.shape == (48, 64, 3)
+    row = images[0].colour[24]  # It starts 16 pixels into the colour camera's row.
+    assert (row[:25] == [200, 0, 0]).all()
+    assert (row[27:56] == [0, 0, 200]).all()
 
 
 def test_a_recording_of_a_software_realsense_plays_through_the_driver():
@@ -350,6 +381,7 @@ def test_a_recording_of_a_software_realsense_plays_through_the_driver():
         time.sleep(0.15)
         asked_at, image = cell.time, camera.read()
         assert image.time >= asked_at
+        assert image.colour is None
         assert image.depth == pytest.approx(depth * 0.00025)
         assert (image.intrinsics.width, image.intrinsics.fy, image.intrinsics.cx) == (64, 61, 32)
         until(lambda: camera.readings > 20, cell.advance)  # So it has started again.

@@ -1,5 +1,6 @@
 """Emulators of the UR arm and the RealSense, which stand in for their makers' Python libraries."""
 
+import functools
 from collections.abc import Callable, Sequence
 from types import SimpleNamespace
 from typing import Any
@@ -96,7 +97,7 @@ class UrEmulator(Emulator):
 
 
 class RealSenseEmulator(Emulator):
-    """An emulated RealSense. A depth image is rendered only when its data is read."""
+    """An emulated RealSense. An image is rendered only when its data is read."""
 
     TROUBLES = Trouble.FROZEN, Trouble.SILENCE, Trouble.UNPLUGGED
 
@@ -107,15 +108,23 @@ class RealSenseEmulator(Emulator):
         def ignore(*_arguments: Any) -> None:
             pass
 
-        wanted = SimpleNamespace(
-            enable_device=ignore, enable_device_from_file=ignore, enable_stream=ignore
-        )
+        def config() -> Any:
+            streams: list[str] = []
+            return SimpleNamespace(
+                enable_device=ignore,
+                enable_device_from_file=ignore,
+                enable_stream=lambda kind, *_mode: streams.append(kind),
+                can_resolve=lambda _pipeline: True,
+                streams=streams,
+            )
+
         pipeline = SimpleNamespace(start=self._start, poll_for_frames=self._poll, stop=ignore)
         return SimpleNamespace(
-            config=lambda: wanted,
+            config=config,
+            align=lambda _to: SimpleNamespace(process=lambda frames: frames),
             pipeline=lambda: pipeline,
-            stream=SimpleNamespace(depth="depth"),
-            format=SimpleNamespace(z16="z16"),
+            stream=SimpleNamespace(depth="depth", color="color"),
+            format=SimpleNamespace(z16="z16", rgb8="rgb8"),
             camera_info=SimpleNamespace(name="name"),
         )
 
@@ -123,13 +132,16 @@ class RealSenseEmulator(Emulator):
         if self._is_due(1 / self._options.rate) and self.trouble in (None, Trouble.FROZEN):
             self._number, self._is_new = self._number + (self.trouble is None), True
 
-    def _start(self, _wanted: Any) -> Any:
+    def _start(self, wanted: Any) -> Any:
         self._check_plugged()
+        self._has_colour = "color" in wanted.streams
+        streams = [SimpleNamespace(stream_type=lambda kind=kind: kind) for kind in wanted.streams]
         own = self._part.intrinsics
         lens = SimpleNamespace(ppx=own.cx, ppy=own.cy, **vars(own))
         video = SimpleNamespace(get_intrinsics=lambda: lens)
         return SimpleNamespace(
             get_stream=lambda _kind: SimpleNamespace(as_video_stream_profile=lambda: video),
+            get_streams=lambda: streams,
             get_device=lambda: SimpleNamespace(get_info=lambda _kind: "emulated RealSense"),
         )
 
@@ -138,12 +150,16 @@ class RealSenseEmulator(Emulator):
         if not self._is_new:
             return None
         number, self._is_new = self._number, False
+        image = functools.cache(self._device.read)
+        colour = SimpleNamespace(get_data=lambda: image().colour) if self._has_colour else None
         frame = SimpleNamespace(
             get_frame_number=lambda: number,
             get_units=lambda: float(np.float32(_DEPTH_UNIT)),
-            get_data=lambda: np.rint(self._device.read().depth / _DEPTH_UNIT).astype(np.uint16),
+            get_data=lambda: np.rint(image().depth / _DEPTH_UNIT).astype(np.uint16),
         )
-        return SimpleNamespace(get_depth_frame=lambda: frame)
+        return SimpleNamespace(
+            get_depth_frame=lambda: frame, get_color_frame=lambda: colour, keep=lambda: None
+        )
 
     def _check_plugged(self) -> None:
         if self.trouble is Trouble.UNPLUGGED:

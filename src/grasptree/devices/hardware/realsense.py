@@ -51,6 +51,8 @@ class RealSenseOptions(Options):
     recording: Annotated[str, AfterValidator(_existing)] = ""
     """A recording to play in a loop instead of a camera."""
     rate: int = Field(30, ge=1, le=300)
+    colour: bool = True
+    """Whether to stream colour too, if the camera or the recording has it."""
     timeout: Number = Field(0.12, ge=0.005, le=5)
 
 
@@ -62,19 +64,32 @@ class RealSense(Driver):
     _number: int | None = None
 
     def read(self) -> DepthImage:
-        """Return the latest image. Frames are converted to metres only when they are read."""
+        """Return the latest image. Its colour is aligned with the depth only if it is used."""
         if self._clock() - self._now > _PAUSE and self.health.is_up:
             self._catch_up()
-        time, frame = super().read()
+        time, frames = super().read()
+        frame = frames.get_depth_frame()
         depth = np.asanyarray(frame.get_data()) * round(frame.get_units(), 9)
-        return DepthImage(time, depth, self._intrinsics, self.part.camera_in_world)
+        image = DepthImage(time, depth, self._intrinsics, self.part.camera_in_world)
+        if not frames.get_color_frame():
+            return image
+        frames.keep()  # Or else old images would use up the library's small pool of frames.
+        return image.with_colour(lambda: self._aligned_colour(frames))
+
+    def _aligned_colour(self, frames: Any) -> np.ndarray:
+        """The colour of each depth pixel. One without depth is black."""
+        try:
+            aligned = self._rs.align(self._rs.stream.depth).process(frames)
+            return np.array(aligned.get_color_frame().get_data())
+        except RuntimeError as error:
+            raise DeviceError(f"{self.name}: its colour cannot be aligned ({error})") from error
 
     def _run(self) -> Polls[None]:
         load_libusb()
-        rs = self._ports.library("pyrealsense2", "realsense")
+        self._rs = rs = self._ports.library("pyrealsense2", "realsense")
         with contextlib.ExitStack() as closing:
             self._pipeline = pipeline = rs.pipeline()
-            started = self._worker.submit(pipeline.start, self._wanted(rs))
+            started = self._worker.submit(self._start, rs)
             closing.callback(self._worker.submit, lambda: started.exception() or pipeline.stop())
             while not started.done():
                 yield
@@ -91,7 +106,7 @@ class RealSense(Driver):
         if not frame or frame.get_frame_number() == self._number:
             return False
         self._number = frame.get_frame_number()
-        self._publish((self._clock(), frame))
+        self._publish((self._clock(), frames))
         return True
 
     def _catch_up(self) -> None:
@@ -104,6 +119,15 @@ class RealSense(Driver):
             self._now = self._clock()
         except RuntimeError as error:
             self._go_down(f"no new frame comes ({error}). {self.IF_SILENT}")
+
+    def _start(self, rs: Any) -> Any:
+        if self.options.colour:
+            wanted = self._wanted(rs)
+            rate = 0 if self.options.recording else self.options.rate  # With 0, any will do.
+            wanted.enable_stream(rs.stream.color, rs.format.rgb8, rate)
+            if wanted.can_resolve(self._pipeline):
+                return self._pipeline.start(wanted)
+        return self._pipeline.start(self._wanted(rs))
 
     def _wanted(self, rs: Any) -> Any:
         options, wanted = self.options, rs.config()
@@ -121,6 +145,8 @@ class RealSense(Driver):
         self._intrinsics = Intrinsics(lens.width, lens.height, lens.fx, lens.fy, lens.ppx, lens.ppy)
         name = profile.get_device().get_info(rs.camera_info.name)
         self.identity = f"{name}, {lens.width}x{lens.height}"
+        if all(stream.stream_type() != rs.stream.color for stream in profile.get_streams()):
+            self.identity += ", no colour"
 
     def _cure(self) -> str:
         if self.options.recording:

@@ -25,6 +25,14 @@ from grasptree.values import (
 
 _PAUSE = 0.01
 """Seconds without a command, after which the next one starts a new motion of the hand."""
+_TABLE_COLOUR, _BOX_COLOUR = (0.85, 0.82, 0.76), (0.5, 0.5, 0.5)
+
+
+@dataclass(frozen=True, eq=False)
+class PaintedBox(Box):
+    """A box that a mock camera sees in a colour: red, green and blue, each from 0 to 1."""
+
+    colour: Sequence[float]
 
 
 @dataclass(frozen=True)
@@ -155,7 +163,7 @@ class MockCamera(Mock):
     def __init__(self, name: str, clock: Clock, config: CameraConfig) -> None:
         super().__init__(name, clock)
         self.script: Callable[[], Sequence[Box]] = list
-        """Gives the boxes that the camera sees besides the table."""
+        """Gives the boxes that the camera sees besides the table: grey, unless `PaintedBox`es."""
         self._intrinsics, self._camera_in_world = config.intrinsics, config.camera_in_world
 
     def read(self) -> DepthImage:
@@ -163,10 +171,15 @@ class MockCamera(Mock):
         eye = self._camera_in_world[:3, 3]
         rays = intrinsics.rays @ self._camera_in_world[:3, :3].T
         depth = np.where(rays[:, 2] < -1e-6, eye[2] / np.maximum(-rays[:, 2], 1e-6), np.inf)
+        paints, seen = list[Sequence[float]]([_TABLE_COLOUR]), np.zeros(len(depth), int)
         for box in self.script():
-            depth = np.minimum(depth, _depth_of_box(box, eye, rays))
+            of_box = _depth_of_box(box, eye, rays)
+            seen[of_box < depth], depth = len(paints), np.minimum(depth, of_box)
+            paints.append(box.colour if isinstance(box, PaintedBox) else _BOX_COLOUR)
         depth = np.where(np.isfinite(depth), depth, 0).reshape(intrinsics.height, -1)
-        return DepthImage(time, depth, intrinsics, self._camera_in_world)
+        colours = np.rint(255 * np.array(paints)).astype(np.uint8)
+        image = DepthImage(time, depth, intrinsics, self._camera_in_world)
+        return image.with_colour(lambda: colours.take(seen.reshape(depth.shape), axis=0))
 
 
 class MockForceSensor(Mock):

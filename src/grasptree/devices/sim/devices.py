@@ -120,4 +120,5 @@ class SimCamera(SimDevice):
         depth += self._deviation * depth**2 * self._random.standard_normal(len(depth), np.float32)
         depth = np.rint(depth / _DEPTH_STEP) * _DEPTH_STEP * valid
         image = depth.reshape(self._intrinsics.height, self._intrinsics.width)
-        return DepthImage(self._clock.time, image, self._intrinsics, self._camera_in_world)
+        taken = DepthImage(self._clock.time, image, self._intrinsics, self._camera_in_world)
+        return taken.with_colour(self._rays.shader(self._physics))

@@ -30,7 +30,6 @@ _HULL_VERTICES = 200
 _FLATTEST, _DEEPEST_DENT = 0.35, 0.018
 """A gripper's pad dents an object by at most this share of its thickness, and these metres."""
 
-_OBJECT_COLOUR = (0.85, 0.5, 0.3, 1)
 _FIXTURE_COLOUR = (0.55, 0.57, 0.6, 1)
 _TABLE_COLOUR, _BIN_COLOUR = (0.85, 0.82, 0.76, 1), (0.45, 0.55, 0.68, 1)
 
@@ -93,14 +92,14 @@ def _add_object(
     body = spec.worldbody.add_body(name=name, pos=in_world[:3, 3], quat=quaternion)
     body.add_freejoint()
     slide = max(item.friction, 1e-4)
-    twist = slide * PAD_TWIST_RADIUS
-    for index, shape in enumerate(_solids(spec, body, name, item, item.mass, rgba=_OBJECT_COLOUR)):
+    twist, colour = slide * PAD_TWIST_RADIUS, [*item.colour, 1]
+    for index, shape in enumerate(_solids(spec, body, name, item, item.mass, rgba=colour)):
         body.add_geom(
             name=f"{name}_{index}",
             priority=1,  # Its own friction holds against whatever it touches.
             condim=3 if item.shape == "box" else 6,
             friction=[slide, _ROLLING_RESISTANCE, _ROLLING_RESISTANCE],
-            rgba=_OBJECT_COLOUR,
+            rgba=colour,
             **shape,
         )
         for geom, is_pad in hand_geoms.items():

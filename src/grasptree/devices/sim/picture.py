@@ -11,6 +11,4 @@ def picture(physics: Physics, camera: CameraConfig) -> np.ndarray:
     """Rows of RGB bytes, lit from the camera."""
     rays = RayCaster(camera.intrinsics, camera.camera_in_world)
     rays.cast(physics)
-    shaded = physics.model.geom_rgba[rays.geoms, :3] * (0.35 + 0.65 * rays.facing[:, None])
-    shaded[rays.geoms < 0] = 1
-    return (255 * shaded).astype(np.uint8).reshape(camera.height, camera.width, 3)
+    return rays.shader(physics)()

@@ -1,6 +1,7 @@
 """Seeing the simulation through a pinhole camera, by casting rays. It needs no OpenGL."""
 
 import itertools
+from collections.abc import Callable
 
 import mujoco
 import numpy as np
@@ -14,6 +15,8 @@ _FARTHEST = 10.0
 _CORNERS = np.array(list(itertools.product((-1.0, 1.0), repeat=3)))
 _HALF_SLICE = 0.04
 """Metres. A long link that lies across the image would have a mostly empty rectangle."""
+_SHADES = np.linspace(0.35, 1, 64)
+"""The brightness of a surface, from one that the rays graze to one that faces them."""
 
 
 class RayCaster:
@@ -63,6 +66,23 @@ class RayCaster:
         self.geoms[pixels] = geoms
         self.depth[pixels] = distances * self._depth_per_metre[pixels]
         self.facing[pixels] = np.abs(np.einsum("ij,ij->i", normals, directions))
+
+    def shader(self, physics: Physics) -> Callable[[], np.ndarray]:
+        """A function that paints the last cast, lit from the camera, even after later casts.
+
+        It returns RGB bytes, shape (height, width, 3). Where a ray meets nothing they are white.
+        """
+        geoms, facing, camera = self.geoms.copy(), self.facing.copy(), self._intrinsics
+
+        def paint() -> np.ndarray:
+            paints = np.ones((physics.model.ngeom + 1, len(_SHADES), 3))  # The last is for -1.
+            paints[:-1] = physics.model.geom_rgba[:, None, :3] * _SHADES[:, None]
+            rows = np.rint(255 * paints).astype(np.uint8).reshape(-1, 3)
+            shades = (facing * (len(_SHADES) - 1) + 0.5).astype(np.int32)
+            pixels = rows.take(geoms * len(_SHADES) + shades, axis=0)
+            return pixels.reshape(camera.height, camera.width, 3)
+
+        return paint
 
     def _covered(self, physics: Physics, geoms: np.ndarray) -> np.ndarray:
         """The pixels within a rectangle round each slice of the geoms."""
