@@ -49,6 +49,10 @@ def run(
     camera_error: Annotated[
         float, typer.Option(metavar="METRES", help="The error in the cameras' calibration.")
     ] = 0.0,
+    time_limit: Annotated[
+        float | None,
+        typer.Option(min=0, metavar="SECONDS", help="Cell time after which the run fails."),
+    ] = None,
     settings: SetOption = None,
     skills: SkillsOption = None,
     nodes: NodesOption = None,
@@ -88,6 +92,7 @@ def run(
     from grasptree.devices.terminal import TerminalDesk
     from grasptree.plugins import seed_global_generators
     from grasptree.trees.loader import Loader
+    from grasptree.trees.overtime import check_time
     from grasptree.trees.result import EXIT_STATUSES
     from grasptree.trees.spec import Problems
     from grasptree.trees.tree import Tree, checked
@@ -123,7 +128,13 @@ def run(
                 if viewer.url:
                     complain(f"{'Paused. Start it' if paused else 'Watch'} at {viewer.url}")
             with Progress(loaded.root, opened) as progress:
-                result = loaded.run_since(started, opened, progress.update)
+
+                def on_tick() -> None:
+                    progress.update()
+                    if time_limit is not None:
+                        check_time(opened, time_limit)
+
+                result = loaded.run_since(started, opened, on_tick)
             if opened.is_real_time and not (yes or signals.must_exit):
                 hand_over(opened, result.reason)
         with signals.cleaning_up("printing the result"):

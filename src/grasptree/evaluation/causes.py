@@ -41,7 +41,7 @@ def split_reason(reason: str, otherwise: str) -> tuple[str, str]:
 
 def _ending(result: Result, witness: Witness) -> Cause:
     if result.error is None or result.ending == "overtime":
-        return Cause(*split_reason(result.reason, witness.node))
+        return witness.when_failed(Cause(*split_reason(result.reason, witness.node)))
     node = getattr(vars(result.error).get("_node"), "name", witness.node)
     if result.ending == "exception":
         return Cause(node, f"raised {summarise(result.error)} at {place_of(result.error)}")
@@ -57,17 +57,20 @@ def _astray(
             continue
         truth = item["true_class"]
         if item["bin"] and felt == item["bin"] != truth:
-            yield Cause(REFEREE, f"a {truth} object was felt to be {felt}", index)
+            reason = f"a {truth} object was felt to be {felt}"
+            yield witness.when_felt(Cause(REFEREE, reason, index))
         elif item["bin"]:
             yield Cause(REFEREE, "an object went into a bin that was not meant for it", index)
         elif with_left:
-            yield Cause(*_why_left(item["position"], witness), index)
+            yield _why_left(item["position"], witness, index)
 
 
-def _why_left(position: list[float], witness: Witness) -> tuple[str, str]:
+def _why_left(position: list[float], witness: Witness, index: int) -> Cause:
     believed = [item for item in Robot.of(witness.cell).world.objects if item.bin is None]
     distances = [np.linalg.norm(item.box.centre - position) for item in believed]
     if min(distances, default=np.inf) > _SAME_OBJECT:
-        return REFEREE, "an object was left where the robot knew of none"
-    problem = believed[int(np.argmin(distances))].problem
-    return split_reason(problem, "AllInBins") if problem else (REFEREE, "an object was never tried")
+        return Cause(REFEREE, "an object was left where the robot knew of none", index)
+    item = believed[int(np.argmin(distances))]
+    if not item.problem:
+        return Cause(REFEREE, "an object was never tried", index)
+    return witness.when_failed(Cause(*split_reason(item.problem, "AllInBins"), index), item.number)

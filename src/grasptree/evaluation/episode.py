@@ -1,7 +1,6 @@
 """One episode, in the process that runs it."""
 
 import contextlib
-import dataclasses
 import functools
 import json
 import time
@@ -21,16 +20,13 @@ from grasptree.files import Place
 from grasptree.plugins import load_file, seed_global_generators
 from grasptree.trees import Result, Tree
 from grasptree.trees.loader import Loader
+from grasptree.trees.overtime import check_time
 from grasptree.trees.result import _plain
 from grasptree.trees.spec import Problems
 from grasptree.trees.tree import as_given, checked
 
 Job = dict[str, Any]
 """Everything that determines an episode, as JSON data. `Plan.job` makes one."""
-
-
-class _Overtime(Exception):
-    pass
 
 
 class Episode:
@@ -94,13 +90,9 @@ class Episode:
             witness.look()
             if on_tick:
                 on_tick()
-            if self.cell.time > limit:
-                raise _Overtime(witness.node)
+            check_time(self.cell, limit)
 
         result = self.tree.run_since(started, self.cell, watch)
-        if isinstance(result.error, _Overtime):
-            reason = f"{result.error}: still running after {limit:g} s on the cell's clock"
-            result = dataclasses.replace(result, ending="overtime", reason=reason)
         causes = causes_of(result, witness, self._job["goal"])
         self._record = result.to_json() | {
             "seed": self.seed,

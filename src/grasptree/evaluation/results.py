@@ -91,7 +91,7 @@ class Results:
             "suite": case.suite,
             "variant": self._plan.names[slot.variant],
             "passed": not record["causes"],
-            "command": command_for(job),
+            "command": command_for(job, record["ending"]),
         }
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 _LEVEL = 0.975
 _Z = NormalDist().inv_cdf(_LEVEL)
+SIGNIFICANT = 2 * round(1 - _LEVEL, 6)
 _EXACT = 20_000
 """The paired test is exact while the absolute differences sum to no more than this."""
 
@@ -66,6 +67,20 @@ def paired_p_value(differences: np.ndarray) -> float:
         chances = (np.pad(chances, (0, size)) + np.pad(chances, (size, 0))) / 2
     sums = 2 * np.arange(len(chances)) - sizes.sum()
     return min(float(chances[np.abs(sums) >= observed].sum()), 1.0)
+
+
+def agreeing(interval: Interval, estimate: float, p_value: float) -> Interval:
+    """An interval that holds zero exactly when the test does not reject it.
+
+    The interval is approximate and uncorrected, and the test is neither. Where they disagree, the
+    end nearer zero becomes the test-based bound: that of a normal estimate with this p-value.
+    """
+    low, high = interval
+    if (low <= 0 <= high) == (p_value >= SIGNIFICANT):
+        return interval
+    z = -NormalDist().inv_cdf(min(max(p_value, 1e-12), 0.5) / 2)  # At p = 1 there is no bound.
+    end = min(max(estimate * (1 - _Z / z), -1.0), 1.0)
+    return (end, high) if estimate > 0 else (low, end)
 
 
 def holm(p_values: list[float]) -> list[float]:

@@ -13,7 +13,6 @@ from grasptree.evaluation.plan import Plan, Slot
 from grasptree.evaluation.rates import COUNTS, OBJECT_GOALS, RATES, counts_of
 
 _NUMBER = re.compile(r"(?<![\w:.])\d+(?:\.\d+)?")
-_SIGNIFICANT = 0.05
 
 
 def kind_of(node: str, reason: str) -> tuple[str, str]:
@@ -113,15 +112,16 @@ def _comparisons(counts: np.ndarray, names: list[str], headline: str) -> list[di
                     "better": int((differences > 0).sum()),
                     "worse": int((differences < 0).sum()),
                     "difference": float(differences.sum() / totals.sum()),
-                    "interval": _rounded(_statistics.difference_interval(differences, totals), 4),
+                    "interval": _statistics.difference_interval(differences, totals),
                     "p_value": _statistics.paired_p_value(differences),
                 }
             )
     corrected = _statistics.holm([each["p_value"] for each in comparisons])
     for each, p_value in zip(comparisons, corrected, strict=True):
         direction = "better" if each["difference"] > 0 else "worse"
-        verdict = direction if p_value < _SIGNIFICANT else "no clear difference"
-        each |= {"p_value": p_value, "verdict": verdict}
+        verdict = direction if p_value < _statistics.SIGNIFICANT else "no clear difference"
+        interval = _statistics.agreeing(each["interval"], each["difference"], p_value)
+        each |= {"interval": _rounded(interval, 4), "p_value": p_value, "verdict": verdict}
     return comparisons
 
 

@@ -64,8 +64,8 @@ def names_of(variants: Sequence[Variant]) -> list[str]:
     return names
 
 
-def command_for(job: Mapping[str, Any]) -> str:
-    """The shell command that reruns an episode in the viewer."""
+def command_for(job: Mapping[str, Any], ending: str) -> str:
+    """The shell command that reruns an episode, which had this ending, in the viewer."""
     words = ["grasptree", "run", _as_argument(job["tree"])]
     options = [
         ("--cell", job["cell"], "sim"),
@@ -77,6 +77,7 @@ def command_for(job: Mapping[str, Any]) -> str:
         *(("--nodes", file, None) for file in job["nodes"]),
         ("--noise", job["noise"], 1),
         ("--camera-error", job["camera_error"], 0),
+        ("--time-limit", job["time_limit"] if ending == "overtime" else None, None),
     ]
     for option, value, default in options:
         words += [] if value == default else [option, str(value)]

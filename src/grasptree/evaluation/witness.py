@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -28,6 +28,10 @@ class Cause:
     """The simulator's `qpos` at that time. If None, the picture shows the episode's end."""
 
 
+Moment = tuple[float, np.ndarray | None]
+"""A time on the cell's clock, and the simulator's `qpos` then."""
+
+
 class Witness:
     def __init__(self, cell: Cell, on_node: Callable[[str], None]) -> None:
         self.cell, self._on_node = cell, on_node
@@ -43,6 +47,11 @@ class Witness:
         self._beliefs: dict[int, float | None] = {}
         self._felt: dict[int, str] = {}
         self._felt_stiffness: dict[int, float | None] = {}
+        self._failed_at: dict[str, Moment] = {}
+        """When a leaf last failed for each reason, which starts with its name."""
+        self._setbacks: dict[int, tuple[int, Moment | None]] = {}
+        """By believed object: how many failures it has had, and when the last one happened."""
+        self._felt_at: dict[int, Moment] = {}
         cell.clock.listeners.append(self._hear)
 
     @property
@@ -70,11 +79,24 @@ class Witness:
             if fate.crushed:
                 self._note("an object was crushed", index)
         for item in Robot.of(self.cell).world.objects:
+            if len(item.failures) > self._setbacks.get(item.number, (0,))[0]:
+                self._setbacks[item.number] = len(item.failures), self._origin(item.failures[-1])
             if item.stiffness_class and self._beliefs.get(item.number) != item.stiffness:
                 self._beliefs[item.number] = item.stiffness
                 if (touched := self._touched()) is not None:
                     self._felt[touched] = item.stiffness_class
                     self._felt_stiffness[touched] = item.stiffness
+                    self._felt_at[touched] = self._now()
+
+    def when_failed(self, cause: Cause, believed: int | None = None) -> Cause:
+        """The cause, at the time of its leaf's failure, or of this believed object's last one."""
+        if believed is None:
+            return _at(cause, self._origin(f"{cause.node}: {cause.reason}"))
+        return _at(cause, self._setbacks.get(believed, (0, None))[1])
+
+    def when_felt(self, cause: Cause) -> Cause:
+        """The cause, at the time when its object's stiffness was last measured."""
+        return cause if cause.subject is None else _at(cause, self._felt_at.get(cause.subject))
 
     def illustrated(self, cause: Cause) -> dict[str, Any]:
         fates = self._referee.fates if self._referee else []
@@ -83,6 +105,7 @@ class Witness:
             "reason": cause.reason,
             "object": None if cause.subject is None else fates[cause.subject].item.name,
             "time": round(self.cell.time if cause.time is None else cause.time, 2),
+            "at_end": cause.time is None,
             "picture": self.picture(cause.positions, cause.subject),
         }
 
@@ -95,7 +118,17 @@ class Witness:
 
         return draw(self._referee.physics, positions, subject)
 
+    def _now(self) -> Moment:
+        return self.cell.time, self._referee.physics.data.qpos.copy() if self._referee else None
+
+    def _origin(self, reason: str) -> Moment | None:
+        """A reason may quote an earlier failure's, as `Failure: {reason: $object.problem}` does."""
+        quoted = [moment for text, moment in self._failed_at.items() if text in reason]
+        return min(quoted, key=lambda moment: moment[0], default=None)
+
     def _hear(self, event: Event) -> None:
+        if event.what == "FAILURE" and event.message:
+            self._failed_at[f"{event.source}: {event.message}"] = self._now()
         if event.what == "start":
             self._running[event.source] = event.time
         elif self._running.pop(event.source, np.inf) < event.time and event.what != "SUCCESS":
@@ -105,11 +138,9 @@ class Witness:
             self._on_node(latest)
 
     def _note(self, what: str, subject: int | None, node: str | None = None) -> None:
-        assert self._referee
         if (what, subject) not in self._noted:
             self._noted.add((what, subject))
-            positions = self._referee.physics.data.qpos.copy()
-            self.harms.append(Cause(node or self.node, what, subject, self.cell.time, positions))
+            self.harms.append(Cause(node or self.node, what, subject, *self._now()))
 
     def _touched(self) -> int | None:
         """The object that the hand presses hardest."""
@@ -120,3 +151,7 @@ class Witness:
             if (index := indices.get(physics.model.geom_bodyid[contact.other_geom])) is not None:
                 forces[index] += contact.normal_force
         return max(forces, key=forces.__getitem__, default=None)
+
+
+def _at(cause: Cause, moment: Moment | None) -> Cause:
+    return replace(cause, time=moment[0], positions=moment[1]) if moment else cause

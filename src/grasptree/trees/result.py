@@ -5,7 +5,9 @@ from typing import Any
 
 from grasptree.skills.world.objects import TrackedObject
 
-EXIT_STATUSES = {"success": 0, "failure": 1, "exception": 1, "fault": 3, "interrupted": 130}
+EXIT_STATUSES = {
+    "success": 0, "failure": 1, "exception": 1, "overtime": 1, "fault": 3, "interrupted": 130,
+}  # fmt: skip
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,7 +19,8 @@ class Result:
     reason: str
     """The failure that mattered, after the name of its node. Empty after a success."""
     ending: str
-    """'success', 'failure', 'exception' in a node, 'fault' of a device, or 'interrupted'."""
+    """'success', 'failure', 'exception' in a node, 'fault' of a device, 'interrupted', or
+    'overtime' past a time limit."""
     cell_time: float
     """Seconds on the cell's clock at the end, since the cell was opened."""
     duration: float = 0.0

@@ -16,6 +16,7 @@ from grasptree.plugins import place_of, summarise
 from grasptree.robot import Robot
 from grasptree.signals import BrokenInto, Signals
 from grasptree.trees.disagreement import disagreement
+from grasptree.trees.overtime import Overtime
 from grasptree.trees.result import Result, describe_object
 
 
@@ -135,6 +136,8 @@ def _explain(error: BaseException, root: Behaviour) -> tuple[str, str]:
         running = [n for n in walk(root) if n.status == Status.RUNNING] or [root]
         node = next((n for n in running if not n.children), running[-1])
     during = _named(node)
+    if isinstance(error, Overtime):
+        return "overtime", f"{node.name}: {error}"
     if isinstance(error, BrokenInto):
         return "interrupted", str(error)
     if isinstance(error, KeyboardInterrupt):

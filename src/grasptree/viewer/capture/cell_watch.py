@@ -11,6 +11,7 @@ from grasptree.devices.cell import Cell
 from grasptree.robot import Robot
 from grasptree.trees.result import _plain
 from grasptree.values import TactileFrame
+from grasptree.viewer.capture.axes import PoseEntries, axes, named_poses
 from grasptree.viewer.capture.belief import Belief
 from grasptree.viewer.capture.bodies import Bodies
 from grasptree.viewer.capture.scenery import bin_labels, extent_of
@@ -55,7 +56,7 @@ class CellWatch:
     def __init__(self, cell: Cell, publish: Publish, closing: ExitStack) -> None:
         self._cell, self._robot, self._publish = cell, Robot.of(cell), publish
         self._bodies, self._belief = Bodies(cell), Belief(self._robot, publish)
-        self.consider = self._belief.consider
+        self._poses = PoseEntries(self._robot, publish)
         self._grip_due = 0.0
         self._has_slipped = False
         self._felt: dict[str, TactileFrame] = {}
@@ -70,6 +71,13 @@ class CellWatch:
             "/scene/cell", as_text(foxglove.scene(now, [*fixtures, bin_labels(now, cell.config)]))
         )
         publish("/scene/simulated", foxglove.scene(now, objects))
+        if named := [axes(now, name, pose) for name, pose in named_poses(self._robot).items()]:
+            publish("/scene/frames", foxglove.scene(now, named))
+
+    def consider(self, key: str, value: Any) -> None:
+        """Called with each blackboard entry that is written, which may be something to draw."""
+        self._belief.consider(value)
+        self._poses.consider(key, value)
 
     def feel(self) -> None:
         """Called on every tick, so that no slip is missed."""
@@ -93,6 +101,7 @@ class CellWatch:
             self._publish("/joints", moved[0])
             self._publish("/tf", moved[1])
         self._belief.look(now, thorough)
+        self._poses.look(now)
         while self._felt:
             finger, frame = self._felt.popitem()
             self._publish(f"/touch/{finger}", self._pads[finger].cloud_of(now, frame))

@@ -18,7 +18,8 @@ class Entries:
     """Tracks blackboard entries: a loaded tree's own, or else all that no loaded tree owns."""
 
     def __init__(self, scope: Scope | None) -> None:
-        self.on_write: Callable[[Any], None] = lambda value: None
+        self.on_write: Callable[[str, Any], None] = lambda key, value: None
+        """Called with each entry that is written, and with None for one that is removed."""
         self._prefix = f"{scope.namespace}/" if scope else ""
         self._writes = scope.writes if scope else {}
         self._seen: dict[str, tuple[Any, int | None]] = {}
@@ -63,9 +64,10 @@ class Entries:
         if value is not _ABSENT:
             self._seen[key] = value, self._writes.get(key)
             self._show(key, describe(value), writer)
-            self.on_write(value)
+            self.on_write(key, value)
         elif self._seen.pop(key, None):
             self._show(key, None, writer)
+            self.on_write(key, None)
 
     def _show(self, key: str, text: str | None, writer: int | None) -> None:
         name = key.rpartition("/")[2] if self._prefix else key

@@ -1,4 +1,4 @@
-"""How a cell looks: the bodies of its MuJoCo model as Foxglove entities."""
+"""How a cell looks, as Foxglove entities: its bins and fixtures, and its MuJoCo model's bodies."""
 
 from typing import Any
 
@@ -7,6 +7,7 @@ import numpy as np
 
 from grasptree.config.arms.parts import turned
 from grasptree.config.cell import CellConfig
+from grasptree.config.solid import Solid
 from grasptree.devices.sim.links import UNSEEN
 from grasptree.viewer.capture.looks import robot_visuals
 from grasptree.viewer.recording import foxglove
@@ -18,13 +19,14 @@ _CAP_TINT, _CAP_SWELL = (0.68, 0.84, 1.0), 1.04
 """A capsule's ends stand out a little, which shows where the joints are."""
 _PLAIN = (0.72, 0.76, 0.8)
 """Of a mesh to which its file gives no colour."""
-_BIN_LABEL = 0.45, 0.55, 0.68
+_BIN, _FIXTURE = (0.45, 0.55, 0.68), (0.55, 0.57, 0.6)
 _ROUND_THE_BASE, _ABOVE_THE_JOINTS = 0.15, 0.08
 
 
 def extent_of(config: CellConfig) -> tuple[list[list[float]], float]:
     """Two corners of the part of the table that is worth looking at, and the arm's height."""
-    corners = np.concatenate([box.corners for box in (config.workspace.box, *config.walls)])
+    boxes = config.workspace.box, *(wall for each in config.bins.values() for wall in each.walls)
+    corners = np.concatenate([box.corners for box in boxes])
     base = np.add(config.arm.base.position, [[-_ROUND_THE_BASE], [_ROUND_THE_BASE]])
     corners, frame, top = np.concatenate([corners, base])[:, :2], np.eye(4), 0.0
     for link, angle in zip(config.arm.robot.links, config.arm.home, strict=True):
@@ -34,11 +36,34 @@ def extent_of(config: CellConfig) -> tuple[list[list[float]], float]:
 
 
 def bin_labels(time: float, config: CellConfig) -> dict[str, Any]:
+    insides = {name: container.inside for name, container in config.bins.items()}
     names = [
-        foxglove.label([*container.position, 0.02], name, _BIN_LABEL)
-        for name, container in config.bins.items()
+        foxglove.label([*box.centre[:2], box.corners[:, 2].min() + 0.02], name, _BIN)
+        for name, box in insides.items()
     ]
     return foxglove.entity(time, "bins", foxglove.WORLD, names)
+
+
+def _station(config: CellConfig) -> list[foxglove.Primitive]:
+    """The bins and the fixtures, as the cell's file describes them."""
+    walls = [wall for container in config.bins.values() for wall in container.walls]
+    drawn = [foxglove.solid("cubes", _pose(wall.pose), wall.size, _BIN) for wall in walls]
+    return drawn + [_shape(fixture, _FIXTURE) for fixture in config.fixtures.values()]
+
+
+def _shape(solid: Solid, colour: foxglove.Colour) -> foxglove.Primitive:
+    at = _pose(solid.pose_in_world)
+    if solid.triangles is not None:
+        return foxglove.mesh(at, solid.triangles.vertices, solid.triangles.faces, colour)
+    size = solid.size if solid.shape == "box" else [*solid.size[:1] * 2, solid.size[-1]]
+    kind = {"box": "cubes", "cylinder": "cylinders", "sphere": "spheres"}[solid.shape]
+    return foxglove.solid(kind, at, size, colour)
+
+
+def _pose(matrix: np.ndarray) -> dict[str, Any]:
+    quaternion = np.zeros(4)
+    mujoco.mju_mat2Quat(quaternion, matrix[:3, :3].flatten())
+    return foxglove.pose(matrix[:3, 3], quaternion)
 
 
 class Scenery:
@@ -49,14 +74,16 @@ class Scenery:
         self.frames = [model.body(body).name or f"body{body}" for body in range(model.nbody)]
 
     def entities(self, time: float) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
-        """Those of the robot and the bins, and those of the simulated objects."""
+        """Those of the robot and the station, and those of the simulated objects."""
         model, entities = self._model, ([], [])  # type: ignore[var-annotated]
         palm, visuals = model.body("palm").id, robot_visuals(self._config)
         for body, frame in enumerate(self.frames):
             is_object = bool(model.body_rootid[body] > palm)
             colour = _OBJECT_COLOURS[len(entities[1]) % len(_OBJECT_COLOURS)] if is_object else None
             geoms = np.flatnonzero((model.geom_bodyid == body) & (model.geom_group != UNSEEN))
-            if frame in visuals:
+            if not body:
+                shapes = _station(self._config)
+            elif frame in visuals:
                 shapes = [
                     foxglove.mesh(foxglove.pose(), vertices, faces, own or _PLAIN)
                     for vertices, faces, own in visuals[frame]
@@ -82,7 +109,7 @@ class Scenery:
             faces = model.mesh_face[mesh.faceadr[0] :][: mesh.facenum[0]]
             return [foxglove.mesh(at, vertices, faces, colour)]
         if kind not in (_GEOM.mjGEOM_CYLINDER, _GEOM.mjGEOM_CAPSULE):
-            return []  # The table, which those who draw put at z = 0 in their own colours.
+            return []
         along = np.zeros(3)
         mujoco.mju_rotVecQuat(along, np.array([0, 0, length / 2]), geom.quat)
         ends = [geom.pos - along, geom.pos + along] if kind == _GEOM.mjGEOM_CAPSULE else []

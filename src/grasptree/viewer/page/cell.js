@@ -15,8 +15,11 @@ const LAYERS = {
   "/scene/boxes": ["Boxes", "#1aa8b8"],
   "/scene/grasp": ["Grasp", "#e64799"],
   "/scene/path": ["Path", "#4080ff"],
+  "/scene/frames": ["Frames", "#e63840"],
+  "/scene/poses": ["Poses", "#26b34d"],
 };
 const LABEL_SIZE = 16;
+const OFTEN_ABSENT = ["/scene/simulated", "/scene/frames", "/scene/poses"];
 const WITH_SHADOW = ["/scene/cell", "/scene/simulated"];
 
 const hidden = new Set(["raw"]);
@@ -32,7 +35,7 @@ function start() {
   for (const [topic, [name, tint]] of Object.entries(LAYERS)) {
     const button = make("button", { "aria-pressed": !hidden.has(topic) }, name);
     button.style.setProperty("--layer", tint);
-    button.hidden = topic === "/scene/simulated" && !get("/run").scene;
+    button.dataset.topic = topic;
     button.onclick = () => {
       if (!hidden.delete(topic)) hidden.add(topic);
       button.setAttribute("aria-pressed", !hidden.has(topic));
@@ -87,6 +90,10 @@ watch(["/scene/", "/cloud", "/tf", "gliding", "theme", "orbit", "layers"], (keys
   if (renderer === undefined) start();
   if (!renderer) return;
   keys.filter((key) => key.startsWith("/scene/")).forEach(load);
+  for (const button of $("layers").children) {
+    const { topic } = button.dataset;
+    button.hidden = OFTEN_ABSENT.includes(topic) && !scenes.get(topic)?.length;
+  }
   if (keys.includes("/cloud")) {
     cloud?.free();
     cloud = get("/cloud") && renderer.upload(rowsOf(get("/cloud")), [4]);
