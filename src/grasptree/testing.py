@@ -147,6 +147,7 @@ class Bench:
             *cell.tactile.values(),
             *cell.force.values(),
             cell.proximity,
+            cell.wrist_force,
             cell.io and cell.io.driver,
         ]
         mocks = {mock.name: mock for mock in devices if isinstance(mock, Mock)}

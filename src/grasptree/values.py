@@ -177,6 +177,20 @@ class ForceReading(NamedTuple):
     force: np.ndarray
 
 
+class Wrench(NamedTuple):
+    """A reading of a six-axis force sensor.
+
+    Attributes:
+        time: When it was measured, in seconds on the cell's clock.
+        force: The force exerted on its tool side, in its own frame, shape (3,), in newtons.
+        torque: Likewise, about the sensor's origin, shape (3,), in N m.
+    """
+
+    time: float
+    force: np.ndarray
+    torque: np.ndarray
+
+
 class IOReading(NamedTuple):
     """A reading of digital inputs.
 

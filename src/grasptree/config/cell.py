@@ -55,6 +55,7 @@ from grasptree.config.schema import (
 )
 from grasptree.config.settings import Settings
 from grasptree.config.settings.changes import changed, differences
+from grasptree.config.wrist import WristForceConfig
 from grasptree.copies import is_folder
 from grasptree.errors import InputError
 from grasptree.files import find_file, suggest
@@ -142,6 +143,7 @@ class CellConfig(Document):
     cameras: dict[str, CameraConfig] = Field({}, max_length=8)
     fingertips: dict[str, FingertipConfig] = {}
     proximity: ProximityConfig | None = None
+    wrist_force: WristForceConfig | None = None
     io: IOConfig | None = None
     """Digital inputs and outputs."""
     workspace: Workspace = Workspace()
@@ -185,6 +187,8 @@ class CellConfig(Document):
             found["proximity",] = self.proximity
         if self.io:
             found["io",] = self.io
+        if self.wrist_force:
+            found["wrist_force",] = self.wrist_force
         return found | {("devices", name): device for name, device in self.devices.items()}
 
     def with_settings(self, changes: Mapping[str, Any]) -> Self:

@@ -11,6 +11,7 @@ from grasptree.devices.interfaces import (
     Hand,
     ProximitySensors,
     TactileArray,
+    WristSensor,
 )
 from grasptree.values import (
     DepthImage,
@@ -21,6 +22,7 @@ from grasptree.values import (
     JointState,
     ProximityReading,
     TactileFrame,
+    Wrench,
 )
 
 __all__ = [
@@ -41,5 +43,7 @@ __all__ = [
     "ProximitySensors",
     "TactileArray",
     "TactileFrame",
+    "Wrench",
+    "WristSensor",
     "driver",
 ]

@@ -17,6 +17,7 @@ from grasptree.devices.interfaces import (
     Hand,
     ProximitySensors,
     TactileArray,
+    WristSensor,
 )
 from grasptree.devices.lines import Lines
 from grasptree.devices.operator import Operator
@@ -79,6 +80,8 @@ class Cell:
     """For whoever judges or draws a run. No skill may read it."""
     io: Lines | None = None
     """The digital inputs and outputs."""
+    wrist_force: WristSensor | None = None
+    """The sensor itself. `Robot.wrist` takes the weight off its readings."""
     runs: int = field(default=0, init=False)
     in_a_run: threading.Lock = field(default_factory=threading.Lock, init=False)
     stop_run: Callable[[], object] | None = field(default=None, init=False)

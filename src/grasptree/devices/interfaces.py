@@ -15,6 +15,7 @@ from grasptree.values import (
     JointState,
     ProximityReading,
     TactileFrame,
+    Wrench,
 )
 
 
@@ -83,6 +84,13 @@ class ForceSensor(Protocol):
 
     def read(self) -> ForceReading:
         """Return the latest force, or raise `DeviceError`."""
+
+
+class WristSensor(Protocol):
+    """The interface of a six-axis force sensor between the flange and the hand."""
+
+    def read(self) -> Wrench:
+        """Return the latest wrench, or raise `DeviceError`. It may have a constant bias."""
 
 
 class ProximitySensors(Protocol):

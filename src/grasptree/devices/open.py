@@ -107,6 +107,7 @@ def assemble(config: CellConfig, scene: Scene, seed: int = 0, confirm: bool = Tr
             faults,
             Simulation(referee.physics, referee, parts.emulators) if referee else None,
             io=Lines(config.io, opened["io",], faults) if config.io else None,
+            wrist_force=opened.get(("wrist_force",)),
         )
 
 

@@ -11,7 +11,7 @@ class Slot(NamedTuple):
 
     @property
     def kind(self) -> str:
-        """`arm`, `hand`, `camera`, `tactile`, `force`, `proximity`, `io` or `device`."""
+        """`camera`, `tactile`, `force` or `device`, or else its key, such as `arm` or `io`."""
         return self.keys[-1] if self.keys[0] == "fingertips" else self.keys[0].removesuffix("s")
 
     @property

@@ -6,6 +6,7 @@ from grasptree.robot.arm import STRAIGHT_PACE, Arm
 from grasptree.robot.cameras import Cameras
 from grasptree.robot.effectors.end_effector import EndEffector
 from grasptree.robot.effectors.grip import GripState
+from grasptree.robot.effectors.wrist import Wrist
 from grasptree.robot.infrared import Infrared
 from grasptree.robot.planner import Planner
 from grasptree.robot.poses import destination_problem, place_problem
@@ -43,6 +44,7 @@ __all__ = [
     "Turn",
     "View",
     "World",
+    "Wrist",
     "destination_problem",
     "place_problem",
 ]

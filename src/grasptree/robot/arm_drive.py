@@ -8,6 +8,7 @@ import numpy as np
 from grasptree.devices.cell import Cell
 from grasptree.devices.clock import Ticks
 from grasptree.errors import TaskError
+from grasptree.geometry import transform
 from grasptree.robot.arm_motion import START_TOLERANCE, ArmMotion
 from grasptree.skills.motion.arm import ArmKinematics
 from grasptree.skills.motion.timing import PathTest
@@ -21,7 +22,10 @@ TRACKING_TOLERANCE = 0.05
 """Radians. An arm that is farther from its set point has met something."""
 _RUN_ON_TIME, _RUN_ON_SHARE = 0.25, 1 / 3
 """The most of a move, in seconds and as a share of it, that is left when its node ends."""
-_GRAVITY, _BRAKING_SPAN = 9.81, 0.02
+GRAVITY = 9.81
+_BRAKING_SPAN = 0.02
+_LAG = 0.12
+"""Seconds by which an arm and its sensors may be behind its commands."""
 
 
 class ArmDrive:
@@ -31,6 +35,7 @@ class ArmDrive:
         self.cell = cell
         self.is_blending = False
         """Whether the node that is being ticked is under a `Blend`."""
+        self._motion: ArmMotion | None = None
 
     @functools.cached_property
     def kinematics(self) -> ArmKinematics:
@@ -77,7 +82,16 @@ class ArmDrive:
         now, soon, later = (
             self.palm_in_world(rest.at(step * _BRAKING_SPAN)[0])[2, 3] for step in range(3)
         )
-        return max(1 + (now - 2 * soon + later) / _BRAKING_SPAN**2 / _GRAVITY, 0.5)
+        return max(1 + (now - 2 * soon + later) / _BRAKING_SPAN**2 / GRAVITY, 0.5)
+
+    def peak_acceleration(self, point_in_palm: np.ndarray) -> float:
+        """The most m/s2 that a point of the hand has been commanded lately, or is about to be."""
+        if self._motion is None:
+            return 0.0
+        times = self.cell.time + np.arange(-_LAG, 2.5 * _BRAKING_SPAN, _BRAKING_SPAN)
+        palms = map(self.palm_in_world, self._motion.targets_at(times))
+        points = [transform(palm, point_in_palm) for palm in palms]
+        return float(np.linalg.norm(np.diff(points, 2, axis=0), axis=1).max()) / _BRAKING_SPAN**2
 
     def check_tracking(self, motion: ArmMotion) -> None:
         behind = np.abs(self.cell.arm.read().positions - motion.target)
@@ -97,7 +111,7 @@ class ArmDrive:
             motion.go_on(path, blend_test())
         else:
             yield from self.come_to_rest()
-            motion = ArmMotion(cell, path)
+            self._motion = motion = ArmMotion(cell, path)
             cell.start("arm", motion)
         early = min(_RUN_ON_TIME, _RUN_ON_SHARE * path.duration) * (run_on and self.is_blending)
         try:

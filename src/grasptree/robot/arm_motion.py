@@ -40,6 +40,11 @@ class ArmMotion:
     def time_left(self) -> float:
         return (self._last - self._row) * CONTROL_PERIOD
 
+    def targets_at(self, times: np.ndarray) -> np.ndarray:
+        """The joint angles that it commands at these times on the cell's clock, one row each."""
+        rows = np.rint((times - self._start) / CONTROL_PERIOD).astype(int)
+        return self._positions.take(rows, 0, mode="clip")
+
     def step(self, time: float) -> None:
         self._row = row = min(round((time - self._start) / CONTROL_PERIOD), self._last)
         self._cell.arm.command(self._positions[row], self._velocities[row])

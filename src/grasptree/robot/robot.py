@@ -14,6 +14,7 @@ from grasptree.robot.arm import STRAIGHT_PACE, Arm
 from grasptree.robot.arm_drive import Guard
 from grasptree.robot.cameras import Cameras
 from grasptree.robot.effectors.end_effector import EndEffector
+from grasptree.robot.effectors.wrist import Wrist
 from grasptree.robot.goals import GoalMaker
 from grasptree.robot.infrared import Infrared
 from grasptree.robot.planner import Planner
@@ -64,6 +65,10 @@ class Robot(GoalMaker):
     @property
     def hand(self) -> EndEffector:
         return self.arm.hand
+
+    @property
+    def wrist(self) -> Wrist:
+        return self.hand.wrist
 
     def tool_in_world(self, angles: ArrayLike | None = None) -> np.ndarray:
         """The 4x4 pose of the tool point, at these joint angles or else at this instant."""

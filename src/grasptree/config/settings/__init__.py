@@ -11,7 +11,7 @@ from grasptree.config.settings.grasping import (
     RoomSettings,
     ShapeSettings,
 )
-from grasptree.config.settings.motion import PlannerSettings
+from grasptree.config.settings.motion import PlannerSettings, WristSettings
 from grasptree.config.settings.perception import (
     CameraPoseSettings,
     DecompositionSettings,
@@ -34,6 +34,7 @@ class Settings:
     """Every skill's settings, by their keys under `settings` in a cell."""
 
     planner: PlannerSettings = PlannerSettings()
+    wrist: WristSettings = WristSettings()
     candidate: CandidateSettings = CandidateSettings()
     room: RoomSettings = RoomSettings()
     grasp: GraspSettings = GraspSettings()

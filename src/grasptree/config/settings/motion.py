@@ -19,3 +19,17 @@ class PlannerSettings:
     """Radians that a joint may stray beyond the start and the goals, in the first search."""
     near_iterations: int = 2000
     """How many of the iterations the first search gets."""
+
+
+@dataclass(frozen=True)
+class WristSettings:
+    """Feeling with a wrist force sensor."""
+
+    least_force: float = 3.0
+    """Newtons under which a moving hand feels nothing: cables and drift give nearly as much."""
+    settling_time: float = 0.06
+    """Seconds between the arm's stop and a zeroing, for it to stop ringing."""
+    zeroing_time: float = 0.1
+    """Seconds over which readings are averaged for a zero or a weight."""
+    unweighed_load: float = 1.0
+    """Kilograms whose inertia is allowed for, of a held object that has not been weighed."""

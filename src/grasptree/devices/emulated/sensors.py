@@ -3,11 +3,12 @@
 import contextlib
 import functools
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
+from grasptree.config.wrist import WristForceConfig
 from grasptree.devices.clock import CONTROL_PERIOD
 from grasptree.devices.emulated.emulator import Emulator, SerialEmulator, Trouble
 from grasptree.devices.hardware.codecs import biotac, board, dynpick, netft, wts
@@ -18,6 +19,8 @@ from grasptree.geometry import rotation_from_rpy
 _FULL_SCALE = 4095
 _DYNPICK_SENSITIVITIES = [160.0] * 3 + [1640.0] * 3
 """Counts per N and per N m, chosen to give the simulated force sensor's range of 50 N."""
+_AT_A_WRIST = [27.0] * 3 + [400.0] * 3
+"""Likewise, for 300 N and 20 N m."""
 _BIOTAC_REST = np.linspace(2600, 3100, 24)
 
 
@@ -94,10 +97,12 @@ class InfraredEmulator(_Board):
 
 
 class _Force(Emulator):
-    """The base of force-sensor emulators. The simulated fingertip has no torque, so it is zero."""
+    """The base of force-sensor emulators. A simulated fingertip has no torque, so it is zero."""
 
-    def _force(self) -> list[float]:
-        return self._device.read().force.dot(self._axes).tolist()
+    def _counts(self, scales: Sequence[float]) -> list[int]:
+        reading = self._device.read()
+        wrench = reading.force, getattr(reading, "torque", np.zeros(3))
+        return np.rint(np.dot(wrench, self._axes).ravel() * scales).astype(int).tolist()
 
     @functools.cached_property
     def _axes(self) -> np.ndarray:
@@ -113,14 +118,15 @@ class DynPickEmulator(SerialEmulator, _Force):
         return [bytes([letter]) for letter in data], b""
 
     def _obey(self, packet: bytes) -> None:
-        scales = self._options.sensitivities or _DYNPICK_SENSITIVITIES
+        is_wrist = isinstance(self._part, WristForceConfig)
+        scales = self._options.sensitivities or (
+            _AT_A_WRIST if is_wrist else _DYNPICK_SENSITIVITIES
+        )
         if packet == dynpick.READ:
-            raw = (
-                round(force * scale) for force, scale in zip(self._force(), scales, strict=False)
-            )
+            raw = self._counts(scales)
             counts = [min(max(count, -dynpick.ZERO), dynpick.ZERO - 1) for count in raw]
             self._counter = (self._counter + 1) % 10
-            self._send(dynpick.encode_record(self._counter, [*counts, 0, 0, 0]))
+            self._send(dynpick.encode_record(self._counter, counts))
         elif packet == dynpick.SENSITIVITIES:
             self._send(dynpick.encode_sensitivities(scales))
 
@@ -143,8 +149,9 @@ class NetFtEmulator(_Force, Link):
         if self._sequence is None or self.trouble in (Trouble.SILENCE, Trouble.UNPLUGGED):
             return
         self._sequence, sample = self._sequence + 1, round(7000 * self._clock())
-        force = [round(each * self._options.counts_per_force) for each in self._force()]
-        record = netft.Record(self._sequence, sample % 2**32, self.status, (*force, 0, 0, 0))
+        options = self._options
+        counts = self._counts([options.counts_per_force] * 3 + [options.counts_per_torque] * 3)
+        record = netft.Record(self._sequence, sample % 2**32, self.status, tuple(counts))
         self._output += (netft.encode_record(record),)
         if self._spoils(Trouble.FOREIGN):
             overtaken = record._replace(sample=(sample - 70) % 2**32, counts=(10**9,) * 6)

@@ -4,7 +4,7 @@ import ipaddress
 import math
 from collections import deque
 from collections.abc import Sequence
-from typing import Annotated, NamedTuple
+from typing import Annotated
 
 import numpy as np
 from pydantic import AfterValidator, Field
@@ -15,30 +15,25 @@ from grasptree.devices.hardware.driver import Driver, Options, Polls, SerialOpti
 from grasptree.devices.hardware.links import SerialLink
 from grasptree.errors import DeviceError
 from grasptree.geometry import rotation_from_rpy
+from grasptree.values import Wrench
 
 _TARE_SAMPLES = 25
 _LEAP = 0.25
 """Newtons. DynPick records have no checksum, so a larger jump goes through a median filter."""
+_WRIST_MAX_FORCE = 150.0
+"""Newtons: the default `max_force` at a wrist, which also bears the hand and its load."""
 _DYNPICK_PERIOD, _DYNPICK_PATIENCE = 0.0015, 0.006
-
-
-class Wrench(NamedTuple):
-    """A `ForceReading` with a torque."""
-
-    time: float
-    force: np.ndarray
-    torque: np.ndarray
 
 
 class _ForceOptions(Options):
     rpy: Vector = [0.0, 0.0, 0.0]
-    """Roll, pitch and yaw of the sensor in the fingertip frame, in radians."""
+    """Its roll, pitch and yaw in the fingertip's frame or the wrist's mount, in radians."""
     tare: bool = True
     max_force: Positive = 30.0
 
 
 class _ForceDriver(Driver):
-    SERVES = ("force", "device")
+    SERVES = ("force", "wrist_force", "device")
 
     _zero: np.ndarray | None = None
 
@@ -46,6 +41,8 @@ class _ForceDriver(Driver):
         """Start a session. An earlier tare is kept, as the sensor may be loaded on reconnection."""
         turning = np.kron(np.eye(2), rotation_from_rpy(*self.options.rpy))
         self._per_count, self._unloaded = turning / counts_per_unit, list[np.ndarray]()
+        if self.name == "wrist_force" and "max_force" not in self.options.model_fields_set:
+            self.options = self.options.model_copy(update={"max_force": _WRIST_MAX_FORCE})
         if not self.options.tare:
             self._zero = np.zeros(6)
 

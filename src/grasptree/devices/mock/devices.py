@@ -21,6 +21,7 @@ from grasptree.values import (
     JointState,
     ProximityReading,
     TactileFrame,
+    Wrench,
 )
 
 _PAUSE = 0.01
@@ -61,6 +62,9 @@ class MockBackend:
     def proximity(self) -> "MockProximitySensors":
         assert self.config.proximity is not None
         return MockProximitySensors("proximity", self.clock, list(self.config.proximity.sensors))
+
+    def wrist_force(self) -> "MockWristSensor":
+        return MockWristSensor("wrist_force", self.clock)
 
     def io(self) -> "MockIO":
         assert self.config.io is not None
@@ -190,6 +194,17 @@ class MockForceSensor(Mock):
 
     def read(self) -> ForceReading:
         return ForceReading(self._now(), self.script())
+
+
+class MockWristSensor(Mock):
+    def __init__(self, name: str, clock: Clock) -> None:
+        super().__init__(name, clock)
+        self.script: Callable[[], Sequence[float]] = lambda: ()
+        """Gives a force and then perhaps a torque, in its frame. The hand weighs nothing."""
+
+    def read(self) -> Wrench:
+        wrench = np.array([*self.script(), *[0.0] * 6])
+        return Wrench(self._now(), wrench[:3], wrench[3:6])
 
 
 class MockTactileArray(Mock):

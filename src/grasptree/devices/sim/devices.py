@@ -12,6 +12,7 @@ from grasptree.devices.sim.fingertips import SimForceSensor, SimTactileArray
 from grasptree.devices.sim.gripper_hand import GripperHand
 from grasptree.devices.sim.proximity import SimProximitySensors
 from grasptree.devices.sim.rays import RayCaster
+from grasptree.devices.sim.wrist import SimWristSensor
 from grasptree.geometry import shifted, unit
 from grasptree.values import DepthImage, GripperStatus, JointState
 
@@ -48,6 +49,9 @@ class SimBackend(SimShared):
 
     def proximity(self) -> SimProximitySensors:
         return SimProximitySensors(self)
+
+    def wrist_force(self) -> SimWristSensor:
+        return SimWristSensor(self)
 
     def io(self) -> SimIO:
         return SimIO(self)

@@ -1,6 +1,7 @@
 """The interface of every hand: it proposes grasps, acquires, says what it holds, and releases."""
 
 import abc
+import functools
 import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -13,6 +14,7 @@ from grasptree.errors import TaskError
 from grasptree.geometry import pose
 from grasptree.robot.arm_drive import ArmDrive, Guard
 from grasptree.robot.effectors.grip import Grip, GripState
+from grasptree.robot.effectors.wrist import Wrist
 from grasptree.skills.grasping.candidates import Candidate
 from grasptree.skills.grasping.goals import Grasp
 from grasptree.skills.grasping.grasps import GraspSearch
@@ -45,7 +47,8 @@ class Stiffness(NamedTuple):
 class EndEffector(abc.ABC):
     """Whatever is on the flange, as `robot.hand`. Touch is a capability, which a hand may lack.
 
-    Each kind implements the abstract methods, and overrides those whose default feels nothing.
+    Each kind implements the abstract methods, and overrides those whose default feels only through
+    a wrist force sensor.
     """
 
     _is_at_any_width = False
@@ -59,6 +62,10 @@ class EndEffector(abc.ABC):
         self.grip: Grip | None = None
         """While the hand is closed: its `force`, `load` and `limit` in newtons, and its `slips`."""
         self._has_moved = False
+
+    @functools.cached_property
+    def wrist(self) -> Wrist:
+        return Wrist(self)
 
     @property
     def tool_in_palm(self) -> np.ndarray:
@@ -170,6 +177,8 @@ class EndEffector(abc.ABC):
             self.world.note_grasp(item, goal)
         gap = goal.opening if isinstance(goal, Grasp) else PUSHING_GAP
         yield from self.shape(self.kinematics.pinches[goal.pinch].posture(gap / 2))
+        if self.wrist.is_present:
+            yield from self.wrist.zero()
 
     def shape(self, posture: np.ndarray, speed: float | None = None) -> Ticks[None]:
         """Move the motors to these positions, which ends any grip."""
@@ -288,15 +297,23 @@ class EndEffector(abc.ABC):
 
     def touched(self, newtons: float) -> str:
         """The name of a part that feels more than this force, or nothing."""
-        return ""
+        return "the hand" if np.linalg.norm(self._wrist_gauge(from_now=False)()) > newtons else ""
 
     def force_guard(self, newtons: float) -> Guard:
         """A guard that stops a move when the force on the hand changes by more than this."""
-        return lambda: None
+        gauge = self._wrist_gauge()
+
+        def guard() -> None:
+            if (change := np.linalg.norm(gauge())) > newtons:
+                raise TaskError(f"the hand met {change:.1f} N on the straight move")
+
+        return guard
 
     def push_gauge(self, with_links: bool = False) -> Callable[[], float]:
         """Measures the most newtons on a pad, or also on a link, while the posture is kept."""
-        return lambda: 0.0
+        gauge, pinch = self._wrist_gauge(), self._pinch().name
+        pads = len(self.cell.config.hand.robot.pinches[pinch].fingers)
+        return lambda: float(np.linalg.norm(gauge())) / pads
 
     def support_gauge(self) -> Ticks[Callable[[], float]]:
         """Measures how far a support has since taken over the held object's weight.
@@ -304,7 +321,13 @@ class EndEffector(abc.ABC):
         It reads 0 in the air, 1 or more for a landing, and NaN if the hand cannot feel that.
         """
         yield from ()
-        return lambda: math.nan
+        if not self.wrist.is_present:
+            return lambda: math.nan
+        gauge, least = self.wrist.gauge(), self.cell.config.settings.wrist.least_force
+        return lambda: gauge()[2] / least
+
+    def _wrist_gauge(self, from_now: bool = True) -> Callable[[], np.ndarray]:
+        return self.wrist.gauge(from_now) if self.wrist.is_present else lambda: np.zeros(3)
 
     def _pinch(self) -> Any:
         pinches, grasp = self.kinematics.pinches, self.world.grasp
