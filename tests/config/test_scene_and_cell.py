@@ -113,7 +113,7 @@ def test_a_broken_mesh_is_refused(write, contents, cause):
         ),
         (
             "cameras:\n  a: {driver: mock, position: [0, 0, 1]}",
-            "c.yaml:5: cameras.a.look_at is missing",
+            "c.yaml:5: cameras.a: say which way it faces, with look_at, rpy or quaternion",
         ),
         ("workspace: {min: [1, 1, 1]}", "c.yaml:4: workspace.max: each coordinate"),
         ("stiffness_calibration: none.json", "c.yaml:4: stiffness_calibration: none.json: no such"),

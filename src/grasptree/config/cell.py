@@ -41,6 +41,7 @@ from grasptree.config.fixtures import Fixture, in_the_way
 from grasptree.config.frames import FramedPose, Waypoint, check_names
 from grasptree.config.hands.config import HandConfig
 from grasptree.config.hands.fingered_model import FileHand
+from grasptree.config.mounts import Mount, mount_of
 from grasptree.config.schema import (
     SHIPPED,
     AnyCase,
@@ -209,6 +210,10 @@ class CellConfig(Document):
             return True
         return device in self.devices or any(keys[0] == device for keys in self.all_devices)
 
+    def mount(self, camera: str) -> Mount:
+        """Where a camera is: `in_world(angles)`, `in_flange`, and whether it `moves`."""
+        return mount_of(self.cameras[camera], self.arm.robot, self.hand.robot.mount.in_parent)
+
     @property
     def places(self) -> list[str]:
         """The names of where an object can be put."""
@@ -286,6 +291,11 @@ class CellConfig(Document):
             if keys[-1] not in fingers:
                 cause = f"the hand has no such finger. {suggest(keys[-1], fingers)}"
                 raise KeyProblem(cause, *keys)
+        for name in self.cameras:
+            try:
+                self.mount(name)
+            except KeyProblem as problem:
+                raise KeyProblem(str(problem), "cameras", name, *problem.keys) from None
         if self.emulate and self.clock == "wall":
             raise KeyProblem("an emulated cell runs in lockstep with its physics", "clock")
         if TABLE in self.bins:
@@ -317,10 +327,11 @@ class CellConfig(Document):
         if (name := self._check_fixtures()) and is_given:
             raise KeyProblem("it goes through the robot at its home", "fixtures", name)
         # The shipped arm's own home is too low for some of the hands that come from files.
-        is_unsure = not is_given and (name or isinstance(self.hand.robot, FileHand))
+        cameras = [(self.mount(key), camera.intrinsics) for key, camera in self.cameras.items()]
+        carries = any(mount.moves for mount, _ in cameras)
+        is_unsure = not is_given and (name or carries or isinstance(self.hand.robot, FileHand))
         if self.arm.home and not is_unsure:
             return self
-        cameras = np.reshape([camera.position for camera in self.cameras.values()], (-1, 3))
         bins, safe = [b.inside for b in self.bins.values()], [self.safety.min, self.safety.max]
         solids = [box for _, box in self.solids]
         station = Station(self.workspace.box, cameras, bins, solids, np.array(safe))

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from grasptree.config.fingertips import FINGERTIP_MODELS, FingertipModel
+from grasptree.config.pose import Pose
 from grasptree.config.schema import (
     AnyCase,
     KeyProblem,
@@ -34,11 +35,15 @@ class DeviceConfig(Section):
     """For the driver."""
 
 
-class CameraConfig(DeviceConfig):
+class CameraConfig(Pose, DeviceConfig):
+    """A depth camera. Its frame has z forward and y down. `look_at` may stand for its rotation."""
+
+    parent: str = "world"
+    """The frame that its pose is given in: `world`, `flange`, `palm` or a link of the arm."""
     position: Point
-    look_at: Point
+    look_at: Point | None = None
     roll: Number = 0.0
-    """Radians from level, clockwise as seen from behind."""
+    """With `look_at`: radians from level, clockwise as seen from behind."""
     width: int = Field(512, ge=16, le=2048)
     height: int = Field(384, ge=16, le=2048)
     field_of_view: Number = Field(1.1, ge=0.1, le=2.5)
@@ -52,6 +57,13 @@ class CameraConfig(DeviceConfig):
 
     @property
     def camera_in_world(self) -> np.ndarray:
+        """What a driver puts in its images. The cell replaces it if `parent` is not the world."""
+        return self.in_parent
+
+    @property
+    def in_parent(self) -> np.ndarray:
+        if self.look_at is None:
+            return super().in_parent
         level = look_at(self.position, self.look_at)
         return level @ pose(rotation=rotation_about([0, 0, 1], self.roll)) if self.roll else level
 
@@ -63,6 +75,13 @@ class CameraConfig(DeviceConfig):
 
     @model_validator(mode="after")
     def _check_direction(self) -> Self:
+        rotations = [key for key in ("rpy", "quaternion") if getattr(self, key) is not None]
+        if self.look_at is None and not rotations:
+            raise KeyProblem("say which way it faces, with look_at, rpy or quaternion")
+        if self.look_at is not None and rotations:
+            raise KeyProblem(f"give look_at or {rotations[0]}, not both", rotations[0])
+        if self.roll and rotations:
+            raise KeyProblem(f"this goes with look_at, and not with {rotations[0]}", "roll")
         if self.position == self.look_at:
             raise KeyProblem("a camera cannot look at its own position", "look_at")
         return self

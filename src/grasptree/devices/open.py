@@ -10,6 +10,7 @@ import numpy as np
 from grasptree.config.cell import CellConfig, load_cell
 from grasptree.config.scene import DEFAULT_SCENE, Scene, load_scene
 from grasptree.devices.bring_up import ask_before_moving, at_reduced_speed
+from grasptree.devices.carried import JointHistory, carried
 from grasptree.devices.cell import Cell
 from grasptree.devices.clock import Clock, WallClock
 from grasptree.devices.drivers import BUILT_IN, find_drivers
@@ -26,6 +27,7 @@ from grasptree.errors import DeviceError
 from grasptree.files import Place
 from grasptree.plugins import summarise
 from grasptree.signals import clean_up
+from grasptree.values import JointState
 
 if TYPE_CHECKING:
     from grasptree.devices.emulated.emulator import Emulator
@@ -136,6 +138,9 @@ class Parts:
         self.referee: Referee | None = None
         self.emulators: dict[str, Emulator] = {}
         self.racks: Racks | None = None
+        # Until the arm is open, as when the doctor finds that it does not answer, it is at home.
+        home = np.array(config.arm.home)
+        self._joints = JointHistory(lambda: JointState(self.now(), home), self.now)
         self._backends: dict[str, Any] = {"mock": MockBackend(config, self.clock)}
         if config.simulated:
             self._simulate(scene, seed)
@@ -143,6 +148,8 @@ class Parts:
             self._emulate(seed)
         if self._setups:
             self._start_drivers(isolate=not passive)
+        if any(config.mount(name).moves for name in config.cameras):
+            self.after_step.append(self._joints.note)
 
     def now(self) -> float:
         return self.clock.time
@@ -157,6 +164,14 @@ class Parts:
             step()
 
     def open(self, slot: Slot) -> Any:
+        device = self._open(slot)
+        if slot.kind == "arm":
+            self._joints.read = device.read
+        if slot.kind == "camera" and self.config.cameras[slot.keys[1]].parent != "world":
+            return carried(device, self.config.mount(slot.keys[1]), self._joints)
+        return device
+
+    def _open(self, slot: Slot) -> Any:
         if self.racks and slot in self._setups:
             return self.racks.devices[slot.name]
         section = self.config.all_devices[slot.keys]

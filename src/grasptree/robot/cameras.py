@@ -1,5 +1,6 @@
 """Looking through all of a cell's cameras at once."""
 
+import itertools
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -44,6 +45,7 @@ class Cameras:
         self._solids = [box for _, box in self._config.solids]
         self._coverage = Coverage(self._config.workspace.box, self._solids)
         self._loaded: tuple[tuple[str, int], Model] | None = None
+        self._is_carried = np.array([self._config.mount(n).moves for n in self._config.cameras])
         self._shifts: np.ndarray | None = None
         """For each camera, what makes it agree with the others. The first look finds it."""
 
@@ -121,7 +123,9 @@ class Cameras:
             yield from arm.come_to_rest()  # These show the arm where it no longer is.
             images = [camera.read() for camera in cell.cameras.values()]
         workspace, walls, settings = config.workspace.box, config.walls, self._segmentation
-        for name, image in zip(config.cameras, images, strict=True):
+        for name, image, is_carried in zip(config.cameras, images, self._is_carried, strict=True):
+            if is_carried and not self._is_carried.all():
+                continue  # It may be too near the table to measure, and others see for it.
             if problem := blindness(image, workspace, _LEAST_SHARE_SEEN):
                 raise TaskError(f"the cameras see no table: cameras.{name} is blind, as {problem}")
         angles = cell.arm.read().positions
@@ -130,7 +134,9 @@ class Cameras:
         robot = np.concatenate([arm.kinematics.spheres_in_world(angles), hand])
         seed = int(self._random.integers(2**31))
         if (shifts := self._shifts) is None:
-            shifts = yield from cell.compute(lambda: corrections(images, walls))
+            shifts, is_fixed = np.zeros((len(images), 3)), ~self._is_carried
+            fixed = [*itertools.compress(images, is_fixed)]
+            shifts[is_fixed] = yield from cell.compute(lambda: corrections(fixed, walls))
         images = [*map(corrected, images, shifts)]
         view = yield from cell.compute(
             lambda: look(images, robot, workspace, walls, seed, settings, self._solids)

@@ -9,16 +9,14 @@ from grasptree.cache import Arrays, cached, progress
 from grasptree.config.arms.model import spheres_of
 from grasptree.config.arms.parts import Part
 from grasptree.config.arms.postures import Postures, hand_envelope, pinch_in_palm
+from grasptree.config.arms.sight import Camera, hidden, outline, points_over, unseen
 from grasptree.config.robot import ArmModel
 from grasptree.geometry import transform, unit
 from grasptree.values import Box
 
 _CANDIDATES = 800
-_SPHERES_PER_PART = 12
 _TOLERABLE = 0.05
 """The share of the workspace that a home from the arm's file may hide."""
-_SEEN_HEIGHT = 0.15
-"""Metres above the table up to which the view should be clear."""
 _ROOM = 0.03
 _FREEDOM = 0.15
 """Below this least singular value, a posture counts as near a singularity."""
@@ -28,13 +26,21 @@ class Station(NamedTuple):
     """What a home depends on besides the robot. All is in the world's frame."""
 
     workspace: Box
-    cameras: np.ndarray
-    """The positions of the fixed ones, shape (n, 3)."""
+    cameras: Sequence[Camera]
     bins: Sequence[Box]
     """It is better, but not needed, that they are seen."""
     obstacles: Sequence[Box]
     safe: np.ndarray
     """The lowest and the highest corner of the box for the palm."""
+
+    @property
+    def eyes(self) -> np.ndarray:
+        """The positions of the fixed cameras, shape (n, 3)."""
+        return np.reshape([m.in_link[:3, 3] for m, _ in self.cameras if not m.moves], (-1, 3))
+
+    @property
+    def carried(self) -> list[Camera]:
+        return [camera for camera in self.cameras if camera[0].moves]
 
 
 def find_home(arm: ArmModel, hand: Any, station: Station) -> list[float] | None:
@@ -51,8 +57,9 @@ def find_home(arm: ArmModel, hand: Any, station: Station) -> list[float] | None:
     links = [(link.in_parent, link.axis, link.limits) for link in arm.links]
     boxes = [(box.pose, box.size) for box in (station.workspace, *station.bins, *station.obstacles)]
     inputs = links, model.parts, sorted(map(sorted, model.may_touch)), named, spheres, palm
-    around = robot.pinch_in_last_link, boxes, station.cameras, station.safe
-    return cached("homes", (*inputs, *around), search)["home"].tolist() or None
+    around = robot.pinch_in_last_link, boxes, station.eyes, station.safe
+    views = [(m.link, m.in_link, lens.width, lens.height, lens.fx) for m, lens in station.carried]
+    return cached("homes", (*inputs, *around, *views), search)["home"].tolist() or None
 
 
 def _search(
@@ -61,10 +68,7 @@ def _search(
     """Empty if no posture is free."""
     if named and _is_free(robot, np.array(named), palm, station):
         poses = robot.poses(np.array([named]))
-        if (
-            _hidden(*_outline(robot, poses), station.cameras, _grid(station.workspace, 7))
-            < _TOLERABLE
-        ):
+        if _missed(robot, poses, station) < _TOLERABLE:
             return np.array(named)
     random, length, (middle, half) = np.random.default_rng(0), robot.length, robot.travel
     bearing, radius, height = random.uniform(
@@ -72,6 +76,9 @@ def _search(
     ).T
     points = length * np.column_stack([radius * np.cos(bearing), radius * np.sin(bearing), height])
     points[:, :2] += robot.arm.links[0].position[:2]
+    if station.carried:
+        spread = random.uniform((-0.25, -0.25, 0.15), (0.25, 0.25, 0.65), (2 * _CANDIDATES, 3))
+        points = np.vstack([points, length * spread + station.workspace.centre * [1, 1, 0]])
     starts = middle + half * random.uniform(-0.8, 0.8, (len(points), len(half)))
     for strictly in (True, False):
         angles = robot.pointing_down(points, starts, strictly).round(4)
@@ -81,15 +88,22 @@ def _search(
     return np.zeros(0)
 
 
+def _missed(robot: Postures, poses: list[np.ndarray], station: Station) -> np.ndarray:
+    """For each posture: the share of the workspace hidden from the fixed cameras, plus the share
+    that no carried camera sees."""
+    spheres, points = outline(robot, poses), points_over(station.workspace, 7)
+    return hidden(*spheres, station.eyes, points) + unseen(*spheres, poses, station.carried, points)
+
+
 def _costs(robot: Postures, angles: np.ndarray, station: Station) -> np.ndarray:
     """First a clear view. Then near the work, with the elbow up and the joints far from limits."""
     poses, length, (middle, half) = robot.poses(angles), robot.length, robot.travel
-    (centres, radii), workspace = _outline(robot, poses), station.workspace
+    (centres, radii), workspace = outline(robot, poses), station.workspace
     tool = (poses[-1] @ robot.pinch_in_last_link)[:, :3, 3]
-    costs = 30 * _hidden(centres, radii, station.cameras, _grid(workspace, 7))
+    costs = 30 * _missed(robot, poses, station)
     if station.bins:
-        floors = np.concatenate([_grid(box, 2) for box in station.bins])
-        costs += _hidden(centres, radii, station.cameras, floors)
+        floors = np.concatenate([points_over(box, 2) for box in station.bins])
+        costs += hidden(centres, radii, station.eyes, floors)
     costs += 10 * (workspace.distances(centres) < radii).mean(axis=1)
     costs += np.linalg.norm(tool[:, :2] - workspace.centre[:2], axis=1) / length
     # An arm that leans over backwards may be unable to swing round to the work.
@@ -118,36 +132,3 @@ def _is_free(robot: Postures, angles: np.ndarray, palm: np.ndarray, station: Sta
             if part.link > 1
         )
     )
-
-
-def _outline(robot: Postures, poses: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
-    """The centres, shape (postures, n, 3), and radii of some of the spheres that can move away."""
-    parts = [
-        part._replace(spheres=part.spheres[:: len(part.spheres) // _SPHERES_PER_PART + 1])
-        for part in robot.arm.parts
-        if part.link > 1
-    ] + [robot.hand._replace(spheres=robot.hand.spheres[::-3])]
-    centres = np.concatenate([robot.centres(part, poses) for part in parts], axis=1)
-    return centres, 1.2 * np.concatenate([part.spheres[:, 3] for part in parts])
-
-
-def _hidden(centres: np.ndarray, radii: np.ndarray, eyes: np.ndarray, points: np.ndarray) -> Any:
-    """For each posture, the share of the lines from the eyes to the points that meet a sphere."""
-    shares = np.zeros(len(centres))
-    for eye in eyes:
-        lengths = np.linalg.norm(points - eye, axis=1) + 1e-9
-        for index, offsets in enumerate(centres - eye):
-            along = offsets @ ((points - eye).T / lengths)
-            nearest = along.clip(0, lengths)
-            squares = (offsets**2).sum(axis=1, keepdims=True) - nearest * (2 * along - nearest)
-            shares[index] += (squares < radii[:, None] ** 2).any(axis=0).mean() / len(eyes)
-    return shares
-
-
-def _grid(box: Box, count: int) -> np.ndarray:
-    """Points over a level box, on the table or its floor, and where the tops of objects may be."""
-    low, high = box.corners.min(axis=0), box.corners.max(axis=0)
-    shares, floor = (np.arange(count) + 0.5) / count, max(low[2], 0)
-    heights = floor, min(floor + _SEEN_HEIGHT, high[2])
-    xs, ys = (low[axis] + shares * (high[axis] - low[axis]) for axis in (0, 1))
-    return np.stack(np.meshgrid(xs, ys, heights), axis=-1).reshape(-1, 3)

@@ -168,12 +168,14 @@ class MockCamera(Mock):
         super().__init__(name, clock)
         self.script: Callable[[], Sequence[Box]] = list
         """Gives the boxes that the camera sees besides the table: grey, unless `PaintedBox`es."""
-        self._intrinsics, self._camera_in_world = config.intrinsics, config.camera_in_world
+        self.where: Callable[[], np.ndarray] = lambda: config.camera_in_world
+        """Gives its pose in the world. The cell replaces it for a camera on a link."""
+        self._intrinsics = config.intrinsics
 
     def read(self) -> DepthImage:
         time, intrinsics = self._now(), self._intrinsics
-        eye = self._camera_in_world[:3, 3]
-        rays = intrinsics.rays @ self._camera_in_world[:3, :3].T
+        in_world = self.where()
+        eye, rays = in_world[:3, 3], intrinsics.rays @ in_world[:3, :3].T
         depth = np.where(rays[:, 2] < -1e-6, eye[2] / np.maximum(-rays[:, 2], 1e-6), np.inf)
         paints, seen = list[Sequence[float]]([_TABLE_COLOUR]), np.zeros(len(depth), int)
         for box in self.script():
@@ -182,7 +184,7 @@ class MockCamera(Mock):
             paints.append(box.colour if isinstance(box, PaintedBox) else _BOX_COLOUR)
         depth = np.where(np.isfinite(depth), depth, 0).reshape(intrinsics.height, -1)
         colours = np.rint(255 * np.array(paints)).astype(np.uint8)
-        image = DepthImage(time, depth, intrinsics, self._camera_in_world)
+        image = DepthImage(time, depth, intrinsics, in_world)
         return image.with_colour(lambda: colours.take(seen.reshape(depth.shape), axis=0))
 
 

@@ -2,30 +2,22 @@
 
 import numpy as np
 
-from grasptree.config.devices import CameraConfig
 from grasptree.devices.clock import CONTROL_PERIOD
 from grasptree.devices.sim.base import SimDevice, SimShared
+from grasptree.devices.sim.camera import SimCamera
 from grasptree.devices.sim.feeder import SimIO
 from grasptree.devices.sim.file_arm import ARM_SERVO_LAG
 from grasptree.devices.sim.fingered_hand import motor_addresses
 from grasptree.devices.sim.fingertips import SimForceSensor, SimTactileArray
 from grasptree.devices.sim.gripper_hand import GripperHand
 from grasptree.devices.sim.proximity import SimProximitySensors
-from grasptree.devices.sim.rays import RayCaster
 from grasptree.devices.sim.wrist import SimWristSensor
-from grasptree.geometry import shifted, unit
-from grasptree.values import DepthImage, GripperStatus, JointState
+from grasptree.values import GripperStatus, JointState
 
 _ARM_ENCODER_NOISE = 1e-5
 _HAND_ENCODER_STEP = 8.87632e-5
 """Radians in one count of the Allegro's encoders, which also flicker by about one count."""
 _BRAKING_TIME = 0.05
-
-_DEPTH_RANGE = 0.2, 4.0
-_DEPTH_STEP = 0.001
-_GRAZING = 0.15
-"""A surface gives no depth where the cosine of its angle to the ray is smaller."""
-_DROPOUTS = 0.005
 
 
 class SimBackend(SimShared):
@@ -38,8 +30,8 @@ class SimBackend(SimShared):
         hand = self.physics.hand
         return SimGripper(self, hand) if isinstance(hand, GripperHand) else SimHand(self)
 
-    def camera(self, name: str) -> "SimCamera":
-        return SimCamera(self, self.config.cameras[name])
+    def camera(self, name: str) -> SimCamera:
+        return SimCamera(self, name)
 
     def tactile(self, finger: str) -> "SimTactileArray":
         return SimTactileArray(self, finger)
@@ -105,24 +97,3 @@ class SimGripper(SimDevice):
         step = self._hand.gripper.drive.resolution
         width = max(round(self._hand.opening() / step), 0) * step
         return GripperStatus(self._clock.time, width, self._hand.is_blocked)
-
-
-class SimCamera(SimDevice):
-    def __init__(self, backend: SimBackend, config: CameraConfig) -> None:
-        super().__init__(backend)
-        self._deviation = config.noise
-        self._intrinsics, self._camera_in_world = config.intrinsics, config.camera_in_world
-        error = config.calibration_error * unit(self._random.spawn(1)[0].standard_normal(3))
-        self._rays = RayCaster(self._intrinsics, shifted(self._camera_in_world, error))
-
-    def read(self) -> DepthImage:
-        self._rays.cast(self._physics)
-        depth = self._rays.depth.copy()
-        valid = (depth > _DEPTH_RANGE[0]) & (depth < _DEPTH_RANGE[1])
-        valid &= self._rays.facing > _GRAZING
-        valid &= self._random.random(len(depth), np.float32) > _DROPOUTS
-        depth += self._deviation * depth**2 * self._random.standard_normal(len(depth), np.float32)
-        depth = np.rint(depth / _DEPTH_STEP) * _DEPTH_STEP * valid
-        image = depth.reshape(self._intrinsics.height, self._intrinsics.width)
-        taken = DepthImage(self._clock.time, image, self._intrinsics, self._camera_in_world)
-        return taken.with_colour(self._rays.shader(self._physics))

@@ -26,7 +26,7 @@ def corrections(images: Sequence[DepthImage], walls: Sequence[Box]) -> np.ndarra
     Heights are taken from the table. Horizontally the cameras are only aligned with each other,
     since a bin may be farther from its configured place than a camera is.
     """
-    shifts = np.array([_shift_of(image, walls) for image in images])
+    shifts = np.reshape([_shift_of(image, walls) for image in images], (-1, 3))
     for along in shifts.T[:2]:
         if np.isfinite(along).any():
             along -= np.nanmean(along)

@@ -7,8 +7,11 @@ import numpy as np
 
 from grasptree.config.arms.parts import turned
 from grasptree.config.cell import CellConfig
+from grasptree.config.robot import Frame
 from grasptree.config.solid import Solid
+from grasptree.devices.sim.file_arm import body_names
 from grasptree.devices.sim.links import UNSEEN
+from grasptree.geometry import pose, unit
 from grasptree.viewer.capture.looks import robot_visuals
 from grasptree.viewer.recording import foxglove
 
@@ -20,6 +23,7 @@ _CAP_TINT, _CAP_SWELL = (0.68, 0.84, 1.0), 1.04
 _PLAIN = (0.72, 0.76, 0.8)
 """Of a mesh to which its file gives no colour."""
 _BIN, _FIXTURE = (0.45, 0.55, 0.68), (0.55, 0.57, 0.6)
+_CAMERA, _CAMERA_COLOUR = (0.06, 0.025, 0.025), (0.2, 0.45, 0.75)
 _ROUND_THE_BASE, _ABOVE_THE_JOINTS = 0.15, 0.08
 
 
@@ -90,9 +94,20 @@ class Scenery:
                 ]
             else:
                 shapes = [shape for geom in geoms for shape in self._primitives(int(geom), colour)]
+            shapes += self._cameras_on(frame)
             if shapes:
                 entities[is_object].append(foxglove.entity(time, frame, frame, shapes))
         return entities
+
+    def _cameras_on(self, frame: str) -> list[foxglove.Primitive]:
+        """A small box behind the lens of each camera that this body carries."""
+        shapes = []
+        for mount in map(self._config.mount, self._config.cameras):
+            if mount.moves and body_names(mount.arm)[mount.link] == frame:
+                box = Frame.of(mount.in_link @ pose([0, 0, -_CAMERA[2] / 2]))
+                at = foxglove.pose(box.position, unit(box.quaternion))
+                shapes.append(foxglove.solid("cubes", at, _CAMERA, _CAMERA_COLOUR))
+        return shapes
 
     def _primitives(self, index: int, colour: foxglove.Colour | None) -> list[foxglove.Primitive]:
         model, geom = self._model, self._model.geom(index)
