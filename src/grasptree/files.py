@@ -84,16 +84,21 @@ def wide_encoding(contents: bytes) -> str | None:
     return None
 
 
-def decode(contents: bytes, source: str) -> str:
+def declared_encoding(contents: bytes) -> str | None:
+    """The encoding that a byte-order mark, or the first line, declares."""
+    if not (encoding := wide_encoding(contents)) and (line := _DECLARATION.match(contents[:300])):
+        is_wide = line[1].lower().startswith(b"utf")  # Then it would not have matched.
+        return None if is_wide else line[1].decode()
+    return encoding
+
+
+def decode(contents: bytes, source: str, *, warn: bool = True) -> str:
     """Text with plain line ends, in the encoding that the file declares, or else in UTF-8.
 
     Bytes that are not UTF-8 are taken for the western Windows code page, with a warning: it
     cannot be told from the other code pages.
     """
-    encoding = wide_encoding(contents)
-    if not encoding and (declared := _DECLARATION.match(contents[:300])):
-        is_wide = declared[1].lower().startswith(b"utf")  # Then it would not have matched.
-        encoding = None if is_wide else declared[1].decode()
+    encoding = declared_encoding(contents)
     try:
         text = contents.decode(encoding or "utf-8")
     except (UnicodeError, LookupError) as error:
@@ -103,7 +108,8 @@ def decode(contents: bytes, source: str) -> str:
         advice = (
             "If that is wrong, save it as UTF-8, or start it with '# coding: cp1251' or the like."
         )
-        warnings.warn(f"{place}: not UTF-8, so read as Windows-1252. {advice}", stacklevel=2)
+        if warn:
+            warnings.warn(f"{place}: not UTF-8, so read as Windows-1252. {advice}", stacklevel=2)
         text = contents.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
