@@ -1,5 +1,7 @@
 """Cameras on the arm's links."""
 
+import math
+
 import numpy as np
 import pytest
 
@@ -11,6 +13,7 @@ from grasptree.errors import InputError
 from grasptree.geometry import pose, transform
 from grasptree.robot import Robot
 from grasptree.values import JointState
+from grasptree.viewer.capture.bodies import Bodies
 
 WRIST = "parent: flange, position: [0, -0.07, 0.03], rpy: [0, 0, 0]"
 PLUG_IN = """
@@ -117,3 +120,11 @@ def test_from_the_found_home_it_sees_the_workspace_and_takes_the_hand_for_no_obj
 def test_a_wrong_mount_is_reported_with_its_line(write, camera, message):
     with pytest.raises(InputError, match=message):
         load_cell(write("c.yaml", cell_text(camera)))
+
+
+def test_the_viewer_draws_the_camera_on_the_link_that_carries_it(write):
+    with open_cell(write("c.yaml", cell_text())) as cell:
+        last = cell.config.arm.robot.links[-1].name
+        [link] = [each for each in Bodies(cell).shapes(0)[0] if each["frame_id"] == last]
+        lens = cell.config.mount("wrist").in_link[:3, 3]
+    assert math.dist(link["cubes"][-1]["pose"]["position"].values(), lens) < 0.02

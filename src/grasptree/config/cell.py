@@ -21,6 +21,7 @@ from pydantic import (
 from grasptree.config.arms.config import ArmConfig
 from grasptree.config.arms.home import Station, find_home
 from grasptree.config.arms.model import FileArm
+from grasptree.config.arms.mounts import Mount, mount_of
 from grasptree.config.arms.postures import hand_envelope
 from grasptree.config.calibration import (
     FusionCalibration,
@@ -41,7 +42,6 @@ from grasptree.config.fixtures import Fixture, in_the_way
 from grasptree.config.frames import FramedPose, Waypoint, check_names
 from grasptree.config.hands.config import HandConfig
 from grasptree.config.hands.fingered_model import FileHand
-from grasptree.config.mounts import Mount, mount_of
 from grasptree.config.schema import (
     SHIPPED,
     AnyCase,

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from grasptree.config.mounts import Mount
+from grasptree.config.arms.mounts import Mount
 from grasptree.devices.limits import with_methods
 from grasptree.devices.mock.devices import MockCamera
 from grasptree.errors import DeviceError

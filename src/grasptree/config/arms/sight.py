@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from grasptree.config.arms.mounts import Mount
 from grasptree.config.arms.postures import Postures
-from grasptree.config.mounts import Mount
 from grasptree.values import Box, Intrinsics
 
 Camera = tuple[Mount, Intrinsics]
