@@ -23,8 +23,8 @@ from grasptree.devices.hardware.catalogue import DRIVERS
 from grasptree.devices.open import assemble
 from grasptree.errors import TaskError
 from grasptree.geometry import rotation_angle
-from tests.hardware.wires import Pty, cell_file, in_background, on_the_wall, sections
-from tests.helpers import command, refusal
+from tests.hardware.wires import Pty, cell_file, in_background, on_the_wall, problem_with, sections
+from tests.helpers import command
 
 EXAMPLES = sorted((Path(__file__).resolve().parents[2] / "examples" / "cells").glob("*.yaml"))
 CALIBRATION = "".join(f"{joint}\t{8200 + joint}\t-6.5\r\n" for joint in range(10))
@@ -32,16 +32,13 @@ CALIBRATION = "".join(f"{joint}\t{8200 + joint}\t-6.5\r\n" for joint in range(10
 pytestmark = pytest.mark.usefixtures("write")
 
 
-def problem_with(keys):
-    return refusal(lambda: find_drivers(load_cell(cell_file(keys))))
-
-
 @pytest.mark.parametrize("name", DRIVERS)
 def test_no_driver_has_a_default_address(name):
     assert "has no default address" in problem_with(sections(name))
 
 
-def test_the_examples_are_sound_and_show_every_driver():
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_the_examples_are_sound_and_show_every_driver(reference):
     real = [path for path in EXAMPLES if "driver: sim" not in path.read_text()]
     cells = [find_drivers(load_cell(path)) for path in real]
     assert all(cell.moves_hardware for cell in cells)

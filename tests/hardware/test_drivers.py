@@ -39,7 +39,7 @@ def test_noise_is_ridden_out_and_changes_no_reading(name, trouble):
 def test_a_fault_is_found_in_time_and_lasts_until_a_reconnection(name, trouble):
     with Wired(name) as wired:
         wired.emulator.trouble = trouble
-        wired.wait(0.13 if name == "realsense" else 0.07)
+        wired.wait(wired.setup.options.timeout + 0.01)
         with pytest.raises(DeviceError, match=wired.driver.name):
             wired.driver.read()
         wired.driver.reconnect()
@@ -244,3 +244,13 @@ def test_a_dynpick_that_chatters_is_not_taken_for_a_silent_one():
     with Wired("dynpick") as wired:
         wired.mock.script = lambda: np.array([3.0 * (wired.clock.steps % 2), 0, 0])
         assert wired.wait(0.2).driver.read().time == wired.now()
+
+
+@pytest.mark.parametrize(("transfer", "age"), [(0.02, 0.035), (-5, 0), (5, 0)])
+def test_a_frame_has_the_time_of_its_exposure_unless_the_cameras_clock_is_off(transfer, age):
+    with Wired("realsense") as wired:
+        wired.emulator.transfer, wired.emulator.readout = transfer, 0.015
+        seen = wired.driver.readings
+        while wired.driver.readings == seen:
+            wired.wait(0.002)
+        assert wired.driver.read().time == pytest.approx(wired.now() - age)

@@ -7,16 +7,20 @@ import select
 import signal
 import socket
 import struct
+import sys
 import threading
 import time
+from pathlib import Path
 
 import can
 import numpy as np
+import psutil
 import pytest
 
 from grasptree import Action, load_tree, open_cell
 from grasptree.behaviours import FollowPath, PlanPath, Sequence
-from grasptree.config.cell import CellConfig
+from grasptree.config.cell import CellConfig, load_cell
+from grasptree.devices.doctor import examine
 from grasptree.devices.drivers import find_drivers
 from grasptree.devices.emulated.emulator import Trouble
 from grasptree.devices.hardware.codecs import wts
@@ -387,3 +391,47 @@ def test_a_recording_of_a_software_realsense_plays_through_the_driver():
         until(lambda: camera.readings > 20, cell.advance)  # So it has started again.
     alone = process("doctor", "cell.yaml")  # There the driver must find libusb by itself.
     assert "64x48" in alone.stdout
+
+
+def test_an_absent_realsense_is_not_waited_for():
+    load_libusb()
+    pytest.importorskip("pyrealsense2", reason="the realsense extra is not installed")
+    with pytest.raises(DeviceError, match=r"none-such is not plugged in|cannot be listed"):
+        open_cell(cell_file(sections("realsense", serial="none-such")))
+
+
+STUCK = """
+    import ctypes, os, pathlib
+    pathlib.Path("pid").write_text(str(os.getpid()))
+    ctypes.PyDLL(None).sleep(600)  # With Python's lock held.
+"""
+
+
+@pytest.mark.parametrize("is_interrupted", [False, True])
+def test_a_library_that_hangs_in_connecting_is_given_up_and_ended(
+    write, monkeypatch, is_interrupted
+):
+    monkeypatch.syspath_prepend(write("stuck/pyrealsense2.py", STUCK).parent.absolute())
+    monkeypatch.delitem(sys.modules, "pyrealsense2", raising=False)
+    pid = Path("pid")
+
+    def pause(_clock):
+        time.sleep(0.001)
+        if pid.exists() and pid.read_text():
+            if is_interrupted:
+                raise KeyboardInterrupt
+            monkeypatch.setattr("grasptree.devices.hardware.remote._PATIENCE_IN_STARTING", 0)
+
+    monkeypatch.setattr("grasptree.devices.clock.WallClock.pause", pause)
+    config = load_cell(cell_file(sections("realsense", serial="1")))
+    with pytest.raises(KeyboardInterrupt) if is_interrupted else contextlib.nullcontext():
+        assert "it does not answer" in examine(config)[-1].problem
+    assert not psutil.pid_exists(int(pid.read_text()))
+
+
+def test_a_missing_system_library_is_not_blamed_on_the_extra(write, monkeypatch):
+    cause = "libusb-1.0.so.0: cannot open shared object file"
+    monkeypatch.syspath_prepend(write("a/needy.py", f"raise ImportError({cause!r})").parent)
+    with pytest.raises(DeviceError, match=r"apt install libusb-1\.0-0$") as caught:
+        Ports().library("needy", "realsense")
+    assert "grasptree[" not in str(caught.value)

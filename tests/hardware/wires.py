@@ -11,12 +11,13 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from grasptree.config.cell import CellConfig
+from grasptree.config.cell import CellConfig, load_cell
 from grasptree.devices.clock import Clock, WallClock
 from grasptree.devices.drivers import find_drivers
 from grasptree.devices.emulated.allegro import FreeFingers
 from grasptree.devices.emulated.emulation import EMULATORS
 from grasptree.devices.mock.devices import MockBackend
+from tests.helpers import refusal
 
 MOCKS = {"arm": {"driver": "mock"}, "hand": {"driver": "mock"}}
 NETFT = {"counts_per_force": 1e6, "counts_per_torque": 1e6}
@@ -33,6 +34,7 @@ def sections(driver, **options):
         "allegro": {"hand": device},
         "softhand": {"hand": device | {"model": "softhand"}},
         "ar10": {"hand": device | {"model": "softhand"}},
+        "robotiq": {"hand": device | {"model": "parallel", "stroke": 0.085}},
         "infrared": {"proximity": device | {"sensors": {"thumb": [0, 0, 1], "index": [0, 0, 1]}}},
         "realsense": {
             "cameras": {
@@ -46,6 +48,10 @@ def cell_file(keys):
     path = Path("cell.yaml")
     path.write_text(yaml.safe_dump({"version": 1, **keys}))
     return path
+
+
+def problem_with(keys):
+    return refusal(lambda: find_drivers(load_cell(cell_file(keys))))
 
 
 class Wired:

@@ -12,6 +12,12 @@ def doctor(
     cell: Annotated[
         str, typer.Argument(metavar="CELL", help="A file, or the name of a shipped cell.")
     ],
+    activate: Annotated[
+        bool,
+        typer.Option(
+            "--activate", help="First activate a Robotiq gripper, which opens and shuts its jaws."
+        ),
+    ] = False,
     as_json: JsonOption = False,
 ) -> int:
     """Test each device of a cell, without moving anything.
@@ -21,21 +27,24 @@ def doctor(
     Exit status: 0 all is well, 2 bad input, 3 a device has a problem.
     """
     from grasptree.config.cell import load_cell
-    from grasptree.devices.doctor import examine
+    from grasptree.devices import doctor as devices
 
     with prints_to_stderr():
-        findings = examine(load_cell(cell))
+        config = load_cell(cell)
+        if activate:
+            devices.activate(config)
+        findings = devices.examine(config)
     faulty = sum(bool(finding.problem) for finding in findings)
     if as_json:
         print_json({"ok": not faulty, "devices": [finding._asdict() for finding in findings]})
         return DEVICE_FAULT if faulty else 0
     width = max(len(finding.device) for finding in findings)
-    for device, driver, identity, rate, problem in findings:
+    for device, driver, identity, rate, problem, advice in findings:
         verdict, pace = "FAULT" if problem else "ok", f"{rate} Hz" if rate else ""
         print(
             printable(f"{verdict:5}  {device:{width}}  {driver:9}  {pace:>7}  {identity}".rstrip())
         )
-        if problem:
-            print(printable(f"       {problem.rstrip('.')}."))
+        for line in filter(None, [problem, *advice]):
+            print(printable(f"       {line.rstrip('.')}."))
     print(f"{len(findings) - faulty} of {len(findings)} devices work.")
     return DEVICE_FAULT if faulty else 0

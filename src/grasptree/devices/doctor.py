@@ -1,6 +1,6 @@
 """Examining each device of a cell, without moving anything."""
 
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +8,10 @@ import numpy as np
 from grasptree.config.cell import CellConfig
 from grasptree.config.scene import Scene
 from grasptree.depth import blindness
+from grasptree.devices.clock import WallClock
+from grasptree.devices.drivers import find_drivers
 from grasptree.devices.faults import Faults
+from grasptree.devices.hardware.racks import Racks
 from grasptree.devices.lines import Lines
 from grasptree.devices.open import Parts
 from grasptree.devices.slots import Slot, slots_of
@@ -28,17 +31,31 @@ class Finding(NamedTuple):
     """New readings per second. None if the device gives a reading whenever it is asked."""
     problem: str
     """What is wrong and how to fix it. Empty if the device works."""
+    advice: tuple[str, ...] = ()
+    """What to know or to check before a run, though the device works."""
 
 
 def examine(config: CellConfig) -> list[Finding]:
     """Check every device passively: no motor is switched on or off, and no program is uploaded."""
-    with ExitStack() as closing:
-        parts = Parts(config, Scene(objects=[]), 0, closing, passive=True)
-        real = _listen(parts)
+    with ExitStack() as stack:
+        parts = Parts(config, Scene(objects=[]), 0, stack, passive=True)
+        real = _listen(parts, config)
         return [_examine(parts, slot, real.get(slot.name)) for slot in slots_of(config)]
 
 
-def _listen(parts: Parts) -> dict[str, Finding]:
+def activate(config: CellConfig) -> None:
+    """Activate a gripper that is not yet active, which opens and shuts its jaws."""
+    setup = find_drivers(config).setups.get(Slot(("hand",)))
+    if setup is None or not hasattr(setup.options, "activate"):
+        raise config.place_of("hand", "driver").error("only a robotiq hand is activated.")
+    if not config.emulate:
+        asked = setup._replace(options=setup.options.model_copy(update={"activate": True}))
+        clock = WallClock()
+        with closing(Racks({Slot(("hand",)): asked}, {}, clock, isolate=False)) as racks:
+            racks.connect(clock.pause)
+
+
+def _listen(parts: Parts, config: CellConfig) -> dict[str, Finding]:
     if not (racks := parts.racks):
         return {}
     racks.settle(parts.pass_time)
@@ -46,16 +63,16 @@ def _listen(parts: Parts) -> dict[str, Finding]:
     while (elapsed := parts.now() - start) < _LISTENING:
         parts.pass_time()
         racks.poll()
-    return {
-        name: Finding(
-            name,
-            driver.part.driver,
-            driver.identity,
-            round((driver.readings - before[name]) / elapsed),
-            driver.health.problem.removeprefix(f"{name}: "),
+    findings = {}
+    for slot, setup in find_drivers(config).setups.items():
+        driver, advice = racks.devices[name := slot.name], list[str]()
+        if not (problem := driver.health.problem.removeprefix(f"{name}: ")):
+            problem, advice = setup.driver.review(driver.details, parts.config)
+        rate = round((driver.readings - before[name]) / elapsed)
+        findings[name] = Finding(
+            name, setup.part.driver, driver.identity, rate, problem, (*advice,)
         )
-        for name, driver in racks.devices.items()
-    }
+    return findings
 
 
 def _examine(parts: Parts, slot: Slot, heard: Finding | None) -> Finding:

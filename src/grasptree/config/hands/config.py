@@ -1,5 +1,6 @@
 """The `hand` of a cell: a shipped model, or the user's own file."""
 
+import dataclasses
 import math
 from pathlib import Path
 from typing import Any, Self
@@ -15,7 +16,7 @@ from grasptree.config.hands.choice import (
     HandChoice,
     chosen_hand,
 )
-from grasptree.config.hands.gripper import GripperModel
+from grasptree.config.hands.gripper import Drive, GripperModel
 from grasptree.config.hands.keys import GripperKeys
 from grasptree.config.pose import Pose
 from grasptree.config.robot import ArmModel, HandModel, weakened_hand
@@ -61,6 +62,12 @@ class HandConfig(GripperKeys, DeviceConfig):
     def gripper(self) -> GripperModel | None:
         """The model, if it is a plain gripper's."""
         return self._model if isinstance(self._model, GripperModel) else None
+
+    def with_drive(self, drive: Drive) -> Self:
+        """A copy whose plain gripper has this motor."""
+        copy = self.model_copy()
+        copy._model = dataclasses.replace(self._model, drive=drive)
+        return copy
 
     def read_model(self, packages: list[Path], arm: ArmModel | None = None) -> None:
         """Part of validation. The cell calls it for `from_arm`, with its arm's model."""

@@ -8,6 +8,7 @@ import numpy as np
 from grasptree.devices.emulated.allegro import AllegroEmulator
 from grasptree.devices.emulated.emulator import Emulator
 from grasptree.devices.emulated.libraries import RealSenseEmulator, UrEmulator
+from grasptree.devices.emulated.robotiq import RobotiqEmulator
 from grasptree.devices.emulated.sensors import (
     BioTacEmulator,
     DynPickEmulator,
@@ -32,6 +33,7 @@ EMULATORS: dict[str, type[Emulator]] = {
     "infrared": InfraredEmulator,
     "netft": NetFtEmulator,
     "realsense": RealSenseEmulator,
+    "robotiq": RobotiqEmulator,
     "softhand": SoftHandEmulator,
     "ur": UrEmulator,
     "wts-ft": WtsEmulator,

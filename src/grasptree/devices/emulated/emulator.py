@@ -52,6 +52,9 @@ class Emulator(Ports):
     def close(self) -> None:
         pass
 
+    def epoch_time(self) -> float:
+        return self._clock()
+
     def worker(self) -> Executor:
         return _AtOnce()
 
@@ -106,6 +109,9 @@ class SerialEmulator(Emulator):
             raise serial.SerialException(errno.ENOENT, "no such port")
         self._output = b""
         return _Port(self, baud)
+
+    def _open_stream(self, host: str, port: int) -> Any:
+        return self._open_serial(host, 0)
 
 
 class _Port(serial.SerialBase):

@@ -103,6 +103,8 @@ class RealSenseEmulator(Emulator):
 
     _number = 0
     _is_new = False
+    transfer = readout = 0.0
+    """Seconds from sending a frame to its arrival, and from its exposure to sending it."""
 
     def library(self, module: str, extra: str) -> Any:
         def ignore(*_arguments: Any) -> None:
@@ -125,12 +127,19 @@ class RealSenseEmulator(Emulator):
             pipeline=lambda: pipeline,
             stream=SimpleNamespace(depth="depth", color="color"),
             format=SimpleNamespace(z16="z16", rgb8="rgb8"),
-            camera_info=SimpleNamespace(name="name"),
+            camera_info=SimpleNamespace(name="name", serial_number="serial_number"),
+            context=lambda: SimpleNamespace(query_devices=self._plugged),
+            timestamp_domain=SimpleNamespace(hardware_clock="hardware_clock"),
+            frame_metadata_value=SimpleNamespace(frame_timestamp="sent", sensor_timestamp="taken"),
         )
 
     def report(self) -> None:
         if self._is_due(1 / self._options.rate) and self.trouble in (None, Trouble.FROZEN):
             self._number, self._is_new = self._number + (self.trouble is None), True
+
+    def _plugged(self) -> list[Any]:
+        camera = SimpleNamespace(get_info=lambda _kind: self._options.serial)
+        return [] if self.trouble is Trouble.UNPLUGGED else [camera]
 
     def _start(self, wanted: Any) -> Any:
         self._check_plugged()
@@ -152,7 +161,12 @@ class RealSenseEmulator(Emulator):
         number, self._is_new = self._number, False
         image = functools.cache(self._device.read)
         colour = SimpleNamespace(get_data=lambda: image().colour) if self._has_colour else None
+        sent = self._clock() - self.transfer
         frame = SimpleNamespace(
+            get_timestamp=lambda: 1e3 * sent,
+            get_frame_timestamp_domain=lambda: "global_time",
+            supports_frame_metadata=lambda _kind: True,
+            get_frame_metadata={"sent": 0, "taken": round(-1e6 * self.readout)}.get,
             get_frame_number=lambda: number,
             get_units=lambda: float(np.float32(_DEPTH_UNIT)),
             get_data=lambda: np.rint(image().depth / _DEPTH_UNIT).astype(np.uint16),

@@ -10,6 +10,7 @@ from grasptree.devices.hardware.boards import BioTac, Infrared
 from grasptree.devices.hardware.driver import Driver, Setup
 from grasptree.devices.hardware.force import DynPick, NetFt
 from grasptree.devices.hardware.realsense import RealSense
+from grasptree.devices.hardware.robotiq import Robotiq
 from grasptree.devices.hardware.softhand import SoftHand
 from grasptree.devices.hardware.ur import Ur
 from grasptree.devices.hardware.wts import Wts
@@ -24,6 +25,7 @@ DRIVERS: dict[str, type[Driver]] = {
     "infrared": Infrared,
     "netft": NetFt,
     "realsense": RealSense,
+    "robotiq": Robotiq,
     "softhand": SoftHand,
     "ur": Ur,
     "wts-ft": Wts,
@@ -46,6 +48,7 @@ def set_up(config: CellConfig, slot: Slot) -> Setup:
     try:
         options = driver.OPTIONS.model_validate(section.options, context={"folder": config.folder})
         part = driver.fit(options, section)
+        facts = driver.facts_of(options, part)
     except pydantic.ValidationError as error:
         problems = [explain_problem(problem, driver.OPTIONS) for problem in error.errors()]
         lines = [str(refusal(cause, "options", *keys)) for keys, cause in problems]
@@ -57,4 +60,4 @@ def set_up(config: CellConfig, slot: Slot) -> Setup:
         raise refusal(
             f"{slot.name} has no default address: give its options a {wanted}.", "options"
         )
-    return Setup(slot.name, driver, options, part.model_copy(update={"options": {}}))
+    return Setup(slot.name, driver, options, part.model_copy(update={"options": {}}), facts=facts)

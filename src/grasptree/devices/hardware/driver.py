@@ -17,6 +17,7 @@ Polls = Generator[None, None, T]
 _ASK_AGAIN = 0.1
 _LONGEST_POLL = 0.01
 """Seconds. A longer gap between polls is the host's fault, and does not count as device silence."""
+_OLDEST = 1.0
 _GROWTH = 1.25
 """Factor by which an excessive force must grow to raise a new fault, so the arm can back away."""
 
@@ -41,6 +42,10 @@ class Setup(NamedTuple):
     """The device's own section of the cell."""
     passive: bool = False
     """Whether the driver only listens, leaving the motors as they are."""
+    facts: Any = None
+    """What `facts_of` gave. If there are any, another process gets them in place of `part`."""
+    is_reopened: bool = False
+    """Whether an earlier process had the device while this cell was open."""
 
 
 class Health(NamedTuple):
@@ -63,10 +68,24 @@ class Driver:
     """Advice for the error message when the device does not answer."""
     OPENING_TIME: ClassVar[float] = 1.5
     MOVES: ClassVar[bool] = False
+    RIDES: ClassVar[bool] = False
+    """Whether it shares the connection of the arm's driver."""
+    POLL_PERIOD: ClassVar[float] = 0.0007
+    """Seconds, in a process of its own. A hand that reports every 3 ms needs a prompt answer."""
+    BLOCKING_LIBRARY: ClassVar[str] = ""
+    """A module that holds Python's lock while it connects, even only to listen."""
+
+    speed_scale = 1.0
+    """The share of the commanded speed that an arm's own controller allows just now."""
 
     def __init__(self, setup: Setup, ports: Ports, clock: Callable[[], float]) -> None:
-        self.name, _, self.options, self.part, self._passive = setup
+        self.name, _, self.options, self.part, self._passive, self.facts, is_reopened = setup
         self.identity = ""
+        self.details: dict[str, Any] = {}
+        """What it learnt of the device on connecting, for `review`."""
+        self.riders: list[Any] = []
+        self._is_first = not is_reopened
+        """Whether the device has not yet been up in this cell."""
         self.health = Health()
         self.reading: Any = None
         self.readings = 0
@@ -78,6 +97,16 @@ class Driver:
     def fit(cls, options: Any, part: Any) -> Any:
         """Return the device's section with what this driver implies, or raise `KeyProblem`."""
         return part
+
+    @classmethod
+    def facts_of(cls, options: Any, part: Any) -> Any:
+        """What the driver needs of a section that holds a model from a file, which is large."""
+        return None
+
+    @classmethod
+    def review(cls, details: dict[str, Any], config: Any) -> tuple[str, list[str]]:
+        """Compare a working device with the cell. Return its problem, if any, and some advice."""
+        return "", []
 
     def read(self) -> Any:
         self._require_up()
@@ -116,6 +145,11 @@ class Driver:
         self.readings += 1
         if not self.health.is_up:
             self.health = Health("", self.health.troubles, is_up=True, is_connecting=False)
+            self._is_first = False
+
+    def _taken_at(self, age: float) -> float:
+        """When a reading of this age was taken. An age from a clock that is off is ignored."""
+        return self._clock() - (age if 0 <= age <= _OLDEST else 0.0)
 
     def _alarm(self, cause: str) -> None:
         """Report a problem that leaves the device working. An empty `cause` clears it."""

@@ -1,13 +1,15 @@
-"""Non-blocking serial ports, CAN buses and UDP sockets, whose errors say how to fix them."""
+"""Non-blocking serial ports, CAN buses and sockets, whose errors say how to fix them."""
 
 import contextlib
 import errno
 import socket
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from typing import Any, Generic, TypeVar
 
 from grasptree.devices.hardware.codecs.allegro import Frame
+from grasptree.devices.hardware.stream import Stream
 from grasptree.errors import DeviceError
 
 _Packet = TypeVar("_Packet")
@@ -25,6 +27,7 @@ _PORT_CURES = {
 }
 _WITHOUT_WAITING: dict[str, dict[str, Any]] = {"slcan": {"sleep_after_open": 0, "timeout": 0}}
 """Options for python-can interfaces that would otherwise sleep on opening or block in reads."""
+_PACKAGES = {"libusb": "apt install libusb-1.0-0", "libudev": "apt install libudev1"}
 _BRING_UP = "Bring it up with: sudo ip link set {} up type can bitrate 1000000"
 
 
@@ -67,6 +70,15 @@ class SerialLink(Link, Generic[_Packet]):
 
     def _lost(self, error: Exception) -> DeviceError:
         return DeviceError(f"its port is lost ({error}). Check the cable")
+
+
+class TcpLink(SerialLink[_Packet]):
+    address = ""
+
+    def _lost(self, error: Exception) -> DeviceError:
+        cause = getattr(error, "strerror", None) or error
+        cure = "Check its address and the cable"
+        return DeviceError(f"there is no connection to {self.address} ({cause}). {cure}")
 
 
 class CanLink(Link):
@@ -179,6 +191,21 @@ class Ports:
                 raise DeviceError(cause) from error
             yield UdpLink(opened)
 
+    @contextlib.contextmanager
+    def tcp(
+        self, host: str, port: int, split: Callable[[bytes], tuple[list[_Packet], bytes]]
+    ) -> Iterator[TcpLink[_Packet]]:
+        """A link that connects while it is used, so the first request must be repeated."""
+        try:
+            stream = self._open_stream(host, port)
+        except (OSError, TypeError) as error:
+            cause = f"cannot reach {host} ({error}). Check its address and the cable"
+            raise DeviceError(cause) from error
+        with contextlib.closing(stream):
+            link = TcpLink(stream, split)
+            link.address = f"port {port} of {host}"
+            yield link
+
     def library(self, module: str, extra: str) -> Any:
         """Import a maker's module, which the given extra of grasptree installs."""
         import importlib
@@ -187,7 +214,14 @@ class Ports:
             return importlib.import_module(module)
         except ImportError as error:
             cure = f"Install it with: pip install 'grasptree[{extra}]'"
+            if not isinstance(error, ModuleNotFoundError):
+                cure = "It is installed, but needs that library of the system. Install it"
+                cure += "".join(f": {it}" for key, it in _PACKAGES.items() if key in str(error))
             raise DeviceError(f"{module} cannot be imported ({error}). {cure}") from error
+
+    def epoch_time(self) -> float:
+        """Seconds on the system's clock, which libraries stamp their readings with."""
+        return time.time()
 
     def worker(self) -> Executor:
         """An executor for that module's blocking calls. Its thread starts on first use."""
@@ -197,6 +231,9 @@ class Ports:
         import serial
 
         return serial.serial_for_url(url, baud, timeout=0, write_timeout=_SEND_TIME, exclusive=True)
+
+    def _open_stream(self, host: str, port: int) -> Any:
+        return Stream(host, port)
 
     def _open_bus(self, interface: str, channel: str) -> Any:
         import can

@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from grasptree.devices.hardware.driver import Setup
 from grasptree.devices.hardware.links import Ports
@@ -13,6 +14,10 @@ class LocalRack:
         self, setups: Sequence[Setup], ports: Callable[[Setup], Ports], clock: Callable[[], float]
     ) -> None:
         self.devices = {setup.name: setup.driver(setup, ports(setup), clock) for setup in setups}
+        riders: list[Any] = [driver for driver in self.devices.values() if driver.RIDES]
+        for rider in riders:
+            rider.arm = self.devices["arm"]
+            rider.arm.riders.append(rider)
 
     def poll(self) -> None:
         for driver in self.devices.values():

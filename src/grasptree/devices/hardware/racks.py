@@ -1,6 +1,7 @@
 """All the real drivers of a cell: where each runs, and what is wrong with them."""
 
 import contextlib
+import importlib.util
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -14,10 +15,10 @@ from grasptree.errors import DeviceError
 
 
 class Racks:
-    """A cell's hardware drivers. On the wall clock the arm, hand and sensors each get a process.
+    """A cell's hardware drivers. On the wall clock they run in processes of their own.
 
-    A port that is slow to open or close therefore stalls no motor. Cameras stay in this process, as
-    their library has its own threads and their images are large.
+    The arm, the hand and each camera get one, and the other sensors share one. A port that is slow
+    to open, or a library that holds Python's lock, therefore stalls no motor and no tree.
     """
 
     def __init__(
@@ -25,8 +26,8 @@ class Racks:
     ) -> None:
         groups: dict[str, list[Setup]] = {}
         for slot, setup in setups.items():
-            is_local = not (isolate and isinstance(clock, WallClock)) or slot.kind == "camera"
-            group = "" if is_local else slot.kind if slot.kind in ("arm", "hand") else "sensors"
+            is_apart = _blocks(setup) if setup.driver.BLOCKING_LIBRARY else isolate
+            group = _process_of(slot, setup) if is_apart and isinstance(clock, WallClock) else ""
             groups.setdefault(group, []).append(setup)
         self._racks = [
             RemoteRack(members, clock.origin)
@@ -71,3 +72,17 @@ class Racks:
         with contextlib.ExitStack() as closing:
             for rack in reversed(self._racks):
                 closing.callback(rack.close)
+
+
+def _process_of(slot: Slot, setup: Setup) -> str:
+    if setup.driver.RIDES:
+        return "arm"
+    return slot.name if slot.kind in ("arm", "hand", "camera") else "sensors"
+
+
+def _blocks(setup: Setup) -> bool:
+    """A library that is not installed cannot, and its driver says so at once."""
+    try:
+        return importlib.util.find_spec(setup.driver.BLOCKING_LIBRARY) is not None
+    except ValueError:
+        return False

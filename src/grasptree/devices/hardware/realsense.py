@@ -59,13 +59,16 @@ class RealSenseOptions(Options):
 class RealSense(Driver):
     OPTIONS, SERVES, ADDRESS = RealSenseOptions, ("camera",), ("serial", "recording")
     IF_SILENT = "The picture is frozen: check that it has a USB 3 port to itself"
-    OPENING_TIME = 10.0
+    OPENING_TIME, POLL_PERIOD, BLOCKING_LIBRARY = 10.0, 0.004, "pyrealsense2"
 
     _number: int | None = None
 
-    def read(self) -> DepthImage:
-        """Return the latest image. Its colour is aligned with the depth only if it is used."""
-        if self._clock() - self._now > _PAUSE and self.health.is_up:
+    def read(self, idle_time: float = 0.0) -> DepthImage:
+        """Return the latest image. Its colour is aligned with the depth only if it is used.
+
+        A caller that has not polled for a while, `idle_time` seconds, gets the next image.
+        """
+        if max(self._clock() - self._now, idle_time) > _PAUSE and self.health.is_up:
             self._catch_up()
         time, frames = super().read()
         frame = frames.get_depth_frame()
@@ -87,6 +90,8 @@ class RealSense(Driver):
     def _run(self) -> Polls[None]:
         load_libusb()
         self._rs = rs = self._ports.library("pyrealsense2", "realsense")
+        if not self.options.recording:
+            self._require_plugged(rs)
         with contextlib.ExitStack() as closing:
             self._pipeline = pipeline = rs.pipeline()
             started = self._worker.submit(self._start, rs)
@@ -100,13 +105,36 @@ class RealSense(Driver):
                 self._take(pipeline.poll_for_frames)
                 yield
 
+    def _require_plugged(self, rs: Any) -> None:
+        """Starting an absent camera would wait 15 s for it, holding Python's lock."""
+        try:
+            cameras = rs.context().query_devices()
+            serials = [camera.get_info(rs.camera_info.serial_number) for camera in cameras]
+        except RuntimeError as error:
+            raise DeviceError(f"cameras cannot be listed ({error}). {self._cure()}") from error
+        if self.options.serial not in serials:
+            found = f"Found: {', '.join(serials) or 'none'}"
+            raise DeviceError(f"{self.options.serial} is not plugged in. {found}. {self._cure()}")
+
+    def _age(self, frame: Any) -> float:
+        """Seconds since the middle of its exposure, as nearly as the camera tells."""
+        clocks, data = self._rs.timestamp_domain, self._rs.frame_metadata_value
+        if self.options.recording or frame.get_frame_timestamp_domain() == clocks.hardware_clock:
+            return 0.0
+        age = self._ports.epoch_time() - frame.get_timestamp() / 1e3
+        stamps = data.frame_timestamp, data.sensor_timestamp
+        if all(map(frame.supports_frame_metadata, stamps)):
+            sent, exposed = map(frame.get_frame_metadata, stamps)
+            age += (sent - exposed) % 2**32 / 1e6
+        return age
+
     def _take(self, get: Callable[[], Any]) -> bool:
         frames = get()
         frame = frames.get_depth_frame() if frames else None
         if not frame or frame.get_frame_number() == self._number:
             return False
         self._number = frame.get_frame_number()
-        self._publish((self._clock(), frames))
+        self._publish((self._taken_at(self._age(frame)), frames))
         return True
 
     def _catch_up(self) -> None:

@@ -13,64 +13,59 @@ from typing import Any
 
 from grasptree.devices.clock import CONTROL_PERIOD
 from grasptree.devices.hardware.driver import Health, Setup
+from grasptree.devices.hardware.proxies import RemoteCamera, RemoteDevice
 from grasptree.errors import DeviceError
 from grasptree.signals import Signals
 
 _PATIENCE = 0.5
 """Seconds to wait for a reply. Meanwhile the arm gets no commands, so its driver stops it."""
-_PATIENCE_IN_CONNECTING, _PATIENCE_IN_CLOSING = 30.0, 5.0
+_PATIENCE_IN_STARTING, _PATIENCE_IN_CLOSING = 30.0, 5.0
+_CAMERA_PERIOD, _CAMERA_PATIENCE = 0.01, 2.0
 
 
 class RemoteRack:
     """A proxy for drivers in another process. Readings are pulled, so none waits in a queue."""
 
     _asked_at: float | None
+    _heard_at: float
     _runner: "threading.Thread | subprocess.Popen[bytes]"
 
     def __init__(self, setups: Sequence[Setup], origin: float) -> None:
-        self.devices = {setup.name: RemoteDevice(self, setup.name) for setup in setups}
-        self._setups, self._origin = setups, origin
+        self.devices = {setup.name: _proxy(setup)(self, setup) for setup in setups}
+        self._setups = [it if it.facts is None else it._replace(part=None) for it in setups]
+        self._origin, self._is_camera = origin, "camera" in setups[0].driver.SERVES
         self._start()
 
     def poll(self) -> None:
-        self.ask("", "")
+        """Refresh all readings. It waits neither for a camera nor for drivers that connect."""
+        if self._asked_at is None:
+            if self._is_camera and self.idle_time < _CAMERA_PERIOD:
+                return
+            self._send("", "", ())
+        self._receive(wait=self._is_up() and not self._is_camera)
+
+    @property
+    def idle_time(self) -> float:
+        """Seconds since the cell last heard from the drivers."""
+        return time.monotonic() - self._heard_at
 
     def refresh(self) -> None:
-        if time.monotonic() - self._heard_at > 2 * CONTROL_PERIOD:
+        if self.idle_time > 2 * CONTROL_PERIOD:
             self.poll()
 
     def tell(self, name: str, method: str, *arguments: Any) -> None:
         with contextlib.suppress(OSError):  # The next poll finds that the host has gone.
             self._host.send((name, method, arguments, False))
 
-    def ask(self, name: str, method: str, *arguments: Any) -> str:
-        """Call a driver's method and refresh all readings. Return its refusal, or an empty string.
-
-        This does not wait for a host process that is still connecting.
-        """
-        if method and self._asked_at is not None:
-            self.poll()
-        if self._host.closed:
-            return ""
-        is_busy = not any(device.health.is_up for device in self.devices.values())
-        try:
-            if self._asked_at is None:
-                self._host.send((name, method, arguments, True))
-                self._asked_at = time.monotonic()
-            if not self._host.poll(0 if is_busy else _PATIENCE):
-                if is_busy and time.monotonic() - self._asked_at < _PATIENCE_IN_CONNECTING:
-                    return ""
-                raise TimeoutError
-            refusal, news = self._host.recv()
-        except (EOFError, OSError):
-            self._give_up("its driver's process has stopped answering")
-            return ""
-        self._asked_at, self._heard_at = None, time.monotonic()
-        for each, (health, reading) in news.items():
-            device = self.devices[each]
-            device.health = health._replace(troubles=health.troubles + device.earlier_troubles)
-            device.reading = reading or device.reading
-        return refusal
+    def ask(self, name: str, method: str, *arguments: Any) -> Any:
+        """Call a method of a driver that is up, and return its result or raise `DeviceError`."""
+        if self._asked_at is not None:
+            self._receive(wait=True)
+        self._send(name, method, arguments)
+        refusal, result = self._receive(wait=True)
+        if refusal or self._host.closed:
+            raise DeviceError(refusal or self.devices[name].health.problem)
+        return result
 
     def reconnect(self, name: str) -> None:
         if not self._host.closed:
@@ -79,16 +74,56 @@ class RemoteRack:
             self._start()
 
     def close(self) -> None:
+        is_stuck = self._is_stuck(_PATIENCE)
         self._give_up("it is closed")
         with Signals():  # Defer signals: the wait is bounded, and must leave no process behind.
-            if isinstance(self._runner, threading.Thread):
-                self._runner.join(_PATIENCE_IN_CLOSING)
-                return
-            try:
-                self._runner.wait(_PATIENCE_IN_CLOSING)
-            except subprocess.TimeoutExpired:
-                self._runner.kill()
-                self._runner.wait()
+            self._end(0 if is_stuck else _PATIENCE_IN_CLOSING)
+
+    def _send(self, name: str, method: str, arguments: tuple[Any, ...]) -> None:
+        self._asked_at = time.monotonic()
+        with contextlib.suppress(OSError):
+            self._host.send((name, method, arguments, True))
+
+    def _receive(self, wait: bool) -> tuple[str, Any]:
+        if self._host.closed or self._asked_at is None:
+            return "", None
+        patience = _CAMERA_PATIENCE if self._is_camera else _PATIENCE
+        try:
+            if not self._host.poll(patience if wait else 0):
+                opening = max(setup.driver.OPENING_TIME for setup in self._setups) + patience
+                if self._is_stuck(opening if self._heard_at else _PATIENCE_IN_STARTING):
+                    self._give_up(f"it does not answer. {self._setups[0].driver.IF_SILENT}")
+                    self._end(0)
+                elif wait or (self._is_up() and time.monotonic() - self._asked_at > patience):
+                    raise TimeoutError
+                return "", None
+            refusal, result, reports = self._host.recv()
+        except (EOFError, OSError):
+            self._give_up("its driver's process has stopped answering")
+            return "", None
+        self._asked_at, self._heard_at = None, time.monotonic()
+        for device, report in zip(self.devices.values(), reports, strict=True):
+            device.update(report)
+        return refusal, result
+
+    def _is_up(self) -> bool:
+        return any(device.health.is_up for device in self.devices.values())
+
+    def _is_stuck(self, seconds: float) -> bool:
+        """Whether a library has held the process for so long, with no device up."""
+        if self._asked_at is None or self._is_up() or self._host.closed:
+            return False
+        return time.monotonic() - self._asked_at > seconds and not self._host.poll()
+
+    def _end(self, patience: float) -> None:
+        if isinstance(self._runner, threading.Thread):
+            self._runner.join(patience)
+            return
+        try:
+            self._runner.wait(patience)
+        except subprocess.TimeoutExpired:
+            self._runner.kill()
+            self._runner.wait()
 
     def _start(self) -> None:
         from grasptree.devices.hardware import host as _host
@@ -101,9 +136,11 @@ class RemoteRack:
             self._runner = threading.Thread(target=serve, name="grasptree-drivers", daemon=True)
             self._runner.start()
         else:
+            program = f"import {_host.__name__} as host; host.main()"
+            arguments = [str(far_end.fileno()), *["urgent"] * (not self._is_camera)]
             with far_end:
                 self._runner = subprocess.Popen(
-                    [sys.executable, "-P", "-m", _host.__name__, str(far_end.fileno())],
+                    [sys.executable, "-P", "-c", program, *arguments],
                     stdin=subprocess.DEVNULL,
                     stdout=2,  # What a maker's library prints must not spoil `--json`.
                     process_group=0,  # Ctrl-C is for the cell, which closes things in order.
@@ -111,6 +148,7 @@ class RemoteRack:
                     env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
                 )
         self._host.send((self._setups, self._origin))
+        self._setups = [setup._replace(is_reopened=True) for setup in self._setups]
 
     def _is_running(self) -> bool:
         runner = self._runner
@@ -123,39 +161,8 @@ class RemoteRack:
             device.health = Health(f"{name}: {cause}", device.earlier_troubles, False, False)
 
 
-class RemoteDevice:
-    """A proxy for one remote driver. It has the methods of every device interface."""
-
-    def __init__(self, rack: RemoteRack, name: str) -> None:
-        self.name, self.health, self.earlier_troubles = name, Health(), 0
-        self.reading: Any = None
-        self._rack = rack
-
-    def read(self) -> Any:
-        self._require_up()
-        return self.reading
-
-    def command(self, *set_point: Any) -> None:
-        self._require_up()
-        self._rack.tell(self.name, "command", *set_point)
-
-    def stop(self) -> None:
-        if self.health.is_up:
-            self._rack.tell(self.name, "stop")
-
-    def select(self, finger: str) -> None:
-        self._require_up()
-        if refusal := self._rack.ask(self.name, "select", finger):
-            raise DeviceError(refusal)
-
-    def reconnect(self) -> None:
-        if not (self.health.is_up or self.health.is_connecting):
-            self._rack.reconnect(self.name)
-
-    def _require_up(self) -> None:
-        self._rack.refresh()
-        if not self.health.is_up:
-            raise DeviceError(self.health.problem or f"{self.name}: it is not yet connected")
+def _proxy(setup: Setup) -> type[RemoteDevice]:
+    return RemoteCamera if "camera" in setup.driver.SERVES else RemoteDevice
 
 
 def _is_virtual(setup: Setup) -> bool:
