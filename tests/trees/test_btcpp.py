@@ -1,13 +1,9 @@
 """BehaviorTree.CPP files. Each tree is also converted to YAML, and must do the same there."""
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from grasptree import load_tree
-from grasptree.behaviours.core.expressions import ExpressionError, parse
 from grasptree.testing import Bench
-from grasptree.trees.btcpp.scripts import translate
 from tests.helpers import command, refusal
 
 YES, NO = "<AlwaysSuccess/>", "<AlwaysFailure/>"
@@ -153,9 +149,9 @@ CASES = {
         0,
     ),
     "loop": (
-        '<LoopInt queue="1;2;3" value="{v}"><Script code="log := log .. v * 2"/></LoopInt>',
+        '<LoopInt queue="1;2;3" value="{v}"><Script code="log := log .. v"/></LoopInt>',
         "S",
-        "246",
+        "123",
         0.06,
     ),
     "loop of text": (
@@ -165,9 +161,9 @@ CASES = {
         0.04,
     ),
     "set and unset": (
-        '<SetBlackboard output_key="log" value="x"/><UnsetBlackboard key="n"/><ScriptCondition code="n == 0"/>',
-        "F",
-        "x",
+        '<SetBlackboard output_key="log" value="x"/><UnsetBlackboard key="log"/><Script code="log := 5"/>',
+        "S",
+        5,
         0,
     ),
     "updated": (
@@ -234,9 +230,9 @@ def test_a_built_in_node_has_its_own_meaning(run, case):
     ("call", "inner", "log"),
     [
         ('out="{log}" word="hi"', "out := word", "hi"),
-        ('log="{=}" number="5"', "log := log .. (number + 1)", "6"),
+        ('log="{=}" number="5"', "log := log .. (number + 1)", "6.000000"),
         ('_autoremap="true"', "log := 'auto' .. n", "auto0"),
-        ('_autoremap="true" n="7"', "log := n", 7),
+        ('_autoremap="true" n="7"', "log := '' .. n", "7"),
         ("", "log := 'private'", ""),
         ("", "@log := 'root' .. @n", "root0"),
     ],
@@ -252,32 +248,6 @@ def test_the_root_blackboard_is_reached_through_any_depth_and_a_skip_comes_back(
 
 
 @pytest.mark.parametrize(
-    ("script", "value"),
-    [
-        ("1 + 2 * 3 - -1", 8),
-        ("10 - 4 - 3", 3),
-        ("7 / 2", 3.5),
-        ("!false && 1 < 2 < 3 || false", True),
-        ("0x0F & 6 | 1", 7),
-        ("1 > 2 ? 'a' : 2 > 1 ? 'b' : 'c'", "b"),
-        ("'v' .. 1 + 1 .. \"$x\"", "v2$x"),
-    ],
-)
-def test_a_script_has_its_value(script, value):
-    [(_, expression)] = translate(script, str)
-    assert parse(expression).evaluate({}.get) == value
-
-
-@given(st.lists(st.sampled_from([*"a1+-*()!?:;<&", "'t'", ":=", "&&", ".."]), max_size=7))
-def test_any_script_becomes_an_expression_or_is_refused(words):
-    try:
-        statements = translate(" ".join(words), str)
-    except ExpressionError:
-        return
-    assert all(parse(expression) for _, expression in statements)
-
-
-@pytest.mark.parametrize(
     ("text", "message"),
     [
         (xml("<Sequence><Fly/></Sequence>"), "t.xml:2: unknown node 'Fly'. Describe foreign nodes"),
@@ -285,21 +255,20 @@ def test_any_script_becomes_an_expression_or_is_refused(words):
             xml('<Repeat num_cycle="2">' + YES + "</Repeat>"),
             "t.xml:2: Repeat has no port 'num_cycle'",
         ),
-        (xml('<Sleep msec="soon"/>'), "t.xml:2: the port 'seconds' of Wait should be a number"),
+        (xml('<Sleep msec="soon"/>'), "t.xml:2: the port 'msec' of Sleep should be a number"),
         (xml('<Sleep msec="{t}"/>'), "t.xml:2: $t is read but never written"),
         (xml("<Inverter/>"), "t.xml:2: Inverter takes one"),
         (xml('<Sequence memory="true">' + YES + "</Sequence>"), "has no port 'memory'"),
         (xml('<Script code="a := "/>'), "t.xml:2: in the script 'a := ', it ends too soon"),
         (xml('<AlwaysSuccess _skipif="true"/>'), "Did you mean '_skipIf'?"),
-        (xml('<ScriptCondition code="a := 1"/>'), "a condition that also assigns is not supported"),
         (xml('<SubTree ID="Other"/>'), "t.xml:2: there is no tree 'Other'"),
         (xml('<SubTree ID="T1"/>', '<SubTree ID="T0"/>'), "t.xml:3: a subtree cycle"),
         (xml(YES + YES), "exactly one child"),
-        (xml(YES).replace('"4"', '"3"'), 't.xml:1: only BTCPP_format="4"'),
+        (xml(YES).replace('"4"', '"5"'), "t.xml:1: BTCPP_format is '5', and only 3 and 4"),
         (xml(YES, YES).replace(' main_tree_to_execute="T0"', ""), "must name one of the trees"),
         (xml(YES).replace("\n", '<include path="t.xml"/>', 1), "an include cycle"),
         (xml(YES).replace("\n", '<include path="no.xml"/>', 1), "no file no.xml to include"),
-        (xml(YES).replace("\n", '<include ros_pkg="p" path="a"/>', 1), "ros_pkg is not supported"),
+        (xml(YES).replace("\n", '<include ros_pkg="p" path="a"/>', 1), "the package 'p' is not"),
         (xml("<Sequence>"), "t.xml:2: not valid XML: mismatched tag"),
         ('<!DOCTYPE root [<!ENTITY a "aa">]>' + xml(YES), "entities cannot be declared"),
         (xml("<Inverter>" * 5000), "deeper than the limit of 100"),
@@ -367,3 +336,118 @@ def test_the_real_examples_pass_and_convert_but_for_one_that_is_wrong(reference,
             assert command("check", write("t.yaml", result.stdout), "--nodes", model).exit_code == 0
     for path in (folder / "moveit_pro").glob("*.xml"):
         assert "there is no tree" in command("check", path).stderr
+
+
+def log(expression):
+    return f"""<Script code="log := '' .. {expression}"/>"""
+
+
+VALUES = {
+    "text stays text": ('<SetBlackboard output_key="log" value="1.10"/>', "1.10"),
+    "a port converts text": (
+        f'<SetBlackboard output_key="k" value="2"/><Repeat num_cycles="{{k}}">{A}</Repeat>',
+        "aa",
+    ),
+    "a port converts a real": (
+        f'<Script code="k := 1 + 1"/><Repeat num_cycles="{{k}}">{A}</Repeat>',
+        "aa",
+    ),
+    "a sleep converts text": (f"""<Script code="k := '20'"/>{sleep("{k}")}{A}""", "a"),
+    "a port gives its entry a type": (
+        f'<SetBlackboard output_key="k" value="10"/>{sleep("{k}")}<Script code="k += 1"/>{log("k")}',
+        "11",
+    ),
+    "a flag from text": (
+        f'<SetBlackboard output_key="k" value="False"/><Repeat num_cycles="2"><RunOnce then_skip="{{k}}">{A}</RunOnce></Repeat>',
+        "a",
+    ),
+    "a queue from text is used up": (
+        '<SetBlackboard output_key="q" value="1;2"/>'
+        + 2 * '<LoopDouble queue="{q}" value="{v}"><Script code="log := log .. v"/></LoopDouble>',
+        "1.0000002.000000",
+    ),
+    "a list as JSON": (
+        f'<LoopInt queue="json:[4, 5]" value="{{v}}">{log("log .. v")}</LoopInt>',
+        "45",
+    ),
+    "keys stay apart": (
+        "".join(
+            f'<SetBlackboard output_key="{k}" value="{k}"/>' for k in ("a.b", "a-b", "a_b", "a_b_")
+        )
+        + '<SetBlackboard output_key="log" value="{a.b}"/>',
+        "a.b",
+    ),
+    "a switch tells texts apart": (
+        f'<Switch2 variable="yes" case_1="true" case_2="Yes">{A}{B}{C}</Switch2>',
+        "c",
+    ),
+    "a switch compares reals": (
+        f'<Script code="k := 0.1 + 0.2"/><Switch2 variable="{{k}}" case_1="0" case_2="0.3">{A}{B}{C}</Switch2>',
+        "b",
+    ),
+    "a switch on nothing": (
+        f'<Switch2 variable="{{k}}" case_1="0" case_2="">{A}{B}{C}</Switch2><Script code="k := 0"/>',
+        "c",
+    ),
+    "a condition assigns": (f'<ScriptCondition code="n += 2; n > 1"/>{log("n")}', "2"),
+    "a precondition of two statements": (f'<AlwaysFailure _successIf="n += 1; n == 1;"/>{A}', "a"),
+    "raw signs and loose XML": (
+        """<!-- a -- b --> & <Script name="s"code="log := n < 1 && true ? 'a&b\n&lt;' : ''"/>""",
+        "a&b\n<",
+    ),
+}
+
+
+@pytest.mark.parametrize("case", VALUES)
+def test_a_value_has_its_own_meaning(run, case):
+    assert run(VALUES[case][0])[:2] == ("S", VALUES[case][1])
+
+
+def test_a_subtrees_constant_is_set_once_and_its_ports_may_have_any_name(run):
+    call = '<Repeat num_cycles="2"><SubTree ID="T1" tree="a" log="{=}"/></Repeat>'
+    assert run(call, """<Script code="tree += 'b'; log += tree"/>""")[1] == "ababb"
+    shared = """<Script code="name := 'x'"/><SubTree ID="T1" _autoremap="true"/>"""
+    assert run(shared, '<Script code="log := name"/>')[1] == "x"
+
+
+def test_a_subtrees_constant_becomes_what_each_port_needs(run):
+    inner = '<LoopString queue="{bins}" value="{bin}"><Script code="@log += bin"/></LoopString>'
+    assert run('<SubTree ID="T1" bins="01;b"/>', inner)[1] == "01b"
+
+
+def test_enumerators_reach_switches_and_subtrees(write):
+    cases = '<Log message="gentle"/><Log message="firm"/><Log message="neither"/>'
+    switch = f'<Switch2 variable="{{grip}}" case_1="GENTLE" case_2="FIRM">{cases}</Switch2>'
+    inner = f'<Sequence><Script code="grip := FIRM"/>{switch}</Sequence>'
+    tree = write("t.xml", xml('<SubTree ID="T1"/>', inner))
+    assert "give it with --set FIRM=NUMBER" in command("check", tree).stderr
+    command("convert", tree, "--set", "FIRM=2", "--out", "t.yaml")
+    for file in (tree, "t.yaml"):
+        result = command("run", file, "--cell", "mock", "--set", "FIRM=2", "--set", "GENTLE=1")
+        assert "Log: firm" in result.stdout + result.stderr
+
+
+@pytest.mark.parametrize(
+    ("node", "message"),
+    [
+        ('<SubTree ID="T1" speed="1"/>', "t.xml:2: the port 'speed' is unused"),
+        ('<AlwaysSuccess _onSucess="a := 1"/>', "'_onSucess' is unused. Did you mean '_onSuccess'"),
+        ('<SubTree ID="T1" __shared_blackboard="true"/>', "is of version 3"),
+        ('<Script code="1 == 2"/>', "assigns nothing"),
+    ],
+)
+def test_what_is_unused_is_named(write, node, message):
+    with pytest.warns(UserWarning, match=message):
+        load_tree(write("t.xml", xml(node, YES)))
+
+
+def test_text_that_a_port_cannot_convert_is_found_by_the_check(write):
+    text = xml(f'<Sequence><SetBlackboard output_key="t" value="soon"/>{sleep("{t}")}</Sequence>')
+    assert "should be a number, not 'soon'" in refusal(load_tree, write("t.xml", text))
+
+
+def test_a_script_that_cannot_be_evaluated_ends_the_run(write):
+    broken = """<Inverter><ScriptCondition code="'a' > 1"/></Inverter>"""
+    result = command("run", write("t.xml", xml(broken)), "--cell", "mock")
+    assert result.exit_code == 1
+    assert "'a' is not a number" in " ".join(result.stdout.split())

@@ -23,7 +23,10 @@ if TYPE_CHECKING:
 FAILED, BAD_INPUT, DEVICE_FAULT, INTERRUPTED = 1, 2, 3, 130
 
 TreeArgument = Annotated[
-    str, typer.Argument(metavar="TREE", help="A YAML or XML file, or the name of a shipped tree.")
+    str,
+    typer.Argument(
+        metavar="TREE", help="A YAML file, FILE.xml or FILE.xml#ID, or a shipped tree's name."
+    ),
 ]
 CellOption = Annotated[
     str, typer.Option("--cell", metavar="CELL", help="A file, or the name of a shipped cell.")
@@ -34,7 +37,11 @@ SetOption = Annotated[
 ]
 NodesOption = Annotated[
     list[Path] | None,
-    typer.Option("--nodes", metavar="MODEL.xml", help="A BehaviorTree.CPP model of foreign nodes."),
+    typer.Option(
+        "--nodes",
+        metavar="MODEL.xml",
+        help="A BehaviorTree.CPP file of foreign nodes or of subtrees.",
+    ),
 ]
 SkillsOption = Annotated[
     list[Path] | None,

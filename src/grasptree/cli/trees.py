@@ -1,6 +1,7 @@
 """The commands that read trees without running them."""
 
 import enum
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -47,22 +48,23 @@ def check(
     """
     from grasptree.config.cell import load_cell
     from grasptree.devices.drivers import find_drivers
-    from grasptree.trees.btcpp.reader import OnlyAModel
-    from grasptree.trees.hand_limits import hand_findings
-    from grasptree.trees.pose_slips import pose_findings
-    from grasptree.trees.state_flow import state_findings
+    from grasptree.trees.btcpp.elements import SUFFIXES
+    from grasptree.trees.btcpp.reader import NoMainTree, OnlyAModel
+    from grasptree.trees.findings import findings
 
     with prints_to_stderr():
         config = load_cell(cell)
         find_drivers(config)
     problems: dict[str, list[str]] = {}
     doubts: dict[str, list[str]] = {}
-    for tree in trees:
-        problems[tree], verdict = [], ""
+    companions = [Path(tree) for tree in trees if tree.lower().endswith(SUFFIXES)]
+    waiting = trees[::-1]
+    while waiting:
+        tree, verdict = waiting.pop(), ""
+        problems[tree] = []
         try:
-            spec = _read(tree, nodes, skills, config, settings)
-            found = state_findings(spec) + hand_findings(spec, config) + pose_findings(spec, config)
-            for place, cause, is_certain in found:
+            spec = _read(tree, nodes, skills, config, settings, companions)
+            for place, cause, is_certain in findings(spec, config):
                 if is_certain:
                     problems[tree].append(f"{place}: {cause}")
                 else:
@@ -70,6 +72,9 @@ def check(
                     complain(doubts[tree][-1])
             needed = [name for name, given in spec.inputs.items() if given.value is None]
             verdict = f"ok; it must be given {', '.join(needed)}" if needed else "ok"
+        except NoMainTree as several:
+            waiting += [f"{tree}#{name}" for name in reversed(several.choices)]
+            continue
         except OnlyAModel:
             verdict = "ok; it describes nodes, and holds no tree"
         except InputError as error:
@@ -181,6 +186,7 @@ def _read(
     skills: list[Path] | None,
     cell: "CellConfig | None",
     settings: list[str] | None,
+    companions: Sequence[Path] = (),
 ) -> "TreeSpec":
     from grasptree.trees.loader import Loader
     from grasptree.trees.spec import Problems
@@ -188,7 +194,7 @@ def _read(
 
     problems = Problems()
     with prints_to_stderr():
-        spec = Loader(problems, models or (), skills or ()).load(tree)
+        spec = Loader(problems, models or (), skills or (), companions).load(tree)
     checked(spec, problems, cell, parse_inputs(settings), to_run=False)
     return spec
 

@@ -11,7 +11,7 @@ from py_trees.blackboard import Blackboard
 from grasptree.behaviours.control.subtree import Subtree
 from grasptree.behaviours.core.expressions import Expression, interpret
 from grasptree.behaviours.core.node import Node, walk
-from grasptree.behaviours.core.scope import Scope
+from grasptree.behaviours.core.scope import Scope, enumerators_among
 from grasptree.plugins import place_of, summarise
 from grasptree.trees.check import Checker
 from grasptree.trees.spec import NodeSpec, TreeSpec
@@ -35,7 +35,9 @@ class Builder:
         self._subtree_numbers = itertools.count(1)
 
     def build(self, tree: TreeSpec, inputs: Mapping[str, Any]) -> Behaviour:
-        for name, value in {**_defaults(tree), **inputs}.items():
+        values = {**_defaults(tree), **inputs}
+        self.scope.enumerators.update(enumerators_among(values))
+        for name, value in values.items():
             self.scope.set(name, value)
         return self._node(tree.root, self.scope)
 
@@ -73,7 +75,8 @@ class Builder:
             and value.entry
             and (name in tree.outputs or name not in flow.writers)
         }
-        inner = Scope(f"{self.scope.namespace}/{next(self._subtree_numbers)}", links, scope.writes)
+        namespace = f"{self.scope.namespace}/{next(self._subtree_numbers)}"
+        inner = Scope(namespace, links, scope.writes, scope.enumerators)
         copied = {name: value for name, value in arguments.items() if name not in links}
         return Subtree(spec.name or tree.name, self._node(tree.root, inner), inner, copied)
 

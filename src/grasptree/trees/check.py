@@ -1,15 +1,24 @@
 """Finding a tree's mistakes before anything moves."""
 
 import itertools
+import re
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from grasptree.behaviours import Ask, ForEach, Set, SetOutput
+from grasptree.behaviours.control.btcpp.controls import Switch
 from grasptree.behaviours.control.subtree import Subtree
-from grasptree.behaviours.core.expressions import Expression, ExpressionError, interpret
+from grasptree.behaviours.core.expressions import (
+    NAME,
+    Expression,
+    ExpressionError,
+    Script,
+    interpret,
+)
 from grasptree.behaviours.core.node import Node
+from grasptree.behaviours.core.scope import enumerators_among
 from grasptree.config.cell import CellConfig
 from grasptree.errors import InputError
 from grasptree.files import Place, suggest
@@ -27,9 +36,14 @@ class Checker:
         self._problems, self.cell = problems, cell
         self._flows: dict[int, Flow] = {}
         self._foreign: dict[str, Place] = {}
+        self._enumerators: set[str] = set()
+        self._words: set[str] = set()
+        """The names and texts in scripts and cases, which may be given as enumerators."""
 
     def check(self, tree: TreeSpec, inputs: Mapping[str, Given], to_run: bool) -> None:
         """Check a main tree. One that is `to_run` must be given the inputs that have no default."""
+        values = {name: given.value for name, given in {**tree.inputs, **inputs}.items()}
+        self._enumerators = set(enumerators_among(values))
         flow = self.flow(tree)
         foreign = dict(self._foreign)  # In the trees that are used.
         for other in tree.own_trees:
@@ -38,7 +52,7 @@ class Checker:
         for name, given in inputs.items():
             if name in accepted:
                 self._compare(flow, {name: Writer.of_values(given.place, given.value)}, [name])
-            else:
+            elif name not in self._words & self._enumerators:
                 cause = f"{tree.name} has no input {name!r}. {suggest(name, accepted)}"
                 self._problems.add(given.place, cause)
         self._report_unwritten(tree, inputs)
@@ -129,6 +143,8 @@ class Checker:
                 flow.writers[given.value.removeprefix("$")].append(Writer(given.place))
             return
         subject = f"the port {name!r} of {node.kind}"
+        if kind is Switch:
+            self._words.update(re.findall(NAME, str(given.value)))
         if name in kind.OUTPUT_SPECS:
             flow.writers[value.entry].append(_writer(node, kind, name))
         elif kind.INPUT_SPECS[name].is_entry:
@@ -136,9 +152,14 @@ class Checker:
         elif isinstance(value, Expression):
             if name in kind.IN_OUT_PORTS and value.entry:
                 flow.writers[value.entry].append(Writer(given.place))
-            _note_reads(
-                flow, value, given.place, [Reader((), given.place, kind.INPUT_SPECS[name], subject)]
-            )
+            is_script = isinstance(value, Script)
+            reader = Reader((), given.place, kind.INPUT_SPECS[name], subject, is_script)
+            _note_reads(flow, value, given.place, [reader])
+            if isinstance(value, Script):
+                self._words |= value.words
+                flow.scripted.update(value.entries)
+                for entry in value.assigns:
+                    flow.writers[entry].append(Writer(given.place))
         elif problem := kind.INPUT_SPECS[name].problem(value, self.cell):
             self._problems.add(given.place, f"{subject} {problem}")
 
@@ -230,9 +251,13 @@ class Checker:
         unknown = [node for node in tree.root.walk() if not _is_understood(node)]
         perhaps_written = {str(g.value) for node in unknown for g in node.ports.values()}
         for name in self._undeclared(tree):
+            if name in self._enumerators & flow.scripted:
+                continue
             if name not in given and f"${name}" not in perhaps_written:
                 hint = suggest(name, [*flow.writers, *tree.inputs])
                 hint = hint if hint.startswith("Did") else "Write it, or declare it under 'inputs'."
+                if name in flow.scripted and name[0].isupper():
+                    hint = f"If it is an enumerator, give it with --set {name}=NUMBER."
                 cause = f"${name} is read but never written. {hint}"
                 self._problems.add(flow.readers[name][0].place, cause)
 

@@ -25,6 +25,8 @@ def dump(tree: TreeSpec, folder: Path) -> str:
         if node.subtree and id(node.subtree) not in own:
             source = Path(node.subtree.place.source)
             body["tree"] = source.stem if source.parent == LIBRARY else relative(str(source))
+            if str(node.ports["tree"].value).endswith(f"#{node.subtree.name}"):
+                body["tree"] += f"#{node.subtree.name}"
         children = [node_data(child) for child in node.children]
         if node.node_class and node.node_class.CHILD_COUNT == (1, 1):
             return {node.kind: body | {"child": children[0]}}

@@ -20,6 +20,8 @@ class Reader:
     port: Port | None = None
     """What the value must suit. None inside a larger expression."""
     subject: str = ""
+    converts: bool = False
+    """Whether the port converts the value first, as in BehaviorTree.CPP."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,8 @@ class Flow:
     writers: dict[str, list[Writer]] = field(default_factory=lambda: defaultdict(list))
     commands: dict[str, tuple[str, Place]] = field(default_factory=dict)
     """For each device that the tree moves, a node that does."""
+    scripted: set[str] = field(default_factory=set)
+    """The entries that its scripts read, any of which may be an enumerator instead."""
 
     def sources(self, entry: str, starts: dict[str, Writer]) -> list[Writer]:
         """What may end up in an entry, with copies followed back to where they came from."""
@@ -82,11 +86,12 @@ def mismatch(reader: Reader, writer: Writer, cell: Any) -> str | None:
         kind = fields.get(name, object) if fields else object
     if reader.port is None or reader.port.is_condition:
         return None
-    if not reader.port.admits(kind):
+    if not (reader.port.admits(kind) or (reader.converts and kind in (str, int, float, bool))):
         expected = f"{reader.subject} should be {reader.port.kind_name}"
         return f"{expected}, but {written} is {kind_name(kind)}, from {writer.place}."
     for value in writer.values if len(reader.path) == 1 else ():
-        if problem := reader.port.problem(value, cell):
+        taken = reader.port.converted(value) if reader.converts else value
+        if problem := reader.port.problem(taken, cell):
             return f"{reader.subject} {problem} That is {written}, from {writer.place}."
     return None
 

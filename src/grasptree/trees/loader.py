@@ -1,5 +1,7 @@
 """Reading a tree file and every subtree that it leads to."""
 
+import contextlib
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -8,8 +10,9 @@ from grasptree.config.schema import without_version
 from grasptree.errors import InputError
 from grasptree.files import Place, find_file, suggest
 from grasptree.formats.yaml import parse_yaml, read_yaml
+from grasptree.trees.btcpp.elements import is_xml
 from grasptree.trees.btcpp.model import read_models
-from grasptree.trees.btcpp.reader import OnlyAModel, XmlReader
+from grasptree.trees.btcpp.reader import NoMainTree, OnlyAModel, XmlReader
 from grasptree.trees.catalogue import Catalogue
 from grasptree.trees.spec import MAX_DEPTH, MAX_NODES, NodeSpec, Problems, TooWrong, TreeSpec
 from grasptree.trees.yaml_reader import YamlReader
@@ -22,21 +25,29 @@ class Loader:
     """Loads trees and their subtrees. Each file is read once, however often it is used."""
 
     def __init__(
-        self, problems: Problems, models: Sequence[Path] = (), skills: Sequence[Path] = ()
+        self,
+        problems: Problems,
+        models: Sequence[Path] = (),
+        skills: Sequence[Path] = (),
+        companions: Sequence[Path] = (),
     ) -> None:
-        """The nodes of `models` and `skills` are known in every file."""
+        """The nodes of `models` and `skills` are known in every file.
+
+        An XML file may call the trees of `models` and `companions`.
+        """
         self._problems, self._skills = problems, skills
+        self._models, self._companions = models, companions
         self._shared = Catalogue(read_models(models))
         for path in skills:
             self._shared.add_file(path, Place("--skills"))
-        self._files: dict[Path, TreeSpec | None] = {}
+        self._files: dict[tuple[Path, str], TreeSpec | None] = {}
         self._homes: dict[int, tuple[Path, TreeSpec]] = {}
         """For each tree: its file, and the main tree of that file."""
         self._sizes: dict[int, tuple[int, int]] = {}
         """For each linked tree: its number of nodes and its depth."""
 
     def load(self, name: str | Path) -> TreeSpec:
-        tree = self._linked(self._read(find_file(name, LIBRARY, "tree")))
+        tree = self._linked(self._read(*_locate(str(name))))
         tree.skills += map(str, self._skills)
         return tree
 
@@ -56,15 +67,15 @@ class Loader:
             self._link(each, [])
         return tree
 
-    def _read(self, path: Path) -> TreeSpec | None:
-        key = path.resolve()
+    def _read(self, path: Path, chosen: str) -> TreeSpec | None:
+        key = path.resolve(), chosen
         if key not in self._files:
             self._files[key] = None
             try:
-                if path.suffix.lower() == ".xml":
-                    self._files[key] = self._at_home(
-                        XmlReader(self._catalogue(), self._problems).read(path), path
-                    )
+                if chosen or is_xml(path):
+                    reader = XmlReader(self._catalogue(), self._problems)
+                    main = reader.read(path, chosen, self._models, self._companions)
+                    self._files[key] = self._at_home(main, path)
                 else:
                     self._files[key] = self._read_yaml(path, read_yaml(path, self._problems.add))
             except TooWrong:
@@ -72,7 +83,7 @@ class Loader:
             except RecursionError:  # Subtrees of subtrees, each within the limit by itself.
                 self._problems.add(Place(str(path)), _TOO_DEEP)
             except InputError as error:
-                if isinstance(error, OnlyAModel) and len(self._files) == 1:
+                if isinstance(error, OnlyAModel | NoMainTree) and len(self._files) == 1:
                     raise
                 self._problems.add_error(error)
         return self._files[key]
@@ -136,10 +147,19 @@ class Loader:
         self, name: str, place: Place, beside: Path, own: dict[str, TreeSpec]
     ) -> TreeSpec | None:
         try:
-            path = find_file(name.replace("\\", "/"), LIBRARY, "tree", beside.parent)
+            path, chosen = _locate(name.replace("\\", "/"), beside.parent)
         except InputError:
             files = [file.name for file in beside.parent.glob("*.y*ml") if file != beside]
             hint = suggest(name, [*own, *files, *(file.stem for file in LIBRARY.iterdir())])
             self._problems.add(place, f"there is no tree {name!r} beside this file. {hint}")
             return None
-        return self._read(path)
+        return self._read(path, chosen)
+
+
+def _locate(name: str, beside: Path = Path()) -> tuple[Path, str]:
+    """The file, and the ID of the tree that a name such as `cell.xml#Job` chooses in it."""
+    if named := re.fullmatch(r"(.+?\.(?:xml|btproj))#(.+)", name, re.IGNORECASE):
+        with contextlib.suppress(InputError):  # It may be in the name of a file or a folder.
+            return find_file(name, LIBRARY, "tree", beside), ""
+        return find_file(named[1], LIBRARY, "tree", beside), named[2]
+    return find_file(name, LIBRARY, "tree", beside), ""

@@ -10,6 +10,7 @@ from py_trees.common import Status
 
 from grasptree.behaviours.core.action import blame
 from grasptree.behaviours.core.node import walk, why
+from grasptree.behaviours.core.scripts import ScriptError
 from grasptree.devices.cell import Cell
 from grasptree.errors import DeviceError
 from grasptree.plugins import place_of, summarise
@@ -18,6 +19,7 @@ from grasptree.signals import BrokenInto, Signals
 from grasptree.trees.disagreement import disagreement
 from grasptree.trees.overtime import Overtime
 from grasptree.trees.result import Result, describe_object
+from grasptree.trees.slow_guards import RestartWatch
 
 
 def run_root(
@@ -30,7 +32,7 @@ def run_root(
     """When this returns, no node is running, the arm is stopped, and the hand is as it was."""
     started = time.perf_counter() if started is None else started
     error: BaseException | None = None
-    began = cell.time
+    began, restarts = cell.time, RestartWatch(root)
     with Signals() as signals:
         try:
             with signals.ticking():
@@ -39,6 +41,7 @@ def run_root(
                 while True:
                     signals.check()
                     root.tick_once()
+                    restarts.after_tick()
                     if on_tick:
                         on_tick()
                     if root.status != Status.RUNNING:
@@ -57,6 +60,8 @@ def run_root(
             reason = f"{reason}; then {late_reason}" if reason else late_reason
             if error is None:
                 error, ending = late, late_ending
+    if reason and restarts.cause:
+        reason += f" (earlier, {restarts.cause})"
 
     referee, robot = cell.simulation and cell.simulation.referee, Robot.of(cell)
     verdict = referee.verdict() if referee else None
@@ -142,6 +147,8 @@ def _explain(error: BaseException, root: Behaviour) -> tuple[str, str]:
         return "interrupted", str(error)
     if isinstance(error, KeyboardInterrupt):
         return "interrupted", f"interrupted during {during}"
+    if isinstance(error, ScriptError):
+        return "exception", f"{during}: {error}"
     if isinstance(error, DeviceError):
         return "fault", f"device fault during {during}: {error}"
     return "exception", f"{during} raised {summarise(error)} at {place_of(error)}"

@@ -7,7 +7,7 @@ from typing import Any
 from py_trees.behaviour import Behaviour
 
 from grasptree.behaviours.control.decorators import Decorator
-from grasptree.behaviours.core.expressions import Expression
+from grasptree.behaviours.core.expressions import Expression, Script
 from grasptree.behaviours.core.ports import fixed
 from grasptree.behaviours.core.scope import Scope
 
@@ -33,6 +33,10 @@ class Subtree(Decorator):
     def initialise(self) -> None:
         """Inputs that are not shared with the caller get their values anew at each start."""
         for entry, value in self.copied_inputs.items():
+            if isinstance(value, Script):  # A constant of BehaviorTree.CPP is set only once.
+                if not self.inner_scope.has(entry):
+                    self.inner_scope.set(entry, value.run(self.entry_scope))
+                continue
             is_literal = not isinstance(value, Expression)
             value = copy.deepcopy(value) if is_literal else value.evaluate(self.entry_scope.get)
             self.inner_scope.set(entry, value)

@@ -16,8 +16,11 @@ from typing import Any
 
 import numpy as np
 
+from grasptree.behaviours.core.scope import Scope
+from grasptree.behaviours.core.scripts import run_script
 from grasptree.errors import TaskError
 from grasptree.files import suggest
+from grasptree.formats.btcpp_script import ScriptSyntaxError, Term, parse_script
 
 MAX_LENGTH = 1000
 MAX_DEPTH = 50
@@ -102,6 +105,8 @@ class Expression:
     path: tuple[str, ...] | None
     """The same, if that is all that the expression does."""
     _evaluate: _Evaluator
+    assigns: frozenset[str] = frozenset()
+    """The entries that it writes, which only a script does."""
 
     @property
     def entry(self) -> str | None:
@@ -118,6 +123,41 @@ class Expression:
         except (TypeError, ValueError, ArithmeticError, LookupError, RecursionError) as error:
             raise TaskError(f"cannot evaluate {self.text}: {error}") from error
         return value.item() if isinstance(value, np.generic) else value
+
+
+@dataclass(frozen=True)
+class Script(Expression):
+    """`${...}`: a script of BehaviorTree.CPP. A port converts its value as that library does."""
+
+    statements: tuple[Term, ...] = ()
+    words: frozenset[str] = frozenset()
+    """Its names and texts."""
+
+    def run(self, scope: Scope, as_truth: bool = False) -> Any:
+        if self.entry and not as_truth and self.entry not in scope.enumerators:
+            return self.evaluate(scope.get)
+        return run_script(self.text, self.statements, scope, as_truth)
+
+
+def _script(text: str) -> Script:
+    try:
+        statements = tuple(parse_script(text))
+    except ScriptSyntaxError as error:
+        raise ExpressionError(str(error)) from None
+    terms = [term for statement in statements for term in statement.walk()]
+    assigned = [term.value for term in terms if term.kind == "assign"]
+    names = {term.value for term in terms if term.kind == "name"}
+    names |= {name for name, sign in assigned if sign not in (":=", "=")}
+    path = (terms[0].value,) if len(terms) == 1 and names else None
+
+    def evaluate(lookup: Lookup) -> Any:
+        if path is None:
+            raise ValueError("a script must be the whole of a port's value")
+        return lookup(path[0])
+
+    reads, assigns = frozenset((name,) for name in names), frozenset(name for name, _ in assigned)
+    words = frozenset(names | {str(term.value) for term in terms if term.kind == "literal"})
+    return Script(text, reads, path, evaluate, assigns, statements, words)
 
 
 def interpret(value: Any, as_expression: bool = False) -> Any:
@@ -147,6 +187,8 @@ def interpret(value: Any, as_expression: bool = False) -> Any:
 
 @functools.lru_cache(maxsize=1024)
 def parse(text: str) -> Expression:
+    if text.startswith("${") and text.endswith("}"):
+        return _script(text[2:-1])
     if len(text) > MAX_LENGTH:
         raise ExpressionError(f"an expression is longer than the limit of {MAX_LENGTH} characters.")
     source = _ENTRY_OR_TEXT.sub(lambda m: m[1] or (f"{_MARK}{m[2]}" if m[2] else ""), text)

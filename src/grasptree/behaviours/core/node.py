@@ -9,7 +9,7 @@ from py_trees.behaviour import Behaviour
 from py_trees.common import Access, Status
 from py_trees.ports import PortInformation, PortsMixin
 
-from grasptree.behaviours.core.expressions import Expression, ExpressionError, interpret
+from grasptree.behaviours.core.expressions import Expression, ExpressionError, Script, interpret
 from grasptree.behaviours.core.ports import Port, as_port
 from grasptree.behaviours.core.scope import Scope
 from grasptree.devices.cell import Cell
@@ -122,6 +122,8 @@ class Node(PortsMixin, register=False):
             value = copy.deepcopy(value) if isinstance(value, list | dict) else value
             if value is None or port.against_cell is None:
                 return value
+        elif isinstance(value, Script):
+            value = port.converted(value.run(self.entry_scope, port.is_condition))
         else:
             value = value.evaluate(self.entry_scope.get)
             if port.is_condition:

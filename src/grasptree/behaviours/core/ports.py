@@ -12,6 +12,7 @@ from py_trees.ports import PortInformation
 
 from grasptree.config.cell import CellConfig
 from grasptree.files import suggest
+from grasptree.formats.btcpp_values import converted
 from grasptree.formats.yaml import describe
 
 Check = Callable[[Any, CellConfig], str | None]
@@ -68,6 +69,10 @@ class Port(PortInformation):
         if self.choices and value not in self.choices:
             return f"cannot be {describe(value)}. {suggest(str(value), self.choices)}"
         return self.against_cell(value, cell) if self.against_cell and cell else None
+
+    def converted(self, value: Any) -> Any:
+        """A value as BehaviorTree.CPP would convert it for this port, such as "3" to 3."""
+        return converted(value, self.kinds, self.item_kind)
 
     def admits(self, kind: type) -> bool:
         """Whether a value that is known only to be of this type could do."""

@@ -1,6 +1,7 @@
 """Where a tree's entries are on py_trees' blackboard, which the whole process shares."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -17,6 +18,8 @@ class Scope:
     links: dict[str, str] = field(default_factory=dict)
     writes: Counter[str] = field(default_factory=Counter)
     """How often each key has been written. A tree's subtrees share the count."""
+    enumerators: dict[str, int] = field(default_factory=dict)
+    """The constants that scripts of BehaviorTree.CPP may name, in any subtree."""
 
     def key(self, entry: str) -> str:
         return self.links.get(entry) or f"{self.namespace}/{entry}"
@@ -42,3 +45,8 @@ class Scope:
 
     def unset(self, entry: str) -> None:
         Blackboard.storage.pop(self.key(entry), None)
+
+
+def enumerators_among(inputs: Mapping[str, Any]) -> dict[str, int]:
+    """Any input of a main tree that is a whole number can serve as an enumerator."""
+    return {name: value for name, value in inputs.items() if type(value) is int}

@@ -31,8 +31,8 @@ def read_models(paths: Iterable[Path]) -> dict[str, type[Node]]:
     found: dict[str, type[Node]] = {}
     for path in paths:
         root = read_xml(path)
-        if not root.named("TreeNodesModel"):
-            raise root.place.error("there is no <TreeNodesModel> in this file.")
+        if not root.named("TreeNodesModel", "BehaviorTree"):
+            raise root.place.error("there is no <TreeNodesModel> or <BehaviorTree> in this file.")
         found |= models_in(root)
     return found
 

@@ -1,93 +1,110 @@
 """From a BehaviorTree.CPP file and its includes to the specification of a tree."""
 
-import contextlib
+from collections.abc import Sequence
 from pathlib import Path
 
-from grasptree.behaviours.core.expressions import Expression
 from grasptree.errors import InputError
 from grasptree.files import suggest
+from grasptree.formats.btcpp_values import converted, number_in
 from grasptree.formats.xml import Element
-from grasptree.trees.btcpp.elements import read_xml
-from grasptree.trees.btcpp.model import Foreign, models_in
-from grasptree.trees.btcpp.nodes import NATIVE, SHARED, Translator, can_skip, made
+from grasptree.trees.btcpp.elements import id_of, ports_of, read_xml, walk, warn
+from grasptree.trees.btcpp.entries import Entries, entries_of, type_literals
+from grasptree.trees.btcpp.keys import Keys, key_in
+from grasptree.trees.btcpp.model import Foreign
+from grasptree.trees.btcpp.nodes import NATIVE, Translator, can_skip, made
+from grasptree.trees.btcpp.sources import Sources, called_by
+from grasptree.trees.btcpp.version3 import SHARES_ALL
 from grasptree.trees.catalogue import Catalogue
-from grasptree.trees.spec import MAX_DEPTH, Given, NodeSpec, Problems, TreeSpec
-
-_SECTIONS = ("include", "BehaviorTree", "TreeNodesModel")
-_MAX_FILES = 200
+from grasptree.trees.spec import Given, NodeSpec, Problems, TreeSpec
 
 
 class OnlyAModel(InputError):
     """The file describes nodes, and holds no tree."""
 
 
+class NoMainTree(InputError):
+    """Several of the file's trees could be the main one."""
+
+    def __init__(self, root: Element, choices: list[str]) -> None:
+        cause = f"main_tree_to_execute must name one of the trees: {', '.join(choices)}."
+        super().__init__(f"{root.place}: {cause} Or choose, as in {root.place.source}#{choices[0]}")
+        self.choices = choices
+
+
 class XmlReader:
     def __init__(self, catalogue: Catalogue, problems: Problems) -> None:
         self._catalogue, self._problems = catalogue, problems
-        self._files: list[Path] = []
-        self._elements: dict[str, Element] = {}
-        self._declared: dict[str, Element] = {}
-        """The models of subtrees, with their ports' defaults."""
+        self._sources = Sources(catalogue, problems)
+        self._elements = self._sources.trees
         self._trees: dict[str, TreeSpec | None] = {}
         """The trees by ID. A tree is None while it is being translated."""
-        self._main, self._skips = "", False
-        self._entries: dict[str, tuple[set[str], set[str]]] = {}
+        self._main, self._skips, self._keys = "", False, Keys([])
+        self._entries: dict[str, Entries] = {}
 
-    def read(self, path: Path) -> TreeSpec:
-        root = self._gather(path, [])
+    def read(
+        self, path: Path, chosen: str, models: Sequence[Path], companions: Sequence[Path]
+    ) -> TreeSpec:
+        """`chosen` is the main tree's ID, or empty. `models` and `companions` may hold subtrees."""
+        for model in models:
+            self._sources.declare(read_xml(model))
+        root = self._sources.gather(path)
         if not self._elements:
             error = OnlyAModel if root.named("TreeNodesModel") else InputError
             raise error(f"{root.place}: there is no <BehaviorTree> in this file.")
-        own = [element.attributes.get("ID", "") for element in root.named("BehaviorTree")]
-        only = own if len(set(own)) == 1 else list(self._elements)
-        self._main = root.attributes.get(
-            "main_tree_to_execute", only[0] if len(set(only)) == 1 else ""
-        )
-        if self._main not in self._elements:
-            hint = suggest(self._main, self._elements)
-            raise root.place.error(f"main_tree_to_execute must name one of the trees. {hint}")
-        self._skips = any(map(can_skip, self._elements.values()))
+        self._main = self._main_of(root, chosen)
+        self._sources.complete(path, [*models, *companions])
+        nodes = list(walk(*self._elements.values()))
+        self._skips = any(map(can_skip, nodes))
+        self._keys = Keys(text for n in nodes for pair in n.attributes.items() for text in pair)
 
+        others = [tree for file in companions for tree in self._sources.trees_of(file)]
+        is_called = self._main in map(id_of, called_by(*others, *self._elements.values()))
+        unused = self._callers_of_main()
         main = self._tree(self._main)
-        main.own_trees = [self._tree(name) for name in self._elements if name != self._main]
-        # Foreign nodes belong to a program, which may fill the blackboard before the tree starts.
-        nodes = (node for tree in (main, *main.own_trees) for node in tree.root.walk())
-        if any(node.node_class is None or issubclass(node.node_class, Foreign) for node in nodes):
-            reads, writes = _entries(main)
-            main.inputs = {name: Given(None, main.place) for name in sorted(reads - writes)}
+        names = [name for name in self._elements if name != self._main and name not in unused]
+        main.own_trees = [self._tree(name) for name in names]
+        self._declare_inputs(main, is_a_part=is_called or bool(chosen))
         return main
 
-    def _gather(self, path: Path, includers: list[Path]) -> Element:
-        root = read_xml(path)
-        self._files.append(path.resolve())
-        if root.attributes.get("BTCPP_format", "4") != "4":
-            raise root.place.error('only BTCPP_format="4" is supported. Convert the file to it.')
-        self._catalogue.models = models_in(root) | self._catalogue.models
-        for element in root.children:
-            if element.tag not in _SECTIONS:
-                cause = f"<{element.tag}> is not supported here. {suggest(element.tag, _SECTIONS)}"
-                self._problems.add(element.place, cause)
-        for element in root.named("include"):
-            self._include(element, path, [*includers, path.resolve()])
-        for model in root.named("TreeNodesModel"):
-            self._declared |= {e.attributes.get("ID", ""): e for e in model.named("SubTree")}
-        self._elements |= {e.attributes.get("ID", ""): e for e in root.named("BehaviorTree")}
-        return root
+    def _main_of(self, root: Element, chosen: str) -> str:
+        name = chosen or root.attributes.get("main_tree_to_execute")
+        if name and name not in self._elements:
+            who = f"#{chosen}" if chosen else "main_tree_to_execute"
+            cause = f"{who} must name one of the trees. {suggest(name, self._elements)}"
+            raise root.place.error(cause)
+        if name:
+            return name
+        among = list(dict.fromkeys(map(id_of, root.named("BehaviorTree")))) or [*self._elements]
+        called = set(map(id_of, called_by(*self._elements.values())))
+        tops = [name for name in among if name not in called] or among[:1]
+        if len(tops) > 1:
+            raise NoMainTree(root, tops)
+        return tops[0]
 
-    def _include(self, element: Element, within: Path, includers: list[Path]) -> None:
-        path = within.parent / element.attributes.get("path", "").replace("\\", "/")
-        if "ros_pkg" in element.attributes:
-            self._problems.add(element.place, "ros_pkg is not supported. Give a relative path.")
-        elif len(self._files) >= _MAX_FILES or len(includers) >= MAX_DEPTH:
-            raise element.place.error(
-                f"more than the limit of {_MAX_FILES} files, {MAX_DEPTH} deep."
-            )
-        elif not path.is_file():
-            self._problems.add(element.place, f"there is no file {path} to include.")
-        elif path.resolve() in includers:
-            self._problems.add(element.place, f"an include cycle: {path.name} includes itself.")
-        elif path.resolve() not in self._files:
-            self._gather(path, includers)
+    def _callers_of_main(self) -> set[str]:
+        """The trees that lead to the main one, directly or not."""
+        callers: dict[str, set[str]] = {}
+        for name, tree in self._elements.items():
+            for call in called_by(tree):
+                callers.setdefault(id_of(call), set()).add(name)
+        found, waiting = set[str](), [self._main]
+        while waiting:
+            waiting += (new := callers.get(waiting.pop(), set()) - found)
+            found |= new
+        return found
+
+    def _declare_inputs(self, main: TreeSpec, is_a_part: bool) -> None:
+        """A caller, or the program that foreign nodes belong to, may fill the blackboard."""
+        reads, writes = entries_of(main, self._entries)
+        nodes = (node for tree in (main, *main.own_trees) for node in tree.root.walk())
+        if is_a_part or any(issubclass(node.node_class or Foreign, Foreign) for node in nodes):
+            main.inputs = {name: Given(None, main.place) for name in sorted(reads - writes)}
+        for key, default in self._declared_ports(self._main).items():
+            entry = self._keys.entry(key, is_main=True)
+            if default and not key_in(default) and entry in reads:
+                main.inputs[entry] = Given(_constant(default), main.place)
+            elif entry in reads - writes:
+                main.inputs[entry] = Given(None, main.place)
 
     def _tree(self, name: str) -> TreeSpec:
         if tree := self._trees.get(name):
@@ -97,86 +114,97 @@ class XmlReader:
             self._problems.add(element.place, f"a tree cannot have the name of the node {name}.")
         if len(element.children) == 1:
             translator = Translator(
-                self._catalogue, self._problems, self._skips, name == self._main, self._call
+                self._catalogue,
+                self._problems,
+                lambda key: self._keys.entry(key, is_main=name == self._main),
+                self._call,
+                skips=self._skips,
+                is_version_3=id(element) in self._sources.of_version_3,
             )
             root = translator.node(element.children[0])
         else:
             self._problems.add(element.place, "a <BehaviorTree> has exactly one child.")
             root = NodeSpec("", element.place)
         tree = self._trees[name] = TreeSpec(name or "main", element.place, root)
+        type_literals(tree)
         return tree
 
     def _call(self, element: Element, caller: Translator) -> NodeSpec:
-        place, name = element.place, element.attributes.get("ID", "")
-        given = {
-            k: v for k, v in element.attributes.items() if k not in ("ID", "name") and k[0] != "_"
-        }
-        broken = NodeSpec(
-            "Subtree", place, ports={k: Given(caller.value(k, v), place) for k, v in given.items()}
-        )
-        if name not in self._elements:
-            hint = suggest(name, self._elements)
-            hint = hint if hint.startswith("Did") else "Include the file that defines it."
-            self._problems.add(place, f"there is no tree {name!r}. {hint}")
-            return broken
-        if name in self._trees and self._trees[name] is None:
-            self._problems.add(place, f"a subtree cycle: {name} leads back to itself.")
-            return broken
-        if element.children:
-            self._problems.add(place, "a <SubTree> takes no children.")
+        place, name, given = element.place, id_of(element), ports_of(element)
+        if problem := self._call_problem(element):
+            self._problems.add(place, problem)
+            ports = {key: Given(caller.value(key, text), place) for key, text in given.items()}
+            return NodeSpec("Subtree", place, ports=ports)
 
         tree = self._tree(name)
-        if name not in self._entries:
-            self._entries[name] = _entries(tree)
-        reads, writes = self._entries[name]
-        arguments = {
-            key: f"${caller.entry('@' + key.removeprefix(SHARED))}"
-            for key in reads | writes
-            if key.startswith(SHARED)
-        }
-        if element.attributes.get("_autoremap", "").lower() in ("true", "1"):
-            arguments |= {key: f"${key}" for key in reads | writes if not key.startswith("_")}
-        else:
-            given = self._defaults(name, given, element) | given
-        for key, text in given.items():
-            if (entry := caller.entry(key)) in reads | writes:
-                arguments[entry] = caller.value(key, text)
-        if "tree" in arguments:
-            self._problems.add(place, "a subtree's port cannot be called 'tree'. Rename it.")
-        for key in sorted(arguments.keys() & writes):
-            tree.outputs[key] = Given(key, tree.place)
+        if tree.name not in self._entries:
+            self._entries[tree.name] = entries_of(tree, self._entries)
+        reads, writes = self._entries[tree.name]
+        entries = {self._keys.key(entry): entry for entry in reads | writes}
+        shares_all = caller.is_version_3 and self._flag(element, SHARES_ALL)
+        shares = self._flag(element, "_autoremap")
+        for key in [key for key in given if shares_all or key not in entries]:
+            why = "shares its caller's blackboard" if shares_all else "has no such entry"
+            warn(place, f"the port {key!r} is unused: {name} {why}.")
+            del given[key]
+        if not (shares or caller.is_version_3):
+            given = self._defaults(element) | given
+        arguments = {}
+        for key, entry in entries.items():
+            if given.get(key) or (key in given and entry not in writes):
+                arguments[entry] = _argument(key, given[key], caller, entry in writes)
+                if not key_in(given[key]) and entry not in reads:
+                    del arguments[entry]  # A constant that is only ever replaced.
+            elif key in given and entry in reads:
+                arguments[entry] = "${''}"
+            elif key.startswith("@") or shares_all or (shares and not key.startswith("_")):
+                arguments[entry] = f"${caller.entry(key)}"
+        for entry in sorted(arguments.keys() & writes):
+            tree.outputs[entry] = Given(entry, tree.place)
         node = made("Subtree", place, **{"tree": name, **dict(sorted(arguments.items()))})
         node.subtree = tree
         return node
 
-    def _defaults(self, name: str, given: dict[str, str], call: Element) -> dict[str, str]:
-        defaults = {}
-        for port in self._declared[name].children if name in self._declared else ():
-            key = port.attributes.get("name", "")
-            if port.attributes.get("default"):
-                defaults[key] = port.attributes["default"]
-            elif port.tag.endswith("_port") and key not in given:
-                self._problems.add(call.place, f"{name} needs its port {key!r}.")
-        return defaults
+    def _call_problem(self, call: Element) -> str | None:
+        if (name := id_of(call)) not in self._elements:
+            hint = suggest(name, self._elements)
+            hint = hint if hint.startswith("Did") else "Include its file, or give it with --nodes."
+            return f"there is no tree {name!r}. {hint}"
+        if name in self._trees and self._trees[name] is None:
+            return f"a subtree cycle: {name} leads back to itself."
+        return "a <SubTree> takes no children." if call.children else None
+
+    def _flag(self, call: Element, name: str) -> bool:
+        flag = converted(call.attributes.get(name, "false"), (bool,))
+        if not isinstance(flag, bool):
+            self._problems.add(call.place, f"{name} should be true or false, not {flag!r}.")
+        return flag is True
+
+    def _declared_ports(self, name: str) -> dict[str, str]:
+        """Each port in a subtree's model, with its default or else empty text."""
+        model = self._sources.declared.get(name)
+        ports = [p.attributes for p in model.children if p.tag.endswith("_port")] if model else []
+        return {port.get("name", ""): port.get("default", "") for port in ports}
+
+    def _defaults(self, call: Element) -> dict[str, str]:
+        declared = self._declared_ports(id_of(call))
+        for key in [k for k, text in declared.items() if not text and k not in call.attributes]:
+            self._problems.add(call.place, f"{id_of(call)} needs its port {key!r}.")
+        return {key: default for key, default in declared.items() if default}
 
 
-def _entries(tree: TreeSpec) -> tuple[set[str], set[str]]:
-    """The entries that a tree reads, and those that it writes."""
-    reads: set[str] = set()
-    writes: set[str] = set()
-    for node in tree.root.walk():
-        for name, given in node.ports.items():
-            if node.subtree is not None or node.node_class is None:
-                value = given.value
-                if isinstance(value, str) and value.startswith("$") and not value.startswith("$$"):
-                    is_output = node.subtree is None or name in node.subtree.outputs
-                    (writes if is_output else reads).add(value[1:])
-                continue
-            with contextlib.suppress(InputError):  # The check reports it.
-                value = node.node_class.interpret_port(name, given.value)
-                if isinstance(value, Expression):
-                    is_output = (
-                        name in node.node_class.OUTPUT_SPECS or name in node.node_class.IN_OUT_PORTS
-                    )
-                    (writes if is_output else reads).update(value.entries)
-    return reads, writes
+def _constant(text: str) -> int | float | str:
+    number = number_in(text)
+    return text if number is None else number
+
+
+def _argument(port: str, text: str, caller: Translator, is_written: bool) -> object:
+    """A constant that the subtree changes is a script, which is evaluated only the first time."""
+    if key := key_in(text):
+        return f"${caller.entry(port if key == '=' else key)}"
+    value = text if caller.is_version_3 else _constant(text)
+    if is_written and isinstance(value, str) and "'" not in value:
+        return f"${{'{value}'}}"
+    if is_written and not isinstance(value, str):
+        return f"${{{value!r}}}"
+    return f"${value}" if text.startswith("$") else value

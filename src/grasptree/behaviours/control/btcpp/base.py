@@ -9,6 +9,8 @@ from py_trees.common import Status
 
 from grasptree.behaviours.control.composites import Composite
 from grasptree.behaviours.control.subtree import Subtree
+from grasptree.behaviours.core.action import blame
+from grasptree.behaviours.core.scripts import ScriptError
 from grasptree.errors import TaskError
 
 
@@ -47,6 +49,9 @@ class Control(Composite):
             self.last_outcome = yield from self._decide()
         except TaskError as error:
             self.feedback_message, self.last_outcome = str(error), FAILURE
+        except ScriptError as error:
+            blame(error, self)
+            raise
         if self.last_outcome is RUNNING:
             self.status = Status.RUNNING
         else:

@@ -1,6 +1,8 @@
 """BehaviorTree.CPP's control nodes."""
 
 import math
+import warnings
+from typing import Any
 
 from py_trees.common import Status
 
@@ -15,7 +17,7 @@ from grasptree.behaviours.control.btcpp.base import (
 )
 from grasptree.behaviours.core.ports import fixed, port
 from grasptree.errors import TaskError
-from grasptree.formats.yaml import scalar
+from grasptree.formats.btcpp_values import EPSILON, as_text, number_in
 
 
 class _InTurn(Control):
@@ -90,6 +92,12 @@ class SequenceWithMemory(AsyncSequence):
 
     def initialise(self) -> None:
         self._skipped = 0
+
+
+class SequenceStar(SequenceWithMemory):
+    """That of version 3, which goes on to the next child in the same tick."""
+
+    _PAUSES = False
 
 
 class TryCatch(_InTurn):
@@ -215,9 +223,32 @@ class Switch(Control):
     CHILD_COUNT = (2, math.inf)
 
     def _decide(self) -> Deciding:
-        variable, *cases = (
-            scalar(value) if isinstance(value, str) else value
-            for value in (self.read("variable"), *self.read("cases")[: len(self.children) - 1])
-        )
-        index = cases.index(variable) if variable in cases else len(self.children) - 1
+        try:
+            variable = self.read("variable")
+        except TaskError:  # Nothing has written it.
+            variable = None
+        cases = self.read("cases")[: len(self.children) - 1]
+        index = next((i for i, case in enumerate(cases) if self._equal(variable, case)), None)
+        if index is None:
+            index = len(self.children) - 1
+            self._warn_of_names(variable, cases)
         return (yield from self._run_only(index, range(len(self.children))))
+
+    def _equal(self, variable: Any, case: Any) -> bool:
+        if variable is None or case is None:
+            return False
+        if as_text(case) in (as_text(variable), getattr(variable, "name", None)):
+            return True
+        one, other = self._number(variable), self._number(case)
+        return one is not None and other is not None and abs(one - other) <= EPSILON
+
+    def _number(self, value: Any) -> float | None:
+        text = as_text(value)
+        return self.entry_scope.enumerators.get(text, number_in(text))
+
+    def _warn_of_names(self, variable: Any, cases: list[Any]) -> None:
+        names = [c for c in cases if str(c).isidentifier() and c and self._number(c) is None]
+        if names and isinstance(variable, int | float):
+            cause = f"the variable is a number, which the case {names[0]!r} can never equal."
+            hint = f"If that is an enumerator, give it with --set {names[0]}=NUMBER."
+            warnings.warn(f"{self.written_at or self.name}: {cause} {hint}", stacklevel=1)

@@ -1,5 +1,7 @@
 """BehaviorTree.CPP's decorators."""
 
+from typing import Any
+
 from py_trees.common import Status
 
 from grasptree.behaviours.control.btcpp.base import (
@@ -11,9 +13,13 @@ from grasptree.behaviours.control.btcpp.base import (
     Deciding,
     Outcome,
 )
-from grasptree.behaviours.core.ports import condition, entry_name, port
+from grasptree.behaviours.core.ports import condition, entry_name, fixed, port
+from grasptree.errors import TaskError
+from grasptree.formats.btcpp_values import EPSILON, ITEM_KINDS, converted
+from grasptree.formats.yaml import describe
 
 _OUTCOMES = tuple(Outcome.__members__)
+_KIND = fixed(str, "The type that text is converted to.", "String", choices=tuple(ITEM_KINDS))
 
 
 class _Decorator(Control):
@@ -142,6 +148,33 @@ class Precondition(_Decorator):
         return Outcome[self.read("else")]
 
 
+class BlackboardCheck(_Decorator):
+    """BlackboardCheckInt and its kin, of version 3: runs its child while two values are equal."""
+
+    INPUT_PORTS = {
+        "value_A": port(object, "Read on every tick."),
+        "value_B": port(object, "Read on every tick."),
+        "return_on_mismatch": port(str, "The result otherwise.", "FAILURE", choices=_OUTCOMES),
+        "kind": _KIND,
+    }
+
+    def _decide(self) -> Deciding:
+        if self._are_equal():
+            return (yield from self._run())
+        self._halt_children()
+        return Outcome[self.read("return_on_mismatch")]
+
+    def _are_equal(self) -> bool:
+        kinds = (ITEM_KINDS[self.read("kind")],)
+        try:
+            one, other = (converted(self.read(name), kinds) for name in ("value_A", "value_B"))
+        except TaskError:  # Nothing has written one of them.
+            return False
+        if isinstance(one, int | float) and isinstance(other, int | float):
+            return abs(one - other) <= EPSILON
+        return bool(one == other)
+
+
 class SkipUnless(_Decorator):
     """The attribute `_while`: halts its child and is skipped, once a condition does not hold."""
 
@@ -183,18 +216,33 @@ class Loop(_Decorator):
     """LoopInt, LoopBool, LoopDouble and LoopString: runs its child for each value of a queue."""
 
     INPUT_PORTS = {
-        "queue": port(list, "The values are taken out of an entry, but not out of a literal."),
+        "queue": port(
+            list | str, "The values are taken out of an entry, but not out of a literal."
+        ),
         "if_empty": port(str, "The result at the end.", "SUCCESS", choices=_OUTCOMES),
+        "kind": _KIND,
     }
     OUTPUT_PORTS = {"value": port(object, "The present value.")}
 
     def initialise(self) -> None:
-        self._queue = self.read("queue")
+        self._queue = self._read_queue()
+
+    def _read_queue(self) -> list[Any]:
+        """Text such as `a;b` becomes a list, which takes its place in an entry."""
+        queue = self.read("queue")
+        if isinstance(queue, str):
+            kind = ITEM_KINDS[self.read("kind")]
+            queue = converted(queue, (list,), kind)
+            if not isinstance(queue, list) or not all(isinstance(item, kind) for item in queue):
+                raise TaskError(f"its queue is no list of {self.read('kind')}: {describe(queue)}")
+            if entry := getattr(self.port_values["queue"], "entry", None):
+                self.entry_scope.set(entry, queue)
+        return queue
 
     def _decide(self) -> Deciding:
         if not self._child_is_running:
-            if not isinstance(self.port_values["queue"], list):
-                self._queue = self.read("queue")
+            if not isinstance(self.port_values["queue"], list | str):
+                self._queue = self._read_queue()
             if not self._queue:
                 return Outcome[self.read("if_empty")]
             self.write("value", self._queue.pop(0))

@@ -1,7 +1,26 @@
 """BehaviorTree.CPP's leaves that have no equal among ours."""
 
 from grasptree.behaviours.core.action import Action
-from grasptree.behaviours.core.ports import entry_name
+from grasptree.behaviours.core.ports import entry_name, port
+from grasptree.devices.clock import Ticks
+
+
+class Script(Action):
+    """Runs a script of BehaviorTree.CPP."""
+
+    INPUT_PORTS = {"code": port(object, "Such as `${count += 1}`.")}
+
+    def run(self) -> None:
+        self.read("code")
+
+
+class Sleep(Action):
+    """Succeeds after a time."""
+
+    INPUT_PORTS = {"msec": port(float, "Milliseconds.", minimum=0)}
+
+    def run(self) -> Ticks[None]:
+        yield from self.wait(self.read("msec") / 1000)
 
 
 class WasEntryUpdated(Action):
