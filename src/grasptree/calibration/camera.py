@@ -3,10 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from py_trees.behaviour import Behaviour
 
-from grasptree.behaviours import FollowPath, PlanPath, Wait
 from grasptree.calibration.camera_pose import Sighting, Solids
+from grasptree.calibration.moving import move
 from grasptree.config.hands.gripper import GripperModel
 from grasptree.config.robot import Block, Capsule
 from grasptree.devices.cell import Cell
@@ -14,14 +13,12 @@ from grasptree.errors import TaskError
 from grasptree.geometry import UP, frame_with_z, inverse, pose, rotation_about
 from grasptree.robot import Robot
 from grasptree.skills.motion.chain import SerialChain
-from grasptree.trees.runner import run_root
 
 _HEIGHTS = 0.15, 0.35
 """Range of the fingertips' heights above the table, in metres. The table must be clear."""
 _MOST_TILT = 0.6
 _MARGIN = 0.15
 """The fraction of the workspace's width that is left out on each side."""
-_COMING_TO_REST = 0.4
 _TRIES = 10
 
 _Solid = tuple[np.ndarray, np.ndarray, float, bool]
@@ -35,11 +32,11 @@ def show_the_hand(cell: Cell, cameras: Sequence[str], postures: int) -> dict[str
     while shown < postures:
         if (goal := next(goals, None)) is None:
             raise TaskError(f"the arm reaches only {shown} postures over the workspace")
-        if _move(cell, goal.tolist()):
+        if move(cell, goal.tolist()):
             solids, shown = _solids(robot), shown + 1
             for name in cameras:
                 sightings[name].append(Sighting(cell.cameras[name].read(), solids))
-    _move(cell, "home")
+    move(cell, "home")
     return sightings
 
 
@@ -58,22 +55,6 @@ def _goals(robot: Robot, count: int) -> Iterator[np.ndarray]:
         pinch_in_world = pose([*place, np.interp(shares[2], (0, 1), _HEIGHTS)], turned)
         home = np.array(robot.config.arm.home)
         yield from robot.arm.kinematics.solutions(pinch_in_world @ inverse(pinch_in_palm), home)[:1]
-
-
-def _move(cell: Cell, to: object) -> bool:
-    """Plan and follow a path. Return False if there is none, and raise any other failure."""
-
-    def run(node: Behaviour) -> str:
-        result = run_root(node, cell, dict)
-        if result.error:
-            raise result.error
-        return result.reason
-
-    if run(PlanPath(to=to, path="$calibration_path")):
-        return False
-    if reason := run(FollowPath(path="$calibration_path")) or run(Wait(seconds=_COMING_TO_REST)):
-        raise TaskError(reason)
-    return True
 
 
 def _solids(robot: Robot) -> Solids:

@@ -19,7 +19,12 @@ Write = Callable[[IO[bytes]], object]
 """A function that writes one output to an open file."""
 
 
-def check_outputs(*paths: Path | None, force: bool = True, in_place: Path | None = None) -> None:
+def check_outputs(
+    *paths: Path | None,
+    force: bool = True,
+    in_place: Path | None = None,
+    edits_an_input: bool = False,
+) -> None:
     """Raise `InputError` for an output that cannot be written, or would overwrite an input.
 
     Call this once the inputs are loaded: they are whatever the command has read so far. `in_place`
@@ -28,7 +33,7 @@ def check_outputs(*paths: Path | None, force: bool = True, in_place: Path | None
     """
     if not any((in_place, *paths)):
         return
-    taken: set[object] = {*filter(None, map(_identity, _inputs()))}
+    taken: set[object] = {*filter(None, map(_identity, () if edits_an_input else _inputs()))}
     for path in filter(None, (in_place, *paths)):
         place = Place(str(path))
         try:

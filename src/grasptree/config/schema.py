@@ -10,8 +10,8 @@ import pydantic
 from pydantic import BeforeValidator, Field, PrivateAttr, WrapValidator
 
 from grasptree.errors import InputError
-from grasptree.files import Place, suggest
-from grasptree.formats.yaml import YamlList, YamlMap, describe, read_yaml
+from grasptree.files import Place, decode, suggest
+from grasptree.formats.yaml import YamlList, YamlMap, describe, parse_yaml, read_yaml
 
 SHIPPED = Path(__file__).parent
 _MOST_PROBLEMS = 20
@@ -105,9 +105,14 @@ def without_version(data: Any, path: Path, kind: str) -> YamlMap:
     return data
 
 
-def load(path: Path, model: type[SectionT], kind: str) -> SectionT:
-    """Read and validate a file. Validators find its `folder` in their context, and `locate`."""
-    data = without_version(read_yaml(path), path, kind)
+def load(path: Path, model: type[SectionT], kind: str, contents: bytes | None = None) -> SectionT:
+    """Read and validate a file, or else the `contents` that it is about to be given.
+
+    Validators find its `folder` in their context, and `locate`.
+    """
+    source = str(path)
+    data = read_yaml(path) if contents is None else parse_yaml(decode(contents, source), source)
+    data = without_version(data, path, kind)
 
     def locate(*keys: str | int) -> Place:
         return Place(str(path), _line_of(data, keys))

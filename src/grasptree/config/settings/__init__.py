@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from grasptree.config.settings.cameras import HandEyeSettings
 from grasptree.config.settings.grasping import (
     CandidateSettings,
     GraspSettings,
@@ -46,6 +47,7 @@ class Settings:
     decomposition: DecompositionSettings = DecompositionSettings()
     locate: LocateSettings = LocateSettings()
     camera_pose: CameraPoseSettings = CameraPoseSettings()
+    hand_eye: HandEyeSettings = HandEyeSettings()
     closing: ClosingSettings = ClosingSettings()
     force_control: ForceControlSettings = ForceControlSettings()
     probe: ProbeSettings = ProbeSettings()
