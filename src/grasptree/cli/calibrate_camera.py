@@ -75,7 +75,9 @@ def camera(
             if not as_json:
                 print(_as_yaml(name, found[name]))
     status = FAILED if any("error" in figures for figures in found.values()) else 0
-    changes: dict[tuple[str, ...], Any] = {("cameras", n, k): v for n in found for k, v in found[n].items() if k in _POSE_KEYS}
+    changes: dict[tuple[str, ...], Any] = {
+        ("cameras", n, k): v for n in found for k, v in found[n].items() if k in _POSE_KEYS
+    }
     if path and changes:
         try:
             status = write_into(path, changes) or status
