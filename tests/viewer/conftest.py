@@ -1,12 +1,17 @@
 import json
+import shutil
 import types
 
 import pytest
 from mcap.reader import make_reader
 from py_trees.blackboard import Blackboard
 
+from grasptree.viewer.recording.playback import read_recording
 from grasptree.viewer.recording.recorder import Recorder
+from grasptree.viewer.server.feeds import ReplayFeed
+from grasptree.viewer.server.server import Server
 from tests.helpers import command
+from tests.viewer.watching import PATIENCE
 
 SCENE = """
 version: 1
@@ -62,3 +67,44 @@ def _no_entries_are_left():
     yield
     for key in Blackboard.storage.keys() - before:
         Blackboard.storage.pop(key, None)
+
+
+@pytest.fixture(scope="package")
+def browser():
+    """One for all the tests. It keeps an event loop on this thread, so it must not outlast them."""
+    playwright = pytest.importorskip("playwright.sync_api")
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not chromium:
+        pytest.skip("there is no Chromium on the PATH")
+    playwright.expect.set_options(timeout=1000 * PATIENCE)
+    with playwright.sync_playwright() as driver:
+        flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
+        yield driver.chromium.launch(executable_path=chromium, args=flags)
+
+
+@pytest.fixture
+def page(browser):
+    """At a laptop's width. It must raise no error, and ask for nothing but the viewer's files."""
+    page = browser.new_page(viewport={"width": 1280, "height": 720}, reduced_motion="reduce")
+    page.set_default_timeout(1000 * PATIENCE)
+    errors, origins = [], set()
+    page.on("pageerror", lambda error: errors.append(error.stack))
+    page.on("dialog", lambda dialog: errors.append(dialog.message))
+    page.on("request", lambda request: origins.add(request.url.split("/")[2]))
+    yield page
+    assert origins == {page.url.split("/")[2]}
+    page.close()
+    assert not errors
+
+
+@pytest.fixture
+def replaying(page):
+    servers = []
+
+    def open_recording(path):
+        history = read_recording(path)
+        servers.append(Server(lambda: ReplayFeed(history)))
+        page.goto(servers[-1].url)
+
+    yield open_recording
+    servers.pop().close()

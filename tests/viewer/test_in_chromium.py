@@ -1,76 +1,14 @@
 """The page, in a real browser."""
 
 import json
-import shutil
 
 import py_trees
 import pytest
 
 from grasptree.viewer import attach
-from grasptree.viewer.recording.playback import read_recording
-from grasptree.viewer.server.feeds import ReplayFeed
-from grasptree.viewer.server.server import Server
 from tests.helpers import command
-from tests.viewer.watching import PATIENCE, Run
-
-playwright = pytest.importorskip("playwright.sync_api")
-expect = playwright.expect
-
-MARKUP = "<img src=x onerror=alert(1)><b>bold</b>"
-COLOURS_IN = """async (id) => {
-    (await import("/store.js")).set("layers", null);  // WebGL is read in the frame that draws it.
-    await new Promise(requestAnimationFrame);
-    const pen = new OffscreenCanvas(160, 120).getContext("2d");
-    pen.drawImage(document.querySelector(id), 0, 0, 160, 120);
-    return new Set(new Uint32Array(pen.getImageData(0, 0, 160, 120).data.buffer)).size;
-}"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not chromium:
-        pytest.skip("there is no Chromium on the PATH")
-    expect.set_options(timeout=1000 * PATIENCE)
-    with playwright.sync_playwright() as driver:
-        flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
-        yield driver.chromium.launch(executable_path=chromium, args=flags)
-
-
-@pytest.fixture
-def page(browser):
-    """At a laptop's width. It must raise no error, and ask for nothing but the viewer's files."""
-    page = browser.new_page(viewport={"width": 1280, "height": 720}, reduced_motion="reduce")
-    page.set_default_timeout(1000 * PATIENCE)
-    errors, origins = [], set()
-    page.on("pageerror", lambda error: errors.append(error.stack))
-    page.on("dialog", lambda dialog: errors.append(dialog.message))
-    page.on("request", lambda request: origins.add(request.url.split("/")[2]))
-    yield page
-    assert origins == {page.url.split("/")[2]}
-    page.close()
-    assert not errors
-
-
-@pytest.fixture
-def replaying(page):
-    servers = []
-
-    def open_recording(path):
-        history = read_recording(path)
-        servers.append(Server(lambda: ReplayFeed(history)))
-        page.goto(servers[-1].url)
-
-    yield open_recording
-    servers.pop().close()
-
-
-def card(page, name):
-    return page.locator(".node", has=page.get_by_text(name, exact=True)).first
-
-
-def press(page, name, role="button"):
-    page.get_by_role(role, name=name, exact=True).click()
+from tests.viewer.browsing import COLOURS_IN, MARKUP, card, expect, press
+from tests.viewer.watching import Run
 
 
 def test_a_live_sort_stops_at_a_breakpoint_and_shows_the_robot_as_it_is(page, episode):

@@ -201,7 +201,7 @@ def test_other_hosts_are_refused_and_only_the_pages_files_are_served(plain):
 
 
 def test_the_page_is_small_modules_that_name_no_address_and_parse_no_html():
-    for file in Path(grasptree.viewer.__file__).with_name("page").iterdir():
+    for file in Path(grasptree.viewer.__file__).with_name("page").rglob("*.*"):
         text = file.read_text("utf-8").replace("http://www.w3.org/2000/svg", "")
         assert not re.search(r"https?://|innerHTML|outerHTML|insertAdjacentHTML|\beval\(", text)
         assert text.count("\n") < 200

@@ -105,7 +105,7 @@ def prints_to_stderr() -> contextlib.AbstractContextManager[Any]:
 
 
 def parse_inputs(settings: list[str] | None) -> "dict[str, Given]":
-    from grasptree.formats.yaml import parse_yaml, scalar
+    from grasptree.formats.typed import from_typed
     from grasptree.trees.spec import Given
 
     inputs = {}
@@ -114,8 +114,5 @@ def parse_inputs(settings: list[str] | None) -> "dict[str, Given]":
         key, equals, text = (part.strip() for part in setting.partition("="))
         if not (key and equals):
             raise place.error("expected KEY=VALUE.")
-        is_yaml = text.startswith(("[", "{", '"', "'"))
-        inputs[key] = Given(
-            parse_yaml(text, str(place)) if is_yaml else text and scalar(text), place
-        )
+        inputs[key] = Given(from_typed(text, str(place)), place)
     return inputs

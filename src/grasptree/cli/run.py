@@ -27,7 +27,7 @@ from grasptree.cli.common import (
     status_of,
 )
 from grasptree.cli.outputs import check_outputs
-from grasptree.cli.watching import GifOption, PortOption, save_pictures
+from grasptree.cli.watching import GifOption, PortOption, save_pictures, serve_live, stay_up
 from grasptree.errors import GrasptreeError, InputError
 from grasptree.signals import Signals, clean_up
 
@@ -99,7 +99,7 @@ def run(
 
     if not view and (paused or port is not None):
         raise InputError(f"{'--paused' if paused else '--port'} needs --view.")
-    history, late_statuses = None, list[int]()
+    history, url, late_statuses = None, None, list[int]()
     seed_global_generators(seed)
     with prints_to_stderr():
         problems, inputs, config = Problems(), parse_inputs(settings), load_cell(cell)
@@ -112,41 +112,46 @@ def run(
         opened = assemble(config, table, seed, confirm=not yes)
         opened.operator.desks.append(TerminalDesk())
     # From here signals are deferred, so that none can skip the closing or lose the result.
-    with Signals() as signals:
-        with prints_to_stderr(), contextlib.ExitStack() as closing:
-            closing.callback(_close, opened.close, late_statuses)
-            check_outputs(snapshot, gif, in_place=record)  # The drivers have read files too.
-            if view or record or snapshot or gif:
-                from grasptree.viewer.recording.history import History
-                from grasptree.viewer.viewer import Viewer
+    with contextlib.ExitStack() as serving:
+        with Signals() as signals:
+            with prints_to_stderr(), contextlib.ExitStack() as closing:
+                closing.callback(_close, opened.close, late_statuses)
+                check_outputs(snapshot, gif, in_place=record)  # The drivers have read files too.
+                if view or record or snapshot or gif:
+                    from grasptree.viewer.recording.history import History
+                    from grasptree.viewer.viewer import Viewer
 
-                history = History() if snapshot or gif else None
-                serving, sinks = (port or 0) if view else None, [history] if history else []
-                viewer = Viewer(loaded, opened, serving, paused, record, force, sinks)
-                close_viewer = functools.partial(clean_up, "closing the viewer", viewer.close)
-                closing.callback(_close, close_viewer, late_statuses)
-                if viewer.url:
-                    complain(f"{'Paused. Start it' if paused else 'Watch'} at {viewer.url}")
-            with Progress(loaded.root, opened) as progress:
+                    history = History() if snapshot or gif else None
+                    live, url = serve_live(opened, paused, port, serving) if view else (None, None)
+                    viewer = Viewer(
+                        loaded, opened, live, record, force, [history] if history else []
+                    )
+                    close_viewer = functools.partial(clean_up, "closing the viewer", viewer.close)
+                    closing.callback(_close, close_viewer, late_statuses)
+                    if url:
+                        complain(f"{'Paused. Start it' if paused else 'Watch'} at {url}")
+                with Progress(loaded.root, opened) as progress:
 
-                def on_tick() -> None:
-                    progress.update()
-                    if time_limit is not None:
-                        check_time(opened, time_limit)
+                    def on_tick() -> None:
+                        progress.update()
+                        if time_limit is not None:
+                            check_time(opened, time_limit)
 
-                result = loaded.run_since(started, opened, on_tick)
-            if opened.is_real_time and not (yes or signals.must_exit):
-                hand_over(opened, result.reason)
-        with signals.cleaning_up("printing the result"):
-            if as_json:
-                print_json(result.to_json())
-                if result.reason:
-                    complain(result.reason)
-            else:
-                print_summary(result)
-            print(end="", flush=True)
-    if history:
-        late_statuses.append(save_pictures(history, snapshot, gif, history.end))
+                    result = loaded.run_since(started, opened, on_tick)
+                if opened.is_real_time and not (yes or signals.must_exit):
+                    hand_over(opened, result.reason)
+            with signals.cleaning_up("printing the result"):
+                if as_json:
+                    print_json(result.to_json())
+                    if result.reason:
+                        complain(result.reason)
+                else:
+                    print_summary(result)
+                print(end="", flush=True)
+        if history:
+            late_statuses.append(save_pictures(history, snapshot, gif, history.end))
+        if url and not signals.received:
+            stay_up(url)
     status = EXIT_STATUSES[result.ending]
     return status if result.error else max([status, *late_statuses])
 

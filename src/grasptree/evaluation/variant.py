@@ -1,6 +1,5 @@
 """A variant: one tree with its inputs, on one cell, under one set of conditions."""
 
-import json
 import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from grasptree.errors import InputError
-from grasptree.formats.yaml import scalar
+from grasptree.formats.typed import as_typed
 
 
 @dataclass(frozen=True)
@@ -47,7 +46,7 @@ def _traits(variant: Mapping[str, Any]) -> dict[str, str]:
     return {
         "tree": variant["tree"],
         "cell": f"on {variant['cell']}",
-        **{f"${key}": f"{key}={_as_typed(value)}" for key, value in variant["inputs"].items()},
+        **{f"${key}": f"{key}={as_typed(value)}" for key, value in variant["inputs"].items()},
         "noise": f"noise x{variant['noise']:g}",
         "camera_error": f"camera error {1000 * variant['camera_error']:g} mm",
     }
@@ -72,7 +71,7 @@ def command_for(job: Mapping[str, Any], ending: str) -> str:
         ("--scene", job["scene"], None),
         ("--meshes", job["mesh_folder"], None),
         ("--seed", job["seed"], None),
-        *(("--set", f"{key}={_as_typed(value)}", None) for key, value in job["inputs"].items()),
+        *(("--set", f"{key}={as_typed(value)}", None) for key, value in job["inputs"].items()),
         *(("--skills", file, None) for file in job["skills"]),
         *(("--nodes", file, None) for file in job["nodes"]),
         ("--noise", job["noise"], 1),
@@ -86,9 +85,3 @@ def command_for(job: Mapping[str, Any], ending: str) -> str:
 
 def _as_argument(path: str) -> str:
     return f"./{path}" if path.startswith("-") else path
-
-
-def _as_typed(value: Any) -> str:
-    """The text that `--set` reads as this value."""
-    is_plain = isinstance(value, str) and value[:1].isalpha() and value == value.strip()
-    return value if is_plain and scalar(value) == value else json.dumps(value, ensure_ascii=False)

@@ -14,6 +14,7 @@ from grasptree.devices.cell import Cell
 from grasptree.errors import InputError
 from grasptree.trees import Tree
 from grasptree.viewer.capture.endings import uncaught
+from grasptree.viewer.server.live import Live, LiveFeed
 from grasptree.viewer.watch import Sink, Watch
 
 
@@ -45,7 +46,8 @@ def attach(
     Raises:
         InputError: The tree already has a viewer, or the port or the file cannot be used.
     """
-    viewer = Viewer(tree, cell, port if serve else None, paused, Path(record) if record else None)
+    live = Live(cell, paused) if serve else None
+    viewer = Viewer(tree, cell, live, Path(record) if record else None, port=port)
     if viewer.url:
         print(f"Watch at {viewer.url}", file=sys.stderr, flush=True)
     return viewer
@@ -64,20 +66,27 @@ class Viewer:
         self,
         tree: Tree | BehaviourTree | Behaviour,
         cell: Cell | None,
-        port: int | None,
-        paused: bool,
+        live: Live | None,
         record: Path | None,
         replace: bool = False,
         sinks: Sequence[Sink] = (),
+        port: int | None = None,
     ) -> None:
+        """With a `port` it serves `live` until it is closed. Otherwise that is for the caller."""
         root = tree if isinstance(tree, Behaviour) else tree.root
         if "_viewer" in vars(root):
             raise InputError(f"{root.name} already has a viewer. Close that one first.")
         self._earlier_errors = sys.exception(), uncaught()
         with ExitStack() as closing:
             watch = self._watch = Watch(tree, root, cell, [*sinks])
-            if port is not None:
-                self.url = watch.serve(port, paused, closing)
+            if live and port is not None:
+                from grasptree.viewer.server.server import Server
+
+                server = Server(lambda: LiveFeed(live), port)
+                closing.callback(server.close)
+                self.url = server.url
+            if live:
+                watch.show(live, closing)
             if record is not None:
                 watch.record(record, replace, closing)
             watch.start(closing)

@@ -12,6 +12,7 @@ from py_trees.trees import BehaviourTree
 
 import grasptree
 from grasptree.devices.cell import Cell
+from grasptree.errors import InputError
 from grasptree.signals import raise_if_interrupted
 from grasptree.trees import Result, Tree
 from grasptree.viewer.capture.endings import explain, is_a_crash, result_of
@@ -19,11 +20,12 @@ from grasptree.viewer.capture.entries import Entries
 from grasptree.viewer.capture.outline import outline
 from grasptree.viewer.capture.probe import Probe
 from grasptree.viewer.capture.standstill import arm_stopped, can_stand_still
+from grasptree.viewer.capture.stopwatch import Stopwatch
 from grasptree.viewer.capture.watchdog import Watchdog
 from grasptree.viewer.recording import foxglove
 from grasptree.viewer.recording.messages import VERSION, Data
-from grasptree.viewer.recording.state import LiveState
-from grasptree.viewer.server.controls import SPEEDS, Controls
+from grasptree.viewer.server.controls import Controls
+from grasptree.viewer.server.live import Live
 
 if TYPE_CHECKING:
     from grasptree.viewer.capture.cell_watch import CellWatch
@@ -35,12 +37,12 @@ _LEAD = 0.08
 """Seconds that a simulation may run ahead. Sleeps are batched, as a tick after one is slower."""
 _CLOCK_STEP = 0.001
 """Seconds that must pass for the time to be published again in the middle of a tick."""
-_IN_PLACE_PERIOD = 1.0
-"""Seconds between scans for blackboard values that were changed in place."""
+_IN_PLACE_PERIOD, _PLAIN_IN_PLACE_PERIOD = 1.0, 0.1
+"""Seconds between scans of every entry for a change made in place: with a cell, and without."""
 
 
 class Sink(Protocol):
-    def write(self, time: float, topic: str, data: Data) -> None: ...
+    def write(self, time: float, topic: str, data: Data) -> object: ...
 
 
 class Watch:
@@ -66,31 +68,17 @@ class Watch:
         self._has_announced = False
         self._lead = _LEAD if cell and can_stand_still(cell) else 0.0
         self._result: dict[str, Any] | None = None
-        began = time.monotonic()
-        self._now: Callable[[], float] = lambda: cell.time if cell else time.monotonic() - began
+        self._stopwatch = Stopwatch()
+        self._now: Callable[[], float] = (lambda: cell.time) if cell else self._stopwatch
 
-    def serve(self, port: int, paused: bool, closing: ExitStack) -> str:
-        from grasptree.viewer.server.desk import PageDesk
-        from grasptree.viewer.server.feeds import LiveFeed
-        from grasptree.viewer.server.server import Server
-
-        cell, speeds = self._cell, SPEEDS
-        if cell is None or cell.is_real_time:
-            speeds = ()  # No speed control: a sleep here would hold up the cell's controllers.
-        elif not can_stand_still(cell):
-            speeds = (1,)
-        state = LiveState()
-        controls = Controls(lambda shown: state.write(0, "/controls", shown), speeds, paused)
-        self._controls, self._probe.wanted = controls, controls.wants
-        self._sinks.append(state)
-        desk = PageDesk(lambda shown: state.write(0, "/question", shown))
-        server = Server(lambda: LiveFeed(state, controls, desk), port)
-        closing.callback(server.close)
-        if cell:
-            cell.operator.desks.append(desk)
-            closing.callback(cell.operator.desks.remove, desk)
-        closing.callback(controls.obey, {"do": "resume"})  # Another thread may be closing.
-        return server.url
+    def show(self, live: Live, closing: ExitStack) -> None:
+        """Feed a live page, and obey it."""
+        self._controls, self._probe.wanted = live.controls, live.controls.wants
+        self._sinks.append(live)
+        if self._cell:
+            self._cell.operator.desks.append(live.desk)
+            closing.callback(self._cell.operator.desks.remove, live.desk)
+        closing.callback(live.controls.obey, {"do": "resume"})  # Another thread may be closing.
 
     def record(self, path: Path, replace: bool, closing: ExitStack) -> None:
         from grasptree.viewer.recording.recorder import Recorder
@@ -121,6 +109,7 @@ class Watch:
         closing.callback(Watchdog(self._probe.check_for_a_stall).close)
 
     def before_tick(self) -> None:
+        self._controls.raise_if_stopped()
         if self._cell:
             self._controls.keep_pace(self._cell.time, self._lead)
         if self._controls.paused:
@@ -163,23 +152,50 @@ class Watch:
             self._cell_watch.feel()
 
     def _pause(self) -> None:
-        cell, controls = self._cell, self._controls
+        cell, controls, root = self._cell, self._controls, self._probe.root
         if cell is None or can_stand_still(cell):
-            self._look(thorough=True)
-            controls.wait_while_paused()
+            with self._stopwatch.stopped(root):
+                self._stand(controls.wait_for_an_order)
             return
 
         def idle() -> None:
-            raise_if_interrupted()
+            self._raise_if_ended()
             cell.pass_tick()
             self._glance()
             controls.keep_pace(cell.time)
 
         while controls.paused:  # Repeat if a new pause comes while the arm is still braking.
-            with arm_stopped(cell, self._probe.root, idle):
-                self._look(thorough=True)
-                while controls.paused:
-                    idle()
+            with arm_stopped(cell, root, idle):
+                self._stand(idle)
+
+    def _stand(self, idle: Callable[[], None]) -> None:
+        """Call `idle` until the pause ends, and make the edits that the page sends meanwhile."""
+        controls = self._controls
+        self._look(thorough=True)
+        controls.offer(self._entries.editable())
+        try:
+            while controls.paused:
+                self._raise_if_ended()
+                idle()
+                self._make_edits()
+        finally:
+            controls.offer({})
+        self._make_edits()
+        self._raise_if_ended()
+
+    def _make_edits(self) -> None:
+        for key, text in self._controls.take_edits():
+            refusal = ""
+            try:
+                self._entries.edit(key, text)
+            except InputError as error:
+                refusal = str(error)
+            self._look(thorough=True)
+            self._controls.offer(self._entries.editable() if self._controls.paused else {}, refusal)
+
+    def _raise_if_ended(self) -> None:
+        raise_if_interrupted()
+        self._controls.raise_if_stopped()
 
     def _look(self, thorough: bool) -> None:
         """Publish what has changed. Unless `thorough`, costly checks run only when they are due."""
@@ -188,7 +204,9 @@ class Watch:
             self._time, self._due = now, now + _LOOK_PERIOD - 1e-6
             self._publish_outline()
             if in_place := thorough or now >= self._in_place_due:
-                self._in_place_due = now + _IN_PLACE_PERIOD
+                self._in_place_due = now + (
+                    _IN_PLACE_PERIOD if self._cell else _PLAIN_IN_PLACE_PERIOD
+                )
             if in_place or self._entries.may_have_changed():
                 self._entries.sweep(in_place)
             self._publish_changes(self._probe.transitions.take_all())

@@ -1,6 +1,8 @@
 """Watching a cell without changing what its robot senses or does."""
 
+import functools
 import math
+from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -10,7 +12,7 @@ import numpy as np
 from grasptree.devices.cell import Cell
 from grasptree.robot import Robot
 from grasptree.trees.result import _plain
-from grasptree.values import TactileFrame
+from grasptree.values import ProximityReading, TactileFrame
 from grasptree.viewer.capture.axes import PoseEntries, axes, named_poses
 from grasptree.viewer.capture.belief import Belief
 from grasptree.viewer.capture.bodies import Bodies
@@ -34,6 +36,7 @@ def describe_cell(cell: Cell) -> dict[str, Any]:
         "area": area,
         "top": top,
         "fingers": list(cell.tactile),
+        "infrared": list(config.proximity.sensors) if config.proximity else [],
     }
 
 
@@ -63,7 +66,11 @@ class CellWatch:
         self._pads: dict[str, _Pad] = {}
         for finger, array in cell.tactile.items():
             self._pads[finger] = _Pad(*self._bodies.tip_of(finger))
-            self._listen(finger, array, closing)
+            _overhear(array, functools.partial(self._felt.__setitem__, finger), closing)
+        self._counts: dict[str, int] = {}
+        """The infrared sensors that have been read since the last look."""
+        if cell.proximity:
+            _overhear(cell.proximity, self._note_counts, closing)
 
         now = cell.time
         fixtures, objects = self._bodies.shapes(now)
@@ -88,7 +95,7 @@ class CellWatch:
         if now >= self._grip_due:
             self._grip_due = now + _GRIP_PERIOD - 1e-6
             sample = f'"time":{now:.3f},"slipping":{"true" if self._has_slipped else "false"}'
-            for name in ("force", "target", "limit"):
+            for name in ("force", "target", "limit", *["load"] * self._robot.hand.has_touch):
                 if (force := getattr(grip, name, None)) is not None and math.isfinite(force):
                     sample += f',"{name}":{force:.3f}'
             self._publish("/grip", f"{{{sample}}}")
@@ -105,19 +112,28 @@ class CellWatch:
         while self._felt:
             finger, frame = self._felt.popitem()
             self._publish(f"/touch/{finger}", self._pads[finger].cloud_of(now, frame))
+        if self._counts:
+            self._publish("/infrared", {"time": round(now, 3), "counts": self._counts})
+            self._counts = {}
 
-    def _listen(self, finger: str, array: Any, closing: ExitStack) -> None:
-        """Keep the last frame that the robot itself read."""
-        if not hasattr(array, "__dict__"):
-            return
-        read, own = array.read, vars(array)
+    def _note_counts(self, reading: ProximityReading) -> None:
+        if reading.finger and math.isfinite(reading.counts):
+            self._counts[str(reading.finger)] = int(reading.counts)
 
-        def overheard() -> TactileFrame:
-            frame = self._felt[finger] = read()
-            return frame
 
-        if "read" in own:
-            closing.callback(own.update, read=read)
-        else:
-            closing.callback(own.pop, "read")
-        own["read"] = overheard
+def _overhear(sensor: Any, hear: Callable[[Any], None], closing: ExitStack) -> None:
+    """Pass on each reading that the robot takes. A further one would draw from the noise."""
+    if not hasattr(sensor, "__dict__"):
+        return
+    read, own = sensor.read, vars(sensor)
+
+    def overheard() -> Any:
+        reading = read()
+        hear(reading)
+        return reading
+
+    if "read" in own:
+        closing.callback(own.update, read=read)
+    else:
+        closing.callback(own.pop, "read")
+    own["read"] = overheard

@@ -49,14 +49,16 @@ def _node(node: Behaviour, numbers: Mapping[Behaviour, int]) -> dict[str, Any]:
         "type": type(node).__name__,
         "shape": next(shape for kind, shape in _SHAPES if isinstance(node, kind)),
         "children": [numbers[child] for child in node.children],
-        "ports": _ports(node) if isinstance(node, Node) else _registered_keys(node),
+        "ports": ports_of(node),
     }
     if place := getattr(node, "written_at", None):
         described |= {"file": place.source, "line": place.line}
     return described
 
 
-def _ports(node: Node) -> list[dict[str, Any]]:
+def ports_of(node: Behaviour) -> list[dict[str, Any]]:
+    if not isinstance(node, Node):
+        return _registered_keys(node)
     if isinstance(node, Subtree):
         shared = [_port(name, "in out", "", key) for name, key in node.inner_scope.links.items()]
         copied = node.copied_inputs.items()

@@ -15,10 +15,10 @@ from grasptree.errors import DeviceError
 from grasptree.robot import Robot
 from grasptree.viewer.capture.endings import explain, is_a_crash
 from grasptree.viewer.capture.entries import Entries
+from grasptree.viewer.capture.port_values import overhearing
 from grasptree.viewer.capture.transitions import Transitions, Watched
 
 RUNNING, FAILURE, INVALID = Status.RUNNING, Status.FAILURE, Status.INVALID
-_WRAPPED = "tick", "stop", "setup", "shutdown"
 
 
 class Listener(Protocol):
@@ -36,7 +36,7 @@ class Listener(Protocol):
 class Probe:
     def __init__(self, root: Behaviour, entries: Entries, listener: Listener) -> None:
         self.root, self.ticks = root, 0
-        self.transitions = Transitions()
+        self.transitions = Transitions(entries.text_of)
         self.wanted: Callable[[int], bool] = lambda number: False
         self.numbers: dict[Behaviour, int] = {}
         """Each node's ID, parents first. A node keeps its ID when the tree is changed."""
@@ -103,9 +103,7 @@ class Probe:
             self.transitions.note_error(watched, reason, watched is origin)
 
     def _wrap(self, node: Behaviour) -> Watched:
-        own = vars(node)
-        shadowed = {name: own[name] for name in _WRAPPED if name in own}
-        watched = Watched(node, next(self._unused_numbers), shadowed)
+        own, watched = vars(node), Watched(node, next(self._unused_numbers))
         tick, stop = node.tick, node.stop
 
         def watched_stop(*status: Status, **named: Status) -> None:
@@ -130,8 +128,11 @@ class Probe:
             return call
 
         ticking = self._tick_root if node is self.root else self._tick
-        own.update(tick=lambda: ticking(watched, tick), stop=watched_stop)
-        own.update(setup=guarded(node.setup), shutdown=guarded(node.shutdown))
+        methods: dict[str, Any] = {"tick": lambda: ticking(watched, tick), "stop": watched_stop}
+        methods |= {"setup": guarded(node.setup), "shutdown": guarded(node.shutdown)}
+        methods |= overhearing(node, watched.heard)
+        watched.shadowed = {name: own.get(name) for name in methods}
+        own.update(methods)
         if node.status is not INVALID:
             self.transitions.report(watched, started=True)
         return watched
@@ -168,6 +169,8 @@ class Probe:
             watched.was_forced, node.feedback_message = False, ""
         self.visited.append(watched.number)
         is_starting, outer = node.status is not RUNNING, self._working
+        if is_starting and watched.heard:
+            watched.heard.clear()
         if self.wanted(watched.number) and self._is_forced(watched, is_starting):
             yield node
             return
@@ -244,6 +247,8 @@ class Probe:
 
 def _unwrap(watched: Watched) -> None:
     own = vars(watched.node)
-    for name in _WRAPPED:
-        del own[name]
-    own.update(watched.shadowed)
+    for name, method in watched.shadowed.items():
+        if method is None:
+            del own[name]
+        else:
+            own[name] = method

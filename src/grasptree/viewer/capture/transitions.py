@@ -1,7 +1,7 @@
 """What has been reported of each node, and the changes that wait to go out on `/transitions`."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,6 +11,7 @@ from py_trees.common import Status
 from grasptree.behaviours.core.node import why
 from grasptree.viewer.capture.answers import is_an_answer
 from grasptree.viewer.capture.describe import describe, shortened
+from grasptree.viewer.capture.port_values import port_values
 
 RUNNING, FAILURE, INVALID = Status.RUNNING, Status.FAILURE, Status.INVALID
 
@@ -21,8 +22,8 @@ class Watched:
 
     node: Behaviour
     number: int
-    shadowed: dict[str, Any]
-    """Methods set on the instance itself, to restore when it is unwrapped."""
+    shadowed: dict[str, Any] = field(default_factory=dict)
+    """For each wrapped method, the one that was set on the instance itself, or None."""
     children: list[Behaviour] = field(default_factory=list)
     parent: "Watched | None" = None
     status: Status = INVALID
@@ -40,6 +41,8 @@ class Watched:
     """Whether a real failure has ever begun in this node."""
     error: str = ""
     """The exception shown as this node's failure, until one of its ticks ends normally."""
+    heard: dict[str, Any] = field(default_factory=dict)
+    """What it has read and written since it last started, by port."""
 
     def path(self) -> Iterator["Watched"]:
         """Yield this node and its ancestors, up to the root."""
@@ -50,7 +53,9 @@ class Watched:
 
 
 class Transitions:
-    def __init__(self) -> None:
+    def __init__(self, text_of: Callable[[str], str | None]) -> None:
+        """`text_of` gives the present value of a blackboard entry."""
+        self._text_of = text_of
         self.watched: dict[Behaviour, Watched] = {}
         """Every node of the tree, parents first."""
         self.lock = threading.RLock()
@@ -152,6 +157,8 @@ class Transitions:
             "started": started,
             "compute": round(watched.compute, 6),
         }
+        if status is not RUNNING and status is not INVALID:
+            change["values"] = port_values(watched.node, watched.heard, self._text_of)
         self._changes.append(change)
         self._has_turned |= started or status is not RUNNING
         self._reset.pop(watched, None)

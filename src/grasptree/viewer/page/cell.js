@@ -1,5 +1,6 @@
 // The cell in 3D: the robot, what it has seen, and what it means to do.
 
+import { drawCompass } from "./compass.js";
 import { $, make } from "./dom.js";
 import { apply, IDENTITY, xyz } from "./matrices.js";
 import { viewOf } from "./orbit.js";
@@ -63,8 +64,9 @@ function draw() {
   const { clientWidth: width, clientHeight: height } = $("stage");
   const [across, down] = [width, height].map((length) => Math.round(length * devicePixelRatio));
   if ($("stage").width !== across || $("stage").height !== down) Object.assign($("stage"), { width: across, height: down });
-  const view = viewOf(get("/run"));
   const poses = posesNow();
+  const view = viewOf(get("/run"), poses.get("palm"));
+  drawCompass(view.towardsEye);
   const [solids, taken] = [[], []];
   for (const [topic, entities] of scenes) {
     for (const { frame, vertices, labels } of entities) {

@@ -27,7 +27,7 @@ export function patch(element, fresh) {
     if (!old) element.append(child);
     else if (!old.isEqualNode(child)) {
       const isAlike = old.cloneNode().isEqualNode(child.cloneNode());
-      if (isAlike && !child.onclick) patch(old, [...child.childNodes]);
+      if (isAlike && !child.onclick && !child.onkeydown) patch(old, [...child.childNodes]);
       else old.replaceWith(child);
     }
   });
@@ -46,14 +46,15 @@ export function blank(canvas) {
   return { pen, width, height };
 }
 
-/** Calls `move(dx, dy, event)` while the pointer drags. A click is left to be a click. */
-export function onDrag(element, move) {
+/** Calls `move(dx, dy, event)` while the pointer drags. A move of under `slack` pixels is left to be a click. */
+export function onDrag(element, move, slack = 4) {
   element.addEventListener("pointerdown", (start) => {
     let last = start;
+    if (!slack) element.setPointerCapture(start.pointerId);
     element.onpointermove = (event) => {
       const [dx, dy] = [event.clientX - last.clientX, event.clientY - last.clientY];
       if (!event.buttons) element.onpointermove = null;
-      else if (last !== start || Math.hypot(dx, dy) > 4) {
+      else if (last !== start || Math.hypot(dx, dy) > slack) {
         element.setPointerCapture(event.pointerId);
         move(dx, dy, event);
         last = event;
@@ -61,6 +62,9 @@ export function onDrag(element, move) {
     };
   });
 }
+
+/** Whether a key was pressed in a field of text, or in a dialog, which then keeps it. */
+export const isTyping = ({ target }) => Boolean(target.closest?.("input:not([type=range]), textarea, dialog"));
 
 export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 

@@ -33,6 +33,14 @@ const PATHS = {
   HALTED: "M5 5h6v6H5z",
 };
 
+/** Give each element that has a `data-icon` its icon. */
+export function addIcons() {
+  for (const element of document.querySelectorAll("[data-icon]:not(:has(.icon))")) {
+    element.prepend(icon(element.dataset.icon));
+    element.title ||= element.ariaLabel ?? "";
+  }
+}
+
 export function icon(name) {
   const [svg, path] = ["svg", "path"].map((tag) =>
     document.createElementNS("http://www.w3.org/2000/svg", tag),

@@ -1,48 +1,58 @@
 // The selected node: its status, ports and place in its file, and the orders that concern it.
 
 import { make, seconds } from "./dom.js";
-import { nodes, stateOf } from "./nodes.js";
-import { get, isReplay, now, order, set } from "./store.js";
+import { nodes, stateOf, stoppedAt } from "./nodes.js";
+import { get, isControllable, now, order, set } from "./store.js";
 import { toggleBreakpoint } from "./tree-card.js";
 
 const LINES_AROUND = 40;
+const ENDED = { SUCCESS: "succeeded", FAILURE: "failed" };
 
 export function inspector() {
   const node = nodes.get(get("selected"));
-  if (!node) return make("p.empty", {}, "Select a node to see its ports and its line in the file.");
+  if (!node) return make("p.empty", {}, "Select a node, or press an arrow key, to see its ports and its line in the file.");
   const state = stateOf(node);
-  const hasFailed = state.last === "FAILURE";
-  const said = (hasFailed && state.reason) || state.feedback;
+  const isNext = stoppedAt() === node;
+  const status = isNext ? "INVALID" : state.status;
+  const isOld = state.last in ENDED && !(status in ENDED);
   const spent = state.spent + (state.status === "RUNNING" ? now() - state.since : 0);
-  const word = state.status === "INVALID" ? "idle" : state.status.toLowerCase();
+  const word = isNext ? "about to start" : status === "INVALID" ? "idle" : status.toLowerCase();
   const about = make(
     "div",
     {},
     make(
       "div.row",
       {},
-      make("h2", {}, node.name),
+      make("h2", { title: node.name }, node.name),
       node.type !== node.name && make("span.faint", {}, node.type),
-      make("span.badge", { "data-status": state.status }, word),
+      make("span.badge", { "data-status": status }, word),
       state.runs > 0 && make("span.faint", {}, `${state.runs}× · ${seconds(spent)}`),
     ),
-    make(hasFailed ? "p.failed" : "p", said ? {} : { hidden: "" }, said),
-    !isReplay() && get("connection") === "open" && orders(node),
-    make("table", {}, make("tbody", {}, ...node.ports.map(portRow))),
+    isControllable() ? orders(node) : make("div", { hidden: "" }),
+    outcome(state, isOld),
+    ports(node, state, status, isOld),
     make("p.faint", {}, get("/tree").types[node.type].replaceAll("`", "")),
   );
   return make("article", { id: "inspector", "data-node": node.id }, about, "file" in node && source(node));
 }
 
+function outcome({ last, reason, feedback, ended }, isOld) {
+  const said = (last === "FAILURE" && reason) || feedback;
+  if (isOld) return make("p.old", {}, make("b", {}, `Earlier, at ${seconds(ended)}, it ${ENDED[last]}`), said ? `: ${said}` : ".");
+  return make(last === "FAILURE" ? "p.failed" : "p", said ? {} : { hidden: "" }, said);
+}
+
 function orders(node) {
   const { breakpoints, forced } = get("/controls");
-  const always = Boolean(get("always"));
+  const always = forced[node.id]?.always ?? Boolean(get("always"));
   const toggle = (text, isOn, onclick) => make("button", { "aria-pressed": isOn, onclick }, text);
-  const force = (status) => {
-    const isOn = forced[node.id]?.status === status;
-    const act = () => order("force", { node: node.id, status: isOn ? null : status, always: Boolean(get("always")) });
-    return toggle(`Force ${status.toLowerCase()}`, isOn, act);
-  };
+  // A button outlasts the state in which it was made, so each reads that again.
+  const present = () => get("/controls").forced[node.id];
+  const isAlways = () => present()?.always ?? Boolean(get("always"));
+  const force = (status) =>
+    toggle(`Force ${status.toLowerCase()}`, forced[node.id]?.status === status, () =>
+      order("force", { node: node.id, status: present()?.status === status ? null : status, always: isAlways() }),
+    );
   return make(
     "div.row",
     {},
@@ -50,21 +60,35 @@ function orders(node) {
     force("SUCCESS"),
     force("FAILURE"),
     toggle("Every time", always, () => {
-      set("always", !always);
-      const status = get("/controls").forced[node.id]?.status;
-      if (status) order("force", { node: node.id, status, always: !always });
+      set("always", !isAlways());
+      if (present()) order("force", { node: node.id, status: present().status, always: get("always") });
     }),
   );
 }
 
-function portRow({ name, direction, given, key, about }) {
+/** A node that has ended shows the values of that run. Any other shows what it would read now. */
+function ports(node, { values }, status, isOld) {
+  const entry = (port) => get(`/entry/${port.key}`)?.value ?? "";
+  const own = (port) => (values ? (values[port.name] ?? "") : entry(port)); // The first recordings have none.
+  const present = (port) => (status in ENDED ? own(port) : port.direction === "out" && node.type !== "Subtree" ? "" : entry(port));
+  const hasEarlier = isOld && Boolean(values) && Object.keys(values).length > 0;
+  const cell = (selector, text) => make(selector, { title: text }, text);
+  const row = (port) =>
+    make(
+      "tr",
+      { title: port.about },
+      make("td.faint", {}, port.direction),
+      make("td", {}, port.name),
+      make("td", { title: port.given }, make("code", {}, port.given)),
+      cell("td.wide", present(port)),
+      hasEarlier && cell("td.wide.old", own(port)),
+    );
+  const headings = ["", "", "", "Now", "Earlier"].map((text) => make("th", {}, text));
   return make(
-    "tr",
-    { title: about },
-    make("td.faint", {}, direction),
-    make("td", {}, name),
-    make("td", {}, make("code", {}, given)),
-    make("td.wide.faint", {}, get(`/entry/${key}`)?.value ?? ""),
+    `table${hasEarlier ? ".twofold" : ""}`,
+    {},
+    hasEarlier && make("thead", {}, make("tr", {}, ...headings)),
+    make("tbody", {}, ...node.ports.map(row)),
   );
 }
 
@@ -72,8 +96,10 @@ function source({ file, line }) {
   const first = Math.max((line ?? 1) - LINES_AROUND, 1);
   const text = get("/tree").sources[file];
   const lines = text.split("\n", first + 2 * LINES_AROUND).slice(first - 1);
+  const indent = Math.max((lines[line - first] ?? "").search(/\S/) - 2, 0); // The pane is narrow.
+  const trimmed = (words) => words.replace(new RegExp(`^ {0,${indent}}`), "").slice(0, 500);
   const row = (words, index) =>
-    make(first + index === line ? "div.here" : "div", { "data-line": first + index }, words.slice(0, 500));
+    make(first + index === line ? "div.here" : "div", { "data-line": first + index }, trimmed(words));
   const place = file.split(/[\\/]/).at(-1) + (line ? `:${line}` : "");
   return make("section", { id: "source" }, make("p", { title: file }, place), make("pre", {}, ...lines.map(row)));
 }

@@ -46,5 +46,11 @@ export function select(id) {
   set("tab", "Node");
 }
 
+/** A link to a node, after the names of the subtrees that it is in. Either may be cut short. */
+export function nameOf(node) {
+  const within = pathTo(node.parent).filter((above) => above.shape === "subtree").map((above) => `${above.name} › `);
+  return make("span.within", {}, make("span.faint", {}, within.join("")), linkTo(node));
+}
+
 export const linkTo = (node) =>
   make("button.link", { "data-node": node.id, onclick: () => select(node.id) }, node.name);

@@ -8,14 +8,22 @@ const HOME = { yaw: 0.5, pitch: 0.48, zoom: 1, shift: [0, 0, 0] };
 const stage = $("stage");
 const orbit = () => get("orbit") ?? HOME;
 
-/** The matrix from the world to the screen, the direction of the eye, and the table's disc. */
-export function viewOf({ area: [low, high], top = 0 }) {
-  const { yaw, pitch, zoom, shift } = orbit();
+const NEAR_THE_HAND = 2.6;
+
+$("follow-hand").onclick = () => {
+  const follows = !orbit().follows;
+  set("orbit", { ...orbit(), follows, zoom: follows ? NEAR_THE_HAND : 1, shift: HOME.shift });
+};
+
+/** The matrix from the world to the screen, the direction of the eye, and the table's disc. `hand` is a pose. */
+export function viewOf({ area: [low, high], top = 0 }, hand) {
+  const { yaw, pitch, zoom, shift, follows = false } = orbit();
+  $("follow-hand").setAttribute("aria-pressed", follows);
   const span = Math.hypot(high[0] - low[0], high[1] - low[1]);
   const taller = Math.max(top - 0.44 * span, 0); // Room for an arm that stands high.
   const middle = [(low[0] + high[0]) / 2, (low[1] + high[1]) / 2, 0.11 * span + 0.7 * taller];
   const towardsEye = [Math.cos(yaw) * Math.cos(pitch), Math.sin(yaw) * Math.cos(pitch), Math.sin(pitch)];
-  const target = add(middle, shift);
+  const target = add(follows && hand ? add(hand.slice(12, 15), [0, 0, -0.06]) : middle, shift);
   const [width, height] = [stage.clientWidth, stage.clientHeight];
   const focal = 4.5 * Math.min(height, 0.78 * width);
   return {

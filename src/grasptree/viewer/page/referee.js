@@ -2,7 +2,7 @@
 
 import { make } from "./dom.js";
 import { get } from "./store.js";
-import { table } from "./tables.js";
+import { table } from "./table.js";
 
 const COUNTS = { attempts: "attempt", lifts: "lift", empty_grasps: "empty grasp", collisions: "collision", bumps: "bump" };
 const MISHAPS = ["dropped", "crushed", "toppled"];

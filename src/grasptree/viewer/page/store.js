@@ -42,18 +42,29 @@ export function order(what, details = {}) {
   if (socket.readyState === WebSocket.OPEN) socket.send(JSON.stringify({ do: what, ...details }));
 }
 
+/** To the live run or, where the address names one, to a past run of a served cell. */
 export function connect() {
-  socket = new WebSocket(`ws://${location.host}/socket${location.search}`);
+  const run = new URLSearchParams(location.search).get("run");
+  let isNewRun = false;
+  socket = new WebSocket(`ws://${location.host}${run ? `/api/runs/${encodeURIComponent(run)}` : ""}/socket${location.search}`);
   socket.onopen = () => set("connection", "open");
   socket.onclose = () => set("connection", get("connection") ? "closed" : "refused");
   socket.onmessage = (event) => {
     const { version, changes } = JSON.parse(event.data);
     if (version !== VERSION) return socket.close();
+    if (isNewRun) for (const key of [...values.keys()]) if (key.startsWith("/")) set(key, null);
+    isNewRun = "/new" in changes; // The old run stays in sight until the next frame replaces it.
     for (const [key, value] of Object.entries(changes)) set(key, value);
   };
 }
 
-export const isReplay = () => values.has("/timeline");
+export const isReplay = () => values.has("/timeline") && !get("/timeline").live;
+
+/** Whether the page shows an earlier time of a live run. */
+export const isLookingBack = () => !isReplay() && get("/controls")?.time !== undefined;
+
+/** Whether there is a run that would obey an order. */
+export const isControllable = () => !isReplay() && get("connection") === "open" && values.has("/tree") && !values.has("/result");
 
 /** Seconds on the run's clock. */
 export const now = () => get("/controls")?.time ?? get("/tick")?.time ?? 0;

@@ -1,44 +1,12 @@
-// The tabs that are tables: blackboard, objects, log, time per node and failures.
+// The tabs that are tables: objects, log, time per node, failures and breakpoints.
 
-import { make, seconds } from "./dom.js";
-import { linkTo, nodes, pathTo, stateOf } from "./nodes.js";
-import { get, now, timeOf, under } from "./store.js";
-import { jumpTo } from "./timeline.js";
+import { $, make, seconds } from "./dom.js";
+import { nameOf, nodes, stateOf } from "./nodes.js";
+import { get, now, order, timeOf, under } from "./store.js";
+import { faint, table } from "./table.js";
+import { failuresSoFar, jumpTo } from "./timeline.js";
 
-const MOST_ROWS = 300;
 const ERROR = 4;
-
-/** `columns` maps each heading to its classes, and `cells` gives an item's cells. */
-export function table(columns, items, cells, whenEmpty) {
-  if (!items.length) return make("p.empty", {}, whenEmpty);
-  const classes = Object.values(columns);
-  const headings = Object.keys(columns).map((text, index) => make(`th${classes[index]}`, {}, text));
-  const row = (item) => make("tr", {}, ...cells(item).map((cell, index) => make(`td${classes[index]}`, {}, cell)));
-  const more = items.length - MOST_ROWS;
-  return make(
-    "div",
-    {},
-    make("table", {}, make("thead", {}, make("tr", {}, ...headings)), make("tbody", {}, ...items.slice(0, MOST_ROWS).map(row))),
-    more > 0 && make("p.empty", {}, `And ${more} more.`),
-  );
-}
-
-const faint = (text) => make("span.faint", {}, text);
-
-/** The names of the subtrees that a node is in. */
-const within = (node) =>
-  pathTo(node).filter((above) => above.shape === "subtree").map((above) => `${above.name} › `).join("");
-
-export function blackboard() {
-  const entries = under("/entry/").sort((a, b) => b.time - a.time || a.key.localeCompare(b.key));
-  const cells = ({ name, value, writer, time }) => {
-    const node = nodes.get(writer);
-    const by = node ? make("span", {}, faint(within(node.parent)), linkTo(node)) : faint("outside the tree");
-    return [make("code", {}, name), value, by, faint(seconds(time))];
-  };
-  const columns = { Entry: "", Value: ".wide", "Written by": "", At: ".number" };
-  return table(columns, entries, cells, "Nothing has been written yet.");
-}
 
 export function objects() {
   const cells = (item) => {
@@ -57,14 +25,21 @@ export function objects() {
   return table(columns, get("/objects")?.objects ?? [], cells, "No object has been seen yet.");
 }
 
+const dropped = (count, what) => make("p.empty", count ? {} : { hidden: "" }, `The ${count} oldest ${what} are no longer shown. A recording has them all.`);
+
 export function log() {
-  const lines = under("/log/").reverse().sort((a, b) => timeOf(b) - timeOf(a));
+  const wanted = $("log-filter").value.trim().toLowerCase();
+  const isWanted = (line) =>
+    (line.level >= ERROR || !get("log-failures")) && `${line.name}: ${line.message}`.toLowerCase().includes(wanted);
+  const all = under("/log/").reverse().sort((a, b) => timeOf(b) - timeOf(a));
   const cells = (line) => [
     faint(seconds(timeOf(line))),
     line.name,
     make(line.level >= ERROR ? "span.failed" : "span", {}, line.message),
   ];
-  return table({ At: ".number", Node: "", Said: ".wide" }, lines, cells, "No node has said anything yet.");
+  const whenEmpty = all.length ? "No line matches." : "No node has said anything yet.";
+  const lines = table({ At: ".number", Node: "", Said: ".wide" }, all.filter(isWanted), cells, whenEmpty);
+  return make("div", {}, dropped(get("/dropped")?.lines, "lines"), lines);
 }
 
 /** Of the whole recording, or of a live run so far. */
@@ -84,7 +59,7 @@ export function times() {
     const bar = make(isBranch(total) ? "div.share.branch" : "div.share");
     bar.style.width = `${((100 * total.cell_time) / longest(total)).toFixed(1)}%`;
     return [
-      make("span", {}, faint(within(total.node.parent)), linkTo(total.node)),
+      nameOf(total.node),
       bar,
       seconds(total.cell_time),
       isBranch(total) ? "" : `${Math.round(1000 * total.compute_time)} ms`,
@@ -97,11 +72,33 @@ export function times() {
 }
 
 export function failures() {
+  const all = failuresSoFar();
   const cells = ([index, { time, node, reason }]) => [
-    make("button.link", { onclick: () => jumpTo(index) }, seconds(time)),
+    make("button.link", { "data-index": index, onclick: () => jumpTo(index) }, seconds(time)),
     nodes.get(node)?.name ?? "",
     make("span.failed", {}, reason),
   ];
-  const all = [...get("/timeline").failures.entries()];
-  return table({ At: ".number", Node: "", Reason: ".wide" }, all, cells, "Nothing failed.");
+  const rows = table({ At: ".number", Node: "", Reason: ".wide" }, [...all.entries()], cells, "Nothing has failed.");
+  return make("div", {}, dropped((get("/timeline")?.failed ?? all.length) - all.length, "failures"), rows);
+}
+
+/** The breakpoints and the forced results, each with the order that removes it. */
+export function interventions() {
+  const { breakpoints = [], forced = {} } = get("/controls") ?? {};
+  const forces = Object.entries(forced).map(([id, { status, always }]) => ({
+    node: nodes.get(Number(id)),
+    what: `Force ${status.toLowerCase()} ${always ? "every time" : "once"}`,
+    undo: () => order("force", { node: Number(id), status: null }),
+  }));
+  const stops = breakpoints.map((id) => ({ node: nodes.get(id), what: "Breakpoint", undo: () => order("breakpoint", { node: id, on: false }) }));
+  return [...stops, ...forces].filter(({ node }) => node);
+}
+
+export function breakpoints() {
+  const cells = ({ node, what, undo }) => [
+    nameOf(node),
+    what,
+    make("button.link", { "data-removes": `${node.id} ${what}`, onclick: undo }, "Remove"),
+  ];
+  return table({ Node: "", Set: ".wide", "": "" }, interventions(), cells, "Nothing is set. Select a node to give it a breakpoint, or to force its result.");
 }

@@ -2,7 +2,7 @@
 
 import { make, setText } from "./dom.js";
 import { icon } from "./icons.js";
-import { select, stateOf } from "./nodes.js";
+import { select, stateOf, stoppedAt } from "./nodes.js";
 import { get, order } from "./store.js";
 import { captionOf } from "./tree-layout.js";
 
@@ -48,6 +48,7 @@ export function paintCard(card, node, isEntered) {
     setText(card.querySelector(".feedback"), said);
   }
   if (card.dataset.status !== status) card.dataset.status = status;
-  card.classList.toggle("earlier", state.status === "INVALID" && !isEntered);
-  card.title = said ? `${node.name}\n${said}` : node.name;
+  const isOld = !isEntered && (state.status === "INVALID" || node === stoppedAt());
+  card.classList.toggle("earlier", isOld);
+  card.title = said ? `${node.name}\n${isOld ? "Earlier: " : ""}${said}` : node.name;
 }

@@ -1,7 +1,7 @@
 // The diagram of the tree: which nodes show, and which one is kept in sight.
 
 import { $, patch } from "./dom.js";
-import { activeNode, linkTo, nodes, pathTo, root, stateOf, stoppedAt } from "./nodes.js";
+import { activeNode, linkTo, nodes, pathTo, root, select, stateOf, stoppedAt } from "./nodes.js";
 import { get, set, watch } from "./store.js";
 import * as camera from "./tree-camera.js";
 import { makeCard, paintCard, placeCard } from "./tree-card.js";
@@ -56,9 +56,26 @@ function paint(some) {
   const { breakpoints = [], forced = {}, at } = get("/controls") ?? {};
   mark("has-breakpoint", breakpoints);
   mark("forced", Object.keys(forced).map(Number));
+  mark("hides-breakpoint", foldedOver(breakpoints));
+  mark("hides-forced", foldedOver(Object.keys(forced).map(Number)));
   mark("stopped", [at]);
   mark("selected", [get("selected")]);
   mark("match", get("matches") ?? []);
+}
+
+/** The folded nodes that hide any of these. */
+const foldedOver = (ids) =>
+  ids.map((id) => nodes.get(id)).filter((node) => node && !boxes.has(node)).map((node) => pathTo(node).findLast((above) => boxes.has(above)).id);
+
+/** Select by an arrow key: up and down among the nodes that show, left to fold or go up, right to go in. */
+export function walk(key) {
+  const [node, shown] = [nodes.get(get("selected")), [...boxes.keys()]];
+  if (!boxes.has(node)) return root() && select((active ?? root()).id);
+  const isBranch = node.kids.length > 0;
+  if (isBranch && key === (isOpen(node) ? "ArrowLeft" : "ArrowRight")) return fold(node);
+  const index = shown.indexOf(node);
+  const next = { ArrowUp: shown[index - 1], ArrowDown: shown[index + 1], ArrowLeft: node.parent, ArrowRight: node.kids[0] }[key];
+  if (next) select(next.id);
 }
 
 /** Give a class to the cards of these nodes, and to no others. */
@@ -104,7 +121,15 @@ $("collapse").onclick = () => openAll(false);
 $("tree").addEventListener("panned", () => follow(false));
 $("tree").addEventListener("click", (event) => event.target === $("tree") && set("selected", null));
 
-watch(["/tree"], layOut);
+let lastTree;
+watch(["/tree"], () => {
+  if (lastTree !== get("/run")?.tree) {
+    opened.clear();
+    camera.fitAgain();
+  }
+  lastTree = get("/run")?.tree;
+  layOut();
+});
 new ResizeObserver(() => {
   camera.resize();
   follow(isFollowing);
@@ -114,7 +139,7 @@ let lastStop;
 watch(["/tree", "/node/", "/controls", "selected", "matches"], (keys) => {
   const changed = keys.filter((key) => key.startsWith("/node/")).map((key) => nodes.get(Number(key.slice(6))));
   const hasStopped = stoppedAt() && stoppedAt() !== lastStop;
-  paint([...changed, ...pathTo(lastStop), ...pathTo(stoppedAt())]);
+  paint([...changed.filter(Boolean), ...pathTo(lastStop), ...pathTo(stoppedAt())]);
   lastStop = stoppedAt();
   if (active !== activeNode() || hasStopped) {
     active = activeNode();

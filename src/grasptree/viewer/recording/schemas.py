@@ -71,6 +71,7 @@ _TRANSITION = _object(
     reason=_TEXT,
     origin=_FLAG,
     answer=_FLAG,
+    values=_object(),
 )
 
 # Foxglove allows one type per field, so nullable fields are left out.
@@ -85,7 +86,8 @@ _SCHEMAS = {
     "objects": ("grasptree.Objects", _object(objects=_array(_object(number=_INTEGER,
                                                                     state=_array(_INTEGER))))),
     "grip": ("grasptree.Grip", _object(time=_NUMBER, force=_NUMBER, target=_NUMBER, limit=_NUMBER,
-                                       slipping=_FLAG)),
+                                       load=_NUMBER, slipping=_FLAG)),
+    "infrared": ("grasptree.Infrared", _object(time=_NUMBER, counts=_object())),
     "result": ("grasptree.Result", _object(status=_TEXT, reason=_TEXT, ending=_TEXT,
                                            cell_time=_NUMBER, disagreement=_TEXT)),
     "log": ("foxglove.Log", _object(timestamp=_TIME, level=_INTEGER, message=_TEXT, name=_TEXT,

@@ -37,7 +37,7 @@ class Painter:
         self._stage = Stage(self._run["area"], *room, top) if room[0] else None
 
     def still(self, time: float, note: str = "") -> Image.Image:
-        time = min(time, self._history.end)
+        time = min(max(time, self._history.start), self._history.end)
         state, picture = self._history.at(time), Image.new("RGB", self._size)
         picture.paste(self._panel(state, f"{note}{time:.1f} s"))
         if self._stage:
@@ -48,9 +48,9 @@ class Painter:
 
     def save_animation(self, file: IO[bytes]) -> None:
         """All frames share one palette, so that only what moves takes room."""
-        end = self._history.end
-        speed = max(math.ceil(end / (_FRAME_TIME * _MOST_FRAMES)), 1)
-        times = [*np.arange(0, end, speed * _FRAME_TIME).tolist(), end]
+        start, end = self._history.start, self._history.end
+        speed = max(math.ceil((end - start) / (_FRAME_TIME * _MOST_FRAMES)), 1)
+        times = [*np.arange(start, end, speed * _FRAME_TIME).tolist(), end]
         note = f"{speed}x speed    " if speed > 1 else ""
         palette = _palette([self.still(time) for time in times[:: len(times) // 8 + 1]])
         first, *rest = (

@@ -8,8 +8,6 @@ from typing import Any
 
 from py_trees.common import Status
 
-from grasptree.signals import raise_if_interrupted
-
 SPEEDS: tuple[float, ...] = (0.1, 0.25, 0.5, 1, 2, 4, 0)
 """Multiples of real time. Zero means as fast as possible."""
 _MOST_LAG = 0.1
@@ -31,6 +29,11 @@ class Controls:
         self._forced: dict[int, tuple[Status, bool]] = {}
         self._anchor = -math.inf, 0.0
         """A wall-clock time and the cell's time at that moment, from which the run is paced."""
+        self._editable: dict[str, str] = {}
+        """While the run stands in a pause: the text of each entry that can be edited, by key."""
+        self._edits: list[tuple[str, str]] = []
+        self._refusal = ""
+        self._must_stop = False
         self._tell()
 
     @property
@@ -55,8 +58,32 @@ class Controls:
                     self._forced[node] = Status[status], order.get("always") is True
                 case {"do": "force", "node": int(node), "status": None}:
                     self._forced.pop(node, None)
+                case {"do": "set", "key": str(key), "text": str(text)} if key in self._editable:
+                    self._edits.append((key, text))
             self._tell()
             self._changed.notify_all()
+
+    def stop(self) -> None:
+        """Have the run end as at Ctrl-C, even if it is paused."""
+        with self._changed:
+            self._must_stop = True
+            self._changed.notify_all()
+
+    def raise_if_stopped(self) -> None:
+        if self._must_stop:
+            raise KeyboardInterrupt
+
+    def offer(self, editable: dict[str, str], refusal: str = "") -> None:
+        """Say which entries can now be edited, and why the last edit was not made."""
+        with self._changed:
+            self._editable, self._refusal = editable, refusal
+            self._tell()
+
+    def take_edits(self) -> list[tuple[str, str]]:
+        """Each entry's key, and the text that was typed for it."""
+        with self._changed:
+            edits, self._edits = self._edits, []
+            return edits
 
     def wants(self, node: int) -> bool:
         return node in self._breakpoints or node in self._forced or self._until == "leaf"
@@ -79,10 +106,10 @@ class Controls:
                 self._tell()
             return status
 
-    def wait_while_paused(self) -> None:
+    def wait_for_an_order(self) -> None:
+        """In a pause. It also returns every so often, so that the caller can look for a signal."""
         with self._changed:
-            while self._paused:
-                raise_if_interrupted()
+            if self._paused and not (self._edits or self._must_stop):
                 self._changed.wait(_POLL)
             self._anchor = -math.inf, 0.0
 
@@ -107,5 +134,7 @@ class Controls:
                 "speeds": self._speeds,
                 "breakpoints": sorted(self._breakpoints),
                 "forced": {n: {"status": s.name, "always": always} for n, (s, always) in forced},
+                "editable": self._editable,
+                "refusal": self._refusal,
             }
         )

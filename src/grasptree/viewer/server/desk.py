@@ -14,6 +14,11 @@ class PageDesk:
         self._show, self._lock = show, threading.Lock()
         self._question: Question | None = None
 
+    @property
+    def question(self) -> Question | None:
+        """The one that waits for an answer."""
+        return self._question
+
     def is_attended(self) -> bool:
         """A browser may connect at any time."""
         return True

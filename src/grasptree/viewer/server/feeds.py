@@ -1,4 +1,4 @@
-"""One client's feed of state and commands, for a live run or for a recording."""
+"""One client's feed of state and commands, and that of a recording."""
 
 import bisect
 import math
@@ -7,16 +7,14 @@ from typing import Any, Protocol
 
 from grasptree.viewer.recording.history import History
 from grasptree.viewer.recording.messages import Data
-from grasptree.viewer.recording.state import LiveState, frame
-from grasptree.viewer.server.controls import Controls
-from grasptree.viewer.server.desk import PageDesk
+from grasptree.viewer.recording.state import frame
 
 _REPLAY_SPEEDS = (0.1, 0.25, 0.5, 1, 2, 4, 16)
 
 
 class Feed(Protocol):
-    def take(self) -> str | None:
-        """Return the frame that brings the client up to date, or None if nothing has changed."""
+    def take(self) -> list[str]:
+        """The frames that bring the client up to date. There are none if nothing has changed."""
 
     def obey(self, order: dict[str, Any]) -> None: ...
 
@@ -24,26 +22,12 @@ class Feed(Protocol):
         """The whole state."""
 
 
-class LiveFeed:
-    def __init__(self, state: LiveState, controls: Controls, desk: PageDesk) -> None:
-        self._state, self._seen = state, 0
-        self._controls, self._desk, self.values = controls, desk, state.values
-
-    def obey(self, order: dict[str, Any]) -> None:
-        self._desk.obey(order)
-        self._controls.obey(order)
-
-    def take(self) -> str | None:
-        self._seen, text = self._state.since(self._seen)
-        return text
-
-
 class ReplayFeed:
     """The feed of a recording. Each client has its own playback position."""
 
     def __init__(self, history: History) -> None:
         self._history = history
-        self._time, self._speed = 0.0, 1.0
+        self._time, self._speed = history.start, 1.0
         self._played_at: float | None = None
         """The wall-clock time of the last playback step. None while paused."""
         self._sent: dict[str, Any] | None = None
@@ -51,7 +35,7 @@ class ReplayFeed:
     def values(self) -> dict[str, Data | None]:
         return self._history.at(self._time)
 
-    def take(self) -> str | None:
+    def take(self) -> list[str]:
         history = self._history
         if self._played_at is not None:
             now = time.monotonic()
@@ -59,11 +43,12 @@ class ReplayFeed:
             self._played_at = now if self._time < history.end else None
         controls = {"paused": self._played_at is None, "time": self._time, "speed": self._speed}
         if controls == self._sent:
-            return None
+            return []
         changes = history.at(self._time, self._sent["time"] if self._sent else None)
         changes["/controls"] = controls | {"speeds": _REPLAY_SPEEDS}
         if self._sent is None:
             changes["/timeline"] = {
+                "start": history.start,
                 "end": history.end,
                 "result": history.last("/result"),
                 "failures": history.failures,
@@ -71,7 +56,7 @@ class ReplayFeed:
                 "totals": history.totals(),
             }
         self._sent = controls
-        return frame(changes.items())
+        return [frame(changes.items())]
 
     def obey(self, order: dict[str, Any]) -> None:
         history = self._history
@@ -80,7 +65,7 @@ class ReplayFeed:
                 self._played_at = None
             case {"do": "resume"}:
                 self._played_at = time.monotonic()
-                self._time = self._time if self._time < history.end else 0.0
+                self._time = self._time if self._time < history.end else history.start
             case {"do": "step", "until": "tick" | "leaf" as until}:
                 times = history.starts if until == "leaf" else history.times_of("/tick")
                 later = bisect.bisect(times, self._time)
@@ -92,4 +77,4 @@ class ReplayFeed:
                 self._seek(to)
 
     def _seek(self, to: float) -> None:
-        self._time = min(max(to, 0.0), self._history.end)
+        self._time = min(max(to, self._history.start), self._history.end)

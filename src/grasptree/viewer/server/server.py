@@ -4,140 +4,150 @@ import asyncio
 import contextlib
 import json
 import logging
-import re
-import secrets
 import socket
 import threading
-from collections.abc import Callable
-from http import HTTPStatus
+import time
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from urllib.parse import parse_qs
 
-from websockets.asyncio.server import ServerConnection, broadcast, serve
-from websockets.datastructures import Headers
-from websockets.exceptions import ConnectionClosed
-from websockets.http11 import Request, Response
+from aiohttp import WSMsgType, web
+from aiohttp.typedefs import Handler
 
 from grasptree.errors import InputError
 from grasptree.viewer.server.feeds import Feed
+from grasptree.viewer.server.guard import add_headers, guard, new_token
 from grasptree.viewer.server.py_trees_js import snapshot
+
+LARGEST_REQUEST = 1024 * 1024
+"""Bytes."""
+CLOSING = web.AppKey("closing", threading.Event)
+"""Set when the server is closing. A handler that streams must then end."""
 
 _PAGE = Path(__file__).parents[1] / "page"
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript",
           ".svg": "image/svg+xml"}  # fmt: skip
-_LOOPBACK = re.compile(r"(127\.0\.0\.1|localhost|\[::1\])(:\d+)?", re.IGNORECASE)
-"""Any port is accepted, since a tunnel may forward the page to a different one."""
-_HEADERS = {
-    "Content-Security-Policy": "default-src 'self'; base-uri 'none'; frame-ancestors 'none'",
-    "X-Content-Type-Options": "nosniff",
-    "Referrer-Policy": "no-referrer",
-    "Cache-Control": "no-store",
-    "Connection": "close",
-}
-_FRAME_PERIOD = 0.1
+_FRAME_PERIOD, _POLL = 0.1, 0.02
 _FAREWELL = 1.0
 """Seconds that clients have to take the last frame."""
 _LONGEST_ORDER = 4096
 
 _UNHEARD = logging.Logger(__name__, logging.CRITICAL + 1)
-"""A silent logger, or websockets would log each malformed request into the run's output."""
+"""A silent logger, or each malformed request would be logged into the run's output."""
 
 
 class Server:
     """The viewer's web server. It has its own thread, so the run never waits for it."""
 
-    def __init__(self, open_feed: Callable[[], Feed], port: int = 0) -> None:
+    def __init__(
+        self,
+        open_feed: Callable[[], Feed],
+        port: int = 0,
+        routes: Iterable[web.RouteDef] = (),
+        home: str = "index.html",
+        token: str | None = None,
+    ) -> None:
+        """`routes` are further ones, which need the token. `home` is the file that `/` gives."""
         try:
             listening = socket.create_server(("127.0.0.1", port))
         except (OSError, OverflowError) as error:
             cause = str(getattr(error, "strerror", error)).partition(" (while")[0]
             raise InputError(f"cannot serve the viewer on port {port}: {cause}.") from error
-        self._open_feed, self._token = open_feed, secrets.token_urlsafe(16)
-        self.url = f"http://127.0.0.1:{listening.getsockname()[1]}/?token={self._token}"
-        self._files = {f"/{file.name}": file for file in _PAGE.iterdir() if file.suffix in _TYPES}
-        self._files["/"] = _PAGE / "index.html"
-        self._feeds: dict[ServerConnection, Feed] = {}
-        self._is_closing = False
+        self._open_feed, token = open_feed, token or new_token()
+        self.url = f"http://127.0.0.1:{listening.getsockname()[1]}/?token={token}"
+        files = [file for file in _PAGE.rglob("*") if file.suffix in _TYPES]
+        self._files = {f"/{file.relative_to(_PAGE).as_posix()}": file for file in files}
+        self._files["/"] = _PAGE / home
+        self._closing = threading.Event()
+        self._requests = 0
+        """Those that are being answered."""
+
+        middlewares = guard(token, public=self._files), self._counting
+        app = web.Application(middlewares=middlewares, client_max_size=LARGEST_REQUEST)
+        app[CLOSING] = self._closing
+        app.on_response_prepare.append(add_headers)
+        app.add_routes([web.get(path, self._file) for path in self._files])
+        app.add_routes([web.get("/socket", self._socket), web.get("/py_trees_js", self._snapshot)])
+        app.add_routes(routes)
         self._thread = threading.Thread(
-            target=lambda: asyncio.run(self._serve(listening)), name="viewer", daemon=True
+            target=lambda: asyncio.run(self._serve(app, listening)), name="viewer", daemon=True
         )
         self._thread.start()
 
     def close(self) -> None:
-        self._is_closing = True
+        self._closing.set()
         self._thread.join()
 
-    async def _serve(self, listening: socket.socket) -> None:
-        server = await serve(
-            self._attend,
-            sock=listening,
-            process_request=self._answer,
-            compression=None,
-            ping_interval=None,
-            max_size=_LONGEST_ORDER,
-            server_header=None,
-            logger=_UNHEARD,
+    async def _serve(self, app: web.Application, listening: socket.socket) -> None:
+        runner = web.AppRunner(
+            app, access_log=None, logger=_UNHEARD, shutdown_timeout=_POLL, auto_decompress=False
         )
-        while not self._is_closing:
-            await asyncio.sleep(_FRAME_PERIOD)
-            for client, feed in self._feeds.items():
-                _send_unless_behind(client, feed)
-        for client, feed in self._feeds.items():
-            _send(client, feed)
-        server.close()
-        farewells = [client.wait_closed() for client in self._feeds]
-        with contextlib.suppress(TimeoutError):
-            await asyncio.wait_for(asyncio.gather(*farewells), _FAREWELL)
-        for client in list(self._feeds):
-            client.transport.abort()
+        await runner.setup()
+        await web.SockSite(runner, listening).start()
+        while not self._closing.is_set():
+            await next_frame()
+        for _ in range(round(_FAREWELL / _POLL)):
+            await asyncio.sleep(_POLL if self._requests else 0)
+        await runner.cleanup()
 
-    async def _attend(self, client: ServerConnection) -> None:
-        feed = self._feeds[client] = self._open_feed()
+    @web.middleware
+    async def _counting(self, request: web.Request, handler: Handler) -> web.StreamResponse:
+        self._requests += 1
         try:
-            _send(client, feed)
-            async for text in client:
-                with contextlib.suppress(ValueError, RecursionError):
-                    feed.obey(json.loads(text))
-                _send_unless_behind(client, feed)
-        except ConnectionClosed:
-            pass
+            return await handler(request)
         finally:
-            del self._feeds[client]
+            self._requests -= 1
 
-    def _answer(self, _client: ServerConnection, request: Request) -> Response | None:
-        """Answer an HTTP request, or return None to upgrade it to a WebSocket."""
-        hosts, origins = (request.headers.get_all(name) for name in ("Host", "Origin"))
-        if len(hosts) != 1 or not _LOOPBACK.fullmatch(hosts[0]):
-            return _response(HTTPStatus.FORBIDDEN, "The viewer answers only as 127.0.0.1.")
-        if origins not in ([], [f"http://{hosts[0]}"]):
-            return _response(HTTPStatus.FORBIDDEN, "The viewer answers only its own page.")
-        path, _, query = request.path.partition("?")
-        if file := self._files.get(path):
-            return _response(HTTPStatus.OK, file.read_text("utf-8"), _TYPES[file.suffix])
-        if path not in ("/socket", "/py_trees_js"):
-            return _response(HTTPStatus.NOT_FOUND, "There is no such page.")
-        token = parse_qs(query).get("token", [""])[0]
-        if not secrets.compare_digest(token.encode(errors="replace"), self._token.encode()):
-            return _response(HTTPStatus.FORBIDDEN, "This needs the token of the printed address.")
-        if path == "/socket":
-            return None
+    async def _file(self, request: web.Request) -> web.Response:
+        file = self._files[request.path]
+        return web.Response(text=file.read_text("utf-8"), content_type=_TYPES[file.suffix])
+
+    async def _socket(self, request: web.Request) -> web.StreamResponse:
+        return await attend(request, self._open_feed())
+
+    async def _snapshot(self, request: web.Request) -> web.Response:
         feed = self._open_feed()
-        with contextlib.suppress(KeyError, ValueError):  # Only a recording has other times.
-            feed.obey({"do": "seek", "time": float(parse_qs(query)["time"][0])})
-        return _response(HTTPStatus.OK, json.dumps(snapshot(feed.values())), "application/json")
+        with contextlib.suppress(KeyError, ValueError):
+            feed.obey({"do": "seek", "time": float(request.query["time"])})
+        return web.json_response(snapshot(feed.values()))
 
 
-def _send_unless_behind(client: ServerConnection, feed: Feed) -> None:
-    if not client.transport.get_write_buffer_size():
-        _send(client, feed)
+async def next_frame() -> None:
+    """Every client wakes at the same moment, so that they can share one frame's text."""
+    await asyncio.sleep(_FRAME_PERIOD - time.monotonic() % _FRAME_PERIOD)
 
 
-def _send(client: ServerConnection, feed: Feed) -> None:
-    if text := feed.take():
-        broadcast([client], text)  # Unlike `send`, this never waits.
+async def attend(request: web.Request, feed: Feed) -> web.WebSocketResponse:
+    """Keep a WebSocket client up to date with a feed, and pass on its orders."""
+    client = web.WebSocketResponse(compress=False, max_msg_size=_LONGEST_ORDER, timeout=_FAREWELL)
+    await client.prepare(request)
 
+    async def send(unless_behind: bool) -> None:
+        """A client that does not read is sent nothing, and so has no queue."""
+        transport = request.transport
+        if transport and not (unless_behind and transport.get_write_buffer_size()):
+            for text in feed.take():
+                await client.send_str(text)
 
-def _response(status: HTTPStatus, text: str, kind: str = "text/plain") -> Response:
-    body = text.encode()
-    about = {"Content-Type": f"{kind}; charset=utf-8", "Content-Length": str(len(body))}
-    return Response(status, status.phrase, Headers(_HEADERS | about), body)
+    async def listen() -> None:
+        with contextlib.suppress(ConnectionError):
+            async for message in client:
+                with contextlib.suppress(ValueError, RecursionError):
+                    feed.obey(json.loads(message.data) if message.type is WSMsgType.TEXT else {})
+                async with sending:
+                    await send(unless_behind=True)
+
+    sending = asyncio.Lock()
+    listening = asyncio.create_task(listen())
+    try:
+        with contextlib.suppress(ConnectionError):
+            while not listening.done():
+                is_last = request.app[CLOSING].is_set()
+                async with sending:
+                    await send(unless_behind=not is_last)
+                if is_last:
+                    await client.close()
+                    break
+                await next_frame()
+    finally:
+        listening.cancel()
+    return client

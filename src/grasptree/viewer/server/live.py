@@ -1,0 +1,107 @@
+"""A run as the page sees it while it goes: its state, its recent past, and its controls."""
+
+from typing import Any
+
+from grasptree.devices.cell import Cell
+from grasptree.viewer.capture.standstill import can_stand_still
+from grasptree.viewer.recording.history import History
+from grasptree.viewer.recording.messages import Data
+from grasptree.viewer.recording.state import LiveState, frame
+from grasptree.viewer.server.controls import SPEEDS, Controls
+from grasptree.viewer.server.desk import PageDesk
+
+_MOST_CHANGES = 120_000
+"""The past is halved at this many changes, which a moving robot makes in about 20 minutes."""
+_RINGS = {"/span": 3000, "/failure": 1000}
+"""How many of the latest spans and failures the page is sent."""
+_PRESENT = "/controls", "/question"
+"""Keys that a client who looks back still gets as they are now."""
+
+
+class Live:
+    """A sink of a run's messages. It outlasts the run, for as long as a server shows it."""
+
+    def __init__(self, cell: Cell | None, paused: bool = False) -> None:
+        speeds = SPEEDS
+        if cell is None or cell.is_real_time:
+            speeds = ()  # No speed control: a sleep here would hold up the cell's controllers.
+        elif not can_stand_still(cell):
+            speeds = (1,)
+        self.history = History(_MOST_CHANGES)
+        """Read it only with the state's lock."""
+        state = self.state = LiveState(self.history.write)
+        self.write = state.write
+        self.controls = Controls(lambda shown: state.write(0, "/controls", shown), speeds, paused)
+        self.desk = PageDesk(lambda shown: state.write(0, "/question", shown))
+
+
+class LiveFeed:
+    """One client's feed of a live run. It may look back, while the run goes on."""
+
+    def __init__(self, live: Live) -> None:
+        self.live, self._seen = live, 0
+        self._back: float | None = None
+        """The earlier time that the client wants to see."""
+        self._held: dict[str, Any] | None = None
+        """The state that the client has, from when it looks back until it has returned."""
+        self._held_for: object = None
+        self._timeline: dict[str, Any] = {}
+        self._counts = dict.fromkeys(_RINGS, 0)
+
+    def values(self) -> dict[str, Data | None]:
+        state = self.live.state
+        with state.lock:
+            now = state.values()
+            if self._back is None:
+                return now
+            then = self.live.history.at(self._back) | {key: now.get(key) for key in _PRESENT}
+        controls: Any = now["/controls"]
+        return then | {"/controls": controls | {"time": self._back, "at": None, "editable": {}}}
+
+    def obey(self, order: dict[str, Any]) -> None:
+        history = self.live.history
+        match order:
+            case {"do": "seek", "time": int(to) | float(to)}:
+                self._back = max(to, history.start) if to < history.end else None
+            case {"do": "live" | "pause" | "resume" | "step"}:
+                self._back = None
+        self.live.desk.obey(order)
+        self.live.controls.obey(order)
+
+    def take(self) -> list[str]:
+        with self.live.state.lock:
+            timeline = self._news_of_the_timeline()
+            changes = self._turn() if self._back is not None or self._held is not None else None
+        if changes is not None:
+            return [frame((changes | timeline).items())] if changes or timeline else []
+        self._seen, text = self.live.state.since(self._seen)
+        return list(filter(None, [text, frame(timeline.items()) if timeline else None]))
+
+    def _turn(self) -> dict[str, Data | None]:
+        """The changes that take the client to the time that it wants, or back to the present."""
+        state = self.live.state
+        if self._back is not None:
+            self._back = max(self._back, self.live.history.start)
+        wish = self._back, *(state.serial_of(key) for key in _PRESENT)
+        if self._held is not None and wish == self._held_for:
+            return {}
+        held, wanted = self._held or state.values(until=self._seen), self.values()
+        self._held, self._held_for = None if self._back is None else wanted, wish
+        self._seen = state.serial
+        return {key: value for key, value in wanted.items() if held.get(key, self) is not value}
+
+    def _news_of_the_timeline(self) -> dict[str, Any]:
+        history, news = self.live.history, dict[str, Any]()
+        for ring, items, count in (
+            ("/span", history.ended_spans, history.span_count),
+            ("/failure", history.failures, history.failure_count),
+        ):
+            fresh = min(count - self._counts[ring], len(items), _RINGS[ring])
+            for number, item in enumerate(items[len(items) - fresh :], count - fresh):
+                news[f"{ring}/{number % _RINGS[ring]}"] = item | {"number": number}
+            self._counts[ring] = count
+        timeline = {"live": True, "start": history.start, "end": history.end,
+                    "spans": history.open_spans, "failed": history.failure_count}  # fmt: skip
+        if timeline != self._timeline:
+            self._timeline = news["/timeline"] = timeline
+        return news
