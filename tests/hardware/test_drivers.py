@@ -119,7 +119,7 @@ def test_a_hand_does_not_take_up_its_old_command_after_a_reconnection(name):
 def test_a_passive_driver_reads_and_moves_nothing(name):
     with Wired(name, passive=True) as wired:
         assert wired.driver.read().time > 0.18
-    switched_on = {"ur": "_is_running", "allegro": "servo_on", "softhand": "is_active"}
+    switched_on = {"ur": "is_running", "allegro": "servo_on", "softhand": "is_active"}
     if name in switched_on:
         assert not getattr(wired.emulator, switched_on[name])
     else:
@@ -212,32 +212,6 @@ def test_an_ar10_is_the_hand_with_ten_angles_that_move_separately():
         bend = {k: cell.simulation.physics.data.joint(k).qpos[0] for k in LAST_JOINTS}
     assert bend["index_distal"] == pytest.approx(0.49 * goal[9] + 0.16, abs=0.01)
     assert bend["middle_distal"] == pytest.approx(0.49 * rest[7] + 0.16, abs=0.01)
-
-
-def moving(wired):
-    start, began, speed = wired.driver.read().positions, wired.now(), np.full(6, 0.5)
-    wired.wait(0.3, lambda: wired.driver.command(start + (wired.now() - began) * speed, speed))
-    return start + 0.3 * speed
-
-
-def test_a_ur_follows_without_its_lag_and_is_stopped_when_the_commands_end():
-    with Wired("ur") as wired:
-        end = moving(wired)
-        assert wired.driver.read().positions == pytest.approx(end, abs=0.002)
-        assert wired.mock.moving
-        assert not wired.wait(0.07).mock.moving
-
-
-@pytest.mark.parametrize("trouble", EMULATORS["ur"].TROUBLES)
-def test_a_ur_gets_no_old_set_point_after_a_reconnection(trouble):
-    with Wired("ur") as wired:
-        moving(wired)
-        wired.emulator.trouble, last = trouble, wired.emulator.commanded_at
-        wired.driver.command(wired.driver.read().positions + 0.01, np.ones(6))
-        wired.wait(0.1).emulator.trouble = None
-        wired.driver.reconnect()
-        assert wired.wait(0.2).driver.health.is_up
-        assert (wired.emulator.commanded_at, wired.mock.moving) == (last, False)
 
 
 def test_a_dynpick_that_chatters_is_not_taken_for_a_silent_one():

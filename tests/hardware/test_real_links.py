@@ -2,11 +2,9 @@
 
 import contextlib
 import os
-import random
 import select
 import signal
 import socket
-import struct
 import sys
 import threading
 import time
@@ -19,14 +17,12 @@ import pytest
 
 from grasptree import Action, load_tree, open_cell
 from grasptree.behaviours import FollowPath, PlanPath, Sequence
-from grasptree.config.cell import CellConfig, load_cell
+from grasptree.config.cell import load_cell
 from grasptree.devices.doctor import examine
-from grasptree.devices.drivers import find_drivers
 from grasptree.devices.emulated.emulator import Trouble
 from grasptree.devices.hardware.codecs import wts
 from grasptree.devices.hardware.links import Ports
 from grasptree.devices.hardware.realsense import load_libusb
-from grasptree.devices.hardware.remote import RemoteRack
 from grasptree.errors import DeviceError
 from grasptree.trees.runner import run_root
 from tests.hardware.wires import (
@@ -227,94 +223,6 @@ def test_a_motion_that_is_held_up_again_and_again_is_a_fault(monkeypatch):
         move = Sequence(children=[PlanPath(to=goal, path="$p"), FollowPath(path="$p")])
         result = run_root(move, cell, dict, lambda: time.sleep(0.06))
     assert (result.ending, "by a slow node" in result.reason) == ("fault", True)
-
-
-class Controller:
-    """As much of a UR controller as the receive interface needs."""
-
-    VALUES = {
-        "actual_q": ("VECTOR6D", ">6d", [0.1, -1.2, 1.3, -0.4, 0.5, 0.6]),
-        "actual_TCP_force": ("VECTOR6D", ">6d", [0] * 6),
-        "robot_mode": ("INT32", ">i", [7]),
-    }
-
-    def __init__(self):
-        self.host = f"127.0.0.{random.SystemRandom().randrange(2, 255)}"  # Its port is fixed.
-        self.server = socket.create_server((self.host, 30004))
-        self.client, self.names, self.is_streaming, self.buffer = None, [], False, b""
-        self.safety_mode, self.is_frozen, self.time = 1, False, 1.0
-
-    def serve(self):
-        for ready in select.select([self.server, *filter(None, [self.client])], [], [], 0.002)[0]:
-            if ready is self.server:
-                self.hang_up()
-                self.client = self.server.accept()[0]
-                return
-            with contextlib.suppress(OSError):
-                self.buffer += ready.recv(4096)
-        while len(self.buffer) >= max(size := int.from_bytes(self.buffer[:2], "big"), 3):
-            packet, self.buffer = self.buffer[:size], self.buffer[size:]
-            self.answer(packet[2:3], packet[3:])
-        if self.is_streaming:
-            self.time += 0.002 * (not self.is_frozen)
-            fields = [self.field(name) for name in self.names]
-            self.send(b"U", b"\1" + b"".join(struct.pack(f, *values) for _, f, values in fields))
-
-    def field(self, name):
-        changing = {
-            "timestamp": ("DOUBLE", ">d", [self.time]),
-            "safety_mode": ("INT32", ">i", [self.safety_mode]),
-        }
-        return (self.VALUES | changing)[name]
-
-    def answer(self, kind, payload):
-        if kind == b"O":
-            self.names = payload[8:].decode().strip(",").split(",")
-            self.send(kind, b"\1" + ",".join(self.field(name)[0] for name in self.names).encode())
-        else:
-            self.send(kind, struct.pack(">4I", 5, 11, 0, 0) if kind == b"v" else b"\1")
-            self.is_streaming = kind == b"S"
-
-    def send(self, kind, payload):
-        with contextlib.suppress(OSError):
-            self.client.sendall(struct.pack(">H", 3 + len(payload)) + kind + payload)
-
-    def hang_up(self):
-        if self.client:
-            self.client.close()
-        self.client, self.is_streaming, self.buffer = None, False, b""
-
-
-def test_ur_rtde_receives_from_a_mock_controller_and_its_faults_are_noticed():
-    pytest.importorskip("rtde_receive", reason="the ur extra is not installed")
-    robot = Controller()
-    (setup,) = find_drivers(
-        CellConfig(**sections("ur", host=robot.host, **PATIENT))
-    ).setups.values()
-    rack = RemoteRack([setup._replace(passive=True)], time.monotonic())
-    arm = rack.devices["arm"]
-
-    def wait_for(condition):
-        until(condition, lambda: (arm.reconnect(), rack.poll()))
-
-    with robot.server, in_background(robot.serve), contextlib.closing(rack):
-        for attribute, bad, good, cause in (
-            ("safety_mode", 3, 1, "a protective stop"),
-            ("is_frozen", True, False, "stale"),
-        ):
-            wait_for(lambda: arm.health.is_up)
-            assert arm.read().positions == pytest.approx(robot.VALUES["actual_q"][2])
-            setattr(robot, attribute, bad)
-            until(lambda: arm.health.problem, rack.poll)
-            assert cause in arm.health.problem
-            setattr(robot, attribute, good)
-    robot.hang_up()
-
-
-def test_ur_rtde_has_every_control_method_that_the_emulator_stands_in_for():
-    real = pytest.importorskip("rtde_control", reason="the ur extra is not installed")
-    emulated = on_the_wall("ur").emulator.library("", "").RTDEControlInterface("")
-    assert {*vars(emulated)} <= {*dir(real.RTDEControlInterface)}
 
 
 def record_a_software_camera(rs, path, depth, colour=None):

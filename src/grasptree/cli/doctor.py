@@ -1,10 +1,12 @@
 """`grasptree doctor`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from grasptree.cli.common import DEVICE_FAULT, JsonOption, print_json, prints_to_stderr
+from grasptree.cli.outputs import check_outputs, save
 from grasptree.files import printable
 
 
@@ -18,6 +20,10 @@ def doctor(
             "--activate", help="First activate a Robotiq gripper, which opens and shuts its jaws."
         ),
     ] = False,
+    save_calibration: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.yaml", help="Write a UR's factory calibration to a new file."),
+    ] = None,
     as_json: JsonOption = False,
 ) -> int:
     """Test each device of a cell, without moving anything.
@@ -31,6 +37,11 @@ def doctor(
 
     with prints_to_stderr():
         config = load_cell(cell)
+        check_outputs(save_calibration, force=False)
+        if save_calibration:
+            text = devices.read_calibration(config).encode()
+            if status := save((save_calibration, lambda file: file.write(text))):
+                return status
         if activate:
             devices.activate(config)
         findings = devices.examine(config)

@@ -23,6 +23,7 @@ from grasptree.config.arms.home import Station, find_home
 from grasptree.config.arms.model import FileArm
 from grasptree.config.arms.mounts import Mount, mount_of
 from grasptree.config.arms.postures import hand_envelope
+from grasptree.config.arms.ur import CONTROLLER_BASE, controller_base, is_ur
 from grasptree.config.calibration import (
     FusionCalibration,
     SlipCalibration,
@@ -39,9 +40,10 @@ from grasptree.config.devices import (
     ProximityConfig,
 )
 from grasptree.config.fixtures import Fixture, in_the_way
-from grasptree.config.frames import FramedPose, Waypoint, check_names
+from grasptree.config.frames import WORLD, FramedPose, Waypoint, check_names, frame_in_world
 from grasptree.config.hands.config import HandConfig
 from grasptree.config.hands.fingered_model import FileHand
+from grasptree.config.robot import Frame
 from grasptree.config.schema import (
     SHIPPED,
     AnyCase,
@@ -92,8 +94,16 @@ class Safety(Section):
     min: Point = [-2.0, -2.0, 0.0]
     max: Point = [2.0, 2.0, 2.0]
     """The box within which the palm must stay."""
+    frame: str = WORLD
+    """The frame of that box. One that was measured on a UR's pendant is in `controller_base`."""
     after_fault: Annotated[Literal["continue", "hold"], AnyCase] = "continue"
     """With `hold`, no command reaches the arm between a fault and ClearFaults."""
+
+    def bounds(self, frame_in_world: np.ndarray) -> np.ndarray:
+        """The least and the greatest coordinates of its box in the world, shape (2, 3)."""
+        box = Box(pose(np.add(self.min, self.max) / 2), np.subtract(self.max, self.min))
+        corners = box.moved(frame_in_world).corners
+        return np.array([corners.min(axis=0), corners.max(axis=0)])
 
     @model_validator(mode="after")
     def _check_order(self) -> Self:
@@ -281,6 +291,25 @@ class CellConfig(Document):
             hand.read_model([], info.data["arm"].robot)
         return hand
 
+    @property
+    def safe_box_frame(self) -> np.ndarray:
+        """The pose in the world, shape (4, 4), of the frame of `safety.min` and `safety.max`."""
+        return frame_in_world(self.safety.frame, self.frames)
+
+    @model_validator(mode="after")
+    def _add_controller_base(self) -> Self:
+        """A cell has this frame if it drives a UR, or has a UR's model and refers to it."""
+        posed = [self.safety, *self.frames.values(), *self.waypoints.values()]
+        is_named = any(getattr(each, "frame", "") == CONTROLLER_BASE for each in posed)
+        if (is_named or self.arm.driver == "ur") and is_ur(self.arm.robot):
+            base = Frame.of(controller_base(self.arm.robot, self.arm.base.in_parent))
+            vars(self)["frames"] = {CONTROLLER_BASE: FramedPose(**dict(base))} | self.frames
+        try:
+            _ = self.safe_box_frame
+        except KeyProblem as problem:
+            raise KeyProblem(str(problem), "safety", "frame") from None
+        return self
+
     @model_validator(mode="after")
     def _check_parts(self) -> Self:
         fingers = self.hand.robot.fingers
@@ -332,9 +361,9 @@ class CellConfig(Document):
         is_unsure = not is_given and (name or carries or isinstance(self.hand.robot, FileHand))
         if self.arm.home and not is_unsure:
             return self
-        bins, safe = [b.inside for b in self.bins.values()], [self.safety.min, self.safety.max]
+        bins, safe = [b.inside for b in self.bins.values()], self.safety.bounds(self.safe_box_frame)
         solids = [box for _, box in self.solids]
-        station = Station(self.workspace.box, cameras, bins, solids, np.array(safe))
+        station = Station(self.workspace.box, cameras, bins, solids, safe)
         if not (home := find_home(arm, self.hand.robot, station)):
             cause = "no posture was found in which the robot touches nothing, so give the angles"
             raise KeyProblem(f"{cause} of {', '.join(k.name for k in arm.links)}", "arm", "home")

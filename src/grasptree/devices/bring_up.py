@@ -27,9 +27,11 @@ def ask_before_moving(config: CellConfig) -> None:
             "this cell moves real hardware, and there is no terminal to ask at. Give --yes, "
             "open it with confirm=False, or set 'safety: {confirm: false}'."
         )
+    also = "Connecting stops any program that runs on the UR.\n" * (config.arm.driver == "ur")
     print(
         f"This cell moves real hardware, at up to {config.arm.max_speed:.2g} rad/s. Clear its"
-        " workspace, empty the hand, and keep the emergency stop in reach.\nGo on? [y/N] ",
+        " workspace, empty the hand, and keep the emergency stop in reach.\n"
+        f"{also}Go on? [y/N] ",
         end="",
         file=sys.stderr,
         flush=True,

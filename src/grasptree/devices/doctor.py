@@ -11,7 +11,10 @@ from grasptree.depth import blindness
 from grasptree.devices.clock import WallClock
 from grasptree.devices.drivers import find_drivers
 from grasptree.devices.faults import Faults
+from grasptree.devices.hardware.links import Ports
 from grasptree.devices.hardware.racks import Racks
+from grasptree.devices.hardware.ur import Ur
+from grasptree.devices.hardware.ur_checks import fetch_calibration
 from grasptree.devices.lines import Lines
 from grasptree.devices.open import Parts
 from grasptree.devices.slots import Slot, slots_of
@@ -55,6 +58,17 @@ def activate(config: CellConfig) -> None:
             racks.connect(clock.pause)
 
 
+def read_calibration(config: CellConfig) -> str:
+    """The text of a file for `arm.calibration`, from the arm's own controller."""
+    setup = find_drivers(config).setups.get(Slot(("arm",)))
+    if setup is None or setup.driver is not Ur or config.emulate:
+        raise config.place_of("arm", "driver").error("only a real UR has a calibration to save.")
+    try:
+        return fetch_calibration(setup.options.host, Ports())
+    except DeviceError as error:
+        raise DeviceError(f"arm: {error}") from error
+
+
 def _listen(parts: Parts, config: CellConfig) -> dict[str, Finding]:
     if not (racks := parts.racks):
         return {}
@@ -67,7 +81,7 @@ def _listen(parts: Parts, config: CellConfig) -> dict[str, Finding]:
     for slot, setup in find_drivers(config).setups.items():
         driver, advice = racks.devices[name := slot.name], list[str]()
         if not (problem := driver.health.problem.removeprefix(f"{name}: ")):
-            problem, advice = setup.driver.review(driver.details, parts.config)
+            problem, advice = setup.driver.review(driver.details, config)
         rate = round((driver.readings - before[name]) / elapsed)
         findings[name] = Finding(
             name, setup.part.driver, driver.identity, rate, problem, (*advice,)

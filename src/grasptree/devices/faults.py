@@ -36,9 +36,9 @@ class Faults:
     def guarding(self, command: Callable[..., None]) -> Callable[..., None]:
         """Wrap an arm's `command` so that it raises any uncleared fault instead of moving."""
 
-        def guarded(positions: Any, velocities: Any) -> None:
+        def guarded(*motion: Any) -> None:
             self.raise_uncleared()
-            command(positions, velocities)
+            command(*motion)
 
         return guarded if self.hold_the_arm else command
 

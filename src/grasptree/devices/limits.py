@@ -9,8 +9,8 @@ import numpy as np
 from grasptree.config.cell import CellConfig
 from grasptree.config.hands.gripper import GripperModel
 from grasptree.errors import DeviceError
-from grasptree.geometry import cross_matrix, unit
-from grasptree.values import JointState
+from grasptree.geometry import cross_matrix, inverse, unit
+from grasptree.values import JointState, Trajectory
 
 _TOLERANCE = 1e-3
 _SPEED_MARGIN = 1.15
@@ -34,26 +34,51 @@ class ArmLimits:
             (a - _TOLERANCE, b + _TOLERANCE) for a, b in (k.limits for k in robot.links)
         ]
         self._speed = _SPEED_MARGIN * (config.arm.max_speed if strict else robot.max_speed)
-        self._clock, self._strict = clock, strict
+        self._clock, self._lag = clock, getattr(arm, "command_lag", 0.0)
         self._commanded_at = -math.inf
         self._reach = _Reach(config) if strict else None
+        self._follow: Any = getattr(arm, "follow_trajectory", None)
+
+    def methods(self) -> dict[str, Callable[..., None]]:
+        """What replaces each of the arm's methods that move it."""
+        whole = {"follow_trajectory": self.follow_trajectory} if self._follow else {}
+        return {"command": self.command, **whole}
 
     def command(self, positions: np.ndarray, velocities: np.ndarray) -> None:
-        count = len(self._ranges)
-        positions, angles = _numbers("arm", positions, count)
-        velocities, speeds = _numbers("arm", velocities, count)
+        positions, angles = _numbers("arm", positions, len(self._ranges))
+        velocities, speeds = _numbers("arm", velocities, len(self._ranges))
+        self._check_point(angles, speeds)
+        if self._reach:
+            self._check_path(angles, self._reach)
+        self._command(positions, velocities)
+
+    def follow_trajectory(self, trajectory: Trajectory) -> None:
+        """All of it is checked before the arm gets any of it."""
+        count, positions, gaps = len(self._ranges), trajectory.positions, np.diff(trajectory.times)
+        if positions.shape != (len(gaps) + 1, count) or not (len(gaps) and (gaps > 0).all()):
+            raise _refusal("arm", f"a trajectory needs rising times, each with {count} angles")
+        speeds = np.vstack([trajectory.velocities, np.diff(positions, axis=0) / gaps[:, None]])
+        fastest = _numbers("arm", np.abs(speeds).max(axis=0), count)[1]
+        for extreme in (positions.min(axis=0), positions.max(axis=0)):
+            self._check_point(extreme.tolist(), fastest)
+        if self._reach:
+            self._commanded_at = -math.inf
+            self._check_path(positions[0].tolist(), self._reach)
+            for angles in positions.tolist():
+                self._reach.check(angles)
+            self._commanded_at = -math.inf
+        self._follow(trajectory)
+
+    def _check_point(self, angles: list[float], speeds: list[float]) -> None:
         for link, angle, (lower, upper) in zip(self._links, angles, self._ranges, strict=True):
             if not lower <= angle <= upper:
                 raise _refusal("arm", f"{link.name} at {angle:.3f} rad is outside {link.limits}")
         if (speed := max(map(abs, speeds))) > self._speed:
             raise _refusal("arm", f"{speed:.2f} rad/s is over the limit of {self._speed:.2f}")
-        if self._reach:
-            self._check_path(angles, self._reach)
-        self._command(positions, velocities)
 
     def _check_path(self, angles: list[float], reach: "_Reach") -> None:
         """Leaps draw on an allowance that time refills, so small ones cannot add up to a rush."""
-        now, most = self._clock(), _SLACK + self._speed * _LONGEST_GAP
+        now, most = self._clock(), _SLACK + self._speed * (_LONGEST_GAP + self._lag)
         if now - self._commanded_at > _LONGEST_GAP:
             self._last, self._allowance = self._read().positions.tolist(), most
             reach.start_at(self._last)
@@ -74,6 +99,7 @@ class _Reach:
         turns = np.zeros((len(robot.links), 4, 4))
         turns[:, :3, :3] = [cross_matrix(unit(link.axis)) for link in robot.links]
         frames = np.array([link.in_parent for link in robot.links])
+        frames[0] = inverse(config.safe_box_frame) @ frames[0]
         self._terms = frames, frames @ turns, frames @ turns @ turns
 
     def start_at(self, angles: list[float]) -> None:

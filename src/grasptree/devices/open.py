@@ -88,7 +88,7 @@ def assemble(config: CellConfig, scene: Scene, seed: int = 0, confirm: bool = Tr
         arm, hand, strict = opened["arm",], opened["hand",], parts.is_strict
         faults = Faults(hold_the_arm=config.safety.after_fault == "hold")
         limits = ArmLimits(config, arm, parts.now, strict)
-        arm = with_methods(arm, command=faults.guarding(limits.command))
+        arm = with_methods(arm, **{k: faults.guarding(it) for k, it in limits.methods().items()})
         hand = limited_hand(config, hand, strict)
         closing.callback(clean_up, "stopping the arm", arm.stop)  # The stack unwinds from here.
         tips = config.fingertips.items()

@@ -72,7 +72,7 @@ class WallCell(Cell):
 
     def _step(self, device: str, controller: Controller, now: float) -> None:
         """Step a controller. After a stall, stop the arm, then resume its motion or fail."""
-        if device != "arm":
+        if device != "arm" or getattr(controller, "is_sent_whole", False):
             controller.step(now)
             return
         stall, self._arm_stepped_at = now - self._arm_stepped_at, now

@@ -1,6 +1,8 @@
 """The controller that takes the arm along a trajectory."""
 
 import math
+from collections import deque
+from typing import Any
 
 import numpy as np
 
@@ -15,22 +17,44 @@ START_TOLERANCE = 0.02
 _LONGEST_STOP = 0.5
 """Seconds of a trajectory within which an arm that was stopped on it has come to rest."""
 _GATHERING_TIME = 0.5
+_ARRIVED = 0.002
 
 
 class ArmMotion:
-    """Commands a trajectory step by step, and can be given a further one on the way."""
+    """Commands a trajectory step by step, and can be given a further one on the way.
+
+    It uses what an arm may have beyond its interface: `speed_scale`, `command_lag` and
+    `follow_trajectory`.
+    """
 
     _last: int
+    _row: int
+    _start: float
+    _stepped_at: float
+    _is_sent: bool
+    _is_catching_up: bool
 
     def __init__(self, cell: Cell, trajectory: Trajectory) -> None:
         self._cell = cell
         self.runs_on = False
         """Whether its node has left the last of the braking to a `Blend`."""
+        self._send_whole: Any = getattr(cell.arm, "follow_trajectory", None)
+        self._lag = round(getattr(cell.arm, "command_lag", 0.0) / CONTROL_PERIOD)  # In steps.
+        self._recent: deque[tuple[float, np.ndarray]] = deque()
         self._load(_for_each_step(trajectory), cell.time)
 
     @property
+    def is_sent_whole(self) -> bool:
+        """Whether the arm keeps to the trajectory by itself, even if no step comes."""
+        return self._send_whole is not None
+
+    @property
     def target(self) -> np.ndarray:
-        return self._positions[self._row]
+        """Where the arm should be. One that lags may be at any of its recent set points."""
+        if not self._recent:
+            return self._positions[self._row]
+        recent = np.array([positions for _, positions in self._recent])
+        return recent[np.abs(recent - self._cell.arm.read().positions).max(axis=1).argmin()]
 
     @property
     def end(self) -> np.ndarray:
@@ -38,7 +62,7 @@ class ArmMotion:
 
     @property
     def time_left(self) -> float:
-        return (self._last - self._row) * CONTROL_PERIOD
+        return max(self._last - self._row, self._is_catching_up) * CONTROL_PERIOD
 
     def targets_at(self, times: np.ndarray) -> np.ndarray:
         """The joint angles that it commands at these times on the cell's clock, one row each."""
@@ -46,12 +70,26 @@ class ArmMotion:
         return self._positions.take(rows, 0, mode="clip")
 
     def step(self, time: float) -> None:
-        self._row = row = min(round((time - self._start) / CONTROL_PERIOD), self._last)
-        self._cell.arm.command(self._positions[row], self._velocities[row])
+        arm, scale = self._cell.arm, getattr(self._cell.arm, "speed_scale", 1.0)
+        self._start += (1 - scale) * (time - self._stepped_at)
+        self._stepped_at, due = time, (time - self._start) / CONTROL_PERIOD
+        before, row = self._row, min(round(due), self._last)
+        self._row, positions, velocities = row, self._positions[row], self._velocities[row]
+        if scale < 1:
+            positions = positions + (due - row) * CONTROL_PERIOD * velocities
+        if not self._send_whole:
+            arm.command(positions, velocities)
+        elif not self._is_sent:
+            self._is_sent = True
+            self._send_whole(self._from(row))
+        if self._lag:
+            self._allow_for_lag(due, self._positions[min(before + 1, row) : row + 1])
 
     def rest(self) -> Trajectory:
         """What is still to come, from the next control step."""
-        row = min(round((self._cell.time - self._start) / CONTROL_PERIOD), self._last)
+        return self._from(min(round((self._cell.time - self._start) / CONTROL_PERIOD), self._last))
+
+    def _from(self, row: int) -> Trajectory:
         rows = np.arange(row, self._last + 2)
         return Trajectory(
             (rows - row) * CONTROL_PERIOD,
@@ -76,9 +114,20 @@ class ArmMotion:
         self._load(Trajectory(times, positions, velocities * pace[:, None]), time)
         return bool(off.min() <= START_TOLERANCE)
 
+    def _allow_for_lag(self, due: float, passed: np.ndarray) -> None:
+        """Remember the set points that the arm may still be at, and wait for it at the end."""
+        now, recent = self._stepped_at / CONTROL_PERIOD, self._recent
+        recent.extend((now, positions) for positions in passed)
+        while recent[0][0] < now - self._lag:
+            recent.popleft()
+        is_soon_after = self._last <= round(due) < self._last + self._lag
+        away = np.abs(self._cell.arm.read().positions - self.end).max() if is_soon_after else 0
+        self._is_catching_up = bool(away > _ARRIVED)
+
     def _load(self, steps: Trajectory, time: float) -> None:
         self._positions, self._velocities = steps.positions, steps.velocities
         self._start, self._row, self._last = time, 0, len(steps.times) - 1
+        self._stepped_at, self._is_sent, self._is_catching_up = time, False, False
 
 
 def _for_each_step(trajectory: Trajectory) -> Trajectory:

@@ -9,6 +9,7 @@ from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_
 
 from grasptree.config.arms.choice import SHIPPED_ARMS, file_arm, shipped_arm
 from grasptree.config.arms.model import FileArm
+from grasptree.config.arms.ur import calibrated
 from grasptree.config.devices import DeviceConfig
 from grasptree.config.pose import Pose
 from grasptree.config.robot import ArmModel
@@ -24,6 +25,8 @@ class ArmConfig(DeviceConfig):
     srdf: str | None = None
     flange: str | None = None
     """The link or site of that file on which the hand is mounted, if it is not the one found."""
+    calibration: str | None = None
+    """A UR's factory calibration: a file from `doctor`, or from ROS's ur_calibration."""
     base: Pose = Pose()
     """Where its base is in the world."""
     home: list[Number] = [1.2, -1.75, 1.6, -1.42, -1.5708, 0.0]
@@ -37,16 +40,17 @@ class ArmConfig(DeviceConfig):
     @functools.cached_property
     def robot(self) -> ArmModel:
         """It stands at `base`: its base's shapes and its first link are in the world's frame."""
+        base = self.base.in_parent
         if self.model in SHIPPED_ARMS:
-            return shipped_arm(self.model, self.base.in_parent)
-        return file_arm(
-            self.model, self.srdf, self.flange, self.xacro, self._packages, self.base.in_parent
-        )
+            arm = shipped_arm(self.model, base)
+        else:
+            arm = file_arm(self.model, self.srdf, self.flange, self.xacro, self._packages, base)
+        return calibrated(arm, base, Path(self.calibration)) if self.calibration else arm
 
-    @field_validator("model", "srdf", mode="before")
+    @field_validator("model", "srdf", "calibration", mode="before")
     @classmethod
     def _find_file(cls, name: Any, info: ValidationInfo) -> Any:
-        if name is None and info.field_name == "srdf":
+        if name is None and info.field_name != "model":
             return None
         if not isinstance(name, str):
             raise ValueError("should be a name")
@@ -73,8 +77,9 @@ class ArmConfig(DeviceConfig):
         try:
             arm = self.robot
         except InputError as error:
-            is_in_srdf = self.srdf and str(error).startswith(f"{self.srdf}:")
-            raise KeyProblem(str(error), "srdf" if is_in_srdf else "model") from error
+            keys = ("srdf", "calibration")
+            blamed = (k for k in keys if str(error).startswith(f"{getattr(self, k)}:"))
+            raise KeyProblem(str(error), next(blamed, "model")) from error
         for line in arm.left_out if isinstance(arm, FileArm) else ():
             warnings.warn(line, stacklevel=1)
         # The section is frozen, but these defaults depend on the model.

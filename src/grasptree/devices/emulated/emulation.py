@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from grasptree.config.wrist import mass_of
 from grasptree.devices.emulated.allegro import AllegroEmulator
 from grasptree.devices.emulated.emulator import Emulator
-from grasptree.devices.emulated.libraries import RealSenseEmulator, UrEmulator
+from grasptree.devices.emulated.realsense import RealSenseEmulator
 from grasptree.devices.emulated.robotiq import RobotiqEmulator
 from grasptree.devices.emulated.sensors import (
     BioTacEmulator,
@@ -17,6 +18,7 @@ from grasptree.devices.emulated.sensors import (
     WtsEmulator,
 )
 from grasptree.devices.emulated.serial_hands import Ar10Emulator, SoftHandEmulator
+from grasptree.devices.emulated.ur import UrEmulator
 from grasptree.devices.hardware.ar10 import JOINTS, OPEN, JointScale
 from grasptree.devices.hardware.driver import Setup
 from grasptree.devices.mock.devices import MockForceSensor, MockHand
@@ -47,7 +49,15 @@ class Emulation:
                 setup, _behind(slot, setup, backend), lambda: backend.clock.time, seed + index
             )
             for index, (slot, setup) in enumerate(setups.items())
+            if not setup.driver.RIDES
         }
+        arm: Any = self.emulators.get("arm")
+        for slot, setup in setups.items():
+            if setup.driver.RIDES:
+                arm.riders[slot.kind] = _behind(slot, setup, backend)
+        if isinstance(arm, UrEmulator):  # As a careful user would set it on the pendant.
+            mass, arm.payload_centre = mass_of(backend.config.hand.robot)
+            arm.payload = setups[Slot(("arm",))].options.payload or mass
 
     def act(self) -> None:
         for emulator in self.emulators.values():

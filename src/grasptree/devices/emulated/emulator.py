@@ -128,6 +128,9 @@ class _Port(serial.SerialBase):
         self._far_end().receive(data)
         return len(data)
 
+    def is_connected(self) -> bool:
+        return True
+
     def close(self) -> None:
         self.is_open = False
 

@@ -13,6 +13,7 @@ from grasptree.devices.hardware.realsense import RealSense
 from grasptree.devices.hardware.robotiq import Robotiq
 from grasptree.devices.hardware.softhand import SoftHand
 from grasptree.devices.hardware.ur import Ur
+from grasptree.devices.hardware.ur_riders import UrIO, UrWrist
 from grasptree.devices.hardware.wts import Wts
 from grasptree.devices.slots import Slot
 from grasptree.errors import InputError
@@ -30,21 +31,30 @@ DRIVERS: dict[str, type[Driver]] = {
     "ur": Ur,
     "wts-ft": Wts,
 }
+_OTHER_KINDS: dict[str, list[type[Driver]]] = {"ur": [UrIO, UrWrist]}
+"""The drivers that go by the same name as one above, for other kinds of device."""
+
+
+def _drivers_named(name: str, kind: str) -> list[type[Driver]]:
+    return [it for it in (DRIVERS[name], *_OTHER_KINDS.get(name, ())) if kind in it.SERVES]
 
 
 def set_up(config: CellConfig, slot: Slot) -> Setup:
     """Check a device's section against its driver. Nothing is opened."""
     section = config.all_devices[slot.keys]
-    driver = DRIVERS[section.driver]
 
     def refusal(cause: str, *keys: str | int) -> InputError:
         return config.place_of(*slot.keys, *keys).error(cause)
 
-    if slot.kind not in driver.SERVES:
-        fitting = [name for name, other in DRIVERS.items() if slot.kind in other.SERVES]
+    if not _drivers_named(section.driver, slot.kind):
+        fitting = [name for name in DRIVERS if _drivers_named(name, slot.kind)]
         instead = " or ".join(fitting) or "a driver of your own"
         cause = f"the {section.driver} driver cannot be {slot.name}. Use {instead}."
         raise refusal(cause, "driver")
+    (driver,) = _drivers_named(section.driver, slot.kind)
+    if driver.RIDES and config.arm.driver != section.driver:
+        cause = f"{slot.name} shares the arm's connection, so the arm's driver must be"
+        raise refusal(f"{cause} {section.driver} too.", "driver")
     try:
         options = driver.OPTIONS.model_validate(section.options, context={"folder": config.folder})
         part = driver.fit(options, section)
@@ -55,7 +65,7 @@ def set_up(config: CellConfig, slot: Slot) -> Setup:
         raise InputError("\n".join(lines)) from None
     except KeyProblem as error:
         raise refusal(f"{error}.", *error.keys) from None
-    if not (config.emulate or any(getattr(options, key) for key in driver.ADDRESS)):
+    if not (config.emulate or driver.RIDES or any(getattr(options, k) for k in driver.ADDRESS)):
         wanted = " or ".join(map(repr, driver.ADDRESS))
         raise refusal(
             f"{slot.name} has no default address: give its options a {wanted}.", "options"

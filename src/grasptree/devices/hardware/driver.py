@@ -72,6 +72,8 @@ class Driver:
     """Whether it shares the connection of the arm's driver."""
     POLL_PERIOD: ClassVar[float] = 0.0007
     """Seconds, in a process of its own. A hand that reports every 3 ms needs a prompt answer."""
+    LONGEST_BLOCK: ClassVar[float] = 0.0
+    """Seconds, beyond `OPENING_TIME`, for which its library may take to connect."""
     BLOCKING_LIBRARY: ClassVar[str] = ""
     """A module that holds Python's lock while it connects, even only to listen."""
 
@@ -83,6 +85,7 @@ class Driver:
         self.identity = ""
         self.details: dict[str, Any] = {}
         """What it learnt of the device on connecting, for `review`."""
+        self.command_lag: float = getattr(self.options, "lag", 0.0)
         self.riders: list[Any] = []
         self._is_first = not is_reopened
         """Whether the device has not yet been up in this cell."""

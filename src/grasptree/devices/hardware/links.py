@@ -75,6 +75,12 @@ class SerialLink(Link, Generic[_Packet]):
 class TcpLink(SerialLink[_Packet]):
     address = ""
 
+    def is_connected(self) -> bool:
+        try:
+            return self._port.is_connected()
+        except OSError as error:
+            raise self._lost(error) from error
+
     def _lost(self, error: Exception) -> DeviceError:
         cause = getattr(error, "strerror", None) or error
         cure = "Check its address and the cable"
@@ -195,7 +201,7 @@ class Ports:
     def tcp(
         self, host: str, port: int, split: Callable[[bytes], tuple[list[_Packet], bytes]]
     ) -> Iterator[TcpLink[_Packet]]:
-        """A link that connects while it is used, so the first request must be repeated."""
+        """A link that connects while it is used, and until then drops what is written."""
         try:
             stream = self._open_stream(host, port)
         except (OSError, TypeError) as error:

@@ -1,5 +1,6 @@
 """What stands in a cell for a driver that runs in another process."""
 
+import functools
 from typing import Any, Protocol
 
 from grasptree.devices.hardware.driver import Health, Setup
@@ -29,6 +30,9 @@ class RemoteDevice:
         self.readings, self.speed_scale, self.identity = 0, 1.0, ""
         self.details: dict[str, Any] = {}
         self._rack = rack
+        self.command_lag = getattr(setup.options, "lag", 0.0)
+        if getattr(setup.options, "trajectory", ""):
+            self.follow_trajectory = functools.partial(self._tell, "follow_trajectory")
 
     def update(self, report: Report) -> None:
         health, self.readings, self.speed_scale, reading, description = report

@@ -90,7 +90,8 @@ class RemoteRack:
         patience = _CAMERA_PATIENCE if self._is_camera else _PATIENCE
         try:
             if not self._host.poll(patience if wait else 0):
-                opening = max(setup.driver.OPENING_TIME for setup in self._setups) + patience
+                drivers = [setup.driver for setup in self._setups]
+                opening = max(it.OPENING_TIME + it.LONGEST_BLOCK for it in drivers) + patience
                 if self._is_stuck(opening if self._heard_at else _PATIENCE_IN_STARTING):
                     self._give_up(f"it does not answer. {self._setups[0].driver.IF_SILENT}")
                     self._end(0)

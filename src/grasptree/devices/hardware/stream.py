@@ -27,7 +27,7 @@ class Stream:
         """All that has arrived, so that no reading waits behind older ones."""
         data = b""
         with contextlib.suppress(BlockingIOError):
-            while self._has_connected() and len(data) < _MOST_AT_ONCE:
+            while self.is_connected() and len(data) < _MOST_AT_ONCE:
                 more = self._socket.recv(65536)
                 if not (more or data):
                     raise ConnectionError("the other end has closed it")
@@ -37,13 +37,13 @@ class Stream:
         return data
 
     def write(self, data: bytes) -> None:
-        if self._has_connected():
+        if self.is_connected():
             self._socket.sendall(data)
 
     def close(self) -> None:
         self._socket.close()
 
-    def _has_connected(self) -> bool:
+    def is_connected(self) -> bool:
         if not self._is_connected and any(select.select([], [self._socket], [self._socket], 0)):
             if number := self._socket.getsockopt(socket.SOL_SOCKET, socket.SO_ERROR):
                 raise OSError(number, os.strerror(number))

@@ -1,99 +1,14 @@
-"""Emulators of the UR arm and the RealSense, which stand in for their makers' Python libraries."""
+"""A RealSense camera, which stands in for its maker's Python library."""
 
 import functools
-from collections.abc import Callable, Sequence
 from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
-from grasptree.devices.clock import CONTROL_PERIOD
 from grasptree.devices.emulated.emulator import Emulator, Trouble
-from grasptree.devices.hardware import ur
-from grasptree.devices.hardware.driver import Setup
 
 _DEPTH_UNIT = 0.001
-
-
-class UrEmulator(Emulator):
-    """An emulated UR arm. It keeps servoing to its last target, lagging by the lookahead time."""
-
-    TROUBLES = Trouble.SILENCE, Trouble.UNPLUGGED, Trouble.PROTECTIVE_STOP
-
-    def __init__(self, setup: Setup, device: Any, clock: Callable[[], float], seed: int) -> None:
-        super().__init__(setup, device, clock, seed)
-        self.tool_force = [0.0] * 6
-        self.commanded_at = -np.inf
-        """The time at which the last set point arrived."""
-        self._target: np.ndarray | None = None
-        self._state, self._is_running = device.read(), False
-
-    def library(self, module: str, extra: str) -> Any:
-        return SimpleNamespace(RTDEReceiveInterface=self._listen, RTDEControlInterface=self._upload)
-
-    def act(self) -> None:
-        if self.trouble is Trouble.PROTECTIVE_STOP and self._is_running:
-            self._brake()
-            self._is_running = False
-        if self._target is not None:
-            velocities = (self._target - self._set_point) / self._options.lookahead
-            self._device.command(self._set_point, velocities)
-            self._set_point: np.ndarray = self._set_point + CONTROL_PERIOD * velocities
-
-    def report(self) -> None:
-        if self._is_heard():
-            self._state = self._device.read()
-
-    def _listen(self, _host: str, _frequency: float, _variables: Sequence[str]) -> Any:
-        if not self._is_heard():
-            raise RuntimeError("timed out")
-        stopped = ur.PROTECTIVE_STOP
-        return SimpleNamespace(
-            isConnected=self._is_connected,
-            getTimestamp=lambda: self._state.time,
-            getActualQ=lambda: self._state.positions.tolist(),
-            getActualTCPForce=lambda: self.tool_force,
-            getRobotMode=lambda: ur.RUNNING,
-            getSafetyMode=lambda: stopped if self.trouble is Trouble.PROTECTIVE_STOP else ur.NORMAL,
-            disconnect=lambda: None,
-        )
-
-    def _upload(self, _host: str) -> Any:
-        self._brake()
-        self._is_running = True
-        return SimpleNamespace(
-            isConnected=self._is_connected,
-            setWatchdog=lambda _frequency: True,
-            kickWatchdog=lambda: self._is_running,
-            servoJ=self._servo,
-            servoStop=self._stop,
-            stopScript=self._stop,
-            disconnect=lambda: None,
-        )
-
-    def _servo(self, target: Sequence[float], *_tuning: float) -> bool:
-        if self._is_running and self.trouble is None:
-            if self._target is None:
-                self._set_point = self._device.read().positions
-            self._target, self.commanded_at = np.array(target), self._clock()
-        return self._is_running
-
-    def _stop(self) -> bool:
-        if self._is_heard():
-            self._brake()
-        return self._is_running
-
-    def _brake(self) -> None:
-        if self._target is not None:
-            self._device.command(self._device.read().positions, np.zeros(6))
-            self._device.stop()
-            self._target = None
-
-    def _is_connected(self) -> bool:
-        return self.trouble is not Trouble.UNPLUGGED
-
-    def _is_heard(self) -> bool:
-        return self.trouble not in (Trouble.SILENCE, Trouble.UNPLUGGED)
 
 
 class RealSenseEmulator(Emulator):
