@@ -1,5 +1,6 @@
 """`grasptree model` and `grasptree locate`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 
 IntrinsicsOption = Annotated[
     str | None,
-    typer.Option(metavar="FX,FY,CX,CY", help="A depth image's intrinsics, or their JSON file."),
+    typer.Option(metavar="FX,FY,CX,CY", help="A depth image's intrinsics, or their file."),
 ]
 UnitOption = Annotated[
     float | None, typer.Option(help="Metres in one unit of a view: 0.001 for millimetres.")
@@ -114,7 +115,7 @@ def locate(
     """Find a known object, and where the cell's hand can grasp it. Status 1 means not found."""
     from grasptree.config.cell import load_cell
     from grasptree.config.settings.perception import LocateSettings
-    from grasptree.formats.clouds.read import read_cloud
+    from grasptree.formats.clouds.read import read_with_viewpoints
     from grasptree.skills.known.files import load_model
     from grasptree.skills.known.location import locate as find
 
@@ -123,13 +124,25 @@ def locate(
         tolerance=tolerance,
         least_angle=LocateSettings.least_angle if least_angle is None else least_angle,
     )
-    hand, points = load_cell(cell).hand.robot, read_cloud(cloud, intrinsics=intrinsics, unit=unit)
-    location = find(load_model(model, unit=model_unit), points, settings, hand=hand, seed=seed)
+    hand = load_cell(cell).hand.robot
+    (points, _), (eye, *_) = read_with_viewpoints(cloud, intrinsics, unit, None)
+    from_the_eye = points - eye * points.any(axis=1, keepdims=True)  # Missing points stay zero.
+    known = load_model(model, unit=model_unit)
+    location = _moved(find(known, from_the_eye, settings, hand=hand, seed=seed), eye)
     if as_json:
         print_json(_as_json(location))
     else:
         print(_as_text(location))
     return 0 if location.found else FAILED
+
+
+def _moved(location: "Location", shift: Any) -> "Location":
+    from grasptree.geometry import pose
+
+    if location.pose is None:
+        return location
+    grasp = location.grasp and replace(location.grasp, points=location.grasp.points + shift)
+    return replace(location, pose=pose(shift) @ location.pose, grasp=grasp)
 
 
 def _as_json(location: "Location") -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """`grasptree segment`."""
 
+import functools
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, cast
 
@@ -21,7 +22,12 @@ if TYPE_CHECKING:
 
 
 def segment(
-    cloud: Annotated[Path, typer.Argument(help="A PCD, PLY, XYZ or NPY file, or a depth PNG.")],
+    cloud: Annotated[
+        Path,
+        typer.Argument(
+            help="A PCD, PLY, XYZ or NPY file, a depth PNG or CSV, or BAG.mcap[#TOPIC]."
+        ),
+    ],
     labels: Annotated[
         Path | None, typer.Option(metavar="OUT.npy", help="Write each point's object, or 0.")
     ] = None,
@@ -30,7 +36,7 @@ def segment(
     ] = None,
     intrinsics: Annotated[
         str | None,
-        typer.Option(metavar="FX,FY,CX,CY", help="A depth image's intrinsics, or their JSON file."),
+        typer.Option(metavar="FX,FY,CX,CY", help="A depth image's intrinsics, or their file."),
     ] = None,
     unit: Annotated[
         float | None, typer.Option(help="Metres in one unit of the file: 0.001 for millimetres.")
@@ -55,8 +61,11 @@ def segment(
         ),
     ] = "convex",
     viewpoint: Annotated[
-        str, typer.Option(metavar="X,Y,Z", help="Where the camera was in the cloud, in metres.")
-    ] = "0,0,0",
+        str | None,
+        typer.Option(
+            metavar="X,Y,Z", help="Where the camera was, in metres, if not as the file says."
+        ),
+    ] = None,
     seed: SeedOption = 0,
     as_json: JsonOption = False,
 ) -> int:
@@ -64,15 +73,23 @@ def segment(
     import numpy as np
 
     from grasptree import skills
-    from grasptree.formats.clouds.read import read_scan, typical_range
+    from grasptree.formats.clouds.metres import typical_range
+    from grasptree.formats.clouds.read import read_with_viewpoints
     from grasptree.skills import SegmentSettings
+    from grasptree.skills.perception.emptiness import too_far, why_no_objects
     from grasptree.skills.perception.picture import draw
 
     settings = SegmentSettings(method=cast(Any, method.lower()), max_range=max_range)
-    eye = _position(viewpoint)
-    points, colours = read_scan(cloud, intrinsics=intrinsics, unit=unit, colour=colour)
+    given = [] if viewpoint is None else [np.array(_position(viewpoint))]
+    (points, colours), stated = read_with_viewpoints(cloud, intrinsics, unit, colour)
     check_outputs(labels, picture)
-    found = skills.segment(points, settings, seed=seed, colours=colours, viewpoint=eye)
+    eye, *others = given or stated
+    seen_from = functools.partial(skills.segment, points, settings, seed=seed, colours=colours)
+    found = seen_from(viewpoint=eye)
+    if others and not found.objects and (second := seen_from(viewpoint=others[0])).objects:
+        found, eye = second, others[0]
+    if not given and len(stated) > 1 and not eye.any():
+        complain(f"{cloud}: its viewpoint is unused, as the points are in the camera's own frame.")
     status = save(
         (labels, lambda file: np.save(file, found.labels)),
         (picture, lambda file: draw(points, found, colours, eye).save(file, "PNG")),
@@ -95,11 +112,10 @@ def segment(
         _print_table(objects)
     else:
         print(f"No {'table' if found.table is None else 'objects'} within {max_range:g} m.")
-    if typical_range(points, eye) > max_range:
-        complain(
-            f"{cloud}: most points are over {max_range:g} m away, and were left out. "
-            "Raise --max-range, or give the file's --unit."
-        )
+    if not objects:
+        complain(f"{cloud}: {why_no_objects(points, found.table, eye, settings)}")
+    elif typical_range(points, eye) > max_range:
+        complain(f"{cloud}: {too_far(settings)}")
     return status or (0 if objects else FAILED)
 
 

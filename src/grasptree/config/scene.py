@@ -15,8 +15,8 @@ from grasptree.config.schema import (
     load,
 )
 from grasptree.config.solid import Coordinate, Solid
-from grasptree.files import find_file
-from grasptree.formats.meshes import Mesh
+from grasptree.files import Place, find_file
+from grasptree.formats.meshes import Mesh, warn_of_inches
 
 DEFAULT_SCENE = "five_objects"
 MAX_OBJECTS = 100
@@ -42,6 +42,12 @@ class SceneObject(Solid):
     pour: Pour | None = None
     nudge: list[Coordinate] | None = Field(None, min_length=3, max_length=3)
     """dx, dy and dyaw, by which it moves when the hand first comes near."""
+
+    @model_validator(mode="after")
+    def _check_unit(self) -> Self:
+        if self.triangles and "unit" not in self.model_fields_set:
+            warn_of_inches(self.triangles, Place(str(self.mesh)))
+        return self
 
     @classmethod
     def from_mesh(cls, name: str, mesh: Mesh) -> Self:

@@ -9,6 +9,7 @@ from typing import Annotated, Any, TypeVar
 import pydantic
 from pydantic import BeforeValidator, Field, PrivateAttr, WrapValidator
 
+from grasptree.config.degrees import check_angles
 from grasptree.errors import InputError
 from grasptree.files import Place, decode, suggest
 from grasptree.formats.yaml import YamlList, YamlMap, describe, parse_yaml, read_yaml
@@ -113,6 +114,7 @@ def load(path: Path, model: type[SectionT], kind: str, contents: bytes | None = 
     source = str(path)
     data = read_yaml(path) if contents is None else parse_yaml(decode(contents, source), source)
     data = without_version(data, path, kind)
+    check_angles(data, source)
 
     def locate(*keys: str | int) -> Place:
         return Place(str(path), _line_of(data, keys))

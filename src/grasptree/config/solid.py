@@ -9,10 +9,10 @@ from pydantic import Field, PrivateAttr, ValidationInfo, model_validator
 from grasptree.config.schema import AnyCase, KeyProblem, Number, Section, Vector
 from grasptree.errors import InputError
 from grasptree.formats.meshes import Mesh, read_mesh
+from grasptree.formats.units import LENGTHS
 from grasptree.geometry import pose, rotation_from_rpy
 
 _SIZES = {"box": ["x", "y", "z"], "cylinder": ["diameter", "height"], "sphere": ["diameter"]}
-_UNITS = {"m": 1.0, "mm": 0.001, "in": 0.0254}
 
 # The bounds are wide. They catch a file in millimetres or grams, and keep the physics stable.
 _Length = Annotated[Number, Field(ge=0.001, le=2)]
@@ -23,7 +23,7 @@ class Solid(Section):
     shape: Annotated[Literal["box", "cylinder", "sphere", "mesh"], AnyCase]
     size: list[_Length] = []
     mesh: str | None = None
-    unit: Annotated[Literal["m", "mm", "in"], AnyCase] = "m"
+    unit: Annotated[Literal["m", "cm", "mm", "in"], AnyCase] = "m"
     """Of the mesh's file."""
     position: list[Coordinate] = Field(min_length=2, max_length=3)
     rpy: Vector = [0.0, 0.0, 0.0]
@@ -47,9 +47,8 @@ class Solid(Section):
         else:
             folder = (info.context or {}).get("folder", Path())
             try:
-                self._triangles = read_mesh(
-                    folder / self.mesh.replace("\\", "/"), _UNITS[self.unit]
-                )
+                file = folder / self.mesh.replace("\\", "/")
+                self._triangles = read_mesh(file, LENGTHS[self.unit])
             except InputError as error:
                 hint = " Or give it `unit: mm` or `unit: in`." * ("in metres" in str(error))
                 raise KeyProblem(f"{error}{hint}", "mesh") from error

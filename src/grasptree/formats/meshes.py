@@ -19,6 +19,7 @@ from grasptree.formats.scene_graphs import Colour, read_collada, read_gltf
 MAX_BYTES = 100 * MEGABYTE
 MAX_EXTENT = 2.0
 """Metres. A larger mesh was almost certainly saved in millimetres."""
+_LARGEST_OBJECT = 0.7
 _BROKEN = "the mesh has too few triangles to be a solid, or broken ones."
 
 
@@ -35,10 +36,21 @@ def read_mesh(path: Path, scale: ArrayLike = 1.0) -> Mesh:
     vertices = mesh.vertices * np.asarray(scale)
     extent = np.ptp(vertices, axis=0).max()
     if extent > MAX_EXTENT:
+        if np.any(np.asarray(scale) != 1):
+            raise place.error(
+                f"the mesh is {extent:.3g} m across, and the limit is {MAX_EXTENT:g}."
+            )
         raise place.error(f"the mesh is {extent:.0f} units across. It must be in metres.")
     if np.sqrt(np.abs(np.linalg.eigvalsh(np.cov(vertices.T))[0])) < 1e-4:
         raise place.error("the mesh is flat, so it has no volume.")
     return Mesh(vertices, mesh.faces)
+
+
+def warn_of_inches(mesh: Mesh, place: Place) -> None:
+    """For something to pick up, which is read as metres."""
+    if _LARGEST_OBJECT < (extent := np.ptp(mesh.vertices, axis=0).max()) <= MAX_EXTENT:
+        cause = f"read as {extent:.3g} m across. If it is in inches, a scene can give `unit: in`."
+        warnings.warn(f"{place}: {cause}", stacklevel=1)
 
 
 def read_triangles(path: Path) -> Mesh:

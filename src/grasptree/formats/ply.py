@@ -1,11 +1,11 @@
 """The vertices and faces of a PLY file, in text or in either byte order."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from grasptree.formats.records import Field, RecordFile, Scan
+from grasptree.formats.records import Capture, Field, RecordFile, Scan
 from grasptree.formats.yaml import describe
 
 _BYTE_ORDERS = {"ascii": "=", "binary_little_endian": "<", "binary_big_endian": ">"}
@@ -31,8 +31,20 @@ class _Element:
     """For each field that is a list, the type of its length."""
 
 
-def read_ply(file: RecordFile) -> Scan:
-    return _vertices(file, *_header(file))
+def read_ply(file: RecordFile) -> Capture:
+    """The vertices, and the viewpoint in the `element camera` that PCL writes."""
+    elements, is_text = _header(file)
+    scan = _vertices(file, elements, is_text)
+    for index, element in enumerate(elements):
+        fields = [replace(each, name=each.name.removeprefix("view_p")) for each in element.fields]
+        has_lists = any(each.lengths and each.count for each in elements[: index + 1])
+        is_camera = (element.name, element.count) == ("camera", 1) and (is_text or not has_lists)
+        if is_camera and {*"xyz"} <= {each.name for each in fields}:
+            camera = _records(
+                file, elements[:index], replace(element, fields=fields), is_text, True
+            )
+            return Capture(scan, viewpoint=np.nan_to_num(camera.points[0], posinf=0, neginf=0))
+    return Capture(scan)
 
 
 def read_ply_mesh(file: RecordFile) -> tuple[np.ndarray, np.ndarray]:
@@ -98,10 +110,15 @@ def _vertices(file: RecordFile, elements: list[_Element], is_text: bool) -> Scan
     *before, vertices = _up_to("vertex", elements, is_text, file)
     if vertices.lengths:
         raise file.place.error("list properties of vertices are not supported.")
+    return _records(file, before, vertices, is_text, more=vertices is not elements[-1])
+
+
+def _records(
+    file: RecordFile, before: list[_Element], element: _Element, is_text: bool, more: bool
+) -> Scan:
     if is_text:
-        skip, more = sum(element.count for element in before), vertices is not elements[-1]
-        return file.text(vertices.fields, vertices.count, skip, more)
-    return file.binary(vertices.fields, vertices.count, _size(before))
+        return file.text(element.fields, element.count, sum(each.count for each in before), more)
+    return file.binary(element.fields, element.count, _size(before))
 
 
 def _text_polygons(body: memoryview, before: list[_Element], faces: _Element) -> Any:

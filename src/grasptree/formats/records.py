@@ -4,7 +4,7 @@ import io
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,6 +30,22 @@ class Scan(NamedTuple):
     """Points, shape (n, 3). Missing points keep their rows, as NaN or zero."""
     colours: np.ndarray | None = None
     """RGB colours as uint8, shape (n, 3), or None if there are none."""
+
+
+@dataclass(frozen=True, eq=False)
+class Capture:
+    """A file's points or depths, with all else that it states of them."""
+
+    held: Scan | np.ndarray
+    """Points, or a depth image of shape (height, width)."""
+    unit: float | None = None
+    """Metres in one unit."""
+    viewpoint: np.ndarray | None = None
+    """The camera's position, shape (3,), in the same unit."""
+    forward: np.ndarray | None = None
+    """The direction in which it looked, shape (3,)."""
+    camera: dict[str, Any] | None = None
+    """For a depth image: `fx`, `fy`, `cx` and `cy` in pixels, and perhaps `width` and `height`."""
 
 
 @dataclass(frozen=True)

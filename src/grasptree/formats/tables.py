@@ -4,28 +4,34 @@ import csv
 import io
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from grasptree.files import MEGABYTE, Place, decode, read_bytes, suggest
+from grasptree.formats.units import name_and_unit, symbol_of
 
 _LIMIT = 64 * MEGABYTE
+_MOST_TITLES = 100
 _FLAGS = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False}
 
 
 class Table:
-    """A CSV table, with case-insensitive column names and commas, semicolons or tabs between."""
+    """A CSV table, with case-insensitive column names and commas, semicolons or tabs between.
 
-    def __init__(self, path: Path) -> None:
+    The header is the row with most of the `expected` names, and titles above it are passed over.
+    A unit may follow a name, as in `travel (mm)`, or stand in a row under the header.
+    """
+
+    def __init__(self, path: Path, expected: Collection[str] = ()) -> None:
         self.path = path
         text = decode(read_bytes(path, _LIMIT), str(path))
         # A spreadsheet may announce its separator, and a logger may comment. #REF! is no comment.
         text = re.sub(r"(?mi)^(sep=.|#(?![A-Z/0]+[!?]|N/A).*)$", "", text)
-        first = text.lstrip().partition("\n")[0]
-        self._separator = max(",;\t", key=first.count)
-        reader = csv.reader(io.StringIO(text), delimiter=self._separator, skipinitialspace=True)
+        titles, separator = _find_header(text, expected)
+        text = "\n" * titles + text.split("\n", titles)[-1]
+        reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
         try:
             rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
         except csv.Error as error:
@@ -34,9 +40,19 @@ class Table:
         if len(rows) < 2:
             raise self._at(1).error("expected a row of names and then rows of values.")
         (self._header_line, header), *self._rows = rows
-        self._indices = {name.lower(): index for index, name in enumerate(header) if name}
+        named = [_name_and_unit(cell, expected) for cell in header]
+        self._indices = {name: index for index, (name, _) in enumerate(named) if name}
+        self._units = dict(named)
         if len(self._indices) < sum(map(bool, header)):
             raise self._at(self._header_line).error("two columns have the same name.")
+        units = self._rows[0][1]
+        if (
+            len(rows) > 2
+            and any(map(symbol_of, units))
+            and all(math.isnan(_number(u)) for u in units)
+        ):
+            pairs = zip(named, self._rows.pop(0)[1], strict=False)
+            self._units |= {name: symbol_of(unit) or unit for (name, _), unit in pairs if unit}
         for line, cells in self._rows:
             if any(cells[len(header) :]):
                 raise self._at(line).error(f"{len(cells)} values under {len(header)} names.")
@@ -74,6 +90,17 @@ class Table:
             raise self.place(row).error(cause)
         return numbers
 
+    def measures(self, name: str, units: Mapping[str, float]) -> np.ndarray:
+        """A column in SI units, shape (rows,). `units` has those that it may state."""
+        numbers = self.numbers([name])[:, 0]
+        if (unit := self._units[name]) and unit not in units:
+            cause = f"{name} cannot be in {unit!r}. Use one of: {', '.join(units)}."
+            raise self._at(self._header_line).error(cause)
+        return numbers * units.get(unit, 1)
+
+    def states_unit(self, name: str) -> bool:
+        return bool(self._units.get(name))
+
     def flags(self, name: str) -> np.ndarray:
         texts = self.texts(name)
         flags = [_FLAGS.get(re.sub(r"[.,]0*$", "", text.lower())) for text in texts]
@@ -84,6 +111,22 @@ class Table:
 
     def _at(self, line: int) -> Place:
         return Place(str(self.path), line)
+
+
+def _find_header(text: str, expected: Collection[str]) -> tuple[int, str]:
+    """The number of lines above it, and its separator."""
+    best = (-1, 0, ",")
+    for index, line in enumerate(text.split("\n", _MOST_TITLES)[:_MOST_TITLES]):
+        separator = max(",;\t", key=line.count)
+        names = {_name_and_unit(cell.strip('" '), expected)[0] for cell in line.split(separator)}
+        if names != {""} and (found := len(names & {*expected})) > best[0]:
+            best = found, index, separator
+    return best[1:]
+
+
+def _name_and_unit(heading: str, expected: Collection[str]) -> tuple[str, str]:
+    name, unit = name_and_unit(heading.lower())
+    return (name, unit) if name in expected else (heading.lower(), "")
 
 
 def _number(text: str) -> float:

@@ -3,7 +3,7 @@
 import itertools
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -23,6 +23,7 @@ from grasptree.config.cell import CellConfig
 from grasptree.errors import InputError
 from grasptree.files import Place, suggest
 from grasptree.trees.btcpp.model import Foreign
+from grasptree.trees.degrees import check_port_angles
 from grasptree.trees.flow import Flow, Reader, Writer, mismatch
 from grasptree.trees.spec import Given, NodeSpec, Problems, TreeSpec
 
@@ -134,6 +135,9 @@ class Checker:
     def _check_port(
         self, node: NodeSpec, kind: type[Node], name: str, given: Given, flow: Flow
     ) -> None:
+        subject = f"the port {name!r} of {node.kind}"
+        if name in kind.INPUT_SPECS and not issubclass(kind, Foreign):
+            check_port_angles(given.place, subject, kind.INPUT_SPECS[name], given.value)
         try:
             value = kind.interpret_port(name, given.value)
         except InputError as error:
@@ -142,7 +146,6 @@ class Checker:
                 # It may be a misspelt output, and then its readers are not at fault.
                 flow.writers[given.value.removeprefix("$")].append(Writer(given.place))
             return
-        subject = f"the port {name!r} of {node.kind}"
         if kind is Switch:
             self._words.update(re.findall(NAME, str(given.value)))
         if name in kind.OUTPUT_SPECS:
@@ -233,6 +236,7 @@ class Checker:
             for reader in flow.readers.get(entry, []):
                 key = reader.path, id(reader.port), reader.subject
                 if key not in verdicts:
+                    _check_angles(reader, writers.values())
                     found = (mismatch(reader, w, self.cell) for w in writers.values())
                     verdicts[key] = next(filter(None, found), None)
                 if (problem := verdicts[key]) and (reader.place, reader.path) not in reported:
@@ -260,6 +264,13 @@ class Checker:
                     hint = f"If it is an enumerator, give it with --set {name}=NUMBER."
                 cause = f"${name} is read but never written. {hint}"
                 self._problems.add(flow.readers[name][0].place, cause)
+
+
+def _check_angles(reader: Reader, writers: Iterable[Writer]) -> None:
+    if reader.port and len(reader.path) == 1:
+        for writer in writers:
+            for value in writer.values:
+                check_port_angles(writer.place, reader.subject, reader.port, value)
 
 
 def _is_understood(node: NodeSpec) -> bool:

@@ -1,9 +1,13 @@
 """Checking and applying the changes to settings that a cell file or a program asks for."""
 
 import dataclasses
+import math
+import re
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
+from grasptree.config.docstrings import field_docstrings
 from grasptree.config.schema import KeyProblem
 from grasptree.config.settings import Settings
 from grasptree.errors import InputError
@@ -22,6 +26,7 @@ def changed(settings: Settings, changes: Any) -> Settings:
     for key, fields in _items(changes, settings):
         section, default = getattr(settings, key), getattr(Settings, key)
         try:
+            _check_angles(key, default, _items(fields, section))
             values = {
                 name: _checked(name, value, getattr(default, name))
                 for name, value in _items(fields, section)
@@ -52,6 +57,20 @@ def _items(given: Any, owner: Any) -> list[tuple[str, Any]]:
         if key not in names:
             raise KeyProblem(f"there is no such setting. {suggest(str(key), names)}", key)
     return list(given.items())
+
+
+def _check_angles(key: str, defaults: Any, given: list[tuple[str, Any]]) -> None:
+    """Warn of an angle that is several times its default, as it would be in degrees."""
+    for name, value in given:
+        usual = getattr(defaults, name)
+        is_large = isinstance(value, int | float) and isinstance(usual, float)
+        if is_large and max(2, 4 * usual) <= value < 1e6 and not name.startswith("cost_"):
+            meaning = field_docstrings(type(defaults)).get(name, "")
+            if re.search(r"[Rr]adians|rad/s", meaning) or re.search("angle|tilt|yaw", name):
+                cause = f"{value:g} is taken as radians. If it is in degrees, write"
+                warnings.warn(
+                    f"settings.{key}.{name}: {cause} {math.radians(value):.4g}.", stacklevel=1
+                )
 
 
 def _checked(name: str, value: Any, default: Any) -> Any:

@@ -8,11 +8,8 @@ import warnings
 import numpy as np
 
 from grasptree.files import Place
-from grasptree.formats.clouds.xyz import from_columns
+from grasptree.formats.clouds.xyz import MOST_COLUMNS, from_columns
 from grasptree.formats.records import MAX_POINTS, Field, Scan, as_scan, wanted
-
-_MOST_COLUMNS = 15
-"""An array with more columns than this is taken for a depth image."""
 
 
 def read_npy(contents: bytes, place: Place) -> Scan | np.ndarray:
@@ -28,11 +25,11 @@ def read_npy(contents: bytes, place: Place) -> Scan | np.ndarray:
         return Scan(np.zeros((0, 3)))
     if array.ndim == 3 and array.shape[2] == 1:
         array = array[..., 0]
-    if array.ndim in (2, 3) and 3 <= array.shape[-1] <= _MOST_COLUMNS:
+    if array.ndim in (2, 3) and 3 <= array.shape[-1] <= MOST_COLUMNS:
         return from_columns(array.reshape(-1, array.shape[-1]))
     if array.ndim in (2, 3) and len(array) == 3:
         return from_columns(array.reshape(3, -1).T)
-    if array.ndim == 2 and min(array.shape) > _MOST_COLUMNS:
+    if array.ndim == 2 and min(array.shape) > MOST_COLUMNS:
         return array
     raise place.error(
         f"expected N x 3 points, H x W x 3 points or H x W depths, not the shape {array.shape}."

@@ -1,19 +1,21 @@
 """The Point Cloud Library's format: ascii, binary and binary_compressed."""
 
+import contextlib
 import struct
 
 import numpy as np
 
 from grasptree.files import MEGABYTE, Place, suggest
-from grasptree.formats.records import Field, RecordFile, Scan, as_scan, wanted
+from grasptree.formats.records import Capture, Field, RecordFile, Scan, as_scan, wanted
 from grasptree.formats.yaml import describe
+from grasptree.geometry import rotation_from_quaternion
 
 _KEYS = ("version", "fields", "size", "type", "count", "width", "height", "viewpoint", "points")
 _ENCODINGS = ("ascii", "binary", "binary_compressed")
 _MAX_UNPACKED = 1024 * MEGABYTE
 
 
-def read_pcd(file: RecordFile) -> Scan:
+def read_pcd(file: RecordFile) -> Capture:
     words: dict[str, list[str]] = {}
     numbers: dict[str, list[int]] = {}
     places: dict[str, Place] = {}
@@ -40,9 +42,24 @@ def read_pcd(file: RecordFile) -> Scan:
         raise file.place.error(
             f"unknown DATA {describe(encoding)}. {suggest(encoding, _ENCODINGS)}"
         )
-    if encoding == "ascii":
-        return file.text(fields, count)
-    return file.binary(fields, count) if encoding == "binary" else _unpack(file, fields, count)
+    if encoding == "binary_compressed":
+        scan = _unpack(file, fields, count)
+    else:
+        scan = (file.text if encoding == "ascii" else file.binary)(fields, count)
+    if "viewpoint" not in words:
+        return Capture(scan)
+    position, quaternion = np.split(_viewpoint(words["viewpoint"], places["viewpoint"]), [3])
+    is_turned = np.abs(quaternion[1:]).max() > 1e-6
+    forward = rotation_from_quaternion(quaternion)[:, 2] if is_turned else None
+    return Capture(scan, viewpoint=position, forward=forward)
+
+
+def _viewpoint(words: list[str], place: Place) -> np.ndarray:
+    with contextlib.suppress(ValueError):
+        numbers = np.array([word.replace(",", ".") for word in words], float)
+        if len(numbers) == 7 and (np.abs(numbers) < 1e12).all():
+            return numbers
+    raise place.error("VIEWPOINT should be seven numbers: x y z, and a quaternion w x y z.")
 
 
 def _fields(

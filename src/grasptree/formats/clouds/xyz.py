@@ -7,19 +7,26 @@ from typing import Any
 import numpy as np
 
 from grasptree.files import Place, decode
-from grasptree.formats.records import MAX_POINTS, Field, Scan, as_scan, row_problem, wanted
+from grasptree.formats.records import MAX_POINTS, Capture, Field, Scan, as_scan, row_problem, wanted
+from grasptree.formats.units import LENGTHS, name_and_unit
 
+MOST_COLUMNS = 15
+"""A table with more columns than this is taken for a depth image."""
 _MOST_TITLE_LINES = 100
 _COMMENT = re.compile(r"(#|//).*")
 _NO_NUMBER = re.compile(r"#(N/A|DIV/0!|VALUE!|NUM!|REF!|NAME\?)|-?1\.#(QNAN|IND|INF)0*")
 """How spreadsheets and Microsoft's C library write a missing value. This `#` is not a comment."""
 _NUMBER = re.compile(r"[-+]?(\d|[.,]\d|nan$|inf$)", re.IGNORECASE)
 _EMPTY_ROW = re.compile(r"^[,;]+$", re.MULTILINE)
-_UNIT = re.compile(r"\s*[(\[]\w*[)\]]")
+_NAME = re.compile(r"\S+(?:\s+[(\[]\w*[)\]])?")
+_EMPTY_CELL = r"(?m)(?:^|(?<={0}))[ ]*(?={0})|(?<={0})[ ]*$"
 
 
-def read_xyz(contents: bytes, source: str) -> Scan:
-    """Read a text cloud. Without a heading, the columns are x, y, z and perhaps a colour."""
+def read_xyz(contents: bytes, source: str) -> Capture:
+    """Read a text cloud. Without a heading, the columns are x, y, z and perhaps a colour.
+
+    A wide table with no negative number is a depth image.
+    """
     text = decode(contents, source).translate(str.maketrans("\xa0\u2212", " -", '"\0'))
     if text.count("\n") > MAX_POINTS + _MOST_TITLE_LINES:
         raise Place(source).error(f"the file has more than the limit of {MAX_POINTS} points.")
@@ -27,9 +34,11 @@ def read_xyz(contents: bytes, source: str) -> Scan:
     first = _COMMENT.sub("", body.partition("\n")[0])
     width = len(_spaced(first, first).split())
     if not width:
-        return Scan(np.zeros((0, 3)))
+        return Capture(Scan(np.zeros((0, 3))))
     heading = next((line for line in reversed(titles) if line.strip(" \t,;")), "").strip()
-    columns = _named_columns(heading, width, Place(source, len(titles)))
+    columns, unit = _named_columns(heading, width, Place(source, len(titles)))
+    if not columns and (depth := _depths(body, first, source, len(titles) + 1)) is not None:
+        return Capture(depth)
     # A row of empty cells among the points is a missing point.
     body = _EMPTY_ROW.sub(" nan" * width, _COMMENT.sub("", body).rstrip(" \t\n,;"))
     remarks = [i for i in range(width) if columns and i not in columns]
@@ -38,7 +47,33 @@ def read_xyz(contents: bytes, source: str) -> Scan:
     if heading.isdecimal() and len(heading) < 12 and int(heading) > len(table):
         cause = f"the file is cut short: it has {len(table)} of {heading} points."
         raise Place(source, len(titles)).error(cause)
-    return as_scan([table[:, index] for index in columns]) if columns else from_columns(table)
+    scan = as_scan([table[:, index] for index in columns]) if columns else from_columns(table)
+    return Capture(scan, unit)
+
+
+def _depths(body: str, first: str, source: str, first_line: int) -> np.ndarray | None:
+    """The table as a depth image, if it is one. Whole numbers give an array of integers."""
+    body = _COMMENT.sub("", body).rstrip(" \t\n,;") if len(first) > MOST_COLUMNS else ""
+    mark = next((mark for mark in ";\t," if first.count(mark) >= MOST_COLUMNS), None)
+    if not mark and len(first.split()) <= MOST_COLUMNS:
+        return None
+    if mark:  # An empty cell is a missing pixel, and the last row may have lost its own.
+        body += mark * (first.count(mark) - body.rpartition("\n")[2].count(mark))
+        body = re.sub(_EMPTY_CELL.format(mark), "nan", body)
+    body = body.replace(",", " " if mark == "," else ".").replace(";", " ")
+    table = _table(body, len(body.partition("\n")[0].split()), [], source, first_line)
+    if first.rstrip(" ").endswith(mark or "\n") and np.isnan(table[:, -1]).all():
+        table = table[:, :-1]
+    # pandas numbers the columns and the rows.
+    if any(np.array_equal(table[0, n:], np.arange(table.shape[1] - n)) for n in (0, 1)):
+        table = table[1:]
+    if np.array_equal(table[:, 0], np.arange(len(table))):
+        table = table[:, 1:]
+    if min(table.shape) <= MOST_COLUMNS or ((table < 0) & (table != -1)).any():
+        return None
+    table = np.where(np.isfinite(table) & (table > 0) & (table < 2**31), table, 0)
+    is_whole = (table == table.round()).all() and table.max() > 30
+    return table.astype(np.int32) if is_whole else table
 
 
 def from_columns(table: np.ndarray) -> Scan:
@@ -49,15 +84,41 @@ def from_columns(table: np.ndarray) -> Scan:
     return as_scan([*table.T[:3], *(last.T if is_colour else ())])
 
 
-def _named_columns(heading: str, width: int, place: Place) -> list[int]:
-    """The column indices of x, y, z and any colour; empty if the heading does not name them."""
-    names = _UNIT.sub("", heading).lower().lstrip("#/").replace(";", " ").replace(",", " ").split()
-    if not {"x", "y", "z"} <= set(names):
-        return []
+def _named_columns(heading: str, width: int, place: Place) -> tuple[list[int], float | None]:
+    """The column indices of x, y, z and any colour, and the metres in their unit, where named."""
+    heading = heading.lower().lstrip("#/ ")
+    mark = next((mark for mark in ";\t," if heading.count(mark) >= 2), None)
+    cells = [cell.strip() for cell in heading.split(mark)] if mark else _NAME.findall(heading)
+    names, units = zip(*map(name_and_unit, [*filter(None, cells)] or [""]), strict=True)
+    if not {*"xyz"} <= {*names}:
+        names = tuple(map(_axis_in, names))
+    if not {*"xyz"} <= {*names}:
+        return [], None
+    stated = {units[names.index(axis)] for axis in "xyz"} - {""}
+    if len(stated) > 1 or stated - LENGTHS.keys():
+        cause = (
+            f"x, y and z need one unit of {', '.join(LENGTHS)}, not {', '.join(sorted(stated))}."
+        )
+        raise place.error(cause)
+    if not mark and len(names) > width and {*names[:3]} == {*"xyz"}:
+        names = names[:width]  # A later name has a space in it.
     if len(names) not in (width, width - 1):
         raise place.error(f"{len(names)} names for {width} columns.")
-    names = [""] * (width - len(names)) + names
-    return list(wanted([Field(name, np.dtype(float)) for name in names], place))
+    fields = [Field(name, np.dtype(float)) for name in ("",) * (width - len(names)) + names]
+    return wanted(fields, place), LENGTHS[stated.pop()] if stated else None
+
+
+def _axis_in(name: str) -> str:
+    """The axis in a name such as `point x` or `x coordinate`, or else the name."""
+    words = set(re.split(r"[\W_]+", name)) - {
+        "point",
+        "points",
+        "position",
+        "pos",
+        "coordinate",
+        "coord",
+    }
+    return words.pop() if len(words) == 1 else name
 
 
 def _table(body: str, width: int, remarks: list[int], source: str, first_line: int) -> np.ndarray:

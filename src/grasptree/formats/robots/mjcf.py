@@ -16,6 +16,7 @@ from grasptree.formats.robots.bodies import (
     Shape,
     Visual,
 )
+from grasptree.formats.robots.degrees import check_mjcf_angles
 from grasptree.formats.robots.finder import Finder
 from grasptree.formats.robots.mjcf_compiler import LINE, compile_mjcf
 from grasptree.formats.robots.triangles import visual_of
@@ -32,6 +33,8 @@ def read_mjcf(text: str, finder: Finder) -> RobotFile:
     spec, model = compile_mjcf(text, finder)
     if not model.njnt:
         raise Place(str(path), 1).error("the model has no joints.")
+    is_hinge = model.jnt_type == int(mujoco.mjtJoint.mjJNT_HINGE)
+    check_mjcf_angles(text, model.jnt_range[is_hinge & (model.jnt_limited > 0)], str(path))
 
     def place(element: Any) -> Place:
         line = LINE.search(element.info)

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from grasptree.formats.robots.bodies import RobotFile
+from grasptree.formats.robots.degrees import check_urdf_angles
 from grasptree.formats.robots.finder import Finder
 from grasptree.formats.robots.mjcf import read_mjcf
 from grasptree.formats.robots.urdf import add_srdf, read_urdf
@@ -51,4 +52,6 @@ def _parse(
     root = parse_xml(text, str(finder.path), MAX_DEPTH, MAX_NODES)
     if root.tag == "robot" and is_xacro(text):
         root = expand(finder, arguments, warn_of_unused)
+    if root.tag == "robot":
+        check_urdf_angles(root)
     return text, root
