@@ -81,6 +81,7 @@ READERS = {
             "views.yaml": VIEWS,
         }
     ),
+    "sorting.md": Reader({"one.yaml": ONE_OBJECT}, options="--scene one.yaml"),
     "refining.md": Reader(failing=("refine=false",)),
     "your-robot.md": Reader(only_parsed=("evaluate",)),
     "signals.md": Reader(

@@ -10,6 +10,8 @@ from grasptree.values import Box, DepthImage
 NEAREST = 0.1
 """Metres. A depth camera cannot measure what is nearer, such as the cap on its lens."""
 _SPACING = 0.02
+_SAME_DEPTH = 0.012
+"""Metres within which a pixel shows a point. A voxel's mean is a little off the surface."""
 
 
 def depths_at(image: DepthImage, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -17,14 +19,29 @@ def depths_at(image: DepthImage, points: np.ndarray) -> tuple[np.ndarray, np.nda
 
     The image's depth is zero for a point out of view, and where there is no reading.
     """
+    pixels, z, measured = _project(image, points)
+    return pixels >= 0, z, measured
+
+
+def pixels_showing(image: DepthImage, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For points in the world: the index of each one's pixel, row by row, and its error of depth.
+
+    The error is in metres, and infinite where the pixel shows something else, or nothing.
+    """
+    pixels, z, measured = _project(image, points)
+    misses = np.abs(measured - z)
+    return pixels, np.where((measured > 0) & (misses <= _SAME_DEPTH), misses, np.inf)
+
+
+def _project(image: DepthImage, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     x, y, z = transform(inverse(image.camera_in_world), points).T
     z, camera = np.maximum(z, 1e-6), image.intrinsics
     u, v = np.rint(x / z * camera.fx + camera.cx), np.rint(y / z * camera.fy + camera.cy)
     in_view = (u >= 0) & (u < camera.width) & (v >= 0) & (v < camera.height)
-    measured = np.zeros(len(points))
-    measured[in_view] = image.depth[v[in_view].astype(int), u[in_view].astype(int)]
-    measured[~np.isfinite(measured)] = 0
-    return in_view, z, measured
+    pixels = np.where(in_view, v * camera.width + u, -1).astype(int)
+    measured = image.depth.take(pixels).astype(float)
+    measured[~(in_view & np.isfinite(measured))] = 0
+    return pixels, z, measured
 
 
 def table_grid(workspace: Box) -> np.ndarray:

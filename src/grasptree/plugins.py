@@ -27,6 +27,12 @@ class _Loader(importlib.machinery.SourceFileLoader):
 
 def load_file(path: Path, named_at: Place) -> list[Any]:
     """Run a Python file afresh, so that no two trees share its state. Returns what it defines."""
+    defined = vars(load_module(path, named_at))
+    return [value for name, value in defined.items() if not name.startswith("_")]
+
+
+def load_module(path: Path, named_at: Place) -> types.ModuleType:
+    """Run a Python file afresh, as a module."""
     try:
         source = decode(read_bytes(path, 4 * MEGABYTE), str(path))
     except InputError as error:
@@ -43,7 +49,7 @@ def load_file(path: Path, named_at: Place) -> list[Any]:
         raise place_of(error, str(path)).error(summarise(error)) from error
     finally:
         sys.path.remove(folder)
-    return [value for name, value in vars(module).items() if not name.startswith("_")]
+    return module
 
 
 def seed_global_generators(seed: int) -> None:

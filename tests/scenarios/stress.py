@@ -17,8 +17,10 @@ import numpy as np
 
 from grasptree import load_tree, open_cell
 from grasptree.config.scene import default_scene
+from grasptree.config.schema import SHIPPED
 from grasptree.devices.emulated.emulator import NOISE, Trouble
 from grasptree.errors import DeviceError
+from grasptree.files import find_file
 
 STILL_AFTER, AFTERMATH = 0.3, 0.8
 """Seconds from a fault until the palm must be still, and for which a run's end is watched."""
@@ -43,11 +45,33 @@ PARTS = {
     "recover": f"{PICK}, Subtree: {{tree: recover, object: $o}}",
     "go_home": f"{PICK}, Subtree: {{tree: go_home}}",
     "put": "Subtree: {tree: put, at: {position: [0.4, -0.3, 0]}}",
+    "sort_by": "Subtree: {tree: sort_by, rule: rigid}",
+    "stack": "Subtree: {tree: stack, order: [green, red]}",
     "turn_to": f"{LOOK}, Subtree: {{tree: turn_to, object: $o, rpy: [1.571, 0, 0]}}",
 }
 """The shipped trees that need an object, each after the steps that give it one."""
-WHOLE = ("sort", "clear", "pick_known", "pour", "shake", "refine", "rotate", "reorient")
-RECOVERING = ("sort", "clear", "pick_known", "rotate", "reorient", "turn_to")
+WHOLE = (
+    "sort",
+    "clear",
+    "pick_known",
+    "pour",
+    "shake",
+    "refine",
+    "rotate",
+    "reorient",
+    "sort_by_colour",
+)
+RECOVERING = (
+    "sort",
+    "sort_by",
+    "sort_by_colour",
+    "stack",
+    "clear",
+    "pick_known",
+    "rotate",
+    "reorient",
+    "turn_to",
+)
 
 
 @dataclass
@@ -84,11 +108,22 @@ class Run:
 
 def stress(tree, cell, mishaps, seed, folder, scene=None):
     """A `Run` for each mishap, at a moment between the start and the end of an undisturbed run."""
-    source, scene = tree, scene or default_scene("reorient" if tree in PARTS else tree)
+    source, scene = (
+        tree,
+        scene or default_scene("reorient" if tree in PARTS.keys() - {"stack"} else tree),
+    )
+    if tree == "sort_by_colour":  # The same cell, whose bins name the scene's colours.
+        colours = (
+            "palette: {very_soft: [0.8, 0.1, 0.1], soft: [0.1, 0.6, 0.2], rigid: [0.1, 0.2, 0.8]}"
+        )
+        text = find_file(cell, SHIPPED / "cells", "cell").read_text()
+        (cell_file := folder / "with_palette.yaml").write_text(f"{text}\n{colours}\n")
+    else:
+        cell_file = cell
     if tree in PARTS:
         source = folder / f"before_{tree}.yaml"
         source.write_text(f"version: 1\nroot: {{Sequence: [{PARTS[tree]}]}}")
-    with open_cell(cell, scene=scene, seed=seed) as opened:
+    with open_cell(cell_file, scene=scene, seed=seed) as opened:
         duration = load_tree(source).run(opened).cell_time
     chance = random.Random(f"{tree} {cell} {seed}")
     share = 0.5 * (tree in RECOVERING)
@@ -113,7 +148,7 @@ def stress(tree, cell, mishaps, seed, folder, scene=None):
         if branch:
             branch.step()
 
-    with open_cell(cell, scene=scene, seed=seed) as opened:
+    with open_cell(cell_file, scene=scene, seed=seed) as opened:
         opened.after_step = [*opened.after_step, after_step]
         try:
             result = loaded.run(opened)

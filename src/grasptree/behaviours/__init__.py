@@ -58,8 +58,11 @@ from grasptree.behaviours.motion.move_straight import MoveStraight
 from grasptree.behaviours.motion.plan_path import PlanPath
 from grasptree.behaviours.motion.shake import Shake
 from grasptree.behaviours.perception.all_in_bins import AllInBins
+from grasptree.behaviours.perception.choose_bin import ChooseBin
 from grasptree.behaviours.perception.forget import Forget
+from grasptree.behaviours.perception.is_stacked import IsStacked
 from grasptree.behaviours.perception.locate import Locate
+from grasptree.behaviours.perception.next_move import NextMove
 from grasptree.behaviours.perception.next_object import NextObject
 from grasptree.behaviours.perception.note_failure import NoteFailure
 from grasptree.behaviours.perception.segment import Segment
@@ -80,6 +83,7 @@ __all__ = [
     "Ask",
     "Blend",
     "Check",
+    "ChooseBin",
     "ClearFaults",
     "CloseHand",
     "Condition",
@@ -98,12 +102,14 @@ __all__ = [
     "Inverter",
     "IsEmpty",
     "IsHolding",
+    "IsStacked",
     "Locate",
     "Log",
     "MeasureBox",
     "MeasureStiffness",
     "MoveHand",
     "MoveStraight",
+    "NextMove",
     "NextObject",
     "NoFault",
     "NoteFailure",

@@ -1,10 +1,11 @@
 """Scenes: what lies on the simulated table. Only the simulator reads them."""
 
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from grasptree.config.palette import Colour
 from grasptree.config.schema import (
     SHIPPED,
     Document,
@@ -34,9 +35,7 @@ class SceneObject(Solid):
     mass: Number = Field(0.1, ge=0.0005, le=50)
     friction: Number = Field(0.8, ge=0, le=5)
     stiffness: Number = Field(10_000.0, ge=10, le=1e9)
-    colour: list[Annotated[Number, Field(ge=0, le=1)]] = Field(
-        [0.85, 0.5, 0.3], min_length=3, max_length=3
-    )
+    colour: Colour = [0.85, 0.5, 0.3]
     """Red, green and blue, each from 0 to 1."""
     crush_force: Positive | None = None
     pour: Pour | None = None

@@ -4,6 +4,7 @@ from grasptree.config.cell import CellConfig
 from grasptree.config.settings import Settings
 from grasptree.robot.arm import STRAIGHT_PACE, Arm
 from grasptree.robot.cameras import Cameras
+from grasptree.robot.detectors import Detectors
 from grasptree.robot.effectors.end_effector import EndEffector
 from grasptree.robot.effectors.grip import GripState
 from grasptree.robot.effectors.wrist import Wrist
@@ -18,6 +19,7 @@ from grasptree.skills.perception.view import View
 from grasptree.skills.rotation.tipping import Turn
 from grasptree.skills.world.logic import NotSeenInHand
 from grasptree.skills.world.objects import TrackedObject
+from grasptree.skills.world.stacking import colours_problem, next_move
 from grasptree.skills.world.world import World
 from grasptree.values import Box, Trajectory
 
@@ -28,6 +30,7 @@ __all__ = [
     "Cameras",
     "Candidate",
     "CellConfig",
+    "Detectors",
     "EndEffector",
     "Goal",
     "Grasp",
@@ -45,6 +48,8 @@ __all__ = [
     "View",
     "World",
     "Wrist",
+    "colours_problem",
     "destination_problem",
+    "next_move",
     "place_problem",
 ]

@@ -15,6 +15,7 @@ from grasptree.robot.arm import Arm
 from grasptree.robot.arm_drive import TRACKING_TOLERANCE
 from grasptree.skills.motion.spheres import moved
 from grasptree.skills.perception.alignment import corrected, corrections
+from grasptree.skills.perception.colours import part_by_colour
 from grasptree.skills.perception.coverage import Coverage
 from grasptree.skills.perception.view import View, look
 from grasptree.skills.world.objects import TrackedObject
@@ -141,7 +142,9 @@ class Cameras:
         view = yield from cell.compute(
             lambda: look(images, robot, workspace, walls, seed, settings, self._solids)
         )
+        whole, colours = view.on_table, config.settings.colour
+        parts = yield from cell.compute(lambda: part_by_colour(whole, images, colours))
         self._shifts = shifts
         is_home = np.abs(angles - config.arm.home).max() < TRACKING_TOLERANCE
         self._coverage.add(images, robot, bool(is_home), cell.runs)
-        return replace(view, palm_in_world=palm)
+        return replace(view, on_table=parts, palm_in_world=palm)

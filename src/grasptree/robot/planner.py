@@ -11,6 +11,7 @@ from grasptree.errors import TaskError
 from grasptree.geometry import inverse, rotation_angle, rotation_from_rpy
 from grasptree.robot.arm import Arm
 from grasptree.robot.poses import upright_in_world
+from grasptree.robot.proposers import Proposers
 from grasptree.skills.grasping.candidates import Candidate
 from grasptree.skills.grasping.goals import Grasp, Placement
 from grasptree.skills.grasping.gripper import JawPinch
@@ -47,11 +48,14 @@ class Planner:
     def __init__(self, arm: Arm, world: World) -> None:
         self._arm, self._world, self._compute = arm, world, arm.cell.compute
         self._config, self._settings = arm.cell.config, arm.cell.config.settings
+        self._proposers = Proposers(self._config)
 
-    def next_object(self, attempts: int = 4) -> Ticks[tuple[TrackedObject, bool]]:
+    def next_object(
+        self, attempts: int = 4, among: Sequence[TrackedObject] | None = None
+    ) -> Ticks[tuple[TrackedObject, bool]]:
         """An object that has failed fewer times than this, and whether it needs a push first."""
-        objects, propose = self._world.on_table, self._arm.hand.propose
-        return self._compute(lambda: choose_next(objects, propose, attempts, self._settings.order))
+        objects, propose, order = self._world.on_table, self._arm.hand.propose, self._settings.order
+        return self._compute(lambda: choose_next(objects, propose, attempts, order, among))
 
     def grasps(
         self,
@@ -59,8 +63,12 @@ class Planner:
         places: Sequence[Any] = (),
         pinch: str | None = None,
         keep: Callable[[Candidate], bool] | None = None,
+        proposer: str | None = None,
     ) -> Ticks[Grasps]:
-        """The best few grasps that `keep` accepts, and that can put it in one of the places."""
+        """The best few grasps that `keep` accepts, and that can put it in one of the places.
+
+        They are the hand's own, or those of one of the cell's proposers.
+        """
         if not item.on_table:
             raise TaskError(f"{item} is not on the table")
         arm, hand = self._arm, self._arm.hand
@@ -75,7 +83,10 @@ class Planner:
             return [why_unplaceable(place, grasp, *given, self._settings) for place in regions]
 
         def plan() -> Grasps:
-            search = hand.propose(item, pinch, keep)
+            if proposer:
+                search = self._proposers.search(proposer, hand, item, pinch, keep)
+            else:
+                search = hand.propose(item, pinch, keep)
             grasps = search.grasps(checker, start, unplaceable)
             return Grasps(grasps, search.shape.name, search.pre_grasp)
 

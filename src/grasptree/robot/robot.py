@@ -13,6 +13,7 @@ from grasptree.errors import TaskError
 from grasptree.robot.arm import STRAIGHT_PACE, Arm
 from grasptree.robot.arm_drive import Guard
 from grasptree.robot.cameras import Cameras
+from grasptree.robot.detectors import Detectors
 from grasptree.robot.effectors.end_effector import EndEffector
 from grasptree.robot.effectors.wrist import Wrist
 from grasptree.robot.goals import GoalMaker
@@ -24,6 +25,7 @@ from grasptree.skills.motion.collision import CollisionChecker
 from grasptree.skills.motion.planner import plan_path, turn_to_room
 from grasptree.skills.motion.timing import blend, time_waypoints
 from grasptree.skills.perception.view import View
+from grasptree.skills.world.colouring import Palette
 from grasptree.skills.world.world import World
 from grasptree.values import Trajectory
 
@@ -46,10 +48,12 @@ class Robot(GoalMaker):
         """The cell file's keys, as attributes."""
         self.settings = cell.config.settings
         self.world = World(self.config.solids, {n: b.inside for n, b in self.config.bins.items()})
+        self.world.palette = Palette(self.config.palette, self.settings.colour)
         self.random = np.random.default_rng(cell.seed)
         """Draw from this, so that a seed repeats a run."""
         self.arm = Arm(cell, self.world)
         self.cameras = Cameras(self.arm, self.world, self.random)
+        self.detectors = Detectors(cell, self.world)
         self.planner = Planner(self.arm, self.world)
         self.infrared = Infrared(self.arm, self.world)
         self.last_failure = ""

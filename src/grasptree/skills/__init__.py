@@ -2,8 +2,19 @@
 
 from grasptree.config.settings.perception import SegmentSettings
 from grasptree.formats.clouds.read import read_cloud, read_scan
+from grasptree.skills.grasping.proposals import Proposal
 from grasptree.skills.grasping.quality import ferrari_canny
 from grasptree.skills.motion.arm_planner import ArmPlanner
+from grasptree.skills.perception.detections import Detection
 from grasptree.skills.perception.segmentation import segment
 
-__all__ = ["ArmPlanner", "SegmentSettings", "ferrari_canny", "read_cloud", "read_scan", "segment"]
+__all__ = [
+    "ArmPlanner",
+    "Detection",
+    "Proposal",
+    "SegmentSettings",
+    "ferrari_canny",
+    "read_cloud",
+    "read_scan",
+    "segment",
+]

@@ -9,8 +9,9 @@ from py_trees.behaviour import Behaviour
 from py_trees.blackboard import Blackboard
 
 from grasptree.behaviours.control.subtree import Subtree
-from grasptree.behaviours.core.expressions import Expression, interpret
+from grasptree.behaviours.core.expressions import Expression
 from grasptree.behaviours.core.node import Node, walk
+from grasptree.behaviours.core.rules import Rule
 from grasptree.behaviours.core.scope import Scope, enumerators_among
 from grasptree.plugins import place_of, summarise
 from grasptree.trees.check import Checker
@@ -66,7 +67,10 @@ class Builder:
         tree = spec.subtree
         assert tree is not None
         flow = self._checker.flow(tree)
-        arguments = _defaults(tree) | {n: interpret(g.value) for n, g in spec.arguments.items()}
+        arguments = _defaults(tree)
+        for name, given in spec.arguments.items():
+            value, is_rule = flow.argument(name, given.value)
+            arguments[name] = Rule(value, scope) if is_rule else value
         # An entry is shared with the caller if it is an output, or an input that is only read.
         links = {
             name: scope.key(value.entry)

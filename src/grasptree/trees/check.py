@@ -18,13 +18,14 @@ from grasptree.behaviours.core.expressions import (
     interpret,
 )
 from grasptree.behaviours.core.node import Node
+from grasptree.behaviours.core.rules import IT, is_a_rule
 from grasptree.behaviours.core.scope import enumerators_among
 from grasptree.config.cell import CellConfig
 from grasptree.errors import InputError
 from grasptree.files import Place, suggest
 from grasptree.trees.btcpp.model import Foreign
 from grasptree.trees.degrees import check_port_angles
-from grasptree.trees.flow import Flow, Reader, Writer, mismatch
+from grasptree.trees.flow import Flow, Reader, Writer, mismatch, slips_in_rule
 from grasptree.trees.spec import Given, NodeSpec, Problems, TreeSpec
 
 _Commands = dict[str, tuple[str, Place]]
@@ -152,6 +153,8 @@ class Checker:
             flow.writers[value.entry].append(_writer(node, kind, name))
         elif kind.INPUT_SPECS[name].is_entry:
             flow.readers[value.entry].append(Reader((value.entry,), given.place))
+        elif kind.INPUT_SPECS[name].rule_gives and is_a_rule(value):
+            self._check_rule(value, given.place, flow)
         elif isinstance(value, Expression):
             if name in kind.IN_OUT_PORTS and value.entry:
                 flow.writers[value.entry].append(Writer(given.place))
@@ -165,6 +168,13 @@ class Checker:
                     flow.writers[entry].append(Writer(given.place))
         elif problem := kind.INPUT_SPECS[name].problem(value, self.cell):
             self._problems.add(given.place, f"{subject} {problem}")
+
+    def _check_rule(self, rule: Expression, place: Place, flow: Flow) -> None:
+        """In a rule, `$it` is an object and no entry."""
+        for problem in slips_in_rule(rule):
+            self._problems.add(place, problem)
+        for path in sorted(path for path in rule.reads if path[0] != IT):
+            flow.readers[path[0]].append(Reader(path, place))
 
     def _check_offer(self, node: NodeSpec) -> None:
         """A question's default must be among its choices, where the file gives both."""
@@ -206,7 +216,7 @@ class Checker:
         ]
         for name, given in node.arguments.items():
             try:
-                value = interpret(given.value)
+                value, is_rule = inner.argument(name, given.value)
             except ExpressionError as error:
                 self._problems.add(given.place, f"the argument {name!r}: {error}")
                 continue
@@ -217,7 +227,9 @@ class Checker:
             elif name not in inputs:
                 self._problems.add(given.place, _unknown_argument(name, tree, inner, inputs))
                 flow.writers[entry or name].append(Writer(given.place))
-            if name in inputs and isinstance(value, Expression):
+            if name in inputs and is_rule:
+                self._check_rule(value, given.place, flow)
+            elif name in inputs and isinstance(value, Expression):
                 _note_reads(flow, value, given.place, inner.readers.get(name, [])[:20])
             elif name in inputs:
                 self._compare(inner, {name: Writer.of_values(given.place, value)}, [name])

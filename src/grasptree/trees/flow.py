@@ -7,7 +7,9 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
+from grasptree.behaviours.core.expressions import Expression, ExpressionError, interpret, parse
 from grasptree.behaviours.core.ports import Port, as_port, kind_name, port
+from grasptree.behaviours.core.rules import IT, interpret_rule, is_a_rule
 from grasptree.files import Place, suggest
 from grasptree.robot import TrackedObject
 
@@ -57,6 +59,13 @@ class Flow:
     scripted: set[str] = field(default_factory=set)
     """The entries that its scripts read, any of which may be an enumerator instead."""
 
+    def argument(self, name: str, given: Any) -> tuple[Any, bool]:
+        """What a caller's argument means, and whether it is a rule, for a node in here to apply."""
+        if not any(reader.port and reader.port.rule_gives for reader in self.readers.get(name, [])):
+            return interpret(given), False
+        value = interpret_rule(given)
+        return value, is_a_rule(value)
+
     def sources(self, entry: str, starts: dict[str, Writer]) -> list[Writer]:
         """What may end up in an entry, with copies followed back to where they came from."""
         return self._sources(entry, starts, set())
@@ -91,9 +100,30 @@ def mismatch(reader: Reader, writer: Writer, cell: Any) -> str | None:
         return f"{expected}, but {written} is {kind_name(kind)}, from {writer.place}."
     for value in writer.values if len(reader.path) == 1 else ():
         taken = reader.port.converted(value) if reader.converts else value
-        if problem := reader.port.problem(taken, cell):
+        if reader.port.rule_gives and isinstance(value, str) and f"${IT}" in value:
+            if problem := _problem_of_text(value):
+                return f"{reader.subject}: {problem} That is {written}, from {writer.place}."
+        elif problem := reader.port.problem(taken, cell):
             return f"{reader.subject} {problem} That is {written}, from {writer.place}."
     return None
+
+
+def slips_in_rule(rule: Expression) -> list[str]:
+    """What is wrong with the fields that a rule takes from its object."""
+    nowhere, paths = Place(""), sorted(path for path in rule.reads if path[0] == IT)
+    found = (mismatch(Reader(p, nowhere), Writer(nowhere, TrackedObject), None) for p in paths)
+    return list(filter(None, found))
+
+
+def _problem_of_text(text: str) -> str | None:
+    """Of a rule that an input gives as text."""
+    try:
+        rule = parse(text)
+    except ExpressionError as error:
+        return str(error)
+    if others := [entry for entry in rule.entries if entry != IT]:
+        return f"a rule that is given as an input can read only ${IT}, and not ${others[0]}."
+    return next(iter(slips_in_rule(rule)), None)
 
 
 def _may_be_users(kind: type, name: str, fields: dict[str, type]) -> bool:
@@ -117,6 +147,8 @@ def _fields_of(kind: type) -> dict[str, type] | None:
     except NameError:
         return None
     fields = {name: object for name in dir(kind) if not callable(getattr(kind, name))} | hints
+    if kind is TrackedObject:  # Its other sensed names are too like those of users' attributes.
+        fields["colour_name"] = object
     return {
         name: Writer.of_port(Place(""), as_port(port(hint))).kind
         for name, hint in fields.items()

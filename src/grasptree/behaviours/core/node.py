@@ -11,6 +11,7 @@ from py_trees.ports import PortInformation, PortsMixin
 
 from grasptree.behaviours.core.expressions import Expression, ExpressionError, Script, interpret
 from grasptree.behaviours.core.ports import Port, as_port
+from grasptree.behaviours.core.rules import interpret_rule, rule_of
 from grasptree.behaviours.core.scope import Scope
 from grasptree.devices.cell import Cell
 from grasptree.errors import InputError, TaskError
@@ -79,7 +80,9 @@ class Node(PortsMixin, register=False):
             raise InputError(f"{cls.__name__} has no port {name!r}. {hint}")
         subject = f"the port {name!r} of {cls.__name__}"
         try:
-            value = interpret(given, port.is_condition)
+            value = (
+                interpret_rule(given) if port.rule_gives else interpret(given, port.is_condition)
+            )
         except ExpressionError as error:
             raise InputError(f"{subject}: {error}") from None
         if name in cls.OUTPUT_SPECS or port.is_entry:
@@ -118,6 +121,8 @@ class Node(PortsMixin, register=False):
             return otherwise
         port = self.INPUT_SPECS[name]
         value = self.port_values.get(name, port.default_value)
+        if port.rule_gives:
+            return rule_of(value, self.entry_scope)
         if not isinstance(value, Expression):
             value = copy.deepcopy(value) if isinstance(value, list | dict) else value
             if value is None or port.against_cell is None:

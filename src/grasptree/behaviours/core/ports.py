@@ -40,6 +40,8 @@ class Port(PortInformation):
     choices: Sequence[str] = ()
     is_condition: bool = False
     """Whether text is an expression even without a leading `$`."""
+    rule_gives: "Port | None" = None
+    """For a rule, which is evaluated for each object: what a constant in its place must suit."""
     is_fixed: bool = False
     """Whether it must be a literal."""
     is_entry: bool = False
@@ -51,10 +53,15 @@ class Port(PortInformation):
     def kind_name(self) -> str:
         if self.is_entry:
             return "an entry"
+        if self.rule_gives:
+            return "a rule"
         return "a condition" if self.is_condition else " or ".join(map(kind_name, self.kinds))
 
     def problem(self, value: Any, cell: CellConfig | None = None) -> str | None:
         """What is wrong with a value, as the rest of a sentence that starts with the port."""
+        if self.rule_gives:
+            problem = self.rule_gives.problem(value, cell)
+            return problem and f"{problem} Or else it is an expression of the object, $it."
         is_number = bool({int, float} & set(self.kinds)) and isinstance(value, int | float)
         is_flag_for_number = is_number and isinstance(value, bool) and bool not in self.kinds
         if not isinstance(value, self.data_type) or is_flag_for_number or value is None:
@@ -159,6 +166,18 @@ def refined(declared: PortInformation, **rules: Any) -> PortInformation:
 
 def condition(description: str) -> PortInformation:
     return refined(port(object, description), is_condition=True)
+
+
+def rule_port(
+    gives: Any, description: str = "", default: Any = None, *, check: Check | None = None
+) -> PortInformation:
+    """Declare an input that is an expression of an object, which it calls `$it`.
+
+    Reading the port gives a function of a `TrackedObject`. A constant may stand in place of the
+    expression: it must be of the type `gives`, and pass `check`.
+    """
+    constant = as_port(port(gives, check=check))
+    return refined(port(object, description, default), rule_gives=constant)
 
 
 def fixed(kind: Any, description: str, default: Any = None, **rules: Any) -> PortInformation:

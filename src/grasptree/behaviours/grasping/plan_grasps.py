@@ -1,7 +1,10 @@
 """Choosing where to take hold of an object."""
 
 from grasptree.behaviours.core import Action, Ticks, one_of, port
+from grasptree.errors import TaskError
 from grasptree.robot import Candidate, Grasp, TrackedObject, place_problem
+
+_A_PROPOSER = one_of(lambda cell: cell.proposers, "the cell has no such proposer")
 
 
 class PlanGrasps(Action):
@@ -28,6 +31,13 @@ class PlanGrasps(Action):
             check=lambda place, cell: place_problem(place, cell, ("anywhere", "any_bin")),
         ),
         "from_above": port(bool, "Whether to offer only grasps that go straight down.", False),
+        "proposer": port(
+            str,
+            "One of the cell's `proposers`, whose grasps are checked in place of the hand's own.",
+            "",
+            check=lambda name, cell: _A_PROPOSER(name, cell) if name else None,
+        ),
+        "given": port(list[Grasp], "Grasps of the object that are offered without any search.", []),
     }
     OUTPUT_PORTS = {
         "grasps": port(list[Grasp], "Goals for PlanPath, the best first."),
@@ -37,6 +47,8 @@ class PlanGrasps(Action):
 
     def run(self) -> Ticks[None]:
         item, pinch, place, from_above = map(self.read, ("object", "pinch", "place", "from_above"))
+        if given := self.read("given"):
+            return self._offer(given, item)
         bins = list(self.robot.config.bins)
         places = [] if place == "anywhere" else bins if place == "any_bin" else [place]
 
@@ -45,7 +57,7 @@ class PlanGrasps(Action):
             return (is_vertical or not from_above) and self._suits(candidate)
 
         grasps, shape, pre_grasp = yield from self.robot.planner.grasps(
-            item, places, None if pinch == "auto" else pinch, keep
+            item, places, None if pinch == "auto" else pinch, keep, self.read("proposer")
         )
         self.write("grasps", grasps)
         self.write("shape", shape)
@@ -55,6 +67,12 @@ class PlanGrasps(Action):
             f"{best.kind} {best.pinch}, {1000 * best.width:.0f} mm, quality {best.quality:.3f},"
             f" of a {shape}"
         )
+
+    def _offer(self, given: list[Grasp], item: TrackedObject) -> None:
+        if not all(isinstance(grasp, Grasp) and grasp.target == item.number for grasp in given):
+            raise TaskError(f"what is given should be grasps of {item}")
+        self.write("grasps", given)
+        self.feedback_message = f"{len(given)} given"
 
     def _suits(self, candidate: Candidate) -> bool:
         """For a subclass that needs a particular kind of grasp."""

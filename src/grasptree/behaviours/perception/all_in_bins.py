@@ -1,6 +1,6 @@
 """Checking that the table is clear."""
 
-from grasptree.behaviours.core import Action
+from grasptree.behaviours.core import Action, rule_port
 from grasptree.errors import TaskError
 
 
@@ -10,10 +10,16 @@ class AllInBins(Action):
     It also fails if the last look failed, or if no look has shown a part of the workspace.
     """
 
+    INPUT_PORTS = {
+        "where": rule_port(bool, "A condition on `$it`, for the objects that count.", True)
+    }
+
     def run(self) -> None:
-        objects = self.robot.world.objects
+        where, known = self.read("where"), self.robot.detectors.wanted(self.robot.world.objects)
+        objects = [item for item in known if where.holds(item)]
         self.robot.check_no_fault()  # A camera that has failed shows no object either.
         self.robot.cameras.check_last_look()
+        self.robot.detectors.check_last_call()
         if left := [item for item in objects if item.bin is None]:
             causes = "; ".join(f"{item} ({item.problem or 'not tried'})" for item in left)
             raise TaskError(f"{len(left)} of {len(objects)} objects were left: {causes}")

@@ -1,13 +1,16 @@
 """Looking at the table."""
 
-from grasptree.behaviours.core import Action, Ticks, port
+from grasptree.behaviours.core import Action, Ticks, one_of, port
 from grasptree.robot import Settings, TrackedObject
+
+_A_DETECTOR = one_of(lambda cell: cell.detectors, "the cell has no such detector")
 
 
 class Segment(Action):
     """Looks through every camera and finds the objects on the table. There may be none.
 
     An object that was seen before keeps its number, and its logic state says what lies on what.
+    With colour cameras it has a `colour` and a `colour_name`.
     """
 
     INPUT_PORTS = {
@@ -17,13 +20,26 @@ class Segment(Action):
             " The looks of PickUp and PutDown then use it too.",
             Settings().segment.method,
             choices=("convex", "euclidean"),
-        )
+        ),
+        "detector": port(
+            str,
+            "One of the cell's `detectors`, which gives objects a `label` and a `score`.",
+            "",
+            check=lambda name, cell: _A_DETECTOR(name, cell) if name else None,
+        ),
+        "only_named": port(
+            bool, "Whether what the detector leaves out is only an obstacle, in this run.", True
+        ),
     }
     OUTPUT_PORTS = {"objects": port(list[TrackedObject], "The objects on the table.")}
     NEEDS = ("cameras",)
 
     def run(self) -> Ticks[None]:
         robot = self.robot
-        yield from robot.look(self.read("method", otherwise=robot.settings.segment.method))
-        self.write("objects", robot.world.on_table)
-        self.feedback_message = f"{len(robot.world.on_table)} on the table"
+        view = yield from robot.look(self.read("method", otherwise=robot.settings.segment.method))
+        labels = ""
+        if detector := self.read("detector"):
+            named = yield from robot.detectors.label(detector, view, self.read("only_named"))
+            labels = f"; {detector} finds {', '.join(str(i.label) for i in named) or 'nothing'}"
+        self.write("objects", robot.detectors.wanted(robot.world.on_table))
+        self.feedback_message = f"{len(robot.world.on_table)} on the table{labels}"

@@ -8,6 +8,7 @@ from grasptree.config.settings.grasping import (
     GraspSettings,
     OrderSettings,
     PlacementSettings,
+    ProposalSettings,
     PushSettings,
     RoomSettings,
     ShapeSettings,
@@ -15,7 +16,9 @@ from grasptree.config.settings.grasping import (
 from grasptree.config.settings.motion import PlannerSettings, WristSettings
 from grasptree.config.settings.perception import (
     CameraPoseSettings,
+    ColourSettings,
     DecompositionSettings,
+    DetectionSettings,
     LocateSettings,
     SegmentSettings,
 )
@@ -40,10 +43,13 @@ class Settings:
     room: RoomSettings = RoomSettings()
     grasp: GraspSettings = GraspSettings()
     shape: ShapeSettings = ShapeSettings()
+    proposal: ProposalSettings = ProposalSettings()
     order: OrderSettings = OrderSettings()
     placement: PlacementSettings = PlacementSettings()
     push: PushSettings = PushSettings()
     segment: SegmentSettings = SegmentSettings()
+    colour: ColourSettings = ColourSettings()
+    detection: DetectionSettings = DetectionSettings()
     decomposition: DecompositionSettings = DecompositionSettings()
     locate: LocateSettings = LocateSettings()
     camera_pose: CameraPoseSettings = CameraPoseSettings()

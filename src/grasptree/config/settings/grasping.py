@@ -132,6 +132,18 @@ class ShapeSettings:
 
 
 @dataclass(frozen=True)
+class ProposalSettings:
+    """Choosing among the grasps of a proposer."""
+
+    considered: int = 200
+    """Most proposals, the best first, whose room and reach are checked."""
+    cost_of_worst: float = 2.0
+    """The cost of the lowest score, above the highest's. Tight room costs a few tenths."""
+    pad_reach: float = 0.02
+    """Metres round the line between the pads, in which some of the object must have been seen."""
+
+
+@dataclass(frozen=True)
 class OrderSettings:
     """Choosing the next object. Costs are those of grasps, as in `CandidateSettings`."""
 

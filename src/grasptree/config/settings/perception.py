@@ -42,6 +42,34 @@ class SegmentSettings:
 
 
 @dataclass(frozen=True)
+class ColourSettings:
+    """Naming colours, and parting objects by them."""
+
+    brightness: float = 0.45
+    """The weight of brightness in a name, beside hue and saturation. Lighting changes it most."""
+    farthest: float = 0.65
+    """A colour farther from all of the palette's has no name. From red to yellow is about 0.8."""
+    different: float = 0.15
+    """The least contrast at which an object is cut. From grey to red is 0.5, so 2 cuts nothing."""
+    thinnest: float = 0.02
+    """Metres. A thinner band of colour is printing, and no object."""
+
+
+@dataclass(frozen=True)
+class DetectionSettings:
+    """Matching a detector's boxes and masks with objects."""
+
+    least_overlap: float = 0.3
+    """Intersection over union of a box and an object's own; or the object's share in a mask."""
+    mask_error: float = 0.012
+    """Metres by which a mask's edge may be off. Parts this near in one mask are one object."""
+    least_rest: float = 0.2
+    """The share of an object that must lie farther outside a mask, for the mask to cut it."""
+    fewest_points: int = 30
+    """Least points on each side of a cut."""
+
+
+@dataclass(frozen=True)
 class DecompositionSettings:
     """Splitting an object into boxes."""
 

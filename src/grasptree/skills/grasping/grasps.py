@@ -83,6 +83,10 @@ class GraspSearch:
         self.unhindered = np.inf
         """The cost of the best grasp that was made so far, room or no room."""
 
+    def take_only(self, found: Iterator[Candidate]) -> None:
+        """Search these candidates, the cheapest first, in place of the hand's own."""
+        self._candidates = filter(self._may_reach, found)
+
     def best_cost(self) -> float:
         """Of the best grasp that the hand has room for; infinite without one."""
         return next((option.cost for option in self._in_order()), np.inf)

@@ -154,10 +154,15 @@ def _part_handled(items: Sequence[TrackedObject], clusters: list[np.ndarray]) ->
     for item in sorted((item for item in items if item.handled), key=lambda item: -item.top):
         own, rest, box = [], [], item.box
         others = [other.points for other in items if other is not item]
-        for cluster in clusters:
-            inside = box.contains(cluster, SAME_SURFACE) & (cluster[:, 2] > item.floor)
-            if (~inside).sum() < min(_FEWEST_POINTS, inside.sum()):
+        insides = [box.contains(c, SAME_SURFACE) & (c[:, 2] > item.floor) for c in clusters]
+        are_own = [(~inside).sum() < min(_FEWEST_POINTS, inside.sum()) for inside in insides]
+        # Seen apart, it must not take its margin off a neighbour: each look would take more.
+        is_apart = any(shared(item.points, c) > 0.6 for c in itertools.compress(clusters, are_own))
+        for cluster, inside, is_own in zip(clusters, insides, are_own, strict=True):
+            if is_own:
                 own.append(cluster)
+            elif is_apart:
+                rest.append(cluster)
             elif inside.any() and any(shared(cluster[~inside], points) > 0.6 for points in others):
                 own.append(cluster[inside])
                 # A mere fringe of the known neighbour would be taken for a new object.

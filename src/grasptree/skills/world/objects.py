@@ -11,11 +11,13 @@ from grasptree.skills.grasping.goals import Grasp
 from grasptree.skills.perception.boxes import fit_box
 from grasptree.skills.perception.view import View
 from grasptree.skills.rotation.measuring import measure_box, recognise
+from grasptree.skills.world.appearance import Appearance
 from grasptree.skills.world.logic import LogicState
 from grasptree.values import Box
 
 MEASURED = ("stiffness", "stiffness_class")
 """The fields that, like users' own attributes, are labels, which anyone may set."""
+SENSED = ("colour", "colour_name", "label", "score", "mass")
 
 
 def box_along(points: np.ndarray, up: np.ndarray) -> Box:
@@ -27,7 +29,8 @@ def box_along(points: np.ndarray, up: np.ndarray) -> Box:
 class TrackedObject:
     """An object that the robot knows of. It changes only through the `World`, which makes them.
 
-    Your own attributes, from `World.label`, read like its fields. Lengths are in metres.
+    Your own attributes, from `World.label`, read like its fields. So do those of its
+    `appearance`, and `mass`, which is None until it is weighed. Lengths are in metres.
     """
 
     number: int
@@ -54,12 +57,15 @@ class TrackedObject:
     """How often a push was planned to make room round it."""
     unpushable: bool = field(default=False, repr=False)
     """No push could be planned for it, and nothing has been taken away since."""
+    appearance: Appearance = field(default=Appearance(), repr=False)
     attributes: dict[str, Any] = field(default_factory=dict)
     """Your own, by name."""
 
     def __getattr__(self, name: str) -> Any:
         if name in vars(self).get("attributes", ()):
             return self.attributes[name]
+        if name in SENSED:  # Older trees have attributes of these names, which come first.
+            return getattr(self.appearance, name, None)
         raise AttributeError(f"a TrackedObject has no field or attribute {name!r}")
 
     def __setattr__(self, name: str, value: Any) -> None:

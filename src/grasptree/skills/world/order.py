@@ -16,12 +16,15 @@ def choose_next(
     propose: Callable[[TrackedObject], GraspSearch],
     attempts: int,
     settings: OrderSettings = OrderSettings(),
+    among: Sequence[TrackedObject] | None = None,
 ) -> tuple[TrackedObject, bool]:
     """The object, and whether it is too crowded to grasp. Raises `TaskError` if none is left.
 
     One without any grasp counts as crowded even if it is alone: it may be several, side by side.
+    With `among`, the other objects are only neighbours.
     """
-    left = [i for i in on_table if not i.state.piled and len(i.failures) < attempts]
+    wanted = [item for item in on_table if among is None or item in among]
+    left = [i for i in wanted if not i.state.piled and len(i.failures) < attempts]
     if not left:
         raise TaskError("no object is left to try")
     costs, crowded = {}, []

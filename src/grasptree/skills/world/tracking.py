@@ -12,6 +12,7 @@ from grasptree.skills.grasping.nearness import SAME_SURFACE, near, shared
 from grasptree.skills.motion.obstacles import Obstacles
 from grasptree.skills.perception.view import View
 from grasptree.skills.world import logic
+from grasptree.skills.world.colouring import Palette
 from grasptree.skills.world.identity import match
 from grasptree.skills.world.lifts import Lift
 from grasptree.skills.world.objects import Held, TrackedObject, box_along, update
@@ -32,6 +33,7 @@ class Tracker:
     ) -> None:
         self.held: Held | None = None
         """What is in the hand: its `object`, and its `box_in_palm`."""
+        self.palette = Palette()
         self._objects: list[TrackedObject] = []
         self._names, self._solids = [name for name, _ in solids], [box for _, box in solids]
         self._bins = bins or {}
@@ -79,6 +81,7 @@ class Tracker:
             update(item, missing=True, state=logic.LogicState())
             if any(other.bin and item.came_up_with(other) for other in self._objects):
                 self._objects.remove(item)  # It was a part of that one, and has gone with it.
+        self.palette.see(self.on_table, view)
         see_supports(self.on_table)
 
     def recognise(self, points: np.ndarray) -> TrackedObject:

@@ -6,12 +6,15 @@ inputs:
   place: anywhere  # With a place, only grasps that can put it there are used.
   measure: false  # Whether a hand without touch measures the stiffness too, by its travel.
   force: 0  # Newtons where nothing is measured. With 0, Hold chooses.
+  proposer: ""  # One of the cell's, in place of the hand's own search.
+  grasps: []  # Your own, from PlanGrasps or `robot.grasp_at`, in place of any search.
 outputs: [stiffness_class]
 root:
   StopOnFault:
     - Sequence:
-        - PlanGrasps: {object: $object, place: $place, grasps: $grasps}
-        - PlanPath: {to: $grasps, path: $path, goal: $grasp}
+        - PlanGrasps:
+            {object: $object, place: $place, proposer: $proposer, given: $grasps, grasps: $offered}
+        - PlanPath: {to: $offered, path: $path, goal: $grasp}
         - FollowPath: {path: $path}
         - Approach: {grasp: $grasp}
         - Selector:
