@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 
@@ -27,6 +28,7 @@ def scenes_of(suite):
 def add_running_options(parser):
     """Those of the benchmarks that run episodes."""
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--conditions", help="real, or parts of it, for every variant")
     parser.add_argument("--jobs", type=int, default=1)
     parser.add_argument("--results", type=Path, help="a file that keeps episodes, to resume from")
     parser.add_argument("--json", action="store_true")
@@ -35,8 +37,12 @@ def add_running_options(parser):
 def run_episodes(arguments, variants, scenes, **more):
     """`evaluate`, with the options of `add_running_options`."""
     from grasptree.errors import GrasptreeError
-    from grasptree.evaluation import evaluate
+    from grasptree.evaluation import Variant, evaluate
 
+    if arguments.conditions:
+        listed = variants if isinstance(variants, list | tuple) else [variants]
+        listed = [each if isinstance(each, Variant) else Variant(each) for each in listed]
+        variants = [replace(each, conditions=arguments.conditions) for each in listed]
     running = {key: getattr(arguments, key) for key in ("seed", "jobs", "results")}
     try:
         return evaluate(variants, scenes, progress=True, **running | more)

@@ -15,8 +15,10 @@ BOX = {"name": "box", "shape": "box", "size": [0.05, 0.06, 0.08], "position": [0
 
 
 class Rig:
-    def __init__(self, approach=True, **changes):
-        self.cell = assemble(load_cell("sim"), Scene(objects=[BOX | changes]))
+    def __init__(self, approach=True, conditions="ideal", **changes):
+        self.cell = assemble(
+            load_cell("sim"), Scene(objects=[BOX | changes]), conditions=conditions
+        )
         self.robot, self.referee = Robot.of(self.cell), self.cell.simulation.referee
         self.physics = self.referee.physics
         self.pinch = self.robot.hand.kinematics.pinches["tripod"]

@@ -73,6 +73,14 @@ def evaluate(
         list[str] | None,
         _option("--camera-error", "A,B,...", "Metres by which the cameras' calibration is off."),
     ] = None,
+    conditions: Annotated[
+        list[str] | None,
+        _option(
+            "--conditions",
+            "A,B,...",
+            "ideal, real, or parts of real such as depth+delay. `each` tries every part alone.",
+        ),
+    ] = None,
     goal: Annotated[
         str | None,
         _option(
@@ -126,7 +134,8 @@ def evaluate(
     from grasptree.evaluation.thresholds import parse_threshold
 
     bounds = [parse_threshold(text) for text in thresholds or []]
-    variants = _variants([tree, *(against or [])], cells, settings, sweeps, noise, camera_error)
+    trees = [tree, *(against or [])]
+    variants = _variants(trees, cells, settings, sweeps, noise, camera_error, conditions)
     with prints_to_stderr(), contextlib.ExitStack() as closing:
         plan = Plan(
             variants,
@@ -177,6 +186,7 @@ def _variants(
     sweeps: list[str] | None,
     noise: list[str] | None,
     camera_error: list[str] | None,
+    conditions: list[str] | None,
 ) -> "list[Variant]":
     """Every combination of the options. The first, the baseline, has each option's first value."""
     from grasptree.evaluation import Variant
@@ -192,14 +202,24 @@ def _variants(
             raise place.error("this input is given twice.")
         values[key] = parse_yaml(f"[{listed}]", str(place))
     noises, errors = _numbers("--noise", noise, 1), _numbers("--camera-error", camera_error, 0)
-    every = itertools.product(trees, cells or ["sim"], noises, errors, *values.values())
+    every = itertools.product(
+        trees, cells or ["sim"], noises, errors, _conditions(conditions), *values.values()
+    )
     variants = [
-        Variant(tree, dict(zip(values, inputs, strict=True)), cell, factor, error)
-        for tree, cell, factor, error, *inputs in itertools.islice(every, _MOST_VARIANTS + 1)
+        Variant(tree, dict(zip(values, inputs, strict=True)), cell, factor, error, conditions=lab)
+        for tree, cell, factor, error, lab, *inputs in itertools.islice(every, _MOST_VARIANTS + 1)
     ]
     if len(variants) > _MOST_VARIANTS:
         raise InputError(f"there are more combinations than the limit of {_MOST_VARIANTS}.")
     return variants
+
+
+def _conditions(texts: list[str] | None) -> list[str]:
+    from grasptree.config.conditions import IDEAL, PARTS, REAL
+
+    names = [name.strip().lower() for name in ",".join(texts or [IDEAL]).split(",")]
+    spread = ([IDEAL, *PARTS, REAL] if name == "each" else [name] for name in names)
+    return list(dict.fromkeys(itertools.chain.from_iterable(spread)))
 
 
 def _numbers(option: str, texts: list[str] | None, default: float) -> list[float]:

@@ -7,6 +7,7 @@ from rich.table import Table
 
 from grasptree.cli.common import console
 from grasptree.evaluation.rates import RATES
+from grasptree.evaluation.summary import describe_costs
 from grasptree.evaluation.thresholds import describe_verdict
 from grasptree.files import printable
 
@@ -30,6 +31,8 @@ def print_figures(summary: dict[str, Any], stderr: bool) -> None:
             f"p = {each['p_value']:.2g}; better in {each['better']} and worse in {each['worse']} "
             f"of {each['scenes']} scenes"
         )
+    if costs := describe_costs(summary):
+        line(costs, "bold")
     if summary["failures"]:
         line("Failures", "bold")
     for group in summary["failures"][:_MOST_CAUSES]:

@@ -49,6 +49,9 @@ def run(
     camera_error: Annotated[
         float, typer.Option(metavar="METRES", help="The error in the cameras' calibration.")
     ] = 0.0,
+    conditions: Annotated[
+        str, typer.Option(metavar="NAME", help="real: add a real lab's errors to a simulated cell.")
+    ] = "ideal",
     time_limit: Annotated[
         float | None,
         typer.Option(min=0, metavar="SECONDS", help="Cell time after which the run fails."),
@@ -109,7 +112,7 @@ def run(
         table = scene_for(config, scene, default_scene(tree), meshes)
         check_outputs(snapshot, gif, in_place=record)
         check_outputs(force=force, in_place=record)
-        opened = assemble(config, table, seed, confirm=not yes)
+        opened = assemble(config, table, seed, confirm=not yes, conditions=conditions)
         opened.operator.desks.append(TerminalDesk())
     # From here signals are deferred, so that none can skip the closing or lose the result.
     with contextlib.ExitStack() as serving:

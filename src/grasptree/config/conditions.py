@@ -5,9 +5,25 @@ from typing import Any
 from grasptree.config.cell import CellConfig
 from grasptree.config.devices import MAX_CAMERA_ERROR, DeviceConfig
 from grasptree.config.schema import Section
-from grasptree.files import Place
+from grasptree.files import Place, suggest
 
 MAX_NOISE = 100
+IDEAL, REAL = "ideal", "real"
+PARTS = "pose", "depth", "dark", "colour", "delay", "hand", "force", "surfaces"
+"""The errors of a real lab that a simulation can be given. `real` is all of them."""
+
+
+def parts_of(conditions: str, cell: CellConfig) -> frozenset[str]:
+    """The parts that `ideal`, `real`, or parts joined by + stand for. Raises `InputError`."""
+    place, found = Place(f"--conditions {conditions}"), set[str]()
+    named = {IDEAL: (), REAL: PARTS} | {part: (part,) for part in PARTS}
+    for name in (each.strip().lower() for each in str(conditions).split("+")):
+        if name not in named:
+            raise place.error(f"there are no conditions called {name!r}. {suggest(name, named)}")
+        found.update(named[name])
+    if found and not cell.simulated:
+        raise place.error("this is only for a simulated cell.")
+    return frozenset(found)
 
 
 def under_conditions(cell: CellConfig, noise: float, camera_error: float) -> CellConfig:

@@ -82,6 +82,8 @@ class Cell:
     """The digital inputs and outputs."""
     wrist_force: WristSensor | None = None
     """The sensor itself. `Robot.wrist` takes the weight off its readings."""
+    costs: Mapping[str, float] = field(default_factory=dict)
+    """Seconds of a simulated cell's time that each kind of work in `compute` takes."""
     runs: int = field(default=0, init=False)
     in_a_run: threading.Lock = field(default_factory=threading.Lock, init=False)
     stop_run: Callable[[], object] | None = field(default=None, init=False)
@@ -190,6 +192,7 @@ class Cell:
             for problem in self.racks.problems:
                 self.note_fault(DeviceError(problem))
 
-    def compute(self, work: Callable[[], T]) -> Generator[None, None, T]:
-        yield from ()
+    def compute(self, work: Callable[[], T], kind: str = "") -> Generator[None, None, T]:
+        """Call `work`. A `look`, a `search` or a `plan` takes time under real conditions."""
+        yield from self.clock.wait(self.costs.get(kind, 0))
         return work()

@@ -97,6 +97,15 @@ def find_drivers(config: CellConfig) -> Drivers:
     return Drivers(plug_ins, setups, config)
 
 
+def with_drivers_caps(config: CellConfig) -> CellConfig:
+    """The cell, with its simulated hand as weak as the real one's driver would make it."""
+    from grasptree.devices.hardware.allegro import Allegro, AllegroOptions
+
+    if (config.hand.driver, config.hand.model) != ("sim", "allegro"):
+        return config  # No other driver caps a torque.
+    return _replaced(config, ("hand",), Allegro.fit(AllegroOptions.model_validate({}), config.hand))
+
+
 def _in_files(config: CellConfig) -> dict[str, Callable[..., Any]]:
     found = {}
     for index, file in enumerate(config.drivers):

@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from grasptree.config.cell import CellConfig, load_cell
+from grasptree.config.conditions import IDEAL, parts_of
 from grasptree.config.scene import DEFAULT_SCENE, Scene, load_scene
 from grasptree.devices.bring_up import ask_before_moving, at_reduced_speed
 from grasptree.devices.carried import JointHistory, carried
 from grasptree.devices.cell import Cell
 from grasptree.devices.clock import Clock, WallClock
-from grasptree.devices.drivers import BUILT_IN, find_drivers
+from grasptree.devices.drivers import BUILT_IN, find_drivers, with_drivers_caps
 from grasptree.devices.faults import Faults
 from grasptree.devices.limits import ArmLimits, checking_readings, limited_hand, with_methods
 from grasptree.devices.lines import Lines
@@ -42,6 +43,7 @@ def open_cell(
     seed: int = 0,
     confirm: bool = True,
     settings: Mapping[str, Mapping[str, Any]] | None = None,
+    conditions: str = IDEAL,
 ) -> Cell:
     """Open the devices of a cell. Use the result in a `with` block, or close it.
 
@@ -52,6 +54,8 @@ def open_cell(
         seed: Of the simulated sensors' noise and of planning. The same seed repeats a run.
         confirm: Whether to ask at the terminal before a real arm or hand is switched on.
         settings: Changes to the file's settings, such as `{"planner": {"margin": 0.008}}`.
+        conditions: `real` gives a simulated cell a real lab's errors, drawn from the seed. Parts of
+            them are named as in `depth+delay`.
 
     Raises:
         InputError: A file or an argument is wrong.
@@ -59,7 +63,7 @@ def open_cell(
     """
     config = load_cell(cell)
     config = config.with_settings(settings) if settings else config
-    opened = assemble(config, scene_for(config, scene), seed, confirm)
+    opened = assemble(config, scene_for(config, scene), seed, confirm, conditions)
     opened.operator.desks.append(TerminalDesk())
     return opened
 
@@ -78,9 +82,11 @@ def scene_for(
     return Scene(objects=[])
 
 
-def assemble(config: CellConfig, scene: Scene, seed: int = 0, confirm: bool = True) -> Cell:
+def assemble(
+    config: CellConfig, scene: Scene, seed: int = 0, confirm: bool = True, conditions: str = IDEAL
+) -> Cell:
     with ExitStack() as closing:
-        parts = Parts(config, scene, seed, closing, confirm=confirm)
+        parts = Parts(config, scene, seed, closing, confirm=confirm, conditions=conditions)
         config, clock, referee = parts.config, parts.clock, parts.referee
         if parts.racks:
             parts.racks.connect(parts.pass_time)
@@ -108,6 +114,7 @@ def assemble(config: CellConfig, scene: Scene, seed: int = 0, confirm: bool = Tr
             parts.racks,
             faults,
             Simulation(referee.physics, referee, parts.emulators) if referee else None,
+            costs=parts.costs,
             io=Lines(config.io, opened["io",], faults) if config.io else None,
             wrist_force=opened.get(("wrist_force",)),
         )
@@ -124,8 +131,10 @@ class Parts:
         closing: ExitStack,
         confirm: bool = False,
         passive: bool = False,
+        conditions: str = IDEAL,
     ) -> None:
-        drivers = find_drivers(config)
+        flawed = parts_of(conditions, config)
+        drivers = find_drivers(with_drivers_caps(config) if "hand" in flawed else config)
         self._plug_ins, self._closing = drivers.plug_ins, closing
         self._setups = {s: setup._replace(passive=passive) for s, setup in drivers.setups.items()}
         self.config = config = at_reduced_speed(drivers.fitted, drivers.moves_hardware)
@@ -135,6 +144,7 @@ class Parts:
         self.is_strict = is_guarded or "safety" in config.model_fields_set
         self.clock = WallClock() if drivers.is_real_time else Clock()
         self.after_step: list[Callable[[], None]] = []
+        self.costs: Mapping[str, float] = {}
         self.referee: Referee | None = None
         self.emulators: dict[str, Emulator] = {}
         self.racks: Racks | None = None
@@ -143,7 +153,7 @@ class Parts:
         self._joints = JointHistory(lambda: JointState(self.now(), home), self.now)
         self._backends: dict[str, Any] = {"mock": MockBackend(config, self.clock)}
         if config.simulated:
-            self._simulate(scene, seed)
+            self._simulate(scene, seed, flawed)
         if config.emulate:
             self._emulate(seed)
         if self._setups:
@@ -198,19 +208,23 @@ class Parts:
         self.racks = Racks(self._setups, self.emulators, self.clock, isolate)
         self._closing.callback(self.racks.close)
 
-    def _simulate(self, scene: Scene, seed: int) -> None:
+    def _simulate(self, scene: Scene, seed: int, flawed: frozenset[str]) -> None:
+        from grasptree.devices.sim.delays import COSTS
         from grasptree.devices.sim.devices import SimBackend
+        from grasptree.devices.sim.flaws.draws import Flaws
         from grasptree.devices.sim.nudge import nudges
         from grasptree.devices.sim.physics import Physics
         from grasptree.devices.sim.pouring import pourings
         from grasptree.devices.sim.referee import Referee
 
-        physics, seeds = Physics(self.config, scene), np.random.SeedSequence(seed)
+        physics = Physics(self.config, scene, Flaws(flawed, seed))
+        seeds, self.costs = np.random.SeedSequence(seed), COSTS if "delay" in flawed else {}
         self.referee = referee = Referee(physics)
         self._backends["sim"] = SimBackend(self.config, self.clock, physics, seeds, referee)
         self.after_step = [
             *nudges(physics),
             physics.step,
+            *self._backends["sim"].delay_lines(),
             referee.watch,
             *pourings(physics, referee),
         ]

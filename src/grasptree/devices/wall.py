@@ -44,7 +44,7 @@ class WallCell(Cell):
             self._arm_stepped_at, self._resume_at, self._stalls = self.time, math.inf, 0
         super().start(device, controller)
 
-    def compute(self, work: Callable[[], T]) -> Generator[None, None, T]:
+    def compute(self, work: Callable[[], T], kind: str = "") -> Generator[None, None, T]:
         """Run `work` on the worker thread, yielding until it is done, and return its result.
 
         Halted work runs to its end and is discarded. Later work waits, as they may share state.

@@ -62,7 +62,9 @@ class Episode:
     @functools.cached_property
     def cell(self) -> Cell:
         """The episode's cell, opened on first use and closed when the episode ends."""
-        cell = self._closing.enter_context(assemble(self._config, self.scene, self.seed))
+        cell = self._closing.enter_context(
+            assemble(self._config, self.scene, self.seed, conditions=self._job["conditions"])
+        )
         # Nodes stay alive as long as their cell does, so the cell must not refer back to them.
         self._closing.callback(cell.clock.listeners.clear)
         self._closing.callback(vars(self).pop, "tree", None)

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from grasptree.config.cell import CellConfig, load_cell
-from grasptree.config.conditions import under_conditions
+from grasptree.config.conditions import parts_of, under_conditions
 from grasptree.config.scene import default_scene, load_scene
 from grasptree.devices.drivers import find_drivers
 from grasptree.devices.sim.scenes.names import Recipe, files_in, kind_and_seeds, meshes_in
@@ -147,6 +147,7 @@ class Plan:
                     cause = f"episodes run unattended and side by side, so the {part} must be"
                     raise cell.place_of(part, "driver").error(f"{cause} simulated or a mock.")
             under_conditions(cell, variant.noise, variant.camera_error)
+            parts_of(variant.conditions, cell)
             spec = Loader(problems, self._nodes, self._skills).load(variant.tree)
             inputs = {k: Given(v, Place(f"the input {k}")) for k, v in variant.inputs.items()}
             checked(spec, problems, cell, inputs)

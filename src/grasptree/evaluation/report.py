@@ -10,7 +10,7 @@ import jinja2
 import grasptree
 from grasptree.evaluation.causes import GOALS
 from grasptree.evaluation.rates import RATES
-from grasptree.evaluation.summary import kind_of
+from grasptree.evaluation.summary import describe_costs, kind_of
 from grasptree.evaluation.thresholds import describe_verdict
 from grasptree.evaluation.variant import describe_variant
 
@@ -42,6 +42,7 @@ def write_report(
         summary=summary,
         examples=examples,
         kind_of=kind_of,
+        costs=describe_costs(summary),
         settings={each["name"]: describe_variant(each) for each in summary["variants"]},
         verdicts=[(v["met"], describe_verdict(v)) for v in summary["thresholds"]],
         trees=list(dict.fromkeys(variant["tree"] for variant in summary["variants"])),

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from grasptree.config.conditions import IDEAL, PARTS
 from grasptree.evaluation import statistics as _statistics
 from grasptree.evaluation.causes import split_reason
 from grasptree.evaluation.plan import Plan, Slot
@@ -50,13 +51,15 @@ def summarise(plan: Plan, episodes: Iterable[tuple[Slot, dict[str, Any]]]) -> di
         )
     ]
     headline = plan.goal if plan.goal in OBJECT_GOALS else "passed"
+    comparisons = _comparisons(counts, plan.names, headline)
     return {
         "planned": len(plan),
         "goal": plan.goal,
         "headline": headline,
         **_figures(counts.sum(axis=0), plan.goal),
         "variants": variants,
-        "comparisons": _comparisons(counts, plan.names, headline),
+        "comparisons": comparisons,
+        "costs": _costs(plan, comparisons),
         "failures": failures.ranked(),
         "setbacks": setbacks.ranked(),
     }
@@ -123,6 +126,24 @@ def _comparisons(counts: np.ndarray, names: list[str], headline: str) -> list[di
         interval = _statistics.agreeing(each["interval"], each["difference"], p_value)
         each |= {"interval": _rounded(interval, 4), "p_value": p_value, "verdict": verdict}
     return comparisons
+
+
+def _costs(plan: Plan, comparisons: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """What each single part of the conditions takes off an ideal first variant, the most first."""
+    variants = dict(zip(plan.names, (each.to_json() for each in plan.variants), strict=True))
+    costs = [
+        {"part": own["conditions"], "cost": 0.0 - each["difference"], "verdict": each["verdict"]}
+        for each in comparisons
+        if (own := variants[each["variant"]])["conditions"] in PARTS
+        and own | {"conditions": IDEAL} == variants[each["baseline"]]
+    ]
+    return sorted(costs, key=lambda each: -each["cost"])
+
+
+def describe_costs(summary: dict[str, Any]) -> str:
+    """A sentence on the parts of the conditions, or nothing if none was tried alone."""
+    costs = [f"{each['part']} {100 * each['cost']:.1f}" for each in summary.get("costs", [])]
+    return f"Points lost to each condition alone, the most first: {', '.join(costs)}." * bool(costs)
 
 
 def _matrix(pairs: Counter[tuple[str, str]]) -> dict[str, dict[str, int]]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from grasptree.config.conditions import IDEAL
 from grasptree.errors import InputError
 from grasptree.formats.typed import as_typed
 
@@ -26,6 +27,8 @@ class Variant:
     """Calibration error: each simulated camera's distance from its believed position, in metres."""
     name: str = ""
     """The label in results. By default, the settings that differ from the other variants'."""
+    conditions: str = IDEAL
+    """`real` for all of a real lab's errors, or parts of them, as in `depth` or `pose+delay`."""
 
     def to_json(self) -> dict[str, Any]:
         """The variant's fields other than `name`, as JSON data."""
@@ -35,6 +38,7 @@ class Variant:
             "cell": str(self.cell),
             "noise": float(self.noise),
             "camera_error": float(self.camera_error),
+            "conditions": self.conditions,
         }
 
 
@@ -49,6 +53,7 @@ def _traits(variant: Mapping[str, Any]) -> dict[str, str]:
         **{f"${key}": f"{key}={as_typed(value)}" for key, value in variant["inputs"].items()},
         "noise": f"noise x{variant['noise']:g}",
         "camera_error": f"camera error {1000 * variant['camera_error']:g} mm",
+        "conditions": f"conditions {variant.get('conditions', IDEAL)}",
     }
 
 
@@ -76,6 +81,7 @@ def command_for(job: Mapping[str, Any], ending: str) -> str:
         *(("--nodes", file, None) for file in job["nodes"]),
         ("--noise", job["noise"], 1),
         ("--camera-error", job["camera_error"], 0),
+        ("--conditions", job["conditions"], IDEAL),
         ("--time-limit", job["time_limit"] if ending == "overtime" else None, None),
     ]
     for option, value, default in options:

@@ -140,7 +140,7 @@ class Cameras:
             shifts[is_fixed] = yield from cell.compute(lambda: corrections(fixed, walls))
         images = [*map(corrected, images, shifts)]
         view = yield from cell.compute(
-            lambda: look(images, robot, workspace, walls, seed, settings, self._solids)
+            lambda: look(images, robot, workspace, walls, seed, settings, self._solids), "look"
         )
         whole, colours = view.on_table, config.settings.colour
         parts = yield from cell.compute(lambda: part_by_colour(whole, images, colours))

@@ -1,5 +1,6 @@
 """Choosing what to take next and how: objects, grasps, placements, pushes and turns."""
 
+import functools
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -46,7 +47,8 @@ class Planner:
     """
 
     def __init__(self, arm: Arm, world: World) -> None:
-        self._arm, self._world, self._compute = arm, world, arm.cell.compute
+        self._arm, self._world = arm, world
+        self._compute = functools.partial(arm.cell.compute, kind="search")
         self._config, self._settings = arm.cell.config, arm.cell.config.settings
         self._proposers = Proposers(self._config)
 

@@ -122,8 +122,8 @@ class Robot(GoalMaker):
         if (way_out := self._way_out(checker, start)) is not None:
             start = way_out[-1]
         ends = [goal.approach[0] for goal in goals]
-        path = yield from self.compute(
-            lambda: plan_path(checker, start, ends, self.random, settings)
+        path = yield from self.cell.compute(
+            lambda: plan_path(checker, start, ends, self.random, settings), "plan"
         )
         is_free = checker.path_test(settings.margin)
         timed = time_waypoints(path.waypoints, arm.limits(pace), is_free)

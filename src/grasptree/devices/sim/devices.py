@@ -78,7 +78,8 @@ class SimHand(SimDevice):
 
     def read(self) -> JointState:
         flicker = self._random.standard_normal(len(self._joints))
-        counts = np.rint(self._positions.take(self._joints) / _HAND_ENCODER_STEP + flicker)
+        motors = self._positions.take(self._joints) + self._physics.backlash.play
+        counts = np.rint(motors / _HAND_ENCODER_STEP + flicker)
         return JointState(self._clock.time, counts * _HAND_ENCODER_STEP)
 
     def command(self, positions: np.ndarray) -> None:
@@ -95,5 +96,6 @@ class SimGripper(SimDevice):
 
     def status(self) -> GripperStatus:
         step = self._hand.gripper.drive.resolution
-        width = max(round(self._hand.opening() / step), 0) * step
+        at_motor = self._hand.opening() + self._physics.backlash.play.item(0)
+        width = max(round(at_motor / step), 0) * step
         return GripperStatus(self._clock.time, width, self._hand.is_blocked)

@@ -24,7 +24,8 @@ class SimForceSensor(_SimFingertip):
     def __init__(self, backend: SimShared, finger: str) -> None:
         super().__init__(backend, finger)
         assert self._config.force
-        self._errors = self._noise(self._config.force.noise, 3)
+        bias = self._physics.flaws.force_bias(finger)
+        self._errors = self._noise(self._config.force.noise, 3, mean=bias)
         self._range = self._config.force.range
         self._surely_in_range = self._range - 10 * self._config.force.noise
 

@@ -136,8 +136,12 @@ def _solids(
     ]
 
 
-def set_stiffnesses(model: mujoco.MjModel, cell: CellConfig, scene: Scene) -> None:
+def set_stiffnesses(
+    model: mujoco.MjModel, cell: CellConfig, scene: Scene, pads: float = np.inf
+) -> None:
     """Make each contact between the hand and an object a spring of the scene's N/m.
+
+    The N/m of the `pads` are in series with it.
 
     MuJoCo's contacts are springs per unit of mass. At rest one pushes with `k r / ((1 - d) A)`,
     for a penetration r, an impedance d and the two bodies' summed inverse masses A. Here k is
@@ -148,7 +152,8 @@ def set_stiffnesses(model: mujoco.MjModel, cell: CellConfig, scene: Scene) -> No
     is_strong = cell.hand.gripper is not None
     for pair in range(model.npair):
         bodies = model.geom_bodyid[[model.pair_geom1[pair], model.pair_geom2[pair]]]
-        wanted = items[bodies.max()].stiffness * model.body_invweight0[bodies, 0].sum()
+        own = items[bodies.max()].stiffness
+        wanted = own / (1 + own / pads) * model.body_invweight0[bodies, 0].sum()
         softness = np.clip(_CONTACT_TIME**-2 / wanted, 1e-4, 0.1 if is_strong else 0.5)
         spring = min(wanted * softness, _CONTACT_TIME**-2)
         model.pair_solref[pair] = -spring, -spring * 2 * _CONTACT_TIME

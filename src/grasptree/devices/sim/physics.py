@@ -9,6 +9,8 @@ import numpy as np
 from grasptree.config.cell import CellConfig
 from grasptree.config.scene import Scene
 from grasptree.devices.clock import CONTROL_PERIOD
+from grasptree.devices.sim.flaws.draws import Flaws
+from grasptree.devices.sim.flaws.hand import PAD_STIFFNESS, Backlash, wear
 from grasptree.devices.sim.hands import simulated_hand
 from grasptree.devices.sim.model import build_model, set_stiffnesses
 from grasptree.errors import DeviceError, InputError
@@ -29,13 +31,17 @@ class Contact(NamedTuple):
 
 
 class Physics:
-    def __init__(self, cell: CellConfig, scene: Scene) -> None:
-        self.cell, self.scene = cell, scene
+    def __init__(self, cell: CellConfig, scene: Scene, flaws: Flaws = Flaws()) -> None:
+        self.cell, self.scene, self.flaws = cell, scene, flaws
         self.hand = simulated_hand(cell.hand.robot)
         try:
             self.model = build_model(cell, scene, self.hand)
         except ValueError as error:
             raise InputError(f"the scene cannot be simulated: {error}") from error
+        self._pad_stiffness = PAD_STIFFNESS if "hand" in flaws else np.inf
+        if "hand" in flaws:
+            wear(self.model, flaws)
+            set_stiffnesses(self.model, cell, scene, self._pad_stiffness)
         self.data = mujoco.MjData(self.model)
         # MuJoCo would print its warnings and log them to a file. `step` raises them instead.
         mujoco.set_mju_user_warning(_ignore)
@@ -45,6 +51,8 @@ class Physics:
         arm, hand = cell.arm.home, cell.hand.robot.rest
         self.arm_joints = slice(0, len(arm))
         self.hand_joints = slice(len(arm), len(arm) + len(hand))
+        self.backlash = Backlash(self.model, self.data, self.hand_joints)
+        self._has_backlash = "hand" in flaws
         # Bodies are numbered down the chain: world, arm, palm, fingers, and then the objects.
         bodies, self.palm = self.model.geom_bodyid, self.model.body("palm").id
         self.is_object = self.model.body_rootid[bodies] > self.palm
@@ -92,7 +100,11 @@ class Physics:
         if self._sides:
             self._correct_for_turning()
         self.hand.adjust_contacts(self._grasping)
+        if self._has_backlash:
+            self.backlash.take_up()
         mujoco.mj_step2(self.model, self.data)
+        if self._has_backlash:
+            self.backlash.restore()
         if self._warnings.tobytes() != self._no_warnings:
             warning = mujoco.mjtWarning(int(self._warnings.argmax())).name
             raise DeviceError(f"the simulation became unstable ({warning})")
@@ -102,7 +114,7 @@ class Physics:
         self.model.body_inertia[body] *= mass / self.model.body_mass[body]
         self.model.body_mass[body] = mass
         mujoco.mj_setConst(self.model, self._scratch)
-        set_stiffnesses(self.model, self.cell, self.scene)
+        set_stiffnesses(self.model, self.cell, self.scene, self._pad_stiffness)
 
     @functools.cached_property
     def _scratch(self) -> mujoco.MjData:

@@ -41,6 +41,10 @@ class Skin:
         self.hardest = 0.0
         """The largest of the forces when one was last asked for, along any axis."""
         random = np.random.default_rng(seed)
+        textures = np.array([texture(random) for _ in range(model.nbody)])
+        roughness = physics.flaws.roughness(len(physics.scene.objects))
+        textures[model.nbody - len(roughness) :, ..., 4] *= roughness[:, None, None]
+        self._all_forces = forces
         self._arguments = (
             np.array([model.geom(f"{finger}_tip").id for finger in self.fingers]),
             np.array([model.sensor(f"{finger}_tip").adr[0] for finger in self.fingers]),
@@ -49,7 +53,7 @@ class Skin:
             data.geom_xpos,
             data.xpos,
             data.xmat,
-            np.array([texture(random) for _ in range(model.nbody)]),
+            textures,
             normals,
             np.array([[kind.spread, kind.least_share] for kind in kinds]),
             cell.hand.robot.tip_radius,
@@ -72,6 +76,11 @@ class Skin:
             self._imaged_at = self._clock.steps
             self._feel(imaging=True)
         return self._loads[finger]
+
+    def everything(self) -> tuple[np.ndarray, np.ndarray]:
+        """Copies of every fingertip's force and loads."""
+        self._feel(imaging=True)
+        return self._all_forces.copy(), self._loads.copy()
 
     def _feel(self, imaging: bool) -> None:
         elapsed = (self._clock.steps - self._felt_at) * CONTROL_PERIOD

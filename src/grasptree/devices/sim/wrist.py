@@ -26,6 +26,7 @@ class SimWristSensor(SimDevice):
             self._random.normal(0, config.bias, 6),
             self._noise(config.noise, 6),
         )
+        self._bias[:3] += self._physics.flaws.force_bias("the wrist")
 
     def read(self) -> Wrench:
         data, flange = self._data, self._flange
