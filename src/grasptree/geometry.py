@@ -88,6 +88,17 @@ def rotation_angle(rotation: np.ndarray) -> float:
     return float(np.arccos(min(max((rotation.trace() - 1) / 2, -1), 1)))
 
 
+def rotation_vector(rotation: np.ndarray) -> np.ndarray:
+    """The axis of a 3x3 rotation, times its angle from 0 to pi radians."""
+    twist = (rotation - rotation.T)[[2, 0, 1], [1, 2, 0]] / 2
+    sine, cosine = math.hypot(*twist), (rotation.trace() - 1) / 2
+    if cosine < 0:  # Near half a turn the twist vanishes, and only gives the sign.
+        outer = (rotation + rotation.T) / 2 - cosine * np.eye(3)
+        axis = outer[outer.diagonal().argmax()]
+        twist = -axis if axis @ twist < 0 else axis
+    return unit(twist) * math.atan2(sine, cosine)
+
+
 def frame_with_z(z_axis: ArrayLike) -> np.ndarray:
     """A 3x3 rotation with the given z axis, and its x axis as close as possible to (1, 0, 0).
 

@@ -74,6 +74,7 @@ def _parameters(value):
     given = ("Cell", "Episode", "Location", "Model", "Result", "Results", "Tree", "Viewer")
     given += ("Arm", "Cameras", "CellConfig", "EndEffector", "Infrared", "Planner", "Robot", "Run")
     given += (
+        "Contact",
         "Wrist",
         "Candidate",
         "Grasp",

@@ -47,6 +47,7 @@ PARTS = {
     "put": "Subtree: {tree: put, at: {position: [0.4, -0.3, 0]}}",
     "sort_by": "Subtree: {tree: sort_by, rule: rigid}",
     "stack": "Subtree: {tree: stack, order: [green, red]}",
+    "insert": "Subtree: {tree: insert, into: {position: [0.4, -0.3, 0.005]}, depth: 0.005}",
     "turn_to": f"{LOOK}, Subtree: {{tree: turn_to, object: $o, rpy: [1.571, 0, 0]}}",
 }
 """The shipped trees that need an object, each after the steps that give it one."""
@@ -118,6 +119,9 @@ def stress(tree, cell, mishaps, seed, folder, scene=None):
         )
         text = find_file(cell, SHIPPED / "cells", "cell").read_text()
         (cell_file := folder / "with_palette.yaml").write_text(f"{text}\n{colours}\n")
+    elif tree == "insert":
+        text = find_file(cell, SHIPPED / "cells", "cell").read_text()
+        (cell_file := folder / "feeling.yaml").write_text(f"{text}wrist_force: {{driver: sim}}\n")
     else:
         cell_file = cell
     if tree in PARTS:

@@ -1,3 +1,4 @@
+import json
 import subprocess
 import sys
 
@@ -165,8 +166,11 @@ def test_a_tree_runs_at_the_limit_of_depth_and_is_refused_past_it(write, bench):
     assert "deeper than the limit of 100" in refusal(bench.run, nested(101))
 
 
-def test_the_shipped_trees_pass():
-    assert command("check", *(file.stem for file in LIBRARY.glob("*.yaml"))).exit_code == 0
+def test_the_shipped_trees_pass_but_for_the_one_that_needs_a_wrist_sensor():
+    ended = command("check", "--json", *(file.stem for file in LIBRARY.glob("*.yaml")))
+    refused = {tree: it for tree, it in json.loads(ended.stdout)["problems"].items() if it}
+    assert list(refused) == ["insert"]
+    assert "needs 'wrist_force', which the cell lacks" in refused["insert"][0]
 
 
 @pytest.mark.parametrize(

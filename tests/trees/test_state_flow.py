@@ -2,6 +2,7 @@
 
 import pytest
 
+from grasptree.config.schema import SHIPPED
 from grasptree.trees.loader import LIBRARY
 from tests.helpers import command
 
@@ -75,6 +76,8 @@ def test_a_sound_order_passes_in_silence(write, steps):
     assert check(write, *steps) == (0, "")
 
 
-def test_the_shipped_trees_pass_in_silence():
-    ended = command("check", *(file.stem for file in LIBRARY.glob("*.yaml")))
+def test_the_shipped_trees_pass_in_silence(write):
+    cell = (SHIPPED / "cells" / "sim.yaml").read_text() + "wrist_force: {driver: sim}"
+    trees = (file.stem for file in LIBRARY.glob("*.yaml"))
+    ended = command("check", *trees, "--cell", write("cell.yaml", cell))
     assert (ended.exit_code, ended.stderr) == (0, "")

@@ -1,5 +1,10 @@
 """The nodes of trees: py_trees behaviours that read ports, ask the robot, and write ports."""
 
+from grasptree.behaviours.contact.let_go import LetGo
+from grasptree.behaviours.contact.move_compliantly import MoveCompliantly
+from grasptree.behaviours.contact.move_until_contact import MoveUntilContact
+from grasptree.behaviours.contact.plan_insertion import PlanInsertion
+from grasptree.behaviours.contact.plan_peg_grasps import PlanPegGrasps
 from grasptree.behaviours.control.ask import Ask
 from grasptree.behaviours.control.blend import Blend
 from grasptree.behaviours.control.composites import Parallel, Selector, Sequence, While
@@ -55,6 +60,7 @@ from grasptree.behaviours.in_hand.plan_turn import PlanTurn
 from grasptree.behaviours.in_hand.rotate_in_hand import RotateInHand
 from grasptree.behaviours.motion.follow_path import FollowPath
 from grasptree.behaviours.motion.move_straight import MoveStraight
+from grasptree.behaviours.motion.move_through import MoveThrough
 from grasptree.behaviours.motion.plan_path import PlanPath
 from grasptree.behaviours.motion.shake import Shake
 from grasptree.behaviours.perception.all_in_bins import AllInBins
@@ -103,12 +109,16 @@ __all__ = [
     "IsEmpty",
     "IsHolding",
     "IsStacked",
+    "LetGo",
     "Locate",
     "Log",
     "MeasureBox",
     "MeasureStiffness",
+    "MoveCompliantly",
     "MoveHand",
     "MoveStraight",
+    "MoveThrough",
+    "MoveUntilContact",
     "NextMove",
     "NextObject",
     "NoFault",
@@ -119,7 +129,9 @@ __all__ = [
     "PassThrough",
     "PickUp",
     "PlanGrasps",
+    "PlanInsertion",
     "PlanPath",
+    "PlanPegGrasps",
     "PlanPlacements",
     "PlanPush",
     "PlanSetDown",

@@ -50,7 +50,7 @@ def convex_pieces(mesh: Mesh) -> list[Piece]:
 
 def _cut_up(mesh: Mesh) -> list[Piece]:
     triangles = mesh.vertices[mesh.faces] - mesh.vertices.mean(axis=0)
-    whole = Piece(mesh.vertices, _hull(mesh.vertices[:: len(mesh.vertices) // 1000 + 1]).volume)
+    whole = Piece(mesh.vertices, hull_of(mesh.vertices[:: len(mesh.vertices) // 1000 + 1]).volume)
     if abs(np.linalg.det(triangles).sum()) / 6 > _CONVEX * whole.volume:
         return [whole]
     corners = np.sort(mesh.faces[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2), axis=1)
@@ -69,13 +69,16 @@ def _barrel(mesh: Mesh, edges: np.ndarray, hollow: Hollow) -> list[Piece]:
     waist = floor + (rim - floor) / 3
     cuts = [_section(mesh.vertices[mesh.faces], axis, height) for height in (floor, waist)]
     edges = np.concatenate([edges, *cuts])
-    pieces, wall = [_hull(_beyond(edges, -axis, -floor - 1e-9))], _beyond(edges, axis, floor - 1e-9)
+    pieces, wall = (
+        [hull_of(_beyond(edges, -axis, -floor - 1e-9))],
+        _beyond(edges, axis, floor - 1e-9),
+    )
     angles = np.linspace(0, 2 * np.pi, _STAVES + 1)
     joints = np.column_stack([np.cos(angles), np.sin(angles)]) @ frame_with_z(axis)[:, :2].T
     for left, right in itertools.pairwise(joints):
         stave = _beyond(_beyond(wall, left, left @ hollow.mouth), -right, -right @ hollow.mouth)
-        straight = [_hull(stave)]
-        bent = [_hull(_beyond(stave, s * axis, s * waist - 1e-9)) for s in (-1, 1)]
+        straight = [hull_of(stave)]
+        bent = [hull_of(_beyond(stave, s * axis, s * waist - 1e-9)) for s in (-1, 1)]
         pieces += bent if _volume(bent) < _WORTH_STAVES * _volume(straight) else straight
     return [piece for piece in pieces if piece.volume > 1e-10]
 
@@ -102,7 +105,7 @@ def _split(edges: np.ndarray, whole: Piece) -> list[Piece]:
         pending.sort(key=lambda entry: entry[0])
         saving, plane, edges, piece = pending.pop()
         sides = [_beyond(edges, s * plane[:3], s * plane[3]) for s in (-1, 1) if saving > least]
-        halves = [_hull(side) for side in sides]
+        halves = [hull_of(side) for side in sides]
         if (
             halves
             and all(half.volume for half in halves)
@@ -132,7 +135,7 @@ def _best_cut(edges: np.ndarray) -> tuple[float, np.ndarray]:
             # The sample alone would have too few points at the cut, and so seem to shrink.
             crossing = edges[(ends[0] > offset) != (ends[1] > offset)]
             near = np.concatenate([sample, crossing[:: len(crossing) // 60 + 1]])
-            halves = [_hull(_beyond(near, s * axis, s * offset)) for s in (-1, 1)]
+            halves = [hull_of(_beyond(near, s * axis, s * offset)) for s in (-1, 1)]
             cuts.append((hull.volume - _volume(halves), np.append(axis, offset)))
     return max(cuts, key=lambda cut: cut[0])
 
@@ -146,7 +149,7 @@ def _beyond(edges: np.ndarray, normal: np.ndarray, offset: float) -> np.ndarray:
     return np.concatenate([edges[first & second], cut + shares[:, :, None] * (cut[:, ::-1] - cut)])
 
 
-def _hull(points: np.ndarray) -> Piece:
+def hull_of(points: np.ndarray) -> Piece:
     from scipy.spatial import ConvexHull, QhullError
 
     points = points.reshape(-1, 3)

@@ -4,13 +4,21 @@ from grasptree.config.cell import CellConfig
 from grasptree.config.settings import Settings
 from grasptree.robot.arm import STRAIGHT_PACE, Arm
 from grasptree.robot.cameras import Cameras
+from grasptree.robot.contact import Contact
 from grasptree.robot.detectors import Detectors
 from grasptree.robot.effectors.end_effector import EndEffector
 from grasptree.robot.effectors.grip import GripState
 from grasptree.robot.effectors.wrist import Wrist
 from grasptree.robot.infrared import Infrared
 from grasptree.robot.planner import Planner
-from grasptree.robot.poses import destination_problem, place_problem
+from grasptree.robot.poses import (
+    destination_problem,
+    frame_problem,
+    hole_problem,
+    offset_problem,
+    place_problem,
+    poses_problem,
+)
 from grasptree.robot.robot import Robot
 from grasptree.skills.grasping.candidates import Candidate
 from grasptree.skills.grasping.goals import Goal, Grasp, Placement
@@ -30,6 +38,7 @@ __all__ = [
     "Cameras",
     "Candidate",
     "CellConfig",
+    "Contact",
     "Detectors",
     "EndEffector",
     "Goal",
@@ -50,6 +59,10 @@ __all__ = [
     "Wrist",
     "colours_problem",
     "destination_problem",
+    "frame_problem",
+    "hole_problem",
     "next_move",
+    "offset_problem",
     "place_problem",
+    "poses_problem",
 ]

@@ -70,7 +70,7 @@ class Arm(ArmDrive):
         """A trajectory from rest to rest through evenly spaced rows of joint angles."""
         return time_curve(np.asarray(line, float), self.limits(pace, gently=gently))
 
-    def line_by(self, offset: ArrayLike) -> np.ndarray:
+    def line_by(self, offset: ArrayLike, checker: CollisionChecker | None = None) -> np.ndarray:
         """The line that slides the hand by x, y and z in the world, in metres.
 
         Raises `TaskError` if it is out of reach, passes a singularity or meets something known.
@@ -78,7 +78,7 @@ class Arm(ArmDrive):
         line = self.kinematics.straight_line(self.angles(), np.asarray(offset, float))
         if line is None:
             raise TaskError("the line is out of the arm's reach, or passes a singularity")
-        if collision := self.collision_checker().along(line, 0.0):
+        if collision := (checker or self.collision_checker()).along(line, 0.0):
             raise TaskError(f"on the line {collision}")
         return line
 
@@ -91,6 +91,11 @@ class Arm(ArmDrive):
         if hit := CollisionChecker(self.kinematics, fixed, self.hand.spheres()).at(line[1:], 0.0):
             raise TaskError(f"on the way up {hit}")
         return line
+
+    def line_out(self, offset: ArrayLike) -> np.ndarray:
+        """As `line_by`, for a hand that lets go and draws back. Only fixed things count."""
+        hand = self.hand.spheres(and_opened=True)
+        return self.line_by(offset, CollisionChecker(self.kinematics, self._world.fixed(), hand))
 
     def line_lifting(self, item: TrackedObject) -> np.ndarray:
         """The line that takes an object clear of its own place, so that the cameras see both."""

@@ -93,8 +93,8 @@ class ArmDrive:
         points = [transform(palm, point_in_palm) for palm in palms]
         return float(np.linalg.norm(np.diff(points, 2, axis=0), axis=1).max()) / _BRAKING_SPAN**2
 
-    def check_tracking(self, motion: ArmMotion) -> None:
-        behind = np.abs(self.cell.arm.read().positions - motion.target)
+    def check_tracking(self, target: np.ndarray) -> None:
+        behind = np.abs(self.cell.arm.read().positions - target)
         if behind.max() > TRACKING_TOLERANCE:
             joint = self.kinematics.link_names[behind.argmax() + 1]
             raise TaskError(f"the arm is blocked: its {joint} is {behind.max():.2f} rad behind")
@@ -120,7 +120,7 @@ class ArmDrive:
                 guard()
                 if cell.owner("arm") is not motion:
                     raise TaskError("another node took over the arm")
-                self.check_tracking(motion)
+                self.check_tracking(motion.target)
             motion.runs_on = motion.time_left > 0
         finally:
             if not motion.runs_on:

@@ -13,17 +13,14 @@ from grasptree.config.schema import KeyProblem, explain_problem
 from grasptree.errors import TaskError
 from grasptree.files import suggest
 from grasptree.formats.yaml import describe
-from grasptree.geometry import UP, inverse, shifted
-from grasptree.robot.effectors.end_effector import TOOL_IN_PINCH
+from grasptree.geometry import UP, shifted
+from grasptree.robot.reach import Reach
 from grasptree.skills.grasping.goals import Goal
-from grasptree.skills.grasping.kinematics import kinematics_of
-from grasptree.skills.motion.arm import ArmKinematics
 from grasptree.skills.rotation.measuring import measure_box
 from grasptree.skills.world.objects import TrackedObject
 
 _LEVEL = np.cos(0.02)
-_SPARE_REACH = 0.3
-"""Metres by which a hand and what it holds may outreach the arm's links."""
+_FARTHEST, _MOST_POSES = 2.0, 1000
 
 
 def pose_in_world(value: Any, cell: CellConfig) -> np.ndarray:
@@ -90,30 +87,73 @@ def place_problem(place: Any, cell: CellConfig, more: tuple[str, ...] = ()) -> s
         kinds = "bin or frame" if cell.frames else "bin"
         return f"cannot be {place!r}: the cell has no such {kinds}. {hint}"
     try:
-        position = upright_in_world(place, cell)[:3, 3]
+        at = upright_in_world(place, cell)
     except TaskError as problem:
         return f"is no place to put an object: {str(problem).rstrip('.')}."
-    base, *links = cell.arm.robot.links
-    reach = sum(np.linalg.norm(each.position) for each in (*links, cell.arm.robot.flange))
-    if np.linalg.norm(position - base.position) > reach + _SPARE_REACH:
-        return f"is at {position.round(3).tolist()}, which is out of the arm's reach."
+    return None if Reach(cell).in_any_way(at) else f"{_is_at(at)}, which is out of the arm's reach."
+
+
+def place_doubt(place: Any, cell: CellConfig) -> str | None:
+    """Why a place that `place_problem` accepts suits only some objects."""
+    if isinstance(place, TrackedObject) or place in cell.places or place_problem(place, cell):
+        return None
+    if Reach(cell).from_above(at := pose_in_world(place, cell)):
+        return None
+    cause = "it suits only an object that can be held at a slant or from the side"
+    return f"{_is_at(at)}, which is out of the arm's reach from above, so {cause}."
+
+
+def hole_problem(mouth: Any, cell: CellConfig) -> str | None:
+    """A port's check for the mouth of a hole, with z out of it."""
+    if problem := frame_problem(mouth, cell):
+        return problem
+    if (at := pose_in_world(mouth, cell))[2, 3] < 0:
+        return f"{_is_at(at)}, which is under the table."
+    if Reach(cell).down_a_hole(at):
+        return None
+    return f"{_is_at(at)}, which is out of the arm's reach along its z axis."
+
+
+def frame_problem(frame: Any, cell: CellConfig) -> str | None:
+    """A port's check for what `Robot.pose` takes."""
+    try:
+        pose_in_world(frame, cell)
+    except TaskError as problem:
+        return f"is no pose: {str(problem).rstrip('.')}."
     return None
 
 
+def poses_problem(poses: Any, cell: CellConfig) -> str | None:
+    """A port's check for what `Robot.move_through` takes."""
+    if not 0 < len(poses) <= _MOST_POSES:
+        return f"should have from 1 to {_MOST_POSES} poses, not {len(poses)}."
+    for number, each in enumerate(poses, 1):
+        if not isinstance(each, str | Mapping | list | np.ndarray | Goal):
+            return f"should be a list of poses, and has {describe(each)}."
+        if problem := destination_problem(each, cell):
+            return f"has as its pose {number} one that {problem}"
+    return None
+
+
+def offset_problem(by: Any, _cell: CellConfig) -> str | None:
+    """A port's check for a move by x, y and z."""
+    if len(by) == 3 and all(type(n) in (int, float) and abs(n) <= _FARTHEST for n in by):
+        return None
+    return f"should be x, y and z, each within {_FARTHEST:g} m, not {describe(by)}."
+
+
 def _tool_problem(value: Any, cell: CellConfig) -> str | None:
-    try:
-        tool = pose_in_world(value, cell)
-    except TaskError as problem:
-        return f"is no pose: {str(problem).rstrip('.')}."
-    hand = cell.hand.robot
-    kinematics = kinematics_of(hand)
-    in_palm = kinematics.pinches[next(iter(kinematics.pinches))].in_palm @ TOOL_IN_PINCH
-    arm = ArmKinematics(cell.arm.robot, hand.mount.in_parent)
-    if tool[2, 3] >= 0 and len(arm.solutions(tool @ inverse(in_palm), np.array(cell.arm.home))):
+    if problem := frame_problem(value, cell):
+        return problem
+    if (tool := pose_in_world(value, cell))[2, 3] >= 0 and Reach(cell).has(tool):
         return None
     cause = "is under the table" if tool[2, 3] < 0 else "is out of the arm's reach"
     hint = " Its tool points up: rpy [3.1416, 0, 0] points it down." * bool(tool[2, 2] > _LEVEL)
-    return f"is at {tool[:3, 3].round(3).tolist()}, which {cause}.{hint}"
+    return f"{_is_at(tool)}, which {cause}.{hint}"
+
+
+def _is_at(pose: np.ndarray) -> str:
+    return f"is at {pose[:3, 3].round(3).tolist()}"
 
 
 def _plain(value: Any) -> Any:

@@ -1,5 +1,6 @@
 """The robot, as every skill gets it."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
@@ -10,28 +11,30 @@ from grasptree.config.frames import FramedPose
 from grasptree.devices.cell import Cell
 from grasptree.devices.clock import Ticks
 from grasptree.errors import TaskError
+from grasptree.geometry import inverse
 from grasptree.robot.arm import STRAIGHT_PACE, Arm
 from grasptree.robot.arm_drive import Guard
 from grasptree.robot.cameras import Cameras
+from grasptree.robot.contact import Contact
 from grasptree.robot.detectors import Detectors
 from grasptree.robot.effectors.end_effector import EndEffector
 from grasptree.robot.effectors.wrist import Wrist
 from grasptree.robot.goals import GoalMaker
 from grasptree.robot.infrared import Infrared
+from grasptree.robot.paths import Paths
 from grasptree.robot.planner import Planner
 from grasptree.robot.poses import pose_in_world
 from grasptree.skills.grasping.goals import Goal
-from grasptree.skills.motion.collision import CollisionChecker
-from grasptree.skills.motion.planner import plan_path, turn_to_room
-from grasptree.skills.motion.timing import blend, time_waypoints
 from grasptree.skills.perception.view import View
 from grasptree.skills.world.colouring import Palette
 from grasptree.skills.world.world import World
 from grasptree.values import Trajectory
 
 T = TypeVar("T")
-_WAYS_OUT = (0.03, 0.06, 0.1, 0.15, 0.25)
-"""Metres that the hand may rise, to get from among objects to where a free path can start."""
+
+
+def _is_pose(value: Any) -> bool:
+    return isinstance(value, Mapping | FramedPose) or getattr(value, "shape", None) == (4, 4)
 
 
 class Robot(GoalMaker):
@@ -56,6 +59,8 @@ class Robot(GoalMaker):
         self.detectors = Detectors(cell, self.world)
         self.planner = Planner(self.arm, self.world)
         self.infrared = Infrared(self.arm, self.world)
+        self.contact = Contact(self.arm, self.world)
+        self._paths = Paths(self.arm, self.world, self.random)
         self.last_failure = ""
         """The reason of the last node that failed on this cell."""
 
@@ -106,30 +111,29 @@ class Robot(GoalMaker):
         self.world.see(view)
         return view
 
-    def plan(self, to: Any, pace: float = 1.0) -> Ticks[tuple[Trajectory, Goal]]:
+    def plan(
+        self, to: Any, pace: float = 1.0, max_tilt: float = math.pi, speed: float = 0.0
+    ) -> Ticks[tuple[Trajectory, Goal]]:
         """Plan a collision-free path, with whatever is held. Nothing moves.
 
         Args:
             to: A `Goal`, a list of goals of which any will do, joint angles, a pose of the tool
                 point, a waypoint's name, or `"home"`.
             pace: A speed scale from 0 to 1. A heavy object lowers it further.
+            max_tilt: Radians by which the held object may lean from upright, all the way.
+            speed: The most m/s of the tool point, or 0 for no such limit.
 
         Returns:
             The timed path, and the goal at which it ends.
         """
-        arm, goals, settings = self.arm, self._goals(to), self.settings.planner
-        checker, start = arm.collision_checker(), arm.angles()
-        if (way_out := self._way_out(checker, start)) is not None:
-            start = way_out[-1]
+        goals = self._goals(to)
+        if max_tilt < math.pi and _is_pose(self._named(to)):
+            # The nearest posture may be one that only a flip of the wrist leads to.
+            palm = self._tool_pose(to) @ inverse(self.hand.tool_in_palm)
+            goals = [*map(Goal.at_angles, self.arm.kinematics.solutions(palm, self.arm.angles()))]
         ends = [goal.approach[0] for goal in goals]
-        path = yield from self.cell.compute(
-            lambda: plan_path(checker, start, ends, self.random, settings), "plan"
-        )
-        is_free = checker.path_test(settings.margin)
-        timed = time_waypoints(path.waypoints, arm.limits(pace), is_free)
-        if way_out is not None:
-            timed = blend(arm.timed(way_out, pace * STRAIGHT_PACE), timed, is_free)
-        return timed, goals[path.goal]
+        path, reached = yield from self._paths.to(ends, pace, max_tilt, speed or math.inf)
+        return path, goals[reached]
 
     def follow(self, path: Trajectory, guard: Guard = lambda: None) -> Ticks[None]:
         """Move the arm along a path that starts where it is.
@@ -151,29 +155,57 @@ class Robot(GoalMaker):
         return goal
 
     def move_straight(
-        self, by: ArrayLike, pace: float = STRAIGHT_PACE, max_force: float = 3.0
+        self, by: ArrayLike, pace: float = STRAIGHT_PACE, max_force: float = 3.0, speed: float = 0.0
     ) -> Ticks[None]:
         """Slide the hand by x, y and z in metres, without turning it.
 
         It does not start if the line meets something known. It stops if a held object is lost,
-        or if the force on the hand changes by `max_force` newtons.
+        or if the force on the hand changes by `max_force` newtons. A `speed` is in m/s.
         """
-        line, is_carrying = self.arm.line_by(by), self.world.held is not None
-        check_force = self.hand.force_guard(max_force)
+        line = self.arm.line_by(by)
+        yield from self._follow_feeling(self._paths.timed(line, pace, speed or math.inf), max_force)
+
+    def move_through(
+        self,
+        poses: Sequence[Any],
+        speed: float = 0.25,
+        blend: float = 0.0,
+        pace: float = 1.0,
+        max_force: float = 10.0,
+    ) -> Ticks[None]:
+        """Move the tool point on straight lines through poses or waypoints, at up to `speed` m/s.
+
+        Each corner is rounded from `blend` metres before it; with 0 the arm stops there. It does
+        not start unless all of the way can be gone, and stops as `move_straight` does.
+        """
+        tools = [*map(self._tool_pose, poses)]
+        path = yield from self._paths.through(tools, speed, blend, pace)
+        yield from self._follow_feeling(path, max_force)
+
+    def _follow_feeling(self, path: Trajectory, max_force: float) -> Ticks[None]:
+        is_carrying, check_force = self.world.held is not None, self.hand.force_guard(max_force)
 
         def guard() -> None:
             if is_carrying:
                 self.hand.check_grip()
             check_force()
 
-        yield from self.follow(self.arm.timed(line, pace), guard)
+        yield from self.follow(path, guard)
+
+    def _named(self, to: Any) -> Any:
+        if not isinstance(to, str):
+            return to
+        if to != "home" and to not in self.config.waypoints:
+            raise TaskError(f"there is no goal called {to!r}")
+        return self.config.waypoints.get(to, self.config.arm.home)
+
+    def _tool_pose(self, to: Any) -> np.ndarray:
+        if _is_pose(to := self._named(to)):
+            return self.pose(to)
+        return self.tool_in_world(self._goals(to)[0].approach[0])
 
     def _goals(self, to: Any) -> Sequence[Goal]:
-        if isinstance(to, str):
-            if to != "home" and to not in self.config.waypoints:
-                raise TaskError(f"there is no goal called {to!r}")
-            to = self.config.waypoints.get(to, self.config.arm.home)
-        if isinstance(to, Mapping | FramedPose) or getattr(to, "shape", None) == (4, 4):
+        if _is_pose(to := self._named(to)):
             return [self.goal_at(self.pose(to))]
         if isinstance(to, Goal):
             return [to]
@@ -182,19 +214,3 @@ class Robot(GoalMaker):
         if np.shape(to) != (joints := len(self.config.arm.home),) or not np.isfinite(to).all():
             raise TaskError(f"a goal should be a Goal or {joints} joint angles")
         return [Goal.at_angles(to)]
-
-    def _way_out(self, checker: CollisionChecker, start: np.ndarray) -> np.ndarray | None:
-        """Among objects the hand is nearer to them than a free path may be, so it rises first."""
-        if not (collision := checker.at(start, checker.path_margin)):
-            return None
-        for height in _WAYS_OUT:
-            try:
-                line = self.arm.line_up(height, start)
-            except TaskError:
-                break
-            if not checker.at(line[-1], checker.path_margin):
-                return line
-        # Rising does not part fingers from the arm, which closing can have brought them near.
-        if (turn := turn_to_room(checker, start)) is None:
-            raise TaskError(f"no path: at the start {collision}")
-        return turn

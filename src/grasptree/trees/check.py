@@ -26,6 +26,7 @@ from grasptree.files import Place, suggest
 from grasptree.trees.btcpp.model import Foreign
 from grasptree.trees.degrees import check_port_angles
 from grasptree.trees.flow import Flow, Reader, Writer, mismatch, slips_in_rule
+from grasptree.trees.reach import warn_of_place, warn_of_waypoints
 from grasptree.trees.spec import Given, NodeSpec, Problems, TreeSpec
 
 _Commands = dict[str, tuple[str, Place]]
@@ -47,6 +48,8 @@ class Checker:
         values = {name: given.value for name, given in {**tree.inputs, **inputs}.items()}
         self._enumerators = set(enumerators_among(values))
         flow = self.flow(tree)
+        if self.cell:
+            warn_of_waypoints(self.cell)
         foreign = dict(self._foreign)  # In the trees that are used.
         for other in tree.own_trees:
             self.flow(other)
@@ -168,6 +171,8 @@ class Checker:
                     flow.writers[entry].append(Writer(given.place))
         elif problem := kind.INPUT_SPECS[name].problem(value, self.cell):
             self._problems.add(given.place, f"{subject} {problem}")
+        else:
+            warn_of_place(kind.INPUT_SPECS[name], value, given.place, self.cell)
 
     def _check_rule(self, rule: Expression, place: Place, flow: Flow) -> None:
         """In a rule, `$it` is an object and no entry."""
@@ -251,6 +256,9 @@ class Checker:
                     _check_angles(reader, writers.values())
                     found = (mismatch(reader, w, self.cell) for w in writers.values())
                     verdicts[key] = next(filter(None, found), None)
+                    for writer in writers.values():
+                        for value in writer.values if len(reader.path) == 1 else ():
+                            warn_of_place(reader.port, value, writer.place, self.cell)
                 if (problem := verdicts[key]) and (reader.place, reader.path) not in reported:
                     reported.add((reader.place, reader.path))
                     self._problems.add(reader.place, problem)

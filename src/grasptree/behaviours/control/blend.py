@@ -41,7 +41,7 @@ class Blend(Decorator):
     def _before(self) -> Status | None:
         if motion := self._robot.arm.braking():
             try:
-                self._robot.arm.check_tracking(motion)
+                self._robot.arm.check_tracking(motion.target)
                 if not motion.time_left:
                     self.cell.halt("arm", motion)
             except DeviceError as error:

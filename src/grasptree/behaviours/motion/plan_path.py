@@ -20,6 +20,16 @@ class PlanPath(Action):
             minimum=0.01,
             maximum=1,
         ),
+        "max_tilt": port(
+            float,
+            "Radians by which the held object may lean from upright, all the way.",
+            3.1416,
+            minimum=0.002,
+            maximum=3.1416,
+        ),
+        "speed": port(
+            float, "The most metres a second of the tool point, or 0 for any.", 0.0, minimum=0
+        ),
     }
     OUTPUT_PORTS = {
         "path": port(Trajectory, "The timed path."),
@@ -27,7 +37,9 @@ class PlanPath(Action):
     }
 
     def run(self) -> Ticks[None]:
-        path, goal = yield from self.robot.plan(self.read("to"), self.read("pace"))
+        path, goal = yield from self.robot.plan(
+            *map(self.read, ("to", "pace", "max_tilt", "speed"))
+        )
         self.write("path", path)
         self.write("goal", goal)
         self.feedback_message = f"{path.duration:.1f} s"

@@ -13,7 +13,7 @@ from grasptree.config.settings.grasping import (
     RoomSettings,
     ShapeSettings,
 )
-from grasptree.config.settings.motion import PlannerSettings, WristSettings
+from grasptree.config.settings.motion import ComplianceSettings, PlannerSettings, WristSettings
 from grasptree.config.settings.perception import (
     CameraPoseSettings,
     ColourSettings,
@@ -39,6 +39,7 @@ class Settings:
 
     planner: PlannerSettings = PlannerSettings()
     wrist: WristSettings = WristSettings()
+    compliance: ComplianceSettings = ComplianceSettings()
     candidate: CandidateSettings = CandidateSettings()
     room: RoomSettings = RoomSettings()
     grasp: GraspSettings = GraspSettings()

@@ -19,6 +19,8 @@ class PlannerSettings:
     """Radians that a joint may stray beyond the start and the goals, in the first search."""
     near_iterations: int = 2000
     """How many of the iterations the first search gets."""
+    tilt_margin: float = 0.03
+    """Radians of a `max_tilt`, and at most half, kept for tracking and for a shift in the hand."""
 
 
 @dataclass(frozen=True)
@@ -33,3 +35,35 @@ class WristSettings:
     """Seconds over which readings are averaged for a zero or a weight."""
     unweighed_load: float = 1.0
     """Kilograms whose inertia is allowed for, of a held object that has not been weighed."""
+
+
+@dataclass(frozen=True)
+class ComplianceSettings:
+    """Moves that are steered by the wrist force sensor."""
+
+    damping: float = 1000.0
+    """N s/m with which the tool yields. Raise it if a stiff or slow arm bounces on contact."""
+    smoothing: float = 0.02
+    """Seconds over which the force is averaged. Without that the arm's servos would chatter."""
+    acceleration: float = 0.2
+    """Metres a second squared at the start and the end, so low that inertia is not felt."""
+    dead_band: float = 1.0
+    """Newtons from the side that it ignores, as noise."""
+    friction: float = 1.2
+    """The most friction that it expects on the spiral. It yields to a greater side force."""
+    pitch: float = 0.0003
+    """Metres between the turns of the spiral. It must be under the hole's width less the peg's."""
+    search_speed: float = 0.006
+    """Metres a second along the spiral, so slow that a peg sinks in as it passes the hole."""
+    search_rate: float = 8.0
+    """The most radians a second round the spiral, which an arm can follow."""
+    twist_step: float = 0.013
+    """Radians between the yaws that are tried: about the clearance over the peg's width."""
+    twist_rate: float = 0.1
+    """Radians a second from one of them to the next."""
+    entered: float = 0.0015
+    """Metres past where it was blocked, from which it has found the way in."""
+    tolerance: float = 0.001
+    """Metres short of its end within which a blocked move has arrived, as at a hole's floor."""
+    patience: float = 2.0
+    """Seconds for which it may be stuck."""

@@ -10,6 +10,8 @@ import numpy as np
 
 from grasptree.config.cell import CellConfig
 from grasptree.config.convex import convex_pieces
+from grasptree.config.exact_pieces import fixture_pieces
+from grasptree.config.fixtures import Fixture
 from grasptree.config.robot import Frame
 from grasptree.config.scene import Scene, SceneObject
 from grasptree.config.solid import Solid
@@ -127,7 +129,7 @@ def _solids(
     shell, faces = mujoco.mjtMeshInertia.mjMESH_INERTIA_SHELL, item.triangles.faces.ravel()
     seen = mesh(name, item.triangles.vertices, userface=faces, inertia=shell)
     body.add_geom(mass=0, contype=0, conaffinity=0, **looks, **seen)
-    pieces = convex_pieces(item.triangles)
+    pieces = (fixture_pieces if isinstance(item, Fixture) else convex_pieces)(item.triangles)
     density = mass / sum(piece.volume for piece in pieces)
     return [
         mesh(f"{name}_{index}", piece.vertices, maxhullvert=_HULL_VERTICES)

@@ -16,8 +16,9 @@ from grasptree.skills.motion.spheres import moved
 _TURN = 2 * np.pi
 _SPARE_TRAVEL = 0.5
 """Radians short of a limit at which a joint that can go the other way round does so."""
-_LINE_STEP, _LARGEST_JOINT_STEP = 0.01, 0.2
-"""Metres and radians. A joint that must turn farther in one step is near a singularity."""
+_LINE_STEP = 0.01
+JOINT_TURN_PER_METRE = 20.0
+"""Radians. A joint that must turn faster along a line is near a singularity."""
 _GUESSES = 16
 _SAME_POSTURE = 0.1
 """Radians within which two numerical solutions count as one."""
@@ -67,6 +68,13 @@ class ArmKinematics:
         angles = angles[((lower <= angles) & (angles <= upper)).all(axis=1)]
         return angles[np.argsort(np.linalg.norm(angles - near, axis=1), kind="stable")]
 
+    def solution_near(self, palm_in_world: np.ndarray, near: np.ndarray) -> np.ndarray | None:
+        """The solution that `near` leads to by small steps, if any. See `straight_line`."""
+        angles, target = np.array(near, float), np.array(palm_in_world, dtype=float, order="C")
+        scratch = self.chain.poses(angles), np.empty((17, 8))
+        is_solved = loops("kinematics").solve(*self._numerical, target, angles, 0.0, *scratch)
+        return angles if is_solved else None
+
     def wound(self, angles: np.ndarray, near: np.ndarray) -> np.ndarray:
         """The same posture, with each endless joint within half a turn of `near`."""
         if not self._is_endless.any():
@@ -84,7 +92,7 @@ class ArmKinematics:
         path, poses = np.empty((steps + 1, len(start))), self.chain.poses(start)
         path[0], palm = start, poses[-1] @ self.palm_in_last_link
         step, scratch = np.divide(offset, steps, dtype=float), np.empty((17, 8))
-        arguments = palm, step, _LARGEST_JOINT_STEP, path, poses, scratch
+        arguments = palm, step, JOINT_TURN_PER_METRE * _LINE_STEP, path, poses, scratch
         return path if loops("kinematics").slide(*self._numerical, *arguments) else None
 
     def _search(self, palm_in_world: np.ndarray, near: np.ndarray) -> np.ndarray:

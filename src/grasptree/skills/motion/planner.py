@@ -34,8 +34,12 @@ def plan_path(
     goals: Sequence[np.ndarray],
     random: np.random.Generator,
     settings: PlannerSettings = PlannerSettings(),
+    edge_test: EdgeTest | None = None,
 ) -> JointPath:
-    """A shortened path that ends exactly at one of the goals. Raises `TaskError` without one."""
+    """A shortened path that ends exactly at one of the goals. Raises `TaskError` without one.
+
+    An `edge_test` takes the place of the checker's, for edges that are not straight lines.
+    """
     if collision := checker.at(start, settings.margin):
         raise TaskError(f"no path: at the start {collision}")
     goals = [checker.arm.wound(goal, start) for goal in goals]
@@ -51,16 +55,17 @@ def plan_path(
     free = [end for end, problem in zip(ends, problems, strict=True) if not problem]
     if not free:
         raise TaskError(f"no path: at the goal {problems[0]}" if goals else "no path: no goal")
-    is_free = checker.edge_test(settings.margin)
+    is_free = edge_test or checker.edge_test(settings.margin)
     for end in free:
         if is_free(first, end):
             return JointPath(np.array([first, end], dtype=float), ends.index(end))
 
     waypoints = _search(first, free, limits, is_free, random, settings)
     if waypoints is None:
+        cause = checker.along(np.array([first, free[0]]), settings.margin) or "it would tilt"
         raise TaskError(
             f"no path to any of {len(free)} goals in {settings.iterations} iterations: "
-            f"on the straight way {checker.along(np.array([first, free[0]]), settings.margin)}"
+            f"on the straight way {cause}"
         )
     shortened = shorten(np.array(waypoints), is_free, random, settings.shortcuts)
     return JointPath(shortened, ends.index(waypoints[-1]))

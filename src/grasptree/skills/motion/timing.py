@@ -13,8 +13,8 @@ from grasptree.values import Trajectory
 PathTest = Callable[[np.ndarray], bool]
 """Whether the lines between rows of joint angles are free."""
 
-_SAMPLE_PERIOD = 0.004
-_RAMP_TIME = 0.08
+SAMPLE_PERIOD = 0.004
+RAMP_TIME = 0.08
 """Seconds over which acceleration builds up, so that a held object is not jerked."""
 
 
@@ -47,12 +47,12 @@ def time_curve(points: np.ndarray, limits: JointLimits) -> Trajectory:
     # Bends add acceleration of their own. Slow the whole motion down by what they need.
     duration = progress.duration
     if len(points) > 2:
-        along, rate, change = progress(np.linspace(0, duration, int(duration / _SAMPLE_PERIOD) + 2))
+        along, rate, change = progress(np.linspace(0, duration, int(duration / SAMPLE_PERIOD) + 2))
         _, tangents, bends = curve(along)
         speed = np.abs(tangents * rate).max() / limits.speed
         acceleration = np.abs(tangents * change + bends * rate**2).max() / limits.acceleration
         duration *= max(1.0, speed, np.sqrt(acceleration))
-    times = np.arange(math.ceil(duration / _SAMPLE_PERIOD) + 1) * _SAMPLE_PERIOD
+    times = np.arange(math.ceil(duration / SAMPLE_PERIOD) + 1) * SAMPLE_PERIOD
     pace = progress.duration / times[-1]
     along, rate, _ = progress(times * pace)
     positions, tangents, _ = curve(along)
@@ -74,7 +74,7 @@ def blend(first: Trajectory, second: Trajectory, is_free: PathTest) -> Trajector
     braking = _samples_to_full_speed(first.velocities[::-1])
     longest = min(braking, _samples_to_full_speed(second.velocities))
     overlaps = {int(longest * share) for share in (1, 0.8, 0.6, 0.4)}
-    for overlap in sorted(overlaps | {min(longest, int(_RAMP_TIME / period) - 1)}, reverse=True):
+    for overlap in sorted(overlaps | {min(longest, int(RAMP_TIME / period) - 1)}, reverse=True):
         ending, starting = slice(-overlap - 1, None), slice(overlap + 1)
         velocities = first.velocities[ending] + second.velocities[starting]
         positions = first.positions[ending] + second.positions[starting] - second.positions[0]
@@ -120,7 +120,7 @@ class _Progress:
         request, found = ruckig.InputParameter(1), ruckig.Trajectory(1)
         request.target_position = [1.0]
         request.max_velocity, request.max_acceleration = [speed], [acceleration]
-        request.max_jerk = [acceleration / _RAMP_TIME]
+        request.max_jerk = [acceleration / RAMP_TIME]
         ruckig.Ruckig(1).calculate(request, found)
         self.duration, phases = float(found.duration), found.profiles[0][0]
         self._starts = np.cumsum([0, *phases.t[:-1]])

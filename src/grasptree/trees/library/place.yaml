@@ -1,11 +1,13 @@
 # Carry the held object to a bin, the table or the top of another object, and put it down.
 version: 1
-inputs: {place: null}
+inputs:
+  place: null
+  max_tilt: 3.1416  # Radians by which it may lean on the way.
 root:
   StopOnFault:
     - Sequence:
         - PlanPlacements: {place: $place, placements: $placements}
-        - PlanPath: {to: $placements, pace: 0.75, path: $path, goal: $placement}
+        - PlanPath: {to: $placements, pace: 0.75, max_tilt: $max_tilt, path: $path, goal: $placement}
         - Sequence:
             name: carry while it is held
             memory: false

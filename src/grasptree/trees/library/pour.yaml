@@ -1,6 +1,8 @@
 # Lift a cup, hold it while it is filled, and put it down, gripping no harder than its weight needs.
 version: 1
-inputs: {patience: 1.5}  # Seconds for which the weight must be steady.
+inputs:
+  patience: 1.5  # Seconds for which the weight must be steady.
+  max_tilt: 0.17  # Radians by which the cup may lean while it is carried.
 outputs: [load]
 root:
   StopOnFault:
@@ -18,7 +20,15 @@ root:
                   seconds: $patience
                   load: $load
               - Sequence:
+                  - NoteFailure: {object: $cup}
                   - FailureIsSuccess:  # If it falls meanwhile, the first cause is the one to tell.
-                      - Subtree: {tree: recover, object: $cup}
+                      - Sequence:
+                          - Retry:  # It may slip at the limit, or land early.
+                              attempts: 5
+                              child:
+                                Selector:
+                                  - IsEmpty
+                                  - Subtree: {tree: place, place: table, max_tilt: $max_tilt}
+                          - Subtree: {tree: go_home}
                   - Failure: {reason: $cup.problem}
-        - Subtree: {tree: place, place: table}
+        - Subtree: {tree: place, place: table, max_tilt: $max_tilt}

@@ -1,0 +1,1 @@
+"""Nodes that touch on purpose, steered by a wrist force sensor."""

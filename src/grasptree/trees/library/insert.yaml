@@ -1,0 +1,51 @@
+# Put the one object on the table into a hole, by feel. It needs a wrist force sensor.
+version: 1
+inputs:
+  into: null  # A frame or a pose at the mouth of the hole, with z up.
+  depth: 0.02  # Metres.
+  search: 0.004  # Metres by which the hole may be off.
+  twist: 0.04  # Radians by which it may be turned, if the object has corners.
+  force: 6  # Newtons to press with.
+root:
+  StopOnFault:
+    - Sequence:
+        - Selector: [IsEmpty, Subtree: {tree: go_home}]
+        - Segment
+        - NextObject: {object: $peg}
+        - Selector:
+            name: put it in, or recover
+            children:
+              - Sequence:
+                  - PlanPegGrasps: {object: $peg, depth: $depth, grasps: $grasps}
+                  - PlanPath: {to: $grasps, path: $path, goal: $grasp}
+                  - FollowPath: {path: $path}
+                  - Approach: {grasp: $grasp}
+                  - Selector:
+                      name: grip
+                      children:
+                        - Sequence: [Inverter: [HasTouch], Hold]
+                        - Sequence:
+                            - HasTouch
+                            - MeasureStiffness: {stiffness_class: $class}
+                            - Hold: {stiffness_class: $class}
+                  - PickUp: {object: $peg}
+                  - PlanInsertion:
+                      into: $into
+                      depth: $depth
+                      goals: $goals
+                      height: $height
+                      has_corners: $has_corners
+                  - PlanPath: {to: $goals, pace: 0.75, path: $path}
+                  - FollowPath: {path: $path}
+                  - MoveUntilContact:
+                      {by: [0, 0, $height * -1], frame: $into, required: false, distance: $gone}
+                  - MoveCompliantly:
+                      by: [0, 0, $gone - $height - $depth]
+                      frame: $into
+                      force: $force
+                      search: $search
+                      twist: $twist if $has_corners else 0
+                  - LetGo
+              - Sequence:
+                  - Subtree: {tree: recover, object: $peg}
+                  - Failure: {reason: $peg.problem}
