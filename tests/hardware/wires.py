@@ -21,6 +21,7 @@ from tests.helpers import refusal
 
 MOCKS = {"arm": {"driver": "mock"}, "hand": {"driver": "mock"}}
 NETFT = {"counts_per_force": 1e6, "counts_per_torque": 1e6}
+FIVE_JOINTS = Path(__file__).with_name("five_joints.xml")
 PRESS = np.array([-1.2, 0.3, -0.7])
 
 
@@ -35,6 +36,10 @@ def sections(driver, **options):
         "softhand": {"hand": device | {"model": "softhand"}},
         "ar10": {"hand": device | {"model": "softhand"}},
         "robotiq": {"hand": device | {"model": "parallel", "stroke": 0.085}},
+        "so101": {
+            "arm": device | {"model": str(FIVE_JOINTS), "home": [0, 0, -0.3, 0.5, 0]},
+            "hand": {"driver": "mock", "model": "from_arm"},
+        },
         "infrared": {"proximity": device | {"sensors": {"thumb": [0, 0, 1], "index": [0, 0, 1]}}},
         "realsense": {
             "cameras": {

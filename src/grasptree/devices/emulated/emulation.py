@@ -18,6 +18,7 @@ from grasptree.devices.emulated.sensors import (
     WtsEmulator,
 )
 from grasptree.devices.emulated.serial_hands import Ar10Emulator, SoftHandEmulator
+from grasptree.devices.emulated.so101 import So101Emulator
 from grasptree.devices.emulated.ur import UrEmulator
 from grasptree.devices.hardware.ar10 import JOINTS, OPEN, JointScale
 from grasptree.devices.hardware.driver import Setup
@@ -36,6 +37,7 @@ EMULATORS: dict[str, type[Emulator]] = {
     "netft": NetFtEmulator,
     "realsense": RealSenseEmulator,
     "robotiq": RobotiqEmulator,
+    "so101": So101Emulator,
     "softhand": SoftHandEmulator,
     "ur": UrEmulator,
     "wts-ft": WtsEmulator,
@@ -55,6 +57,7 @@ class Emulation:
         for slot, setup in setups.items():
             if setup.driver.RIDES:
                 arm.riders[slot.kind] = _behind(slot, setup, backend)
+                arm.rider_setups[slot.kind] = setup
         if isinstance(arm, UrEmulator):  # As a careful user would set it on the pendant.
             mass, arm.payload_centre = mass_of(backend.config.hand.robot)
             arm.payload = setups[Slot(("arm",))].options.payload or mass

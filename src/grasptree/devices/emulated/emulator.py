@@ -39,6 +39,9 @@ class Emulator(Ports):
 
     def __init__(self, setup: Setup, device: Any, clock: Callable[[], float], seed: int) -> None:
         self.trouble: Trouble | None = None
+        self.riders: dict[str, Any] = {}
+        """By kind, the simulated devices whose drivers share this one's connection."""
+        self.rider_setups: dict[str, Setup] = {}
         self._options, self._part = setup.options, setup.part
         self._device, self._clock, self._random = device, clock, random.Random(seed)
         self._due = 0.0

@@ -37,8 +37,6 @@ class UrEmulator(SerialEmulator):
         self.commanded_at, self.servo_period = -np.inf, 0.0
         """The time at which the last set point arrived, and the period that came with it."""
         self.is_running = False
-        self.riders: dict[str, Any] = {}
-        """The simulated devices behind its `io` and its `wrist_force`."""
         self._target: np.ndarray | None = None
         self._zero, self._server = np.zeros((2, 3)), self.server()
 

@@ -11,6 +11,8 @@ from grasptree.devices.hardware.driver import Driver, Setup
 from grasptree.devices.hardware.force import DynPick, NetFt
 from grasptree.devices.hardware.realsense import RealSense
 from grasptree.devices.hardware.robotiq import Robotiq
+from grasptree.devices.hardware.so101 import So101
+from grasptree.devices.hardware.so101_jaw import So101Jaw
 from grasptree.devices.hardware.softhand import SoftHand
 from grasptree.devices.hardware.ur import Ur
 from grasptree.devices.hardware.ur_riders import UrIO, UrWrist
@@ -27,11 +29,12 @@ DRIVERS: dict[str, type[Driver]] = {
     "netft": NetFt,
     "realsense": RealSense,
     "robotiq": Robotiq,
+    "so101": So101,
     "softhand": SoftHand,
     "ur": Ur,
     "wts-ft": Wts,
 }
-_OTHER_KINDS: dict[str, list[type[Driver]]] = {"ur": [UrIO, UrWrist]}
+_OTHER_KINDS: dict[str, list[type[Driver]]] = {"so101": [So101Jaw], "ur": [UrIO, UrWrist]}
 """The drivers that go by the same name as one above, for other kinds of device."""
 
 
@@ -70,4 +73,7 @@ def set_up(config: CellConfig, slot: Slot) -> Setup:
         raise refusal(
             f"{slot.name} has no default address: give its options a {wanted}.", "options"
         )
+    for key in () if config.emulate else driver.NEEDS:
+        if key not in options.model_fields_set:
+            raise refusal(f"the {section.driver} driver needs the option {key!r}.", "options")
     return Setup(slot.name, driver, options, part.model_copy(update={"options": {}}), facts=facts)

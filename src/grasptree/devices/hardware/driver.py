@@ -64,6 +64,8 @@ class Driver:
     """The kinds of device (`Slot.kind`) that this driver can serve."""
     ADDRESS: ClassVar[tuple[str, ...]] = ("port",)
     """The options that give the device's address. At least one must be set."""
+    NEEDS: ClassVar[tuple[str, ...]] = ()
+    """Further options that a real device must be given, and an emulated one need not."""
     IF_SILENT: ClassVar[str]
     """Advice for the error message when the device does not answer."""
     OPENING_TIME: ClassVar[float] = 1.5
