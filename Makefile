@@ -1,6 +1,6 @@
 # The first Python on the PATH that can install the dependencies.
-PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11; do \
-	$$name -c 'import sys; sys.exit(not 11 <= sys.version_info[1] <= 13)' 2>/dev/null \
+PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11 python3.14 python3.15; do \
+	$$name -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null \
 	&& echo $$name && break; done)
 BIN := .venv/bin
 # benchmarks/unseen.py takes hours, and is run by itself.
@@ -26,7 +26,7 @@ benchmarks: .venv/installed
 	for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py || exit; done
 
 .venv/installed: pyproject.toml
-	$(or $(PYTHON),$(error grasptree needs Python 3.11, 3.12 or 3.13)) -m venv .venv
+	$(or $(PYTHON),$(error grasptree needs Python 3.11 or later)) -m venv .venv
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	$(BIN)/python -m compileall -q src
 	touch $@

@@ -22,8 +22,26 @@ _PATIENCE = 0.5
 
 
 def cache_folder() -> Path:
-    """It may not exist. Raises `RuntimeError` for a user without a home folder."""
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "grasptree"
+    """The user's cache folder, or if that cannot be written, a private one among temporary files.
+
+    Raises `RuntimeError` if neither can be written.
+    """
+    with contextlib.suppress(OSError, RuntimeError):  # A user may have no home folder.
+        usual = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
+        return _writable(Path(usual, "grasptree"))
+    user = os.getuid() if hasattr(os, "getuid") else None  # Windows has a folder for each user.
+    with contextlib.suppress(OSError):
+        folder = _writable(Path(tempfile.gettempdir(), f"grasptree-cache-{user or 0}"))
+        status = folder.lstat()  # Compiled code is loaded from it, so no one else may write there.
+        if user is None or (status.st_uid == user and not status.st_mode & 0o022):
+            return folder
+    raise RuntimeError("no cache folder can be written. Set XDG_CACHE_HOME to one")
+
+
+def _writable(folder: Path) -> Path:
+    folder.mkdir(0o700, parents=True, exist_ok=True)
+    tempfile.TemporaryFile(dir=folder).close()
+    return folder
 
 
 def cached(kind: str, inputs: Iterable[Any], compute: Callable[[], Arrays]) -> Arrays:

@@ -1,17 +1,23 @@
 """Compiling hot loops with numba, so that later runs load them quickly.
 
 numba is slow to import: import this only from a module that is itself imported on first use.
+Its internals are used for speed alone: where they have changed, its public interface serves.
 """
 
 import contextlib
 import functools
+import sys
+import warnings
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache
+
+from grasptree import cache
 
 _F = TypeVar("_F", bound=Callable[..., Any])
+_MODULES: dict[int, str] = {}
+"""The module of each of our dispatchers, by its `id()`."""
 
 
 def compiled(function: _F) -> _F:
@@ -21,17 +27,22 @@ def compiled(function: _F) -> _F:
     notices a change only in the file of the function that Python calls.
     """
     is_inner = function.__name__.startswith("_")
-    dispatcher = numba.njit(
-        function,
-        nogil=True,
-        error_model="numpy",
-        no_cfunc_wrapper=True,
-        no_cpython_wrapper=is_inner,
-        _nrt=False,  # No memory manager, and so no counting of references in the loops.
-    )
-    if not is_inner:
-        with contextlib.suppress(RuntimeError):  # There is no folder that a cache could be in.
-            dispatcher._cache = _QuickCache(function)
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+    if _QUICK_CACHE:
+        # Without a memory manager, there is no counting of references in the loops.
+        options |= {"_nrt": False, "no_cfunc_wrapper": True, "no_cpython_wrapper": is_inner}
+    dispatcher = numba.njit(function, **options)
+    _MODULES[id(dispatcher)] = function.__module__.removeprefix("grasptree.")
+    if not is_inner and hasattr(dispatcher, "py_func"):
+        try:
+            _keep_on_disk(dispatcher)
+        except RuntimeError:  # Neither the package's folder nor numba's own can be written.
+            try:
+                numba.config.CACHE_DIR = str(cache.cache_folder() / "numba")
+                _keep_on_disk(dispatcher)
+            except RuntimeError as error:
+                cause = str(error).partition(" function ")[0]
+                warnings.warn(f"every run compiles its loops anew: {cause}.", stacklevel=1)
     return cast(_F, dispatcher)
 
 
@@ -41,8 +52,10 @@ def bound(function: Any, fixed: tuple[Any, ...], *examples: Any) -> Callable[...
     It is called once, and after that without the 3 microseconds of finding the types.
     """
     function(*fixed, *examples)
-    only, *others = function.overloads.values()
-    return functools.partial(function if others else only.entry_point, *fixed)
+    with contextlib.suppress(AttributeError, ValueError):  # It has several, or numba has changed.
+        [only] = function.overloads.values()
+        function = only.entry_point
+    return functools.partial(function, *fixed)
 
 
 def unchecked(function: Any, *examples: Any) -> Callable[..., Any]:
@@ -50,17 +63,75 @@ def unchecked(function: Any, *examples: Any) -> Callable[..., Any]:
 
     It saves finding the types on every call, and trusts the caller to keep to them.
     """
+    if not _QUICK_CACHE:
+        return cast(Callable[..., Any], function)
     kinds = map(numba.typeof, examples)
     loose = (k.copy(layout="A") if isinstance(k, numba.types.Array) else k for k in kinds)
     return cast(Callable[..., Any], function.compile(tuple(loose)))
 
 
-class _QuickCache(FunctionCache):
-    """numba's cache starts the whole compiler before it loads, which takes a third of a second.
+def _keep_on_disk(dispatcher: Any) -> None:
+    if _QUICK_CACHE and hasattr(dispatcher, "_cache"):
+        dispatcher._cache = _QUICK_CACHE(dispatcher.py_func)
+    else:
+        dispatcher.enable_caching()
 
+
+def _quick_cache() -> Any:
+    """A class for numba's internals as they are known here, or None if they have changed.
+
+    numba's own cache starts the whole compiler before it loads, which takes a third of a second.
     Code without a memory manager needs nothing of it.
     """
+    try:
+        from numba.core.caching import FunctionCache
+        from numba.core.cpu import CPUTargetOptions
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(signature, context)
+        for option in ("_nrt", "no_cfunc_wrapper", "no_cpython_wrapper"):
+            getattr(CPUTargetOptions, option)
+        load = FunctionCache._load_overload
+    except (ImportError, AttributeError):
+        return None
+
+    class QuickCache(FunctionCache):
+        def load_overload(self, signature: Any, context: Any) -> Any:
+            try:
+                return load(self, signature, context)
+            except Exception:  # A damaged file can raise almost anything. It is compiled again.
+                with contextlib.suppress(OSError):
+                    self.flush()
+                return None
+
+        def save_overload(self, signature: Any, result: Any) -> None:
+            with contextlib.suppress(OSError):  # A full disk costs time, and nothing else.
+                super().save_overload(signature, result)
+
+    return None if numba.config.DISABLE_JIT else QuickCache
+
+
+def _announce_compiling() -> None:
+    """Name each of our modules as its first loop is compiled."""
+    from numba.core import event
+
+    class Announcer(event.Listener):
+        named: list[str] = []
+
+        def on_start(self, started: Any) -> None:
+            name = _MODULES.get(id(started.data["dispatcher"]))
+            with contextlib.suppress(AttributeError, OSError, ValueError):
+                is_watched = getattr(sys.stderr, "shows_progress", False) or sys.stderr.isatty()
+                if name and is_watched and name not in self.named:
+                    self.named.append(name)
+                    count = len(self.named)
+                    note = " This is done once, and takes some seconds for each." * (count == 1)
+                    print(f"Compiling loops {count}: {name} ...{note}", file=sys.stderr, flush=True)
+
+        def on_end(self, ended: Any) -> None:
+            pass
+
+    event.register("numba:compile", Announcer())
+
+
+_QUICK_CACHE = _quick_cache()
+with contextlib.suppress(ImportError, AttributeError):
+    _announce_compiling()

@@ -2,7 +2,6 @@ import io
 import json
 import struct
 
-import lzf
 import numpy as np
 import pytest
 from hypothesis import given
@@ -14,6 +13,7 @@ from grasptree.errors import InputError
 from grasptree.skills import read_cloud, read_scan
 from tests.helpers import refusal
 
+lzf = pytest.importorskip("lzf")
 POINTS = np.array([[0.5, -0.25, 1], [np.nan] * 3, [0, 0, 0], [0.125, 2, 0.75]] * 10, np.float32)
 
 

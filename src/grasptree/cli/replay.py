@@ -11,6 +11,7 @@ from grasptree.cli.outputs import check_outputs
 from grasptree.cli.watching import GifOption, PortOption, save_pictures
 from grasptree.copies import note_inputs
 from grasptree.files import Place
+from grasptree.optional import require
 
 
 def replay(
@@ -30,6 +31,7 @@ def replay(
 
     With --json, --snapshot or --gif it gives just that, and ends.
     """
+    require("mcap.writer", "mcap", "replay")
     from grasptree.viewer.recording.playback import read_recording, summarise
 
     note_inputs(file)

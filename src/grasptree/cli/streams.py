@@ -11,6 +11,9 @@ from grasptree.signals import silence
 class SafeStream:
     """A text stream that discards all output after the first write that fails."""
 
+    shows_progress = True
+    """A command tells of slow work, such as compiling, even where no terminal shows it."""
+
     def __init__(self, stream: TextIO) -> None:
         self._stream = stream
         self.problem = ""

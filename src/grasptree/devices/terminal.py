@@ -2,10 +2,9 @@
 
 import contextlib
 import os
-import select
 import sys
-import termios
 
+from grasptree import portable
 from grasptree.devices.operator import YES_OR_NO, Question
 from grasptree.files import printable
 
@@ -33,12 +32,9 @@ class TerminalDesk:
         _say(f"  {_hint(question)} within {seconds_left:.0f} s.")
 
     def poll(self, question: Question) -> None:
-        if not (self.is_attended() and select.select([self._keyboard], [], [], 0)[0]):
+        typed = portable.typed_at(self._keyboard, _LONGEST_LINE) if self.is_attended() else None
+        if typed is None:
             return
-        try:
-            typed = os.read(self._keyboard, _LONGEST_LINE)
-        except OSError:
-            typed = b""
         self._has_ended = not typed
         *lines, self._typed = (self._typed[-_LONGEST_LINE:] + typed).split(b"\n")
         for line in lines[:1]:
@@ -56,17 +52,13 @@ class TerminalDesk:
 
     def _can_read(self) -> bool:
         """A job in the background is suspended if it reads, and the robot's controllers with it."""
-        try:
-            return os.tcgetpgrp(self._keyboard) == os.getpgrp()
-        except OSError:  # It is not the terminal that controls this process.
-            return os.isatty(self._keyboard)
+        return portable.is_in_the_foreground(self._keyboard)
 
     def _discard_typing(self) -> None:
         """What was typed before a question, or too late for it, must answer nothing else."""
         self._typed = b""
         if self._can_read():
-            with contextlib.suppress(termios.error):
-                termios.tcflush(self._keyboard, termios.TCIFLUSH)
+            portable.discard_typing(self._keyboard)
 
 
 def _labels(question: Question) -> list[str]:

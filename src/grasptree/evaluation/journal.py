@@ -4,7 +4,6 @@ Only each line's offset is held in memory, unless the file can no longer be writ
 """
 
 import contextlib
-import fcntl
 import json
 import os
 import tempfile
@@ -14,6 +13,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
 
+from grasptree import portable
 from grasptree.errors import InputError
 from grasptree.files import MEGABYTE, Place, decode, wide_encoding
 
@@ -35,10 +35,8 @@ class Journal:
         with self._reporting():
             self._file: IO[bytes] = path.open("a+b") if path else tempfile.TemporaryFile()  # noqa: SIM115
             weakref.finalize(self, _close, self._file)
-            try:
-                fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise InUse(f"{self._place}: another evaluation is writing to it.") from None
+            if not portable.lock(self._file):
+                raise InUse(f"{self._place}: another evaluation is writing to it.")
             if self._file.seek(0, os.SEEK_END):
                 self._check_header()
                 self._index()
@@ -72,14 +70,14 @@ class Journal:
 
     def release(self) -> None:
         """Let another campaign write to the file. This one may still read."""
-        fcntl.flock(self._file, fcntl.LOCK_UN)
+        portable.unlock(self._file)
 
     def _append(self, entry: dict[str, Any]) -> int:
         """Write a line and return its offset. Unbuffered, so a failed write cannot break reads."""
         start, line = self._file.seek(0, os.SEEK_END), json.dumps(entry).encode() + b"\n"
         written = 0
         while written < len(line):
-            written += os.pwrite(self._file.fileno(), line[written:], start + written)
+            written += os.write(self._file.fileno(), line[written:])
         return start
 
     def _check_header(self) -> None:

@@ -12,12 +12,13 @@ import time
 from pathlib import Path
 from typing import Any
 
+from grasptree import portable
 from grasptree.errors import InputError
 from grasptree.signals import ENDING_SIGNALS
 
 _TRIES = 3
 """Attempts at an episode whose process is killed from outside, before it counts as a crash."""
-_KILLED = {-number for number in (signal.SIGKILL, *ENDING_SIGNALS)}
+_KILLED = {-number for number in (getattr(signal, "SIGKILL", signal.SIGTERM), *ENDING_SIGNALS)}
 _START_UP = 300
 """Seconds that a process may take over its imports."""
 _LOG_BYTES = 2000
@@ -97,7 +98,7 @@ class _Process:
             stdout=subprocess.PIPE,
             stderr=self._log,
             env=os.environ | _ONE_THREAD | {"PYTHONHASHSEED": "0", "PYTHONPATH": found},
-            start_new_session=True,  # So that Ctrl-C reaches only the client.
+            **portable.OWN_GROUP,  # So that Ctrl-C reaches only the client.
         )
 
     def ask(self, request: dict[str, Any]) -> dict[str, Any]:
@@ -112,7 +113,7 @@ class _Process:
         backstop.start()
         self._log.truncate(self._log.seek(0))
         # The child died, perhaps in mid-line.
-        with contextlib.suppress(BrokenPipeError, ValueError):
+        with contextlib.suppress(OSError, ValueError):
             self._child.stdin.write(json.dumps(request).encode() + b"\n")
             self._child.stdin.flush()
             while not news.keys() & _ANSWERS:
@@ -127,12 +128,11 @@ class _Process:
 
     def kill(self) -> None:
         """Kill the process and its descendants."""
-        with contextlib.suppress(ProcessLookupError, PermissionError):
-            os.killpg(self._child.pid, signal.SIGKILL)
+        portable.kill(self._child)
 
     def close(self) -> None:
         self.kill()
-        with contextlib.suppress(BrokenPipeError), self._log, self._child:
+        with contextlib.suppress(OSError), self._log, self._child:
             pass
 
 

@@ -13,6 +13,7 @@ from py_trees.trees import BehaviourTree
 import grasptree
 from grasptree.devices.cell import Cell
 from grasptree.errors import InputError
+from grasptree.optional import require
 from grasptree.signals import raise_if_interrupted
 from grasptree.trees import Result, Tree
 from grasptree.viewer.capture.endings import explain, is_a_crash, result_of
@@ -81,6 +82,7 @@ class Watch:
         closing.callback(live.controls.obey, {"do": "resume"})  # Another thread may be closing.
 
     def record(self, path: Path, replace: bool, closing: ExitStack) -> None:
+        require("mcap.writer", "mcap", "recording")
         from grasptree.viewer.recording.recorder import Recorder
 
         self._recorder = Recorder(path, replace)

@@ -13,6 +13,7 @@ from grasptree.files import Place, suggest
 from grasptree.formats.clouds.images import read_depth_png
 from grasptree.formats.clouds.intrinsics import Camera, camera_of
 from grasptree.formats.records import Capture, Field, as_scan, wanted
+from grasptree.optional import require
 
 _DEPTHS = {"16UC1": "u2", "mono16": "u2", "32FC1": "f4"}
 _FIELD_TYPES = dict(enumerate(("i1", "u1", "i2", "u2", "i4", "u4", "f4", "f8"), 1))
@@ -25,6 +26,7 @@ def read_bag(path: Path, topic: str) -> Capture:
     """`path` is an MCAP file or a bag's folder. `topic` may be empty if only one has depth."""
     file = min(path.glob("*.mcap"), default=path) if path.is_dir() else path
     place = Place(str(file))
+    require("mcap_ros2.decoder", "mcap", f"{place}: reading a bag")
     try:
         with stand_in(file).open("rb") as stream:
             firsts = _first_messages(stream)

@@ -6,6 +6,7 @@ import struct
 import numpy as np
 
 from grasptree.files import MEGABYTE, Place, suggest
+from grasptree.formats.lzf import unpack
 from grasptree.formats.records import Capture, Field, RecordFile, Scan, as_scan, wanted
 from grasptree.formats.yaml import describe
 from grasptree.geometry import rotation_from_quaternion
@@ -86,8 +87,6 @@ def _fields(
 
 def _unpack(file: RecordFile, fields: list[Field], count: int) -> Scan:
     """The data is one LZF block, and holds each field for all points before the next field."""
-    import lzf
-
     indices, body = wanted(fields, file.place), file.body
     if not count:
         return Scan(np.zeros((0, 3)))
@@ -99,11 +98,8 @@ def _unpack(file: RecordFile, fields: list[Field], count: int) -> Scan:
         sizes = [0 if field.name == "_" else field.size for field in fields]
     if unpacked != count * sum(sizes) or unpacked > _MAX_UNPACKED:
         raise file.place.error(f"{unpacked} bytes of data do not suit {count} points.")
-    try:
-        data = lzf.decompress(bytes(body[8 : 8 + packed]), unpacked) if packed else None
-    except ValueError:
-        data = None
-    if data is None or len(data) != unpacked:
+    data = unpack(bytes(body[8 : 8 + packed]), unpacked) if packed else None
+    if data is None:
         raise file.place.error("the compressed points are damaged.")
     return as_scan(
         [

@@ -8,6 +8,7 @@ import numpy as np
 from grasptree.config.arms.model import ENDLESS_TRAVEL, FileArm, spheres_of
 from grasptree.config.robot import ArmModel
 from grasptree.geometry import inverse, rotation_angle
+from grasptree.optional import installed
 from grasptree.skills.motion.body import PackedArm
 from grasptree.skills.motion.chain import SerialChain
 from grasptree.skills.motion.packed import Reach, loops
@@ -116,10 +117,9 @@ class ArmKinematics:
 
     @functools.cached_property
     def _closed_form(self) -> Callable[[np.ndarray], np.ndarray] | None:
-        """EAIK's solver, if it knows this kind of arm and gets it right."""
-        if len(self.chain.axes) != 6:
+        """EAIK's solver, if it is installed, knows this kind of arm and gets it right."""
+        if len(self.chain.axes) != 6 or not (eaik := installed("eaik.pybindings.EAIK")):
             return None
-        from eaik.pybindings import EAIK
 
         # It takes the axes and the offsets between them with every joint at zero.
         links = self.chain.poses(np.zeros(6))
@@ -138,7 +138,7 @@ class ArmKinematics:
             return bool((np.abs(differences) < 1e-5).all(axis=1).any())
 
         try:
-            solver = EAIK.Robot(axes.T, offsets.T, np.eye(3), [], True)
+            solver = eaik.Robot(axes.T, offsets.T, np.eye(3), [], True)
             return solve if all(map(finds, self._guesses[:4])) else None
         except RuntimeError:  # It has no decomposition for these axes.
             return None

@@ -11,7 +11,6 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from grasptree.skills.motion.packed import LANES
@@ -74,7 +73,7 @@ def _from_llvm(name: str) -> Any:
     def typer(_context: Any, value: Any) -> Any:
         def lower(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
             kind = ir.FunctionType(_VECTOR, [_VECTOR])
-            function = cgutils.get_or_insert_function(builder.module, kind, f"{name}.v{LANES}f32")
+            function = builder.module.declare_intrinsic(f"{name}.v{LANES}f32", fnty=kind)
             return builder.call(function, [_spread(context, builder, values[0], value)])
 
         return _LANES(value), lower

@@ -112,19 +112,13 @@ def _samples_to_full_speed(velocities: np.ndarray) -> int:
 
 
 class _Progress:
-    """The quickest way from 0 to 1, as Ruckig finds it: seven phases of constant jerk."""
+    """The quickest way from 0 to 1, in seven phases of constant jerk."""
 
     def __init__(self, speed: float, acceleration: float) -> None:
-        import ruckig
+        from grasptree.skills.motion.s_curve import phases
 
-        request, found = ruckig.InputParameter(1), ruckig.Trajectory(1)
-        request.target_position = [1.0]
-        request.max_velocity, request.max_acceleration = [speed], [acceleration]
-        request.max_jerk = [acceleration / RAMP_TIME]
-        ruckig.Ruckig(1).calculate(request, found)
-        self.duration, phases = float(found.duration), found.profiles[0][0]
-        self._starts = np.cumsum([0, *phases.t[:-1]])
-        self._states = np.array([phases.p[:7], phases.v[:7], phases.a[:7], phases.j])
+        durations, self._states = phases(speed, acceleration, acceleration / RAMP_TIME)
+        self.duration, self._starts = float(durations.sum()), np.cumsum([0, *durations[:-1]])
 
     def __call__(self, times: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The progress, and as columns its first two derivatives."""

@@ -19,9 +19,10 @@ _BANDS = np.array([(0, 1), (1, 8), (32, 33), (33, 36), (36, 40), (16, 32)])
 
 def _details(count: int) -> np.ndarray:
     """A matrix giving the linear trend of the last `count` samples, then detrended Haar details."""
-    import pywt
-
-    haar = np.hstack(pywt.wavedec(np.eye(count), "haar")[1:]).T
+    haar, means = np.zeros((0, count)), np.eye(count)
+    while len(means) > 1:  # The coarsest details end up first.
+        even, odd = means[::2] / np.sqrt(2), means[1::2] / np.sqrt(2)
+        haar, means = np.vstack([even - odd, haar]), even + odd
     trend = np.arange(count) - (count - 1) / 2
     trend /= np.linalg.norm(trend)
     rows = np.vstack([trend, haar - np.outer(haar @ trend, trend)])

@@ -12,6 +12,7 @@ from grasptree.config.cell import CellConfig
 from grasptree.devices.sim.file_arm import body_names
 from grasptree.formats.meshes import joined
 from grasptree.formats.robots.bodies import Visual
+from grasptree.optional import installed
 
 _ARM_TRIANGLES, _HAND_TRIANGLES = 40_000, 25_000
 _FEW = 300
@@ -65,16 +66,15 @@ def _decimated(visual: Visual, most: int) -> Visual:
 
 def _simplify(vertices: np.ndarray, faces: np.ndarray, most: int) -> Arrays:
     """More than `most` triangles stay where fewer would spoil the form, as its area shows."""
-    from fast_simplification import simplify
-
     size = np.ptp(vertices, axis=0).max() + 1e-9
     cells = np.rint(vertices / (_WELD * size))
     _, first, welded = np.unique(cells, axis=0, return_index=True, return_inverse=True)
     vertices, faces = vertices[first], welded.ravel()[faces]
     faces = faces[(faces != np.roll(faces, 1, axis=1)).all(axis=1)]
-    while most < len(faces):
+    library = installed("fast_simplification")  # Without it, the mesh is drawn in full.
+    while library and most < len(faces):
         # The library's thresholds suit a mesh that is about one unit across.
-        points, fewer = simplify(vertices / size, faces, target_count=most)
+        points, fewer = library.simplify(vertices / size, faces, target_count=most)
         change = abs(_area(points * size, fewer) / _area(vertices, faces) - 1)
         if len(fewer) <= most and change < _AREA_CHANGE:
             return {"vertices": points * size, "faces": fewer}
