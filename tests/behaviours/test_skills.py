@@ -68,7 +68,7 @@ def test_segment_fails_when_the_cameras_are_not_where_the_cell_says(bench):
         del camera.read
         image = camera.read()
         camera.read = lambda image=image: image._replace(depth=image.depth * 1.05)
-    assert "not at z = 0" in run(bench, "Segment").reason
+    assert "cameras.far is too far off to mend" in run(bench, "Segment").reason
 
 
 def test_next_object_takes_the_highest_then_one_that_failed_less_and_then_gives_up(bench, toy):

@@ -101,10 +101,9 @@ def test_from_the_found_home_it_sees_the_workspace_and_takes_the_hand_for_no_obj
         _, depths, measured = depths_at(cell.cameras["wrist"].read(), table)
         assert np.mean(np.abs(depths - measured) < 0.01) > 0.95
     with open_cell(write("d.yaml", cell_text(camera)), scene=scene) as cell:
-        looking = Robot.of(cell).cameras.look()
-        with pytest.raises(StopIteration) as ended:
-            next(looking)
-        view = ended.value.value
+        for _ in Robot.of(cell).cameras.look():
+            cell.advance()
+        view = cell.robot.cameras.view
         assert ((view.images[0].depth > 0) & (view.images[0].depth < 0.33)).sum() > 20
         assert view.on_table == view.elsewhere == []
 

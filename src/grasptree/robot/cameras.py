@@ -1,6 +1,5 @@
 """Looking through all of a cell's cameras at once."""
 
-import itertools
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -13,8 +12,8 @@ from grasptree.errors import DeviceError, InputError, TaskError
 from grasptree.files import find_file
 from grasptree.robot.arm import Arm
 from grasptree.robot.arm_drive import TRACKING_TOLERANCE
+from grasptree.robot.depth_feed import FRAME_PERIOD, DepthFeed
 from grasptree.skills.motion.spheres import moved
-from grasptree.skills.perception.alignment import corrected, corrections
 from grasptree.skills.perception.colours import part_by_colour
 from grasptree.skills.perception.coverage import Coverage
 from grasptree.skills.perception.view import View, look
@@ -24,10 +23,6 @@ from grasptree.skills.world.world import World
 if TYPE_CHECKING:
     from grasptree.skills.known import Location, Model
 
-_FRAME_PERIOD = 1 / 30
-"""Seconds within which the cameras have no newer image, so that the last look still serves."""
-_FRESH = 0.005
-"""Seconds. A braking arm moves less in this time than the margin by which it is masked."""
 _LEAST_SHARE_SEEN = 0.1
 """A camera with depth for less of the workspace in its view is taken to be blind."""
 _SPACING = 0.004
@@ -47,8 +42,7 @@ class Cameras:
         self._coverage = Coverage(self._config.workspace.box, self._solids)
         self._loaded: tuple[tuple[str, int], Model] | None = None
         self._is_carried = np.array([self._config.mount(n).moves for n in self._config.cameras])
-        self._shifts: np.ndarray | None = None
-        """For each camera, what makes it agree with the others. The first look finds it."""
+        self._feed = DepthFeed(arm)
 
     def look(self, method: str | None = None) -> Ticks[View]:
         """Take and segment images, leaving the world as it is. Raises `TaskError` if it is blind.
@@ -58,7 +52,7 @@ class Cameras:
         if method and method != self._segmentation.method:
             self._segmentation, self.view = replace(self._segmentation, method=method), None  # type: ignore[arg-type]
         try:
-            if not self.view or self._cell.time - self.view.images[0].time >= _FRAME_PERIOD:
+            if not self.view or self._cell.time - self.view.images[0].time >= FRAME_PERIOD:
                 self.view = yield from self._look()
         except (TaskError, DeviceError) as error:
             self._problem = str(error)
@@ -117,34 +111,25 @@ class Cameras:
 
     def _look(self) -> Ticks[View]:
         cell, config, arm = self._cell, self._config, self._arm
-        images = [camera.read() for camera in cell.cameras.values()]
-        if not images:
-            raise TaskError("the cell has no camera")
-        if arm.braking() and min(image.time for image in images) < cell.time - _FRESH:
-            yield from arm.come_to_rest()  # These show the arm where it no longer is.
-            images = [camera.read() for camera in cell.cameras.values()]
+        frames = yield from self._feed.read()
+        images, angles = frames.images, frames.angles
         workspace, walls, settings = config.workspace.box, config.walls, self._segmentation
         for name, image, is_carried in zip(config.cameras, images, self._is_carried, strict=True):
             if is_carried and not self._is_carried.all():
                 continue  # It may be too near the table to measure, and others see for it.
             if problem := blindness(image, workspace, _LEAST_SHARE_SEEN):
                 raise TaskError(f"the cameras see no table: cameras.{name} is blind, as {problem}")
-        angles = cell.arm.read().positions
         palm = arm.palm_in_world(angles)
         hand = moved(palm, arm.hand.spheres())
         robot = np.concatenate([arm.kinematics.spheres_in_world(angles), hand])
         seed = int(self._random.integers(2**31))
-        if (shifts := self._shifts) is None:
-            shifts, is_fixed = np.zeros((len(images), 3)), ~self._is_carried
-            fixed = [*itertools.compress(images, is_fixed)]
-            shifts[is_fixed] = yield from cell.compute(lambda: corrections(fixed, walls))
-        images = [*map(corrected, images, shifts)]
+        robot[:, 3] += frames.blur
+        images = yield from self._feed.aligned(frames)
         view = yield from cell.compute(
             lambda: look(images, robot, workspace, walls, seed, settings, self._solids), "look"
         )
         whole, colours = view.on_table, config.settings.colour
         parts = yield from cell.compute(lambda: part_by_colour(whole, images, colours))
-        self._shifts = shifts
         is_home = np.abs(angles - config.arm.home).max() < TRACKING_TOLERANCE
         self._coverage.add(images, robot, bool(is_home), cell.runs)
         return replace(view, on_table=parts, palm_in_world=palm)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from grasptree.config.settings.cameras import HandEyeSettings
+from grasptree.config.settings.cameras import AlignmentSettings, DepthSettings, HandEyeSettings
 from grasptree.config.settings.grasping import (
     CandidateSettings,
     GraspSettings,
@@ -54,6 +54,8 @@ class Settings:
     decomposition: DecompositionSettings = DecompositionSettings()
     locate: LocateSettings = LocateSettings()
     camera_pose: CameraPoseSettings = CameraPoseSettings()
+    depth: DepthSettings = DepthSettings()
+    alignment: AlignmentSettings = AlignmentSettings()
     hand_eye: HandEyeSettings = HandEyeSettings()
     closing: ClosingSettings = ClosingSettings()
     force_control: ForceControlSettings = ForceControlSettings()

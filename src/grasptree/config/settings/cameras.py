@@ -1,4 +1,4 @@
-"""The settings of calibrating cameras."""
+"""The settings of cameras: calibrating them, and cleaning their images."""
 
 from dataclasses import dataclass
 
@@ -31,3 +31,45 @@ class HandEyeSettings:
     """Metres, RMS. A fit with a larger residual is refused."""
     most_uncertainty: tuple[float, float] = (0.002, 0.0035)
     """Metres and radians. A fit with a larger standard deviation is refused."""
+
+
+@dataclass(frozen=True)
+class DepthSettings:
+    """Filtering the depth of a noisy camera. One that is quiet enough is used as it is."""
+
+    tolerable: float = 0.0017
+    """Metres of noise over the table. Five times this is taken for an object."""
+    frames: int = 8
+    """The most frames that one look averages, with the arm at rest."""
+    latency: float = 0.06
+    """Seconds by which an image may be older than its stamp: a RealSense's, with some to spare."""
+    steepest: float = 3.0
+    """The slope of a surface to the image beyond which a pixel is taken to fly at an edge."""
+    spread: float = 7.0
+    """Deviations of noise by which a pixel may vary between frames. More is something moving."""
+    mask: float = 3.0
+    """Deviations of noise by which the robot's mask grows, for a camera that was filtered."""
+
+
+@dataclass(frozen=True)
+class AlignmentSettings:
+    """Correcting the cameras' calibration from the table, the bins, the fixtures and the arm."""
+
+    looks: tuple[int, int] = (5, 30)
+    """The looks that it learns from: with fixed cameras alone, and with a carried one. 0 is off."""
+    camera_error: tuple[float, float, float] = (0.008, 0.015, 0.01)
+    """What is expected of a camera: metres, radians, and the share by which depth is off."""
+    solid_error: tuple[float, float] = (0.008, 0.025)
+    """Metres and radians by which a bin or a fixture is expected to be off its stated place."""
+    arm_error: float = 0.002
+    """Metres by which the arm is expected to be thicker or thinner than its model."""
+    noise: float = 0.005
+    """Metres of error in one point. It is more than a pixel's, as neighbours share theirs."""
+    first_reaches: tuple[float, ...] = (0.08, 0.06, 0.04, 0.04, 0.03, 0.02, 0.012, 0.008, 0.008)
+    """For each step of the first look's fit, the metres within which a point is matched."""
+    later_reaches: tuple[float, ...] = (0.015, 0.008)
+    """The same, for later looks."""
+    negligible: float = 0.001
+    """Metres by which points must move for a correction to be made."""
+    most: tuple[float, float, float] = (0.05, 0.09, 0.03)
+    """The same three as `camera_error`. With a camera that is farther off, a look fails."""

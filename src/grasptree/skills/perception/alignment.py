@@ -1,68 +1,148 @@
-"""Correcting small errors in the cameras' positions, from the table and the bins' walls.
+"""Correcting errors in the cameras' calibration, from the table, the solids and the arm itself.
 
-Views that are a few millimetres apart double every surface, and the upper table looks like objects.
+It is point-to-plane ICP with projective association, for all cameras at once. Each look adds to
+what the earlier ones showed, as in an information filter. A camera's unknowns are its shift and
+turn in its own frame, and its scale of depth. A bin or a fixture may stand a little off its stated
+place, and the arm may be thicker than its model, so those are unknowns too.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from grasptree.geometry import shifted
-from grasptree.values import Box, DepthImage
+from grasptree.config.settings.cameras import AlignmentSettings
+from grasptree.geometry import UP, inverse, pose, rotation_about, transform, unit
+from grasptree.skills.perception.landmarks import ARM, FIRST_SOLID, Landmarks
+from grasptree.values import DepthImage
 
-_RAYS = 12_000
-_ROUNDS = 2
-"""The second round corrects the face assigned to rays that pass near an edge."""
-_FARTHEST = 0.02
-"""The largest correction in metres. A point farther from a known surface is something else."""
-_FEWEST = 40
-"""The fewest points on faces normal to an axis from which a shift along it is estimated."""
-_NEGLIGIBLE = 0.001
-
-
-def corrections(images: Sequence[DepthImage], walls: Sequence[Box]) -> np.ndarray:
-    """Each camera's position correction in the world frame. The walls must be axis-aligned.
-
-    Heights are taken from the table. Horizontally the cameras are only aligned with each other,
-    since a bin may be farther from its configured place than a camera is.
-    """
-    shifts = np.reshape([_shift_of(image, walls) for image in images], (-1, 3))
-    for along in shifts.T[:2]:
-        if np.isfinite(along).any():
-            along -= np.nanmean(along)
-    return np.where(np.abs(shifts) > _NEGLIGIBLE, shifts, 0.0)
+_PER_CAMERA, _PER_SOLID = 7, 4
+_STENCIL = np.array([[0, 0], [3, 0], [-3, 0], [0, 3], [0, -3]])
+"""Pixels from a landmark's own, which give the measured surface's normal."""
+_FACING, _ALIKE = 0.3, 0.8
+"""Least cosines: of a landmark's normal to its ray, and to the measured normal."""
+_SIGNIFICANT = 30.0
+"""Of chi-squared with seven degrees of freedom: chance gives more once in ten thousand times."""
 
 
-def corrected(image: DepthImage, shift: np.ndarray) -> DepthImage:
-    return image._replace(camera_in_world=shifted(image.camera_in_world, shift))
+class Matches(NamedTuple):
+    """The landmarks that face a camera within its image, and what it measures at each."""
+
+    landmarks: Landmarks
+    measured: np.ndarray
+    """In the camera's frame, shape (n, 3)."""
+    misses: np.ndarray
+    """Metres by which that is in front of the landmark's tangent plane."""
+    is_alike: np.ndarray
+    """Whether the measured surface faces the same way."""
 
 
-def _shift_of(image: DepthImage, walls: Sequence[Box]) -> np.ndarray:
-    """The shift that puts the table and walls in place; NaN along an axis that shows neither."""
-    pixels = np.flatnonzero(image.depth)
-    pixels = pixels[:: len(pixels) // _RAYS | 1]
-    rays = image.camera_in_world[:3, :3] @ image.intrinsics.rays[pixels].T
-    rays[rays == 0] = 1e-12
-    shift, is_known = np.zeros(3), np.zeros(3, bool)
-    for _ in range(_ROUNDS):
-        depths, axes = _expected(image.camera_in_world[:3, 3] + shift, rays, walls)
-        for axis in range(3):
-            misses = ((depths - image.depth.ravel()[pixels]) * rays[axis])[axes == axis]
-            near = misses[np.abs(misses) < _FARTHEST]
-            is_known[axis] = len(near) >= max(_FEWEST, len(misses) / 4)
-            shift[axis] += np.median(near) if is_known[axis] else 0
-    return np.where(is_known, shift, np.nan)
+def match(image: DepthImage, landmarks: Landmarks, motion: np.ndarray, scale: float) -> Matches:
+    """With the camera moved by `motion` in its own frame, and its depth times `scale`."""
+    lens, (points, normals, _) = (
+        image.intrinsics,
+        landmarks.moved(inverse(image.camera_in_world @ motion)),
+    )
+    pixels = points[:, :2] / points[:, 2:].clip(1e-6) * [lens.fx, lens.fy] + [lens.cx, lens.cy]
+    is_in = (pixels >= 3) & (pixels <= [lens.width - 4, lens.height - 4])
+    kept = np.flatnonzero(is_in.all(axis=1) & (np.vecdot(normals, unit(points)) < -_FACING))
+    columns, rows = np.moveaxis(np.rint(pixels[kept]).astype(int) + _STENCIL[:, None], -1, 0)
+    depths = np.nan_to_num(image.depth[rows, columns], posinf=0)
+    kept, is_read = kept[depths[0] > 0], depths[0] > 0
+    at, right, left, below, above = (
+        lens.rays[(rows * lens.width + columns)[:, is_read]] * scale * depths[:, is_read, None]
+    )
+    is_alike = np.vecdot(unit(np.cross(below - above, right - left)), normals[kept]) > _ALIKE
+    misses = np.vecdot(at - points[kept], normals[kept])
+    return Matches(
+        landmarks.take(kept), at, misses, is_alike & (depths[:, is_read] > 0).all(axis=0)
+    )
 
 
-def _expected(
-    eye: np.ndarray, rays: np.ndarray, walls: Sequence[Box]
-) -> tuple[np.ndarray, np.ndarray]:
-    """The depth at which each ray hits the table or a wall, and the axis of that face's normal."""
-    depths = np.where(rays[2] < 0, -eye[2] / rays[2], np.inf)
-    axes = np.where(rays[2] < 0, 2, -1)
-    for wall in walls:
-        middle, half = (wall.centre - eye)[:, None] / rays, np.abs(wall.size[:, None] / 2 / rays)
-        entry = (middle - half).max(axis=0)
-        hits = (entry > 0) & (entry < np.minimum((middle + half).min(axis=0), depths))
-        depths[hits], axes[hits] = entry[hits], (middle - half)[:, hits].argmax(axis=0)
-    return depths, axes
+class Alignment:
+    """What is known so far of some cameras' errors."""
+
+    def __init__(
+        self, cameras: int, middles: np.ndarray, settings: AlignmentSettings = AlignmentSettings()
+    ) -> None:
+        """`middles` are those of the bins and fixtures that own landmarks, shape (n, 3)."""
+        shift, turn, scale = settings.camera_error
+        self._cameras, self._middles, self._settings = cameras, middles, settings
+        own = [settings.solid_error[0]] * 3 + [settings.solid_error[1]]
+        errors = ([shift] * 3 + [turn] * 3 + [scale]) * cameras + [settings.arm_error]
+        self._information = np.diag(np.array(errors + own * len(middles)) ** -2.0)
+        self._unknowns = np.zeros(len(self._information))
+        self._is_off = np.zeros(cameras, bool)
+        self.looks = 0
+
+    def error(self, camera: int) -> tuple[np.ndarray, float]:
+        """The motion in its own frame that takes a camera to its pose, and the factor on depth."""
+        return _error(self._unknowns[_of(camera)])
+
+    def corrected(self, camera: int, image: DepthImage) -> DepthImage:
+        """A camera whose error is negligible, or not proven, is left as the cell has it."""
+        if not self._is_off[camera]:
+            return image
+        motion, scale = self.error(camera)
+        return image._replace(
+            depth=image.depth * scale, camera_in_world=image.camera_in_world @ motion
+        )
+
+    def add(self, images: Sequence[DepthImage], landmarks: Landmarks) -> None:
+        """Learn from one uncorrected image of each camera, with the landmarks as they were then."""
+        settings, before, unknowns = self._settings, self._unknowns, self._unknowns.copy()
+        for reach in settings.later_reaches if self.looks else settings.first_reaches:
+            information, pull = self._information.copy(), self._information @ (unknowns - before)
+            for camera, image in enumerate(images):
+                rates, misses, weights = self._equations(camera, image, landmarks, unknowns, reach)
+                information += (rates.T * weights) @ rates
+                pull += (rates.T * weights) @ misses
+            unknowns -= np.linalg.solve(information, pull)
+        self._unknowns, self._information, self.looks = unknowns, information, self.looks + 1
+        covariance = np.linalg.inv(information)
+        for camera, image in enumerate(images):
+            own, (motion, scale) = unknowns[_of(camera)], self.error(camera)
+            some = match(image, landmarks, motion, scale).measured
+            moves = np.linalg.norm(transform(motion, scale * some) - some, axis=1)
+            is_proven = own @ np.linalg.solve(covariance[_of(camera), _of(camera)], own)
+            is_large = len(moves) > 0 and np.median(moves) > settings.negligible
+            self._is_off[camera] |= is_large and is_proven > _SIGNIFICANT
+
+    def _equations(
+        self,
+        camera: int,
+        image: DepthImage,
+        landmarks: Landmarks,
+        unknowns: np.ndarray,
+        reach: float,
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Each match's Jacobian, its residual in metres, and its weight (Tukey's)."""
+        motion, scale = _error(unknowns[_of(camera)])
+        found = match(image, landmarks, motion, scale)
+        (points, normals, owners), at = found.landmarks.take(found.is_alike), found.measured
+        at, swelling = at[found.is_alike], _PER_CAMERA * self._cameras
+        rates, facing = (
+            np.zeros((len(at), len(unknowns))),
+            normals @ (image.camera_in_world @ motion)[:3, :3],
+        )
+        rates[:, swelling] = -1.0 * (owners == ARM)
+        rows = np.flatnonzero(owners >= FIRST_SOLID)
+        solids = owners[rows] - FIRST_SOLID
+        turns = np.cross(points[rows] - self._middles[solids], normals[rows]) @ UP
+        columns = swelling + 1 + _PER_SOLID * solids[:, None] + np.arange(_PER_SOLID)
+        rates[rows[:, None], columns] = -np.column_stack([normals[rows], turns])
+        misses = found.misses[found.is_alike] + rates @ unknowns
+        shifts = facing @ motion[:3, :3].T
+        rates[:, _of(camera)] = np.column_stack(
+            [shifts, np.cross(at, facing), np.vecdot(at, facing)]
+        )
+        weights = (1 - (misses / reach) ** 2).clip(0) ** 2 / self._settings.noise**2
+        return rates, misses, weights
+
+
+def _of(camera: int) -> slice:
+    return slice(_PER_CAMERA * camera, _PER_CAMERA * (camera + 1))
+
+
+def _error(own: np.ndarray) -> tuple[np.ndarray, float]:
+    return pose(own[:3], rotation_about(own[3:6], float(np.linalg.norm(own[3:6])))), 1 + own.item(6)
