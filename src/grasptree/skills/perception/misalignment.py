@@ -27,7 +27,7 @@ def misalignment(
     name: str,
 ) -> str:
     """What is wrong with a camera, even with its best correction. Empty if nothing is."""
-    shift, turn = np.linalg.norm(motion[:3, 3]), rotation_angle(motion[:3, :3])
+    shift, turn = float(np.linalg.norm(motion[:3, 3])), rotation_angle(motion[:3, :3])
     if np.greater((shift, turn, abs(scale - 1)), cell.settings.alignment.most).any():
         pose = f"{1000 * shift:.0f} mm and {np.degrees(turn):.1f} degrees"
         return f"it seems to be {pose} off, and its depth {abs(scale - 1):.1%}"
