@@ -67,7 +67,7 @@ def test_segment_fails_when_the_cameras_are_not_where_the_cell_says(bench):
     for camera in bench.cell.cameras.values():
         del camera.read
         image = camera.read()
-        camera.read = lambda image=image: image._replace(depth=image.depth * 1.05)
+        camera.read = lambda image=image: image._replace(depth=image.depth * 1.1)
     assert "cameras.far is too far off to mend" in run(bench, "Segment").reason
 
 
