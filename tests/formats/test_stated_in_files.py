@@ -42,7 +42,7 @@ def table(rows, separator=","):
         (json.dumps({**PLAIN, "depth_scale": 0.1}), 10),
         (json.dumps({"depth_scale": 0.00025, "depth": PLAIN, "color": {**PLAIN, "fx": 9}}), 4),
         (f"image_width: 120\ncamera_matrix: {{rows: 3, cols: 3, data: {K}}}", 1),
-        (f"width: 120\nd: [0, 0]\nk: {K}\n---\n", 1),
+        (f"// By hand\nwidth: '120'\nd: [0, 0]\nk: {K}\n---\n", 1),
         (f"%YAML:1.0\n---\ncamera_matrix: !!opencv-matrix\n  dt: d\n  data: {K}", 1),
         (table(np.reshape(K, (3, 3)), " "), 1),
     ],
@@ -91,6 +91,8 @@ def test_an_empty_cell_of_depth_is_a_missing_pixel(write):
     ("heading", "row"),
     [
         ("//X,Y,Z,Signal strength", "0.1,0.2,0.3,9"),
+        ("y,x,z\nmm,mm,mm", "200,100,300"),
+        ("id,note,x,y,z", "7,,0.1,0.2,0.3"),
         ("//X Y Z Signal strength", "0.1 0.2 0.3 9"),
         ("Point ID;Point X;Point Y;Point Z;Normal X", "7;0,1;0,2;0,3;1"),
         ("scan line\tz [mm]\ty [mm]\tx [mm]", "7\t300\t200\t100"),

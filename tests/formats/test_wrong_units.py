@@ -99,6 +99,7 @@ def test_a_recording_in_another_unit_is_named(write):
     assert "millimetres" in refusal(read_squeezes, write("s.csv", squeezes("travel", 1000)))
     assert "cannot be in 'kg'" in refusal(read_squeezes, write("s.csv", squeezes("travel (kg)", 1)))
     assert "grams" in doubts(read_weighings, write("w.csv", "mass,force,array\n5,0.05,0.05"))
+    assert "unused: note" in doubts(read_slips, write("t.csv", "slip,a,note\n0,1,ok\n1,2,"), 100)
     assert "milliseconds" in doubts(read_slips, write("t.csv", "time,slip,a\n0,0,1\n10,1,2"), None)
 
 

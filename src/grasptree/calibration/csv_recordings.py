@@ -28,7 +28,7 @@ _FAR_OFF = 20.0
 
 
 def read_weighings(path: Path) -> Weighings:
-    table = Table(path, ("mass", "force", "array"))
+    table = _table_of(path, "mass", "force", "array")
     masses = table.measures("mass", MASSES)
     forces, arrays = (table.measures(name, FORCES) for name in ("force", "array"))
     for row in np.flatnonzero((masses <= 0) | (masses > 10))[:1]:
@@ -41,7 +41,7 @@ def read_weighings(path: Path) -> Weighings:
 
 
 def read_squeezes(path: Path) -> list[LabelledSqueeze]:
-    table, rows_of = Table(path, ("squeeze", "label", "force", "travel")), defaultdict(list)
+    table, rows_of = _table_of(path, "squeeze", "label", "force", "travel"), defaultdict(list)
     forces, travels = table.measures("force", FORCES), table.measures("travel", LENGTHS)
     labels = table.texts("label")
     if (most := forces.max()) > _STRONGEST:
@@ -99,6 +99,9 @@ def _recording(table: Table, rate: float | None, name: str, slip: bool | None) -
     else:
         raise Place(str(table.path), 1).error("there is no column 'time'. Add it, or give --rate.")
     taxels = [column for column in table.names if column not in _NOT_TAXELS]
+    remarks = [column for column in taxels if not table.has_numbers(column)]
+    taxels = [column for column in taxels if column not in remarks]
+    _warn_of_unused(table, remarks)
     if not taxels:
         raise Place(str(table.path), 1).error("there are no columns of taxels.")
     return Recording(
@@ -112,6 +115,17 @@ def _recording(table: Table, rate: float | None, name: str, slip: bool | None) -
 
 def _forces(table: Table) -> np.ndarray:
     return np.column_stack([table.measures(axis, FORCES) for axis in _FORCES])
+
+
+def _table_of(path: Path, *columns: str) -> Table:
+    table = Table(path, columns)
+    _warn_of_unused(table, [name for name in table.names if name not in columns])
+    return table
+
+
+def _warn_of_unused(table: Table, columns: list[str]) -> None:
+    if columns:
+        _warn(table, f"these columns are unused: {', '.join(columns)[:200]}.")
 
 
 def _warn(table: Table, cause: str) -> None:

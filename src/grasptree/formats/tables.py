@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
@@ -45,13 +46,11 @@ class Table:
         self._units = dict(named)
         if len(self._indices) < sum(map(bool, header)):
             raise self._at(self._header_line).error("two columns have the same name.")
-        units = self._rows[0][1]
-        if (
-            len(rows) > 2
-            and any(map(symbol_of, units))
-            and all(math.isnan(_number(u)) for u in units)
-        ):
-            pairs = zip(named, self._rows.pop(0)[1], strict=False)
+        units = [cell.strip("-()[] ") for cell in self._rows[0][1]]
+        are_words = all(math.isnan(_number(unit)) for unit in units)
+        if len(rows) > 2 and are_words and (any(map(symbol_of, units)) or not any(units)):
+            del self._rows[0]
+            pairs = zip(named, units, strict=False)
             self._units |= {name: symbol_of(unit) or unit for (name, _), unit in pairs if unit}
         for line, cells in self._rows:
             if any(cells[len(header) :]):
@@ -98,6 +97,9 @@ class Table:
             raise self._at(self._header_line).error(cause)
         return numbers * units.get(unit, 1)
 
+    def has_numbers(self, name: str) -> bool:
+        return any(math.isfinite(_number(cells[self._indices[name]])) for _, cells in self._rows)
+
     def states_unit(self, name: str) -> bool:
         return bool(self._units.get(name))
 
@@ -125,7 +127,7 @@ def _find_header(text: str, expected: Collection[str]) -> tuple[int, str]:
 
 
 def _name_and_unit(heading: str, expected: Collection[str]) -> tuple[str, str]:
-    name, unit = name_and_unit(heading.lower())
+    name, unit = name_and_unit(unicodedata.normalize("NFKC", heading).lower())
     return (name, unit) if name in expected else (heading.lower(), "")
 
 

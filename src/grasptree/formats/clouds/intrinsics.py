@@ -55,6 +55,7 @@ def find_camera(image: Path, given: str | Path | None) -> tuple[Camera, Place]:
 def camera_of(section: dict[str, Any], place: Place) -> Camera | None:
     """The camera in a mapping whose keys are in lower case, if there is one."""
     camera: Camera
+    section = {key: scalar(it) if isinstance(it, str) else it for key, it in section.items()}
     match section:
         case {"fx": fx, "fy": fy, "cx": cx, "cy": cy} | {"fx": fx, "fy": fy, "ppx": cx, "ppy": cy}:
             camera = {"fx": fx, "fy": fy, "cx": cx, "cy": cy}
@@ -77,7 +78,9 @@ def _read(path: Path) -> Any:
     text = read_text(path)
     if len(words := text.replace(",", " ").split(maxsplit=9)) == 9 and len(_numbers(words)) == 9:
         return {"k": words}  # The bare matrix.
-    return parse_yaml(re.sub(r"\A%YAML:.*|!!opencv-matrix", "", text), str(path))  # JSON is YAML.
+    return parse_yaml(
+        re.sub(r"(?m)\A%YAML:.*|!!opencv-matrix|^ *//.*", "", text), str(path)
+    )  # JSON is YAML.
 
 
 def _cameras(data: Any, place: Place) -> Iterator[tuple[str, Camera]]:

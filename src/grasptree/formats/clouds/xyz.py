@@ -8,13 +8,15 @@ import numpy as np
 
 from grasptree.files import Place, decode
 from grasptree.formats.records import MAX_POINTS, Capture, Field, Scan, as_scan, row_problem, wanted
-from grasptree.formats.units import LENGTHS, name_and_unit
+from grasptree.formats.units import LENGTHS, name_and_unit, symbol_of
 
 MOST_COLUMNS = 15
 """A table with more columns than this is taken for a depth image."""
 _MOST_TITLE_LINES = 100
 _COMMENT = re.compile(r"(#|//).*")
-_NO_NUMBER = re.compile(r"#(N/A|DIV/0!|VALUE!|NUM!|REF!|NAME\?)|-?1\.#(QNAN|IND|INF)0*")
+_NO_NUMBER = re.compile(
+    r"#(N/A|DIV/0!|VALUE!|NUM!|REF!|NAME\?)|-?1\.#(QNAN|IND|INF)0*|\b(n/a|N/A)\b"
+)
 """How spreadsheets and Microsoft's C library write a missing value. This `#` is not a comment."""
 _NUMBER = re.compile(r"[-+]?(\d|[.,]\d|nan$|inf$)", re.IGNORECASE)
 _EMPTY_ROW = re.compile(r"^[,;]+$", re.MULTILINE)
@@ -30,13 +32,20 @@ def read_xyz(contents: bytes, source: str) -> Capture:
     text = decode(contents, source).translate(str.maketrans("\xa0\u2212", " -", '"\0'))
     if text.count("\n") > MAX_POINTS + _MOST_TITLE_LINES:
         raise Place(source).error(f"the file has more than the limit of {MAX_POINTS} points.")
-    *titles, body = _split_titles(_NO_NUMBER.sub("nan", text) if "#" in text else text, source)
+    *titles, body = _split_titles(
+        _NO_NUMBER.sub("nan", text) if "#" in text or "/" in text else text, source
+    )
+    body = _filled(body)
     first = _COMMENT.sub("", body.partition("\n")[0])
     width = len(_spaced(first, first).split())
     if not width:
         return Capture(Scan(np.zeros((0, 3))))
-    heading = next((line for line in reversed(titles) if line.strip(" \t,;")), "").strip()
+    *above, heading = ["", *(line.strip() for line in titles if line.strip(" \t,;"))]
+    under = [symbol_of(word) for word in re.split(r"[\s,;]+", heading) if word]
+    has_row_of_units = len(under) >= 3 and under[:3].count(under[0]) == 3 and under[0] in LENGTHS
+    heading = above[-1] if has_row_of_units else heading
     columns, unit = _named_columns(heading, width, Place(source, len(titles)))
+    unit = LENGTHS[under[0] or "m"] if has_row_of_units else unit
     if not columns and (depth := _depths(body, first, source, len(titles) + 1)) is not None:
         return Capture(depth)
     # A row of empty cells among the points is a missing point.
@@ -150,6 +159,18 @@ def _split_titles(text: str, source: str) -> list[str]:
     if _COMMENT.sub("", text).strip():
         raise Place(source, 1).error("expected a line of numbers, x y z, for each point.")
     return [""]
+
+
+def _filled(body: str) -> str:
+    """With NaN in each empty cell that has others after it, so that those keep their columns."""
+    mark = ";" if ";" in body.partition("\n")[0] else ","
+    if mark * 2 in body:
+        between = f"(?<=[^\n{mark}]){mark}{{2,}}+(?=[^\n])"
+        body = re.sub(between, lambda marks: "nan".join(marks[0]), body)
+    starts = body.startswith(mark) or f"\n{mark}" in body
+    if starts and re.search(f"(?m)^[^\n{mark}]", body):  # Unless the whole column is empty.
+        body = re.sub(f"(?m)^{mark}++(?=[^\n])", lambda marks: f"nan{mark}" * len(marks[0]), body)
+    return body
 
 
 def _spaced(text: str, like: str) -> str:
