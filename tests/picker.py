@@ -23,11 +23,11 @@ class Picker:
         self.angles = np.array(self.config.arm.home)
 
     def look(self):
-        palm, self.world = self.arm.palm_in_world(self.angles), World(self.config.solids)
+        palm, self.world = self.arm.palm_in_world(self.angles), World(self.config.layout)
         hand = moved(palm, self.hand.spheres(self.cell.hand.read().positions))
         robot = np.concatenate([self.arm.spheres_in_world(self.angles), hand])
         images = [camera.read() for camera in self.cell.cameras.values()]
-        self.world.see(look(images, robot, self.config.workspace.box, self.config.walls, 0))
+        self.world.see(look(images, robot, self.config.layout, 0))
         return self.world.on_table
 
     def grip(self, item, force):

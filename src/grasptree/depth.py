@@ -12,6 +12,8 @@ NEAREST = 0.1
 _SPACING = 0.02
 _SAME_DEPTH = 0.012
 """Metres within which a pixel shows a point. A voxel's mean is a little off the surface."""
+_FACING = 0.2
+"""The share of the workspace that a camera has in view, if it is meant to watch it."""
 
 
 def depths_at(image: DepthImage, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -57,11 +59,12 @@ def blindness(image: DepthImage, workspace: Box, least: float) -> str:
     A camera that looks elsewhere is judged by its whole image.
     """
     in_view, _, measured = depths_at(image, table_grid(workspace).reshape(-1, 3))
-    depths = measured[in_view] if in_view.any() else image.depth
+    is_facing = in_view.mean() > _FACING
+    depths = measured[in_view] if is_facing else image.depth
     share = np.mean(np.isfinite(depths) & (depths > NEAREST))
     if share >= least:
         return ""
-    of = "the workspace in its view" if in_view.any() else "its image"
+    of = "the workspace in its view" if is_facing else "its image"
     return f"it has depth for {share:.0%} of {of}. Check that nothing covers its lens"
 
 

@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from grasptree.config.areas import Area
 from grasptree.config.devices import CameraConfig
+from grasptree.config.layout import Layout, NamedSolid
 from grasptree.devices.clock import Clock
 from grasptree.devices.mock.devices import MockCamera
 from grasptree.errors import TaskError
@@ -42,6 +44,10 @@ SCENES = {
         box((0.06, 0.06, 0.06), (x, 0)) for x in (-0.06, 0.06)
     ],
 }
+
+
+def layout(*walls):
+    return Layout([Area("table", "table", WORKSPACE)], [NamedSolid("", "", w) for w in walls])
 
 
 def labels_on(boxes, found, in_world):
@@ -191,19 +197,19 @@ def test_two_cameras_make_one_object_without_the_robot_or_a_bin():
     item, wall = box((0.06, 0.08, 0.1), (0, 0), 0.4), box((0.01, 0.2, 0.06), (0.17, 0))
     finger = box((0.04, 0.04, 0.04), (-0.1, 0, 0.1))
     pair = list(images([item, wall, finger], (0.2, -0.4, 0.5), (-0.2, 0.4, 0.5)))
-    view = look(pair, np.array([[*finger.centre, 0.035]]), WORKSPACE, [wall], 0)
+    view = look(pair, np.array([[*finger.centre, 0.035]]), layout(wall), 0)
     [points] = view.on_table
     assert not view.elsewhere
     sides = transform(inverse(item.pose), points[points[:, 2] < 0.08])
     assert np.ptp(sides[:, :2], axis=0) == pytest.approx(item.size[:2], abs=0.003)
-    unaware = look(pair, NO_ROBOT, WORKSPACE, [], 0)
+    unaware = look(pair, NO_ROBOT, layout(), 0)
     assert (len(unaware.on_table), len(unaware.elsewhere)) == (2, 1)
 
 
 def test_space_behind_an_object_is_not_taken_to_be_empty():
     screen = box((0.2, 0.03, 0.2), (0, -0.03))
     behind, beside = (surface(box((0.03,) * 3, (x, 0.04, 0.04))) for x in (0, 0.19))
-    view = look(list(images([screen], (0, -0.45, 0.5))), NO_ROBOT, WORKSPACE, [], 0)
+    view = look(list(images([screen], (0, -0.45, 0.5))), NO_ROBOT, layout(), 0)
     assert (view.shows_gone(behind), view.shows_gone(beside)) == (False, True)
 
 
@@ -211,4 +217,4 @@ def test_a_camera_whose_pose_is_wrong_is_noticed():
     [image] = images([], EYE)
     image.camera_in_world[2, 3] += 0.05
     with pytest.raises(TaskError, match="check their poses"):
-        look([image], NO_ROBOT, WORKSPACE, [], 0)
+        look([image], NO_ROBOT, layout(), 0)

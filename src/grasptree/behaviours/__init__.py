@@ -38,6 +38,7 @@ from grasptree.behaviours.control.leaves import (
     Wait,
     WaitUntil,
 )
+from grasptree.behaviours.control.scopes import AllowContact, TakeFrom
 from grasptree.behaviours.core.action import Action
 from grasptree.behaviours.core.function import skill
 from grasptree.behaviours.core.ports import port
@@ -68,6 +69,7 @@ from grasptree.behaviours.perception.choose_bin import ChooseBin
 from grasptree.behaviours.perception.forget import Forget
 from grasptree.behaviours.perception.is_stacked import IsStacked
 from grasptree.behaviours.perception.locate import Locate
+from grasptree.behaviours.perception.look_around import LookAround
 from grasptree.behaviours.perception.next_move import NextMove
 from grasptree.behaviours.perception.next_object import NextObject
 from grasptree.behaviours.perception.note_failure import NoteFailure
@@ -77,6 +79,10 @@ from grasptree.behaviours.proximity.refine_ir import RefineIR
 from grasptree.behaviours.signals.read_input import ReadInput
 from grasptree.behaviours.signals.set_output import SetOutput
 from grasptree.behaviours.signals.wait_for_input import WaitForInput
+from grasptree.behaviours.station.add_obstacle import AddObstacle
+from grasptree.behaviours.station.ignore_object import IgnoreObject
+from grasptree.behaviours.station.move_obstacle import MoveObstacle
+from grasptree.behaviours.station.remove_obstacle import RemoveObstacle
 from grasptree.behaviours.touch.has_touch import HasTouch
 from grasptree.behaviours.touch.hold import Hold
 from grasptree.behaviours.touch.hold_with_slip_control import HoldWithSlipControl
@@ -84,7 +90,9 @@ from grasptree.behaviours.touch.measure_stiffness import MeasureStiffness
 
 __all__ = [
     "Action",
+    "AddObstacle",
     "AllInBins",
+    "AllowContact",
     "Approach",
     "Ask",
     "Blend",
@@ -105,6 +113,7 @@ __all__ = [
     "Hold",
     "HoldWithSlipControl",
     "Hover",
+    "IgnoreObject",
     "Inverter",
     "IsEmpty",
     "IsHolding",
@@ -112,10 +121,12 @@ __all__ = [
     "LetGo",
     "Locate",
     "Log",
+    "LookAround",
     "MeasureBox",
     "MeasureStiffness",
     "MoveCompliantly",
     "MoveHand",
+    "MoveObstacle",
     "MoveStraight",
     "MoveThrough",
     "MoveUntilContact",
@@ -141,6 +152,7 @@ __all__ = [
     "PutDown",
     "ReadInput",
     "RefineIR",
+    "RemoveObstacle",
     "Repeat",
     "Retry",
     "RotateInHand",
@@ -158,6 +170,7 @@ __all__ = [
     "Success",
     "SuccessIsFailure",
     "SuccessIsRunning",
+    "TakeFrom",
     "Timeout",
     "Wait",
     "WaitForInput",

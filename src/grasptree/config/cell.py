@@ -18,6 +18,7 @@ from pydantic import (
     model_validator,
 )
 
+from grasptree.config.areas import TABLE, Bin, Workspace
 from grasptree.config.arms.config import ArmConfig
 from grasptree.config.arms.home import Station, find_home
 from grasptree.config.arms.model import FileArm
@@ -44,6 +45,7 @@ from grasptree.config.frames import WORLD, FramedPose, Waypoint, check_names, fr
 from grasptree.config.functions import UserFunction
 from grasptree.config.hands.config import HandConfig
 from grasptree.config.hands.fingered_model import FileHand
+from grasptree.config.layout import Layout, layout_of
 from grasptree.config.palette import DEFAULT_PALETTE, Colour
 from grasptree.config.robot import Frame
 from grasptree.config.schema import (
@@ -53,10 +55,8 @@ from grasptree.config.schema import (
     KeyProblem,
     Number,
     Point,
-    Positive,
     Section,
     load,
-    metres,
 )
 from grasptree.config.settings import Settings
 from grasptree.config.settings.changes import changed, differences
@@ -67,25 +67,8 @@ from grasptree.files import find_file, suggest
 from grasptree.geometry import pose, transform
 from grasptree.values import Box
 
-TABLE = "table"
-"""The name of the place that is not a bin."""
-
-
-class Workspace(Section):
-    """The part of the table in which objects are looked for."""
-
-    min: Point = [0.2, -0.45, -0.05]
-    max: Point = [0.85, 0.38, 0.45]
-
-    @property
-    def box(self) -> Box:
-        return Box(pose(np.add(self.min, self.max) / 2), np.subtract(self.max, self.min))
-
-    @model_validator(mode="after")
-    def _check_order(self) -> Self:
-        if not 0 < self.box.size.min() <= self.box.size.max() <= 4:
-            raise KeyProblem("each coordinate must exceed that of min, by at most 4 m", "max")
-        return self
+FIRST_BIN, ITS_SOURCE = "first_bin", "its_source"
+"""Places that depend on the run: the first bin that is not the source, and where an object was."""
 
 
 class Safety(Section):
@@ -112,39 +95,6 @@ class Safety(Section):
         if np.less_equal(self.max, self.min).any():
             raise KeyProblem("each coordinate must exceed that of min", "max")
         return self
-
-
-class Bin(Section):
-    """Four walls on the table, along its axes."""
-
-    position: list[Annotated[Number, Field(ge=-2, le=2), metres(2)]] = Field(
-        min_length=2, max_length=2
-    )
-    size: list[Annotated[Number, Field(ge=0.01, le=1), metres(1)]] = Field(
-        [0.27, 0.3, 0.07], min_length=3, max_length=3
-    )
-    """Inside."""
-    wall: Annotated[Positive, Field(le=0.1), metres(0.1)] = 0.005
-
-    @property
-    def inside(self) -> Box:
-        return Box(pose([*self.position, self.size[2] / 2]), np.array(self.size))
-
-    def covers(self, x: float, y: float) -> bool:
-        """Whether a point of the table is inside it."""
-        (middle_x, middle_y), (length, width, _) = self.position, self.size
-        return abs(x - middle_x) <= length / 2 and abs(y - middle_y) <= width / 2
-
-    @property
-    def walls(self) -> list[Box]:
-        walls = []
-        for axis, sign in ((0, -1), (0, 1), (1, -1), (1, 1)):
-            centre = self.inside.centre
-            centre[axis] += sign * (self.size[axis] + self.wall) / 2
-            size = np.add(self.size, [2 * self.wall, 2 * self.wall, 0])
-            size[axis] = self.wall
-            walls.append(Box(pose(centre), size))
-        return walls
 
 
 class CellConfig(Document):
@@ -237,7 +187,8 @@ class CellConfig(Document):
     @property
     def places(self) -> list[str]:
         """The names of where an object can be put."""
-        return [*self.bins, TABLE, *["first_bin"] * bool(self.bins)]
+        surfaces = [name for name, fixture in self.fixtures.items() if fixture.surface]
+        return [*self.bins, TABLE, *surfaces, *[FIRST_BIN] * bool(self.bins), ITS_SOURCE]
 
     @property
     def simulated(self) -> bool:
@@ -250,8 +201,11 @@ class CellConfig(Document):
     @property
     def solids(self) -> list[tuple[str, Box]]:
         """All that is fixed, apart from the table: each box with its name in a sentence."""
-        named = [(f"the fixture {n!r}", box) for n, it in self.fixtures.items() for box in it.boxes]
-        return [("a bin", wall) for wall in self.walls] + named
+        return [(solid.label, solid.box) for solid in self.layout.solids]
+
+    @property
+    def layout(self) -> Layout:
+        return layout_of(self.workspace, self.bins, self.fixtures)
 
     @functools.cached_property
     def stiffness(self) -> StiffnessCalibration:
@@ -339,7 +293,10 @@ class CellConfig(Document):
             raise KeyProblem("an emulated cell runs in lockstep with its physics", "clock")
         if TABLE in self.bins:
             raise KeyProblem("this name is kept for the table itself", "bins", TABLE)
-        taken = [*self.places, "first_bin", "any_bin", "anywhere"]
+        for name in (name for name, fixture in self.fixtures.items() if fixture.surface):
+            if name in (*self.bins, TABLE):
+                raise KeyProblem("a bin or the table has this name too", "fixtures", name)
+        taken = [*self.places, FIRST_BIN, "any_bin", "anywhere"]
         check_names(self.frames, self.waypoints, taken, self.arm.robot.links)
         return self
 

@@ -2,22 +2,49 @@
 
 import functools
 from collections.abc import Mapping, Sequence
+from typing import Self
 
 import numpy as np
+from pydantic import model_validator
 
 from grasptree.config.arms.model import spheres_of
 from grasptree.config.arms.parts import turned
 from grasptree.config.convex import convex_pieces
 from grasptree.config.robot import ArmModel
+from grasptree.config.schema import KeyProblem
 from grasptree.config.solid import Solid
-from grasptree.geometry import pose, transform
+from grasptree.geometry import UP, pose, rotation_about, transform
 from grasptree.values import Box
 
 _FOOT = 0.02
 """Metres of the arm's base that a pedestal or a plate may surround."""
+_LEVEL = 0.02
+"""Radians by which a surface may slope."""
 
 
 class Fixture(Solid):
+    surface: bool = False
+    """Whether objects may stand on its top."""
+
+    @model_validator(mode="after")
+    def _check_top(self) -> Self:
+        upward = np.abs(self.pose_in_world[2, :3])
+        is_level = (upward[2] if self.shape == "cylinder" else upward.max()) > np.cos(_LEVEL)
+        if self.surface and (self.shape == "sphere" or not is_level):
+            raise KeyProblem("things stand only on a flat, level top, and it has none", "surface")
+        return self
+
+    @property
+    def top(self) -> Box:
+        """The outline of its top, as an upright box of no height."""
+        at = self.pose_in_world
+        axis = at[:3, np.abs(at[2, :3]).argmin()]
+        turn = rotation_about(UP, np.arctan2(axis[1], axis[0]))
+        corners = np.concatenate([box.corners for box in self.boxes]) @ turn
+        low, high = corners.min(axis=0), corners.max(axis=0)
+        low[2] = high[2]
+        return Box(pose(turn @ (low + high) / 2, turn), high - low)
+
     @functools.cached_property
     def boxes(self) -> list[Box]:
         """Boxes in the world that contain it: one for each convex piece."""

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from grasptree.evaluation.rates import OBJECT_GOALS
+from grasptree.evaluation.rates import OBJECT_GOALS, is_moved
 from grasptree.evaluation.witness import Cause, Witness
 from grasptree.plugins import place_of, summarise
 from grasptree.robot import Robot
@@ -29,7 +29,7 @@ def causes_of(result: Result, witness: Witness, goal: str) -> list[Cause]:
     ending = None if result.status == "SUCCESS" else _ending(result, witness)
     broke_off = ending is not None and (result.error is not None or ending.node != "AllInBins")
     if goal in OBJECT_GOALS and result.referee:
-        causes += _astray(result.referee["objects"], witness, goal, with_left=not broke_off)
+        causes += _astray(result.referee, witness, goal, with_left=not broke_off)
     return [*causes, ending] if ending and (broke_off or not causes) else causes
 
 
@@ -49,17 +49,17 @@ def _ending(result: Result, witness: Witness) -> Cause:
 
 
 def _astray(
-    objects: list[dict[str, Any]], witness: Witness, goal: str, with_left: bool
+    referee: dict[str, Any], witness: Witness, goal: str, with_left: bool
 ) -> Iterator[Cause]:
     harmed = {harm.subject for harm in witness.harms}
-    for index, (item, felt) in enumerate(zip(objects, witness.felt, strict=True)):
-        if item["sorted"] or index in harmed or (goal == "cleared" and item["bin"]):
+    for index, (item, felt) in enumerate(zip(referee["objects"], witness.felt, strict=True)):
+        if item["sorted"] or index in harmed or (goal == "cleared" and is_moved(item, referee)):
             continue
         truth = item["true_class"]
         if item["bin"] and felt == item["bin"] != truth:
             reason = f"a {truth} object was felt to be {felt}"
             yield witness.when_felt(Cause(REFEREE, reason, index))
-        elif item["bin"]:
+        elif is_moved(item, referee):
             yield Cause(REFEREE, "an object went into a bin that was not meant for it", index)
         elif with_left:
             yield _why_left(item["position"], witness, index)

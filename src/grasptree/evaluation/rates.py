@@ -27,8 +27,9 @@ OBJECT_GOALS = "sorted", "cleared"
 _OF_OBJECTS = ("sorted", "lifted", "dropped", "crushed")
 
 
-def _is_cleared(item: Mapping[str, Any]) -> bool:
-    return bool(item["bin"]) and not (item["dropped"] or item["crushed"])
+def is_moved(item: Mapping[str, Any], referee: Mapping[str, Any]) -> bool:
+    """Whether an object is in a bin other than the one that the tree took from."""
+    return item["bin"] not in (None, referee.get("source"))
 
 
 def counts_of(episode: Mapping[str, Any]) -> dict[str, float]:
@@ -40,7 +41,10 @@ def counts_of(episode: Mapping[str, Any]) -> dict[str, float]:
         "succeeded": int(episode["status"] == "SUCCESS"),
         "objects": episode["object_count"],
         **{key: sum(item[key] for item in referee["objects"]) for key in _OF_OBJECTS},
-        "cleared": sum(map(_is_cleared, referee["objects"])),
+        "cleared": sum(
+            is_moved(item, referee) and not (item["dropped"] or item["crushed"])
+            for item in referee["objects"]
+        ),
         "attempts": referee["attempts"],
         "lifts": min(referee["lifts"], referee["attempts"]),  # One grasp can lift two objects.
         "refereed": int("referee" in episode),

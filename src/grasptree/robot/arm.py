@@ -14,7 +14,7 @@ from grasptree.geometry import UP
 from grasptree.robot.arm_drive import SETTLING_TICKS, ArmDrive, Guard
 from grasptree.robot.effectors.end_effector import EndEffector
 from grasptree.robot.effectors.kinds import effector_for
-from grasptree.skills.grasping.grasps import lift_for
+from grasptree.skills.grasping.lifting import lifting_line
 from grasptree.skills.motion.collision import CollisionChecker
 from grasptree.skills.motion.spheres import cover_held
 from grasptree.skills.motion.timing import JointLimits, time_curve
@@ -98,8 +98,17 @@ class Arm(ArmDrive):
         return self.line_by(offset, CollisionChecker(self.kinematics, self._world.fixed(), hand))
 
     def line_lifting(self, item: TrackedObject) -> np.ndarray:
-        """The line that takes an object clear of its own place, so that the cameras see both."""
-        return self.line_up(lift_for(item.top)[2])
+        """The line that takes an object clear of its own place, so that the cameras see both.
+
+        It goes straight up, or out from under a board.
+        """
+        start, margin = self.angles(), self.cell.config.settings.planner.margin
+        approach = (self.palm_in_world(start) @ self.hand.tool_in_palm)[:3, 2]
+        others, hand = self._world.obstacles(item), self.hand.spheres()
+        line = lifting_line(self.kinematics, others, hand, start, approach, item.points, margin)
+        if isinstance(line, str):
+            raise TaskError(line)
+        return line
 
     def line_down(self, start: np.ndarray, most: float, free: float = 0.0) -> np.ndarray:
         """The line that lowers the hand by `free` metres, and up to `most` more if it has room.

@@ -1,11 +1,14 @@
 """Looking through all of a cell's cameras at once."""
 
+import itertools
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from grasptree.config.layout import free_lengths
 from grasptree.config.schema import SHIPPED
+from grasptree.config.settings.perception import SegmentSettings
 from grasptree.depth import blindness
 from grasptree.devices.clock import Ticks
 from grasptree.errors import DeviceError, InputError, TaskError
@@ -15,10 +18,11 @@ from grasptree.robot.arm_drive import TRACKING_TOLERANCE
 from grasptree.robot.depth_feed import FRAME_PERIOD, DepthFeed
 from grasptree.skills.motion.spheres import moved
 from grasptree.skills.perception.colours import part_by_colour
-from grasptree.skills.perception.coverage import Coverage
+from grasptree.skills.perception.coverage import Sighting
 from grasptree.skills.perception.view import View, look
 from grasptree.skills.world.objects import TrackedObject
 from grasptree.skills.world.world import World
+from grasptree.values import DepthImage
 
 if TYPE_CHECKING:
     from grasptree.skills.known import Location, Model
@@ -27,6 +31,17 @@ _LEAST_SHARE_SEEN = 0.1
 """A camera with depth for less of the workspace in its view is taken to be blind."""
 _SPACING = 0.004
 """Metres between an object's points, as segmentation gives them."""
+_SURELY_IN_RANGE = 0.4
+"""Metres from the table at which a camera on the arm must give depth, objects or no objects."""
+_GLIMPSES_LAST = 2.0
+"""Seconds after the last glimpse within which a look joins them."""
+
+
+class _Shot(NamedTuple):
+    images: list[DepthImage]
+    robot: np.ndarray
+    """Its spheres in the world's frame."""
+    angles: np.ndarray
 
 
 class Cameras:
@@ -38,8 +53,9 @@ class Cameras:
         self.view: View | None = None
         """The last look that succeeded."""
         self._problem, self._segmentation = "", self._config.settings.segment
-        self._solids = [box for _, box in self._config.solids]
-        self._coverage = Coverage(self._config.workspace.box, self._solids)
+        self._glimpses: list[_Shot] = []
+        self._layout = world.layout
+        """That of the last look."""
         self._loaded: tuple[tuple[str, int], Model] | None = None
         self._is_carried = np.array([self._config.mount(n).moves for n in self._config.cameras])
         self._feed = DepthFeed(arm)
@@ -52,13 +68,21 @@ class Cameras:
         if method and method != self._segmentation.method:
             self._segmentation, self.view = replace(self._segmentation, method=method), None  # type: ignore[arg-type]
         try:
-            if not self.view or self._cell.time - self.view.images[0].time >= FRAME_PERIOD:
-                self.view = yield from self._look()
+            is_new = self.view and self._cell.time - self.view.images[0].time < FRAME_PERIOD
+            if not (self.view and is_new and self._layout is self._world.layout):
+                self.view, self._layout = (yield from self._look()), self._world.layout
         except (TaskError, DeviceError) as error:
             self._problem = str(error)
             raise
         self._problem = ""
         return self.view
+
+    def glimpse(self, is_first: bool) -> Ticks[None]:
+        """Take images on the way to a look, which joins them. Paths avoid all that they show."""
+        shot = yield from self._shoot()
+        self._glimpses = [shot] if is_first else [*self._glimpses, shot]
+        quick = replace(self._segmentation, method="euclidean")
+        self._world.glimpse((yield from self._view(shot, [], quick)))
 
     def check_last_look(self) -> None:
         """Raise `TaskError` if the last look failed."""
@@ -66,9 +90,11 @@ class Cameras:
             raise TaskError(f"the last look failed: {self._problem}")
 
     def check_coverage(self) -> None:
-        """Raise `TaskError` if no look of this run has shown a part of the workspace."""
-        if (gap := self._coverage.gap()) is not None:
-            raise TaskError(f"no camera has seen the table round [{gap[0]:.2f}, {gap[1]:.2f}]")
+        """Raise `TaskError` if no look of this run has shown a part of the source."""
+        for area in self._world.layout.sources:
+            if len(gaps := self._world.coverage.gaps([area])):
+                (x, y, _), name = gaps[len(gaps) // 2], area.name + " bin" * (area.kind == "bin")
+                raise TaskError(f"no camera has seen the {name} round [{x:.2f}, {y:.2f}]")
 
     def locate(
         self, model: "Model | str", least_score: float
@@ -110,26 +136,49 @@ class Cameras:
         return self._loaded[1]
 
     def _look(self) -> Ticks[View]:
-        cell, config, arm = self._cell, self._config, self._arm
+        shot, shots = (yield from self._shoot()), self._glimpses
+        self._glimpses = []
+        is_still = shots and np.abs(shots[-1].angles - shot.angles).max() < TRACKING_TOLERANCE
+        is_fresh = is_still and self._cell.time - shots[-1].images[0].time < _GLIMPSES_LAST
+        view = yield from self._view(shot, shots[:-1] if is_fresh else [], self._segmentation)
+        given = view.on_table, view.images, self._config.settings.colour
+        return replace(
+            view, on_table=(yield from self._cell.compute(lambda: part_by_colour(*given)))
+        )
+
+    def _shoot(self) -> Ticks[_Shot]:
+        config, arm = self._config, self._arm
         frames = yield from self._feed.read()
         images, angles = frames.images, frames.angles
-        workspace, walls, settings = config.workspace.box, config.walls, self._segmentation
         for name, image, is_carried in zip(config.cameras, images, self._is_carried, strict=True):
-            if is_carried and not self._is_carried.all():
-                continue  # It may be too near the table to measure, and others see for it.
-            if problem := blindness(image, workspace, _LEAST_SHARE_SEEN):
+            if is_carried and not (self._is_carried.all() and self._is_far_from_all(image)):
+                continue  # It may be too near to measure, or others see for it.
+            if problem := blindness(image, config.workspace.box, _LEAST_SHARE_SEEN):
                 raise TaskError(f"the cameras see no table: cameras.{name} is blind, as {problem}")
-        palm = arm.palm_in_world(angles)
-        hand = moved(palm, arm.hand.spheres())
+        hand = moved(arm.palm_in_world(angles), arm.hand.spheres())
         robot = np.concatenate([arm.kinematics.spheres_in_world(angles), hand])
-        seed = int(self._random.integers(2**31))
         robot[:, 3] += frames.blur
-        images = yield from self._feed.aligned(frames)
-        view = yield from cell.compute(
-            lambda: look(images, robot, workspace, walls, seed, settings, self._solids), "look"
+        return _Shot((yield from self._feed.aligned(frames)), robot, angles)
+
+    def _is_far_from_all(self, image: DepthImage) -> bool:
+        """Whether a camera faces the table, with nothing held or fixed just in front of it."""
+        eye, forward = image.camera_in_world[:3, 3], image.camera_in_world[:3, 2]
+        is_clear = free_lengths(self._world.layout.boxes, eye, forward) > _SURELY_IN_RANGE
+        return bool(
+            is_clear and eye[2] > _SURELY_IN_RANGE and forward[2] < -0.5 and not self._world.held
         )
-        whole, colours = view.on_table, config.settings.colour
-        parts = yield from cell.compute(lambda: part_by_colour(whole, images, colours))
-        is_home = np.abs(angles - config.arm.home).max() < TRACKING_TOLERANCE
-        self._coverage.add(images, robot, bool(is_home), cell.runs)
-        return replace(view, on_table=parts, palm_in_world=palm)
+
+    def _view(self, shot: _Shot, earlier: list[_Shot], settings: SegmentSettings) -> Ticks[View]:
+        """Segment a shot, with what the carried cameras showed in earlier ones."""
+        images, layout = list(shot.images), self._world.layout
+        images += [
+            im for each in earlier for im in itertools.compress(each.images, self._is_carried)
+        ]
+        robot = np.concatenate([each.robot for each in (shot, *earlier)])
+        seed, is_moving = int(self._random.integers(2**31)), bool(self._is_carried.any())
+        view = yield from self._cell.compute(
+            lambda: look(images, robot, layout, seed, settings, is_moving), "look"
+        )
+        is_home = bool(np.abs(shot.angles - self._config.arm.home).max() < TRACKING_TOLERANCE)
+        self._world.coverage.add(Sighting(view, robot, is_home), layout, self._cell.runs)
+        return replace(view, palm_in_world=self._arm.palm_in_world(shot.angles))

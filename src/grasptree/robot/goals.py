@@ -70,9 +70,8 @@ class GoalMaker:
         palm = shifted(palm, at - underside + UP * arm.cell.config.settings.placement.drops[0])
         hand = arm.hand.spheres(and_opened=True)
         approach = self._approach("placement", at, palm, -UP, hand, cover_held(box))
-        bins = [name for name, each in arm.cell.config.bins.items() if each.covers(*at[:2])]
         region = Box.at(at, [*np.ptp(corners, axis=0)[:2] * 2, 2.0])
-        return Placement(approach, next(iter(bins), None), 0, float(at[2]), region)
+        return Placement(approach, self.world.layout.bin_at(at), 0, float(at[2]), region)
 
     def push_at(
         self, item: TrackedObject, tool: ArrayLike, by: ArrayLike, yaw: float = 0.0
@@ -85,7 +84,9 @@ class GoalMaker:
         stroke = self.arm.kinematics.straight_line(approach[-1], np.asarray(by, float))
         if stroke is None:
             raise TaskError(f"no push at {_where(tool)}: its end is out of the arm's reach")
-        passing = CollisionChecker(self.arm.kinematics, self.world.surroundings(), shut)
+        passing = CollisionChecker(
+            self.arm.kinematics, self.world.obstacles(self.world.on_table), shut
+        )
         if collision := passing.along(stroke, 0.0):
             raise TaskError(f"no push at {_where(tool)}: {collision}")
         return Push(approach, name, stroke, item.number)

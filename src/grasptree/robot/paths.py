@@ -109,16 +109,21 @@ class Paths:
         return Upright(checker, up, max_tilt - min(self._settings.tilt_margin, max_tilt / 2))
 
     def _way_out(self, checker: CollisionChecker, start: np.ndarray) -> np.ndarray | None:
-        """Among objects the hand is nearer to them than a free path may be, so it rises first."""
+        """Among objects the hand is nearer to them than a free path may be, so it rises first.
+
+        Under a board it draws back instead.
+        """
         if not (collision := checker.at(start, checker.path_margin)):
             return None
-        for height in _WAYS_OUT:
-            try:
-                line = self._arm.line_up(height, start)
-            except TaskError:
-                break
-            if not checker.at(line[-1], checker.path_margin):
-                return line
+        arm = self._arm
+        fixed = CollisionChecker(arm.kinematics, self._world.fixed(), arm.hand.spheres())
+        for direction in (UP, -(arm.palm_in_world(start) @ arm.hand.tool_in_palm)[:3, 2]):
+            for length in _WAYS_OUT:
+                line = arm.kinematics.straight_line(start, length * direction)
+                if line is None or fixed.at(line[1:], 0.0):
+                    break
+                if not checker.at(line[-1], checker.path_margin):
+                    return line
         # Rising does not part fingers from the arm, which closing can have brought them near.
         if (turn := turn_to_room(checker, start)) is None:
             raise TaskError(f"no path: at the start {collision}")

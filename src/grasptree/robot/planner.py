@@ -6,20 +6,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from grasptree.config.cell import TABLE
 from grasptree.devices.clock import Ticks
 from grasptree.errors import TaskError
 from grasptree.geometry import inverse, rotation_angle, rotation_from_rpy
 from grasptree.robot.arm import Arm
-from grasptree.robot.poses import upright_in_world
+from grasptree.robot.places import area_of, place_for
 from grasptree.robot.proposers import Proposers
 from grasptree.skills.grasping.candidates import Candidate
 from grasptree.skills.grasping.goals import Grasp, Placement
 from grasptree.skills.grasping.gripper import JawPinch
 from grasptree.skills.grasping.placements import Place, plan_placements, why_unplaceable
 from grasptree.skills.grasping.pushes import Push, plan_push
-from grasptree.skills.grasping.shapes import classify_shape, leaning_faces
-from grasptree.skills.perception.boxes import fit_box
 from grasptree.skills.rotation.tipping import Turn, on_a_face, plan_set_down, plan_turn
 from grasptree.skills.world.objects import TrackedObject
 from grasptree.skills.world.order import choose_next
@@ -27,7 +24,6 @@ from grasptree.skills.world.seating import between_jaws, measured
 from grasptree.skills.world.world import World
 from grasptree.values import Box
 
-_TOP_LAYER = 0.008
 _LEVEL = 0.02
 """Radians within which an orientation is taken to mean the face that it nearly rests on."""
 
@@ -43,7 +39,8 @@ class Planner:
     """The searches of the shipped nodes, as `robot.planner`. They move nothing.
 
     Each runs off the tick, and raises `TaskError` with the reason if it finds nothing. A *place*
-    is the name of a bin, `first_bin`, `table`, an object to stand on, a frame's name or a pose.
+    is the name of a bin or a surface, `table`, `first_bin`, `its_source`, an object to stand on, a
+    frame's name or a pose.
     """
 
     def __init__(self, arm: Arm, world: World) -> None:
@@ -56,7 +53,9 @@ class Planner:
         self, attempts: int = 4, among: Sequence[TrackedObject] | None = None
     ) -> Ticks[tuple[TrackedObject, bool]]:
         """An object that has failed fewer times than this, and whether it needs a push first."""
-        objects, propose, order = self._world.on_table, self._arm.hand.propose, self._settings.order
+        objects = [item for item in self._world.on_table if not item.ignored]
+        among = among and [item for item in among if not item.ignored]
+        propose, order = self._arm.hand.propose, self._settings.order
         return self._compute(lambda: choose_next(objects, propose, attempts, order, among))
 
     def grasps(
@@ -119,8 +118,10 @@ class Planner:
         if not item.on_table:
             raise TaskError(f"{item} is not on the table")
         world.note_push(item)
-        clouds = {each.number: each.points for each in (item, *world.on_table)}
-        scene = arm.hand.kinematics, world.surroundings(), self._config.workspace.box
+        area = area_of(item, world.layout)
+        beside = [each for each in world.on_table if area_of(each, world.layout) is area]
+        clouds = {each.number: each.points for each in (item, *beside)}
+        scene = arm.hand.kinematics, world.obstacles(beside), area
         checker, start = arm.collision_checker(), arm.angles()
         try:
             return (
@@ -165,31 +166,4 @@ class Planner:
         return None
 
     def _place(self, item: TrackedObject, place: Any) -> Place:
-        if not isinstance(place, str | TrackedObject) or place in [*self._config.frames]:
-            at = upright_in_world(place, self._config)
-            x, y, z = at[:3, 3]
-            within = next((n for n, each in self._config.bins.items() if each.covers(x, y)), None)
-            name = place if isinstance(place, str) else f"[{x:.3f}, {y:.3f}, {z:.3f}]"
-            box, yaws = measured(item.box, item.points)
-            region = Box(at, np.append(2 * box.size[:2], 0.0))
-            return Place(f"at {name}", region, at[:3, 3], within, yaws=yaws)
-        if isinstance(place, TrackedObject):
-            if place is item or not place.on_table or place.state.piled:
-                raise TaskError(f"{place} is not free to be stood on")
-            points, settings = place.points, self._settings.shape
-            if (
-                leaning_faces(points, settings)
-                or classify_shape(points, place.floor, settings).name == "sphere"
-            ):
-                raise TaskError(f"{place} has no level top to stand on")
-            top = fit_box(points[points[:, 2] > place.top - _TOP_LAYER], floor=0.0)
-            return Place(f"on {place}", top, top.centre, onto=place.number)
-        if place == TABLE:
-            return Place("on the table", self._config.workspace.box, item.box.centre)
-        if place == "first_bin" and place not in self._config.bins:
-            place = next(iter(self._config.bins), place)
-        if place not in self._config.bins:
-            raise TaskError(f"the cell has no bin {place!r}")
-        # Filling from a corner leaves the rest of the floor in one piece.
-        inside = self._config.bins[place].inside
-        return Place(f"in the {place} bin", inside, inside.corners[0], bin=place)
+        return place_for(item, place, self._config, self._world.layout)

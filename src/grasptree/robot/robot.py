@@ -24,6 +24,7 @@ from grasptree.robot.infrared import Infrared
 from grasptree.robot.paths import Paths
 from grasptree.robot.planner import Planner
 from grasptree.robot.poses import pose_in_world
+from grasptree.robot.survey import Survey
 from grasptree.skills.grasping.goals import Goal
 from grasptree.skills.perception.view import View
 from grasptree.skills.world.colouring import Palette
@@ -50,7 +51,7 @@ class Robot(GoalMaker):
         self.config = cell.config
         """The cell file's keys, as attributes."""
         self.settings = cell.config.settings
-        self.world = World(self.config.solids, {n: b.inside for n, b in self.config.bins.items()})
+        self.world = World(self.config.layout)
         self.world.palette = Palette(self.config.palette, self.settings.colour)
         self.random = np.random.default_rng(cell.seed)
         """Draw from this, so that a seed repeats a run."""
@@ -61,6 +62,7 @@ class Robot(GoalMaker):
         self.infrared = Infrared(self.arm, self.world)
         self.contact = Contact(self.arm, self.world)
         self._paths = Paths(self.arm, self.world, self.random)
+        self._survey = Survey(self.arm, self.world, self.cameras)
         self.last_failure = ""
         """The reason of the last node that failed on this cell."""
 
@@ -110,6 +112,13 @@ class Robot(GoalMaker):
         view = yield from self.cameras.look(method)
         self.world.see(view)
         return view
+
+    def look_around(self) -> Ticks[int]:
+        """Take the cameras on the arm, if any, round the source. Returns the number of views.
+
+        A `look` that follows at once joins them all.
+        """
+        return self._survey.look_around(self.plan, self.follow)
 
     def plan(
         self, to: Any, pace: float = 1.0, max_tilt: float = math.pi, speed: float = 0.0

@@ -31,6 +31,13 @@ BUILT_IN: dict[str, type[Node]] = {
 }
 YIELDING = (
     "CloseHand",
+    "AllowContact",
+    "TakeFrom",
+    "LookAround",
+    "AddObstacle",
+    "MoveObstacle",
+    "RemoveObstacle",
+    "IgnoreObject",
     "HasTouch",
     "IsEmpty",
     "MoveHand",

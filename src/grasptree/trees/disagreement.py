@@ -23,7 +23,7 @@ def disagreement(
         is_by_class = bool(binned) and all(i["bin"] == i["stiffness_class"] for i in binned)
         stacked = sum(item["state"][2] > 0 for item in believed)
         fallen = sum(item["toppled"] and not item["bin"] for item in objects)
-        left = found[None] * is_cleared
+        left = found[verdict.get("source")] * is_cleared
         counts = {
             "dropped": sum(item["dropped"] for item in objects),
             "crushed": sum(item["crushed"] for item in objects),

@@ -11,6 +11,7 @@ from py_trees.common import Status
 from grasptree.behaviours.core.action import blame
 from grasptree.behaviours.core.node import walk, why
 from grasptree.behaviours.core.scripts import ScriptError
+from grasptree.config.layout import EVERYWHERE
 from grasptree.devices.cell import Cell
 from grasptree.errors import DeviceError
 from grasptree.plugins import place_of, summarise
@@ -65,6 +66,8 @@ def run_root(
 
     referee, robot = cell.simulation and cell.simulation.referee, Robot.of(cell)
     verdict = referee.verdict() if referee else None
+    if verdict and robot.world.source_seen != EVERYWHERE:
+        verdict["source"] = robot.world.source_seen
     objects = [describe_object(item) for item in robot.world.objects]
     has_looked = robot.cameras.view is not None
     return Result(

@@ -7,7 +7,7 @@ from grasptree.errors import TaskError
 class AllInBins(Action):
     """Succeeds if every object that was seen is in a bin. Otherwise it names the rest, and why.
 
-    It also fails if the last look failed, or if no look has shown a part of the workspace.
+    It also fails if the last look failed, or if no look has shown a part of the source.
     """
 
     INPUT_PORTS = {
@@ -16,7 +16,7 @@ class AllInBins(Action):
 
     def run(self) -> None:
         where, known = self.read("where"), self.robot.detectors.wanted(self.robot.world.objects)
-        objects = [item for item in known if where.holds(item)]
+        objects = [item for item in known if not item.ignored and where.holds(item)]
         self.robot.check_no_fault()  # A camera that has failed shows no object either.
         self.robot.cameras.check_last_look()
         self.robot.detectors.check_last_call()

@@ -21,6 +21,7 @@ from grasptree.config.settings.perception import (
     DetectionSettings,
     LocateSettings,
     SegmentSettings,
+    SurveySettings,
 )
 from grasptree.config.settings.proximity import CentringSettings, ReachingSettings, SearchSettings
 from grasptree.config.settings.rotation import TippingSettings, TurningSettings, WorkspaceSettings
@@ -51,6 +52,7 @@ class Settings:
     segment: SegmentSettings = SegmentSettings()
     colour: ColourSettings = ColourSettings()
     detection: DetectionSettings = DetectionSettings()
+    survey: SurveySettings = SurveySettings()
     decomposition: DecompositionSettings = DecompositionSettings()
     locate: LocateSettings = LocateSettings()
     camera_pose: CameraPoseSettings = CameraPoseSettings()

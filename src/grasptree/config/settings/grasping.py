@@ -20,6 +20,8 @@ class CandidateSettings:
     """Offsets along the box, from its middle."""
     swing: float = 0.45
     """Radians by which the hand may swing about the closing axis, away from a neighbour."""
+    confined_swings: tuple[float, ...] = (0.2, 0.7, 0.95, 1.2, 1.45)
+    """Further swings of a gripper beside a wall or under a board."""
     lowest: float = 0.0045
     """Least gap between the fingertips and what the object stands on."""
     side_height: float = 0.11

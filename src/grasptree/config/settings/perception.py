@@ -70,6 +70,30 @@ class DetectionSettings:
 
 
 @dataclass(frozen=True)
+class SurveySettings:
+    """Choosing the poses of a camera on the arm. Lengths are in metres, and angles in radians."""
+
+    most_views: int = 8
+    """Poses that one LookAround may choose, after the cell's own `look` waypoints."""
+    distances: tuple[float, ...] = (0.35, 0.5, 0.65)
+    """From the camera to the spot that it faces."""
+    tilts: tuple[float, ...] = (0.0, 0.4)
+    """From straight down, over an open area."""
+    covered_tilts: tuple[float, ...] = (0.8, 1.05, 1.25)
+    """The same for one under a board."""
+    nearest: float = 0.22
+    """The least depth that is counted on."""
+    farthest: float = 0.95
+    """The greatest. A stereo camera's noise grows with the square of the depth."""
+    least_elevation: float = 0.2
+    """Under which a level face is seen too obliquely to give depth."""
+    object_height: float = 0.1
+    """Over a floor, up to which the view should be clear."""
+    cost_per_radian: float = 0.04
+    """The share of what is left to see that is worth one radian of the arm's travel."""
+
+
+@dataclass(frozen=True)
 class DecompositionSettings:
     """Splitting an object into boxes."""
 

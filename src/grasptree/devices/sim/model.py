@@ -54,9 +54,8 @@ def build_model(cell: CellConfig, scene: Scene, hand: SimulatedHand) -> mujoco.M
         name="table", type=_GEOM.mjGEOM_PLANE, size=[0, 0, 1], rgba=_TABLE_COLOUR
     )
     for wall in cell.walls:
-        spec.worldbody.add_geom(
-            type=_GEOM.mjGEOM_BOX, pos=wall.centre, size=wall.size / 2, rgba=_BIN_COLOUR
-        )
+        placed = {"pos": wall.centre, "quat": Frame.of(wall.pose).quaternion, "rgba": _BIN_COLOUR}
+        spec.worldbody.add_geom(type=_GEOM.mjGEOM_BOX, size=wall.size / 2, **placed)
     for index, fixture in enumerate(cell.fixtures.values()):
         at = Frame.of(fixture.pose_in_world)
         placed = {"pos": at.position, "quat": at.quaternion, "rgba": _FIXTURE_COLOUR}

@@ -124,11 +124,13 @@ class Referee:
         stands_at = 0.0 if on_an_object else fate.gap(settled, is_table)
         centre = settled.xipos[fate.body]
         bins = [
-            name
+            (container.floor, name)
             for name, container in self.physics.cell.bins.items()
-            if container.covers(*centre[:2]) and stands_at < container.size[2] - _ON_THE_RIM
+            if container.covers(*centre[:2])
+            and container.floor < centre[2]
+            and stands_at < container.floor + container.size[2] - _ON_THE_RIM
         ]
-        resting_in = bins[0] if bins and not in_hand else None
+        resting_in = max(bins, key=lambda each: each[0])[1] if bins and not in_hand else None
         stiffness_class = class_of(fate.item.stiffness, self.physics.cell.stiffness_classes)
         return {
             "name": fate.item.name,

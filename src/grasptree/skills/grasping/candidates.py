@@ -77,10 +77,12 @@ def grasps_of_parts(
     floor: float,
     part_of: Callable[[Stance, Box, CandidateSettings], Part],
     all_settings: Settings,
+    swings: Sequence[float] = (),
 ) -> Iterator[Candidate]:
     """The grasps of an object's boxes, roughly the cheapest first.
 
-    Most objects are taken by one of the first few, so the rest are made only when asked for.
+    Most objects are taken by one of the first few, so the rest are made only when asked for. They
+    include the further `swings`.
     """
     settings, faces = all_settings.candidate, leaning_faces(points, all_settings.shape)
     upright = Stance(np.eye(3), points, floor, settings.cost_of_overhang * bool(faces))
@@ -110,6 +112,8 @@ def grasps_of_parts(
     more += [part.grasps(sign * settings.swing) for part in usual for sign in (-1, 1)]
     if not faces and _top_centre(top)[2] >= settings.side_height:
         more += [part.grasps(sign * SIDEWAYS) for part in usual + rare for sign in (-1, 1)]
+    every = usual + rare[:1] * bool(faces)
+    more += [part.grasps(sign * swing) for part in every for swing in swings for sign in (-1, 1)]
     yield from heapq.merge(found, *more, key=_cost)
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
+from grasptree.config.layout import free_lengths
 from grasptree.geometry import UP
 from grasptree.skills.motion.collision import CollisionChecker
 from grasptree.values import Box
@@ -16,6 +17,12 @@ OUT_OF_REACH = "it is out of the arm's reach"
 
 _STAND_OFFS = (0.06, 0.1, 0.15, 0.22)
 _SOLUTIONS_TRIED = 2
+_FARTHER_OUT = (0.3, 0.38)
+"""Further stand-offs under a board. A free path is slow to find its way in there."""
+_HEADROOM = 0.3
+"""Metres over the hand within which a solid covers it."""
+_HAND = 0.12
+"""About the metres from a palm to its pads."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,18 +85,34 @@ def find_approach(
     The two checkers have the hand as it is on the way there, and as it is during this move.
     """
     arm, problems = arriving.arm, list[str]()
+    is_covered = _is_covered(arriving, palm_in_world[:3, 3] + np.outer([0, _HAND], direction))
     # Keeping the elbow and wrist as they are keeps the hand level on the way, so that comes first.
-    ends = arm.solutions(palm_in_world, start)
-    for end in sorted(ends, key=lambda end: np.abs(end - start)[1:-1].sum())[:_SOLUTIONS_TRIED]:
-        for stand_off in _STAND_OFFS:
+    ends = sorted(arm.solutions(palm_in_world, start), key=lambda q: np.abs(q - start)[1:-1].sum())
+    for end in ends if is_covered else ends[:_SOLUTIONS_TRIED]:
+        found = None
+        for stand_off in _STAND_OFFS + _FARTHER_OUT * is_covered:
             back = arm.straight_line(end, -stand_off * direction)
             if back is None:
                 break
             if collision := arriving.along(back, CLOSE_MARGIN):
                 problems.append(collision)
                 break
-            collision = travelling.at(back[-1], travelling.path_margin + CLOSE_MARGIN)
-            if not collision:
-                return back[::-1]
-            problems.append(collision)
+            if collision := travelling.at(back[-1], travelling.path_margin + CLOSE_MARGIN):
+                problems.append(collision)
+                continue
+            found = back[::-1]
+            if not is_covered or direction[2] < -0.95 or has_headroom(travelling, back[-1]):
+                break
+        if found is not None:
+            return found
     return problems[0] if problems else OUT_OF_REACH  # The first is that of the usual posture.
+
+
+def has_headroom(checker: CollisionChecker, angles: np.ndarray) -> bool:
+    """Whether the hand is out from under every solid."""
+    line = checker.arm.straight_line(angles, _HAND * UP)
+    return line is not None and not checker.at(line, 0.0)
+
+
+def _is_covered(checker: CollisionChecker, points: np.ndarray) -> bool:
+    return bool(free_lengths(checker.obstacles.boxes, points, UP).min() < _HEADROOM)

@@ -10,12 +10,13 @@ import numpy as np
 
 from grasptree.config.settings import Settings
 from grasptree.errors import TaskError
-from grasptree.geometry import UP, inverse, rotation_angle, unit
+from grasptree.geometry import inverse, rotation_angle, unit
 from grasptree.skills.grasping.candidates import Candidate, candidates
 from grasptree.skills.grasping.goals import OUT_OF_REACH, Grasp, find_approach
 from grasptree.skills.grasping.gripper import GripperKinematics, JawPinch
-from grasptree.skills.grasping.jaws import jaw_candidates
+from grasptree.skills.grasping.jaws import is_confined, jaw_candidates
 from grasptree.skills.grasping.kinematics import AnyHand
+from grasptree.skills.grasping.lifting import CANNOT_LIFT, lifting_line
 from grasptree.skills.grasping.nearness import near
 from grasptree.skills.grasping.pregrasps import PRE_GRASPS, pre_grasp_for
 from grasptree.skills.grasping.quality import contact_wrenches, estimated_depth
@@ -27,7 +28,6 @@ from grasptree.skills.perception.view import View
 
 _INSIDE = 0.006
 """Metres. Nearer to an outline than this, a camera's ray may pass it by noise alone."""
-_CANNOT_LIFT = "the arm could not lift it"
 _TRIES_PER_ORIENTATION = 2
 """A gripper has dozens of grasps in each. If the arm fails so many, the others are passed over."""
 
@@ -38,11 +38,6 @@ class Option(NamedTuple):
     cost: float
     candidate: Candidate
     opening: float
-
-
-def lift_for(top: float) -> np.ndarray:
-    """The lift that takes an object clear of its own place, so that the cameras can see both."""
-    return UP * max(0.12, top)
 
 
 class GraspSearch:
@@ -70,11 +65,12 @@ class GraspSearch:
         self._target, self._points, self._tried = target, points, list(tried)
         self._hand, self._others, self._view, self._settings = hand, others, view, settings.grasp
         if isinstance(hand, GripperKinematics):
-            found = jaw_candidates(points, floor, hand.pinch, settings)
+            found = jaw_candidates(points, floor, hand.pinch, settings, others)
         else:
             suitable = [n for n in hand.model.pinches if n == self.pre_grasp or n not in PRE_GRASPS]
             names = [pinch] if pinch else suitable or list(hand.model.pinches)
             found = candidates(points, floor, [hand.pinches[name] for name in names], settings)
+        self._is_confined = is_confined(points, floor, others)
         self._unreached = Counter[bytes]()
         self._candidates = filter(self._may_reach, filter(keep, found))
         self._room = Room(others, bool(tried), settings.room)
@@ -180,7 +176,9 @@ class GraspSearch:
             except TaskError as problem:
                 problems[str(problem)] += 1
                 is_of_jaws = isinstance(option.candidate.pinch, JawPinch)
-                if is_of_jaws and str(problem) in (OUT_OF_REACH, _CANNOT_LIFT):
+                if is_of_jaws and (
+                    self._is_confined or str(problem) in (OUT_OF_REACH, CANNOT_LIFT)
+                ):
                     self._unreached[_orientation(option.candidate)] += 1
                 continue
             travel = float(np.linalg.norm(grasp.approach[0] - start))
@@ -206,8 +204,10 @@ class GraspSearch:
         approach = find_approach(palm, frame[:3, 0], start, travelling, arriving)
         if isinstance(approach, str):
             raise TaskError(approach)
-        if arm.straight_line(approach[-1], lift_for(self._points[:, 2].max())) is None:
-            raise TaskError(_CANNOT_LIFT)
+        closed, margin = pinch.spheres(candidate.width), travelling.path_margin
+        lifting = approach[-1], frame[:3, 0], self._points, margin
+        if isinstance(lift := lifting_line(arm, self._others, closed, *lifting), str):
+            raise TaskError(lift)
         wrenches = contact_wrenches(
             candidate.contacts,
             candidate.normals,

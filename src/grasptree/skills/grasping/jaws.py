@@ -10,9 +10,11 @@ import numpy as np
 
 from grasptree.config.settings import Settings
 from grasptree.config.settings.grasping import CandidateSettings
-from grasptree.geometry import UP, pose, unit
+from grasptree.geometry import UP, inverse, unit
 from grasptree.skills.grasping.candidates import SIDEWAYS, Candidate, Stance, grasps_of_parts
+from grasptree.skills.grasping.goals import CLOSE_MARGIN
 from grasptree.skills.grasping.gripper import JawPinch
+from grasptree.skills.motion.obstacles import Obstacles
 from grasptree.values import Box
 
 _CELL = 0.002
@@ -32,13 +34,37 @@ _COST_PER_SHOULDER = 0.8
 """Per unit of slope at the pads' ends. Pressing on a shoulder squeezes the object out."""
 _COST_PER_MISSED = 0.3
 """For the share of the pads' length that reaches over the object's top."""
+_CONFINED, _LOW_WALL = 0.25, 0.08
+"""Metres: a solid this near to an object, and higher than this, may be in the gripper's way."""
+_TIGHTEST = 0.005
+"""Metres between each pad and the object, with which a candidate must at least have room."""
+
+
+def is_confined(points: np.ndarray, floor: float, others: Obstacles) -> bool:
+    """Whether an object is beside a wall or under a board."""
+    middle = points.mean(axis=0)
+    return any(
+        box.distances(middle) < _CONFINED and box.corners[:, 2].max() > floor + _LOW_WALL
+        for box in others.boxes
+    )
 
 
 def jaw_candidates(
-    points: np.ndarray, floor: float, pinch: JawPinch, settings: Settings = Settings()
+    points: np.ndarray,
+    floor: float,
+    pinch: JawPinch,
+    settings: Settings = Settings(),
+    others: Obstacles | None = None,
 ) -> Iterator[Candidate]:
-    """Every grasp whose pads land on opposing surfaces, roughly the cheapest first."""
-    return grasps_of_parts(points, floor, functools.partial(_JawPart, pinch), settings)
+    """Every grasp whose pads land on opposing surfaces, roughly the cheapest first.
+
+    An object that the `others` confine is tried at more tilts. Few of those have room, so only
+    they are given, and the cheapest of each tilt.
+    """
+    walls = others if others and is_confined(points, floor, others) else None
+    swings = settings.candidate.confined_swings if walls else ()
+    part_of = functools.partial(_JawPart, pinch, walls)
+    return grasps_of_parts(points, floor, part_of, settings, swings)
 
 
 class _JawPart:
@@ -50,8 +76,14 @@ class _JawPart:
     """
 
     def __init__(
-        self, pinch: JawPinch, stance: Stance, box: Box, settings: CandidateSettings
+        self,
+        pinch: JawPinch,
+        others: Obstacles | None,
+        stance: Stance,
+        box: Box,
+        settings: CandidateSettings,
     ) -> None:
+        self._others = others
         self._stance, self._box, self._pinch, self._settings = stance, box, pinch, settings
         self._origin = box.centre * [1, 1, 0]
         self._points = _smoothed(stance.points) - self._origin
@@ -109,16 +141,20 @@ class _JawPart:
         costs += _COST_PER_MISSED * (1 - depths / pad_length).clip(0)
         tightness = (widths + _TIGHT - pinch.openings[1]).clip(0)
         costs += settings.cost_per_width * (widths + 4 * tightness)
-        kind = "side" if abs(swing) == SIDEWAYS else "top"
+        kind = "side" if abs(swing) > 0.75 * SIDEWAYS else "top"
         costs += settings.cost_per_tilt * np.arccos(up[:, 2:].clip(-1, 1))
         costs += settings.cost_of_side * (kind == "side")
 
         in_world, origin = stance.rotation @ frames, stance.rotation @ self._origin
         directions, spots = np.nonzero(fits)
-        for index in np.argsort(costs[directions, spots], kind="stable"):
+        poses, turns = np.tile(np.eye(4), (len(spots), 1, 1)), in_world[directions]
+        poses[:, :3, :3] = axes = turns @ [[0, 0, 1], [0, 1, 0], [-1, 0, 0]]
+        poses[:, :3, 3] = origin + np.einsum("nij,nj->ni", turns, middle[fits])
+        poses[:, :3, 3] -= np.einsum("nij,nj->ni", axes, centres[fits])
+        order = np.argsort(costs[directions, spots], kind="stable")
+        for index in self._with_room(order, poses, widths[fits]):
             direction, spot = at = directions[index], spots[index]
             frame, width = in_world[direction], float(widths[at])
-            axes = frame @ [[0, 0, 1], [0, 1, 0], [-1, 0, 0]]
             contacts = middle[at] + np.outer(pinch.sides, [width / 2, 0, 0])
             # Pads that reach over a low object touch it only with their ends.
             contacts[:, 2] = np.minimum(contacts[:, 2], zs[at] + depths[spot] / 2)
@@ -126,13 +162,26 @@ class _JawPart:
                 float(costs[at]),
                 kind,
                 pinch,
-                pose(frame @ middle[at] + origin - axes @ centres[at], axes),
+                poses[index].copy(),
                 width,
                 contacts - masses[direction],
                 normals[:, direction, spot],
                 stance,
                 contacts @ frame.T + origin,
             )
+
+    def _with_room(self, order: np.ndarray, poses: np.ndarray, widths: np.ndarray) -> Iterator[int]:
+        """The first of the order, and those of the rest at which the gripper touches nothing."""
+        yield from order[: 1 if self._others else None]
+        if self._others is None:
+            return
+        palms, rest = poses @ inverse(self._pinch.in_palm), order[1:]
+        openings = np.floor((widths[rest] + 2 * _TIGHTEST) / _STEP) * _STEP
+        is_blocked = np.zeros(len(rest), bool)
+        for opening in np.unique(openings):
+            spheres, these = self._pinch.spheres(opening), openings == opening
+            is_blocked[these] = self._others.touch_at(spheres, palms[rest[these]], CLOSE_MARGIN)
+        yield from rest[~is_blocked]
 
     def _frames(self, swing: float) -> np.ndarray:
         """Shape (directions, 3, 3), all the way round, starting along the box's own axis."""

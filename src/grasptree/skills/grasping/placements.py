@@ -2,11 +2,12 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from grasptree.config.areas import Area
 from grasptree.config.settings import Settings
 from grasptree.config.settings.grasping import PlacementSettings
 from grasptree.errors import TaskError
@@ -29,6 +30,8 @@ from grasptree.values import Box
 
 _ON_ITS_SUPPORT = 0.01
 """Metres by which a pose may be off the height of what is seen under it."""
+_OVERHEAD = 0.15
+"""Metres over a floor from which on a thing's underside is no part of a heap on it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +45,11 @@ class Place:
     onto: int = 0
     yaws: int = 0
     """If not 0, the object goes exactly at the region's pose, in one of so many like yaws."""
+    floor: float = 0.0
+    """The height of the table, bin floor or surface."""
+    taken: Sequence[Area] = ()
+    """Bins that stand in the region, and are no part of the place."""
+    has_walls: bool = False
 
 
 def plan_placements(
@@ -59,16 +67,18 @@ def plan_placements(
     spheres = np.concatenate([hand_spheres, held])
     arriving = CollisionChecker(arm, obstacles, hand_spheres, held)
     palm_now = arm.palm_in_world(start)
+    _, _, tops, undersides = obstacles.columns.T
+    points = obstacles.points[(tops > place.floor) & (undersides < place.floor + _OVERHEAD)]
     if place.yaws:
-        spots = _at_pose(place, box_in_palm, palm_now, obstacles.points, settings)
+        spots = _at_pose(place, box_in_palm, palm_now, points, settings)
     else:
         turns = _orientations(place, box_in_palm, pinch_in_palm, palm_now, settings)
-        spots = _spots(place, box_in_palm, turns, obstacles.points, settings)
+        spots = _spots(place, box_in_palm, turns, points, settings)
 
     found: list[Placement] = []
     least, refusals = np.inf, Counter[str]()
     for cost, palm, floor in spots:
-        if len(found) == settings.offered or cost > least + settings.as_good:
+        if len(found) == settings.offered or cost > least + settings.as_good or cost == np.inf:
             break
         if obstacles.touch(spheres, palm, CLOSE_MARGIN):
             continue
@@ -120,7 +130,9 @@ def _at_pose(
     """As `_spots`, with the centre of the object's underside at the region's pose."""
     at, size = place.region.pose, box_in_palm.size
     x, y, z = transform(inverse(at), points).T
-    under = z[(np.abs(x) < size[0] / 2) & (np.abs(y) < size[1] / 2)].max(initial=-at[2, 3])
+    under = z[(np.abs(x) < size[0] / 2) & (np.abs(y) < size[1] / 2)].max(
+        initial=place.floor - at[2, 3]
+    )
     if abs(under) > _ON_ITS_SUPPORT:
         cause = "something is in the way" if under > 0 else "nothing is seen there to stand on"
         raise TaskError(f"nowhere to put it {place.name}: {cause}")
@@ -149,7 +161,7 @@ def _spots(
     for turning_cost, rotation in orientations:
         corners = box_in_palm.corners @ rotation.T
         half = np.ptp(corners @ region.pose[:3, :3], axis=0) / 2
-        if place.bin and (2 * half[:2] > region.size[:2]).any():
+        if place.has_walls and (2 * half[:2] > region.size[:2]).any():
             continue  # It would lie across the rim.
         reach = half[:2] + settings.elbow_room * (not place.onto)
         slack = np.maximum(region.size[:2] / 2 - reach, 0) * (not place.onto)
@@ -157,7 +169,9 @@ def _spots(
             np.linspace(-free, free, min(int(2 * free / settings.spacing), 16) + 1)
             for free in slack * (slack > settings.spacing / 2)
         )
-        floor, under_middle = (_highest(x, y, z, xs, ys, each) for each in (reach, half[:2] / 3))
+        floor, under_middle = (
+            _highest(x, y, z, xs, ys, each).clip(place.floor) for each in (reach, half[:2] / 3)
+        )
         spots = np.column_stack([xs.repeat(len(ys)), np.tile(ys, len(xs)), floor + half[2]])
         spots = spots @ region.pose[:3, :3].T + region.centre * [1, 1, 0]
         distances = np.linalg.norm(spots[:, :2] - place.preferred[:2], axis=1)
@@ -165,6 +179,8 @@ def _spots(
         turning_cost += settings.cost_per_overhang * overhang
         falls = settings.cost_per_fall * (floor - under_middle) * (not place.onto)
         costs.append(floor + falls + turning_cost + settings.cost_per_distance * distances)
+        for area in place.taken:
+            costs[-1][area.covers(spots, reach.max())] = np.inf
         positions.append(spots - corners.mean(axis=0))
         floors += floor.tolist()
         rotations += [rotation] * len(floor)

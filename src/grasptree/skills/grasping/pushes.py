@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from grasptree.config.areas import Area
 from grasptree.config.settings.grasping import PushSettings
 from grasptree.errors import TaskError
 from grasptree.geometry import UP, inverse, pose, unit
@@ -21,7 +22,6 @@ from grasptree.skills.grasping.nearness import distances, near, over
 from grasptree.skills.motion.collision import CollisionChecker
 from grasptree.skills.motion.obstacles import Obstacles
 from grasptree.skills.perception.boxes import fit_box
-from grasptree.values import Box
 
 PUSHING_GAP = 0.008
 """Metres between the pads of a pinch that pushes, so that they feel only the object."""
@@ -53,7 +53,7 @@ def plan_push(
     clouds: Mapping[int, np.ndarray],
     hand: AnyHand,
     fixed: Obstacles,
-    workspace: Box,
+    area: Area,
     travelling: CollisionChecker,
     start: np.ndarray,
     tries: int = 0,
@@ -69,16 +69,17 @@ def plan_push(
     pinch = min(pinches, key=lambda it: (it.openings[0], len(it.sides)))
     spheres = pinch.spheres(PUSHING_GAP)
     arriving = CollisionChecker(arm, travelling.obstacles, spheres)
-    table = _Table(clouds, workspace, settings)
+    table = _Table(clouds, area, settings)
     slides = table.partings() or table.shears(tries)
     for pushed, target, offset, moved in slides:
         # A face that is flush with a neighbour's is often given to that neighbour.
         still = [c[~over(c, pushed, -_OVERLAP)] for key, c in clouds.items() if key not in moved]
-        in_the_way = Obstacles(fixed.boxes, np.concatenate([fixed.points, *still]))
+        staying = np.concatenate([np.zeros((0, 3)), *still])
+        in_the_way = fixed.adding(np.column_stack([staying, np.full(len(staying), area.floor)]))
         passing = CollisionChecker(arm, in_the_way, spheres)
         direction = unit(offset)
         travel = offset + settings.run_up * direction
-        for frame in _starts(pushed, direction, pinch, settings):
+        for frame in _starts(pushed, area.floor, direction, pinch, settings):
             palm = frame @ inverse(pinch.in_palm)
             if travelling.obstacles.touch(spheres, palm, CLOSE_MARGIN):
                 continue
@@ -100,9 +101,9 @@ class _Table:
     """The clouds as seen from above. The first is the one that needs room."""
 
     def __init__(
-        self, clouds: Mapping[int, np.ndarray], workspace: Box, settings: PushSettings
+        self, clouds: Mapping[int, np.ndarray], area: Area, settings: PushSettings
     ) -> None:
-        self._clouds, self._workspace, self._settings = clouds, workspace, settings
+        self._clouds, self._area, self._settings = clouds, area, settings
         self._flat = {key: columns_of(cloud, 0.008) * [1, 1, 0] for key, cloud in clouds.items()}
         self._tops = {key: cloud[:, 2].max() for key, cloud in clouds.items()}
         self._first = next(iter(clouds))
@@ -149,8 +150,7 @@ class _Table:
         return found
 
     def _stays_in_reach(self, flat: np.ndarray) -> bool:
-        points = flat + UP * self._workspace.centre[2]
-        return bool(self._workspace.contains(points, -self._settings.border).all())
+        return bool(self._area.covers(flat, -self._settings.border).all())
 
     def _carried(self, pushed: int, slide: np.ndarray) -> set[int]:
         flat, moved, pushing = self._flat, {pushed}, [pushed]
@@ -167,7 +167,7 @@ class _Table:
 
 
 def _starts(
-    points: np.ndarray, direction: np.ndarray, pinch: AnyPinch, settings: PushSettings
+    points: np.ndarray, floor: float, direction: np.ndarray, pinch: AnyPinch, settings: PushSettings
 ) -> Iterator[np.ndarray]:
     """Poses of the pinch just behind an object, with its fingertips abreast."""
     radius, sideways = pinch.hand.model.tip_radius, np.cross(UP, direction)
@@ -175,7 +175,7 @@ def _starts(
     middle = columns_of(points).mean(axis=0) * [1, 1, 0]
     in_the_way = points[np.abs((points - middle) @ sideways) < 3 * radius]
     behind = ((in_the_way - middle) @ direction).min(initial=0) - radius - settings.run_up
-    bottom, top = max(points[:, 2].min() - 0.01, 0), points[:, 2].max()
+    bottom, top = max(points[:, 2].min() - 0.01, floor), points[:, 2].max()
     # With one fingertip behind the middle, and not both, the hand clears a neighbour on one side.
     shifts = np.array([0, 1, -1]) * (radius + PUSHING_GAP / 2)
     for share, shift, sign in itertools.product(settings.heights, shifts, (1, -1)):

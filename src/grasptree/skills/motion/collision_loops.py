@@ -24,6 +24,7 @@ from grasptree.skills.motion.packed import (
 )
 
 Point = tuple[Lanes, Lanes, Lanes]
+Ball = tuple[float, float, float, float]
 Finding = tuple[int, int, int]
 """What is hit, by which group, and which solid or other group it is."""
 
@@ -114,31 +115,41 @@ def _to_square(u: float, v: float, i: int, j: int, side: int) -> float:
 
 
 @compiled
+def _in_tile(
+    world: Surroundings, layer: int, row: int, place: int, sphere: Ball, roughly: bool
+) -> bool:
+    """Whether a sphere reaches a column of one tile. But for its z, its lengths are in cells."""
+    (u, v, z, reach), cells, tiles, scale = sphere, world.cells, world.tiles, 1 / world.cell
+    off = max(z - tiles[layer, 0, row, place], -z - tiles[layer, 1, row, place], 0.0) * scale
+    if off**2 + _to_square(u, v, row, place, TILE) >= reach**2:
+        return False
+    is_in = roughly
+    for at in range(0 if roughly else TILE * TILE):
+        off = max(z - cells[layer, 0, row, place, at], -z - cells[layer, 1, row, place, at], 0.0)
+        i, j = row * TILE + at // TILE, place * TILE + at % TILE
+        is_in |= (off * scale) ** 2 + _to_square(u, v, i, j, 1) < reach**2
+    return is_in
+
+
+@compiled
 def _in_cloud(world: Surroundings, point: Point, radii: Lanes, lanes: int, roughly: bool) -> int:
-    """Which of the lanes' spheres reach under the height map, or `roughly`, under its tiles."""
+    """Which of the lanes' spheres reach a column of the map, or `roughly`, a tile of them."""
     found, scale = 0, 1 / world.cell
+    layers, _, rows, places = world.tiles.shape
     lanes &= point[2] - radii < world.top_of_cloud
     for index in range(LANES if lanes else 0):
         if not lanes >> index & 1:
             continue
-        # From here on, lengths are in cells.
         u, v = (
             (lane(point[0], index) - world.x0) * scale,
             (lane(point[1], index) - world.y0) * scale,
         )
-        z, reach, is_in = lane(point[2], index), lane(radii, index) * scale, False
-        first_i, end_i = max(int(u - reach), 0), min(int(u + reach) + 1, world.heights.shape[0])
-        first_j, end_j = max(int(v - reach), 0), min(int(v + reach) + 1, world.heights.shape[1])
-        for tile_i in range(first_i // TILE, (end_i - 1) // TILE + 1):
-            for tile_j in range(first_j // TILE, (end_j - 1) // TILE + 1):
-                above = max(z - world.tile_heights[tile_i, tile_j], 0.0) * scale
-                if is_in or above**2 + _to_square(u, v, tile_i, tile_j, TILE) >= reach**2:
-                    continue
-                is_in = roughly
-                for i in range(tile_i * TILE, (tile_i + (not roughly)) * TILE):
-                    for j in range(tile_j * TILE, (tile_j + 1) * TILE):
-                        above = max(z - world.heights[i, j], 0.0) * scale
-                        is_in |= above**2 + _to_square(u, v, i, j, 1) < reach**2
+        z, reach, is_in = float(lane(point[2], index)), lane(radii, index) * scale, False
+        for row in range(max(int(u - reach), 0) // TILE, min(int(u + reach) // TILE + 1, rows)):
+            first, end = max(int(v - reach), 0) // TILE, min(int(v + reach) // TILE + 1, places)
+            for place in range(first, end):
+                for layer in range(layers):
+                    is_in = is_in or _in_tile(world, layer, row, place, (u, v, z, reach), roughly)
         found |= is_in << index
     return found
 
@@ -159,15 +170,18 @@ def _against_surroundings(
             continue
         room = _room(spans, spheres[group], 0, link, margin)
         lowest, over_table = bound[2] - room, min(margin, robot.table_margins[group])
-        for index in range(first, end if over_table >= 0 and lowest < world.table else 0):
+        is_tool = link == len(scratch.angles)
+        table = world.table_for_tool if is_tool else world.table
+        solids = world.solids_for_tool if is_tool else len(world.solids)
+        for index in range(first, end if over_table >= 0 and lowest < table else 0):
             sphere = spheres[index]
-            height = _coordinate(poses, 12 * link + 8, sphere) - world.table
+            height = _coordinate(poses, 12 * link + 8, sphere) - table
             near = height < _room(spans, sphere, 0, link, over_table)
             if near:
                 doubts, finding = doubts | near, (TABLE, group, 0)
                 if height < sphere[3] + over_table:
                     return _HIT, finding
-        for number in range(len(world.solids) if lowest < world.top_of_solids else 0):
+        for number in range(solids if lowest < world.top_of_solids else 0):
             solid = world.solids[number]
             for index in range(first, end if _to_solid(solid, bound) < room * room else 0):
                 sphere = spheres[index]
@@ -307,9 +321,24 @@ def spheres_touch(
             x * pose[2, 0] + y * pose[2, 1] + z * pose[2, 2] + pose[2, 3],
         )
         lowest = centre[2] - radii
-        if lowest < world.table or _in_cloud(world, centre, radii, (1 << LANES) - 1, False):
+        if lowest < world.table_for_tool:
             return True
-        for number in range(len(world.solids) if lowest < world.top_of_solids else 0):
+        for number in range(world.solids_for_tool if lowest < world.top_of_solids else 0):
             if _to_solid(world.solids[number], centre) < radii * radii:
                 return True
+        if _in_cloud(world, centre, radii, (1 << LANES) - 1, False):
+            return True
     return False
+
+
+@compiled
+def spheres_touch_at(
+    world: Surroundings,
+    spheres: np.ndarray,
+    poses: np.ndarray,
+    margin: float,
+    rows: np.ndarray,
+    found: np.ndarray,
+) -> None:
+    for index in range(len(poses)):
+        found[index] = spheres_touch(world, spheres, poses[index], margin, rows)

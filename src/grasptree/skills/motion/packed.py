@@ -11,7 +11,7 @@ FREE, TABLE, SOLID, CLOUD, ROBOT = range(5)
 LANES = 16
 """States that are checked at once."""
 TILE = 8
-"""Cells along each side of a tile of the height map."""
+"""Cells along each side of a tile of the map."""
 STATES_PER_RADIAN = 32
 """Along an edge, at the least. Near an obstacle there are more."""
 
@@ -59,18 +59,23 @@ class Robot(NamedTuple):
 
 
 class Surroundings(NamedTuple):
-    """A table, boxes and cylinders, and a map of heights under which everything is solid."""
+    """A table, boxes and cylinders, and a map of the heights between which space is solid."""
 
     solids: np.ndarray
     """Three rows of the world's pose in each, then its half extents, and 1 for a cylinder."""
-    heights: np.ndarray
-    tile_heights: np.ndarray
+    solids_for_tool: int
+    """How many of them, from the first, the last link and what it carries must keep clear of."""
+    table: float
+    """Its height."""
+    table_for_tool: float
+    top_of_solids: float
+    cells: np.ndarray
+    """By layer, end, the tile's row and column, and cell: the top, and the negated underside."""
+    tiles: np.ndarray
+    """The greatest of each tile's cells."""
     x0: float
     y0: float
     cell: float
-    table: float
-    """Its height."""
-    top_of_solids: float
     top_of_cloud: float
 
 

@@ -131,10 +131,15 @@ def segment_from(
     seed: int,
     is_known: Callable[[np.ndarray], np.ndarray] | None = None,
     colours: np.ndarray | None = None,
+    table: np.ndarray | None = None,
 ) -> Segmentation:
-    """Segment points that have passed the filter, leaving out those that `is_known` marks."""
+    """Segment points that have passed the filter, leaving out those that `is_known` marks.
+
+    Without the `table`, it is the largest plane.
+    """
     labels, tolerance = np.zeros(len(points), np.int32), settings.table_tolerance
-    table = fit_table(points, cameras.positions[0], 2 * settings.voxel, tolerance, seed)
+    if table is None:
+        table = fit_table(points, cameras.positions[0], 2 * settings.voxel, tolerance, seed)
     if table is None:
         return Segmentation(labels, [], None)
     table_in_cloud = pose(-table[3] * table[:3], frame_with_z(table[:3]))

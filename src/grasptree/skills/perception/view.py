@@ -1,15 +1,17 @@
 """One look at the cell through all of its cameras."""
 
 import functools
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from grasptree.config.layout import Layout, NamedSolid
 from grasptree.config.settings.perception import SegmentSettings
 from grasptree.depth import depths_at
 from grasptree.errors import TaskError
-from grasptree.geometry import inverse
+from grasptree.geometry import UP, inverse, shifted
+from grasptree.skills.perception.clouds import fit_table
 from grasptree.skills.perception.segmentation import Cameras, segment_from
 from grasptree.values import Box, DepthImage, Intrinsics
 
@@ -22,6 +24,9 @@ It covers twice the cameras' usual noise at the farthest bin, and 5 mm of calibr
 """
 _DEPTH_TOLERANCE = 0.012
 _TABLE_TOLERANCE = 0.03
+_MOST_SUNKEN = 0.2
+"""The share of the points that may be seen under the table, past its edge."""
+_NOT_LEVEL = "the table that the cameras see is not at z = 0: check their poses"
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,11 +35,13 @@ class View:
 
     images: Sequence[DepthImage]
     on_table: list[np.ndarray]
-    """The objects in the workspace, each as points of shape (n, 3) in the world's frame."""
+    """The objects in the source, each as points of shape (n, 3) in the world's frame."""
     elsewhere: list[np.ndarray]
     """The other clusters, such as what lies in the bins."""
     palm_in_world: np.ndarray = field(default_factory=lambda: np.eye(4))
     """Where the hand was. Under a `Blend` it may have moved since."""
+    is_moving: bool = False
+    """Whether the arm carries a camera, so that each view may leave out other parts."""
 
     def test(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Which points a camera sees, and which it sees through. A hidden one is neither."""
@@ -44,6 +51,10 @@ class View:
             seen |= (depth > 0) & (np.abs(depth - z) <= _DEPTH_TOLERANCE)
             empty |= depth > z + _DEPTH_TOLERANCE
         return seen, empty & ~seen
+
+    def leaves_out(self, points: np.ndarray) -> np.ndarray:
+        """For which points no camera has a reading: they are out of view, or behind the hand."""
+        return np.all([depths_at(image, points)[2] == 0 for image in self.images], axis=0)
 
     def shows_in_place(self, points: np.ndarray) -> bool:
         """Whether the top of an object is still seen at these points, and so it has not tipped."""
@@ -60,43 +71,74 @@ class View:
 def look(
     images: Sequence[DepthImage],
     robot_spheres: np.ndarray,
-    workspace: Box,
-    walls: Sequence[Box],
+    layout: Layout,
     seed: int,
     settings: SegmentSettings = SegmentSettings(),
-    solids: Sequence[Box] = (),
+    is_moving: bool = False,
 ) -> View:
-    """Segment the workspace and the bins, less the robot and the `solids`, or else the walls."""
-    corners = np.concatenate([box.corners for box in (workspace, *walls)])
+    """Segment the areas of a station, less the robot and the solids.
+
+    With `is_moving`, the images are of cameras on the arm, which need not show the table.
+    """
+    corners = np.concatenate([area.box.corners for area in layout.areas])
     lower, upper = corners.min(axis=0) - _BORDER, corners.max(axis=0) + _BORDER
     clouds = [_pass_through(image, lower, upper) for image in images]
-    view = View(images, [], [])
+    view, points = View(images, [], [], is_moving=is_moving), np.concatenate(clouds, axis=1).T
     cameras = Cameras(
         np.array([image.camera_in_world[:3, 3] for image in images]),
         [cloud.shape[1] for cloud in clouds],
         lambda points: view.test(points)[1],
     )
+    # Things lie on a raised floor as flat as on the table, so as little is cut from their feet.
+    floors = {area.name: area.floor for area in layout.areas if area.floor > 0}
+    masks = [_mask(solid, floors, settings.table_tolerance) for solid in layout.solids]
 
     def is_known(voxels: np.ndarray) -> np.ndarray:
         from grasptree.skills.perception.compiled import mark_inside
 
         spheres = robot_spheres + np.array([0, 0, 0, _KNOWN_MARGIN])
-        boxes = [
-            inverse(w.pose)[:3] / (w.size[:, None] / 2 + _KNOWN_MARGIN) for w in solids or walls
-        ]
         known = np.zeros(len(voxels), bool)
-        mark_inside(voxels.T.copy(), spheres, np.reshape(boxes, (-1, 3, 4)), known)
+        mark_inside(voxels.T.copy(), spheres, np.reshape(masks, (-1, 3, 4)), known)
         return known
 
-    found = segment_from(cameras, np.concatenate(clouds, axis=1).T, settings, seed, is_known)
-    if found.table is None:
-        raise TaskError("the cameras see no table")
-    if np.abs(corners[:, :2] @ found.table[:2] + found.table[3]).max() > _TABLE_TOLERANCE:
-        raise TaskError("the table that the cameras see is not at z = 0: check their poses")
+    table = _table(points, cameras, corners, settings, seed, is_moving or bool(floors))
+    settings = replace(settings, max_height=settings.max_height + max(floors.values(), default=0))
+    found = segment_from(cameras, points, settings, seed, is_known, table=table)
     for cluster in (found_object.points for found_object in found.objects):
-        inside = workspace.contains(cluster.mean(axis=0))
-        (view.on_table if inside else view.elsewhere).append(cluster)
+        is_source = layout.is_source(cluster.mean(axis=0))
+        (view.on_table if is_source else view.elsewhere).append(cluster)
     return view
+
+
+def _mask(solid: NamedSolid, floors: Mapping[str, float], over_a_floor: float) -> np.ndarray:
+    """Three rows that take the points which belong to a solid into the unit cube."""
+    box = solid.box
+    if abs(box.corners[:, 2].max() - floors.get(solid.name, np.inf)) < _DEPTH_TOLERANCE:
+        less = _KNOWN_MARGIN - over_a_floor
+        box = Box(shifted(box.pose, -UP * less / 2), box.size - less * np.abs(box.pose[2, :3]))
+    return inverse(box.pose)[:3] / (box.size[:, None] / 2 + _KNOWN_MARGIN)
+
+
+def _table(
+    points: np.ndarray,
+    cameras: Cameras,
+    corners: np.ndarray,
+    settings: SegmentSettings,
+    seed: int,
+    may_be_hidden: bool,
+) -> np.ndarray:
+    """Its plane, as seen. Raises `TaskError` if that is not where the cell has it."""
+    if may_be_hidden:
+        if np.count_nonzero(points[:, 2] < -2 * _TABLE_TOLERANCE) > _MOST_SUNKEN * len(points):
+            raise TaskError(_NOT_LEVEL)
+        points = points[np.abs(points[:, 2]) < _TABLE_TOLERANCE]
+    eye, tolerance = cameras.positions[0], settings.table_tolerance
+    table = fit_table(points, eye, 2 * settings.voxel, tolerance, seed)
+    if table is not None and np.abs(corners[:, :2] @ table[:2] + table[3]).max() < _TABLE_TOLERANCE:
+        return table
+    if may_be_hidden:
+        return np.append(UP, 0.0)
+    raise TaskError("the cameras see no table" if table is None else _NOT_LEVEL)
 
 
 def _pass_through(image: DepthImage, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:

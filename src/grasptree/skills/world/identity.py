@@ -105,7 +105,7 @@ def _difference(item: TrackedObject, cluster: np.ndarray) -> float:
     unlike = float(np.abs(before - now).sum())
     is_as_large = abs(len(cluster) - len(item.points)) < _SAME_AREA * len(item.points)
     allowed = _SAME_SIZE * (2 if is_as_large else 1)
-    is_plausible = distance < _KNOCKED + item.top or unlike < allowed
+    is_plausible = distance < _KNOCKED + item.top - item.ground or unlike < allowed
     return unlike + _COST_PER_DISTANCE * distance if is_plausible else np.inf
 
 

@@ -101,7 +101,7 @@ class Lift:
 
     def _has_new_cluster(self) -> bool:
         return any(
-            cluster[:, 2].min() < self.item.top / 2
+            cluster[:, 2].min() < (self.item.top + self.item.ground) / 2
             and all(shared(cluster, other.points) < 0.5 for other in self.others)
             for cluster in self.view.on_table
         )

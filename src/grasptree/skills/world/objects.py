@@ -58,6 +58,10 @@ class TrackedObject:
     unpushable: bool = field(default=False, repr=False)
     """No push could be planned for it, and nothing has been taken away since."""
     appearance: Appearance = field(default=Appearance(), repr=False)
+    ground: float = field(default=0.0, repr=False)
+    """The height of the table, bin floor or surface under it and whatever it stands on."""
+    ignored: bool = field(default=False, repr=False)
+    """It is no obstacle, is not chosen, and does not count as left."""
     attributes: dict[str, Any] = field(default_factory=dict)
     """Your own, by name."""
 

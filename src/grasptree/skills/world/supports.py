@@ -35,9 +35,9 @@ def see_supports(items: Sequence[TrackedObject]) -> None:
     A state has room for one object above and one below, so it gets the highest of each.
     """
     for item in items:
-        update(item, state=LogicState(), floor=0.0)
+        update(item, state=LogicState(), floor=item.ground)
     for lower, upper in itertools.combinations(sorted(items, key=lambda item: item.top), 2):
-        if lies_on(upper.points, lower.points):
+        if abs(upper.ground - lower.ground) < _SEATED and lies_on(upper.points, lower.points):
             update(upper, state=upper.state._replace(under=lower.number))
             bottom, top = _heights(upper.points)[0], _heights(lower.points)[1]
             update(upper, floor=min(top if bottom > top - _SEATED else lower.floor, bottom))

@@ -1,15 +1,16 @@
 """Keeping track of objects from one look to the next, and through lifts and releases."""
 
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
+from grasptree.config.layout import Layout, ground_under
 from grasptree.errors import TaskError
 from grasptree.geometry import inverse, transform
 from grasptree.skills.grasping.goals import Placement
 from grasptree.skills.grasping.nearness import SAME_SURFACE, near, shared
-from grasptree.skills.motion.obstacles import Obstacles
+from grasptree.skills.perception.columns import columns_under
 from grasptree.skills.perception.view import View
 from grasptree.skills.world import logic
 from grasptree.skills.world.colouring import Palette
@@ -17,55 +18,34 @@ from grasptree.skills.world.identity import match
 from grasptree.skills.world.lifts import Lift
 from grasptree.skills.world.objects import Held, TrackedObject, box_along, update
 from grasptree.skills.world.supports import see_supports
+from grasptree.skills.world.surroundings import Surroundings
 from grasptree.values import Box
 
 _WELL_SEEN = 80
 """Points."""
+_UNMOVED = 0.8
+"""The share of a cluster that is where its object was, if the parts out of view are kept."""
 _HIDDEN_UNDERSIDE = 0.018
 """Metres of a ball's underside that cameras above it may not see."""
 
 
-class Tracker:
+class Tracker(Surroundings):
     """The part of `World` that looks change."""
 
-    def __init__(
-        self, solids: Sequence[tuple[str, Box]], bins: Mapping[str, Box] | None = None
-    ) -> None:
+    def __init__(self, layout: Layout) -> None:
+        super().__init__(layout)
         self.held: Held | None = None
         """What is in the hand: its `object`, and its `box_in_palm`."""
         self.palette = Palette()
-        self._objects: list[TrackedObject] = []
-        self._names, self._solids = [name for name, _ in solids], [box for _, box in solids]
-        self._bins = bins or {}
-        self._clutter = np.zeros((0, 3))
-        """Points of whatever is not an object on the table: mostly what lies in the bins."""
         self._numbers = itertools.count(1)
-
-    @property
-    def objects(self) -> list[TrackedObject]:
-        """Every object that is known: on the table, in the hand, in a bin, or missing."""
-        return list(self._objects)
-
-    @property
-    def on_table(self) -> list[TrackedObject]:
-        """The objects that could be picked up."""
-        return [item for item in self._objects if item.on_table]
-
-    def obstacles(self, without: TrackedObject | None = None) -> Obstacles:
-        """All that the robot must not touch, less one object."""
-        clouds = [item.points for item in self.on_table if item is not without]
-        return Obstacles(self._solids, np.concatenate([self._clutter, *clouds]), names=self._names)
-
-    def surroundings(self) -> Obstacles:
-        """The obstacles without any of the objects on the table."""
-        return Obstacles(self._solids, self._clutter, names=self._names)
-
-    def fixed(self) -> Obstacles:
-        """The table, the bins and the fixtures alone."""
-        return Obstacles(self._solids, names=self._names)
+        self.source_seen = layout.source
+        """The name of the source in which the last look found objects."""
 
     def see(self, view: View) -> None:
         """Give each cluster the identity of a known object, if any, and find what lies on what."""
+        if self.source_seen != self.layout.source:
+            self._change_source()
+        self._glimpsed = self._glimpsed[:0]
         self._see_clutter(view)
         known = [item for item in self._objects if item.on_table or item.missing]
         matching = match(known, self._not_held(view.on_table, view.palm_in_world), view)
@@ -74,6 +54,8 @@ class Tracker:
             wholes = (item for item in known if shared(cluster, item.points) > 0.5)
             update(self._discover(cluster, part_of=next(wholes, None)), view=view)
         for item, cluster in matching.found.items():
+            if view.is_moving and not item.missing and shared(cluster, item.points) > _UNMOVED:
+                cluster = np.concatenate([cluster, item.points[view.leaves_out(item.points)]])
             update(item, points=cluster, view=view, missing=False)
         for item in matching.merged:
             self._objects.remove(item)
@@ -82,7 +64,7 @@ class Tracker:
             if any(other.bin and item.came_up_with(other) for other in self._objects):
                 self._objects.remove(item)  # It was a part of that one, and has gone with it.
         self.palette.see(self.on_table, view)
-        see_supports(self.on_table)
+        self._see_supports()
 
     def recognise(self, points: np.ndarray) -> TrackedObject:
         """The whole surface of an object is known. Returns the object, which now has these points.
@@ -100,8 +82,8 @@ class Tracker:
         if len(rest) >= _WELL_SEEN:
             self._discover(rest)
         update(item, points=points)
-        see_supports(self.on_table)
-        update(item, floor=max(float(points[:, 2].min()), 0.0))
+        self._see_supports()
+        update(item, floor=max(float(points[:, 2].min()), item.ground))
         return item
 
     def see_lifted(
@@ -161,7 +143,7 @@ class Tracker:
             at_current = view.shows_in_place(item.points)
         elif not at_current:
             # It may have rolled or toppled, and still be in the right place.
-            known = self.obstacles(without=item).points
+            known = self.obstacles(item).points
             at_current = any(
                 placement.region.contains(c[~near(c, known)]).sum() > 10 for c in clusters
             )
@@ -169,7 +151,7 @@ class Tracker:
         try:
             logic.judge_put_down(item.number, placement.onto, at_previous, at_current)
         except TaskError:
-            update(item, bin=None, state=logic.LogicState(), floor=0.0)
+            update(item, bin=None, state=logic.LogicState(), floor=item.ground)
             self._uncover(item)
             raise
         if item.bin is None and released.riders:
@@ -179,6 +161,8 @@ class Tracker:
 
     def _discover(self, points: np.ndarray, part_of: TrackedObject | None = None) -> TrackedObject:
         item = TrackedObject(next(self._numbers), points)
+        self._find_ground(item)
+        update(item, floor=item.ground)
         if part_of:
             update(item, failures=list(part_of.failures), pushes=part_of.pushes)
         self._objects.append(item)
@@ -213,9 +197,31 @@ class Tracker:
         return [c for c in clusters if box.contains(c, 3 * SAME_SURFACE).mean() < 0.5]
 
     def _see_clutter(self, view: View) -> None:
-        seen, empty = view.test(self._clutter)
         clusters = self._not_held(view.elsewhere, view.palm_in_world)
-        self._clutter = np.concatenate([self._clutter[~seen & ~empty], *clusters])
+        self._clutter = self._with_seen(self._clutter, view, clusters)
+
+    def _change_source(self) -> None:
+        """What was an obstacle is to be seen as objects, and the other way round."""
+        layout, self.source_seen = self.layout, self.layout.source
+        self._clutter = self._clutter[~layout.is_source(self._clutter[:, :3])]
+        for item in self.on_table:
+            if not layout.is_source(item.points.mean(axis=0)):
+                self._objects.remove(item)
+                self._add_clutter(item)
+
+    def _add_clutter(self, item: TrackedObject) -> None:
+        columns = columns_under(item.points, self.layout.boxes, item.view)
+        self._clutter = np.concatenate([self._clutter, columns])
+
+    def _find_ground(self, item: TrackedObject) -> None:
+        """The median leaves out a wall that it leans over, and the drop past a board's edge."""
+        grounds = ground_under(self.layout.boxes, item.points[:: len(item.points) // 50 + 1])
+        update(item, ground=round(float(np.sort(grounds)[len(grounds) // 2]), 6))
+
+    def _see_supports(self) -> None:
+        for item in self.on_table:
+            self._find_ground(item)
+        see_supports(self.on_table)
 
     def _uncover(self, item: TrackedObject) -> None:
         for other in self._objects:

@@ -1,5 +1,7 @@
 """The robot's belief about the table. It changes only by what is seen, felt, done and told."""
 
+import contextlib
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -10,9 +12,9 @@ from grasptree.errors import TaskError
 from grasptree.files import suggest
 from grasptree.geometry import UP, transform
 from grasptree.skills.grasping.goals import Grasp, Placement
+from grasptree.skills.perception.coverage import Coverage
 from grasptree.skills.world import logic
 from grasptree.skills.world.objects import MEASURED, Held, TrackedObject, update
-from grasptree.skills.world.supports import see_supports
 from grasptree.skills.world.tracking import Tracker
 from grasptree.values import Box
 
@@ -46,7 +48,7 @@ class World(Tracker):
             raise TaskError("an object is a Box, or at least 4 finite points of shape (n, 3)")
         _check_names(attributes)
         self.label(item := self._discover(points), **attributes)
-        see_supports(self.on_table)
+        self._see_supports()
         return item
 
     def forget(self, item: TrackedObject) -> None:
@@ -56,7 +58,7 @@ class World(Tracker):
         if item in self._objects:
             self._objects.remove(item)
             update(item, missing=True)
-            see_supports(self.on_table)
+            self._see_supports()
 
     def label(self, item: TrackedObject, **attributes: Any) -> None:
         """Set `stiffness`, `stiffness_class` or attributes of your own, as in `$object.colour`."""
@@ -114,26 +116,44 @@ class World(Tracker):
         update(item, floor=placement.floor, bin=placement.bin, handled=True)
         for rider, points in held.riders.items():
             update(rider, points=transform(palm_in_world, points))
+        self._find_ground(item)
         if item.bin:
-            self._clutter = np.concatenate([self._clutter, item.points])
+            self._add_clutter(item)
         return held
 
     def empty_bin(self, name: str) -> None:
         """Someone has emptied a bin: forget its objects, and that they are in the way."""
-        if name not in self._bins:
-            raise TaskError(f"the cell has no bin {name!r}. {suggest(name, self._bins)}")
+        bins = {area.name: area for area in self.layout.areas if area.kind == "bin"}
+        if name not in bins:
+            raise TaskError(f"the cell has no bin {name!r}. {suggest(name, bins)}")
         for item in self.in_bin(name):
             self.forget(item)
-        inside = self._bins[name]
-        level = self._clutter * [1, 1, 0] + UP * inside.centre[2]
-        self._clutter = self._clutter[~inside.contains(level, _RIM)]
+        self._clutter = self._clutter[~bins[name].holds(self._clutter, _RIM)]
+
+    @contextlib.contextmanager
+    def taking_from(self, source: str) -> Iterator[None]:
+        """Meanwhile looks find the objects of a bin, a surface, `"table"` or `"everywhere"`.
+
+        What they show elsewhere is only an obstacle.
+        """
+        names, before = self.layout.source_names, self.layout.source
+        if source not in names:
+            raise TaskError(f"the cell has no bin or surface {source!r}. {suggest(source, names)}")
+        self.layout = replace(self.layout, source=source)
+        for item in self.in_bin(source):  # The next look finds them as they now lie.
+            self.forget(item)
+        try:
+            yield
+        finally:
+            self.layout = replace(self.layout, source=before)
 
     def reset(self) -> None:
         """Forget everything, apart from an object in the hand."""
         for item in self.objects:
             if not (self.held and self.held.object is item):
                 self.forget(item)
-        self._clutter = self._clutter[:0]
+        self._clutter = self._glimpsed = self._clutter[:0]
+        self.coverage = Coverage()
         if self.held:
             self.held.riders.clear()
 

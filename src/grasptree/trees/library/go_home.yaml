@@ -1,4 +1,4 @@
-# Put back on the table whatever the hand carries, clear the cameras' view, and look.
+# Put back whatever the hand carries, clear the cameras' view, and look.
 version: 1
 root:
   StopOnFault:
@@ -12,7 +12,8 @@ root:
               - Retry:  # It may slip at the limit, or land early. If it falls, this fails.
                   attempts: 5
                   child:
-                    Selector: [IsEmpty, Subtree: {tree: place, place: table}]
+                    Selector: [IsEmpty, Subtree: {tree: place, place: its_source}]
         - PlanPath: {to: home, path: $path}
         - FollowPath: {path: $path}
+        - LookAround
         - Segment

@@ -10,6 +10,7 @@ root:
   StopOnFault:
     - Sequence:
         - Selector: [IsEmpty, Subtree: {tree: go_home}]
+        - LookAround
         - Segment
         - NextObject: {object: $peg}
         - Selector:

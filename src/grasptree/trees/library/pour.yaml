@@ -7,6 +7,7 @@ outputs: [load]
 root:
   StopOnFault:
     - Sequence:
+        - LookAround
         - Segment
         - NextObject: {object: $cup}
         - Subtree: {tree: pick, object: $cup, friction: 0.6, stiffness_class: $class}
@@ -28,7 +29,7 @@ root:
                               child:
                                 Selector:
                                   - IsEmpty
-                                  - Subtree: {tree: place, place: table, max_tilt: $max_tilt}
+                                  - Subtree: {tree: place, place: its_source, max_tilt: $max_tilt}
                           - Subtree: {tree: go_home}
                   - Failure: {reason: $cup.problem}
-        - Subtree: {tree: place, place: table, max_tilt: $max_tilt}
+        - Subtree: {tree: place, place: its_source, max_tilt: $max_tilt}

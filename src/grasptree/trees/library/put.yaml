@@ -7,6 +7,7 @@ root:
   StopOnFault:
     - Sequence:
         - Selector: [IsEmpty, Subtree: {tree: go_home}]
+        - LookAround
         - Segment
         - NextObject: {object: $object}
         - Selector:

@@ -4,6 +4,7 @@ inputs: {refine: true, jacobian: updated, stiffness_class: rigid}
 root:
   StopOnFault:
     - Sequence:
+        - LookAround
         - Segment
         - NextObject: {object: $object}
         - PlanGrasps: {object: $object, from_above: true, grasps: $grasps}
@@ -18,4 +19,4 @@ root:
         - Approach: {grasp: $grasp}
         - Hold: {stiffness_class: $stiffness_class}
         - PickUp: {object: $object}
-        - Subtree: {tree: place, place: table}
+        - Subtree: {tree: place, place: its_source}

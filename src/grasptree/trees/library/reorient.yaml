@@ -5,6 +5,7 @@ outputs: [error]
 root:
   StopOnFault:
     - Sequence:
+        - LookAround
         - Segment
         - NextObject: {object: $object}
         - Subtree: {tree: turn_to, object: $object, rpy: $rpy, error: $error}

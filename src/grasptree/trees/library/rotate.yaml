@@ -9,6 +9,7 @@ root:
             attempts: $attempts
             child:
               Sequence:
+                - LookAround
                 - Segment
                 - NextObject: {attempts: $attempts, object: $object}
                 - Selector:
@@ -25,4 +26,4 @@ root:
               - Sequence:
                   - Subtree: {tree: recover, object: $object}
                   - Failure: {reason: $object.problem}
-        - Subtree: {tree: place, place: table}
+        - Subtree: {tree: place, place: its_source}

@@ -7,6 +7,7 @@ root:
         - Sequence:
             name: 1 find an object
             children:
+              - LookAround
               - Segment
               - NextObject: {object: $object}
         - Sequence:

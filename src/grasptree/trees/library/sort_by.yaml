@@ -19,6 +19,7 @@ root:
               - Sequence:  # An earlier run has left something in it.
                   - Selector: [Inverter: [IsHolding], Segment]
                   - Subtree: {tree: go_home}
+        - LookAround
         - Segment: {detector: $detector}
         - Blend:  # Each move flows into the next, and the cameras look while the arm brakes.
             - While:
@@ -62,5 +63,6 @@ root:
                         - Sequence:
                             name: go on if it fell during the recovery
                             children: [Inverter: [IsHolding], Subtree: {tree: go_home}]
+                  - LookAround
                   - Segment: {detector: $detector}
         - AllInBins: {where: $where}

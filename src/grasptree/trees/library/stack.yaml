@@ -14,6 +14,7 @@ root:
               - Sequence:  # An earlier run has left something in it.
                   - Selector: [Inverter: [IsHolding], Segment]
                   - Subtree: {tree: go_home}
+        - LookAround
         - Segment
         - Set: {entry: $made, value: 0}
         - While:

@@ -21,6 +21,7 @@ root:
                     - Sequence:
                         - Subtree: {tree: recover, object: $object}
                         - Failure: {reason: $object.problem}
+              - LookAround
               - Segment
               - MeasureBox: {object: $object, expected: $expected, box: $box}
               - PlanTurn: {box: $box, rpy: $rpy, turn: $turn}
@@ -47,6 +48,7 @@ trees:
               - IsHolding
               - FollowPath: {path: $path}
         - PutDown: {placement: $placement}
+        - LookAround
         - Segment  # It may have toppled towards the hand.
         - PlanPath: {to: home, path: $path}
         - FollowPath: {path: $path}

@@ -1,0 +1,1 @@
+"""Telling the robot of obstacles, and of what is none."""

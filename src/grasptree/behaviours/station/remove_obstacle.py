@@ -1,0 +1,12 @@
+"""Removing an obstacle that a tree has added."""
+
+from grasptree.behaviours.core import Action, port
+
+
+class RemoveObstacle(Action):
+    """Takes away an obstacle of AddObstacle's."""
+
+    INPUT_PORTS = {"obstacle": port(str, "Its name.")}
+
+    def run(self) -> None:
+        self.robot.world.remove_obstacle(self.read("obstacle"))
