@@ -87,6 +87,7 @@ READERS = {
     "signals.md": Reader(
         {"one.yaml": ONE_OBJECT}, instead={"line.yaml": "line.yaml --scene one.yaml"}
     ),
+    "serving.md": Reader(only_parsed=("serve",)),
     "viewer.md": Reader(
         {"one.yaml": ONE_OBJECT}, instead={"run sort": "run sort --scene one.yaml"}
     ),

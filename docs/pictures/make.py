@@ -1,4 +1,4 @@
-"""Make the manual's pictures again: an animation of `sort`, and two screenshots of the viewer.
+"""Make the manual's pictures again: an animation of `sort`, and screenshots of the pages.
 
 It needs Chromium on the PATH, and looks best with the font Inter.
 """
@@ -20,40 +20,87 @@ GRASPTREE = [sys.executable, "-m", "grasptree"]
 LAPTOP = {"width": 1440, "height": 900}
 
 
+KIT = """\
+# Put one part in a bin, and try again if it slips.
+version: 1
+inputs: {target: soft, tries: 3}
+root:
+  StopOnFault:
+    - Sequence:
+        - Segment  # Both cameras.
+        - NextObject: {object: $part}
+        - Retry:
+            attempts: $tries
+            child:
+              Subtree: {tree: pick, object: $part}
+        - Subtree: {tree: place, place: $target}
+        - PlanPath: {to: home, path: $path}
+        - FollowPath: {path: $path}
+"""
+SKILLS = "from grasptree import skill\n\n@skill\ndef read_barcode(): pass"
+
+
 @contextmanager
-def replaying(tree, *options):
-    """Run a tree, and give the address at which its recording is being served."""
-    with tempfile.TemporaryDirectory() as scratch:
-        recording = Path(scratch, "run.mcap")
-        subprocess.run([*GRASPTREE, "run", tree, "--record", recording, *options], check=True)
-        command = [*GRASPTREE, "replay", recording]
-        with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as replay:
-            try:
-                yield next(line for line in replay.stderr if "http://" in line).split()[-1]
-            finally:
-                replay.send_signal(signal.SIGINT)
+def served(*arguments):
+    """Start a command, and give the address that it prints."""
+    with subprocess.Popen([*GRASPTREE, *arguments], stderr=subprocess.PIPE, text=True) as server:
+        try:
+            yield next(line for line in server.stderr if "http://" in line).split()[-1]
+        finally:
+            server.send_signal(signal.SIGINT)
 
 
-def screenshot(url, scheme, at, selected):
+@contextmanager
+def opened(url, scheme):
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    expect.set_options(timeout=120_000)
     with sync_playwright() as playwright:
         flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
         page = playwright.chromium.launch(executable_path=chromium, args=flags).new_page(
             viewport=LAPTOP, device_scale_factor=1.5, color_scheme=scheme, reduced_motion="reduce"
         )
+        page.set_default_timeout(120_000)
         page.goto(url)
-        expect(page.locator("#failure-count")).not_to_be_empty(timeout=60_000)
+        yield page
+
+
+def save(page, name):
+    page.mouse.move(0, 0)
+    Image.open(io.BytesIO(page.screenshot())).save(HERE / f"{name}.webp", quality=80, method=6)
+
+
+def viewer(scratch, tree, scheme, at, selected, options=()):
+    recording = scratch / f"{tree}.mcap"
+    subprocess.run([*GRASPTREE, "run", tree, "--record", recording, *options], check=True)
+    with served("replay", recording) as url, opened(url, scheme) as page:
+        expect(page.locator("#failure-count")).not_to_be_empty()
         for time in (at / 10, at):  # Following opens the subtrees that it passes through.
             page.get_by_role("slider").fill(f"{time:g}")
-            expect(page.locator("#clock")).to_have_text(f"{time:.2f} s", timeout=60_000)
+            expect(page.locator("#clock")).to_have_text(f"{time:.2f} s")
         page.locator(".node", has=page.get_by_text(selected, exact=True)).first.click()
-        page.mouse.move(0, 0)
-        picture = Image.open(io.BytesIO(page.screenshot()))
-    picture.save(HERE / f"viewer-{scheme}.webp", quality=80, method=6)
+        save(page, f"viewer-{scheme}")
+
+
+def served_pages(scratch):
+    (scratch / "kit.yaml").write_text(KIT)
+    (scratch / "skills.py").write_text(SKILLS)
+    with served("serve", scratch) as url, opened(url, "light") as page:
+        for tree in ("go_home", "kit.yaml", "kit.yaml"):
+            runs = url.replace("/?", "/api/runs?wait=600&")
+            page.request.post(runs, data={"tree": tree, "speed": 0}, timeout=0)
+        expect(page.locator("#tally")).to_contain_text("of 3")
+        expect(page.locator("#state")).to_have_text("Idle")
+        save(page, "served")
+        page.emulate_media(color_scheme="dark")
+        page.get_by_role("link", name="Edit", exact=True).click()
+        page.get_by_role("treeitem").filter(has_text="PlanPath").click()
+        expect(page.get_by_label("pace", exact=True)).to_be_visible()
+        expect(page.get_by_role("option", name="ReadBarcode")).to_be_visible()
+        save(page, "editor")
 
 
 if __name__ == "__main__":
-    with replaying("sort", "--gif", HERE / "sort.gif") as url:
-        screenshot(url, "dark", at=13, selected="MeasureStiffness")
-    with replaying("pour") as url:
-        screenshot(url, "light", at=10.5, selected="hold while it fills")
+    with tempfile.TemporaryDirectory() as folder:
+        viewer(Path(folder), "sort", "dark", 13, "MeasureStiffness", ["--gif", HERE / "sort.gif"])
+        viewer(Path(folder), "pour", "light", 10.5, "hold while it fills")
+        served_pages(Path(folder))

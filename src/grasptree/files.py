@@ -1,11 +1,14 @@
 """Reading users' files, and saying where in them something is wrong."""
 
 import codecs
+import contextlib
 import difflib
+import os
 import re
 import stat
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -24,6 +27,7 @@ _BYTE_ORDER_MARKS = (
 )
 _DECLARATION = re.compile(rb"""\s*(?:#|<\?xml).*?coding[:=]\s*["']?([-\w.]+)""")
 _WINDOWS_1252 = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
+_allowed: ContextVar[list[Path] | None] = ContextVar("allowed", default=None)
 
 
 @dataclass(frozen=True)
@@ -51,11 +55,25 @@ def suggest(unknown: str, known: Iterable[str]) -> str:
     return f"Choose from: {', '.join(sorted(by_lower_case.values()))}."
 
 
+@contextlib.contextmanager
+def only_within(paths: Iterable[Path] | None) -> Iterator[None]:
+    """`read_bytes` refuses all but these files and folders, after links. None lifts that."""
+    token = _allowed.set(None if paths is None else [Path(os.path.realpath(p)) for p in paths])
+    try:
+        yield
+    finally:
+        _allowed.reset(token)
+
+
 def read_bytes(path: Path, limit: int) -> bytes:
     """The contents of an ordinary file of at most `limit` bytes."""
     place = Place(str(path))
     try:
-        path = stand_in(path)
+        path, allowed = stand_in(path), _allowed.get()
+        if allowed is not None and not any(
+            map(Path(os.path.realpath(path)).is_relative_to, allowed)
+        ):
+            raise place.error("this file is outside the served folder.")
         status = path.stat()
         if stat.S_ISDIR(status.st_mode):
             raise place.error("this is a folder, not a file.")

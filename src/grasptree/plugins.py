@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from grasptree.errors import InputError
-from grasptree.files import MEGABYTE, Place, decode, read_bytes
+from grasptree.files import MEGABYTE, Place, decode, only_within, read_bytes
 
 
 class _Loader(importlib.machinery.SourceFileLoader):
@@ -44,7 +44,8 @@ def load_module(path: Path, named_at: Place) -> types.ModuleType:
     folder = str(path.resolve().parent)
     sys.path.append(folder)  # So that it can import the files beside it.
     try:
-        _Loader(source, str(path)).exec_module(module)
+        with only_within(None):  # It is trusted, so it may read what it likes.
+            _Loader(source, str(path)).exec_module(module)
     except (Exception, SystemExit) as error:
         raise place_of(error, str(path)).error(summarise(error)) from error
     finally:

@@ -108,3 +108,14 @@ def replaying(page):
 
     yield open_recording
     servers.pop().close()
+
+
+@pytest.fixture
+def _without_3d(page):
+    """WebGL in software is most of what a page costs, and few tests look at it."""
+    page.add_init_script("""
+        const usual = HTMLCanvasElement.prototype.getContext;
+        HTMLCanvasElement.prototype.getContext = function (kind, ...more) {
+            return kind === "webgl2" ? null : usual.call(this, kind, ...more);
+        };
+    """)

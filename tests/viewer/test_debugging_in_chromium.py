@@ -2,6 +2,8 @@
 
 import json
 
+import pytest
+
 from tests.helpers import command
 from tests.viewer.browsing import COLOURS_IN, card, expect, press
 from tests.viewer.test_debugging import LOOP, SKILLS
@@ -19,6 +21,7 @@ FAILING = """
 """
 
 
+@pytest.mark.usefixtures("_without_3d")
 def test_an_old_result_is_marked_and_keeps_its_own_values(page, write):
     write("skills.py", SKILLS)
     with Run(write("loop.yaml", LOOP)) as run:
@@ -38,6 +41,7 @@ def test_an_old_result_is_marked_and_keeps_its_own_values(page, write):
         expect(page.get_by_text("grasptree has stopped")).to_be_visible()
 
 
+@pytest.mark.usefixtures("_without_3d")
 def test_breakpoints_and_forces_survive_a_reload_and_are_listed_and_marked(page, write):
     with Run(write("tree.yaml", FAILING)) as run:
         page.goto(run.url)
@@ -61,6 +65,7 @@ def test_breakpoints_and_forces_survive_a_reload_and_are_listed_and_marked(page,
         expect(page.locator("#panel tbody tr")).to_have_text(["firstBreakpointRemove"])
 
 
+@pytest.mark.usefixtures("_without_3d")
 def test_a_live_run_has_failures_a_filter_a_past_and_entries_to_edit(page, write):
     with Run(write("tree.yaml", FAILING.replace("root:", "inputs: {n: 1}\n    root:"))) as run:
         page.goto(run.url)
@@ -86,6 +91,7 @@ def test_a_live_run_has_failures_a_filter_a_past_and_entries_to_edit(page, write
         expect(page.locator("#clock")).to_have_text("3.00 s")
 
 
+@pytest.mark.usefixtures("_without_3d")
 def test_a_replay_tells_its_ending_and_a_mark_leads_to_its_failure(page, write, replaying):
     tree = write("tree.yaml", FAILING)
     command("run", tree, "--cell", "mock", "--record", "run.mcap")
@@ -98,6 +104,7 @@ def test_a_replay_tells_its_ending_and_a_mark_leads_to_its_failure(page, write, 
     expect(page.locator("#state")).to_have_text("Failed")
 
 
+@pytest.mark.usefixtures("_without_3d")
 def test_long_names_are_cut_short_and_panes_are_resized(page, write):
     name = "a very long name " * 20
     inner = {"root": {"Set": {"name": name, "entry": f"${'entry_' * 30}", "value": "seen"}}}

@@ -21,6 +21,7 @@ from grasptree.cli import known as _known
 from grasptree.cli import replay as _replay
 from grasptree.cli import run as _run
 from grasptree.cli import segment as _segment
+from grasptree.cli import serve as _serve
 from grasptree.cli import teach as _teach
 from grasptree.cli import trees as _trees
 from grasptree.cli.common import FAILED, complain, reporting
@@ -44,7 +45,7 @@ def _add(group: typer.Typer, *commands: Callable[..., int | None]) -> None:
         group.command()(reporting(command))
 
 
-_add(app, _run.run, _trees.check, _evaluate.evaluate, _replay.replay, _init.init)
+_add(app, _run.run, _serve.serve, _trees.check, _evaluate.evaluate, _replay.replay, _init.init)
 _add(app, _trees.show, _trees.nodes, _trees.schema, _trees.convert)
 _add(app, _segment.segment, _known.model, _known.locate, _describe.describe, _doctor.doctor)
 _add(app, _teach.teach)

@@ -21,7 +21,7 @@ from grasptree.plugins import load_file, seed_global_generators
 from grasptree.trees import Result, Tree
 from grasptree.trees.loader import Loader
 from grasptree.trees.overtime import check_time
-from grasptree.trees.result import _plain
+from grasptree.trees.result import as_json
 from grasptree.trees.spec import Problems
 from grasptree.trees.tree import as_given, checked
 
@@ -98,7 +98,7 @@ class Episode:
         causes = causes_of(result, witness, self._job["goal"])
         self._record = result.to_json() | {
             "seed": self.seed,
-            "inputs": _plain(self.inputs),
+            "inputs": as_json(self.inputs),
             "object_count": len(self.scene.objects),
             "felt": witness.felt,
             "felt_stiffness": witness.felt_stiffness,
@@ -121,7 +121,7 @@ def run_episode(job: Job, tell: Callable[..., None]) -> dict[str, Any]:
         measured = defined[name](episode)
     if episode._record is None:
         raise place.error(f"{name} must call the episode's run().")
-    return episode._record | {"measured": json.loads(json.dumps(_plain(measured)))}
+    return episode._record | {"measured": json.loads(json.dumps(as_json(measured)))}
 
 
 def picture_of_start(job: Job) -> str | None:

@@ -20,7 +20,7 @@ MAX_VALUES = 300_000
 """The most values in a file, counted with every alias expanded."""
 
 _TOO_DEEP = f"nested deeper than the limit of {MAX_DEPTH} levels."
-_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _INTEGER = re.compile(r"[-+]?[0-9]{1,18}")
 _FLOAT = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _DECIMAL_COMMA = re.compile(r"[-+]?[0-9]+,[0-9]+([eE][-+]?[0-9]+)?")
@@ -67,7 +67,7 @@ def parse_yaml(text: str, source: str, report: Report = _refuse) -> Any:
     """Parse YAML text. Recoverable problems go to `report`, which by default raises."""
     builder = _Builder(source, text, report)
     try:
-        for event in yaml.parse(text, Loader=_LOADER):
+        for event in yaml.parse(text, Loader=LOADER):
             builder.take(event)
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(error, text, source) from None

@@ -6,7 +6,7 @@ from typing import Any
 
 import yaml
 
-from grasptree.formats.yaml import scalar
+from grasptree.formats.yaml_spans import Dumper
 from grasptree.trees.loader import LIBRARY
 from grasptree.trees.spec import NodeSpec, TreeSpec
 
@@ -55,10 +55,7 @@ class _OneLine(dict[str, Any]):
     pass
 
 
-class _Dumper(yaml.SafeDumper):
-    def ignore_aliases(self, data: Any) -> bool:
-        return True
-
+class _Dumper(Dumper):
     def increase_indent(self, flow: bool = False, indentless: bool = False) -> None:
         super().increase_indent(flow, False)
 
@@ -66,8 +63,4 @@ class _Dumper(yaml.SafeDumper):
         if isinstance(data, dict):
             short = isinstance(data, _OneLine) and len(str(data)) < 80
             return self.represent_mapping("tag:yaml.org,2002:map", data.items(), short)
-        if isinstance(data, list):
-            return self.represent_sequence("tag:yaml.org,2002:seq", data)
-        if isinstance(data, str) and scalar(data) != data:  # Such as 1e-3, which PyYAML calls text.
-            return self.represent_scalar("tag:yaml.org,2002:str", data, style="'")
         return super().represent_data(data)

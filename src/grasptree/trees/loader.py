@@ -51,13 +51,17 @@ class Loader:
         tree.skills += map(str, self._skills)
         return tree
 
-    def load_text(self, text: str) -> TreeSpec:
-        """Load YAML text as if from a file in the working folder. `version` may be left out."""
-        path = Path("<tree>")
-        data = parse_yaml(text, str(path), self._problems.add)
-        if isinstance(data, dict):
+    def load_text(self, text: str, path: Path | None = None) -> TreeSpec:
+        """Load YAML text as if it were saved at `path`.
+
+        With none, it is as if in the working folder, and `version` may be left out.
+        """
+        home = path or Path("<tree>")
+        data = parse_yaml(text, str(home), self._problems.add)
+        if isinstance(data, dict) and path is None:
             data.setdefault("version", 1)
-        return self._linked(self._read_yaml(path, data))
+        tree = self._files[home.resolve(), ""] = self._read_yaml(home, data)
+        return self._linked(tree)
 
     def _linked(self, tree: TreeSpec | None) -> TreeSpec:
         if tree is None:

@@ -22,7 +22,7 @@ _FURTHER = "Further nodes"
 
 def describe_nodes(catalogue: Catalogue) -> list[dict[str, Any]]:
     nodes = ((name, catalogue.find(name, Place("the nodes"))) for name in catalogue.names)
-    described = [_describe(name, kind) for name, kind in nodes if kind is not None]
+    described = [describe_node(name, kind) for name, kind in nodes if kind is not None]
     order = [*_FAMILIES, _FURTHER]
     return sorted(described, key=lambda node: (order.index(node["family"]), node["name"]))
 
@@ -69,15 +69,15 @@ def _family(kind: type[Node]) -> str:
     return next((family for family, modules in _FAMILIES.items() if module in modules), "Skills")
 
 
-def _describe(name: str, kind: type[Node]) -> dict[str, Any]:
-    ports = [_describe_port(n, port, "in") for n, port in kind.INPUT_SPECS.items()]
+def describe_node(name: str, kind: type[Node]) -> dict[str, Any]:
+    ports = [describe_port(n, port, "in") for n, port in kind.INPUT_SPECS.items()]
     fewest, most = kind.CHILD_COUNT
     return {
         "name": name,
         "family": _family(kind) if name in BUILT_IN else _FURTHER,
         "description": " ".join(inspect.cleandoc(kind.__doc__ or "").split()),
         "children": [fewest, most if math.isfinite(most) else None],
-        "ports": ports + [_describe_port(n, port, "out") for n, port in kind.OUTPUT_SPECS.items()],
+        "ports": ports + [describe_port(n, port, "out") for n, port in kind.OUTPUT_SPECS.items()],
         "needs": list(kind.NEEDS),
         "commands": list(kind.COMMANDS),
         "needs_state": kind.NEEDS_STATE,
@@ -85,7 +85,7 @@ def _describe(name: str, kind: type[Node]) -> dict[str, Any]:
     }
 
 
-def _describe_port(name: str, port: Port, direction: str) -> dict[str, Any]:
+def describe_port(name: str, port: Port, direction: str) -> dict[str, Any]:
     return {
         "name": name,
         "direction": direction,

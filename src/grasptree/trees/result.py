@@ -41,14 +41,14 @@ class Result:
         """What `grasptree run --json` prints."""
         names = ("status", "reason", "ending", "cell_time", "duration", "wall_time", "objects")
         fields = {name: getattr(self, name) for name in names}
-        fields["outputs"] = _plain(self.outputs)
+        fields["outputs"] = as_json(self.outputs)
         if self.disagreement:
             fields["disagreement"] = self.disagreement
         return fields if self.referee is None else fields | {"referee": self.referee}
 
 
 def describe_object(item: TrackedObject) -> dict[str, Any]:
-    own = {"attributes": _plain(item.attributes)} if item.attributes else {}
+    own = {"attributes": as_json(item.attributes)} if item.attributes else {}
     return {
         "number": item.number,
         "stiffness": None if item.stiffness is None else round(item.stiffness, 1),
@@ -61,15 +61,15 @@ def describe_object(item: TrackedObject) -> dict[str, Any]:
     }
 
 
-def _plain(value: Any, depth: int = 0) -> Any:
+def as_json(value: Any, depth: int = 0) -> Any:
     """A value that JSON can hold. What it cannot becomes text."""
     if hasattr(value, "tolist"):
         value = value.tolist()
     if depth > 20:
         return "..."
     if isinstance(value, dict):
-        return {str(key): _plain(item, depth + 1) for key, item in value.items()}
+        return {str(key): as_json(item, depth + 1) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(item, depth + 1) for item in value]
+        return [as_json(item, depth + 1) for item in value]
     is_finite = isinstance(value, float) and abs(value) < float("inf")
     return value if is_finite or value is None or isinstance(value, str | int) else str(value)

@@ -58,6 +58,10 @@ def skill(
     return _node_of(function, {}, declared)
 
 
+def node_name(function_name: str) -> str:
+    return "".join(word[:1].upper() + word[1:] for word in function_name.split("_"))
+
+
 def _node_of(
     function: _Function, outputs: dict[str, Any], declarations: dict[str, Any]
 ) -> type[Action]:
@@ -89,7 +93,6 @@ def _node_of(
             self.write(name, result if len(outputs) == 1 else result[name])
         return None
 
-    class_name = "".join(word[:1].upper() + word[1:] for word in function.__name__.split("_"))
     members = {
         "__doc__": function.__doc__,
         "__module__": function.__module__,
@@ -98,4 +101,4 @@ def _node_of(
         **declarations,
         "run": run,
     }
-    return typing.cast(type[Action], type(class_name, (Action,), members))
+    return typing.cast(type[Action], type(node_name(function.__name__), (Action,), members))

@@ -11,7 +11,7 @@ import numpy as np
 
 from grasptree.devices.cell import Cell
 from grasptree.robot import Robot
-from grasptree.trees.result import _plain
+from grasptree.trees.result import as_json
 from grasptree.values import ProximityReading, TactileFrame
 from grasptree.viewer.capture.axes import PoseEntries, axes, named_poses
 from grasptree.viewer.capture.belief import Belief
@@ -31,8 +31,8 @@ def describe_cell(cell: Cell) -> dict[str, Any]:
     return {
         "cell": Path(config.place_of().source).stem,
         "seed": cell.seed,
-        "cell_file": _plain(config.model_dump()),
-        "scene": _plain(cell.simulation.physics.scene.model_dump()) if cell.simulation else None,
+        "cell_file": as_json(config.model_dump()),
+        "scene": as_json(cell.simulation.physics.scene.model_dump()) if cell.simulation else None,
         "area": area,
         "top": top,
         "fingers": list(cell.tactile),

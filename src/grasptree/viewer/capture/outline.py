@@ -42,12 +42,17 @@ def outline(numbers: Mapping[Behaviour, int]) -> dict[str, Any]:
     }
 
 
+def shape_of(kind: type) -> str:
+    """The sign with which a type of node is drawn."""
+    return next(shape for base, shape in _SHAPES if issubclass(kind, base))
+
+
 def _node(node: Behaviour, numbers: Mapping[Behaviour, int]) -> dict[str, Any]:
     described = {
         "id": numbers[node],
         "name": shortened(node.name),
         "type": type(node).__name__,
-        "shape": next(shape for kind, shape in _SHAPES if isinstance(node, kind)),
+        "shape": shape_of(type(node)),
         "children": [numbers[child] for child in node.children],
         "ports": ports_of(node),
     }

@@ -252,3 +252,5 @@ def _unwrap(watched: Watched) -> None:
             del own[name]
         else:
             own[name] = method
+    # py_trees keeps an unstarted tick here. A wrapped one would keep the viewer and the tree alive.
+    watched.node.iterator = watched.node.tick()

@@ -11,7 +11,7 @@ import { get, rowsOf, set, watch } from "./store.js";
 
 const LAYERS = {
   "/scene/simulated": ["Scene", "#ed8c40"],
-  raw: ["Raw points", "var(--faint)"],
+  raw: ["Raw", "var(--faint)"],
   "/cloud": ["Cloud", "var(--cloud)"],
   "/scene/boxes": ["Boxes", "#1aa8b8"],
   "/scene/grasp": ["Grasp", "#e64799"],

@@ -17,6 +17,13 @@ const PATHS = {
   minus: "M4 8h8",
   plus: "M4 8h8M8 4v8",
   fit: "M3 6V3h3M10 3h3v3M13 10v3h-3M6 13H3v-3",
+  edit: "m3 13 .7-3L11 2.7 13.3 5 6 12.3zM9.5 4.2l2.3 2.3",
+  undo: "M5.5 3.5 3 6l2.5 2.5M3 6h6.5a3.25 3.25 0 0 1 0 6.5H7",
+  redo: "M10.5 3.5 13 6l-2.5 2.5M13 6H6.5a3.25 3.25 0 0 0 0 6.5H9",
+  copy: "M6 6h7v7H6zM3 10V3h7",
+  paste: "M6 2.5h4v2.5H6zM6 4H3.5v9.5h9V4H10",
+  delete: "M3 4.5h10M6.5 4.5v-2h3v2M4.5 4.5l.5 9h6l.5-9",
+  keys: "M2 4.5h12v7.5H2zM5.5 9.7h5M4.8 7h.1M8 7h.1M11.2 7h.1",
 
   sequence: "M3.5 8h9M9 4.5 12.5 8 9 11.5",
   selector: "M5.5 6a2.5 2.5 0 1 1 3.7 2.2C8.4 8.6 8 9 8 9.8M8 12.4v.1",
@@ -25,6 +32,9 @@ const PATHS = {
   decorator: "m8 3.5 4.5 4.5L8 12.5 3.5 8z",
   subtree: "M3.5 8H7M12.5 4H7v8h5.5M7 8h5.5",
   composite: "M4 5h8M4 8h8M4 11h8",
+  tree: "M4 2.5h5l3 3v8H4zM9 2.5v3h3",
+  leaf: ring(2.5),
+  unknown: "M5 8h6",
 
   INVALID: ring(2.5),
   RUNNING: `${ring(4.5)}${ring(1)}`,

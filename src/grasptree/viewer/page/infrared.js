@@ -26,7 +26,7 @@ $("show-touch").onclick = () => show("touch");
 $("show-infrared").onclick = () => show("infrared");
 
 watch(["/run"], () => {
-  const { infrared = [] } = get("/run") ?? {};
+  const { infrared = [], fingers = [] } = get("/run") ?? {};
   lines = infrared.map((finger, index) => ({ finger, name: `/${finger}`, tint: TINTS[index % TINTS.length], element: make("b") }));
   const key = ({ finger, tint, element }) => {
     const made = make("span.key", {}, finger, element);
@@ -34,6 +34,8 @@ watch(["/run"], () => {
     return made;
   };
   $("infrared-keys").replaceChildren(...lines.map(key));
+  $("fingertips").hidden = !infrared.length && !fingers.length;
+  $("show-touch").hidden = !fingers.length;
   $("show-infrared").hidden = !infrared.length;
   show((lastRead = "touch"));
 });

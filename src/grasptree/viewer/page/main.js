@@ -17,5 +17,6 @@ import "./split.js";
 import { addIcons } from "./icons.js";
 import { connect } from "./store.js";
 
+if (location.pathname !== "/") import("./serve/rail.js"); // A served cell has another page there.
 addIcons();
 connect();

@@ -4,6 +4,7 @@ import { $ } from "./dom.js";
 import { get, set } from "./store.js";
 
 const system = matchMedia("(prefers-color-scheme: dark)");
+const CHOSEN = "grasptree theme";
 const known = new Map();
 
 /** One of the colours of theme.css, as `#rrggbb`. */
@@ -24,5 +25,8 @@ function choose(isDark) {
 }
 
 system.onchange = () => choose(system.matches);
-$("theme").onclick = () => choose(get("theme") !== "dark");
-choose(system.matches);
+$("theme").onclick = () => {
+  choose(get("theme") !== "dark");
+  sessionStorage.setItem(CHOSEN, get("theme"));
+};
+choose((sessionStorage.getItem(CHOSEN) ?? (system.matches ? "dark" : "light")) === "dark");

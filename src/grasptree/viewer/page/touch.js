@@ -81,7 +81,6 @@ watch(["/run"], () => {
     pads.set(finger, pad);
     $("pads").append(make("figure", {}, pad.canvas, make("span.faint", {}, finger), pad.total));
   }
-  if (get("/run") && !fingers.length) $("pads").replaceChildren(make("p.empty", {}, "The cell has no tactile arrays."));
 });
 
 // A pad is blank while the robot does not read it.

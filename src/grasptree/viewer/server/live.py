@@ -1,11 +1,14 @@
 """A run as the page sees it while it goes: its state, its recent past, and its controls."""
 
+import contextlib
+import functools
+from collections.abc import Callable
 from typing import Any
 
 from grasptree.devices.cell import Cell
 from grasptree.viewer.capture.standstill import can_stand_still
 from grasptree.viewer.recording.history import History
-from grasptree.viewer.recording.messages import Data
+from grasptree.viewer.recording.messages import VERSION, Data
 from grasptree.viewer.recording.state import LiveState, frame
 from grasptree.viewer.server.controls import SPEEDS, Controls
 from grasptree.viewer.server.desk import PageDesk
@@ -17,11 +20,16 @@ _RINGS = {"/span": 3000, "/failure": 1000}
 _PRESENT = "/controls", "/question"
 """Keys that a client who looks back still gets as they are now."""
 
+Write = Callable[[float, str, Data], None]
+
 
 class Live:
     """A sink of a run's messages. It outlasts the run, for as long as a server shows it."""
 
-    def __init__(self, cell: Cell | None, paused: bool = False) -> None:
+    def __init__(
+        self, cell: Cell | None, paused: bool = False, listener: Write | None = None
+    ) -> None:
+        """`listener` gets every message too, and each change of the controls or the question."""
         speeds = SPEEDS
         if cell is None or cell.is_real_time:
             speeds = ()  # No speed control: a sleep here would hold up the cell's controllers.
@@ -29,10 +37,26 @@ class Live:
             speeds = (1,)
         self.history = History(_MOST_CHANGES)
         """Read it only with the state's lock."""
-        state = self.state = LiveState(self.history.write)
-        self.write = state.write
-        self.controls = Controls(lambda shown: state.write(0, "/controls", shown), speeds, paused)
-        self.desk = PageDesk(lambda shown: state.write(0, "/question", shown))
+        self.state, self._listener = LiveState(self.history.write), listener
+        self.controls = Controls(lambda shown: self.write(0, "/controls", shown), speeds, paused)
+        self.desk = PageDesk(lambda shown: self.write(0, "/question", shown))
+
+    def write(self, time: float, topic: str, data: Data) -> None:
+        self.state.write(time, topic, data)
+        if self._listener:
+            self._listener(time, topic, data)
+
+
+def still_life(cell: Cell) -> Live:
+    """A cell as it stands, with no tree."""
+    from grasptree.viewer.capture.cell_watch import CellWatch, describe_cell
+
+    live = Live(cell)
+    publish = functools.partial(live.write, cell.time)
+    publish("/run", {"version": VERSION, "tree": None} | describe_cell(cell))
+    with contextlib.ExitStack() as closing:
+        CellWatch(cell, publish, closing).look(thorough=True)
+    return live
 
 
 class LiveFeed:
@@ -105,3 +129,22 @@ class LiveFeed:
         if timeline != self._timeline:
             self._timeline = news["/timeline"] = timeline
         return news
+
+
+class FollowingFeed:
+    """The feed of whichever run is the latest. `/new` tells the page to forget the one before."""
+
+    def __init__(self, latest: Callable[[], Live]) -> None:
+        self._latest, self._feed = latest, LiveFeed(latest())
+
+    def values(self) -> dict[str, Data | None]:
+        return self._feed.values()
+
+    def obey(self, order: dict[str, Any]) -> None:
+        self._feed.obey(order)
+
+    def take(self) -> list[str]:
+        if (live := self._latest()) is self._feed.live:
+            return self._feed.take()
+        self._feed = LiveFeed(live)
+        return [frame([("/new", {})]), *self._feed.take()]
