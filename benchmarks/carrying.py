@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 from _common import reference, report
+from _steps import finish
 
 from grasptree import Robot, TaskError, open_cell
 from grasptree.geometry import UP, pose, rotation_about, rotation_from_rpy
@@ -27,15 +28,6 @@ GRASPS = {
     "above": pose([0.6, 0.1, 0.14], rotation_from_rpy(np.pi, 0, 0)),
     "side": pose([0.6, 0.1, 0.12], rotation_from_rpy(np.pi, -np.pi / 2, 0.2)),
 }
-
-
-def finish(cell, step):
-    try:
-        while True:
-            next(step)
-            cell.advance()
-    except StopIteration as end:
-        return end.value
 
 
 def pick(cell, robot, tool):

@@ -2,6 +2,7 @@
 
 An object counts if the referee finds it in a bin, neither dropped nor crushed. It *fits* a gripper
 if one of its level sides, or its diameter, is 2 mm less than the stroke or smaller.
+It fits a suction cup if it is a box or an upright can.
 """
 
 import argparse
@@ -14,6 +15,7 @@ from grasptree.evaluation import Variant
 CELLS = Path(__file__).resolve().parents[1] / "examples" / "cells"
 ROBOTS = {
     "sim-parallel": "parts",
+    "sim-suction": "parts",
     str(CELLS / "ur5e-2f85.yaml"): "parts",
     str(CELLS / "pedestal.yaml"): "parts",
     str(CELLS / "fr3.yaml"): "parts",
@@ -24,6 +26,11 @@ ROBOTS = {
 
 def measure(episode):
     episode.run()
+    if episode.cell.config.hand.is_cup:
+        return [
+            o.shape == "box" or (o.shape == "cylinder" and not any(o.rpy[:2]))
+            for o in episode.scene.objects
+        ]
     stroke = episode.cell.config.hand.robot.max_opening - 0.002
     level = {"box": 2, "cylinder": 1, "sphere": 1}
     return [

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from benchmarks._steps import finish
 from grasptree.errors import DeviceError, TaskError
 from grasptree.robot import Robot
 from grasptree.testing import Bench
@@ -27,15 +28,6 @@ root:
   Sequence: [Segment, NextObject: {object: $it}, Subtree: {tree: pick, object: $it}]
 """
 SIDEWAYS = {"position": [0.5, 0.1, 0.4], "rpy": [2.0, 0.3, 0.5]}
-
-
-def finish(cell, step):
-    try:
-        while True:
-            next(step)
-            cell.advance()
-    except StopIteration as end:
-        return end.value
 
 
 @pytest.mark.parametrize("sensor", SENSORS)

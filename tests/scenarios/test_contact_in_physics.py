@@ -1,4 +1,4 @@
-"""Inserting pegs and carrying upright, judged by the simulator."""
+"""Inserting pegs, carrying upright and picking by suction, judged by the simulator."""
 
 import json
 
@@ -6,17 +6,18 @@ import numpy as np
 import pytest
 
 from benchmarks._holes import bored_block, ring_of_boxes
+from benchmarks._steps import finish
 from grasptree import Robot
 from grasptree.geometry import pose, rotation_from_rpy
 from grasptree.testing import Bench
 from tests.grippers import cell_with
-from tests.robot.test_wrist import SENSORS, finish
+from tests.robot.test_wrist import SENSORS
 
 AT, DEPTH = [0.45, -0.25], 0.015
 
 
-def scene(write, shape, size):
-    item = {"name": "it", "shape": shape, "size": size, "position": [0.55, 0.1], "mass": 0.1}
+def scene(write, shape, size, mass=0.1):
+    item = {"name": "it", "shape": shape, "size": size, "position": [0.55, 0.1], "mass": mass}
     item |= {"rpy": [0, 0, 0.3], "friction": 0.5, "stiffness": 50_000}
     return write("scene.yaml", json.dumps({"version": 1, "objects": [item]}))
 
@@ -68,3 +69,13 @@ def test_a_carry_stays_upright_past_a_wall_where_the_free_path_tips(write):
     assert result.reason == ""
     assert min(heights) > np.cos(0.05)
     assert result.to_json()["referee"]["collisions"] == 0
+
+
+def test_clear_takes_a_heavy_can_by_suction(write):
+    with Bench("sim-suction", scene=scene(write, "cylinder", [0.045, 0.11], mass=1)) as bench:
+        result = bench.run("clear").to_json()
+    referee = result["referee"]
+    [can] = referee["objects"]
+    assert (result["reason"], can["bin"], can["lifted"], can["dropped"]) == ("", "out", True, False)
+    assert referee["attempts"] == 1
+    assert not any(referee[key] for key in ("collisions", "bumps", "empty_grasps"))

@@ -209,7 +209,8 @@ class CellConfig(Document):
 
     @functools.cached_property
     def stiffness(self) -> StiffnessCalibration:
-        own = None if self.hand.gripper else self.hand.fingered.stiffness_calibration
+        is_plain = self.hand.gripper or self.hand.is_cup
+        own = None if is_plain else self.hand.fingered.stiffness_calibration
         if name := self.stiffness_calibration or own:
             return load_calibration(StiffnessCalibration, name, self.folder)
         return nominal_stiffness()
@@ -272,6 +273,12 @@ class CellConfig(Document):
             _ = self.safe_box_frame
         except KeyProblem as problem:
             raise KeyProblem(str(problem), "safety", "frame") from None
+        return self
+
+    @model_validator(mode="after")
+    def _wire_cup(self) -> Self:
+        if self.hand.is_cup:
+            vars(self)["io"] = self.hand.cup.wired(self.hand.driver, self.io)
         return self
 
     @model_validator(mode="after")

@@ -74,7 +74,7 @@ def find_drivers(config: CellConfig) -> Drivers:
     plug_ins, setups, problems = _in_files(config), {}, []
     for slot in slots_of(config):
         section, place = config.all_devices[slot.keys], config.place_of(*slot.keys, "driver")
-        if section.driver in BUILT_IN:
+        if section.driver in BUILT_IN or (slot.kind == "hand" and config.hand.is_cup):
             if slot.kind == "device":
                 problems.append(f"{place}: a custom device needs a driver of your own.")
             elif section.options:

@@ -14,6 +14,7 @@ from grasptree.devices.bring_up import ask_before_moving, at_reduced_speed
 from grasptree.devices.carried import JointHistory, carried
 from grasptree.devices.cell import Cell
 from grasptree.devices.clock import Clock, WallClock
+from grasptree.devices.cup import Stem
 from grasptree.devices.drivers import BUILT_IN, find_drivers, with_drivers_caps
 from grasptree.devices.faults import Faults
 from grasptree.devices.limits import ArmLimits, checking_readings, limited_hand, with_methods
@@ -184,6 +185,8 @@ class Parts:
     def _open(self, slot: Slot) -> Any:
         if self.racks and slot in self._setups:
             return self.racks.devices[slot.name]
+        if slot.kind == "hand" and self.config.hand.is_cup:
+            return Stem(self.now)
         section = self.config.all_devices[slot.keys]
         if section.driver in BUILT_IN:
             opened = getattr(self._backends[section.driver], slot.kind)(*slot.arguments)

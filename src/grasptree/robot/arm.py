@@ -51,11 +51,14 @@ class Arm(ArmDrive):
     def hand(self) -> EndEffector:
         return effector_for(self, self._world)
 
-    def collision_checker(self) -> CollisionChecker:
-        """For the hand as it is now, with whatever it holds, among all that the world knows."""
+    def collision_checker(self, taking: bool = False) -> CollisionChecker:
+        """For the hand as it is now, with whatever it holds, among all that the world knows.
+
+        With `taking`, an object that is gripped where it stands is no obstacle.
+        """
         held, planner = self._world.held, self.cell.config.settings.planner
         load = cover_held(held.box_in_palm) if held else None
-        obstacles = self._world.obstacles()
+        obstacles = self._world.obstacles(self.hand.gripped if taking else None)
         return CollisionChecker(self.kinematics, obstacles, self.hand.spheres(), load, planner)
 
     def limits(self, pace: float, *, gently: bool = True) -> JointLimits:
@@ -78,7 +81,7 @@ class Arm(ArmDrive):
         line = self.kinematics.straight_line(self.angles(), np.asarray(offset, float))
         if line is None:
             raise TaskError("the line is out of the arm's reach, or passes a singularity")
-        if collision := (checker or self.collision_checker()).along(line, 0.0):
+        if collision := (checker or self.collision_checker(True)).along(line, 0.0):
             raise TaskError(f"on the line {collision}")
         return line
 

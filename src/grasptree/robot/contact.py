@@ -71,9 +71,8 @@ class Contact:
 
     def _checker(self) -> CollisionChecker:
         hand, world = self._arm.hand, self._world
-        gripped = world.grasp and hand.is_closed and world.find(world.grasp.target)
         spheres = hand.spheres() if self._is_gripping() else None
-        return CollisionChecker(self._arm.kinematics, world.obstacles(gripped or None), spheres)
+        return CollisionChecker(self._arm.kinematics, world.obstacles(hand.gripped), spheres)
 
     def _run(self, move: ForceMove, checker: CollisionChecker) -> Ticks[None]:
         arm, cell, hand = self._arm, self._cell, self._arm.hand

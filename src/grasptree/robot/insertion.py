@@ -65,7 +65,7 @@ def _seated(arm: Arm, world: World) -> tuple[Box, int, bool]:
     assert world.held
     box, yaws = measured(world.held.box_in_palm, world.held.points_in_palm)
     pinch = world.grasp and arm.hand.kinematics.pinches[world.grasp.pinch]
-    if not (world.grasp and isinstance(pinch, JawPinch)):
+    if not (world.grasp and world.grasp.width and isinstance(pinch, JawPinch)):
         return box, yaws, yaws > _QUARTERS
     # Flat pads square whatever has faces, and they know its yaw better than the cameras do.
     x, y, _ = pinch.in_palm[:3, 2] @ box.pose[:3, :3]

@@ -70,7 +70,7 @@ class Paths:
         self, poses: Sequence[np.ndarray], speed: float, radius: float, pace: float
     ) -> Ticks[Trajectory]:
         arm, tool = self._arm, self._arm.hand.tool_in_palm
-        checker, start, limits = arm.collision_checker(), arm.angles(), arm.limits(pace)
+        checker, start, limits = arm.collision_checker(True), arm.angles(), arm.limits(pace)
 
         def plan() -> Trajectory:
             curves = curves_through(arm.kinematics, tool, start, poses, radius)

@@ -17,6 +17,7 @@ from grasptree.skills.grasping.goals import Grasp, Placement
 from grasptree.skills.grasping.gripper import JawPinch
 from grasptree.skills.grasping.placements import Place, plan_placements, why_unplaceable
 from grasptree.skills.grasping.pushes import Push, plan_push
+from grasptree.skills.grasping.search import Search
 from grasptree.skills.rotation.tipping import Turn, on_a_face, plan_set_down, plan_turn
 from grasptree.skills.world.objects import TrackedObject
 from grasptree.skills.world.order import choose_next
@@ -84,6 +85,7 @@ class Planner:
             return [why_unplaceable(place, grasp, *given, self._settings) for place in regions]
 
         def plan() -> Grasps:
+            search: Search
             if proposer:
                 search = self._proposers.search(proposer, hand, item, pinch, keep)
             else:

@@ -7,8 +7,8 @@ from grasptree.errors import TaskError
 from grasptree.robot.effectors.end_effector import TOOL_IN_PINCH, EndEffector
 from grasptree.robot.user_calls import UserCalls
 from grasptree.skills.grasping.candidates import Candidate
-from grasptree.skills.grasping.grasps import GraspSearch
 from grasptree.skills.grasping.proposals import checked_proposals, proposed_candidates
+from grasptree.skills.grasping.search import Search
 from grasptree.skills.world.objects import TrackedObject
 
 
@@ -25,7 +25,7 @@ class Proposers:
         item: TrackedObject,
         pinch: str | None,
         keep: Callable[[Candidate], bool] | None,
-    ) -> GraspSearch:
+    ) -> Search:
         """As `hand.propose`, with a proposer's candidates. It blocks, so call it in `compute`."""
         proposals = self._calls.call(name, item.points.copy(), checked_proposals)
         pinches = hand.kinematics.pinches

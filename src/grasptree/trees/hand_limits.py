@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from grasptree import behaviours as nodes
 from grasptree.config.cell import CellConfig
-from grasptree.config.hands.gripper import Drive, GripperModel
+from grasptree.config.hands.gripper import Drive
 from grasptree.trees.spec import NodeSpec, TreeSpec
 from grasptree.trees.state_flow import Finding, is_shipped, walk_all
 
@@ -20,10 +20,12 @@ def hand_findings(tree: TreeSpec, cell: CellConfig) -> list[Finding]:
 
 
 def _causes(node: NodeSpec, cell: CellConfig) -> Iterator[str]:
-    model, kind = cell.hand.robot, node.node_class
+    model, kind = cell.hand.gripper, node.node_class
     if kind is nodes.HoldWithSlipControl and not (cell.fingertips or is_shipped(node.place)):
         yield "the hand feels no slip, so it grips almost at the limit of the class."
-    if not isinstance(model, GripperModel):
+    if kind is nodes.MeasureStiffness and cell.hand.is_cup:
+        yield "a suction cup cannot measure stiffness, so this fails."
+    if model is None:
         return
     if kind is nodes.MeasureStiffness:
         yield from _too_strong(model.drive, cell, [*cell.stiffness_classes])

@@ -30,7 +30,7 @@ class PickUp(Action):
         if world.grasp is None or world.grasp.target != item.number:
             raise TaskError(f"the hand grips something other than {item}")
         line = robot.arm.line_lifting(item)
-        before, grasped_at = item.state, robot.arm.palm_in_world()
+        before, grasped_at = item.state, robot.hand.relaxed(robot.arm.palm_in_world())
         world.attach(item, grasped_at, world.grasp.up)
         yield from self._lift(line)
         view = yield from robot.cameras.look()

@@ -10,6 +10,7 @@ import numpy as np
 from grasptree.cache import progress
 from grasptree.config.arms.choice import versions_of
 from grasptree.config.arms.model import FileArm
+from grasptree.config.hands.cup import SUCTION, CupKeys, suction_cup
 from grasptree.config.hands.file import HandFile
 from grasptree.config.hands.fingered import read_fingered_hand
 from grasptree.config.hands.gripper import GripperModel
@@ -23,7 +24,7 @@ from grasptree.formats.robots.read import read_robot
 
 _SHIPPED = ("allegro", "softhand", "gripper", "ar10")
 _PARALLEL, FROM_ARM = "parallel", "from_arm"
-NAMES = (*_SHIPPED, _PARALLEL, FROM_ARM)
+NAMES = (*_SHIPPED, _PARALLEL, SUCTION, FROM_ARM)
 
 AnyHandModel = HandModel | GripperModel
 
@@ -35,6 +36,7 @@ class HandChoice(NamedTuple):
     packages: list[Path]
     mount: Pose | None
     keys: GripperKeys
+    cup: CupKeys = CupKeys()
 
 
 class _Known(NamedTuple):
@@ -82,6 +84,10 @@ def _made(choice: HandChoice, arm: ArmModel | None) -> tuple[AnyHandModel, set[P
         hand = hand_model(choice.model)
     elif choice.model == _PARALLEL:
         hand = parallel_gripper(choice.keys)
+    elif choice.model == SUCTION:
+        hand = suction_cup(choice.cup.diameter, choice.cup.length, choice.cup.vacuum)
+        for key in choice.keys.model_dump(exclude_none=True):
+            raise KeyProblem("this does not apply to a suction cup, whose keys go under cup", key)
     else:
         file = _hand_file(choice, arm)
         hand, files = _read(file, choice), file.robot.files

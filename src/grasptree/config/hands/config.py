@@ -16,6 +16,7 @@ from grasptree.config.hands.choice import (
     HandChoice,
     chosen_hand,
 )
+from grasptree.config.hands.cup import SUCTION, CupKeys
 from grasptree.config.hands.gripper import Drive, GripperModel
 from grasptree.config.hands.keys import GripperKeys
 from grasptree.config.pose import Pose
@@ -34,6 +35,8 @@ class HandConfig(GripperKeys, DeviceConfig):
     """The hand's pose on the flange. A hand with a YAML model has one of its own as the default."""
     max_torque: list[Positive] | None = None
     """N m for each motor of a hand with fingers. It can only lower the model's own."""
+    cup: CupKeys = CupKeys()
+    """Of the model `suction`."""
 
     _model: Any = PrivateAttr(None)
     _weakened: dict[tuple[float, ...], HandModel] = PrivateAttr(default_factory=dict)
@@ -55,13 +58,18 @@ class HandConfig(GripperKeys, DeviceConfig):
     def fingered(self) -> HandModel:
         """The model, for what works only with fingertips. Raises `InputError` for a gripper."""
         if isinstance(robot := self.robot, GripperModel):
-            raise InputError("this needs a hand with fingertips, and the cell has a plain gripper.")
+            kind = "a suction cup" if self.is_cup else "a plain gripper"
+            raise InputError(f"this needs a hand with fingertips, and the cell has {kind}.")
         return robot
 
     @property
     def gripper(self) -> GripperModel | None:
         """The model, if it is a plain gripper's."""
-        return self._model if isinstance(self._model, GripperModel) else None
+        return self._model if isinstance(self._model, GripperModel) and not self.is_cup else None
+
+    @property
+    def is_cup(self) -> bool:
+        return self.model == SUCTION
 
     def with_drive(self, drive: Drive) -> Self:
         """A copy whose plain gripper has this motor."""
@@ -74,10 +82,14 @@ class HandConfig(GripperKeys, DeviceConfig):
         keys = GripperKeys(**{key: getattr(self, key) for key in GripperKeys.model_fields})
         try:
             self._model = chosen_hand(
-                HandChoice(self.model, self.xacro, packages, self.mount, keys), arm
+                HandChoice(self.model, self.xacro, packages, self.mount, keys, self.cup), arm
             )
         except InputError as error:
             raise KeyProblem(str(error), "model") from error
+        if self.cup != CupKeys() and not self.is_cup:
+            raise KeyProblem("this is only for the model suction", "cup")
+        if self.max_torque is not None and self.is_cup:
+            raise KeyProblem("a suction cup has no motor", "max_torque")
         count = len(self._model.motors)
         if self.max_torque is not None and self.gripper:
             raise KeyProblem("a plain gripper takes max_force instead", "max_torque")

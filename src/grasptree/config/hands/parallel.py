@@ -10,7 +10,7 @@ from grasptree.formats.robots.bodies import Inertia, Shape
 from grasptree.geometry import inverse, pose, transform
 
 _STROKE, _PAD, _FORCE, _SPEED = 0.1, (0.022, 0.04), 100.0, 0.15
-_PALM_IN_BASE = pose(rotation=[[0, -1, 0], [0, 0, -1], [1, 0, 0]])
+PALM_IN_BASE = pose(rotation=[[0, -1, 0], [0, 0, -1], [1, 0, 0]])
 """It faces along the flange's z axis, and closes along its y axis."""
 _DENSITY = 1500.0
 """Kilograms a cubic metre, of a housing with a motor in it."""
@@ -43,8 +43,8 @@ def parallel_gripper(keys: GripperKeys) -> GripperModel:
         )
     tool_point = pads[0].centre + np.array([depth, 0, 0])
     if keys.tool_point is not None:
-        tool_point = transform(inverse(_PALM_IN_BASE), np.array(keys.tool_point))
-    mount, drive = Frame.of(_PALM_IN_BASE), keys.drive(_FORCE, _SPEED)
+        tool_point = transform(inverse(PALM_IN_BASE), np.array(keys.tool_point))
+    mount, drive = Frame.of(PALM_IN_BASE), keys.drive(_FORCE, _SPEED)
     size = width, length
     return GripperModel(mount, bodies, (pads[0], pads[1]), size, 0.0, stroke, drive, tool_point)
 

@@ -25,6 +25,7 @@ from grasptree.config.settings.perception import (
 )
 from grasptree.config.settings.proximity import CentringSettings, ReachingSettings, SearchSettings
 from grasptree.config.settings.rotation import TippingSettings, TurningSettings, WorkspaceSettings
+from grasptree.config.settings.suction import SuctionSettings
 from grasptree.config.settings.touch import (
     ClosingSettings,
     ForceControlSettings,
@@ -64,6 +65,7 @@ class Settings:
     probe: ProbeSettings = ProbeSettings()
     reflex: ReflexSettings = ReflexSettings()
     gripper: GripperSettings = GripperSettings()
+    suction: SuctionSettings = SuctionSettings()
     reaching: ReachingSettings = ReachingSettings()
     search: SearchSettings = SearchSettings()
     centring: CentringSettings = CentringSettings()

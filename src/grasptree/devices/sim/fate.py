@@ -41,6 +41,8 @@ class Touch(NamedTuple):
     """Whether anything but the hand touches it."""
     commanded_opening: float
     opening: float
+    suction: float = 0.0
+    """Newtons with which a cup pulls it against its lip, which do not squeeze it."""
 
 
 @dataclass
@@ -91,9 +93,11 @@ class Fate:
             if not touch.contacts:
                 return
             self._hold, self._released_at = _Hold(height), -np.inf
-        hold, link_forces = self._hold, self._weigh(touch.contacts, period)
+        hold, link_forces = self._hold, self._weigh(touch, period)
         gripped = sum(force > _GRIPPED for force in link_forces.values()) >= 2
-        if gripped and _are_opposed(touch.contacts):  # A released object may lean on two fingers.
+        gripped |= touch.suction > _GRIPPED
+        # A released object may lean on two fingers.
+        if gripped and (touch.suction or _are_opposed(touch.contacts)):
             hold.gripped_opening = touch.opening
         # A hand that is commanded wider than the object no longer asks its servos to squeeze.
         was_told, hold.told_to_open = (
@@ -147,10 +151,10 @@ class Fate:
         x, y = self._centre[:2].tolist()
         return any(each.covers(x, y) for each in self._physics.cell.bins.values())
 
-    def _weigh(self, contacts: list[Contact], period: float) -> dict[int, float]:
+    def _weigh(self, touch: Touch, period: float) -> dict[int, float]:
         """The force with which each link of the hand presses, noting peaks and crushing."""
-        forces: dict[int, float] = defaultdict(float)
-        for contact in contacts:
+        forces: dict[int, float] = defaultdict(lambda: -touch.suction)
+        for contact in touch.contacts:
             forces[self._links[contact.geom]] += contact.normal_force
         self.peak_force = max([self.peak_force, *forces.values()])
         self._overloaded_for = {

@@ -1,4 +1,4 @@
-"""Simulated digital lines, of which one output may refill the table."""
+"""Simulated digital lines, which may refill the table and work a suction cup."""
 
 import copy
 
@@ -7,7 +7,9 @@ import numpy as np
 
 from grasptree.devices.mock.devices import MockIO
 from grasptree.devices.sim.base import SimShared
+from grasptree.devices.sim.cup_hand import CupHand
 from grasptree.errors import DeviceError
+from grasptree.values import IOReading
 
 
 class SimIO(MockIO):
@@ -21,12 +23,19 @@ class SimIO(MockIO):
         self._velocities = (model.jnt_dofadr[joints, None] + np.arange(6)).ravel()
         self._start = self._physics.data.qpos[self._poses]
 
+    def read(self) -> IOReading:
+        if isinstance(hand := self._physics.hand, CupHand):
+            self.inputs[self._physics.cell.hand.cup.switch] = hand.has_vacuum
+        return super().read()
+
     def write(self, channel: int, value: bool) -> None:
         self._now()
         line = self._io.simulated_refill
         if line is not None and channel == self._io.outputs[line] and value > self.outputs[line]:
             self._refill()
         super().write(channel, value)
+        if isinstance(hand := self._physics.hand, CupHand):
+            hand.is_valve_open = self.outputs[self._physics.cell.hand.cup.valve]
 
     def _refill(self) -> None:
         model, data = self._physics.model, self._physics.data

@@ -7,7 +7,9 @@ import mujoco
 import numpy as np
 
 from grasptree.config.hands.choice import AnyHandModel
+from grasptree.config.hands.cup import CupModel
 from grasptree.config.hands.gripper import GripperModel
+from grasptree.devices.sim.cup_hand import CupHand
 from grasptree.devices.sim.fingered_hand import FingeredHand
 from grasptree.devices.sim.gripper_hand import GripperHand
 
@@ -54,4 +56,6 @@ class SimulatedHand(Protocol):
 
 
 def simulated_hand(hand: AnyHandModel) -> SimulatedHand:
+    if isinstance(hand, CupModel):
+        return CupHand(hand)
     return GripperHand(hand) if isinstance(hand, GripperModel) else FingeredHand(hand)

@@ -16,6 +16,7 @@ from grasptree.config.robot import Frame
 from grasptree.config.scene import Scene, SceneObject
 from grasptree.config.solid import Solid
 from grasptree.devices.clock import CONTROL_PERIOD
+from grasptree.devices.sim.cup_hand import LIP_STIFFNESS
 from grasptree.devices.sim.file_arm import add_arm
 from grasptree.devices.sim.hands import SimulatedHand
 from grasptree.devices.sim.links import UNSEEN
@@ -153,7 +154,7 @@ def set_stiffnesses(
     is_strong = cell.hand.gripper is not None
     for pair in range(model.npair):
         bodies = model.geom_bodyid[[model.pair_geom1[pair], model.pair_geom2[pair]]]
-        own = items[bodies.max()].stiffness
+        own = LIP_STIFFNESS if cell.hand.is_cup else items[bodies.max()].stiffness
         wanted = own / (1 + own / pads) * model.body_invweight0[bodies, 0].sum()
         softness = np.clip(_CONTACT_TIME**-2 / wanted, 1e-4, 0.1 if is_strong else 0.5)
         spring = min(wanted * softness, _CONTACT_TIME**-2)

@@ -9,6 +9,7 @@ import numpy as np
 
 from grasptree.config.classes import class_of
 from grasptree.devices.clock import CONTROL_PERIOD
+from grasptree.devices.sim.cup_hand import CupHand
 from grasptree.devices.sim.fate import Fate, Touch
 from grasptree.devices.sim.knocks import Knocks
 from grasptree.devices.sim.physics import Contact, Physics
@@ -101,6 +102,8 @@ class Referee:
             if contacts := on_object.get(fate.body):
                 tips = [contact for contact in contacts if contact.geom in self._pads]
                 touch = Touch(contacts, tips, fate.body in self._supported, commanded, actual)
+                if isinstance(self._hand, CupHand):
+                    touch = touch._replace(suction=self._hand.pull_on(fate.body))
             fate.follow(time, _STEPS_PER_LOOK * CONTROL_PERIOD, touch, self._palm)
 
     def _count_attempts(self, commanded: float, closed: bool) -> None:

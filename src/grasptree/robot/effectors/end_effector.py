@@ -19,6 +19,7 @@ from grasptree.skills.grasping.candidates import Candidate
 from grasptree.skills.grasping.goals import Grasp
 from grasptree.skills.grasping.grasps import GraspSearch
 from grasptree.skills.grasping.pushes import PUSHING_GAP, Push
+from grasptree.skills.grasping.search import Search
 from grasptree.skills.motion.collision import CollisionChecker
 from grasptree.skills.world.objects import TrackedObject
 from grasptree.skills.world.world import World
@@ -88,7 +89,7 @@ class EndEffector(abc.ABC):
         item: TrackedObject,
         pinch: str | None = None,
         keep: Callable[[Candidate], bool] | None = None,
-    ) -> GraspSearch:
+    ) -> Search:
         """A lazy search for this hand's grasps of an object, among its neighbours."""
         others, settings = self.world.obstacles(without=item), self.cell.config.settings
         shape = item.number, item.points, item.floor, item.tried
@@ -109,6 +110,13 @@ class EndEffector(abc.ABC):
     def is_closed(self) -> bool:
         """Whether it has closed, on an object or on nothing, and has not opened since."""
         return self.grip is not None
+
+    @property
+    def gripped(self) -> TrackedObject | None:
+        """The object that it has closed on after Approach, whether or not that is carried yet."""
+        grip, grasp = self.grip, self.world.grasp
+        is_gripping = grip and grip.state is not GripState.EMPTY
+        return self.world.find(grasp.target) if is_gripping and grasp else None
 
     @property
     def has_alarm(self) -> bool:
@@ -157,10 +165,17 @@ class EndEffector(abc.ABC):
         is_carrying = self.state is not GripState.EMPTY
         item = world.grasp and world.find(world.grasp.target)
         if is_carrying and grip and world.grasp and item and not world.held:
-            world.attach(item, grip.closed_at, world.grasp.up)
+            world.attach(item, self.relaxed(grip.closed_at), world.grasp.up)
         if world.held is None:
             raise TaskError((grip and grip.problem) or "nothing has been picked up")
         return world.held.object
+
+    def relaxed(self, palm_in_world: np.ndarray) -> np.ndarray:
+        """The 4x4 pose from which it would hold an object where it is, with no spring pressed.
+
+        It is the one to attach an object with, as that hangs lower from a stem that has given.
+        """
+        return palm_in_world
 
     def note_set_down(self) -> None:
         """The object stands on a support again, with the fingers still on it."""

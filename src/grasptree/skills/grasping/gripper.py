@@ -6,6 +6,7 @@ import numpy as np
 
 from grasptree.cache import Arrays, cached
 from grasptree.config.arms.fitting import EXCESS, corners, fit_spheres, surface_points
+from grasptree.config.hands.cup import CUP, CupModel
 from grasptree.config.hands.gripper import JAWS, PINCH, GripperModel
 from grasptree.formats.robots.bodies import Shape
 from grasptree.geometry import pose, transform
@@ -106,6 +107,20 @@ class GripperKinematics:
     def spheres(self, positions: np.ndarray) -> np.ndarray:
         """The whole gripper in the palm's frame, at a width of shape (1,), to the millimetre."""
         return _spheres(self.model, round(float(positions[0]), 3))
+
+
+class CupPinch(JawPinch):
+    name = CUP
+
+    def posture(self, reaches: np.ndarray | float) -> np.ndarray:
+        return np.zeros(1)
+
+
+class CupKinematics(GripperKinematics):
+    def __init__(self, model: CupModel) -> None:
+        super().__init__(model)
+        self.pinch = CupPinch(self)
+        self.pinches = {CUP: self.pinch}
 
 
 @functools.lru_cache(maxsize=512)

@@ -6,14 +6,14 @@ import numpy as np
 
 from grasptree.config.settings.grasping import OrderSettings
 from grasptree.errors import TaskError
-from grasptree.skills.grasping.grasps import GraspSearch
 from grasptree.skills.grasping.nearness import shared
+from grasptree.skills.grasping.search import Search
 from grasptree.skills.world.objects import TrackedObject
 
 
 def choose_next(
     on_table: Sequence[TrackedObject],
-    propose: Callable[[TrackedObject], GraspSearch],
+    propose: Callable[[TrackedObject], Search],
     attempts: int,
     settings: OrderSettings = OrderSettings(),
     among: Sequence[TrackedObject] | None = None,
