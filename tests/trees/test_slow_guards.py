@@ -42,3 +42,11 @@ def test_the_run_names_one_that_the_check_cannot_see(bench):
 def test_a_guard_that_answers_at_once_is_not_named(bench):
     with warnings.catch_warnings(action="error"):
         assert bench.run(f"root: {reactive('Success')}").status == "SUCCESS"
+
+
+def test_deep_reactive_trees_are_checked_once_for_each_node(write):
+    tree = WAIT
+    for _ in range(20):
+        tree = reactive(f"Selector: [{reactive(tree)}]")
+    result = command("check", write("t.yaml", f"version: 1\nroot: {tree}"), "--cell", "mock")
+    assert result.stderr.count("is halted and restarted") == 40

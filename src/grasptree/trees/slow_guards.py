@@ -34,11 +34,18 @@ _PLAIN = (
     nodes.PassThrough, nodes.Timeout, nodes.Retry, decorators.Timeout, decorators.Afterwards,
     decorators.RetryUntilSuccessful,
 )  # fmt: skip
+_FORCING = (
+    nodes.FailureIsSuccess, nodes.SuccessIsFailure, decorators.ForceSuccess,
+    decorators.ForceFailure,
+)  # fmt: skip
+_PAUSING = controls.AsyncSequence, controls.AsyncFallback
+_Ends = dict[bool, bool]
+"""Whether a node may succeed (True) or fail (False) in its first tick. In doubt, it may."""
 
 
 def guard_findings(tree: TreeSpec) -> list[Finding]:
     """The guards that can never let the next child run within one tick."""
-    found = []
+    found, known = [], dict[int, _Ends]()
     for node in walk_all(tree):
         kind, memory = node.node_class, node.ports.get("memory")
         forgets = kind in (nodes.Sequence, nodes.Selector) and memory and memory.value is False
@@ -47,7 +54,9 @@ def guard_findings(tree: TreeSpec) -> list[Finding]:
         ):
             continue
         passes = issubclass(kind, _SEQUENCES)
-        slow = (i for i, child in enumerate(node.children) if not _ends_at_once(child, passes))
+        slow = (
+            i for i, child in enumerate(node.children) if not _ends_at_once(child, known)[passes]
+        )
         index = next(slow, len(node.children))
         for action in [child for child in node.children[index + 1 :] if _may_run_on(child)][:1]:
             guard = node.children[index]
@@ -60,41 +69,34 @@ def guard_findings(tree: TreeSpec) -> list[Finding]:
     return found
 
 
-def _ends_at_once(node: NodeSpec, succeeds: bool) -> bool:
-    """Whether it may succeed, or else fail, in its first tick. If that is unknown, it may."""
-    kind, children = node.node_class, node.children
-    if node.subtree:
-        return _ends_at_once(node.subtree.root, succeeds)
-    if kind is None:
-        return True
+def _ends_at_once(node: NodeSpec, known: dict[int, _Ends]) -> _Ends:
+    if id(node) not in known:
+        below = [node.subtree.root] if node.subtree else node.children
+        known[id(node)] = _ends_of(node, [_ends_at_once(child, known) for child in below])
+    return known[id(node)]
+
+
+def _ends_of(node: NodeSpec, children: list[_Ends]) -> _Ends:
+    kind = node.node_class
+    if node.subtree or kind in _PLAIN:
+        return children[0]
     if kind in _DURATIONS:
         name, most = _DURATIONS[kind]
         value = node.ports[name].value if name in node.ports else None
         waits = isinstance(value, int | float) and value > most
-        return not (waits and (succeeds or most == 0))
+        return {True: not waits, False: not waits or most > 0}
     if kind in (nodes.Inverter, decorators.Inverter):
-        return _ends_at_once(children[0], not succeeds)
-    if kind in (
-        nodes.FailureIsSuccess,
-        nodes.SuccessIsFailure,
-        decorators.ForceSuccess,
-        decorators.ForceFailure,
-    ):
-        return _ends_at_once(children[0], True) or _ends_at_once(children[0], False)
-    if kind in _PLAIN:
-        return _ends_at_once(children[0], succeeds)
-    if issubclass(kind, (*_SEQUENCES, *_SELECTORS)):
+        return {True: children[0][False], False: children[0][True]}
+    if kind in _FORCING:
+        return dict.fromkeys((True, False), any(children[0].values()))
+    if kind and issubclass(kind, (*_SEQUENCES, *_SELECTORS)):
         goes_on = issubclass(kind, _SEQUENCES)
-        if succeeds == goes_on:
-            pauses = kind in (controls.AsyncSequence, controls.AsyncFallback) and len(children) > 1
-            return not pauses and all(_ends_at_once(child, succeeds) for child in children)
-        for child in children:  # One must end it, after those before have let it go on.
-            if _ends_at_once(child, succeeds):
-                return True
-            if not _ends_at_once(child, goes_on):
-                break
-        return False
-    return not (succeeds and kind in (nodes.FollowPath, nodes.Shake))
+        slow = next((i for i, child in enumerate(children) if not child[goes_on]), len(children))
+        if kind in _PAUSING and len(children) > 1:
+            slow = 0
+        ends_early = any(child[not goes_on] for child in children[: slow + 1])
+        return {goes_on: slow == len(children), not goes_on: ends_early}
+    return {True: kind not in (nodes.FollowPath, nodes.Shake), False: True}
 
 
 def _may_run_on(node: NodeSpec) -> bool:

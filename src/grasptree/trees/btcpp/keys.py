@@ -35,7 +35,7 @@ class Keys:
         if key not in self._names:
             name = re.sub(r"\W|^(?=\d)|^$", "_", _normal(re.sub("^@", _SHARED, key)))
             while name in self._taken:
-                name += "_"
+                name += f"_{len(self._names) + 1}"
             self._taken.add(name)
             self._names[key], self._keys[name] = name, key
         return self._names[key]
