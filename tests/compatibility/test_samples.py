@@ -11,6 +11,7 @@ from grasptree.config.cell import load_cell
 from grasptree.config.views import load_views
 from grasptree.evaluation.journal import Journal
 from grasptree.skills.known import load_model
+from grasptree.viewer.service.runs import Runs
 from tests.helpers import command
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -52,6 +53,11 @@ def test_a_recording_replays_and_is_drawn():
     assert (summary["status"], summary["cell_time"]) == ("FAILURE", 0.2)
     assert [failed["reason"] for failed in summary["failures"]] == ["Failure: that is all"]
     assert Path("end.png").stat().st_size > 10_000
+
+
+def test_a_served_run_is_still_listed():
+    (run,) = Runs(Path(), keep=10).latest_first()
+    assert (run["id"], run["tree"], run["ending"]) == (1, "broken.yaml", "failure")
 
 
 def test_the_results_of_an_evaluation_can_be_resumed():

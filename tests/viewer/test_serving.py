@@ -93,6 +93,18 @@ def test_one_tree_runs_at_a_time_until_it_is_stopped(api, paused):
     assert api.run("add.yaml", inputs={"n": 0})["status"] == "SUCCESS"
 
 
+def test_a_stop_that_comes_while_the_tree_is_loading_is_not_lost(api, monkeypatch):
+    load = api.service.bench.load
+
+    def load_slowly(*arguments):
+        api("POST", "stop")
+        return load(*arguments)
+
+    monkeypatch.setattr(api.service.bench, "load", load_slowly)
+    run = api.run("add.yaml", inputs={"n": 1})
+    assert (run["ending"], run["duration"]) == ("interrupted", 0)
+
+
 def test_events_follow_a_run_whose_question_is_answered(api, write):
     ask = "Ask: {question: Which, choices: [a, b], answer: $said, timeout: 600}"
     write("trees/ask.yaml", f"version: 1\noutputs: [said]\nroot: {{{ask}}}")

@@ -181,6 +181,9 @@ def test_the_first_page_confirms_runs_stops_clears_and_resets(page, write):
         expect(page.locator("#state")).to_have_text("Succeeded")
         expect(page.locator("#panel tr", has_text="sum")).to_contain_text("42")
 
+        press(page, "Run again")
+        expect(page.locator("#clock")).to_have_text("0.20 s")
+        api("GET", "runs/2?wait=60")
         api("POST", "runs", tree="forever.yaml")
         expect(page.locator("#tree-name")).to_have_text("forever")
         expect(page.locator("#panel")).to_have_text("Nothing has been written yet.")
@@ -188,7 +191,7 @@ def test_the_first_page_confirms_runs_stops_clears_and_resets(page, write):
         expect(page.locator("#state")).to_have_text("Interrupted")
 
         press(page, "Trees", "link")
-        expect(page.locator("#tally")).to_have_text("1 of 2 succeeded")
+        expect(page.locator("#tally")).to_have_text("2 of 3 succeeded")
         api.service.cell.note_fault(DeviceError("arm: unplugged"))
         expect(page.locator("#trouble")).to_contain_text("arm: unplugged")
         press(page, "Clear the faults")

@@ -51,6 +51,9 @@ MeshesOption = Annotated[
     Path | None,
     typer.Option("--meshes", metavar="FOLDER", help="Your own meshes, for generated scenes."),
 ]
+ConditionsOption = Annotated[
+    str, typer.Option(metavar="NAME", help="real: add a real lab's errors to a simulated cell.")
+]
 SeedOption = Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")]
 YesOption = Annotated[
     bool, typer.Option("--yes", "-y", help="Do not ask before real hardware moves.")

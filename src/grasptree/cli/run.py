@@ -12,6 +12,7 @@ import typer
 from grasptree.cli.common import (
     FAILED,
     CellOption,
+    ConditionsOption,
     JsonOption,
     MeshesOption,
     NodesOption,
@@ -49,9 +50,7 @@ def run(
     camera_error: Annotated[
         float, typer.Option(metavar="METRES", help="The error in the cameras' calibration.")
     ] = 0.0,
-    conditions: Annotated[
-        str, typer.Option(metavar="NAME", help="real: add a real lab's errors to a simulated cell.")
-    ] = "ideal",
+    conditions: ConditionsOption = "ideal",
     time_limit: Annotated[
         float | None,
         typer.Option(min=0, metavar="SECONDS", help="Cell time after which the run fails."),

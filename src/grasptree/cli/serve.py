@@ -12,6 +12,7 @@ import typer
 
 from grasptree.cli.common import (
     CellOption,
+    ConditionsOption,
     MeshesOption,
     NodesOption,
     SeedOption,
@@ -38,6 +39,7 @@ def serve(
     port: PortOption = None,
     meshes: MeshesOption = None,
     seed: SeedOption = 0,
+    conditions: ConditionsOption = "ideal",
     skills: SkillsOption = None,
     nodes: NodesOption = None,
     runs: Annotated[
@@ -73,7 +75,7 @@ def serve(
     with contextlib.ExitStack() as closing:
         closing.callback(gc.unfreeze)
         kept = Runs(runs or Path(closing.enter_context(tempfile.TemporaryDirectory())), keep)
-        served = ServedCell(config, scene, seed, meshes, confirm, [TerminalDesk()])
+        served = ServedCell(config, scene, seed, meshes, confirm, [TerminalDesk()], conditions)
         # From here signals are deferred, so that none can skip the closing.
         with Signals() as signals, contextlib.closing(served):
             bench = Workbench(folder, served.cell.config, skills or (), nodes or ())

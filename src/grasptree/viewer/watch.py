@@ -12,17 +12,16 @@ from py_trees.trees import BehaviourTree
 
 import grasptree
 from grasptree.devices.cell import Cell
-from grasptree.errors import InputError
 from grasptree.optional import require
-from grasptree.signals import raise_if_interrupted
 from grasptree.trees import Result, Tree
 from grasptree.viewer.capture.endings import explain, is_a_crash, result_of
 from grasptree.viewer.capture.entries import Entries
 from grasptree.viewer.capture.outline import outline
 from grasptree.viewer.capture.probe import Probe
-from grasptree.viewer.capture.standstill import arm_stopped, can_stand_still
+from grasptree.viewer.capture.standstill import can_stand_still
 from grasptree.viewer.capture.stopwatch import Stopwatch
 from grasptree.viewer.capture.watchdog import Watchdog
+from grasptree.viewer.pause import Pause
 from grasptree.viewer.recording import foxglove
 from grasptree.viewer.recording.messages import VERSION, Data
 from grasptree.viewer.server.controls import Controls
@@ -38,8 +37,8 @@ _LEAD = 0.08
 """Seconds that a simulation may run ahead. Sleeps are batched, as a tick after one is slower."""
 _CLOCK_STEP = 0.001
 """Seconds that must pass for the time to be published again in the middle of a tick."""
-_IN_PLACE_PERIOD, _PLAIN_IN_PLACE_PERIOD = 1.0, 0.1
-"""Seconds between scans of every entry for a change made in place: with a cell, and without."""
+_IN_PLACE_PERIOD = 1.0
+"""With a cell, the seconds between scans of every entry for a change made in place."""
 
 
 class Sink(Protocol):
@@ -154,50 +153,8 @@ class Watch:
             self._cell_watch.feel()
 
     def _pause(self) -> None:
-        cell, controls, root = self._cell, self._controls, self._probe.root
-        if cell is None or can_stand_still(cell):
-            with self._stopwatch.stopped(root):
-                self._stand(controls.wait_for_an_order)
-            return
-
-        def idle() -> None:
-            self._raise_if_ended()
-            cell.pass_tick()
-            self._glance()
-            controls.keep_pace(cell.time)
-
-        while controls.paused:  # Repeat if a new pause comes while the arm is still braking.
-            with arm_stopped(cell, root, idle):
-                self._stand(idle)
-
-    def _stand(self, idle: Callable[[], None]) -> None:
-        """Call `idle` until the pause ends, and make the edits that the page sends meanwhile."""
-        controls = self._controls
-        self._look(thorough=True)
-        controls.offer(self._entries.editable())
-        try:
-            while controls.paused:
-                self._raise_if_ended()
-                idle()
-                self._make_edits()
-        finally:
-            controls.offer({})
-        self._make_edits()
-        self._raise_if_ended()
-
-    def _make_edits(self) -> None:
-        for key, text in self._controls.take_edits():
-            refusal = ""
-            try:
-                self._entries.edit(key, text)
-            except InputError as error:
-                refusal = str(error)
-            self._look(thorough=True)
-            self._controls.offer(self._entries.editable() if self._controls.paused else {}, refusal)
-
-    def _raise_if_ended(self) -> None:
-        raise_if_interrupted()
-        self._controls.raise_if_stopped()
+        pause = Pause(self._controls, self._entries, lambda: self._look(True), self._glance)
+        pause.hold(self._probe.root, self._cell, self._stopwatch)
 
     def _look(self, thorough: bool) -> None:
         """Publish what has changed. Unless `thorough`, costly checks run only when they are due."""
@@ -206,9 +163,7 @@ class Watch:
             self._time, self._due = now, now + _LOOK_PERIOD - 1e-6
             self._publish_outline()
             if in_place := thorough or now >= self._in_place_due:
-                self._in_place_due = now + (
-                    _IN_PLACE_PERIOD if self._cell else _PLAIN_IN_PLACE_PERIOD
-                )
+                self._in_place_due = now + (_IN_PLACE_PERIOD if self._cell else _LOOK_PERIOD)
             if in_place or self._entries.may_have_changed():
                 self._entries.sweep(in_place)
             self._publish_changes(self._probe.transitions.take_all())

@@ -17,6 +17,6 @@ import "./split.js";
 import { addIcons } from "./icons.js";
 import { connect } from "./store.js";
 
-if (location.pathname !== "/") import("./serve/rail.js"); // A served cell has another page there.
+if (location.pathname !== "/") import("./serve/again.js"); // A served cell has another page there.
 addIcons();
 connect();

@@ -10,6 +10,7 @@ from py_trees.common import Status
 
 from grasptree.behaviours import ClearFaults
 from grasptree.config.cell import CellConfig
+from grasptree.config.conditions import IDEAL
 from grasptree.config.scene import DEFAULT_SCENE, Scene
 from grasptree.config.schema import SHIPPED
 from grasptree.devices.cell import STEPS_PER_TICK
@@ -34,9 +35,11 @@ class ServedCell:
         meshes: Path | None = None,
         confirm: bool = False,
         desks: Sequence[Desk] = (),
+        conditions: str = IDEAL,
     ) -> None:
         """With `confirm`, it asks at the terminal before real hardware is switched on."""
         self._config, self._meshes, self._desks = config, meshes, desks
+        self._conditions = conditions
         shipped = sorted(file.stem for file in (SHIPPED / "scenes").glob("*.yaml"))
         self._name = str(scene or DEFAULT_SCENE) if config.simulated else None
         self._names = list(dict.fromkeys([self._name, *shipped])) if self._name else []
@@ -94,7 +97,7 @@ class ServedCell:
 
     def _open(self, scene: Scene, seed: int, confirm: bool = False) -> None:
         seed_global_generators(seed)
-        cell = assemble(self._config, scene, seed, confirm)
+        cell = assemble(self._config, scene, seed, confirm, self._conditions)
         cell.operator.desks += self._desks
         Robot.of(cell)  # Here, so that no other thread makes a second one.
         self.cell = cell

@@ -46,6 +46,8 @@ class Service:
         self._is_busy = self._is_closing = False
         self._turn = threading.Lock()
         """Held to change `_is_busy`, so that whoever hears of a run's end can start the next."""
+        self._is_wanted = True
+        """False once a stop has come for the job in hand, which may still be loading its tree."""
         self._run: tuple[Record, Live] | None = None
         self._faults: list[str] = []
         self.live = still_life(self.cell)
@@ -103,13 +105,17 @@ class Service:
             self.events.add("started", without_result(record))
             live = Live(self.cell, paused, RunEvents(self.events, record["id"]).write)
             live.controls.obey({"do": "speed", "speed": speed})
-            self._run = record, live
+            with self._turn:
+                self._run = record, live
+                if not self._is_wanted:
+                    live.controls.stop()
             self._jobs.put(lambda: self._do_run(tree, record["id"], live))
             return record
 
     def stop(self) -> Record | None:
         """End the run after this tick, as Ctrl-C would. Returns it, if there is one."""
-        record, live = self._run or (None, None)
+        with self._turn:
+            self._is_wanted, (record, live) = False, self._run or (None, None)
         if live:
             live.controls.stop()
         return record
@@ -147,9 +153,9 @@ class Service:
                 raise Conflict("the server is shutting down.")
             if self._is_busy:
                 raise Conflict(
-                    f"{self._run[0]['tree']} is running." if self._run else "it is busy."
+                    f"{self._run[0]['tree']} is running." if self._run else "the cell is busy."
                 )
-            self._is_busy = True
+            self._is_busy = self._is_wanted = True
         try:
             yield
         except BaseException:

@@ -34,7 +34,7 @@ export async function poll() {
   setText(words, hasGone ? "grasptree has stopped. This is the last that it sent." : (error?.message ?? faults.join("; ")));
   banner.hidden = !words.textContent || (hasGone && location.pathname === "/index.html"); // That page says so itself.
   Object.assign(clear, { hidden: Boolean(error), disabled: state !== "idle" });
-  stop.disabled = Boolean(error) || !run;
+  stop.disabled = Boolean(error) || state === "idle";
   watchLink.dataset.activity = error || !run ? "" : question ? "asking" : "running";
 }
 
