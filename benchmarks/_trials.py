@@ -1,4 +1,4 @@
-"""A sort on the emulated cell, from which runs with trouble branch off at given moments.
+"""A tree on an emulated cell, from which runs with trouble branch off at given moments.
 
 At each moment the process forks. The child gets the trouble and runs on until its outcome is
 plain, and the parent goes on undisturbed. So no run repeats the work before its moment.
@@ -25,6 +25,8 @@ AT_REST = 0.05
 """Radians a second."""
 SETTLING = 0.05
 """Radians that a finger may still move once its hand is connected again."""
+GRIPPER_SETTLING = 0.001
+"""Metres, likewise."""
 PATIENCE = 300
 """Seconds of wall time after which a run counts as hung."""
 
@@ -61,10 +63,10 @@ class RiddenOut(Exception):
     pass
 
 
-def sort_with_trials(scene, seed, plans):
+def run_with_trials(path, tree, scene, seed, plans):
     """The undisturbed result, and the trials whose moments it reached."""
     plans, trials, failures, branch = sorted(plans, key=lambda plan: plan.at), [], [], None
-    parent, threads, tree = os.getpid(), threading.active_count(), load_tree("sort")
+    parent, threads, tree = os.getpid(), threading.active_count(), load_tree(tree)
 
     def after_step():
         nonlocal branch
@@ -84,7 +86,7 @@ def sort_with_trials(scene, seed, plans):
         if event.what == "FAILURE":
             (branch.trial.failures if branch else failures).append((event.source, event.time))
 
-    with open_cell("emulated", scene=scene, seed=seed) as cell:
+    with open_cell(path, scene=scene, seed=seed) as cell:
         cell.after_step = [*cell.after_step, after_step]
         cell.clock.listeners.append(note)
         result = tree.run(cell, on_tick=lambda: branch and branch.check_time())
@@ -119,17 +121,19 @@ class Branch:
             ]
             trial.device = names[int(trial.pick[1] * len(names))]
         self.victims = [each for name, each in able.items() if trial.device in (name, "all")]
+        driver = cell.racks.devices.get(trial.device)
+        self.fault_time = max(FAULT_TIME, 1.5 * driver.options.timeout if driver else 0)
         trial.at, trial.was_moving = cell.time, self.is_moving()
         self.was_down, self.reconnected_at = False, None
         self.stop, cell.arm.stop = cell.arm.stop, self.note_stop
 
     def step(self):
         trial, since = self.trial, self.cell.time - self.trial.at
-        lasts = NOISE_TIME if trial.trouble in NOISE else FAULT_TIME
+        lasts = NOISE_TIME if trial.trouble in NOISE else self.fault_time
         for emulator in self.victims:
             emulator.trouble = trial.trouble if since < lasts else None
         if self.cell.hand.health.is_up and self.was_down:
-            self.reconnected_at = self.cell.hand.reading.positions
+            self.reconnected_at = self.hand_state()
         self.was_down = not self.cell.hand.health.is_up
         if self.is_moving():
             trial.at_rest_after = since
@@ -143,7 +147,8 @@ class Branch:
         if cell.faults.count and math.isnan(trial.stopped_after):
             robot, camera = Robot.of(cell), cell.cameras.get(trial.device.partition(".")[2])
             if camera and trial.trouble is not Trouble.UNPLUGGED:
-                trial.hidden_for = camera.reading[0] + 1 / camera.options.rate - trial.at
+                rate = getattr(camera.options, "rate", 0) or self.victims[0].rate
+                trial.hidden_for = camera.reading[0] + 1 / rate - trial.at
             trial.stopped_after = cell.time - trial.at
             trial.was_holding = bool(robot.world.held and robot.hand.grip)
         self.stop()
@@ -164,17 +169,26 @@ class Branch:
 
     def clear_and_wait(self):
         cell, trial = self.cell, self.trial
-        angles = self.physics.data.qpos[self.physics.hand_joints]
         for _ in range(2):  # Fingers that a lost hand lets fly may overload a force sensor.
             trial.cleared = run_root(ClearFaults(), cell, dict).ending == "success"
-        before = angles.copy() if self.reconnected_at is None else self.reconnected_at
-        # A finger that flew into its stop is past it, and springs back whatever it is told.
-        before = before.clip(cell.hand._lower, cell.hand._upper)
+        before = self.hand_state() if self.reconnected_at is None else self.reconnected_at
         run_root(Wait(seconds=AFTERMATH), cell, dict)
-        is_commanded = (
-            cell.simulation.emulators["arm"].commanded_at > trial.at + trial.stopped_after + 1e-6
-        )
-        trial.replayed = bool(is_commanded or np.abs(angles - before).max() > SETTLING)
+        # An SO-101 is sent its goals all the time, so only its staying at rest can tell.
+        commanded_at = getattr(cell.simulation.emulators["arm"], "commanded_at", -math.inf)
+        is_commanded = commanded_at > trial.at + trial.stopped_after + 1e-6
+        has_set_off = trial.at_rest_after > trial.stopped_after + AFTERMATH
+        room = GRIPPER_SETTLING if cell.config.hand.gripper else SETTLING
+        has_hand_moved = np.abs(self.hand_state() - before).max() > room
+        trial.replayed = bool(is_commanded or has_set_off or has_hand_moved)
+
+    def hand_state(self):
+        """A gripper goes on to its last goal by itself, so for one it is that goal."""
+        cell = self.cell
+        if cell.config.hand.gripper:
+            return np.array([self.physics.hand.commanded_opening()])
+        # A finger that flew into its stop is past it, and springs back whatever it is told.
+        angles = self.physics.data.qpos[self.physics.hand_joints]
+        return angles.clip(cell.hand._lower, cell.hand._upper)
 
     def is_moving(self):
         return bool(np.abs(self.physics.data.qvel[self.physics.arm_joints]).max() > AT_REST)

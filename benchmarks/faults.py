@@ -1,21 +1,29 @@
-"""Sorting the `spaced` suite on the emulated cell, and what happens when its devices misbehave.
+"""A tree on an emulated cell, and what happens when its devices misbehave.
 
-From seeded moments of the first sorts, runs branch off in which the kinds of trouble take turns.
+From seeded moments of the first runs, others branch off in which the kinds of trouble take turns.
 """
 
 import argparse
 import itertools
 import random
 import sys
+import tempfile
 
 import numpy as np
 from _common import reference, report
-from _trials import Trial, sort_with_trials
+from _examples import emulated
+from _trials import Trial, run_with_trials
 
+from grasptree import open_cell
 from grasptree.devices.emulated.emulator import NOISE, Trouble
 
-MOMENTS = 0.1, 34.0
-"""Seconds. No sort of five objects is over sooner."""
+CELLS = {
+    "emulated": ("sort", "spaced", 34.0),
+    "ur5e-robotiq": ("clear", "parts", 27.0),
+    "so101-usb": ("clear", "small", 27.0),
+    "ros-ur5e": ("clear", "parts", 27.0),
+}
+"""The tree, the suite, and the seconds before which no run is over."""
 IN_A_SCENE = 40
 
 
@@ -30,6 +38,16 @@ def most_milliseconds(seconds):
 
 def is_sorted(item):
     return item["sorted"]
+
+
+def is_cleared(item):
+    return item["bin"] and not (item["dropped"] or item["crushed"])
+
+
+def troubles_of(path):
+    with open_cell(path) as cell:
+        emulators = cell.simulation.emulators.values()
+        return [it for it in Trouble if any(it in each.TROUBLES for each in emulators)]
 
 
 def is_hand_lost(trial):
@@ -66,24 +84,35 @@ def summarise(trials):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--cell", choices=CELLS, default="emulated")
     parser.add_argument("--scenes", type=int, default=20)
     parser.add_argument("--runs", type=int, default=200, help="with trouble")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--json", action="store_true")
     arguments = parser.parse_args()
 
-    chance, troubles = random.Random(arguments.seed), itertools.cycle(Trouble)
-    objects, trials = [], []
-    for scene in sorted(reference("scenes", "spaced").glob("*.yaml"))[: arguments.scenes]:
+    with tempfile.TemporaryDirectory() as folder:
+        cell = arguments.cell
+        report(
+            campaign(cell if cell == "emulated" else emulated(cell, folder), arguments),
+            arguments.json,
+        )
+
+
+def campaign(path, arguments):
+    (tree, suite, shortest), objects, trials = CELLS[arguments.cell], [], []
+    chance, troubles = random.Random(arguments.seed), itertools.cycle(troubles_of(path))
+    is_done, done = (is_sorted, "sorted") if tree == "sort" else (is_cleared, "cleared")
+    for scene in sorted(reference("scenes", suite).glob("*.yaml"))[: arguments.scenes]:
         plans = [
-            Trial(trouble, chance.uniform(*MOMENTS), (chance.random(), chance.random()))
+            Trial(trouble, chance.uniform(0.1, shortest), (chance.random(), chance.random()))
             for trouble in itertools.islice(troubles, min(IN_A_SCENE, arguments.runs - len(trials)))
         ]
-        result, reached = sort_with_trials(scene, arguments.seed, plans)
+        result, reached = run_with_trials(path, tree, scene, arguments.seed, plans)
         objects, trials = objects + result.referee["objects"], trials + reached
-        outcome = f"{scene.name}: {count(result.referee['objects'], is_sorted)}. {result.reason}"
+        outcome = f"{scene.name}: {count(result.referee['objects'], is_done)}. {result.reason}"
         print(outcome, *reached, sep="\n", file=sys.stderr, flush=True)
-    report({"sorted_undisturbed": count(objects, is_sorted)} | summarise(trials), arguments.json)
+    return {f"{done}_undisturbed": count(objects, is_done)} | summarise(trials)
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ from grasptree.config.scene import Scene
 from grasptree.devices.open import assemble
 from grasptree.errors import DeviceError
 from tests.hardware.wires import sections
+from tests.ros.cells import ros_cell
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples" / "cells"
 EVERYWHERE = ["mock", "sim", "emulated"]
@@ -27,6 +28,8 @@ BUILT = {
         "wrist_force": {"driver": "ur"},
         "io": {"driver": "ur", "inputs": {"a": 9}, "outputs": {"b": 17}, "simulated_on": ["a"]},
     },
+    "ros": ros_cell(),
+    "ros positions": ros_cell("positions", {"action": "/grip"}),
     "urcap": sections("robotiq", host="ur", urcap="robotiq"),
     "so101": sections("so101") | {"hand": {"driver": "so101", "model": "from_arm"}},
 }
@@ -70,10 +73,12 @@ def two_readings(cell, device, period):
     return readings[1]
 
 
-@on("so101")
+@on("so101", "ros", "ros positions")
 class TestArm:
     def test_it_reaches_a_set_point_and_stays_there_when_stopped(self, cell):
-        period, step = (0.006, 0.002) if cell.config.arm.driver == "so101" else (0.002, 0.001)
+        period, step = {"so101": (0.006, 0.002), "ros": (0.008, 0.001)}.get(
+            cell.config.arm.driver, (0.002, 0.001)
+        )
         goal = two_readings(cell, cell.arm, period).positions + 0.02
         cell.arm.command(goal, np.zeros_like(goal))
         wait(cell, 0.3)
@@ -119,7 +124,7 @@ class TestHand:
         assert cell.hand.read().positions == pytest.approx(before, abs=0.005)
 
 
-@only_on("sim gripper", "ur", "urcap", "so101")
+@only_on("sim gripper", "ur", "urcap", "so101", "ros")
 class TestGripper:
     def test_it_goes_to_a_width_no_faster_than_it_is_told(self, cell):
         start = cell.hand.status()
@@ -141,7 +146,7 @@ class TestGripper:
             cell.hand.move(np.nan, 0.1, 20)
 
 
-@only_on("sim gripper", "ur")
+@only_on("sim gripper", "ur", "ros")
 def test_a_wrist_sensor_feels_a_push_along_the_flanges_axis(cell):
     physics, before = cell.simulation.physics, two_readings(cell, cell.wrist_force, 0.012)
     flange = physics.data.body("flange")
@@ -158,7 +163,7 @@ def test_digital_lines_are_read_and_written_by_name(cell):
     assert (cell.io.read(), behind.outputs) == ({"a": True}, {"b": True})
 
 
-@on()
+@on("ros")
 def test_a_camera_sees_the_table_at_height_zero(cell):
     image = two_readings(cell, cell.cameras["near"], 1 / 30 + 0.002)
     assert image.depth.shape == (image.intrinsics.height, image.intrinsics.width)

@@ -54,7 +54,10 @@ def test_the_examples_are_sound_and_show_every_driver(reference):
         (sections("wts-ft", port="x", interval=50), "the timeout must span two intervals"),
         (sections("realsense", recording="none.bag"), "there is no file none.bag"),
         (sections("infrared", port="x", channels=["ring"]), "name each of the sensors once"),
-        (sections("mock") | {"arm": {"driver": "allegro"}}, "cannot be arm. Use so101 or ur."),
+        (
+            sections("mock") | {"arm": {"driver": "allegro"}},
+            "cannot be arm. Use ros or so101 or ur.",
+        ),
         (sections("mock") | {"hand": {"driver": "softhand"}}, "needs 'model: softhand'"),
         (sections("mock") | {"hand": {"driver": "alegro"}}, "Did you mean 'allegro'?"),
     ],

@@ -168,7 +168,8 @@ def test_the_jaw_grips_below_its_overload_and_holds_on_through_a_lost_bus():
             cell.hand.status()
         bus.trouble = None
         cell.racks.reconnect()
-        wait(cell, 0.3)
+        while not cell.hand.health.is_up:
+            cell.pass_tick()
         assert (cell.hand.status().blocked, jaw.commanded) == (True, grip)
 
 

@@ -32,6 +32,7 @@ def sections(driver, **options):
     kind = "tactile" if driver in ("wts-ft", "biotac-sp") else "force"
     return MOCKS | {
         "ur": {"arm": device},
+        "ros": {"arm": device},
         "allegro": {"hand": device},
         "softhand": {"hand": device | {"model": "softhand"}},
         "ar10": {"hand": device | {"model": "softhand"}},

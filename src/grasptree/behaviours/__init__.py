@@ -76,6 +76,10 @@ from grasptree.behaviours.perception.note_failure import NoteFailure
 from grasptree.behaviours.perception.segment import Segment
 from grasptree.behaviours.proximity.hover import Hover
 from grasptree.behaviours.proximity.refine_ir import RefineIR
+from grasptree.behaviours.ros.ros_call_service import RosCallService
+from grasptree.behaviours.ros.ros_publish import RosPublish
+from grasptree.behaviours.ros.ros_run_action import RosRunAction
+from grasptree.behaviours.ros.ros_wait_for_message import RosWaitForMessage
 from grasptree.behaviours.signals.read_input import ReadInput
 from grasptree.behaviours.signals.set_output import SetOutput
 from grasptree.behaviours.signals.wait_for_input import WaitForInput
@@ -155,6 +159,10 @@ __all__ = [
     "RemoveObstacle",
     "Repeat",
     "Retry",
+    "RosCallService",
+    "RosPublish",
+    "RosRunAction",
+    "RosWaitForMessage",
     "RotateInHand",
     "Running",
     "RunningIsFailure",

@@ -19,6 +19,7 @@ from grasptree.cli import evaluate as _evaluate
 from grasptree.cli import init as _init
 from grasptree.cli import known as _known
 from grasptree.cli import replay as _replay
+from grasptree.cli import ros as _ros
 from grasptree.cli import run as _run
 from grasptree.cli import segment as _segment
 from grasptree.cli import serve as _serve
@@ -49,6 +50,7 @@ _add(app, _run.run, _serve.serve, _trees.check, _evaluate.evaluate, _replay.repl
 _add(app, _trees.show, _trees.nodes, _trees.schema, _trees.convert)
 _add(app, _segment.segment, _known.model, _known.locate, _describe.describe, _doctor.doctor)
 _add(app, _teach.teach)
+_add(app, _ros.ros)
 _add(calibrate, _calibrate.stiffness, _calibrate.slip, _calibrate.fusion, _calibrate_camera.camera)
 app.add_typer(calibrate, name="calibrate")
 

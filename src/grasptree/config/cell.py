@@ -141,6 +141,8 @@ class CellConfig(Document):
         PlainSerializer(differences),
         WithJsonSchema({}),
     ] = Field(default_factory=Settings)
+    ros: bool = False
+    """Whether trees may talk to ROS 2. The `ros` driver works without this."""
     emulate: bool = False
     """Whether the drivers of hardware talk to emulators, and ignore their addresses."""
     clock: Annotated[Literal["auto", "wall"], AnyCase] = "auto"
@@ -177,6 +179,8 @@ class CellConfig(Document):
         `fingertips.force` and `fingertips.tactile` ask for one kind of sensor.
         """
         if any(device == f"fingertips.{k[2]}" for k in self.all_devices if k[0] == "fingertips"):
+            return True
+        if device == "ros" and self.ros:
             return True
         return device in self.devices or any(keys[0] == device for keys in self.all_devices)
 

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Protocol, Self, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self, TypeVar
 
 from grasptree.config.cell import CellConfig
 from grasptree.devices.clock import Clock
@@ -25,6 +25,9 @@ from grasptree.devices.simulation import Simulation
 from grasptree.errors import DeviceError
 from grasptree.plugins import summarise
 from grasptree.signals import clean_up
+
+if TYPE_CHECKING:
+    from grasptree.devices.ros.steps import Ros
 
 STEPS_PER_TICK = 10
 T = TypeVar("T")
@@ -84,6 +87,8 @@ class Cell:
     """The sensor itself. `Robot.wrist` takes the weight off its readings."""
     costs: Mapping[str, float] = field(default_factory=dict)
     """Seconds of a simulated cell's time that each kind of work in `compute` takes."""
+    ros: "Ros | None" = None
+    """With `ros: true` in the cell's file."""
     runs: int = field(default=0, init=False)
     in_a_run: threading.Lock = field(default_factory=threading.Lock, init=False)
     stop_run: Callable[[], object] | None = field(default=None, init=False)

@@ -34,6 +34,7 @@ from grasptree.values import JointState
 if TYPE_CHECKING:
     from grasptree.devices.emulated.emulator import Emulator
     from grasptree.devices.hardware.racks import Racks
+    from grasptree.devices.ros.steps import Ros
     from grasptree.devices.sim.referee import Referee
 
 
@@ -89,6 +90,7 @@ def assemble(
     with ExitStack() as closing:
         parts = Parts(config, scene, seed, closing, confirm=confirm, conditions=conditions)
         config, clock, referee = parts.config, parts.clock, parts.referee
+        ros = parts.open_ros() if config.ros else None
         if parts.racks:
             parts.racks.connect(parts.pass_time)
         opened = {slot.keys: parts.open(slot) for slot in slots_of(config)}
@@ -117,6 +119,7 @@ def assemble(
             Simulation(referee.physics, referee, parts.emulators) if referee else None,
             costs=parts.costs,
             io=Lines(config.io, opened["io",], faults) if config.io else None,
+            ros=ros,
             wrist_force=opened.get(("wrist_force",)),
         )
 
@@ -204,6 +207,20 @@ class Parts:
         kind, method = ("gripper", "status") if is_gripper else (slot.kind, "read")
         checked = checking_readings(slot.name, kind, getattr(opened, method), self.now)
         return with_methods(opened, **{method: checked})
+
+    def open_ros(self) -> "Ros":
+        """In an emulated cell nothing is at the far end, so that a rehearsal commands no robot."""
+        from grasptree.devices.emulated.ros_link import MemoryLink
+        from grasptree.devices.ros.link import connect
+        from grasptree.devices.ros.steps import Ros
+
+        link = MemoryLink(self.now) if self.config.emulate else connect("grasptree_cell")
+        self._closing.callback(clean_up, "closing ROS", link.close)
+        ros = Ros(
+            link, self.clock, pace=not (self.config.emulate or isinstance(self.clock, WallClock))
+        )
+        self.after_step.append(ros.spin)
+        return ros
 
     def _start_drivers(self, isolate: bool) -> None:
         from grasptree.devices.hardware.racks import Racks

@@ -53,7 +53,9 @@ class ArmMotion:
         """Where the arm should be. One that lags may be at any of its recent set points."""
         if not self._recent:
             return self._positions[self._row]
-        recent = np.array([positions for _, positions in self._recent])
+        since = self._cell.time - self._stepped_at if self._send_whole else 0.0
+        ahead = self._positions[self._row : self._row + 1 + round(since / CONTROL_PERIOD)]
+        recent = np.array([*(positions for _, positions in self._recent), *ahead])
         return recent[np.abs(recent - self._cell.arm.read().positions).max(axis=1).argmin()]
 
     @property
@@ -72,6 +74,8 @@ class ArmMotion:
     def step(self, time: float) -> None:
         arm, scale = self._cell.arm, getattr(self._cell.arm, "speed_scale", 1.0)
         self._start += (1 - scale) * (time - self._stepped_at)
+        if self._send_whole and not (self._is_sent or self._velocities[0].any()):
+            self._start = time  # However late this first step is, the arm starts from rest.
         self._stepped_at, due = time, (time - self._start) / CONTROL_PERIOD
         before, row = self._row, min(round(due), self._last)
         self._row, positions, velocities = row, self._positions[row], self._velocities[row]

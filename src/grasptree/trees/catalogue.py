@@ -54,6 +54,10 @@ YIELDING = (
     "PlanPegGrasps",
     "MoveThrough",
     "ReadInput",
+    "RosCallService",
+    "RosPublish",
+    "RosRunAction",
+    "RosWaitForMessage",
     "SetOutput",
     "WaitForInput",
 )

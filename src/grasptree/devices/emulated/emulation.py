@@ -10,6 +10,8 @@ from grasptree.devices.emulated.allegro import AllegroEmulator
 from grasptree.devices.emulated.emulator import Emulator
 from grasptree.devices.emulated.realsense import RealSenseEmulator
 from grasptree.devices.emulated.robotiq import RobotiqEmulator
+from grasptree.devices.emulated.ros import RosArmEmulator, RosGripperEmulator
+from grasptree.devices.emulated.ros_sensors import RosCameraEmulator, RosWrenchEmulator
 from grasptree.devices.emulated.sensors import (
     BioTacEmulator,
     DynPickEmulator,
@@ -21,7 +23,9 @@ from grasptree.devices.emulated.serial_hands import Ar10Emulator, SoftHandEmulat
 from grasptree.devices.emulated.so101 import So101Emulator
 from grasptree.devices.emulated.ur import UrEmulator
 from grasptree.devices.hardware.ar10 import JOINTS, OPEN, JointScale
-from grasptree.devices.hardware.driver import Setup
+from grasptree.devices.hardware.driver import Driver, Setup
+from grasptree.devices.hardware.ros.gripper import RosGripper
+from grasptree.devices.hardware.ros.sensors import RosCamera, RosWrench
 from grasptree.devices.mock.devices import MockForceSensor, MockHand
 from grasptree.devices.slots import Slot
 
@@ -37,17 +41,23 @@ EMULATORS: dict[str, type[Emulator]] = {
     "netft": NetFtEmulator,
     "realsense": RealSenseEmulator,
     "robotiq": RobotiqEmulator,
+    "ros": RosArmEmulator,
     "so101": So101Emulator,
     "softhand": SoftHandEmulator,
     "ur": UrEmulator,
     "wts-ft": WtsEmulator,
+}
+_OTHER_KINDS: dict[type[Driver], type[Emulator]] = {
+    RosGripper: RosGripperEmulator,
+    RosCamera: RosCameraEmulator,
+    RosWrench: RosWrenchEmulator,
 }
 
 
 class Emulation:
     def __init__(self, setups: Mapping[Slot, Setup], backend: "SimBackend", seed: int) -> None:
         self.emulators = {
-            slot.name: EMULATORS[setup.part.driver](
+            slot.name: _OTHER_KINDS.get(setup.driver, EMULATORS[setup.part.driver])(
                 setup, _behind(slot, setup, backend), lambda: backend.clock.time, seed + index
             )
             for index, (slot, setup) in enumerate(setups.items())

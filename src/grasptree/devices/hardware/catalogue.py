@@ -11,6 +11,9 @@ from grasptree.devices.hardware.driver import Driver, Setup
 from grasptree.devices.hardware.force import DynPick, NetFt
 from grasptree.devices.hardware.realsense import RealSense
 from grasptree.devices.hardware.robotiq import Robotiq
+from grasptree.devices.hardware.ros.arm import RosArm
+from grasptree.devices.hardware.ros.gripper import RosGripper
+from grasptree.devices.hardware.ros.sensors import RosCamera, RosWrench
 from grasptree.devices.hardware.so101 import So101
 from grasptree.devices.hardware.so101_jaw import So101Jaw
 from grasptree.devices.hardware.softhand import SoftHand
@@ -29,12 +32,17 @@ DRIVERS: dict[str, type[Driver]] = {
     "netft": NetFt,
     "realsense": RealSense,
     "robotiq": Robotiq,
+    "ros": RosArm,
     "so101": So101,
     "softhand": SoftHand,
     "ur": Ur,
     "wts-ft": Wts,
 }
-_OTHER_KINDS: dict[str, list[type[Driver]]] = {"so101": [So101Jaw], "ur": [UrIO, UrWrist]}
+_OTHER_KINDS: dict[str, list[type[Driver]]] = {
+    "ros": [RosGripper, RosCamera, RosWrench],
+    "so101": [So101Jaw],
+    "ur": [UrIO, UrWrist],
+}
 """The drivers that go by the same name as one above, for other kinds of device."""
 
 

@@ -10,6 +10,7 @@ from typing import Any, Generic, TypeVar
 
 from grasptree.devices.hardware.codecs.allegro import Frame
 from grasptree.devices.hardware.stream import Stream
+from grasptree.devices.ros.link import RclpyLink
 from grasptree.errors import DeviceError
 
 _Packet = TypeVar("_Packet")
@@ -224,6 +225,10 @@ class Ports:
                 cure = "It is installed, but needs that library of the system. Install it"
                 cure += "".join(f": {it}" for key, it in _PACKAGES.items() if key in str(error))
             raise DeviceError(f"{module} cannot be imported ({error}). {cure}") from error
+
+    def ros(self, name: str) -> Any:
+        """A ROS node of this name, as a `RosLink`."""
+        return RclpyLink(name)
 
     def epoch_time(self) -> float:
         """Seconds on the system's clock, which libraries stamp their readings with."""

@@ -10,6 +10,7 @@ from grasptree.config.schema import KeyProblem, Number
 from grasptree.devices.hardware.codecs import feetech
 from grasptree.devices.hardware.codecs.feetech import Packet, Register
 from grasptree.devices.hardware.driver import Driver, Polls, SerialOptions
+from grasptree.devices.hardware.holding import Holding
 from grasptree.devices.hardware.lerobot import JOINTS, NOMINAL, Servo, named_calibration
 from grasptree.devices.hardware.links import SerialLink
 from grasptree.errors import DeviceError
@@ -23,8 +24,6 @@ _PAUSE, _PATIENCE = 0.002, 0.008
 _ACCELERATION = 254
 _SPEED_MARGIN = 1.5
 """A servo's own limit on its speed, over the arm's."""
-_SAG = 0.03
-"""Radians from a set point within which a stopped joint keeps it, so as not to sink each time."""
 
 
 class So101Options(SerialOptions):
@@ -61,7 +60,6 @@ class So101(Driver):
     IF_SILENT = "Check the arm's power, the cable to each servo, and the board's jumpers"
 
     facts: float
-    _set_point: np.ndarray | None = None
 
     @classmethod
     def fit(cls, options: So101Options, part: Any) -> Any:
@@ -84,13 +82,12 @@ class So101(Driver):
         target = positions + self.options.lead * velocities
         if target.shape != (5,) or not np.isfinite(target).all():
             raise ValueError(f"{self.name} takes 5 finite angles")
-        self._set_point, self._goals = positions.copy(), self.options.counts(target)
+        self._holding.command(positions)
+        self._aim(target)
 
     def stop(self) -> None:
-        if self.health.is_up and self._set_point is not None:
-            here = self.reading.positions
-            goal, self._set_point = self._set_point.clip(here - _SAG, here + _SAG), None
-            self._goals = self.options.counts(goal)
+        if self.health.is_up:
+            self._aim(self._holding.stop(self._clock()))
 
     def value(self, register: Register, servo: int) -> int:
         """From the latest reading of the servo with this index in `JOINTS`."""
@@ -107,7 +104,7 @@ class So101(Driver):
 
     def _run(self) -> Polls[None]:
         options, count = self.options, 5 + len(self.riders)
-        self._set_point, self._goals = None, list[int]()
+        self._holding, self._goals = Holding(options.lag), list[int]()
         self._ids = [servo.id for servo in options.calibration[:count]]
         self._memory, self._faults = [bytearray(_STATE.stop) for _ in self._ids], [0] * count
         with self._ports.serial(options.port, options.baud, feetech.split) as link:
@@ -129,11 +126,15 @@ class So101(Driver):
                     raise DeviceError(f"its {JOINTS[off[0]]} has switched off. Check the power")
                 self._publish(JointState(self._now, self._angles()))
                 self._alarm(self._fault())
+                self._aim(self._holding.relief(self.reading))
                 yield  # The jaw has its turn, while nothing else is on the wire.
                 if self._goals:
                     self.write(feetech.GOAL, dict(enumerate(map(feetech.GOAL.pack, self._goals))))
                 yield from self._during(started + _PAUSE - self._now)
                 yield from self._read(_STATE)
+
+    def _aim(self, angles: np.ndarray | None) -> None:
+        self._goals = self._goals if angles is None else self.options.counts(angles)
 
     def _read(self, addresses: range) -> Polls[None]:
         """Ask until each servo has answered. An answer is known only by its size."""

@@ -67,6 +67,7 @@ class So101Jaw(Rider, GripperDriver):
     def _run(self) -> Polls[None]:
         self._wanted, self._stall = None, Stall(_STILL_FOR, _STILL)
         self._moved_for: Move | None = None
+        self._watched_from: float | None = None
         yield from super()._run()
 
     def _follow(self) -> None:
@@ -87,6 +88,7 @@ class So101Jaw(Rider, GripperDriver):
             stroke.width_at(sign * (arm.value(register, JAW) - shut) * RADIANS_PER_COUNT)
             for register in (feetech.POSITION, feetech.GOAL)
         )
-        self._publish(
-            GripperStatus(self._now, width, self._stall.is_blocked(self._now, width, goal))
-        )
+        is_blocked = self._stall.is_blocked(self._now, width, goal)
+        self._watched_from = self._now if self._watched_from is None else self._watched_from
+        if self._now - self._watched_from > _STILL_FOR:  # Or a grip would pass for an empty hand.
+            self._publish(GripperStatus(self._now, width, is_blocked))

@@ -1,0 +1,1 @@
+"""Drivers of devices that are behind ROS 2 topics."""
