@@ -10,7 +10,6 @@ import numpy as np
 from _common import reference, report
 from _render import cloud_of, depth_of
 from scipy.spatial import cKDTree
-from segmentation import import_open3d
 
 from grasptree.config.scene import load_scene
 from grasptree.config.settings.perception import LocateSettings
@@ -24,6 +23,7 @@ from grasptree.geometry import (
     rotation_from_quaternion,
     transform,
 )
+from grasptree.libraries import import_open3d
 from grasptree.skills import read_cloud
 from grasptree.skills.known.location import locate
 from grasptree.skills.known.model import Model
@@ -103,6 +103,11 @@ def alone(arguments):
 
 def fpfh_only(arguments):
     find = functools.partial(from_mesh, settings=LocateSettings(methods=("fpfh",)))
+    return summary(find, single_views(1, arguments.seed))
+
+
+def on_open3d(arguments):
+    find = functools.partial(from_mesh, settings=LocateSettings(methods=("open3d",)))
     return summary(find, single_views(1, arguments.seed))
 
 
@@ -267,7 +272,7 @@ def cell(arguments):
 
 
 def main():
-    everything = (alone, fpfh_only, baseline, absent, tables, real, real_absent, cell)
+    everything = (alone, fpfh_only, on_open3d, baseline, absent, tables, real, real_absent, cell)
     parts = {part.__name__: part for part in everything}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))

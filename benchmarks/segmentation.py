@@ -2,10 +2,8 @@
 how time and memory grow with ten times the points."""
 
 import argparse
-import ctypes
 import json
 import statistics
-import sys
 import time
 import tracemalloc
 from collections import defaultdict
@@ -17,22 +15,8 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial import cKDTree
 from scipy.spatial.transform import Rotation
 
+from grasptree.libraries import import_open3d
 from grasptree.skills import SegmentSettings, read_cloud, segment
-
-
-def import_open3d():
-    """Open3D links to libusb without shipping it. The copy in `libusb-package` does instead."""
-    try:
-        import libusb_package
-
-        ctypes.CDLL(str(libusb_package.get_library_path()), ctypes.RTLD_GLOBAL)
-        import open3d
-    except (ImportError, OSError) as error:
-        sys.exit(
-            f"The baseline needs Open3D: {error}.\nInstall it with pip install '.[benchmarks]'. "
-            "On Debian it also needs the packages libgl1, libegl1 and libx11-6."
-        )
-    return open3d
 
 
 def baseline(open3d, points):
@@ -135,6 +119,8 @@ def main():
         scores["noisy"].append(overlap_f(segment(noisy).labels, true))
         clustered = segment(points, SegmentSettings(method="euclidean"))
         scores["euclidean"].append(overlap_f(clustered.labels, true))
+        on_open3d = segment(points, SegmentSettings(method="open3d"))
+        scores["open3d"].append(overlap_f(on_open3d.labels, true))
 
     means = {name: round(np.mean(each), 3) for name, each in scores.items()}
     medians = {name: statistics.median(times) for name, times in seconds.items()}
@@ -146,6 +132,7 @@ def main():
         "overlap_f_half_shuffled": means["shuffled"],
         "overlap_f_noisier": means["noisy"],
         "overlap_f_euclidean": means["euclidean"],
+        "overlap_f_open3d": means["open3d"],
         "baseline_overlap_f": means["baseline"],
         "median_seconds": {name: round(median, 4) for name, median in medians.items()},
         "speedup": round(medians["baseline"] / medians["ours"], 2),

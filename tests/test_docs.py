@@ -81,7 +81,11 @@ READERS = {
             "views.yaml": VIEWS,
         }
     ),
-    "sorting.md": Reader({"one.yaml": ONE_OBJECT}, options="--scene one.yaml"),
+    "sorting.md": Reader(
+        {"one.yaml": ONE_OBJECT},
+        options="--scene one.yaml",
+        instead={"sim-gripper": "sim-gripper --scene one.yaml"},
+    ),
     "refining.md": Reader(failing=("refine=false",)),
     "your-robot.md": Reader(only_parsed=("evaluate",)),
     "signals.md": Reader(

@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from grasptree.errors import DeviceError
+from grasptree.from_open3d import points_of
 from grasptree.geometry import UP, inverse, pose, rotation_about, transform
 
 
@@ -50,7 +52,7 @@ class Box:
 
     def distances(self, points: np.ndarray) -> np.ndarray:
         """Metres from each of the points, shape (..., 3), to the box; 0 for one inside."""
-        beyond = np.abs(transform(inverse(self.pose), points)) - self.size / 2
+        beyond = np.abs(transform(inverse(self.pose), points_of(points))) - self.size / 2
         return np.linalg.norm(np.maximum(beyond, 0), axis=-1)
 
     def contains(self, points: np.ndarray, margin: float = 0.0) -> np.ndarray:
@@ -58,7 +60,7 @@ class Box:
 
         `points` has shape (..., 3), in the frame that `pose` is given in. The mask has shape (...).
         """
-        inside = np.abs(transform(inverse(self.pose), points)) <= self.size / 2 + margin
+        inside = np.abs(transform(inverse(self.pose), points_of(points))) <= self.size / 2 + margin
         return inside[..., 0] & inside[..., 1] & inside[..., 2]
 
 
@@ -136,6 +138,11 @@ class _ColouredImage(DepthImage):
     def colour(self) -> np.ndarray:
         if callable(source := self.source):
             self.source = source = source()
+        if (source.shape, source.dtype) != ((*self.depth.shape, 3), np.uint8):
+            wanted = f"uint8 of shape {(*self.depth.shape, 3)}, as its depth is"
+            raise DeviceError(
+                f"a camera's colour should be {wanted}, not {source.dtype} of shape {source.shape}"
+            )
         return source
 
     def _replace(self, **fields: Any) -> DepthImage:  # type: ignore[override]

@@ -64,6 +64,15 @@ def test_an_image_with_colour_is_still_a_tuple_of_four_and_paints_once():
     assert painted == [1]
 
 
+def test_a_drivers_colour_that_is_not_aligned_with_its_depth_is_a_fault(bench):
+    bench.add_box([0.06] * 3, [0.5, 0])
+    camera = bench.cell.cameras["far"]
+    camera.read = lambda read=camera.read: read().with_colour(np.zeros((720, 1280, 3), np.uint8))
+    result = bench.run("root: Segment")
+    assert result.ending == "fault"
+    assert "colour should be uint8 of shape (240, 320, 3)" in result.reason
+
+
 @pytest.mark.parametrize("colour", ["[255, 0, 0]", "[1, 0]", "red"])
 def test_a_wrong_colour_in_a_scene_is_refused_with_its_line(colour):
     with pytest.raises(InputError, match=r"scene.yaml:2: .*colour"):

@@ -22,8 +22,8 @@ from grasptree.devices.doctor import examine
 from grasptree.devices.emulated.emulator import Trouble
 from grasptree.devices.hardware.codecs import wts
 from grasptree.devices.hardware.links import Ports
-from grasptree.devices.hardware.realsense import load_libusb
 from grasptree.errors import DeviceError
+from grasptree.libraries import load_libusb
 from grasptree.trees.runner import run_root
 from tests.hardware.wires import (
     PRESS,

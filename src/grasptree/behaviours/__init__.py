@@ -91,6 +91,7 @@ from grasptree.behaviours.touch.has_touch import HasTouch
 from grasptree.behaviours.touch.hold import Hold
 from grasptree.behaviours.touch.hold_with_slip_control import HoldWithSlipControl
 from grasptree.behaviours.touch.measure_stiffness import MeasureStiffness
+from grasptree.behaviours.touch.weigh import Weigh
 
 __all__ = [
     "Action",
@@ -183,6 +184,7 @@ __all__ = [
     "Wait",
     "WaitForInput",
     "WaitUntil",
+    "Weigh",
     "While",
     "port",
     "skill",

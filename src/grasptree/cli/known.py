@@ -109,6 +109,12 @@ def locate(
         float | None,
         typer.Option(help="Radians between the grasp points' normals. By default, friction's."),
     ] = None,
+    method: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="fpfh|pairs|open3d", help="What guesses the poses. By default, the first two."
+        ),
+    ] = None,
     seed: SeedOption = 0,
     as_json: JsonOption = False,
 ) -> int:
@@ -122,6 +128,7 @@ def locate(
     settings = LocateSettings(
         least_score=least_score,
         tolerance=tolerance,
+        methods=tuple(map(str.lower, method or LocateSettings.methods)),
         least_angle=LocateSettings.least_angle if least_angle is None else least_angle,
     )
     hand = load_cell(cell).hand.robot

@@ -56,8 +56,9 @@ def segment(
     method: Annotated[
         str,
         typer.Option(
-            metavar="convex|euclidean",
-            help="Tell apart objects that touch, or only cluster by distance, as Ji et al. do.",
+            metavar="convex|euclidean|open3d",
+            help="Tell apart objects that touch, or only cluster by distance, as Ji et al. do:"
+            " by our code, or by Open3D's.",
         ),
     ] = "convex",
     viewpoint: Annotated[

@@ -7,6 +7,7 @@ from grasptree.skills.grasping.quality import ferrari_canny
 from grasptree.skills.motion.arm_planner import ArmPlanner
 from grasptree.skills.perception.detections import Detection
 from grasptree.skills.perception.segmentation import segment
+from grasptree.skills.to_open3d import to_open3d
 
 __all__ = [
     "ArmPlanner",
@@ -17,4 +18,5 @@ __all__ = [
     "read_cloud",
     "read_scan",
     "segment",
+    "to_open3d",
 ]

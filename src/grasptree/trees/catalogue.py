@@ -46,6 +46,7 @@ YIELDING = (
     "ChooseBin",
     "IsStacked",
     "NextMove",
+    "Weigh",
     "Forget",
     "LetGo",
     "MoveCompliantly",

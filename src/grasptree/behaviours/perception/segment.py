@@ -1,6 +1,7 @@
 """Looking at the table."""
 
 from grasptree.behaviours.core import Action, Ticks, one_of, port
+from grasptree.errors import InputError, TaskError
 from grasptree.robot import Settings, TrackedObject
 
 _A_DETECTOR = one_of(lambda cell: cell.detectors, "the cell has no such detector")
@@ -16,10 +17,10 @@ class Segment(Action):
     INPUT_PORTS = {
         "method": port(
             str,
-            "`convex` tells touching objects apart; `euclidean` is the clustering of Ji et al."
-            " The looks of PickUp and PutDown then use it too.",
+            "`convex` tells touching objects apart; `euclidean` is the clustering of Ji et al.,"
+            " and `open3d` the same on Open3D. The looks of PickUp and PutDown then use it too.",
             Settings().segment.method,
-            choices=("convex", "euclidean"),
+            choices=("convex", "euclidean", "open3d"),
         ),
         "detector": port(
             str,
@@ -36,7 +37,11 @@ class Segment(Action):
 
     def run(self) -> Ticks[None]:
         robot = self.robot
-        view = yield from robot.look(self.read("method", otherwise=robot.settings.segment.method))
+        method = self.read("method", otherwise=robot.settings.segment.method)
+        try:
+            view = yield from robot.look(method)
+        except InputError as error:  # Such as a method whose library is missing.
+            raise TaskError(str(error)) from error
         labels = ""
         if detector := self.read("detector"):
             named = yield from robot.detectors.label(detector, view, self.read("only_named"))

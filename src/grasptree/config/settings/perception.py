@@ -7,8 +7,8 @@ from typing import Literal, get_args
 from grasptree.errors import InputError
 from grasptree.files import suggest
 
-Method = Literal["convex", "euclidean"]
-METHODS = ("fpfh", "pairs")
+Method = Literal["convex", "euclidean", "open3d"]
+METHODS = ("fpfh", "pairs", "open3d")
 _LONGEST_RANGE = 100.0
 
 
@@ -17,7 +17,8 @@ class SegmentSettings:
     """Finding the table and the objects on it. Lengths are in metres."""
 
     method: Method = "convex"
-    """`convex` tells apart objects that touch. `euclidean` is the clustering of Ji et al."""
+    """`convex` tells apart objects that touch. `euclidean` is the clustering of Ji et al., and
+    `open3d` the same on Open3D."""
     max_range: float = 3.0
     """The pass-through filter keeps points this near the camera. Farther depth is mostly noise."""
     max_height: float = 0.6
@@ -51,7 +52,7 @@ class ColourSettings:
     """A colour farther from all of the palette's has no name. From red to yellow is about 0.8."""
     different: float = 0.15
     """The least contrast at which an object is cut. From grey to red is 0.5, so 2 cuts nothing."""
-    thinnest: float = 0.02
+    thinnest: float = 0.016
     """Metres. A thinner band of colour is printing, and no object."""
 
 
@@ -117,8 +118,8 @@ class LocateSettings:
     """From 0 to 1. A lower one finds objects that are more hidden, and more that are not there."""
     tolerance: float | None = None
     """Metres by which the cloud may differ from the model. By default, a Kinect's at that range."""
-    methods: tuple[str, ...] = METHODS
-    """What guesses the poses: 'fpfh', as in the paper, and 'pairs'."""
+    methods: tuple[str, ...] = ("fpfh", "pairs")
+    """What guesses the poses: 'fpfh', as in the paper; 'pairs'; or 'open3d', the paper's on it."""
     least_angle: float = math.pi - 2 * math.atan(0.6)
     """Radians between the grasp points' normals, for a friction of 0.6. The paper has 3.12."""
 

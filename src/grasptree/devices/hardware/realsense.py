@@ -1,8 +1,6 @@
 """Intel RealSense depth cameras and their recordings, through pyrealsense2."""
 
 import contextlib
-import ctypes
-import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
@@ -14,27 +12,11 @@ from grasptree.config.schema import Number
 from grasptree.copies import note_inputs
 from grasptree.devices.hardware.driver import Driver, Options, Polls
 from grasptree.errors import DeviceError
+from grasptree.libraries import load_libusb
 from grasptree.values import DepthImage, Intrinsics
 
 _PAUSE = 0.1
 """Seconds without a poll, after which the queued frame may be stale."""
-
-
-def load_libusb() -> None:
-    """pyrealsense2 links to libusb without shipping it, and only root can install the system's.
-
-    If the system has none, load the copy in `libusb-package`. If that is missing too, importing
-    pyrealsense2 reports it.
-    """
-    if sys.platform != "linux":
-        return
-    try:
-        ctypes.CDLL("libusb-1.0.so.0")
-    except OSError:
-        with contextlib.suppress(ImportError, OSError):
-            import libusb_package
-
-            ctypes.CDLL(str(libusb_package.get_library_path()), ctypes.RTLD_GLOBAL)
 
 
 def _existing(name: str, info: ValidationInfo) -> str:

@@ -287,6 +287,16 @@ class EndEffector(abc.ABC):
     def measure_stiffness(self) -> Ticks[Stiffness]:
         """Acquire, squeeze gently, and classify. The pads stay on the object."""
 
+    def weigh(self) -> Ticks[float]:
+        """Kilograms of the held object, once the arm is at rest."""
+        self.check_grip()
+        mass = yield from (self.wrist.weigh() if self.wrist.is_present else self._weigh_by_touch())
+        self.check_grip()  # Or else it is the weight of an empty hand.
+        return float(mass)
+
+    def _weigh_by_touch(self) -> Ticks[float]:
+        raise TaskError("the cell has no force sensor at its wrist or in its fingertips")
+
     def can_turn(self, pinch: str | None = None) -> bool:
         """Whether `turn` works with this pinch, or with any."""
         return False

@@ -10,7 +10,7 @@ import numpy as np
 
 from grasptree.devices.clock import Ticks
 from grasptree.errors import DeviceError, TaskError
-from grasptree.robot.arm_drive import SETTLING_TICKS, Guard
+from grasptree.robot.arm_drive import GRAVITY, SETTLING_TICKS, Guard
 from grasptree.robot.effectors.end_effector import EndEffector
 from grasptree.robot.effectors.grip import GripState
 from grasptree.robot.effectors.tip_sensors import arrays, force_sensors
@@ -18,6 +18,8 @@ from grasptree.robot.effectors.tip_sensors import arrays, force_sensors
 _LANDING_FORCE, _STILL_CARRIED = 0.5, 0.3
 """An object has landed once the fingertips are pushed up by these newtons, less this share of
 its weight. The arm's own acceleration takes off less than that."""
+_WEIGHING_TIME = 0.4
+"""Seconds over which the fingertips' forces are averaged."""
 _LINK_LEVER = 0.5
 """The share of a fingertip's lever with which a push on a link is taken to act."""
 _AT_REST, _PRESSING = 0.1, 0.5
@@ -70,6 +72,17 @@ class FeelingHand(EndEffector, abc.ABC):
             hanging = max(hanging, upward_force())
         landing = _LANDING_FORCE + (1 - _STILL_CARRIED) * max(-hanging, 0)
         return lambda: (upward_force() - hanging) / landing
+
+    def _weigh_by_touch(self) -> Ticks[float]:
+        if len(self.cell.force) < len(self._sensors):
+            raise TaskError("not every fingertip has a force sensor, and an array feels no weight")
+        settings, pulls = self.cell.config.settings.wrist, []
+        yield from self.arm.come_to_rest()
+        yield from self.cell.clock.wait(settings.settling_time)
+        for _ in self.cell.clock.wait(_WEIGHING_TIME):
+            yield
+            pulls.append(-self._tip_forces()[:, 2].sum())
+        return max(float(np.mean(pulls)), 0.0) / GRAVITY
 
     def _presses(self) -> bool:
         cell = self.cell

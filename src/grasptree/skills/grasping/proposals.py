@@ -28,7 +28,7 @@ class Proposal(NamedTuple):
     Attributes:
         pose: Of the tool point in the world, shape (4, 4): midway between the pads, with z along
             the approach and y along the closing.
-        width: Metres of the object between the pads.
+        width: Metres of the object between the pads; 0 for a suction cup.
         score: Higher is better, on any scale.
     """
 
@@ -54,8 +54,8 @@ def _checked(given: Proposal) -> Proposal:
     is_rotation = np.abs(scales - 1).max() < _SKEW and np.linalg.det(left @ right) > 0
     if not is_rotation or not np.allclose(tool[3], [0, 0, 0, 1]):
         raise ValueError("its pose should be a rotation and a translation, over a row 0 0 0 1")
-    if not 0 < width <= 1:
-        raise ValueError(f"its width should be in metres and above 0, not {width:g}")
+    if not 0 <= width <= 1:
+        raise ValueError(f"its width should be in metres, not {width:g}")
     return Proposal(pose(tool[:3, 3], left @ right), width, float(finite("score", given.score, ())))
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from grasptree.from_open3d import points_of
 from grasptree.geometry import cross_matrix, frame_with_z
 
 _STARTS = 40
@@ -34,6 +35,7 @@ def ferrari_canny(
     Returns:
         The quality, which is positive exactly when the grasp has force closure.
     """
+    points, normals = points_of(points), points_of(normals)
     return depth_of_origin(contact_wrenches(points, normals, friction, radius, twist_radius, edges))
 
 

@@ -67,7 +67,7 @@ def locate(
     Args:
         model: The object's model.
         points: A cloud of the object alone or of a whole scene, shape (n, 3), in metres, in the
-            camera frame. Rows of NaN or zero are missing readings.
+            camera frame. Rows of NaN or zero are missing readings. Or Open3D's `PointCloud`.
         settings: The least score to accept, the tolerance, and the methods of search.
         hand: The hand whose grasp is sought, such as "allegro" or "gripper".
         seed: The random seed. The same seed gives the same result.

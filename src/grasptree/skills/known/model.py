@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from grasptree.errors import InputError
+from grasptree.from_open3d import points_of, triangles_of
 from grasptree.geometry import transform, unit
 from grasptree.skills.known.pairs import PairTable
 from grasptree.skills.known.surface import (
@@ -50,13 +51,16 @@ class Model:
         self.diameter = _diameter(self.points)
 
     @classmethod
-    def from_mesh(cls, vertices: ArrayLike, faces: ArrayLike) -> "Model":
+    def from_mesh(cls, vertices: ArrayLike, faces: ArrayLike | None = None) -> "Model":
         """Sample a triangle mesh, leaving out interior faces.
 
         Args:
-            vertices: Shape (n, 3), in metres.
+            vertices: Shape (n, 3), in metres. Or Open3D's `TriangleMesh`, without `faces`.
             faces: Vertex indices, shape (m, 3), with consistent winding in either direction.
         """
+        if faces is None:
+            vertices, faces = triangles_of(vertices)
+        vertices, faces = points_of(vertices), points_of(faces)
         corners = np.asarray(vertices, dtype=float)[np.asarray(faces)]
         diameter = _diameter(corners.reshape(-1, 3))
         crosses = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])

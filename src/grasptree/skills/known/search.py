@@ -11,6 +11,7 @@ from grasptree.skills.known.check import Evidence, check
 from grasptree.skills.known.fpfh import consensus_poses
 from grasptree.skills.known.icp import align, place
 from grasptree.skills.known.model import Model
+from grasptree.skills.known.open3d_poses import registered_poses
 from grasptree.skills.known.scene import Scene
 
 
@@ -33,15 +34,26 @@ def search(
         voters = random.permutation(len(keys))[: min(max(len(keys) // 2, 150), 6000)]
         poses = _by_turns(model, model.pair_table.poses(keys, voters))
         guesses.append(_distinct(model, poses, 1.5 * step, 90 * effort))
-    if not any(map(len, guesses)):
-        return []
-    poses = _settle(model, scene, np.concatenate(guesses), random)
+    refined = (
+        _best_of(model, scene, np.concatenate(guesses), effort, random)
+        if any(map(len, guesses))
+        else []
+    )
+    if "open3d" in methods:
+        refined += registered_poses(model.surface, scene.surface, model.diameter, random)
+    matches = [Match(check(model, scene, pose), pose) for pose in refined]
+    return sorted(matches, key=lambda match: -match.evidence.score)
+
+
+def _best_of(
+    model: Model, scene: Scene, guesses: np.ndarray, effort: int, random: np.random.Generator
+) -> list[np.ndarray]:
+    """The few best of many guesses, refined."""
+    poses, step = _settle(model, scene, guesses, random), model.keypoints.spacing
     poses = _distinct(model, _by_turns(model, poses), step, 10 * effort)
     if effort > 1:
         poses = poses[np.argsort([-check(model, scene, pose, 200).score for pose in poses])]
-    refined = [_refine(model, scene, pose, random) for pose in poses[: 6 + effort]]
-    matches = [Match(check(model, scene, pose), pose) for pose in refined]
-    return sorted(matches, key=lambda match: -match.evidence.score)
+    return [_refine(model, scene, pose, random) for pose in poses[: 6 + effort]]
 
 
 def _by_turns(model: Model, poses: np.ndarray) -> np.ndarray:

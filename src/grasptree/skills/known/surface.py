@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from grasptree.errors import InputError
+from grasptree.from_open3d import points_of
 from grasptree.geometry import transform, unit
 from grasptree.jit import compiled
 from grasptree.skills.known.grid import Grid, plain
@@ -78,7 +79,7 @@ def joined(parts: Iterable[Surface]) -> Surface:
 
 def readings(points: ArrayLike, most: float = np.inf, farthest: float = 1e100) -> np.ndarray:
     """The points of a cloud that are neither NaN nor zero, or a sample of them."""
-    cloud = np.asarray(points)
+    cloud = np.asarray(points_of(points))
     if cloud.ndim != 2 or cloud.shape[1] != 3 or cloud.dtype.kind not in "fiu":
         raise InputError(f"a cloud is N x 3 numbers, not {cloud.dtype} of shape {cloud.shape}.")
     with np.errstate(over="ignore", invalid="ignore"):

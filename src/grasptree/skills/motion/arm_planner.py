@@ -12,6 +12,7 @@ from grasptree.config.arms.choice import SHIPPED_ARMS
 from grasptree.config.robot import arm_model
 from grasptree.config.settings.motion import PlannerSettings
 from grasptree.errors import InputError
+from grasptree.from_open3d import points_of
 from grasptree.skills.motion.arm import ArmKinematics
 from grasptree.skills.motion.collision import CollisionChecker
 from grasptree.skills.motion.obstacles import Obstacles
@@ -172,7 +173,7 @@ class ArmPlanner:
                 pose = _array(pose, (4, 4), f"the pose of {name}")
                 solids.append(Box(pose, np.abs(_array(size, (3,), f"the size of {name}"))))
         if points is not None:
-            points = np.asarray(points, dtype=float)
+            points = np.asarray(points_of(points), dtype=float)
             if points.shape[1:] != (3,):
                 raise InputError("points should be rows of x, y and z.")
             points = points[(np.abs(points) < _WIDEST_CLOUD).all(axis=1)]

@@ -59,17 +59,19 @@ def fit_plane(
 def fit_table(
     points: np.ndarray, viewpoint: np.ndarray, voxel: float, tolerance: float, seed: int
 ) -> np.ndarray | None:
-    """The plane of the largest area, found from a sample.
-
-    It faces the viewpoint or, if that is in the plane, the side with more points.
-    """
+    """The plane of the largest area, found from a sample, and `facing` up."""
     random = np.random.default_rng(seed)
     if len(points) > _PLANE_SAMPLE:
         points = points[random.integers(len(points), size=_PLANE_SAMPLE)]
     points, _ = voxelise(points, voxel)
     plane = fit_plane(points, tolerance, random)
-    if plane is None:
-        return None
+    return None if plane is None else facing(plane, points, viewpoint, tolerance)
+
+
+def facing(
+    plane: np.ndarray, points: np.ndarray, viewpoint: np.ndarray, tolerance: float
+) -> np.ndarray:
+    """The plane, facing the viewpoint or, if that is in it, the side with more points."""
     side = viewpoint @ plane[:3] + plane[3]
     if abs(side) < 5 * tolerance:
         heights = points @ plane[:3] + plane[3]

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from grasptree.formats.yaml import describe
+from grasptree.from_open3d import points_of
 
 _MOST_DETECTIONS = 1000
 _CORNERS = ("xmin", "ymin", "xmax", "ymax")
@@ -65,7 +66,7 @@ def records(given: Any, kind: Any, most: int) -> list[Any]:
 def finite(name: str, given: Any, shape: tuple[int, ...]) -> np.ndarray:
     """A user's array of this shape, or a tensor that converts to one. Raises `ValueError`."""
     try:
-        array = np.asarray(given)
+        array = np.asarray(points_of(given))
     except (TypeError, ValueError, RuntimeError) as error:
         raise ValueError(f"its {name} does not convert to an array ({error})") from None
     if array.dtype.kind not in "biuf":

@@ -11,6 +11,8 @@ from grasptree.values import DepthImage
 _FEWEST_POINTS = 10
 _WELL_LIT = 0.9
 """The quantile of brightness that is taken for the object's own. The rest is shade or glare."""
+_BRIGHTEST = 1.7
+"""Times the median brightness. A pixel of the same hue that is brighter is of something else."""
 _DARK = 0.12
 """Added to a colour's brightness, so that the noise of a black object does not become a hue."""
 _HUE_AXES = np.array([[1, -0.5, -0.5], [0, 0.75**0.5, -(0.75**0.5)]])
@@ -42,6 +44,7 @@ def main_colour(colours: np.ndarray) -> list[float] | None:
     from_medoid = apart[:, apart.sum(axis=0).argmin()]
     alike = from_medoid.argsort(kind="stable")[: len(shares) // 2]
     lit = np.sort(brightness[from_medoid <= 2 * from_medoid[alike[-1]] + 0.05])
+    lit = lit[lit <= _BRIGHTEST * lit[len(lit) // 2]]
     return (shares[alike].mean(axis=0) * lit[int(_WELL_LIT * len(lit))]).round(3).tolist()
 
 
@@ -51,8 +54,17 @@ def name_of(
     settings: ColourSettings = ColourSettings(),
 ) -> str | None:
     """The name of the palette's nearest colour, or None if that is too far."""
-    rgb = np.array([colour, *palette.values()])
+    distances = contrast(colour, list(palette.values()), settings)
+    return list(palette)[distances.argmin()] if distances.min() <= settings.farthest else None
+
+
+def contrast(
+    colour: Sequence[float],
+    others: Sequence[Sequence[float]],
+    settings: ColourSettings = ColourSettings(),
+) -> np.ndarray:
+    """How unlike each of the others a colour is: mostly in hue and saturation, less in light."""
+    rgb = np.array([colour, *others])
     brightness = rgb.max(axis=1, keepdims=True)
     places = np.hstack([rgb @ _HUE_AXES.T / (brightness + _DARK), settings.brightness * brightness])
-    distances = np.linalg.norm(places[1:] - places[0], axis=1)
-    return list(palette)[distances.argmin()] if distances.min() <= settings.farthest else None
+    return np.linalg.norm(places[1:] - places[0], axis=1)

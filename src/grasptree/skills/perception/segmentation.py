@@ -11,9 +11,11 @@ from numpy.typing import ArrayLike
 
 from grasptree.config.settings.perception import SegmentSettings
 from grasptree.errors import InputError
+from grasptree.from_open3d import colours_of, points_of
 from grasptree.geometry import frame_with_z, inverse, pose, transform
+from grasptree.skills.perception import clouds, open3d_stages
 from grasptree.skills.perception.boxes import decompose, fit_box
-from grasptree.skills.perception.clouds import euclidean_clusters, fit_table, members_of, voxelise
+from grasptree.skills.perception.clouds import members_of
 from grasptree.skills.perception.colours import split_by_colour
 from grasptree.values import Box
 
@@ -92,6 +94,7 @@ def segment(
 
     Args:
         points: Shape (n, 3), in metres, in any order. Rows of NaN or zero are missing readings.
+            Or Open3D's `PointCloud`, whose colours are then used.
         settings: The method, and its lengths and tolerances.
         seed: The random seed. The same seed gives the same labels.
         colours: RGB from 0 to 255, shape (n, 3), to help separate objects that touch.
@@ -106,6 +109,7 @@ def segment(
     cloud, eye = _rows(points, "a cloud"), np.asarray(viewpoint, float)
     if eye.shape != (3,) or not np.isfinite(eye).all():
         raise InputError(f"a viewpoint is three numbers, not {viewpoint!r}.")
+    colours = colours_of(points) if colours is None else colours
     with np.errstate(over="ignore", invalid="ignore"):
         squared = np.einsum("ij,ij->i", cloud, cloud, dtype=float)
         is_reading = squared > 0
@@ -137,15 +141,16 @@ def segment_from(
 
     Without the `table`, it is the largest plane.
     """
+    stages = open3d_stages if settings.method == "open3d" else clouds
     labels, tolerance = np.zeros(len(points), np.int32), settings.table_tolerance
     if table is None:
-        table = fit_table(points, cameras.positions[0], 2 * settings.voxel, tolerance, seed)
+        table = stages.fit_table(points, cameras.positions[0], 2 * settings.voxel, tolerance, seed)
     if table is None:
         return Segmentation(labels, [], None)
     table_in_cloud = pose(-table[3] * table[:3], frame_with_z(table[:3]))
     heights = points @ table[:3].astype(points.dtype) + float(table[3])
     above = np.flatnonzero((heights > tolerance) & (heights < settings.max_height))
-    voxels, voxel_of = voxelise(points[above], settings.voxel)
+    voxels, voxel_of = stages.voxelise(points[above], settings.voxel)
     unknown = np.flatnonzero(~is_known(voxels)) if is_known else np.arange(len(voxels))
     if len(unknown) < max(settings.fewest_voxels, 1):
         return Segmentation(labels, [], table)
@@ -160,7 +165,7 @@ def segment_from(
     if settings.method == "convex":
         sees_through = cameras.sees_through or _sight(points, cameras, voxels, table, settings)
     if sees_through is None:
-        clusters, weights = euclidean_clusters(in_table, settings.gap), np.ones(len(unknown))
+        clusters, weights = stages.euclidean_clusters(in_table, settings.gap), np.ones(len(unknown))
     else:
         from grasptree.skills.perception.solids import separate
 
@@ -225,7 +230,7 @@ def _number_by_size(
 
 
 def _rows(values: ArrayLike, name: str) -> np.ndarray:
-    array = np.asarray(values)
+    array = np.asarray(points_of(values))
     if array.ndim != 2 or array.shape[1] != 3 or array.dtype.kind not in "fiu":
         raise InputError(f"{name} is N x 3 numbers, not {array.dtype} of shape {array.shape}.")
     return array

@@ -8,6 +8,7 @@ import numpy as np
 
 from grasptree.skills.grasping.nearness import SAME_SURFACE, distances, near, shared
 from grasptree.skills.perception.boxes import fit_box
+from grasptree.skills.perception.palette import colours_at, contrast, main_colour
 from grasptree.skills.perception.view import View
 from grasptree.skills.world.objects import TrackedObject
 
@@ -31,6 +32,8 @@ _FRINGE = 0.1
 """The share of a cluster."""
 _DOUBLE = 0.7
 """The share of a cluster on another's surface, from which it is no object of its own."""
+_OTHER_COLOUR = 0.3
+"""A contrast that light and shade do not make. From red to yellow it is about 0.8."""
 
 
 class Matching(NamedTuple):
@@ -46,7 +49,7 @@ def match(items: Sequence[TrackedObject], clusters: list[np.ndarray], view: View
     """Objects that stayed are known by their place, and those that moved by their size."""
     sights = {item: view.test(item.points) for item in items if not item.missing}
     stayed = [item for item, (seen, empty) in sights.items() if empty.sum() <= 0.5 * seen.sum()]
-    clusters = _part_handled(stayed, _part_neighbours(stayed, _join_doubles(clusters)))
+    clusters = _part_handled(stayed, _part_neighbours(stayed, _join_doubles(clusters)), view)
     found: dict[TrackedObject, np.ndarray] = {}
 
     def overlap(item: TrackedObject, cluster: np.ndarray) -> float:
@@ -149,7 +152,9 @@ def _have_a_border(one: TrackedObject, other: TrackedObject) -> bool:
     )
 
 
-def _part_handled(items: Sequence[TrackedObject], clusters: list[np.ndarray]) -> list[np.ndarray]:
+def _part_handled(
+    items: Sequence[TrackedObject], clusters: list[np.ndarray], view: View
+) -> list[np.ndarray]:
     """Cut out of a cluster each object that the robot itself set on or beside another."""
     for item in sorted((item for item in items if item.handled), key=lambda item: -item.top):
         own, rest, box = [], [], item.box
@@ -161,7 +166,7 @@ def _part_handled(items: Sequence[TrackedObject], clusters: list[np.ndarray]) ->
         for cluster, inside, is_own in zip(clusters, insides, are_own, strict=True):
             if is_own:
                 own.append(cluster)
-            elif is_apart:
+            elif is_apart or (inside.any() and _has_another_colour(cluster[inside], item, view)):
                 rest.append(cluster)
             elif inside.any() and any(shared(cluster[~inside], points) > 0.6 for points in others):
                 own.append(cluster[inside])
@@ -172,3 +177,9 @@ def _part_handled(items: Sequence[TrackedObject], clusters: list[np.ndarray]) ->
                 rest.append(cluster)
         clusters = [*rest, np.concatenate(own)] if own else rest
     return clusters
+
+
+def _has_another_colour(points: np.ndarray, item: TrackedObject, view: View) -> bool:
+    known = item.appearance.colour
+    seen = known and main_colour(colours_at(view.images, points))
+    return bool(known and seen and contrast(seen, [known])[0] > _OTHER_COLOUR)

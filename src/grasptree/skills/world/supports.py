@@ -25,6 +25,8 @@ def lies_on(upper: np.ndarray, lower: np.ndarray) -> bool:
     apart = (upper.min(axis=0) > lower.max(axis=0)) | (lower.min(axis=0) > upper.max(axis=0))
     if apart[:2].any() or _heights(upper)[1] < top + _INSET:
         return False
+    if _is_seated(upper, lower, top):
+        return True
     heights = upper[over(upper, lower, _INSET), 2]
     return len(heights) >= _FEWEST_POINTS and np.quantile(heights, 0.1) > 0.3 * bottom + 0.7 * top
 
@@ -47,6 +49,13 @@ def see_supports(items: Sequence[TrackedObject]) -> None:
         for lower in items:
             if lower.number == upper.state.under:
                 update(lower, state=lower.state._replace(piled=upper.number))
+
+
+def _is_seated(upper: np.ndarray, lower: np.ndarray, top: float) -> bool:
+    """In the middle of a flush stack only the sides show, and none of those is over another."""
+    middle = (upper.min(axis=0) + upper.max(axis=0)) / 2
+    is_level = abs(_heights(upper)[0] - top) < _SEATED
+    return is_level and bool(over(middle[None], lower, _INSET)[0])
 
 
 def _heights(points: np.ndarray) -> tuple[float, float]:

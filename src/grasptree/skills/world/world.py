@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from grasptree.errors import TaskError
 from grasptree.files import suggest
+from grasptree.from_open3d import points_of
 from grasptree.geometry import UP, transform
 from grasptree.skills.grasping.goals import Grasp, Placement
 from grasptree.skills.perception.coverage import Coverage
@@ -43,7 +44,7 @@ class World(Tracker):
 
     def add(self, shape: Box | ArrayLike, **attributes: Any) -> TrackedObject:
         """Add an object, as a box or as points on its surface. Later looks track it."""
-        points = _surface(shape) if isinstance(shape, Box) else np.array(shape, float)
+        points = _surface(shape) if isinstance(shape, Box) else np.array(points_of(shape), float)
         if points.shape[1:] != (3,) or len(points) < 4 or not np.isfinite(points).all():
             raise TaskError("an object is a Box, or at least 4 finite points of shape (n, 3)")
         _check_names(attributes)

@@ -6,6 +6,7 @@ inputs:
   order: 0  # A key of $it. The least goes first.
   detector: ""  # One of the cell's. What it does not name stays.
   proposer: ""
+  weigh: false  # Whether to weigh each object first, for a rule of $it.mass.
   measure: false  # Whether to feel each object first, for a rule of $it.stiffness.
   force: 0  # Newtons, for a hand without touch. With 0, Hold chooses.
   attempts: 4
@@ -47,7 +48,7 @@ root:
                                 name: choose the bin first, unless the hand must tell
                                 children:
                                   - Sequence:
-                                      - Check: {condition: $measure}
+                                      - Check: {condition: $weigh or $measure}
                                       - Set: {entry: $bin, value: any_bin}
                                   - ChooseBin: {object: $object, rule: $rule, bin: $bin}
                             - Subtree:
@@ -57,6 +58,7 @@ root:
                                 proposer: $proposer
                                 measure: $measure
                                 force: $force
+                            - Weigh: {wanted: $weigh}
                             - ChooseBin: {object: $object, rule: $rule, bin: $target}
                             - Subtree: {tree: place, place: $target}
                         - Subtree: {tree: recover, object: $object}

@@ -16,6 +16,7 @@ from grasptree.values import ProximityReading, TactileFrame
 from grasptree.viewer.capture.axes import PoseEntries, axes, named_poses
 from grasptree.viewer.capture.belief import Belief
 from grasptree.viewer.capture.bodies import Bodies
+from grasptree.viewer.capture.images import Images
 from grasptree.viewer.capture.scenery import bin_labels, extent_of
 from grasptree.viewer.recording import foxglove
 from grasptree.viewer.recording.messages import Publish, as_text
@@ -60,6 +61,7 @@ class CellWatch:
         self._cell, self._robot, self._publish = cell, Robot.of(cell), publish
         self._bodies, self._belief = Bodies(cell), Belief(self._robot, publish)
         self._poses = PoseEntries(self._robot, publish)
+        self._images = Images(self._robot, publish)
         self._grip_due = 0.0
         self._has_slipped = False
         self._felt: dict[str, TactileFrame] = {}
@@ -109,6 +111,7 @@ class CellWatch:
             self._publish("/tf", moved[1])
         self._belief.look(now, thorough)
         self._poses.look(now)
+        self._images.look(now)
         while self._felt:
             finger, frame = self._felt.popitem()
             self._publish(f"/touch/{finger}", self._pads[finger].cloud_of(now, frame))

@@ -1,6 +1,7 @@
 // The pane of tabs. Only the one that shows is drawn.
 
 import { blackboard } from "./blackboard.js";
+import { cameras } from "./cameras.js";
 import { $, make, patch } from "./dom.js";
 import { inspector } from "./inspector.js";
 import { finalResult, referee } from "./referee.js";
@@ -13,6 +14,7 @@ const TABS = {
   Node: [inspector, ["/node/", "/entry/", "/controls", "selected", "always", "connection"], true],
   Blackboard: [blackboard, ["/entry/", "/controls", "editing", "connection"]],
   Objects: [objects, ["/objects"]],
+  Cameras: [cameras, ["/image/", "/masks/", "hide-masks"]],
   Referee: [referee, ["/result"]],
   Log: [log, ["/log/", "/dropped", "log-"]],
   Time: [times, [], true],
@@ -30,7 +32,7 @@ $("log-failures").onclick = () => {
 };
 
 watch(["/run", "/controls", "/failure/", "tab"], () => {
-  const absent = { Objects: !get("/run")?.area, Referee: !(get("/run")?.scene || finalResult()?.referee), Breakpoints: isReplay() };
+  const absent = { Objects: !get("/run")?.area, Cameras: !get("/run")?.area, Referee: !(get("/run")?.scene || finalResult()?.referee), Breakpoints: isReplay() };
   const counts = { Failures: failuresSoFar().length, Breakpoints: interventions().length };
   const choose = (name) => {
     set("rows", null);

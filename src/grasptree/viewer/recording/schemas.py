@@ -55,6 +55,9 @@ _CLOUD = _object(
     fields=_array(_object(name=_TEXT, offset=_INTEGER, type=_INTEGER)),
     data=_TEXT | {"contentEncoding": "base64"},
 )
+_IMAGE = _object(
+    timestamp=_TIME, frame_id=_TEXT, data=_TEXT | {"contentEncoding": "base64"}, format=_TEXT
+)
 _TRANSFORM = _object(
     timestamp=_TIME,
     parent_frame_id=_TEXT,
@@ -100,6 +103,8 @@ _SCHEMAS = {
                                                                        type=_INTEGER, id=_TEXT)),
                                               entities=_array(_ENTITY))),
     "cloud": ("foxglove.PointCloud", _CLOUD),
+    "image": ("foxglove.CompressedImage", _IMAGE),
+    "masks": ("foxglove.CompressedImage", _IMAGE),
     "touch": ("foxglove.PointCloud", _CLOUD),
 }  # fmt: skip
 
