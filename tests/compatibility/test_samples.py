@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from grasptree.config.arms.config import ArmConfig
 from grasptree.config.cell import load_cell
 from grasptree.config.views import load_views
 from grasptree.evaluation.journal import Journal
@@ -38,6 +39,11 @@ def test_the_calibrations_of_fusion_and_slip_open():
     cell = load_cell("calibrated-cell.yaml")
     assert cell.fusion("thumb").pieces[0].up_to == 0.981
     assert (cell.slip.window, len(cell.slip.vectors)) == (0.064, 4)
+
+
+def test_a_urs_calibration_opens():
+    arm = ArmConfig(driver="sim", calibration="ur-calibration.yaml")
+    assert arm.robot.links[2].position[2] == pytest.approx(0.4253)
 
 
 def test_a_model_and_a_list_of_views_open():

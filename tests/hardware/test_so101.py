@@ -119,6 +119,13 @@ def test_angles_are_zero_in_the_middle_of_each_range_as_in_lerobot():
     assert options.counts(np.array([9.0, 0, 0, 0, 0]))[0] == 3330
 
 
+def test_doctor_tells_of_a_joint_that_was_not_calibrated_from_stop_to_stop(write):
+    write("short.json", FILE.read_text().replace("3160", "2600"))
+    keys = sections("so101", calibration="short.json") | {"emulate": True}
+    said = command("doctor", cell_file(keys)).stdout
+    assert (said.count("under the model's"), "Its elbow_flex's range is 48 " in said) == (1, True)
+
+
 def test_it_is_switched_on_where_it_stands_and_left_on():
     wired = Wired("so101", calibration=str(FILE))
     before, settings = wired.mock.positions.copy(), [it[:40] for it in wired.emulator.memory]

@@ -186,6 +186,22 @@ def test_a_tree_is_started_watched_and_stopped_from_ros(peer, write):
     assert node.returncode == 130
 
 
+def test_a_trajectory_is_halted_when_the_trees_process_is_lost(write):
+    keys = MOCKS | {"arm": ros_cell(**PATIENT)["arm"]}
+    path, scene = cell_file(keys), write("scene.yaml", "version: 1\nobjects: []")
+    with Simulator(path, scene) as simulator, open_cell(path, confirm=False) as cell:
+        times = np.linspace(0, 40, 3)
+        speeds = np.outer([-0.1, -0.1, 0], np.eye(6)[0])
+        positions = cell.arm.read().positions - np.outer(0.1 * times, np.eye(6)[0])
+        cell.arm.follow_trajectory(Trajectory(times, positions, speeds))
+        until(lambda: simulator.truth()["angles"][0] < positions[0, 0] - 0.05)
+        (rack,) = cell.racks._racks
+        rack._host.close()  # As the death of this process would.
+        rack._runner.wait(60)
+        time.sleep(1)
+        assert simulator.truth()["speed"] < 0.01
+
+
 @pytest.mark.parametrize("controller", ["trajectory", "positions"])
 def test_a_cell_works_behind_real_topics_until_they_fall_silent(write, run, controller):
     scene = write("scene.yaml", "version: 1\nobjects: []")

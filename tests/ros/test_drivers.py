@@ -11,8 +11,10 @@ from grasptree.devices.emulated.ros_link import as_message
 from grasptree.devices.hardware.ros import images
 from grasptree.devices.ros.interface import Request
 from grasptree.errors import DeviceError
+from grasptree.robot import Robot
+from grasptree.robot.depth_feed import DepthFeed
 from grasptree.values import Intrinsics, Trajectory
-from tests.hardware.wires import Wired, cell_file, problem_with
+from tests.hardware.wires import MOCKS, Wired, cell_file, problem_with
 from tests.helpers import command
 from tests.ros.cells import CONTROLLERS, ros_cell
 
@@ -216,6 +218,18 @@ def test_depth_is_decoded_with_its_padding_and_byte_order(order, encoding, kind,
             images.check(image, images.DEPTHS, lens, "/d")
 
 
+def test_a_look_waits_for_a_slow_cameras_next_image(write):
+    with emulated(write, ros_cell()) as cell:
+        cell.simulation.emulators["cameras.far"].rate = 2.5
+        wait(cell, 0.2)
+        asked_at, step = cell.time, DepthFeed(Robot.of(cell).arm).read()
+        with pytest.raises(StopIteration) as end:  # noqa: PT012
+            while True:
+                next(step)
+                cell.advance()
+    assert min(image.time for image in end.value.value.images) >= asked_at
+
+
 def test_a_frozen_picture_is_a_fault_and_colour_arrives_as_rgb(write):
     with emulated(write, ros_cell(), BLOCK[:-1] + ", colour: [1, 0, 0]}") as cell:
         colour = cell.cameras["near"].read().colour.astype(int)
@@ -241,3 +255,4 @@ def test_without_rclpy_the_cure_is_named(monkeypatch):
     for arguments in (("doctor", cell_file(ros_cell())), ("ros", "go_home", "--cell", "mock")):
         ended = command(*arguments)
         assert (ended.exit_code, "Source your ROS 2" in ended.output) == (3, True)
+    assert "Source your ROS 2" in command("doctor", cell_file(MOCKS | {"ros": True})).stdout

@@ -43,7 +43,8 @@ def examine(config: CellConfig) -> list[Finding]:
     with ExitStack() as stack:
         parts = Parts(config, Scene(objects=[]), 0, stack, passive=True)
         real = _listen(parts, config)
-        return [_examine(parts, slot, real.get(slot.name)) for slot in slots_of(config)]
+        findings = [_examine(parts, slot, real.get(slot.name)) for slot in slots_of(config)]
+        return [*findings, _examine_ros(parts)] if config.ros else findings
 
 
 def activate(config: CellConfig) -> None:
@@ -106,6 +107,14 @@ def _examine(parts: Parts, slot: Slot, heard: Finding | None) -> Finding:
         problem = str(error) if isinstance(error, DeviceError) else summarise(error)
     finding = heard or Finding(slot.name, driver, _identity(device), None, "")
     return finding._replace(problem=problem.removeprefix(f"{slot.name}: "))
+
+
+def _examine_ros(parts: Parts) -> Finding:
+    try:
+        parts.open_ros()
+    except DeviceError as error:
+        return Finding("ros", "ros", "", None, str(error).removeprefix("ros: "))
+    return Finding("ros", "ros", "a node for the trees", None, "")
 
 
 def _nonsense(config: CellConfig, slot: Slot, reading: Any) -> str:

@@ -113,7 +113,9 @@ class ArmDrive:
             yield from self.come_to_rest()
             self._motion = motion = ArmMotion(cell, path)
             cell.start("arm", motion)
-        early = min(_RUN_ON_TIME, _RUN_ON_SHARE * path.duration) * (run_on and self.is_blending)
+        # A controller would start a new trajectory from where the arm lags, with a jerk.
+        run_on = run_on and self.is_blending and not motion.is_sent_whole
+        early = min(_RUN_ON_TIME, _RUN_ON_SHARE * path.duration) * run_on
         try:
             while motion.time_left > early:
                 yield

@@ -74,7 +74,7 @@ class ArmMotion:
     def step(self, time: float) -> None:
         arm, scale = self._cell.arm, getattr(self._cell.arm, "speed_scale", 1.0)
         self._start += (1 - scale) * (time - self._stepped_at)
-        if self._send_whole and not (self._is_sent or self._velocities[0].any()):
+        if self._send_whole and not self._is_sent:
             self._start = time  # However late this first step is, the arm starts from rest.
         self._stepped_at, due = time, (time - self._start) / CONTROL_PERIOD
         before, row = self._row, min(round(due), self._last)
@@ -91,7 +91,9 @@ class ArmMotion:
 
     def rest(self) -> Trajectory:
         """What is still to come, from the next control step."""
-        return self._from(min(round((self._cell.time - self._start) / CONTROL_PERIOD), self._last))
+        since = (self._cell.time - self._stepped_at) * getattr(self._cell.arm, "speed_scale", 1.0)
+        due = (self._stepped_at - self._start + since) / CONTROL_PERIOD
+        return self._from(min(round(due), self._last))
 
     def _from(self, row: int) -> Trajectory:
         rows = np.arange(row, self._last + 2)

@@ -18,6 +18,8 @@ FRAME_PERIOD = 1 / 30
 """Seconds within which the cameras have no newer image."""
 _FRESH = 0.005
 """Seconds. A braking arm moves less in this time than the margin by which it is masked."""
+_OLD, _LONGEST_WAIT = 0.1, 6.0
+"""Seconds: the age from which an image must be of the arm at rest, and the wait for such a one."""
 
 
 class Frames(NamedTuple):
@@ -46,10 +48,12 @@ class DepthFeed:
         noises = [noise_of(image) for image in images]
         is_quiet = all(frames_needed(*each, settings) == 1 for each in noises)
         is_stale = self._arm.braking() and any(each.time < cell.time - _FRESH for each in images)
-        if is_stale or not (images and is_quiet):
+        is_old = any(each.time < cell.time - _OLD for each in images)
+        if is_stale or is_old or not (images and is_quiet):
             yield from self._arm.come_to_rest()
+            rested_at = cell.time
             yield from cell.clock.wait(settings.latency)
-            images = self._shoot()
+            images = yield from self._shoot_since(rested_at)
             noises = [noise_of(image) for image in images]
         count = max(frames_needed(*each, settings) for each in noises)
         self._is_noisy, shots = count > 1, [images]
@@ -92,6 +96,16 @@ class DepthFeed:
                 cure = f"Check its pose in the cell, or run `grasptree calibrate camera {name}`"
                 raise TaskError(f"cameras.{name} is too far off to mend: {problem}. {cure}")
         return alignment
+
+    def _shoot_since(self, time: float) -> Ticks[list[DepthImage]]:
+        """A slow camera's latest image may show the arm where it no longer is."""
+        cell, images = self._cell, self._shoot()
+        while any(each.time < min(time, cell.time - _OLD) for each in images):
+            if cell.time - time > _LONGEST_WAIT:
+                raise TaskError(f"a camera has given no new image for {_LONGEST_WAIT:g} s")
+            yield from cell.clock.wait(FRAME_PERIOD)
+            images = self._shoot()
+        return images
 
     def _shoot(self) -> list[DepthImage]:
         return [camera.read() for camera in self._cell.cameras.values()]

@@ -12,7 +12,7 @@ from grasptree.config.wrist import WristForceConfig
 from grasptree.devices.clock import CONTROL_PERIOD
 from grasptree.devices.emulated.emulator import Emulator, SerialEmulator, Trouble
 from grasptree.devices.hardware.codecs import biotac, board, dynpick, netft, wts
-from grasptree.devices.hardware.links import Link
+from grasptree.devices.hardware.connections import Link
 from grasptree.errors import DeviceError
 from grasptree.geometry import rotation_from_rpy
 

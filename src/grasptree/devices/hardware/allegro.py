@@ -9,9 +9,9 @@ from pydantic import Field
 
 from grasptree.config.schema import Number
 from grasptree.devices.hardware.codecs import allegro
+from grasptree.devices.hardware.connections import CanLink
 from grasptree.devices.hardware.driver import Options, Polls
 from grasptree.devices.hardware.hand import HandDriver, require_model
-from grasptree.devices.hardware.links import CanLink
 from grasptree.errors import DeviceError
 from grasptree.values import JointState
 

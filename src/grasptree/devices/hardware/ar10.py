@@ -9,9 +9,9 @@ from pydantic import BeforeValidator, Field, ValidationInfo
 from grasptree.config.schema import KeyProblem, Number
 from grasptree.devices.hardware.codecs import maestro
 from grasptree.devices.hardware.codecs.maestro import Command
+from grasptree.devices.hardware.connections import SerialLink
 from grasptree.devices.hardware.driver import Polls, SerialOptions
 from grasptree.devices.hardware.hand import HandDriver
-from grasptree.devices.hardware.links import SerialLink
 from grasptree.errors import DeviceError, InputError
 from grasptree.files import Place, decode, read_bytes
 from grasptree.values import JointState

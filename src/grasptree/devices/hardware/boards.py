@@ -7,8 +7,8 @@ from pydantic import Field
 
 from grasptree.config.schema import KeyProblem
 from grasptree.devices.hardware.codecs import biotac, board
+from grasptree.devices.hardware.connections import SerialLink
 from grasptree.devices.hardware.driver import Driver, Polls, SerialOptions
-from grasptree.devices.hardware.links import SerialLink
 from grasptree.devices.hardware.wts import TactileOptions, with_tactile_model
 from grasptree.errors import DeviceError
 from grasptree.values import ProximityReading, TactileFrame

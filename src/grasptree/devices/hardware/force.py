@@ -11,8 +11,8 @@ from pydantic import AfterValidator, Field
 
 from grasptree.config.schema import Positive, Vector
 from grasptree.devices.hardware.codecs import dynpick, netft
+from grasptree.devices.hardware.connections import SerialLink
 from grasptree.devices.hardware.driver import Driver, Options, Polls, SerialOptions
-from grasptree.devices.hardware.links import SerialLink
 from grasptree.errors import DeviceError
 from grasptree.geometry import rotation_from_rpy
 from grasptree.values import Wrench

@@ -5,8 +5,8 @@ from typing import Any
 
 from grasptree.devices.hardware.codecs import robotiq
 from grasptree.devices.hardware.codecs.robotiq import Command, Frame, Status
+from grasptree.devices.hardware.connections import SerialLink
 from grasptree.devices.hardware.driver import Polls
-from grasptree.devices.hardware.links import SerialLink
 from grasptree.errors import DeviceError
 
 Waiting = Callable[[float], Iterator[None]]

@@ -9,10 +9,10 @@ from pydantic import BeforeValidator, Field
 from grasptree.config.schema import KeyProblem, Number
 from grasptree.devices.hardware.codecs import feetech
 from grasptree.devices.hardware.codecs.feetech import Packet, Register
+from grasptree.devices.hardware.connections import SerialLink
 from grasptree.devices.hardware.driver import Driver, Polls, SerialOptions
 from grasptree.devices.hardware.holding import Holding
 from grasptree.devices.hardware.lerobot import JOINTS, NOMINAL, Servo, named_calibration
-from grasptree.devices.hardware.links import SerialLink
 from grasptree.errors import DeviceError
 from grasptree.values import JointState
 
@@ -22,6 +22,7 @@ _SETTINGS, _STATE = range(3, 37), range(40, 58)
 _PAUSE, _PATIENCE = 0.002, 0.008
 """Seconds between a round's last answer and the next request, and to wait for an answer."""
 _ACCELERATION = 254
+_SHORT_RANGE = 10
 _SPEED_MARGIN = 1.5
 """A servo's own limit on its speed, over the arm's."""
 
@@ -75,7 +76,14 @@ class So101(Driver):
     def review(cls, details: dict[str, Any], config: Any) -> tuple[str, list[str]]:
         angles = zip(JOINTS, np.degrees(details["angles"]), strict=False)
         now = ", ".join(f"{name} {angle:.0f}" for name, angle in angles)
-        return "", [f"Its angles in degrees, to compare with the model's: {now}"]
+        advice = [f"Its angles in degrees, to compare with the model's: {now}"]
+        for name, link, span in zip(JOINTS, config.arm.robot.links, details["spans"], strict=False):
+            if (short := np.degrees(np.ptp(link.limits) - span)) > _SHORT_RANGE:
+                cure = "Calibrate it again from stop to stop, or its zero may be off"
+                advice.append(
+                    f"Its {name}'s range is {short:.0f} degrees under the model's. {cure}"
+                )
+        return "", advice
 
     def command(self, positions: np.ndarray, velocities: np.ndarray) -> None:
         self._require_up()
@@ -114,7 +122,10 @@ class So101(Driver):
                 self._check_settings(servo)
             self.identity = f"SO-101, {count} STS3215 servos"
             yield from self._read(_STATE)
-            self.details = {"angles": self._angles()}
+            spans = [
+                RADIANS_PER_COUNT * (it.range_max - it.range_min) for it in options.calibration
+            ]
+            self.details = {"angles": self._angles(), "spans": spans}
             while not self._passive and self._switch_on():
                 yield from self._read(_STATE)
             if not self._passive:

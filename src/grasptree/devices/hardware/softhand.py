@@ -7,9 +7,9 @@ from pydantic import Field
 
 from grasptree.config.schema import Number
 from grasptree.devices.hardware.codecs import softhand
+from grasptree.devices.hardware.connections import SerialLink
 from grasptree.devices.hardware.driver import Polls, SerialOptions
 from grasptree.devices.hardware.hand import HandDriver, require_model
-from grasptree.devices.hardware.links import SerialLink
 from grasptree.errors import DeviceError
 from grasptree.values import JointState
 

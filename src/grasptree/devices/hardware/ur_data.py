@@ -5,8 +5,8 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from grasptree.devices.hardware.codecs import rtde
+from grasptree.devices.hardware.connections import TcpLink
 from grasptree.devices.hardware.driver import Polls
-from grasptree.devices.hardware.links import TcpLink
 from grasptree.errors import DeviceError
 
 BANKS = "standard_digital_output", "configurable_digital_output", "tool_digital_output"

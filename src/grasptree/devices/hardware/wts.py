@@ -8,8 +8,8 @@ from pydantic import Field
 
 from grasptree.config.schema import KeyProblem, Positive
 from grasptree.devices.hardware.codecs import wts
+from grasptree.devices.hardware.connections import SerialLink
 from grasptree.devices.hardware.driver import Driver, Polls, SerialOptions, T
-from grasptree.devices.hardware.links import SerialLink
 from grasptree.errors import DeviceError
 from grasptree.values import TactileFrame
 
