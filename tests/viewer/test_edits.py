@@ -190,14 +190,7 @@ def test_new_nodes_are_wired_to_the_entries_that_fit(desk):
     }
     assert offers["FollowPath", "path"] == ["$path"]
     assert offers["PlanPath", "to"] == ["$grasps", "$goal", "home"]
-    assert offers["place", "place"] == [
-        "$object",
-        "very_soft",
-        "soft",
-        "rigid",
-        "table",
-        "first_bin",
-    ]
+    assert offers["place", "place"] == ["$object", *desk.config.places]
 
 
 def test_an_extracted_subtree_takes_its_comments_and_shares_only_what_it_must(desk, bench):
@@ -226,6 +219,14 @@ trees:
 """)
     assert after.count("# Private.") == 1
     assert bench.run(after).outputs == {"total": 5}
+
+
+def test_a_subtree_whose_root_is_moved_out_keeps_its_place_among_the_trees(desk):
+    text = "version: 1\nroot: Success\ntrees:\n  a:\n    root: Running\n  b:\n    root: Failure\n"
+    text = edited(desk, text, "move", "2.0", moved="1.0", where="after")
+    text = edited(desk, text, "add", "1", name="Success")
+    trees = tree_text(desk, desk.folder / "t.yaml", text).document.data["trees"]
+    assert trees == {"a": {"root": "Success"}, "b": {"root": {"Sequence": ["Failure", "Running"]}}}
 
 
 def test_a_problem_is_put_on_its_node_though_several_share_the_line(desk):

@@ -58,14 +58,15 @@ class Draft:
 
     def spec_of(self, node: Id) -> tuple[TreeSpec, NodeSpec] | None:
         """A node's tree and its own specification, if the loader got that far."""
+        if not (self.spec and self.tree):
+            return None
         try:
-            tree = [self.spec, *self.spec.own_trees][node[0]] if self.spec else None
-            if tree is None:
-                return None
+            own = {tree.name: tree for tree in self.spec.own_trees}
+            tree = own[self.tree.names[node[0] - 1]] if node[0] else self.spec
             found = tree.root
             for index in node[2:]:
                 found = found.children[index]
-        except IndexError:
+        except LookupError:
             return None
         return tree, found
 

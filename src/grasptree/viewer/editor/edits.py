@@ -149,7 +149,7 @@ def _declare(tree: TreeText, edit: Edit) -> None:
     """Set an input's default, or with no text remove the input; or set the list of outputs."""
     tree.begin()
     document, keys = tree.document, tree.keys(edit.node[:1])
-    body, key = document.value(keys), "inputs" if edit.do == "input" else "outputs"
+    body, key = document.value(keys) or {}, "inputs" if edit.do == "input" else "outputs"
     names = [edit.name] if edit.do == "input" else re.findall(r"[^\s,$]+", edit.text or "")
     _check_names(names)
     if edit.do == "outputs" and names:

@@ -27,8 +27,8 @@ class TreeText:
     def names(self) -> list[str]:
         """Of the file's own subtrees."""
         trees = (self.document.data or {}).get("trees")
-        names = trees if isinstance(trees, dict) else ()
-        return [name for name in names if isinstance(trees[name], dict) and trees[name]]  # type: ignore[index]
+        bodies = trees.items() if isinstance(trees, dict) else ()
+        return [name for name, body in bodies if isinstance(body, dict | None)]
 
     def keys(self, node: Id) -> Keys:
         try:

@@ -96,10 +96,8 @@ function source({ file, line }) {
   const first = Math.max((line ?? 1) - LINES_AROUND, 1);
   const text = get("/tree").sources[file];
   const lines = text.split("\n", first + 2 * LINES_AROUND).slice(first - 1);
-  const indent = Math.max((lines[line - first] ?? "").search(/\S/) - 2, 0); // The pane is narrow.
-  const trimmed = (words) => words.replace(new RegExp(`^ {0,${indent}}`), "").slice(0, 500);
   const row = (words, index) =>
-    make(first + index === line ? "div.here" : "div", { "data-line": first + index }, trimmed(words));
+    make(first + index === line ? "div.here" : "div", { "data-line": first + index }, words.slice(0, 500));
   const place = file.split(/[\\/]/).at(-1) + (line ? `:${line}` : "");
   return make("section", { id: "source" }, make("p", { title: file }, place), make("pre", {}, ...lines.map(row)));
 }
