@@ -45,9 +45,7 @@ def delays(times, slipping, verdicts):
         last = times[index]
 
 
-def detection(cell, objects, seed):
-    config = load_cell(cell)
-    trials = [trial for trial in collect_slips(config, objects, seed) if trial]
+def detection(config, trials):
     judged = [(name, *judge(config, stage)) for trial in trials for name, stage in trial.items()]
     stages = np.concatenate([[name] * len(times) for name, times, _, _ in judged])
     most = np.concatenate([np.median(speeds, axis=1) for _, _, speeds, _ in judged])
@@ -105,11 +103,14 @@ def main():
     parser.add_argument("--cell", default="sim")
     parser.add_argument("--objects", type=int, default=30, help="0 times the control step only")
     parser.add_argument("--seed", type=int, default=0, help="the shipped models are from 1000")
+    parser.add_argument("--conditions", default="ideal", help="real, or parts of it")
     parser.add_argument("--json", action="store_true")
     arguments = parser.parse_args()
     figures = {"control_step": control_step(arguments.cell)}
     if arguments.objects:
-        figures["detection"] = detection(arguments.cell, arguments.objects, arguments.seed)
+        config, conditions = load_cell(arguments.cell), [arguments.conditions]
+        trials = collect_slips(config, arguments.objects, arguments.seed, conditions)
+        figures["detection"] = detection(config, [trial for trial in trials if trial])
     report(figures, arguments.json)
 
 

@@ -32,6 +32,12 @@ def what_went_wrong(item):
     return "wrong bin" if item["bin"] else "left"
 
 
+def status_agrees(episode):
+    """It succeeded just if every object was sorted, and claims nothing that the referee denies."""
+    is_sorted = all(item["sorted"] for item in episode["referee"]["objects"])
+    return (episode["status"] == "SUCCESS") == is_sorted and not episode["disagreement"]
+
+
 def summarise(results):
     summary, episodes = results.summary, [episode for episode in results if "referee" in episode]
     paces = [episode["cell_time"] / episode["wall_time"] for episode in episodes] or [0]
@@ -41,6 +47,9 @@ def summarise(results):
         "interval": summary["rates"]["sorted"]["interval"],
         "collisions": summary["collisions"],
         "attempts": summary["rates"].get("grasps", {}).get("of", 0),
+        "closings_on_nothing": sum(e["referee"]["empty_grasps"] for e in episodes),
+        "runs": summary["episodes"],
+        "runs_whose_status_agrees": sum(map(status_agrees, episodes)),
         "objects_an_hour": round((summary["objects_an_hour"] or {"rate": 0})["rate"]),
         "times_real_time_median": round(statistics.median(paces), 1),
         "times_real_time_least": round(min(paces), 1),

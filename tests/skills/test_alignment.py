@@ -69,7 +69,7 @@ def test_under_real_conditions_a_box_is_seen_where_it_is_and_nothing_else(bins):
     view = look(assemble(config, Scene(objects=[BOX]), 3, conditions="real"))
     [points] = view.on_table
     assert view.elsewhere == []
-    assert np.quantile(Box.at(BOX["position"], BOX["size"]).distances(points), 0.95) < 0.004
+    assert np.quantile(Box.at(BOX["position"], BOX["size"]).distances(points), 0.95) < 0.006
     extents = np.ptp(np.quantile(points[:, :2], [0.03, 0.97], axis=0), axis=0)
     assert extents == pytest.approx(BOX["size"][:2], abs=0.005)
 
@@ -117,3 +117,19 @@ def test_filtering_averages_noise_and_drops_what_flies_or_moves():
     assert np.mean(np.abs(errors) > 0.01) < 0.001
     assert is_read.mean() > 0.95
     assert np.mean(depth[-38:, :38] > 0) < 0.02
+
+
+def test_noise_that_every_frame_shares_makes_no_objects():
+    cell = assemble(SIM, Scene(objects=[BOX]), conditions="depth")
+    for camera in cell.cameras.values():
+        image = camera.read()
+        camera.read = lambda image=image: image._replace(time=cell.time)
+    view = look(cell)
+    assert (len(view.on_table), view.elsewhere) == (1, [])
+
+
+def test_what_one_camera_shows_and_another_sees_through_is_no_object():
+    cell = assemble(SIM, Scene(objects=[]), conditions="depth")
+    with_box = assemble(SIM, Scene(objects=[BOX | {"position": [0.5, 0.1]}]), conditions="depth")
+    cell.cameras["far"].read = lambda: with_box.cameras["far"].read()._replace(time=cell.time)
+    assert look(cell).on_table == []

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from grasptree.config.cell import CellConfig
+from grasptree.config.conditions import IDEAL
 from grasptree.config.scene import Scene, SceneObject
 from grasptree.devices.cell import Cell
 from grasptree.devices.open import assemble
@@ -44,8 +45,11 @@ def made_up(cell: CellConfig, random: np.random.Generator, **given: Any) -> Scen
 
 
 @contextlib.contextmanager
-def cell_with(config: CellConfig, item: SceneObject, random: np.random.Generator) -> Iterator[Cell]:
-    with assemble(config, Scene(objects=[item]), int(random.integers(2**31))) as cell:
+def cell_with(
+    config: CellConfig, item: SceneObject, random: np.random.Generator, conditions: str = IDEAL
+) -> Iterator[Cell]:
+    seed = int(random.integers(2**31))
+    with assemble(config, Scene(objects=[item]), seed, conditions=conditions) as cell:
         yield cell
 
 

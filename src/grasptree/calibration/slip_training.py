@@ -11,7 +11,9 @@ from grasptree.config.calibration import SlipCalibration
 from grasptree.config.cell import CellConfig
 from grasptree.errors import InputError
 from grasptree.formats.yaml import MAX_VALUES
+from grasptree.robot.effectors.fingertips import STEPS_PER_FRAME
 from grasptree.skills.touch.recording import Recording
+from grasptree.skills.touch.slip import SlipModel
 from grasptree.skills.touch.slip_features import TaxelActivity, VibrationAndShift, ages
 
 _WINDOW, _FRAMES = 0.064, 9
@@ -52,10 +54,48 @@ def with_layout(recordings: Sequence[Recording], config: CellConfig) -> list[Rec
     return list(recordings)
 
 
+def arrays_alone(recording: Recording) -> Recording:
+    """What a fingertip with no force sensor would have recorded: a row for each new frame."""
+    rows = np.flatnonzero(np.diff(recording.taxels, axis=0).any(axis=(1, 2))) + 1
+    rows = np.arange(rows[0] % STEPS_PER_FRAME if len(rows) else 0, len(recording.times))
+    kept = rows[::STEPS_PER_FRAME]
+    times, taxels, slipping = (getattr(recording, k)[kept] for k in ("times", "taxels", "slipping"))
+    return Recording(recording.object, times, taxels, slipping)
+
+
 def train(
     recordings: Sequence[Recording], window: float | None, seed: int
 ) -> tuple[SlipCalibration, dict[str, float]]:
-    """Return the calibration, and its scores from nested cross-validation grouped by object."""
+    """Return the calibration, and its scores from nested cross-validation grouped by object.
+
+    The scores are those of `SlipModel`, which is what the reflex runs.
+    """
+    windows, window, frames = _windows_of(recordings, window)
+    random, names = np.random.default_rng(seed), _feature_kind(recordings[0]).NAMES
+    scored = windows.where(random.permutation(len(windows.slipping))[:_MOST_SCORED])
+    verdicts = np.zeros(len(scored.slipping), bool)
+    objects = np.unique(windows.objects)
+    for fold in range(folds := min(len(objects), _MOST_FOLDS)):
+        left_out = objects[fold::folds]
+        others = windows.where(~np.isin(windows.objects, left_out))
+        model = SlipModel(_calibration(others, names, window, frames, seed))
+        tested = np.isin(scored.objects, left_out)
+        verdicts[tested] = model.score(scored.features[tested]) > 0
+    counts = {"windows": len(verdicts), "window": round(window, 3), "objects": len(objects)}
+    calibration = _calibration(windows, names, window, frames, seed)
+    return calibration, counts | scores(scored.slipping, verdicts)
+
+
+def fit(recordings: Sequence[Recording], window: float | None, seed: int) -> SlipCalibration:
+    """The calibration that `train` gives, without the work of scoring it."""
+    windows, window, frames = _windows_of(recordings, window)
+    return _calibration(windows, _feature_kind(recordings[0]).NAMES, window, frames, seed)
+
+
+def _windows_of(
+    recordings: Sequence[Recording], window: float | None
+) -> tuple[_Windows, float, int]:
+    """The windows, with their length in seconds and in frames."""
     if len({recording.taxels.shape[-1] for recording in recordings}) != 1:
         raise InputError("the recordings should all have the same number of taxels.")
     if recordings[0].normals is not None:
@@ -75,21 +115,14 @@ def train(
     for kind, chosen in (("slip", windows.slipping), ("rest", ~windows.slipping)):
         if len(set(windows.objects[chosen])) < 3:
             raise InputError(f"{kind} is needed of at least 3 objects, for {window:g} s or more.")
+    return windows, window, frames
 
-    random, names = np.random.default_rng(seed), _feature_kind(recordings[0]).NAMES
-    scored = windows.where(random.permutation(len(windows.slipping))[:_MOST_SCORED])
-    verdicts = np.zeros(len(scored.slipping), bool)
-    objects = np.unique(windows.objects)
-    for fold in range(folds := min(len(objects), _MOST_FOLDS)):
-        left_out = objects[fold::folds]
-        machine, means, scales = _fit(
-            windows.where(~np.isin(windows.objects, left_out)), names, random
-        )
-        if (tested := np.isin(scored.objects, left_out)).any():
-            verdicts[tested] = machine.predict((scored.features[tested] - means) / scales)
 
-    machine, means, scales = _fit(windows, names, random)
-    calibration = SlipCalibration(
+def _calibration(
+    windows: _Windows, names: Sequence[str], window: float, frames: int, seed: int
+) -> SlipCalibration:
+    machine, means, scales = _fit(windows, names, np.random.default_rng(seed))
+    return SlipCalibration(
         window=round(window, 6),
         frames=frames,
         features=list(names),
@@ -101,8 +134,6 @@ def train(
             [machine.dual_coef_[0].round(4), machine.support_vectors_.round(2)]
         ).tolist(),
     )
-    counts = {"windows": len(verdicts), "window": round(window, 3), "objects": len(objects)}
-    return calibration, counts | scores(scored.slipping, verdicts)
 
 
 def scores(slipping: np.ndarray, verdicts: np.ndarray) -> dict[str, float]:

@@ -1,14 +1,16 @@
 """Making objects slip in the simulator, and recording the fingertips with ground-truth labels."""
 
+import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from grasptree.calibration.samples import REACH, cell_with, made_up, run_steps
 from grasptree.config.cell import CellConfig
+from grasptree.config.conditions import IDEAL
 from grasptree.config.scene import SceneObject
 from grasptree.devices.cell import Cell
 from grasptree.devices.sim.sliding import SlideMeter
@@ -44,14 +46,19 @@ def flimsy(cell: CellConfig, random: np.random.Generator, **given: Any) -> Scene
     return made_up(cell, random, mass=random.uniform(0.01, 0.05), stiffness=stiffness, **given)
 
 
-def collect_slips(config: CellConfig, count: int, seed: int) -> Iterator[Trial]:
-    random = np.random.default_rng(seed)
+def collect_slips(
+    config: CellConfig, count: int, seed: int, conditions: Sequence[str] = (IDEAL,)
+) -> Iterator[Trial]:
+    """Trials of random objects, under each of the conditions by turns."""
+    random, turns = np.random.default_rng(seed), itertools.cycle(conditions)
     for index in range(count):
         kind = flimsy if index % 5 == 4 else slippery
-        yield slip_trial(config, kind(config, random, name=f"sample {index}"), random)
+        yield slip_trial(config, kind(config, random, name=f"sample {index}"), random, next(turns))
 
 
-def slip_trial(config: CellConfig, item: SceneObject, random: np.random.Generator) -> Trial:
+def slip_trial(
+    config: CellConfig, item: SceneObject, random: np.random.Generator, conditions: str = IDEAL
+) -> Trial:
     """Lift, shake and carry an object, let it slip and catch it, and then fill it until it falls.
 
     Filling is the experiment of Ji et al., section 5.1. A failed grasp records nothing. An object
@@ -60,7 +67,7 @@ def slip_trial(config: CellConfig, item: SceneObject, random: np.random.Generato
     need = item.mass * _GRAVITY / (2 * item.friction)
     name, kind = max(config.stiffness_classes.items(), key=lambda each: each[1].limit)
     firm = min(max(need, _LEAST_NEED) * random.uniform(2, 3), kind.limit)
-    with cell_with(config, item, random) as cell:
+    with cell_with(config, item, random, conditions) as cell:
         if not run_steps(cell, f"{REACH}- Hold: {{stiffness_class: {name!r}, force: {firm:f}}}"):
             return {}
         stage = _Stage(cell, item, random)

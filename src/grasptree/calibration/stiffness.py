@@ -1,6 +1,7 @@
 """Collecting the labelled squeezes from which stiffness classes are recognised."""
 
-from collections.abc import Iterator, Mapping
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -8,14 +9,21 @@ from grasptree.calibration.samples import REACH, STIFFNESS_RANGE, cell_with, mad
 from grasptree.config.calibration import LabelledSqueeze, StiffnessCalibration
 from grasptree.config.cell import CellConfig
 from grasptree.config.classes import DEFAULT_CLASSES, StiffnessClass, class_of
+from grasptree.config.conditions import IDEAL
 from grasptree.skills.touch.stiffness import StiffnessClassifier, StiffnessFeatures
 
 
-def collect_squeezes(config: CellConfig, count: int, seed: int) -> Iterator[LabelledSqueeze | None]:
-    """Squeeze random objects with log-spaced stiffnesses. Yields None for a failed grasp."""
-    random = np.random.default_rng(seed)
+def collect_squeezes(
+    config: CellConfig, count: int, seed: int, conditions: Sequence[str] = (IDEAL,)
+) -> Iterator[LabelledSqueeze | None]:
+    """Squeeze random objects with log-spaced stiffnesses, under each of the conditions by turns.
+
+    Yields None for a failed grasp.
+    """
+    random, turns = np.random.default_rng(seed), itertools.cycle(conditions)
     for stiffness in np.geomspace(*STIFFNESS_RANGE, count).tolist():
-        with cell_with(config, made_up(config, random, stiffness=stiffness), random) as cell:
+        item = made_up(config, random, stiffness=stiffness)
+        with cell_with(config, item, random, next(turns)) as cell:
             tree = run_steps(cell, REACH + "- MeasureStiffness: {stiffness: $slope, force: $force}")
         if tree is None:
             yield None

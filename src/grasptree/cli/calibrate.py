@@ -27,6 +27,9 @@ _From = Annotated[
     list[Path] | None,
     typer.Option("--from", metavar="FILE.csv", help="Train on your recordings. It may repeat."),
 ]
+_Conditions = Annotated[
+    str, typer.Option(metavar="A,B,...", help="Those of the made-up objects, by turns.")
+]
 _Force = Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")]
 
 
@@ -35,6 +38,7 @@ def stiffness(
     cell: CellOption = "sim",
     recordings: _From = None,
     objects: Annotated[int, typer.Option(min=10, max=10_000, help="How many to squeeze.")] = 150,
+    conditions: _Conditions = "ideal",
     seed: SeedOption = 1000,
     force: _Force = False,
     as_json: JsonOption = False,
@@ -51,7 +55,8 @@ def stiffness(
             raise InputError(f"{recordings[0]}: at least 5 squeezes are needed.")
         effort = min(max(squeeze.steady_force or 0 for squeeze in squeezes), 20)
     else:
-        squeezes = _enough(collect_squeezes(config, objects, seed), objects, "Squeezing")
+        attempts = collect_squeezes(config, objects, seed, conditions.split(","))
+        squeezes = _enough(attempts, objects, "Squeezing")
         effort = config.stiffness.effort
     calibration = StiffnessCalibration(effort=effort, squeezes=squeezes)
     status = _save(out, calibration.to_json())
@@ -111,23 +116,31 @@ def slip(
     window: Annotated[
         float | None, typer.Option(min=0.01, max=2, help="The detector's window in seconds.")
     ] = None,
+    arrays_only: Annotated[
+        bool, typer.Option("--arrays-only", help="For fingertips that have no force sensor.")
+    ] = False,
     objects: Annotated[int, typer.Option(min=3, max=1000, help="How many to let slip.")] = 40,
+    conditions: _Conditions = "ideal",
     seed: SeedOption = 1000,
     force: _Force = False,
     as_json: JsonOption = False,
 ) -> int:
     """Train the slip detector, on made-up objects in a simulated cell or on recordings."""
     from grasptree.calibration.csv_recordings import read_slips
-    from grasptree.calibration.slip_training import train, with_layout
+    from grasptree.calibration.slip_training import arrays_alone, train, with_layout
     from grasptree.calibration.slip_trials import collect_slips
 
     config = _prepare(cell, recordings, out, force)
     if recordings:
         felt = with_layout([each for p in recordings for each in read_slips(p, rate)], config)
+        felt = [each._replace(normals=None) for each in felt] if arrays_only else felt
         check_outputs(out, force=force)  # An index file names more recordings.
     else:
-        trials = _enough(collect_slips(config, objects, seed), objects, "Letting slip")
+        attempts = collect_slips(config, objects, seed, conditions.split(","))
+        trials = _enough(attempts, objects, "Letting slip")
         felt = [stage for trial in trials for stage in trial.values()]
+        if arrays_only or not config.has("fingertips.force"):
+            felt = [*map(arrays_alone, felt)]
     calibration, scores = train(felt, window, seed)
     status = _save(out, calibration.to_json())
     _report(

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from grasptree.config.layout import free_lengths
+from grasptree.config.layout import free_lengths, ground_under
 from grasptree.config.schema import SHIPPED
 from grasptree.config.settings.perception import SegmentSettings
 from grasptree.depth import blindness
@@ -19,6 +19,7 @@ from grasptree.robot.depth_feed import FRAME_PERIOD, DepthFeed
 from grasptree.skills.motion.spheres import moved
 from grasptree.skills.perception.colours import part_by_colour
 from grasptree.skills.perception.coverage import Sighting
+from grasptree.skills.perception.evidence import is_proven
 from grasptree.skills.perception.view import View, look
 from grasptree.skills.world.objects import TrackedObject
 from grasptree.skills.world.world import World
@@ -42,6 +43,7 @@ class _Shot(NamedTuple):
     robot: np.ndarray
     """Its spheres in the world's frame."""
     angles: np.ndarray
+    noise: float
 
 
 class Cameras:
@@ -158,7 +160,7 @@ class Cameras:
         hand = moved(arm.palm_in_world(angles), arm.hand.spheres())
         robot = np.concatenate([arm.kinematics.spheres_in_world(angles), hand])
         robot[:, 3] += frames.blur
-        return _Shot((yield from self._feed.aligned(frames)), robot, angles)
+        return _Shot((yield from self._feed.aligned(frames)), robot, angles, frames.noise)
 
     def _is_far_from_all(self, image: DepthImage) -> bool:
         """Whether a camera faces the table, with nothing held or fixed just in front of it."""
@@ -179,6 +181,18 @@ class Cameras:
         view = yield from self._cell.compute(
             lambda: look(images, robot, layout, seed, settings, is_moving), "look"
         )
+        view = self._proven(view, shot.noise) if shot.noise else view
         is_home = bool(np.abs(shot.angles - self._config.arm.home).max() < TRACKING_TOLERANCE)
         self._world.coverage.add(Sighting(view, robot, is_home), layout, self._cell.runs)
         return replace(view, palm_in_world=self._arm.palm_in_world(shot.angles))
+
+    def _proven(self, view: View, noise: float) -> View:
+        """Without the clusters that noisy images do not prove."""
+        boxes, settings = self._world.layout.boxes, self._config.settings.depth
+
+        def is_real(points: np.ndarray) -> bool:
+            floor = ground_under(boxes, points[points[:, 2].argmax(), None]).item()
+            return is_proven(points, floor, view.images, noise, settings)
+
+        on_table, elsewhere = ([*filter(is_real, each)] for each in (view.on_table, view.elsewhere))
+        return replace(view, on_table=on_table, elsewhere=elsewhere)

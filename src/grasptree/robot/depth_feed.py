@@ -1,6 +1,5 @@
 """The cameras' images as the robot uses them: up to date, filtered, and in their true poses."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +26,8 @@ class Frames(NamedTuple):
     """One of each camera."""
     angles: np.ndarray
     """The arm's, as the images show it."""
+    noise: float
+    """Metres of deviation at 1 m that filtering has left, as measured. Zero for quiet cameras."""
     blur: float
     """Metres by which noise may carry a point of the robot farther than a quiet camera's would."""
 
@@ -58,15 +59,15 @@ class DepthFeed:
         count = max(frames_needed(*each, settings) for each in noises)
         self._is_noisy, shots = count > 1, [images]
         if not self._is_noisy:
-            return Frames(images, cell.arm.read().positions, 0.0)
+            return Frames(images, cell.arm.read().positions, 0.0, 0.0)
         while len(shots) < count:
             yield from cell.clock.wait(FRAME_PERIOD)
             shots.append(self._shoot())
         angles, by_camera = cell.arm.read().positions, zip(*shots, strict=True)
         pairs = zip(by_camera, noises, strict=True)
         images = yield from cell.compute(lambda: [filtered(f, n, settings) for f, (n, _) in pairs])
-        left = max(noise * depth**2 for noise, depth in noises) / math.sqrt(count)
-        return Frames(images, angles, settings.mask * left)
+        noise, depth = max(map(noise_of, images))  # What all the frames share has stayed.
+        return Frames(images, angles, noise, settings.mask * noise * depth**2)
 
     def aligned(self, frames: Frames) -> Ticks[list[DepthImage]]:
         """The images, corrected. Raises `TaskError` for a camera that is too far off for that."""

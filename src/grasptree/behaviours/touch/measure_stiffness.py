@@ -6,8 +6,8 @@ from grasptree.behaviours.core import Action, Ticks, port
 class MeasureStiffness(Action):
     """Closes until the fingertips touch, squeezes gently, and classifies what it feels.
 
-    If the fingertips slide as they press, it squeezes again. It fails if they find nothing. The
-    fingers stay on the object. A hand without touch goes by its travel between two forces.
+    It squeezes again if the fingertips slide or the class is unsure. It fails if they find nothing.
+    The fingers stay on the object. A hand without touch goes by its travel between two forces.
     """
 
     OUTPUT_PORTS = {

@@ -49,6 +49,10 @@ class DepthSettings:
     """Deviations of noise by which a pixel may vary between frames. More is something moving."""
     mask: float = 3.0
     """Deviations of noise by which the robot's mask grows, for a camera that was filtered."""
+    proof: float = 5.0
+    """Deviations of noise by which a cluster must rise from its floor to be an object."""
+    most_seen_through: float = 0.8
+    """The share of a cluster that a camera may see through. With more, it is another's mistake."""
 
 
 @dataclass(frozen=True)

@@ -43,18 +43,20 @@ class ProbeSettings:
 
     effort: float = 1.4
     """Newtons on a rigid object. A cell that leaves it alone uses its calibration's."""
-    rest_time: float = 0.08
+    rest_time: float = 0.16
     """Seconds before the force rises."""
-    rise_time: float = 0.16
+    rise_time: float = 0.1
     """Seconds in which it rises."""
     steady_time: float = 0.22
     """Seconds for which it is held. The second halves of this and of the rest are averaged."""
-    least: float = 0.0
-    """The share of the effort that it rests at."""
+    least: float = 0.45
+    """The share of the effort that it rests at, which takes up backlash and seats the pads."""
+    sure: float = 0.8
+    """The confidence in a class below which it squeezes again, and goes by the mean."""
 
     def after(self, force: float) -> "ProbeSettings":
-        """For a further squeeze. It first eases the one that has this force, and keeps a third."""
-        return replace(self, rest_time=0.14, least=max(1 - 2 / 3 * force / self.effort, 0.25))
+        """For a further squeeze. It first eases the one that has this force, and keeps some."""
+        return replace(self, least=max(1 - 2 / 3 * force / self.effort, self.least))
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,10 @@ class ReflexSettings:
     """The share of the limit that is left to the force loop's error."""
     least_friction: float = 0.15
     """A load that even this would hold cannot be too heavy, whatever the detector feels."""
+    weak: float = 4.0
+    """Newtons. A pinch with less cannot catch a slip, so it starts with the class's fixed grip."""
+    firm_time: float = 0.8
+    """Seconds for which it does, in which a lift takes up the load."""
     patience: float = 0.3
     """Seconds of slipping at the limit, after which the object cannot be held."""
 

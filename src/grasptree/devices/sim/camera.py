@@ -1,19 +1,14 @@
 """The simulated depth camera, which is fixed or moves with a link."""
 
-import functools
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from grasptree.devices.sim.base import SimDevice, SimShared
 from grasptree.devices.sim.file_arm import body_names
+from grasptree.devices.sim.flaws.images import ImageFlaws
 from grasptree.devices.sim.physics import Physics
 from grasptree.devices.sim.rays import RayCaster
 from grasptree.geometry import pose, shifted, unit
 from grasptree.values import DepthImage
-
-if TYPE_CHECKING:
-    from grasptree.devices.sim.flaws.images import ImageFlaws
 
 _DEPTH_RANGE = 0.2, 4.0
 _DEPTH_STEP = 0.001
@@ -35,6 +30,8 @@ class SimCamera(SimDevice):
         """Where it really is on its link, shape (4, 4). The robot knows only the cell file."""
         if "pose" in self._flaws:
             self.in_link = self.in_link @ self._flaws.misplacement(f"cameras.{name}", *_MISPLACED)
+        shape = self._intrinsics.height, self._intrinsics.width
+        self._errors = ImageFlaws(self._flaws, name, shape, len(self._physics.scene.objects))
         self._cast_from = self._in_world(self._physics)
         self._rays = RayCaster(self._intrinsics, self._cast_from)
 
@@ -68,10 +65,3 @@ class SimCamera(SimDevice):
     def _in_world(self, physics: Physics) -> np.ndarray:
         link = physics.data.body(self._link)
         return pose(link.xpos, link.xmat.reshape(3, 3)) @ self.in_link
-
-    @functools.cached_property
-    def _errors(self) -> "ImageFlaws":
-        from grasptree.devices.sim.flaws.images import ImageFlaws  # SciPy is slow to import.
-
-        shape = self._intrinsics.height, self._intrinsics.width
-        return ImageFlaws(self._flaws, self._name, shape, len(self._physics.scene.objects))

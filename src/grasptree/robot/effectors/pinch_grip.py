@@ -154,7 +154,9 @@ class PinchGrip(Grip):
             if self.reflex:
                 self.control.target = self._react(self.reflex, squeeze, period)
             sliding = self.slipping or time - tips.doubted_at < _CHATTER_TIME
-            self.effort = self.control.step(self.force, squeeze.most_effort, period, sliding)
+            braces = self.reflex and self.reflex.braces
+            most = squeeze.bracing_effort if braces else squeeze.most_effort
+            self.effort = self.control.step(self.force, most, period, sliding)
             if min(pressing) < _LEAST_FORCE:
                 squeeze.shift(self._closing.adapt(tips.touching, period))
         return squeeze.posture(self.effort)

@@ -21,7 +21,7 @@ from grasptree.skills.rotation.turning import is_tripod
 from grasptree.skills.touch.force_control import GripForces, carrying_pace
 from grasptree.skills.touch.reflex import SlipReflex
 from grasptree.skills.touch.slip_features import load_features
-from grasptree.skills.touch.stiffness import Probe, StiffnessClassifier
+from grasptree.skills.touch.stiffness import Probe, StiffnessClassifier, StiffnessFeatures, mean_of
 from grasptree.values import Box
 
 _MOST_SQUEEZES = 3
@@ -50,21 +50,23 @@ class TactilePinch(FeelingHand):
         return grip
 
     def measure_stiffness(self) -> Ticks[Stiffness]:
-        """If the fingertips slide as they press, it squeezes again."""
+        """It squeezes again if the fingertips slid as they pressed, or the class is unsure."""
         config, grip = self.cell.config, (yield from self._touch())
         if grip.control or grip.effort:
             raise TaskError("the object is already squeezed: measure before Hold, and only once")
         settings = config.settings.probe
         if settings.effort == Settings().probe.effort:
             settings = replace(settings, effort=config.stiffness.effort)
+        classifier = StiffnessClassifier(config.stiffness, config.stiffness_classes)
+        clean: list[StiffnessFeatures] = []
         for _ in range(_MOST_SQUEEZES):
             probe = yield from self._squeeze(grip, settings)
-            features = probe.features()
-            if not probe.has_slid:
+            clean += [] if probe.has_slid else [probe.features()]
+            features = mean_of(clean) if clean else probe.features()
+            kind, confidence = classifier.classify(features)
+            if clean and confidence >= settings.sure:
                 break
             settings = settings.after(features.steady_force)
-        classifier = StiffnessClassifier(config.stiffness, config.stiffness_classes)
-        kind, confidence = classifier.classify(features)
         return Stiffness(features.slope, kind, confidence, features.steady_force)
 
     def can_turn(self, pinch: str | None = None) -> bool:
@@ -141,5 +143,7 @@ class TactilePinch(FeelingHand):
         for _ in self.cell.clock.wait(_LONGEST_RISE):
             yield
             self.check_grip()
+            if grip.squeeze and grip.effort >= grip.squeeze.most_effort:
+                break
             if grip.target and abs(grip.force - grip.target) < _REACHED * grip.target:
                 break

@@ -14,6 +14,14 @@ from grasptree.values import TactileFrame
 _NORMAL_SMOOTHING = 0.3
 _TORQUE_RESERVE = 0.92
 """The share of a motor's torque that squeezing may use; the rest keeps the finger in place."""
+_OVERDRIVE = 0.9
+"""Newtons of effort past what the weaker side of a pinch can give, if the other has reserve.
+Its motor then saturates, the friction in its joints adds to the grip, and the other side's servos
+keep the object in place."""
+_NEAR_STOP = 0.025
+"""Metres by which a fingertip may give way before its joint meets a stop."""
+_UNLOADED = 0.0006
+"""Radians from its target within which a motor bears no load. It may then be crossing backlash."""
 
 
 def internal_forces(contacts: np.ndarray, wanted: np.ndarray) -> np.ndarray:
@@ -43,7 +51,8 @@ class Squeeze:
 
     def __init__(self, pinch: PinchKinematics, posture_at_touch: np.ndarray) -> None:
         self._pinch, self._hand = pinch, pinch.hand
-        self._posture = posture_at_touch
+        self._posture = self._commanded = self._angles = posture_at_touch
+        self._was_idle = np.zeros(len(posture_at_touch))
         self._shares = np.array([1 / (pinch.sides == side).sum() for side in pinch.sides])
         self._tips = np.zeros((0, 3))
         self._offsets = np.zeros_like(posture_at_touch)
@@ -51,6 +60,9 @@ class Squeeze:
         self.tip_axes = np.zeros((3, 0))
         """In the palm's frame, side by side."""
         self.most_effort = 0.0
+        self.bracing_effort = 0.0
+        """A greater one that drives the weakest joint back against its stop, which then bears the
+        load. The object shifts meanwhile. If no stop is near, it is `most_effort`."""
         self.travel = 0.0
         """Metres that the fingertips have sunk in, combined by `weights`."""
         self.weights = np.zeros(len(pinch.fingers))
@@ -58,7 +70,8 @@ class Squeeze:
 
     def posture(self, effort: float) -> np.ndarray:
         angles = self._posture + effort * self._offsets
-        return np.minimum(np.maximum(angles, self._hand.lower), self._hand.upper)
+        self._commanded = np.minimum(np.maximum(angles, self._hand.lower), self._hand.upper)
+        return self._commanded
 
     def shift(self, change: np.ndarray) -> None:
         """Move the posture about which it squeezes."""
@@ -88,10 +101,29 @@ class Squeeze:
         for finger, jacobian, force in zip(fingers, jacobians, forces, strict=True):
             torques[finger.joints] += jacobian @ force
         self._offsets = torques / self._hand.stiffness
-        self.most_effort = _TORQUE_RESERVE / (np.abs(torques) / self._hand.torque_limits).max()
+        self._find_limits(angles, torques)
 
         # Weighted by the loads, what the object does as a whole cancels, and the sinking is left.
-        loads, sunk = np.vecdot(forces, normals), np.vecdot(centres - self._tips, normals)
+        is_idle = (np.abs(self._commanded - angles) < _UNLOADED) * 1.0
+        play = (angles - self._angles) * (is_idle + self._was_idle) / 2 * (not first)
+        moves = (
+            centres
+            - self._tips
+            - [play[f.joints] @ j for f, j in zip(fingers, jacobians, strict=True)]
+        )
+        self._angles, self._was_idle = angles, is_idle
+        loads, sunk = np.vecdot(forces, normals), np.vecdot(moves, normals)
         self.weights = loads / max(loads @ loads, 1e-9)
         self.travel += float(self.weights @ sunk)
         self._tips, self.tip_axes = centres, np.concatenate(axes, axis=1)
+
+    def _find_limits(self, angles: np.ndarray, levers: np.ndarray) -> None:
+        """`levers` are the motors' torques for one newton of effort."""
+        shares = (np.abs(levers) / self._hand.torque_limits).tolist()
+        thumb, *others = (max(shares[finger.joints]) for finger in self._pinch.fingers)
+        stronger, weaker = sorted((thumb, max(others)))
+        reserve, joint = _TORQUE_RESERVE / max(stronger, 1e-9), shares.index(weaker)
+        self.most_effort = min(1 / weaker + _OVERDRIVE, reserve)
+        stop = (self._hand.lower if levers[joint] > 0 else self._hand.upper)[joint]
+        is_near = (angles[joint] - stop) * levers[joint] < _NEAR_STOP
+        self.bracing_effort = reserve if is_near else self.most_effort

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -41,6 +41,12 @@ def stiffness_features(
     rise = max(steady_force - float(forces[before].mean()), 1e-6)
     compliance = float(travels[after].mean() - travels[before].mean()) / rise
     return StiffnessFeatures(1 / max(compliance, 1 / _STIFFEST), steady_force)
+
+
+def mean_of(squeezes: Sequence[StiffnessFeatures]) -> StiffnessFeatures:
+    """Of several squeezes of one object. It is the compliances that are averaged."""
+    compliance, force = np.mean([(1 / each.slope, each.steady_force) for each in squeezes], axis=0)
+    return StiffnessFeatures(float(1 / compliance), float(force))
 
 
 def features_of_curve(forces: np.ndarray, travels: np.ndarray) -> StiffnessFeatures | None:

@@ -4,7 +4,6 @@ import functools
 from collections.abc import Callable
 
 import numpy as np
-from scipy import ndimage
 
 from grasptree.devices.sim.flaws.draws import Flaws
 
@@ -33,8 +32,8 @@ class ImageFlaws:
     def stereo(self, depth: np.ndarray, deviation: float, time: float) -> np.ndarray:
         """The depth as measured. Reading a frame twice gives the same errors twice."""
         random = self._flaws.random("frame", self._name, int(time * _FRAME_RATE))
-        far = ndimage.maximum_filter(depth, 3)
-        near = ndimage.minimum_filter(np.where(depth > 0, depth, np.inf), 3)
+        far = _round_each(np.maximum, depth)
+        near = _round_each(np.minimum, np.where(depth > 0, depth, np.inf))
         edges = np.flatnonzero((far - near > _EDGE * depth) & (depth > 0))
         flying = edges[random.random(len(edges)) < _FLYING]
         depth = depth.copy()
@@ -78,6 +77,23 @@ class ImageFlaws:
 
 
 def _smooth(random: np.random.Generator, shape: tuple[int, int], blur: float) -> np.ndarray:
-    """Gaussian noise that is smoothed, and scaled back to a deviation of one."""
-    field = ndimage.gaussian_filter(random.standard_normal(shape, np.float32), blur, mode="wrap")
-    return field / field.std()
+    """Gaussian noise that is smoothed, and scaled back to a deviation of one.
+
+    Sources one deviation apart give the same covariance as one in each pixel, far sooner.
+    """
+    rows, columns = (_kernels(length, blur) for length in shape)
+    return rows @ random.standard_normal((rows.shape[1], columns.shape[1]), np.float32) @ columns.T
+
+
+@functools.cache
+def _kernels(length: int, blur: float) -> np.ndarray:
+    offsets = (np.arange(length)[:, None] - np.arange(-4 * blur, length + 4 * blur, blur)) / blur
+    weights = np.exp(-(offsets**2) / 2) * (np.abs(offsets) < 5)
+    return (weights / np.linalg.norm(weights, axis=1, keepdims=True)).astype(np.float32)
+
+
+def _round_each(extreme: np.ufunc, image: np.ndarray) -> np.ndarray:
+    """The least or the most of the 3 by 3 pixels round each."""
+    wide = np.pad(image, 1, "edge")
+    tall = extreme(extreme(wide[:-2], wide[1:-1]), wide[2:])
+    return extreme(extreme(tall[:, :-2], tall[:, 1:-1]), tall[:, 2:])

@@ -1,0 +1,51 @@
+"""Feeling and holding with a hand that has backlash, weak motors and biased, late sensors."""
+
+import numpy as np
+import pytest
+
+from grasptree.calibration.samples import REACH, run_steps
+from grasptree.config.cell import load_cell
+from grasptree.config.scene import Scene
+from grasptree.devices.open import assemble
+from grasptree.skills.touch.zeroing import Zeroing
+from tests.devices.rig import BOX
+
+FEEL = "- MeasureStiffness: {stiffness: $k, stiffness_class: $class}\n"
+LIFT = (
+    "- HoldWithSlipControl: {stiffness_class: $class, friction: 0.4}\n- PickUp: {object: $object}"
+)
+
+
+def cell_with(conditions="hand+force+delay", settings=None, **changes):
+    config = load_cell("sim").with_settings(settings or {})
+    return assemble(config, Scene(objects=[BOX | changes]), conditions=conditions)
+
+
+@pytest.mark.parametrize(("stiffness", "kind"), [(2500, "soft"), (5000, "rigid")])
+def test_backlash_is_not_taken_for_softness(stiffness, kind):
+    tree = run_steps(cell_with(stiffness=stiffness), REACH + FEEL)
+    assert tree["class"] == kind
+    assert tree["k"] == pytest.approx(1 / (1 / stiffness + 1 / 10_000), rel=0.2)  # With the pad.
+
+
+def test_a_thumb_at_its_torque_cap_lifts_a_load_that_needs_all_of_it():
+    cell = cell_with(stiffness=20_000, mass=0.41, friction=0.8)
+    assert run_steps(cell, REACH + FEEL + LIFT)
+    assert cell.simulation.referee.verdict()["objects"][0]["lifted"]
+
+
+def test_an_unsure_squeeze_is_repeated():
+    def seconds(sure):
+        cell = cell_with("ideal", {"probe": {"sure": sure}}, stiffness=3400)
+        assert run_steps(cell, REACH + FEEL)
+        return cell.time
+
+    assert seconds(0.99) - seconds(0.01) == pytest.approx(2 * 0.5, abs=0.1)
+
+
+def test_a_bias_is_learnt_only_from_a_fingertip_that_touches_nothing():
+    zeroing, forces = Zeroing(4), np.array([[0.15, 0, 0], [0.15, 0, 0], [0.5, 0, 0], [0.01, 0, 0]])
+    for _ in range(12):
+        zeroing.update(forces, np.array([False, True, False, False]))
+    zeroing.update(2 * forces, np.zeros(4, bool))
+    assert zeroing.zeros[:, 0] == pytest.approx([0.15, 0, 0, 0])
