@@ -132,3 +132,10 @@ def test_an_attribute_of_ones_own_comes_before_what_is_sensed(table):
     table.run("root: {Wait: {seconds: 0.1}}")
     table.run(Segment())
     assert (item.colour, item.label, item.colour_name, item.mass) == ("teal", 7, "blue", None)
+
+
+def test_a_bin_is_found_in_any_letter_case_and_a_result_has_the_colours(table):
+    steps = """NextObject: {object: $o}, ChooseBin: {object: $o, rule: '$("Soft")', bin: $bin}"""
+    result = table.run(LOOK % steps)
+    assert table["bin"] == "soft"
+    assert [item["colour_name"] for item in result.objects] == ["blue", "green", "red"]

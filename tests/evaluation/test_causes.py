@@ -59,6 +59,7 @@ def test_a_campaign_that_is_cut_short_is_balanced():
     ]
     assert sorted(plan.interleaved()) == list(plan)
     assert plan.goal == "sorted"
+    assert plan_of([Variant("sort_by_colour", cell="sim-colours")], ["spaced:0"]).goal == "cleared"
 
 
 def test_results_of_version_1_open_however_they_were_saved_again(write):

@@ -72,7 +72,7 @@ DEGENERATE = {
 def test_a_degenerate_cloud_has_no_objects_and_neither_hangs_nor_crashes(write, name):
     path = write("a.ply", as_ply(DEGENERATE[name]))
     ended = process("segment", path, "--labels", "a.npy", "--picture", "a.png")
-    assert (ended.returncode, ended.stderr) == (1, "")
+    assert (ended.returncode, len(ended.stderr.splitlines())) == (1, 1)  # Only why there are none.
     assert_array_equal(np.load("a.npy"), np.zeros(len(DEGENERATE[name])))
 
 

@@ -10,11 +10,15 @@ from grasptree.cli.common import console
 from grasptree.files import printable
 from grasptree.trees import Result
 
+_SEEN = {"colour_name": "Colour", "label": "Label"}
+
 
 def print_summary(result: Result) -> None:
     out = console()
     if result.objects:
-        table = Table("Object", "Stiffness, N/m", "Class", "Bin", box=box.SIMPLE_HEAD)
+        seen = [key for key in _SEEN if any(key in item for item in result.objects)]
+        names = [_SEEN[key] for key in seen]
+        table = Table("Object", "Stiffness, N/m", "Class", "Bin", *names, box=box.SIMPLE_HEAD)
         table.columns[1].justify = "right"
         for item in result.objects:
             table.add_row(
@@ -22,6 +26,7 @@ def print_summary(result: Result) -> None:
                 "" if item["stiffness"] is None else f"{item['stiffness']:.0f}",
                 item["stiffness_class"] or "",
                 Text(printable(item["bin"])) if item["bin"] else Text("none", "red"),
+                *(Text(printable(item.get(key, ""))) for key in seen),
             )
         out.print(table)
     for name, value in result.outputs.items():
@@ -53,7 +58,7 @@ def describe_verdict(referee: dict[str, Any]) -> str:
     }
     also = ", ".join(f"{what}: {count}" for what, count in more.items() if count)
     bins = {item["bin"] for item in objects} - {None}
-    is_sorting = counts["sorted"] or len(bins) != 1 or bins <= DEFAULT_CLASSES.keys()
+    is_sorting = counts["sorted"] or bins <= DEFAULT_CLASSES.keys()
     by_class = f"{counts['sorted']} sorted by stiffness, " * bool(is_sorting)
     return (
         f"The referee saw {in_bins} of {len(objects)} in bins, {by_class}"

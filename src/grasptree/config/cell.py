@@ -42,7 +42,7 @@ from grasptree.config.devices import (
 )
 from grasptree.config.fixtures import Fixture, in_the_way
 from grasptree.config.frames import WORLD, FramedPose, Waypoint, check_names, frame_in_world
-from grasptree.config.functions import UserFunction
+from grasptree.config.functions import NamedFunction
 from grasptree.config.hands.config import HandConfig
 from grasptree.config.hands.fingered_model import FileHand
 from grasptree.config.layout import Layout, layout_of
@@ -126,9 +126,9 @@ class CellConfig(Document):
         default_factory=DEFAULT_PALETTE.copy, min_length=1, max_length=256
     )
     """The colours that objects are named by. It replaces the default one."""
-    detectors: dict[str, UserFunction] = Field({}, max_length=32)
+    detectors: dict[str, NamedFunction] = Field({}, max_length=32)
     """Functions from an image to masks or boxes, which Segment takes by name."""
-    proposers: dict[str, UserFunction] = Field({}, max_length=32)
+    proposers: dict[str, NamedFunction] = Field({}, max_length=32)
     """Functions from an object's points to grasps, which PlanGrasps takes by name."""
     devices: dict[str, DeviceConfig] = {}
     """Further devices, for your own skills."""

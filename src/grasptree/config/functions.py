@@ -2,9 +2,9 @@
 
 import re
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
 
 from grasptree.config.schema import Number, Section
 from grasptree.copies import note_inputs
@@ -20,11 +20,6 @@ class UserFunction(Section):
     least_score: Number | None = None
     """Results with a lower score are left out."""
 
-    @model_validator(mode="before")
-    @classmethod
-    def _text_is_the_function(cls, given: Any) -> Any:
-        return {"function": given} if isinstance(given, str) else given
-
     @field_validator("function")
     @classmethod
     def _can_be_found(cls, function: str, info: ValidationInfo) -> str:
@@ -38,3 +33,13 @@ class UserFunction(Section):
                 raise ValueError(f"there is no file {path}")
             note_inputs(path)
         return function
+
+
+def _as_section(given: Any) -> Any:
+    return {"function": given} if isinstance(given, str) else given
+
+
+NamedFunction = Annotated[
+    UserFunction, BeforeValidator(_as_section, json_schema_input_type=UserFunction | str)
+]
+"""A `UserFunction`, or just the text of its `function`."""

@@ -217,17 +217,18 @@ def _find(measure: Callable[..., Any]) -> list[str]:
 def _usual_goal(trees: Sequence[TreeSpec]) -> str:
     if not any(map(_sorts, trees)):
         return "unharmed"
-    return "cleared" if all(map(_has_one_target, trees)) else "sorted"
+    return "cleared" if all(map(_takes_any_bin, trees)) else "sorted"
 
 
-def _has_one_target(tree: TreeSpec) -> bool:
-    """Whether it is `clear`, a copy of that, or runs one."""
+def _takes_any_bin(tree: TreeSpec) -> bool:
+    """Whether it is `clear` or a copy of that, sorts by a rule, or runs such a tree."""
     subtrees = (node.subtree for node in tree.root.walk() if node.subtree)
     is_own = any(given.value == "first_bin" for given in tree.inputs.values())
     return (
         is_own
+        or any(node.kind == "ChooseBin" for node in tree.root.walk())
         or tree.place.source == str(LIBRARY / "clear.yaml")
-        or any(map(_has_one_target, subtrees))
+        or any(map(_takes_any_bin, subtrees))
     )
 
 

@@ -49,6 +49,7 @@ class Result:
 
 def describe_object(item: TrackedObject) -> dict[str, Any]:
     own = {"attributes": as_json(item.attributes)} if item.attributes else {}
+    seen = {name: value for name, value in vars(item.appearance).items() if value is not None}
     return {
         "number": item.number,
         "stiffness": None if item.stiffness is None else round(item.stiffness, 1),
@@ -57,6 +58,7 @@ def describe_object(item: TrackedObject) -> dict[str, Any]:
         "state": list(item.state),
         "failures": list(item.failures),
         "problem": item.problem,
+        **seen,
         **own,
     }
 

@@ -6,7 +6,10 @@ from grasptree.robot import TrackedObject
 
 
 class ChooseBin(Action):
-    """Applies a rule to an object. It fails if the result is not the name of one of the bins."""
+    """Applies a rule to an object. It fails if the result is not the name of one of the bins.
+
+    Letter case does not count.
+    """
 
     INPUT_PORTS = {
         "object": port(TrackedObject, "The object."),
@@ -20,9 +23,11 @@ class ChooseBin(Action):
 
     def run(self) -> None:
         item, rule, bins = self.read("object"), self.read("rule"), self.robot.config.bins
-        name = rule(item)
-        if isinstance(name, bool) or not isinstance(name, str | int) or str(name) not in bins:
+        result = rule(item)
+        alike = [name for name in bins if name.casefold() == str(result).casefold()]
+        if result is None or not alike:
             known = f"the bins are {', '.join(bins)}" if bins else "the cell has no bins"
-            raise TaskError(f"{rule} is {describe(name)} for {item}, but {known}")
-        self.write("bin", str(name))
+            raise TaskError(f"{rule} is {describe(result)} for {item}, but {known}")
+        name = result if result in alike else alike[0]
+        self.write("bin", name)
         self.feedback_message = f"{item} goes in the {name} bin"

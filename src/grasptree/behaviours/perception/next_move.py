@@ -8,8 +8,8 @@ from grasptree.robot import TrackedObject, colours_problem, next_move
 class NextMove(Action):
     """Works out, from the logic states, which block to move next towards a tower, and where to.
 
-    What is in the way goes to the table. It fails if the tower stands, if a colour is missing,
-    or if the block has failed too often.
+    What is in the way goes to the table, or to the surface that is under it. It fails if the
+    tower stands, if a colour is missing, or if the block has failed too often.
     """
 
     INPUT_PORTS = {
@@ -18,7 +18,7 @@ class NextMove(Action):
     }
     OUTPUT_PORTS = {
         "object": port(TrackedObject, "The block."),
-        "place": port(str | TrackedObject, "The block to put it on, or `table`."),
+        "place": port(str | TrackedObject, "The block to put it on, or `its_source`."),
     }
 
     def run(self) -> None:
@@ -28,5 +28,5 @@ class NextMove(Action):
         if len(move.block.failures) >= self.read("attempts"):
             raise TaskError(f"{move.block} cannot be moved: {move.block.problem}")
         self.write("object", move.block)
-        self.write("place", move.onto or "table")
+        self.write("place", move.onto or "its_source")
         self.feedback_message = move.reason

@@ -325,21 +325,25 @@ def mark_inside(
     points: np.ndarray, spheres: np.ndarray, boxes: np.ndarray, inside: np.ndarray
 ) -> None:
     """Mark the points, shape (3, n), in any sphere or box (a 3x4 map onto the cube of ±1)."""
-    x, y, z = points[0], points[1], points[2]
-    for first in range(0, len(x), 128):  # Voxels come in order, so a run of them is a thin slab.
-        end, low, high = min(first + 128, len(x)), np.inf, -np.inf
-        for i in range(first, end):
-            low, high = min(low, x[i]), max(high, x[i])
+    for first in range(0, len(inside), 64):  # Voxels come in order, so a run of them is compact.
+        run = slice(first, first + 64)
+        x, y, z, marks = points[0, run], points[1, run], points[2, run], inside[run]
+        left, right, near, far = np.inf, -np.inf, np.inf, -np.inf
+        for i in range(len(x)):
+            left, right = min(left, x[i]), max(right, x[i])
+            near, far = min(near, y[i]), max(far, y[i])
         for s in range(len(spheres)):
             a, b, c, radius = spheres[s, 0], spheres[s, 1], spheres[s, 2], spheres[s, 3]
-            for i in range(first, end if low - radius <= a <= high + radius else 0):
+            if max(left - a, a - right, near - b, b - far) > radius:
+                continue
+            for i in range(len(x)):
                 dx, dy, dz = x[i] - a, y[i] - b, z[i] - c
-                inside[i] |= dx * dx + dy * dy + dz * dz <= radius * radius
-    for s in range(len(boxes)):
-        box = boxes[s]
-        for i in range(len(x)):
-            for k in range(3):
-                if abs(box[k, 0] * x[i] + box[k, 1] * y[i] + box[k, 2] * z[i] + box[k, 3]) > 1:
-                    break
-            else:
-                inside[i] = True
+                marks[i] |= dx * dx + dy * dy + dz * dz <= radius * radius
+        for s in range(len(boxes)):
+            box = boxes[s]
+            for i in range(len(x)):
+                farthest = 0.0
+                for k in range(3):
+                    along = box[k, 0] * x[i] + box[k, 1] * y[i] + box[k, 2] * z[i] + box[k, 3]
+                    farthest = max(farthest, abs(along))
+                marks[i] |= farthest <= 1
