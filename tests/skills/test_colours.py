@@ -10,6 +10,7 @@ from grasptree.config.palette import DEFAULT_PALETTE
 from grasptree.config.schema import SHIPPED
 from grasptree.devices import DepthImage
 from grasptree.skills.perception.palette import main_colour, name_of
+from grasptree.skills.world.objects import update
 from grasptree.testing import Bench
 
 RED, BLUE = [0.8, 0.1, 0.1], [0.1, 0.2, 0.8]
@@ -86,3 +87,16 @@ def test_a_thin_band_cuts_nothing_nor_does_any_once_that_is_turned_off(write, ba
         bench.add_box([0.06, 0.06, 0.1], [0.5, 0], colour=RED)
         bench.add_box([0.0601, 0.0601, band], [0.5, 0, 0.1001 - band / 2], colour=BLUE)
         assert len(seen_by(bench)) == 1
+
+
+@pytest.mark.parametrize("lost_its_floor", [False, True])
+def test_blocks_that_the_robot_has_stacked_keep_their_own_points(bench, lost_its_floor):
+    bench.add_box([0.05] * 3, [0.5, 0], colour=RED)
+    bench.add_box([0.05] * 3, [0.5, 0, 0.075], colour=BLUE)
+    lower, upper = seen_by(bench)
+    update(lower, handled=True)
+    update(upper, handled=True, floor=0.0 if lost_its_floor else upper.floor)
+    for _ in range(3):
+        bench.run("root: {Wait: {seconds: 0.1}}")
+        assert seen_by(bench) == [lower, upper]
+    assert (lower.top, upper.state.under) == (pytest.approx(0.05, abs=0.004), lower.number)

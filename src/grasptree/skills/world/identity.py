@@ -160,13 +160,15 @@ def _part_handled(
         own, rest, box = [], [], item.box
         others = [other.points for other in items if other is not item]
         insides = [box.contains(c, SAME_SURFACE) & (c[:, 2] > item.floor) for c in clusters]
+        for cluster, inside in zip(clusters, insides, strict=True):
+            inside &= not (inside.any() and _has_another_colour(cluster[inside], item, view))
         are_own = [(~inside).sum() < min(_FEWEST_POINTS, inside.sum()) for inside in insides]
         # Seen apart, it must not take its margin off a neighbour: each look would take more.
         is_apart = any(shared(item.points, c) > 0.6 for c in itertools.compress(clusters, are_own))
         for cluster, inside, is_own in zip(clusters, insides, are_own, strict=True):
             if is_own:
                 own.append(cluster)
-            elif is_apart or (inside.any() and _has_another_colour(cluster[inside], item, view)):
+            elif is_apart:
                 rest.append(cluster)
             elif inside.any() and any(shared(cluster[~inside], points) > 0.6 for points in others):
                 own.append(cluster[inside])
