@@ -35,8 +35,8 @@ def resolves(system, python):
     platform, machine, tags = SYSTEMS[system]
     needs = requirements(sys_platform=platform, platform_machine=machine, python_version=python)
     with tempfile.TemporaryDirectory() as target:
-        command = [sys.executable, "-m", "pip", "install", "--dry-run", "--only-binary=:all:"]
-        command += ["--target", target, "--python-version", python]
+        command = [sys.executable, "-m", "pip", "download", "--only-binary=:all:"]
+        command += ["--dest", target, "--python-version", python]
         command += [f"--platform={tag}" for tag in tags]
         command += [f"{each.name}{each.specifier}" for each in needs]
         result = subprocess.run(command, capture_output=True, text=True)

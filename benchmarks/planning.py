@@ -149,16 +149,16 @@ def search(judge, start, goal, seed, is_over, step=None, room=math.inf, straight
     return np.array([state[0:joints] for state in problem.getSolutionPath().getStates()])
 
 
-def run_ours(checker, start, goal, seed):
+def run_ours(checker, start, goal, seed, settings):
     """The times to a first path and to the finished one, and the timed path if there is one."""
-    random, search_only = np.random.default_rng(seed), replace(SETTINGS, shortcuts=0)
+    random, search_only = np.random.default_rng(seed), replace(settings, shortcuts=0)
     began = time.process_time()
     try:
         path = plan_path(checker, np.array(start), [np.array(goal)], random, search_only).waypoints
     except TaskError:
         return (time.process_time() - began,) * 2 + (None,)
     found = time.process_time()
-    path = shorten(path, checker.edge_test(SETTINGS.margin), random, SETTINGS.shortcuts)
+    path = shorten(checker, path, random, settings)
     timed = time_waypoints(path, LIMITS, checker.path_test(SETTINGS.margin))
     return found - began, time.process_time() - began, timed.positions
 
@@ -176,6 +176,7 @@ def run_scenario(file, arguments):
     scenario = json.loads(file.read_text())
     base_in_world = pose(scenario["base_position"], rotation_from_rpy(*scenario["base_rpy"]))
     problems, rows, tuned_solved = scenario["problems"][: arguments.problems], [], 0
+    settings, is_loaded = replace(SETTINGS, method=arguments.planner), False
     for problem in problems:
         start, [goal], seed = problem["start"], problem["goals"], arguments.seed + problem["index"]
         judge = Judge(urdf, srdf, problem["obstacles"])
@@ -183,7 +184,10 @@ def run_scenario(file, arguments):
             continue
         checker = checker_for(arm, problem["obstacles"], inverse(base_in_world))
         checker.at(np.array(start), 0.0)  # The first call loads the compiled code.
-        ours, finished, path = run_ours(checker, start, goal, seed)
+        if not is_loaded:  # So do the first search and its shortening, on a seed of their own.
+            is_loaded = bool(checker.along(np.array([start, goal]), 0.0))
+            run_ours(checker, start, goal, seed + 1000, settings)
+        ours, finished, path = run_ours(checker, start, goal, seed, settings)
         baseline, rough = run_baseline(judge, start, goal, seed, arguments.patience)
         tuned, found = run_tuned_baseline(judge, start, goal, seed, arguments.patience)
         tuned_solved += found is not None
@@ -226,9 +230,12 @@ def main():
         default=3.0,
         help="seconds after which a baseline gives up, and counts as having taken that long",
     )
+    parser.add_argument("--planner", default="auto", help="native, or one of OMPL's")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--json", action="store_true")
     arguments = parser.parse_args()
+    if problem := SETTINGS.method_problem(arguments.planner):
+        parser.error(f"--planner {problem}")
 
     scenarios = {
         f"{robot}/{file.stem}": run_scenario(file, arguments)

@@ -18,7 +18,7 @@ from grasptree.skills.motion import s_curve
 
 BARE = """
 import os, signal, subprocess, sys
-for name in "eaik ruckig lzf mcap mcap_ros2 lz4 fast_simplification fcntl termios pty".split():
+for name in "ompl eaik ruckig lzf mcap mcap_ros2 fast_simplification fcntl termios pty".split():
     sys.modules[name] = None
 for name in "killpg tcgetpgrp getpgrp setsid pwrite getuid sched_getaffinity".split():
     vars(os).pop(name, None)

@@ -9,6 +9,7 @@ import functools
 import sys
 import warnings
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -24,7 +25,8 @@ def compiled(function: _F) -> _F:
     """Compile a function that makes no arrays: its caller passes in what it fills.
 
     One whose name starts with an underscore can be called only from compiled code. The cache
-    notices a change only in the file of the function that Python calls.
+    notices a change only in the file of the function that Python calls, and in those of the loops
+    that it imports.
     """
     is_inner = function.__name__.startswith("_")
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
@@ -52,10 +54,21 @@ def bound(function: Any, fixed: tuple[Any, ...], *examples: Any) -> Callable[...
     It is called once, and after that without the 3 microseconds of finding the types.
     """
     function(*fixed, *examples)
-    with contextlib.suppress(AttributeError, ValueError):  # It has several, or numba has changed.
-        [only] = function.overloads.values()
-        function = only.entry_point
-    return functools.partial(function, *fixed)
+    return functools.partial(_machine_code(function), *fixed)
+
+
+def exact(function: Any) -> Callable[..., Any]:
+    """As `bound`, with nothing fixed. The first call gives the types that all others must have."""
+    code = None
+
+    def call(*arguments: Any) -> Any:
+        nonlocal code
+        if code is not None:
+            return code(*arguments)
+        result, code = function(*arguments), _machine_code(function)
+        return result
+
+    return call
 
 
 def unchecked(function: Any, *examples: Any) -> Callable[..., Any]:
@@ -68,6 +81,13 @@ def unchecked(function: Any, *examples: Any) -> Callable[..., Any]:
     kinds = map(numba.typeof, examples)
     loose = (k.copy(layout="A") if isinstance(k, numba.types.Array) else k for k in kinds)
     return cast(Callable[..., Any], function.compile(tuple(loose)))
+
+
+def _machine_code(function: Any) -> Any:
+    with contextlib.suppress(AttributeError, ValueError):  # It has several, or numba has changed.
+        [only] = function.overloads.values()
+        return only.entry_point
+    return function
 
 
 def _keep_on_disk(dispatcher: Any) -> None:
@@ -102,11 +122,22 @@ def _quick_cache() -> Any:
                     self.flush()
                 return None
 
+        def _index_key(self, *arguments: Any) -> Any:
+            key, stamps = super()._index_key(*arguments), _imported_loops(self._py_func)
+            return (key, stamps) if stamps else key
+
         def save_overload(self, signature: Any, result: Any) -> None:
             with contextlib.suppress(OSError):  # A full disk costs time, and nothing else.
                 super().save_overload(signature, result)
 
     return None if numba.config.DISABLE_JIT else QuickCache
+
+
+def _imported_loops(function: Any) -> tuple[float, ...]:
+    """The times of change of the other files whose loops a function's module imports."""
+    loops = [each.py_func for each in function.__globals__.values() if id(each) in _MODULES]
+    files = {loop.__code__.co_filename for loop in loops} - {function.__code__.co_filename}
+    return tuple(Path(file).stat().st_mtime for file in sorted(files))
 
 
 def _announce_compiling() -> None:

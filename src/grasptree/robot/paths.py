@@ -3,6 +3,7 @@
 import functools
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -33,10 +34,13 @@ class Paths:
         self._settings = arm.cell.config.settings.planner
 
     def to(
-        self, ends: Sequence[np.ndarray], pace: float, max_tilt: float, speed: float
+        self, ends: Sequence[np.ndarray], pace: float, max_tilt: float, speed: float, planner: str
     ) -> Ticks[tuple[Trajectory, int]]:
         """A path to one of some joint angles, and which one that is."""
         arm, settings = self._arm, self._settings
+        if planner and (problem := settings.method_problem(planner)):
+            raise TaskError(f"the planner {problem}")
+        settings = replace(settings, method=planner) if planner else settings
         checker, start, limits = arm.collision_checker(), arm.angles(), arm.limits(pace)
         upright = self._upright(checker, max_tilt) if max_tilt < math.pi else None
         is_clear = checker.path_test(settings.margin)

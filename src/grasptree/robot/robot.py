@@ -121,7 +121,12 @@ class Robot(GoalMaker):
         return self._survey.look_around(self.plan, self.follow)
 
     def plan(
-        self, to: Any, pace: float = 1.0, max_tilt: float = math.pi, speed: float = 0.0
+        self,
+        to: Any,
+        pace: float = 1.0,
+        max_tilt: float = math.pi,
+        speed: float = 0.0,
+        planner: str = "",
     ) -> Ticks[tuple[Trajectory, Goal]]:
         """Plan a collision-free path, with whatever is held. Nothing moves.
 
@@ -131,6 +136,7 @@ class Robot(GoalMaker):
             pace: A speed scale from 0 to 1. A heavy object lowers it further.
             max_tilt: Radians by which the held object may lean from upright, all the way.
             speed: The most m/s of the tool point, or 0 for no such limit.
+            planner: `native` or one of OMPL's, in place of the cell's `settings.planner.method`.
 
         Returns:
             The timed path, and the goal at which it ends.
@@ -141,7 +147,7 @@ class Robot(GoalMaker):
             palm = self._tool_pose(to) @ inverse(self.hand.tool_in_palm)
             goals = [*map(Goal.at_angles, self.arm.kinematics.solutions(palm, self.arm.angles()))]
         ends = [goal.approach[0] for goal in goals]
-        path, reached = yield from self._paths.to(ends, pace, max_tilt, speed or math.inf)
+        path, reached = yield from self._paths.to(ends, pace, max_tilt, speed or math.inf, planner)
         return path, goals[reached]
 
     def follow(self, path: Trajectory, guard: Guard = lambda: None) -> Ticks[None]:

@@ -1,7 +1,7 @@
 """Planning a free path."""
 
 from grasptree.behaviours.core import Action, Ticks, port
-from grasptree.robot import Goal, Trajectory, destination_problem
+from grasptree.robot import Goal, Settings, Trajectory, destination_problem
 
 
 class PlanPath(Action):
@@ -30,6 +30,12 @@ class PlanPath(Action):
         "speed": port(
             float, "The most metres a second of the tool point, or 0 for any.", 0.0, minimum=0
         ),
+        "planner": port(
+            str,
+            "`native`, or one of OMPL's such as `RRTstar`. The cell's setting is the default.",
+            Settings().planner.method,
+            check=Settings().planner.method_problem,
+        ),
     }
     OUTPUT_PORTS = {
         "path": port(Trajectory, "The timed path."),
@@ -37,9 +43,9 @@ class PlanPath(Action):
     }
 
     def run(self) -> Ticks[None]:
-        path, goal = yield from self.robot.plan(
-            *map(self.read, ("to", "pace", "max_tilt", "speed"))
-        )
+        to, pace, max_tilt, speed = map(self.read, ("to", "pace", "max_tilt", "speed"))
+        planner = self.read("planner", otherwise=self.robot.settings.planner.method)
+        path, goal = yield from self.robot.plan(to, pace, max_tilt, speed, planner)
         self.write("path", path)
         self.write("goal", goal)
         self.feedback_message = f"{path.duration:.1f} s"

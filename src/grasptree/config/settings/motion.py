@@ -2,6 +2,16 @@
 
 from dataclasses import dataclass
 
+from grasptree.errors import InputError
+from grasptree.files import suggest
+from grasptree.optional import installed
+
+OMPL_PLANNERS = {
+    name.lower(): name
+    for name in ("RRTConnect", "RRT", "RRTstar", "InformedRRTstar", "BITstar", "AORRTC")
+} | {"ompl": "RRTConnect"}
+"""The names of their classes, by what a setting calls them."""
+
 
 @dataclass(frozen=True)
 class PlannerSettings:
@@ -12,7 +22,7 @@ class PlannerSettings:
     step: float = 1.49
     """Radians by which a tree grows: as far as three rounds of the collision kernel go."""
     iterations: int = 4000
-    """Of RRTConnect in all. A time limit would make the result depend on the machine."""
+    """Of the search in all. A time limit would make the result depend on the machine."""
     shortcuts: int = 40
     """Attempts to pull a corner of the path in."""
     room: float = 1.6
@@ -21,6 +31,30 @@ class PlannerSettings:
     """How many of the iterations the first search gets."""
     tilt_margin: float = 0.03
     """Radians of a `max_tilt`, and at most half, kept for tracking and for a shift in the hand."""
+    method: str = "auto"
+    """`native`, or one of OMPL's such as `RRTstar`. `auto` is its RRTConnect, where installed."""
+    leap: float = 3.0
+    """Radians of one step of `native` towards its other tree. A blocked edge costs it little."""
+    domain: float = 3.5
+    """Radians within which `native` samples round a node that has run into something."""
+    native_effort: int = 4
+    """How many times as many `shortcuts` it attempts, since each costs it less."""
+
+    def __post_init__(self) -> None:
+        if problem := self.method_problem(self.method):
+            raise InputError(f"the method {problem}")
+
+    @staticmethod
+    def method_problem(method: object, _cell: object = None) -> str | None:
+        """A port's check that a planner has this name, in any letter case, and is installed."""
+        if (name := str(method).lower()) in ("auto", "native"):
+            return None
+        if name not in OMPL_PLANNERS:
+            hint = suggest(name, ["auto", "native", "ompl", *OMPL_PLANNERS.values()])
+            return f"cannot be {method!r}. {hint}"
+        if not installed("ompl.geometric"):
+            return f"cannot be {method!r}, as OMPL is not installed. Use `native`."
+        return None
 
 
 @dataclass(frozen=True)

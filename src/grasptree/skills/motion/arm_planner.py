@@ -1,7 +1,6 @@
 """Planning for an arm alone, without a cell or a tree."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -126,6 +125,7 @@ class ArmPlanner:
         max_acceleration: float = 6.0,
         iterations: int = 100_000,
         seed: int = 0,
+        planner: str = "auto",
     ) -> Trajectory:
         """Plan a collision-free trajectory from rest to rest.
 
@@ -140,6 +140,7 @@ class ArmPlanner:
             max_acceleration: The limit on each joint's acceleration, in rad/s^2.
             iterations: The search's budget.
             seed: The random seed. The same seed gives the same trajectory.
+            planner: `native`, or one of OMPL's. `auto` is its RRTConnect where it is installed.
 
         Returns:
             The trajectory, with `times` in seconds, and `positions` and `velocities` of shape (n,
@@ -151,7 +152,7 @@ class ArmPlanner:
         if not 0 < max_acceleration < np.inf:
             raise InputError(f"max_acceleration should be above zero, not {max_acceleration}.")
         ends = list(_array(np.atleast_2d(goals), (-1, len(self.joints)), "goals"))
-        settings = replace(PlannerSettings(), margin=_metres(margin), iterations=iterations)
+        settings = PlannerSettings(method=planner, margin=_metres(margin), iterations=iterations)
         checker, random = (
             self._checker(boxes, cylinders, points, table),
             np.random.default_rng(seed),

@@ -12,7 +12,7 @@ from grasptree.skills.motion.packed import Chain, loops
 class SerialChain:
     def __init__(self, links: Sequence[Link]) -> None:
         self.axes = unit([link.axis for link in links])
-        self.lower, self.upper = np.array([link.limits for link in links]).T
+        self.lower, self.upper = np.array([link.limits for link in links], float).T.copy()
 
         # Rodrigues' formula, split by what multiplies the sine and the cosine of the angle.
         origins = np.array([link.in_parent for link in links])

@@ -39,7 +39,8 @@ class CollisionChecker:
         }
         robot, self._names = arm.packed.carrying(carried)
         self._joints = len(arm.chain.axes)
-        self._scene = robot, obstacles.compiled, packed.Scratch.make(self._joints, len(self._names))
+        self.packed = robot, obstacles.compiled, packed.Scratch.make(self._joints, len(self._names))
+        """The first arguments of the collision kernel."""
 
     def at(self, states: np.ndarray, margin: float) -> str | None:
         """A collision in one state, or in any of rows of them."""
@@ -78,7 +79,7 @@ class CollisionChecker:
         from grasptree.jit import bound
 
         kernel, no_states = packed.loops("collision").first_collision, np.zeros((0, self._joints))
-        return bound(kernel, self._scene, no_states, 0.0, False)
+        return bound(kernel, self.packed, no_states, 0.0, False)
 
     def _check(self, states: np.ndarray, margin: float, *, between: bool) -> str | None:
         rows = np.array(states, dtype=float, order="C", ndmin=2)

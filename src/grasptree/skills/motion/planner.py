@@ -1,22 +1,21 @@
-"""Collision-free paths to any of several goals, by OMPL's RRTConnect (Ji et al., section 3.2)."""
+"""Collision-free paths to any of several goals, by RRT-Connect (Ji et al., section 3.2)."""
 
+import functools
+import importlib
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from types import ModuleType
 
 import numpy as np
 
-from grasptree.config.settings.motion import PlannerSettings
+from grasptree.config.settings.motion import OMPL_PLANNERS, PlannerSettings
 from grasptree.errors import TaskError
+from grasptree.optional import installed
 from grasptree.skills.motion.collision import CollisionChecker, EdgeTest
+from grasptree.skills.motion.forest import ANYWHERE, LEAST_GAIN, ON_THE_LIMIT
 
-_ON_THE_LIMIT = 1e-4
-"""Radians by which a goal may be past a joint's limit, as limits are often rounded."""
-_ANYWHERE = 4 * math.pi
-"""Radians of room that take in the whole range of any joint that has limits."""
-_LEAST_GAIN = 0.005
-"""Radians that moving a corner must save to be worth a check."""
 _TURNS_TO_ROOM = (0.05, 0.1, 0.2)
 """Radians. They are small, as such a turn keeps no margin."""
 
@@ -40,9 +39,15 @@ def plan_path(
 
     An `edge_test` takes the place of the checker's, for edges that are not straight lines.
     """
+    goals = [checker.arm.wound(goal, start) for goal in goals]
+    is_compiled = not (edge_test or _ompl_planner(settings.method))
+    if is_compiled:  # If that finds no path, what follows only finds out why.
+        rows = _native().native_plan(checker, start, goals, settings, _seed(random))
+        if rows is not None:
+            reached = [goal.tolist() for goal in goals].index(rows[-1].tolist())
+            return JointPath(shorten(checker, rows, random, settings), reached)
     if collision := checker.at(start, settings.margin):
         raise TaskError(f"no path: at the start {collision}")
-    goals = [checker.arm.wound(goal, start) for goal in goals]
     # Most searches are over within a millisecond, in which numpy's calls would count.
     first, ends = start.tolist(), [goal.tolist() for goal in goals]
     limits = list(
@@ -60,14 +65,14 @@ def plan_path(
         if is_free(first, end):
             return JointPath(np.array([first, end], dtype=float), ends.index(end))
 
-    waypoints = _search(first, free, limits, is_free, random, settings)
+    waypoints = None if is_compiled else _search(first, free, limits, is_free, random, settings)
     if waypoints is None:
         cause = checker.along(np.array([first, free[0]]), settings.margin) or "it would tilt"
         raise TaskError(
             f"no path to any of {len(free)} goals in {settings.iterations} iterations: "
             f"on the straight way {cause}"
         )
-    shortened = shorten(np.array(waypoints), is_free, random, settings.shortcuts)
+    shortened = shorten(checker, np.array(waypoints), random, settings, edge_test)
     return JointPath(shortened, ends.index(waypoints[-1]))
 
 
@@ -90,36 +95,57 @@ def _search(
     settings: PlannerSettings,
 ) -> list[list[float]] | None:
     """First near the start and the goals, which is quick and keeps the arm tidy; then anywhere."""
-    from grasptree.skills.motion.rrt_connect import rrt_connect
+    search: Callable[..., list[list[float]] | None]
+    if name := _ompl_planner(settings.method):
+        from grasptree.skills.motion.ompl_search import ompl_search
+
+        search = functools.partial(ompl_search, is_free=is_free, name=name, step=settings.step)
+    else:
+        search = functools.partial(_native().native_search, is_free=is_free, settings=settings)
 
     spans = [(min(angles), max(angles)) for angles in zip(start, *goals, strict=True)]
     near = min(settings.near_iterations, settings.iterations)
-    for room, iterations in ((settings.room, near), (_ANYWHERE, settings.iterations - near)):
+    for room, iterations in ((settings.room, near), (ANYWHERE, settings.iterations - near)):
         bounds = [
             (max(low - room, min(lower, low)), min(high + room, max(upper, high)))
             for (low, high), (lower, upper) in zip(spans, limits, strict=True)
         ]
-        seed = 1 + int(random.random() * 2**30)
-        found = rrt_connect(
-            start,
-            goals,
-            bounds=bounds,
-            is_free=is_free,
-            step=settings.step,
-            iterations=iterations,
-            seed=seed,
-        )
-        if found:
+        if found := search(start, goals, bounds=bounds, iterations=iterations, seed=_seed(random)):
             return found
     return None
 
 
+@functools.cache
+def _ompl_planner(method: str) -> str | None:
+    """The name of its class, or None for the native planner."""
+    if method.lower() == "auto":
+        method = "ompl" if installed("ompl.geometric") else "native"
+    return OMPL_PLANNERS.get(method.lower())
+
+
+@functools.cache
+def _native() -> ModuleType:
+    """It loads on first use, as numba is slow to import."""
+    return importlib.import_module(f"{__package__}.native")
+
+
+def _seed(random: np.random.Generator) -> int:
+    return 1 + int(random.random() * 2**30)
+
+
 def shorten(
-    path: np.ndarray, is_free: EdgeTest, random: np.random.Generator, attempts: int
+    checker: CollisionChecker,
+    path: np.ndarray,
+    random: np.random.Generator,
+    settings: PlannerSettings,
+    edge_test: EdgeTest | None = None,
 ) -> np.ndarray:
     """Drop the waypoints that add nothing, and pull the others in. With no attempts, do neither."""
-    if not attempts:
+    if not (attempts := settings.shortcuts) or len(path) < 3:
         return path
+    if not (edge_test or _ompl_planner(settings.method)):
+        return _native().native_shorten(checker, path, settings, _seed(random))
+    is_free = edge_test or checker.edge_test(settings.margin)
     points = _prune(path.tolist(), is_free)
     draws = random.random((attempts if len(points) > 2 else 0, path.shape[1] + 2))
     for which, along, *shares in draws.tolist():
@@ -131,7 +157,7 @@ def shorten(
             for first, now, last, share in zip(before, corner, after, shares, strict=True)
         ]
         gain = _length(before, corner, after) - _length(before, moved, after)
-        if gain > _LEAST_GAIN and is_free(before, moved) and is_free(moved, after):
+        if gain > LEAST_GAIN and is_free(before, moved) and is_free(moved, after):
             points[index] = moved
     return np.array(_prune(points, is_free))
 
@@ -153,6 +179,6 @@ def _past_a_limit(
     angles: list[float], limits: list[tuple[float, float]], names: list[str]
 ) -> str | None:
     for angle, (lower, upper), name in zip(angles, limits, names, strict=True):
-        if (beyond := max(lower - angle, angle - upper)) > _ON_THE_LIMIT:
+        if (beyond := max(lower - angle, angle - upper)) > ON_THE_LIMIT:
             return f"the {name} is {beyond:.2g} rad past its limit"
     return None

@@ -1,4 +1,4 @@
-"""OMPL's RRTConnect to several goals, on lists and repeatable."""
+"""OMPL's planners to several goals, on lists and repeatable."""
 
 import itertools
 import threading
@@ -21,19 +21,21 @@ class _EdgeValidator(base.MotionValidator):
         return self._is_free(first[self._joints], last[self._joints])
 
 
-def rrt_connect(
+def ompl_search(
     start: list[float],
     goals: list[list[float]],
     *,
     bounds: list[tuple[float, float]],
     is_free: EdgeTest,
+    name: str,
     step: float,
     iterations: int,
     seed: int,
 ) -> list[list[float]] | None:
     """Waypoints to one of the goals, or None: never an approximate solution.
 
-    The start and the goals must be free.
+    The start and the goals must be free. `name` is that of the planner's class. One that optimises
+    shortens its path for as long as the iterations last.
     """
     joints = len(start)
     space = base.RealVectorStateSpace()
@@ -55,8 +57,10 @@ def rrt_connect(
             state[0:joints] = angles
             add(state)
         problem.setGoal(goal)
-        planner = geometric.RRTConnect(information)
-        planner.setRange(step)
+        problem.setOptimizationObjective(base.PathLengthOptimizationObjective(information))
+        planner = getattr(geometric, name)(information)
+        if hasattr(planner, "setRange"):
+            planner.setRange(step)
         planner.setProblemDefinition(problem)
         planner.setup()
         is_spent = itertools.chain(itertools.repeat(False, iterations), itertools.repeat(True))
