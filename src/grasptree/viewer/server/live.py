@@ -3,7 +3,7 @@
 import contextlib
 import functools
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from grasptree.devices.cell import Cell
 from grasptree.viewer.capture.standstill import can_stand_still
@@ -15,12 +15,20 @@ from grasptree.viewer.server.desk import PageDesk
 
 _MOST_CHANGES = 120_000
 """The past is halved at this many changes, which a moving robot makes in about 20 minutes."""
-_RINGS = {"/span": 3000, "/failure": 1000}
+_MOST_SPANS, _MOST_FAILURES = 3000, 1000
 """How many of the latest spans and failures the page is sent."""
 _PRESENT = "/controls", "/question"
 """Keys that a client who looks back still gets as they are now."""
 
 Write = Callable[[float, str, Data], None]
+
+
+class _Mark(NamedTuple):
+    """How much of the timeline a client has."""
+
+    serial: int
+    spans: int
+    failures: int
 
 
 class Live:
@@ -40,6 +48,25 @@ class Live:
         self.state, self._listener = LiveState(self.history.write), listener
         self.controls = Controls(lambda shown: self.write(0, "/controls", shown), speeds, paused)
         self.desk = PageDesk(lambda shown: self.write(0, "/question", shown))
+        self._last_timeline: tuple[_Mark | None, _Mark | None, str] = None, None, ""
+
+    def timeline_since(self, had: _Mark) -> tuple[_Mark, str | None]:
+        """The present mark, and a frame of the news since another. It needs the state's lock."""
+        history = self.history
+        mark = _Mark(self.state.serial, history.span_count, history.failure_count)
+        if had != mark and self._last_timeline[:2] != (had, mark):  # Up-to-date clients share one.
+            about = {"live": True, "start": history.start, "end": history.end}
+            news: dict[str, Any] = {
+                "/timeline": about | {"spans": history.open_spans, "failed": mark.failures}
+            }
+            for ring, size, items, first, count in (
+                ("/span", _MOST_SPANS, history.ended_spans, had.spans, mark.spans),
+                ("/failure", _MOST_FAILURES, history.failures, had.failures, mark.failures),
+            ):
+                for number in range(max(first, count - len(items), count - size), count):
+                    news[f"{ring}/{number % size}"] = items[number - count] | {"number": number}
+            self._last_timeline = had, mark, frame(news.items())
+        return mark, None if had == mark else self._last_timeline[2]
 
     def write(self, time: float, topic: str, data: Data) -> None:
         self.state.write(time, topic, data)
@@ -69,8 +96,7 @@ class LiveFeed:
         self._held: dict[str, Any] | None = None
         """The state that the client has, from when it looks back until it has returned."""
         self._held_for: object = None
-        self._timeline: dict[str, Any] = {}
-        self._counts = dict.fromkeys(_RINGS, 0)
+        self._mark = _Mark(-1, 0, 0)
 
     def values(self) -> dict[str, Data | None]:
         state = self.live.state
@@ -94,12 +120,13 @@ class LiveFeed:
 
     def take(self) -> list[str]:
         with self.live.state.lock:
-            timeline = self._news_of_the_timeline()
+            self._mark, timeline = self.live.timeline_since(self._mark)
             changes = self._turn() if self._back is not None or self._held is not None else None
-        if changes is not None:
-            return [frame((changes | timeline).items())] if changes or timeline else []
-        self._seen, text = self.live.state.since(self._seen)
-        return list(filter(None, [text, frame(timeline.items()) if timeline else None]))
+        if changes is None:
+            self._seen, state = self.live.state.since(self._seen)
+        else:
+            state = frame(changes.items()) if changes else None
+        return list(filter(None, [state, timeline]))
 
     def _turn(self) -> dict[str, Data | None]:
         """The changes that take the client to the time that it wants, or back to the present."""
@@ -113,22 +140,6 @@ class LiveFeed:
         self._held, self._held_for = None if self._back is None else wanted, wish
         self._seen = state.serial
         return {key: value for key, value in wanted.items() if held.get(key, self) is not value}
-
-    def _news_of_the_timeline(self) -> dict[str, Any]:
-        history, news = self.live.history, dict[str, Any]()
-        for ring, items, count in (
-            ("/span", history.ended_spans, history.span_count),
-            ("/failure", history.failures, history.failure_count),
-        ):
-            fresh = min(count - self._counts[ring], len(items), _RINGS[ring])
-            for number, item in enumerate(items[len(items) - fresh :], count - fresh):
-                news[f"{ring}/{number % _RINGS[ring]}"] = item | {"number": number}
-            self._counts[ring] = count
-        timeline = {"live": True, "start": history.start, "end": history.end,
-                    "spans": history.open_spans, "failed": history.failure_count}  # fmt: skip
-        if timeline != self._timeline:
-            self._timeline = news["/timeline"] = timeline
-        return news
 
 
 class FollowingFeed:

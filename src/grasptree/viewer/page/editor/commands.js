@@ -5,7 +5,7 @@ import { call } from "../serve/api.js";
 import { ask, tell } from "../serve/dialogs.js";
 import { inputFields, runTree } from "../serve/running.js";
 import { get, watch } from "../store.js";
-import { canRedo, canUndo, check, edit, inTurn, isChanged, redo, save, undo } from "./file.js";
+import { canRedo, canUndo, edit, inTurn, isChanged, redo, save, selectedForm, undo } from "./file.js";
 import { isTree, selectedNode, takesChildren } from "./nodes.js";
 import { walk } from "./outline.js";
 import { search } from "./palette.js";
@@ -19,8 +19,8 @@ const KEYS = [
 /** What was last copied here, and whether the system's clipboard took it too. */
 let clip = { text: "", isShared: true };
 
-function copy() {
-  const text = get("report").form?.source;
+function copy(form) {
+  const text = form?.source;
   if (!text) return;
   const own = (clip = { text, isShared: false });
   navigator.clipboard?.writeText(`${text}\n`).then(() => (own.isShared = true), () => {});
@@ -53,15 +53,15 @@ const COMMANDS = {
   redo,
   run,
   save: () => save(),
-  copy: () => check().then(copy),
-  cut: () => edit(() => copy() ?? { do: "cut" }),
+  copy: () => selectedForm().then(copy),
+  cut: () => edit(() => copy(get("report").form) ?? { do: "cut" }),
   paste: (text = "") => edit(() => ({ do: "paste", text: clip.isShared && text ? text : clip.text })),
   duplicate: () => edit(() => ({ do: "paste", where: "after", text: get("report").form?.source ?? "" })),
   delete: () => edit({ do: "delete" }),
   add: () => search(false),
   wrap: () => search(true),
   unwrap: () => edit({ do: "unwrap" }),
-  ports: () => check().then(() => requestAnimationFrame(() => ($("form").querySelector(".ports input") ?? $("form").querySelector("input"))?.focus())),
+  ports: () => selectedForm().then(() => requestAnimationFrame(() => ($("form").querySelector(".ports input") ?? $("form").querySelector("input"))?.focus())),
   extract: () =>
     ask({
       title: "Extract a subtree",

@@ -11,7 +11,7 @@ const SAME_TYPING = 1000; // Milliseconds within which keys are undone together.
 const MOST_UNDOS = 200;
 let [past, future] = [[], []];
 let queue = Promise.resolve();
-let [typedAt, timer, waiting] = [0, 0, 0];
+let [typedAt, timer, commands] = [0, 0, 0];
 
 export const isChanged = () => Boolean(get("file")) && get("text") !== get("file").text;
 export const canUndo = () => past.length > 0;
@@ -19,10 +19,15 @@ export const canRedo = () => future.length > 0;
 
 /** Do some work after all that was asked for before. It rejects if that fails. */
 export function inTurn(work) {
-  document.body.ariaBusy = ++waiting > 0;
-  const done = queue.then(work).finally(() => (document.body.ariaBusy = --waiting > 0));
+  const done = queue.then(work);
   queue = done.catch(() => {});
   return done;
+}
+
+/** Work that acts on the selection, which therefore waits for it. */
+function command(work) {
+  commands++;
+  return inTurn(work).finally(() => commands--);
 }
 
 const draftKey = () => `grasptree draft ${get("file").name}`;
@@ -57,10 +62,19 @@ async function refresh() {
 
 export const check = () => inTurn(refresh).catch((error) => error.status && tell(error)); // The rail tells of a server that has gone.
 
-export function select(id) {
-  set("selected", id);
-  check();
+/** `wish` is an id, or a function that is called in its turn and may give one. */
+export function select(wish) {
+  const choose = () => {
+    const id = typeof wish === "function" ? wish() : wish;
+    if (id) set("selected", id);
+    check();
+  };
+  if (commands) command(choose);
+  else choose();
 }
+
+/** The selected node's form, once all earlier work is done. */
+export const selectedForm = () => command(() => refresh().then(() => get("report").form));
 
 export function type(text) {
   change(text, performance.now() - typedAt > SAME_TYPING);
@@ -71,7 +85,7 @@ export function type(text) {
 
 /** Have the server make an edit. It may be a function, which is called in its turn, and may give none. */
 export const edit = (wish) =>
-  inTurn(async () => {
+  command(async () => {
     await refresh();
     const [text, selected, given] = [get("text"), get("selected"), typeof wish === "function" ? wish() : wish];
     if (!given) return;
@@ -80,14 +94,13 @@ export const edit = (wish) =>
     typedAt = 0;
     change(report.text);
     const wanted = report.form?.id ?? "0";
-    const movesOn = !["port", "input", "outputs"].includes(given.do) && selected === get("selected");
-    if (movesOn) set("selected", wanted);
+    if (!["port", "input", "outputs"].includes(given.do)) set("selected", wanted);
     set("report", { ...report, wanted });
     await refresh();
   });
 
 const travel = (isBack) =>
-  inTurn(async () => {
+  command(async () => {
     const [from, to] = isBack ? [past, future] : [future, past];
     if (!from.length) return;
     to.push({ text: get("text"), selected: get("selected") });

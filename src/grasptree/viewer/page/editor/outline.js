@@ -20,14 +20,14 @@ function fold(node, isFolded = !folded.has(node.id)) {
 }
 
 /** Select by an arrow key. Left folds or goes up, and right unfolds or goes in. */
-export function walk(key) {
-  const [node, shown] = [selectedNode(), shownNodes()];
-  if (!node) return select("0");
-  if (node.children.length && key === (folded.has(node.id) ? "ArrowRight" : "ArrowLeft")) return fold(node);
-  const at = shown.indexOf(node);
-  const next = { ArrowUp: shown[at - 1], ArrowDown: shown[at + 1], ArrowLeft: node.parent, ArrowRight: node.children[0] }[key];
-  if (next) select(next.id);
-}
+export const walk = (key) =>
+  select(() => {
+    const [node, shown] = [selectedNode(), shownNodes()];
+    if (!node) return "0";
+    if (node.children.length && key === (folded.has(node.id) ? "ArrowRight" : "ArrowLeft")) return fold(node);
+    const at = shown.indexOf(node);
+    return { ArrowUp: shown[at - 1], ArrowDown: shown[at + 1], ArrowLeft: node.parent, ArrowRight: node.children[0] }[key]?.id;
+  });
 
 function row(node) {
   const isFolded = folded.has(node.id) && node.children.length > 0;
