@@ -7,7 +7,8 @@ from grasptree.calibration.samples import REACH, run_steps
 from grasptree.config.cell import load_cell
 from grasptree.config.scene import Scene
 from grasptree.devices.open import assemble
-from grasptree.skills.touch.zeroing import Zeroing
+from grasptree.robot import Robot
+from grasptree.skills.touch.zeroing import biases
 from tests.devices.rig import BOX
 
 FEEL = "- MeasureStiffness: {stiffness: $k, stiffness_class: $class}\n"
@@ -44,8 +45,14 @@ def test_an_unsure_squeeze_is_repeated():
 
 
 def test_a_bias_is_learnt_only_from_a_fingertip_that_touches_nothing():
-    zeroing, forces = Zeroing(4), np.array([[0.15, 0, 0], [0.15, 0, 0], [0.5, 0, 0], [0.01, 0, 0]])
-    for _ in range(12):
-        zeroing.update(forces, np.array([False, True, False, False]))
-    zeroing.update(2 * forces, np.zeros(4, bool))
-    assert zeroing.zeros[:, 0] == pytest.approx([0.15, 0, 0, 0])
+    forces = np.array([[0.15, 0, 0], [0.15, 0, 0], [0.5, 0, 0], [0.01, 0, 0]])
+    found = biases([forces] * 8, np.array([False, True, False, False]))
+    assert found[:, 0] == pytest.approx([0.15, 0, 0, 0])
+
+
+def test_once_the_hand_has_opened_a_bias_is_no_touch():
+    cell = cell_with("force")
+    hand = Robot.of(cell).hand
+    assert hand.touched(0.1)
+    assert run_steps(cell, "- OpenHand")
+    assert not hand.touched(0.1)

@@ -11,7 +11,7 @@ from grasptree.robot.effectors.tip_sensors import arrays, force_sensors
 from grasptree.skills.touch.contact import ContactDetector
 from grasptree.skills.touch.fusion import fuse
 from grasptree.skills.touch.health import Health
-from grasptree.skills.touch.zeroing import Zeroing
+from grasptree.skills.touch.zeroing import READINGS, biases
 from grasptree.values import TactileFrame
 
 STEPS_PER_FRAME = 4
@@ -45,7 +45,8 @@ class Fingertips:
         self._health = Health(configs)
         self._fusions = [cell.config.fusion(name) for name in fingers]
         self._borne, self._corrections = [0.0] * len(fingers), [0.0] * len(fingers)
-        self._zeroing = Zeroing(len(fingers))
+        self._first_forces: list[np.ndarray] = []
+        self._biases: np.ndarray | None = None
         self._steps = 0
 
     @property
@@ -65,8 +66,8 @@ class Fingertips:
         readings = [sensor.read() for sensor in self._sensors]
         self._sizes = self._health.check_forces(time, readings)
         self.forces = raw = np.array([reading.force for reading in readings])
-        if (zeros := self._zeroing.zeros) is not None:
-            self.forces = raw - zeros
+        if self._biases is not None:
+            self.forces = raw - self._biases
             # A size of exactly zero stays, as it is the sign of a dead sensor.
             pairs = zip(self._sizes, self.forces.tolist(), strict=True)
             self._sizes = [size and math.hypot(*force) for size, force in pairs]
@@ -75,7 +76,10 @@ class Fingertips:
                 self._detector.tare(self.taxels, np.array(self._sizes) < _TOUCH_FORCE / 2)
             self._detector.update(self.taxels)
             self._borne = self._detector.forces.tolist()
-        self._zeroing.update(raw, self._detector.touching)
+        if self._steps < READINGS:
+            self._first_forces.append(raw)
+        elif self._steps == READINGS:
+            self._biases = biases(self._first_forces, self._detector.touching)
         self._steps += 1
         last, self.time = self.time, min([reading.time for reading in readings])
         if not self._health.agree(time, self._sizes, self._borne):

@@ -1,9 +1,12 @@
 """What the fingertips' force sensors say of the surroundings: bumps, pushes and landings."""
 
 import abc
+import contextlib
 import functools
 import math
+from collections import deque
 from collections.abc import Callable, Mapping
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -14,6 +17,8 @@ from grasptree.robot.arm_drive import GRAVITY, SETTLING_TICKS, Guard
 from grasptree.robot.effectors.end_effector import EndEffector
 from grasptree.robot.effectors.grip import GripState
 from grasptree.robot.effectors.tip_sensors import arrays, force_sensors
+from grasptree.skills.touch.contact import contact_normal
+from grasptree.skills.touch.zeroing import READINGS, biases
 
 _LANDING_FORCE, _STILL_CARRIED = 0.5, 0.3
 """An object has landed once the fingertips are pushed up by these newtons, less this share of
@@ -30,6 +35,7 @@ class FeelingHand(EndEffector, abc.ABC):
     """A hand with sensors in its fingertips."""
 
     has_touch = True
+    _biases: Mapping[str, np.ndarray] = MappingProxyType({})
 
     @functools.cached_property
     def _sensors(self) -> Mapping[str, Any]:
@@ -37,7 +43,7 @@ class FeelingHand(EndEffector, abc.ABC):
 
     def touched(self, newtons: float) -> str:
         for finger, sensor in self._sensors.items():
-            if np.linalg.norm(sensor.read().force) > newtons:
+            if np.linalg.norm(sensor.read().force - self._biases.get(finger, 0.0)) > newtons:
                 return f"the {finger} fingertip"
         return ""
 
@@ -83,6 +89,20 @@ class FeelingHand(EndEffector, abc.ABC):
             yield
             pulls.append(-self._tip_forces()[:, 2].sum())
         return max(float(np.mean(pulls)), 0.0) / GRAVITY
+
+    def _finding_biases(self, shaping: Ticks[None]) -> Ticks[None]:
+        """Run a move of the fingers, and measure the force sensors' biases as it ends."""
+        sensors, forces = self.cell.force, deque[np.ndarray](maxlen=READINGS)
+        with contextlib.closing(shaping):
+            for _ in shaping:
+                with contextlib.suppress(DeviceError):  # The fingers must open all the same.
+                    forces.append(np.reshape([it.read().force for it in sensors.values()], (-1, 3)))
+                yield
+        with contextlib.suppress(DeviceError):
+            frames = [arrays(self.cell)[finger].read() for finger in sensors]
+            is_touching = np.array([contact_normal(each) is not None for each in frames], bool)
+            found = biases(forces, is_touching) if len(forces) == READINGS else None
+            self._biases = {} if found is None else dict(zip(sensors, found, strict=True))
 
     def _presses(self) -> bool:
         cell = self.cell

@@ -121,7 +121,8 @@ class TactilePinch(FeelingHand):
         return PinchGrip(self.cell, pinches[pinch], opening, self.world.detach, closing)
 
     def _move(self, posture: np.ndarray, speed: float | None) -> Ticks[None]:
-        return shape_fingers(self.cell, posture, self._time_to(posture, speed))
+        shaping = shape_fingers(self.cell, posture, self._time_to(posture, speed))
+        return self._finding_biases(shaping)
 
     def _touch(self) -> Ticks[PinchGrip]:
         yield from self.acquire()
