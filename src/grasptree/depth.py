@@ -1,10 +1,8 @@
 """What a depth image shows of given points, and whether it shows anything at all."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from grasptree.geometry import UP, inverse, transform
+from grasptree.geometry import inverse, transform
 from grasptree.values import Box, DepthImage
 
 NEAREST = 0.1
@@ -66,27 +64,3 @@ def blindness(image: DepthImage, workspace: Box, least: float) -> str:
         return ""
     of = "the workspace in its view" if is_facing else "its image"
     return f"it has depth for {share:.0%} of {of}. Check that nothing covers its lens"
-
-
-def first_hits(
-    eye: np.ndarray, rays: np.ndarray, boxes: Sequence[Box]
-) -> tuple[np.ndarray, np.ndarray]:
-    """Where rays, shape (n, 3), from a point in the world first meet the table or a box.
-
-    Returns the multiple of each ray that reaches a surface, or infinity, and its normal.
-    """
-    is_down = rays[:, 2] < -1e-9
-    lengths = np.where(is_down & (eye[2] > 0), -eye[2] / np.minimum(rays[:, 2], -1e-9), np.inf)
-    normals = np.tile(UP, (len(rays), 1))
-    for box in boxes:
-        axes = box.pose[:3, :3]
-        local = axes.T @ rays.T
-        local[np.abs(local) < 1e-12] = 1e-12
-        middle, half = ((box.centre - eye) @ axes)[:, None] / local, box.size[:, None] / 2 / local
-        entries, exits = middle - np.abs(half), middle + np.abs(half)
-        entry = entries.max(axis=0)
-        hits = np.flatnonzero((entry > 0) & (entry < np.minimum(exits.min(axis=0), lengths)))
-        faces = entries[:, hits].argmax(axis=0)
-        lengths[hits] = entry[hits]
-        normals[hits] = -np.sign(local[faces, hits])[:, None] * axes.T[faces]
-    return lengths, normals

@@ -8,7 +8,7 @@ import pytest
 
 from grasptree.calibration.hand_eye import TableView, calibrate_hand_eye
 from grasptree.config.cell import Workspace, load_cell
-from grasptree.depth import first_hits
+from grasptree.config.layout import free_lengths
 from grasptree.errors import TaskError
 from grasptree.geometry import inverse, look_at, pose, rotation_about, rotation_angle, shifted
 from grasptree.values import Box, DepthImage, Intrinsics
@@ -41,7 +41,8 @@ def views(tilt=0.6, scale=1.0, table=0.0, wobble=0.0, clutter=()):
         target = np.append(random.uniform([0.45, -0.1], [0.6, 0.1]), 0)
         camera = look_at(target + random.uniform(0.35, 0.8) * way, target)
         camera = camera @ pose(rotation=rotation_about([0, 0, 1], random.uniform(-2, 2)))
-        depth = first_hits(camera[:3, 3], LENS.rays @ camera[:3, :3].T, clutter)[0]
+        solids = [Box.at([0, 0, -0.5], [20, 20, 1]), *clutter]
+        depth = free_lengths(solids, camera[:3, 3], LENS.rays @ camera[:3, :3].T)
         depth = scale * np.where(depth < 4, depth, 0)
         depth += 0.002 * depth**2 * random.normal(size=len(depth))
         parent = shifted(camera @ inverse(TRUTH), [0, 0, table + random.normal(0, wobble)])

@@ -54,5 +54,5 @@ def test_once_the_hand_has_opened_a_bias_is_no_touch():
     cell = cell_with("force")
     hand = Robot.of(cell).hand
     assert hand.touched(0.1)
-    assert run_steps(cell, "- OpenHand")
+    assert run_steps(cell, REACH)
     assert not hand.touched(0.1)

@@ -78,14 +78,13 @@ def _frame_at(tool: "np.ndarray", config: "CellConfig", ahead: float | None) -> 
     """Its z points back at the tool, and its x along the pads, as does a held box's long side."""
     import numpy as np
 
-    from grasptree.depth import first_hits
+    from grasptree.config.layout import ground_under
     from grasptree.geometry import UP, pose, rotation_about
 
     if ahead is not None:
         return tool @ pose([0, 0, ahead], np.diag([1.0, -1, -1]))
     point, closing = tool[:3, 3], tool[:3, 1]
-    drop = first_hits(point, -UP[None], [box for _, box in config.solids])[0][0]
-    height = point[2] - drop if math.isfinite(drop) else 0.0
+    height = ground_under([box for _, box in config.solids], point[None]).item()
     return pose([*point[:2], height], rotation_about(UP, math.atan2(closing[0], -closing[1])))
 
 

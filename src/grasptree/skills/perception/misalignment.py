@@ -3,7 +3,7 @@
 import numpy as np
 
 from grasptree.config.cell import CellConfig
-from grasptree.depth import first_hits
+from grasptree.config.layout import free_lengths
 from grasptree.geometry import rotation_angle, transform
 from grasptree.skills.perception.alignment import match
 from grasptree.skills.perception.landmarks import ARM, TABLE, Landmarks
@@ -36,7 +36,7 @@ def misalignment(
     found, in_world = match(image, landmarks, motion, scale), image.camera_in_world @ motion
     (points, _, owners), eye = found.landmarks, in_world[:3, 3]
     on_table = np.flatnonzero(owners == TABLE)
-    lengths = first_hits(eye, points[on_table] - eye, [box for _, box in cell.solids])[0]
+    lengths = free_lengths([box for _, box in cell.solids], eye, points[on_table] - eye)
     misses = found.misses[on_table[lengths > 0.999]]
     if len(misses) >= _FEWEST and np.mean(np.abs(misses) < _IN_PLACE) < _LEAST_OF_TABLE:
         return "the table that it sees is not at z = 0"
