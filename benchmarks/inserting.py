@@ -76,14 +76,18 @@ class Pushes:
 
     def __init__(self, physics):
         self._physics, self.newtons, self.metres = physics, 0.0, 0.0
+        self.first = np.full((3, 4), np.nan)
+        """The peg's axes and centre when it first touches one."""
         self._is_fixture = physics.model.geom_bodyid == 0
         self._is_fixture[physics.model.geom("table").id] = False
 
     def __call__(self):
         physics, total, wrench = self._physics, np.zeros(3), np.zeros(6)
-        pairs, contact = physics.touching, physics.data.contact
+        pairs, data, contact = physics.touching, physics.data, physics.data.contact
         for index, side in zip(*self._is_fixture[pairs].nonzero(), strict=True):
-            mujoco.mj_contactForce(physics.model, physics.data, index, wrench)
+            if np.isnan(self.first[0, 0]):
+                self.first = np.column_stack([data.xmat[-1].reshape(3, 3), data.xpos[-1]])
+            mujoco.mj_contactForce(physics.model, data, index, wrench)
             total += (1 - 2 * side) * wrench[:3] @ contact.frame[index].reshape(3, 3)
             self.metres = max(self.metres, -contact.dist[index])
         self.newtons = max(self.newtons, float(np.linalg.norm(total)))
@@ -100,6 +104,7 @@ def trial(kind, seed, arguments):
     referee = result["referee"]
     is_in = np.linalg.norm(referee["objects"][0]["position"] - seated) < 0.001
     knocks = referee["collisions"] + referee["bumps"]
+    yaw = np.arctan2(*pushes.first[1::-1, 0]) - inputs["into"]["rpy"][2] + arguments.yaw
     return {
         "seed": seed,
         "counts": bool(is_in and not result["reason"] and pushes.newtons < 30 and not knocks),
@@ -107,6 +112,8 @@ def trial(kind, seed, arguments):
         "knocks": knocks,
         "newtons": round(pushes.newtons, 1),
         "dent_mm": round(1000 * float(pushes.metres), 2),
+        "met_mm_off": round(1000 * float(np.linalg.norm(pushes.first[:2, 3] - seated[:2])), 1),
+        "met_degrees_off": round(float(np.degrees(yaw) + 45) % 90 - 45, 1),
         "seconds": round(seconds, 1),
         "reason": result["reason"],
     }

@@ -13,6 +13,7 @@ root:
         - LookAround
         - Segment
         - NextObject: {object: $peg}
+        - Set: {entry: $may_be_in, value: false}
         - Selector:
             name: put it in, or recover
             children:
@@ -40,13 +41,22 @@ root:
                   - FollowPath: {path: $path}
                   - MoveUntilContact:
                       {by: [0, 0, $height * -1], frame: $into, required: false, distance: $gone}
+                  - Set: {entry: $may_be_in, value: true}
                   - MoveCompliantly:
                       by: [0, 0, $gone - $height - $depth]
                       frame: $into
                       force: $force
                       search: $search
                       twist: $twist if $has_corners else 0
+                  - Set: {entry: $may_be_in, value: false}
                   - LetGo
               - Sequence:
-                  - Subtree: {tree: recover, object: $peg}
+                  - NoteFailure: {object: $peg}
+                  - Selector:
+                      name: draw it out, or else hold on
+                      children:
+                        - Check: {condition: not $may_be_in}
+                        - IsEmpty
+                        - MoveCompliantly: {by: [0, 0, $depth], frame: $into, force: 15}
+                  - Subtree: {tree: go_home}
                   - Failure: {reason: $peg.problem}
