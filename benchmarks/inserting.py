@@ -97,7 +97,7 @@ def trial(kind, seed, arguments):
     with tempfile.TemporaryDirectory() as folder:
         random = np.random.default_rng([seed, list(KINDS).index(kind)])
         file, scene, inputs, seated = station(Path(folder), kind, random, arguments)
-        with open_cell(file, scene=scene, seed=seed) as cell:
+        with open_cell(file, scene=scene, seed=seed, conditions=arguments.conditions) as cell:
             cell.after_step = [*cell.after_step, pushes := Pushes(cell.simulation.physics)]
             result = load_tree("insert", inputs).run(cell).to_json()
             seconds = cell.time
@@ -129,6 +129,7 @@ def main():
     parser.add_argument("--yaw", type=float, default=0.0, help="radians of error")
     parser.add_argument("--tilt", type=float, default=0.0, help="radians of error")
     parser.add_argument("--search", type=float, default=0.004, help="0 is the baseline")
+    parser.add_argument("--conditions", default="ideal")
     parser.add_argument("--json", action="store_true")
     arguments = parser.parse_args()
     figures = {}

@@ -9,6 +9,8 @@ from grasptree.robot import Candidate
 
 _CLEARANCE = 0.003
 """Metres between the fingers and the mouth of the hole, once the object is in."""
+_SQUARE = np.cos(0.15)
+"""The pads close this near to square with its sides. Across its corners its yaw is lost."""
 
 
 class PlanPegGrasps(PlanGrasps):
@@ -21,6 +23,7 @@ class PlanPegGrasps(PlanGrasps):
     def run(self) -> Ticks[None]:
         item, depth = self.read("object"), self.read("depth")
         self._lowest = item.floor + depth + _CLEARANCE
+        self._sides = item.box.pose[:3, :2]
         self._were_too_low, self._were_high_enough = False, False
         try:
             yield from super().run()
@@ -32,7 +35,8 @@ class PlanPegGrasps(PlanGrasps):
             raise TaskError(cause) from None
 
     def _suits(self, candidate: Candidate) -> bool:
-        if candidate.pinch_in_world[2, 0] > -0.9999:
+        approach, _, closing = candidate.pinch_in_world[:3, :3].T
+        if approach[2] > -0.9999 or np.abs(closing @ self._sides).max() < _SQUARE:
             return False
         heights = (candidate.pinch_in_world @ np.linalg.inv(candidate.pinch.in_palm))[2]
         spheres = candidate.pinch.spheres(candidate.width)
