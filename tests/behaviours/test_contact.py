@@ -12,7 +12,7 @@ from tests.behaviours.test_without_touch import CELL, Cube
 from tests.helpers import box
 
 START, STIFFNESS = np.array([0.5, 0.2, 0.3]), 30_000
-QUICK = "settings: {compliance: {search_speed: 0.012, damping: 500}}\n"
+QUICK = "settings: {compliance: {search_speed: 0.012, damping: 500, patience: 0.3}}\n"
 MORE = "wrist_force: {driver: mock}\n" + QUICK
 
 
@@ -40,11 +40,7 @@ class Plate:
         force = UP * max(sunk - self._depth * self._is_in, 0)
         force = STIFFNESS * (force + unit(aside) * max(beyond, 0) * self._is_in)
         self.most = max(self.most, np.linalg.norm(force))
-        flange = self._robot.arm.palm_in_world()[:3, :3] @ self._mount().T
-        return force @ flange
-
-    def _mount(self):
-        return self._robot.config.hand.robot.mount.in_parent[:3, :3]
+        return force @ tool[:3, :3] * [-1, -1, 1]  # The flange is half a turn from the tool.
 
 
 def test_it_stops_at_contact_and_can_then_back_away(bench):
@@ -68,7 +64,7 @@ def test_an_offset_is_along_the_axes_of_its_frame(bench):
 @pytest.mark.parametrize("yaw", [None, 0.014])
 def test_the_spiral_finds_a_hole(bench, yaw):
     plate = Plate(bench, hole=(0.0008, -0.0006), yaw=yaw)
-    keys = "by: [0, 0, -0.008], search: 0.0015, twist: 0.015, offset: $offset"
+    keys = "by: [0, 0, -0.008], search: 0.0012, twist: 0.015, offset: $offset"
     assert run(bench, f"MoveCompliantly: {{{keys}}}").reason == ""
     assert bench["offset"] == pytest.approx([0.0008, -0.0006, -0.008], abs=0.0003)
     assert plate.most < 15
@@ -77,7 +73,7 @@ def test_the_spiral_finds_a_hole(bench, yaw):
 @pytest.mark.parametrize(
     ("hole", "keys", "cause"),
     [
-        ((1, 1), "search: 0.001", "found no way in within 1 mm"),
+        ((1, 1), "search: 0.0006", "found no way in within 0.6 mm"),
         ((1, 1), "", "it is stuck, with 7.8 mm to go"),
         ((0, 0), "search: 0.004", "it is stuck, with 4.8 mm to go"),
         ((1, 1), "max_force: 3", "the hand met"),

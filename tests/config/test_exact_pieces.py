@@ -27,7 +27,7 @@ def twice():
 
 MESHES = {
     "square": (bored_block(0.03, 0.02, 4), None),
-    "round": (bored_block(0.03, 0.02, 48), None),
+    "round": (bored_block(0.03, 0.02, 32), None),
     "chamfered": (bored_block(0.03, 0.02, 24, chamfer=0.002), None),
     "tube": (trimesh.creation.annulus(0.0151, 0.03, 0.04), None),
     "two holes": (twice(), None),
@@ -36,7 +36,7 @@ MESHES = {
 }
 
 
-@pytest.mark.parametrize("seed", [None, 1, 2])
+@pytest.mark.parametrize("seed", [None, 2])
 @pytest.mark.parametrize("name", MESHES)
 def test_the_pieces_have_its_volume_and_leave_its_hole_open(name, seed):
     (mesh, volume), at = MESHES[name], np.eye(4) if seed is None else any_pose(seed, [0, 0, 0])

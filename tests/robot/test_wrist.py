@@ -74,6 +74,16 @@ def test_a_plain_gripper_does_not_press_on_into_what_it_meets_on_the_way_in(benc
     assert bench.run(PICK).reason == "Approach: the hand met something on the way in"
 
 
+def test_a_plain_gripper_feels_a_landing_and_a_push_by_its_wrist(bench):
+    robot = Robot.of(bench.cell)
+    floor, gauge = robot.tool_in_world()[2, 3] - 0.03, robot.hand.push_gauge()
+    bench.cell.wrist_force.script = lambda: [0, 0, -20 * (robot.tool_in_world()[2, 3] < floor)]
+    _, has_landed = finish(bench.cell, robot.arm.lower(robot.arm.line_by([0, 0, -0.1]), 0.2))
+    assert has_landed
+    assert robot.tool_in_world()[2, 3] == pytest.approx(floor, abs=0.005)
+    assert gauge() == pytest.approx(20 / 2, abs=1)
+
+
 def test_a_reading_of_nan_is_a_fault(bench):
     bench.cell.wrist_force.script = lambda: [np.nan]
     with pytest.raises(DeviceError, match="wrist_force: it reads NaN"):

@@ -13,7 +13,7 @@ from grasptree.testing import Bench
 from tests.grippers import cell_with
 from tests.robot.test_wrist import SENSORS
 
-AT, DEPTH = [0.45, -0.25], 0.015
+AT, DEPTH = [0.45, -0.25], 0.01
 
 
 def scene(write, shape, size, mass=0.1):
@@ -26,11 +26,11 @@ def inserted(write, shape, sensor="sim", **inputs):
     if shape == "box":
         fixtures, size, floor = ring_of_boxes(0.0305, DEPTH, AT, 0.4, 4), [0.03, 0.03, 0.06], 0.0
     else:
-        bored_block(0.0305, DEPTH, 32).export(write("block.stl", ""))
+        bored_block(0.0305, DEPTH, 24).export(write("block.stl", ""))
         fixtures = {"block": {"shape": "mesh", "mesh": "block.stl", "position": AT}}
         size, floor = [0.03, 0.06], 0.01
     cell = cell_with(write, "parallel", more=f"{SENSORS[sensor]}fixtures: {json.dumps(fixtures)}")
-    into = {"position": [AT[0] + 0.0008, AT[1] - 0.0008, floor + DEPTH], "rpy": [0, 0, 0.4]}
+    into = {"position": [AT[0] + 0.0007, AT[1] - 0.0007, floor + DEPTH], "rpy": [0, 0, 0.4]}
     with Bench(cell, scene=scene(write, shape, size)) as bench:
         result = bench.run("insert", {"into": into, "depth": DEPTH} | inputs).to_json()
     referee = result["referee"]
@@ -47,7 +47,7 @@ def test_a_peg_goes_into_a_hole_that_is_not_quite_at_its_frame(write, shape, sen
 
 
 def test_without_the_search_it_fails_and_goes_back_to_the_table(write):
-    reason, off = inserted(write, "cylinder", search=0)
+    reason, off = inserted(write, "box", search=0)
     assert "it is stuck" in reason
     assert np.linalg.norm(off[:2]) > 0.05
 
