@@ -6,6 +6,7 @@ import { get, isControllable, now, order, set } from "./store.js";
 import { toggleBreakpoint } from "./tree-card.js";
 
 const LINES_AROUND = 40;
+const SHALLOW = 6;
 const ENDED = { SUCCESS: "succeeded", FAILURE: "failed" };
 
 export function inspector() {
@@ -92,12 +93,18 @@ function ports(node, { values }, status, isOld) {
   );
 }
 
+/** The pane is narrow, so it shows the block round the node's line, without that block's indentation. */
 function source({ file, line }) {
-  const first = Math.max((line ?? 1) - LINES_AROUND, 1);
-  const text = get("/tree").sources[file];
-  const lines = text.split("\n", first + 2 * LINES_AROUND).slice(first - 1);
+  const [all, here] = [get("/tree").sources[file].split("\n"), (line ?? 1) - 1];
+  const indentOf = (index) => all[index]?.search(/\S|$/) ?? 0;
+  const indent = indentOf(here) > SHALLOW ? indentOf(here) - SHALLOW : 0;
+  const isShown = (index) => index in all && Math.abs(index - here) <= LINES_AROUND && (indentOf(index) >= indent || !all[index].trim());
+  let [first, last] = [here, here];
+  while (isShown(first - 1)) first--;
+  while (isShown(last + 1)) last++;
+  const lines = all.slice(first, last + 1);
   const row = (words, index) =>
-    make(first + index === line ? "div.here" : "div", { "data-line": first + index }, words.slice(0, 500));
+    make(first + index + 1 === line ? "div.here" : "div", { "data-line": first + index + 1 }, words.slice(indent, 500));
   const place = file.split(/[\\/]/).at(-1) + (line ? `:${line}` : "");
   return make("section", { id: "source" }, make("p", { title: file }, place), make("pre", {}, ...lines.map(row)));
 }

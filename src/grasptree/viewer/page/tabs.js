@@ -22,7 +22,6 @@ const TABS = {
   Breakpoints: [breakpoints, ["/controls"]],
 };
 const CLOCK_PERIOD = 0.25;
-const CHARACTER_WIDTH = 6.6;
 let drawnAt = 0;
 
 set("tab", "Blackboard");
@@ -56,7 +55,5 @@ watch([""], (keys) => {
   if (isNew) $("panel").replaceChildren();
   patch($("panel"), [draw()]);
   const line = isNew && $("panel").querySelector(".here");
-  if (!line) return;
-  const indent = Math.max(line.textContent.search(/\S/) - 2, 0);
-  line.parentNode.scrollTo(indent * CHARACTER_WIDTH, line.offsetTop - line.parentNode.clientHeight / 3);
+  if (line) line.parentNode.scrollTop = line.offsetTop - line.parentNode.clientHeight / 3;
 });
