@@ -18,4 +18,5 @@ def require(name: str, extra: str, purpose: str) -> None:
     """Raise `InputError`, with the cure, unless a module that has no stand-in is installed."""
     if not installed(name):
         cure = f"pip install 'grasptree[{extra}]'"
+        name = name.partition(".")[0]
         raise InputError(f"{purpose} needs the package {name}, which is not installed: {cure}")

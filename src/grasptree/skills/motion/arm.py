@@ -40,6 +40,7 @@ class ArmKinematics:
         self.packed = PackedArm(self.chain, self._model)
         lower, upper = self.chain.lower.copy(), self.chain.upper.copy()
         self._is_endless = upper >= ENDLESS_TRAVEL
+        self._has_endless = bool(self._is_endless.any())
         reach = Reach(self.chain.axes, lower, upper, self.palm_in_last_link)
         self._numerical = self.chain.compiled, reach
         middle, half = (lower + upper) / 2, np.minimum((upper - lower) / 2, np.pi)
@@ -78,7 +79,7 @@ class ArmKinematics:
 
     def wound(self, angles: np.ndarray, near: np.ndarray) -> np.ndarray:
         """The same posture, with each endless joint within half a turn of `near`."""
-        if not self._is_endless.any():
+        if not self._has_endless:
             return angles
         nearest = angles - _TURN * np.round((angles - near) / _TURN)
         fits = (self.chain.lower <= nearest) & (nearest <= self.chain.upper)

@@ -13,7 +13,8 @@ from grasptree.skills.motion import search_loops, tree_loops
 from grasptree.skills.motion.collision import CollisionChecker, EdgeTest
 from grasptree.skills.motion.forest import LENGTH, LONGEST_PATH, SEED, Forest
 
-_STATE, _TUNING = struct.Struct("5q").pack_into, struct.Struct("5d").pack_into
+_STATE: Any = struct.Struct("5q").pack_into
+_TUNING: Any = struct.Struct("5d").pack_into
 _forests = threading.local()
 """Each thread's working memory, by the number of joints."""
 _plan, _shorten, _advance = map(
@@ -71,10 +72,10 @@ def _planted(
     forest, roots = _forest(len(start)), (start, *goals[: LONGEST_PATH - 1])
     for index, root in enumerate(roots):
         forest.roots[index] = root
-    # Most searches are over within 0.1 ms, in which numpy's conversions of lists would count.
-    _STATE(forest.state.data, 0, 0, 0, iterations, seed, len(roots))
     tuning = settings.step, settings.leap, settings.domain, settings.margin, settings.room
-    _TUNING(forest.tuning.data, 0, *tuning)
+    # Most searches are over within 0.1 ms, in which numpy's conversions of lists would count.
+    _STATE(forest.state, 0, 0, 0, iterations, seed, len(roots))
+    _TUNING(forest.tuning, 0, *tuning)
     return forest
 
 

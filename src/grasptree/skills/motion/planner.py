@@ -44,8 +44,8 @@ def plan_path(
     if is_compiled:  # If that finds no path, what follows only finds out why.
         rows = _native().native_plan(checker, start, goals, settings, _seed(random))
         if rows is not None:
-            reached = [goal.tolist() for goal in goals].index(rows[-1].tolist())
-            return JointPath(shorten(checker, rows, random, settings), reached)
+            reached = len(goals) > 1 and [each.tolist() for each in goals].index(rows[-1].tolist())
+            return JointPath(shorten(checker, rows, random, settings), int(reached))
     if collision := checker.at(start, settings.margin):
         raise TaskError(f"no path: at the start {collision}")
     # Most searches are over within a millisecond, in which numpy's calls would count.
