@@ -1,10 +1,11 @@
 """`clear` through a real rclpy, in real time, with the simulator in another process.
 
-In the last runs that process is stopped while the arm moves, to time how soon the run ends.
+Then that process is stopped at seeded moments of a motion, to time how soon the run ends.
 It all happens in a network namespace of its own. GRASPTREE_ROS_PYTHON names a Python with rclpy.
 """
 
 import argparse
+import math
 import random
 import sys
 import tempfile
@@ -17,43 +18,96 @@ from _examples import keys_of, written
 
 sys.path.append(str(Path(__file__).resolve().parents[1]))
 
+from grasptree import load_tree, open_cell
+from grasptree.behaviours import ClearFaults, Wait
+from grasptree.trees.runner import run_root
 from tests.ros.namespace import is_inside, obstacle, run_inside
+from tests.ros.simulator import Simulator
+
+SWING = """
+version: 1
+root:
+  StopOnFault:
+    child:
+      Repeat:
+        times: 1000
+        child:
+          Sequence:
+            - PlanPath: {to: [0.2, -1.75, 1.6, -1.42, -1.57, 0], path: $path}
+            - FollowPath: {path: $path}
+            - PlanPath: {to: home, path: $path}
+            - FollowPath: {path: $path}
+"""
 
 
-def cell_file(folder, patience):
-    """The example, with its gripper on a topic: an action would need control_msgs."""
+def keys_with(patience):
+    """The example's, with its gripper on a topic: an action would need control_msgs."""
     keys = keys_of("ros-ur5e")
-    keys["hand"]["options"]["positions"] = keys["hand"]["options"].pop("action")
+    arm, hand = keys["arm"]["options"], keys["hand"]["options"]
+    hand["positions"] = hand.pop("action")
     keys["hand"]["max_force"], keys["safety"]["speed"] = 60, 1
     for camera in keys["cameras"].values():
         camera["options"].pop("colour", None)
-    for device in (keys["arm"], keys["hand"], keys["wrist_force"], *keys["cameras"].values()):
-        device["options"] |= {"timeout": patience} if patience else {}
-    keys["arm"]["options"] |= {"lag": patience} if patience else {}
-    return written(keys, Path(folder) / "cell.yaml")
+    if patience:
+        keys["hand"]["max_speed"] = 0.04
+        arm["lag"], hand["stall_time"] = 2 * patience, min(patience / 4, 1)
+        for device in (keys["arm"], keys["hand"], keys["wrist_force"], *keys["cameras"].values()):
+            device["options"]["timeout"] = patience
+    return keys
 
 
-def clear(path, scene, silent_after=None):
-    """The result, the simulator's truth, and the seconds from its silence to the run's end."""
-    from grasptree import load_tree, open_cell
-    from tests.ros.simulator import Simulator
+def clear(path, scenes):
+    objects, reasons, paces = [], [], []
+    for scene in scenes:
+        with Simulator(path, scene) as simulator, open_cell(path, confirm=False) as cell:
+            result = load_tree("clear").run(cell)
+            time.sleep(0.5)
+            truth = simulator.truth()
+        done = [bool(it["bin"]) and not (it["dropped"] or it["crushed"]) for it in truth["objects"]]
+        objects += done
+        reasons += [f"{scene.name}: {result.reason}"] * bool(result.reason)
+        paces.append(round(truth["pace"], 2))
+        print(
+            f"{scene.name}: {sum(done)} of {len(done)}, at {paces[-1]}. {result.reason}",
+            file=sys.stderr,
+        )
+    return {
+        "cleared": sum(objects),
+        "objects": len(objects),
+        "reasons": reasons,
+        "shares_of_real_time": paces,
+    }
 
-    silent_at = None
 
-    def on_tick():
-        nonlocal silent_at
-        is_due = silent_after and cell.time - started > silent_after and cell.owner("arm")
-        if is_due and not silent_at:
-            simulator.fall_silent()
-            silent_at = time.monotonic()
-
+def silences(path, scene, count):
+    """A run that a busy machine ends before the silence is counted apart."""
+    chance, delays, others = random.Random(0), [], []
+    (tree := path.with_name("swing.yaml")).write_text(SWING)
     with Simulator(path, scene) as simulator, open_cell(path, confirm=False) as cell:
-        tree, started = load_tree("clear"), cell.time
-        result = tree.run(cell, on_tick=on_tick)
-        delay = silent_at and time.monotonic() - silent_at
-        simulator.go_on()
-        time.sleep(0.5)
-        return result, simulator.truth(), delay
+
+        def on_tick():
+            nonlocal silent_at
+            if cell.time > due and cell.owner("arm") and not silent_at:
+                simulator.fall_silent()
+                silent_at = time.monotonic()
+
+        while len(delays) < count and len(others) < 3 * count:
+            swing, silent_at, due = load_tree(tree), None, cell.time + chance.uniform(0.3, 2)
+            result = swing.run(cell, on_tick=on_tick)
+            if silent_at:
+                delays.append(
+                    time.monotonic() - silent_at if result.ending == "fault" else math.inf
+                )
+            else:
+                others.append(result.reason)
+            simulator.go_on()
+            run_root(ClearFaults(seconds=30), cell, dict)
+            run_root(Wait(seconds=2), cell, dict)  # Until the arm has heard its halt.
+            run_root(ClearFaults(seconds=30), cell, dict)
+    return {
+        "seconds_from_silence_to_fault": [round(it, 3) for it in delays],
+        "ended_sooner": others,
+    }
 
 
 def main():
@@ -63,31 +117,22 @@ def main():
     parser.add_argument(
         "--patience",
         type=float,
-        help="on a busy machine: the drivers' timeouts and the arm's lag, but not in the silences",
+        help="seconds, for a busy machine: the drivers' timeouts, but the arm's in the silences",
     )
     parser.add_argument("--json", action="store_true")
     arguments = parser.parse_args()
     if not is_inside():
         sys.exit(obstacle() or run_inside(*sys.argv).returncode)
     warnings.simplefilter("ignore")
-    scenes, chance = sorted(reference("scenes", "parts").glob("*.yaml")), random.Random(0)
-    objects, reasons, delays = [], [], []
+    scenes, figures = sorted(reference("scenes", "parts").glob("*.yaml")), {}
     with tempfile.TemporaryDirectory() as folder:
-        for scene in scenes[: arguments.scenes]:
-            result, truth, _ = clear(cell_file(folder, arguments.patience), scene)
-            done = [
-                bool(it["bin"]) and not (it["dropped"] or it["crushed"]) for it in truth["objects"]
-            ]
-            objects += done
-            reasons += [f"{scene.name}: {result.reason}"] * bool(result.reason)
-            print(f"{scene.name}: {sum(done)} of {len(done)}. {result.reason}", file=sys.stderr)
-        for scene in scenes[: arguments.silences]:
-            result, _, delay = clear(cell_file(folder, None), scene, chance.uniform(1, 8))
-            delays += [delay] * bool(delay and result.ending == "fault")
-            print(f"{scene.name}, silent for {delay}: {result.reason}", file=sys.stderr)
-    figures = {"cleared": sum(objects), "objects": len(objects), "reasons": reasons}
-    figures["silences_that_ended_as_a_fault"] = f"{len(delays)} of {arguments.silences}"
-    report(figures | {"most_seconds_to_that_end": round(max(delays, default=0), 3)}, arguments.json)
+        keys, path = keys_with(arguments.patience), Path(folder) / "cell.yaml"
+        figures |= clear(written(keys, path), scenes[: arguments.scenes])
+        if arguments.silences:
+            keys["arm"]["options"].pop("timeout", None)
+            path = written(keys | {"cameras": {}}, path)
+            figures |= silences(path, scenes[0], arguments.silences)
+    report(figures, arguments.json)
 
 
 if __name__ == "__main__":

@@ -14,7 +14,8 @@ from grasptree.devices.open import Parts, scene_for
 from grasptree.devices.ros.link import RclpyLink
 from tests.ros.namespace import is_inside
 
-FRAME_RATE = 4.0
+STATE_RATE, FRAME_RATE, PERIOD = 50.0, 3.0, 0.01
+"""Low rates, so that it keeps up with the wall clock on a small share of a core."""
 
 
 class Simulator:
@@ -37,7 +38,7 @@ class Simulator:
         self._process.send_signal(signal.SIGCONT)
 
     def truth(self):
-        """The referee's verdict, with the arm's `angles` and its fastest joint's `speed`."""
+        """The referee's verdict, the arm's `angles` and top `speed`, and the `pace` of its time."""
         self._process.stdin.write(b"\n")
         self._process.stdin.flush()
         return json.loads(self._process.stdout.readline())
@@ -51,15 +52,17 @@ def serve(cell, scene):
         link = closing.enter_context(contextlib.closing(RclpyLink("simulator")))
         for index, emulator in enumerate(parts.emulators.values()):
             emulator.attach(link)
+            emulator.rate = STATE_RATE
             if isinstance(emulator, RosCameraEmulator):
                 emulator.rate, emulator.encoding = FRAME_RATE, ("16UC1", "32FC1")[index % 2]
         parts.pass_time()  # The first step compiles and renders.
         print("ready", flush=True)
         origin, physics = time.monotonic(), parts.referee.physics
+        started = origin
         while True:
-            link.spin(max(parts.now() + 0.004 - (time.monotonic() - origin), 0))
-            origin += max(time.monotonic() - origin - parts.now() - 0.5, 0)  # It was stopped.
-            for _ in range(min(int((time.monotonic() - origin - parts.now()) / 0.002), 10)):
+            link.spin(max(parts.now() + PERIOD - (time.monotonic() - origin), 0))
+            origin += max(time.monotonic() - origin - parts.now() - 0.5, 0)  # It was held up.
+            for _ in range(min(int((time.monotonic() - origin - parts.now()) / 0.002), 25)):
                 parts.pass_time()
             if select.select([sys.stdin], [], [], 0)[0]:
                 if not sys.stdin.readline():
@@ -67,8 +70,9 @@ def serve(cell, scene):
                 angles, speeds = (
                     it[physics.arm_joints] for it in (physics.data.qpos, physics.data.qvel)
                 )
-                arm = {"angles": angles.tolist(), "speed": float(abs(speeds).max())}
-                print(json.dumps(parts.referee.verdict() | arm), flush=True)
+                state = {"angles": angles.tolist(), "speed": float(abs(speeds).max())}
+                state["pace"] = parts.now() / (time.monotonic() - started)
+                print(json.dumps(parts.referee.verdict() | state), flush=True)
 
 
 if __name__ == "__main__":

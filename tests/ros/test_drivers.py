@@ -132,6 +132,12 @@ def test_an_arm_that_does_not_follow_is_blocked_and_then_presses_no_more(write, 
         assert cell.arm.read().positions == pytest.approx(cell.config.arm.home, abs=0.031)
 
 
+def test_a_controller_whose_clock_runs_a_little_fast_is_not_blocked(write):
+    with emulated(write, ros_cell(arm={"speed_scaling": ""})) as cell:
+        cell.simulation.emulators["arm"].scaling = 1.1
+        assert run(write, cell, MOVE).reason == ""
+
+
 def test_set_points_reach_a_trajectory_controller_as_few_short_trajectories():
     with Wired("ros", trajectory="/arm") as wired:
         start, sent, speed = wired.driver.read().positions, [], np.full(6, 0.2)

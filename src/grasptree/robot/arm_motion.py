@@ -53,8 +53,10 @@ class ArmMotion:
         """Where the arm should be. One that lags may be at any of its recent set points."""
         if not self._recent:
             return self._positions[self._row]
-        since = self._cell.time - self._stepped_at if self._send_whole else 0.0
-        ahead = self._positions[self._row : self._row + 1 + round(since / CONTROL_PERIOD)]
+        ahead = self._positions[:0]
+        if self._send_whole:  # It keeps its own time, which may run ahead of ours.
+            steps = self._lag + round((self._cell.time - self._stepped_at) / CONTROL_PERIOD)
+            ahead = self._positions[self._row : self._row + steps]
         recent = np.array([*(positions for _, positions in self._recent), *ahead])
         return recent[np.abs(recent - self._cell.arm.read().positions).max(axis=1).argmin()]
 

@@ -14,13 +14,18 @@ from grasptree.devices.hardware.ros.base import JOINT_STATE, POSITIONS
 from grasptree.devices.hardware.ros.controllers import TRAJECTORY
 from grasptree.devices.ros.interface import Fields, Request, RosLink, seconds_of, stamp_of
 
-_STATE_PERIOD, _SERVO_LAG = 0.008, 0.02
+_SERVO_LAG = 0.02
+_JAW_SPEED = 0.15
+"""Metres a second. A controller takes no speed, so a cell cannot make its gripper slower."""
 
 
 class RosEmulator(Emulator):
     """When it is silent it publishes nothing, but still hears commands."""
 
     TROUBLES: ClassVar[tuple[Trouble, ...]] = Trouble.FOREIGN, Trouble.SILENCE
+
+    rate = 125.0
+    """Messages a second."""
 
     def __init__(self, setup: Setup, device: Any, clock: Callable[[], float], seed: int) -> None:
         super().__init__(setup, device, clock, seed)
@@ -79,7 +84,7 @@ class RosArmEmulator(RosEmulator):
             self._set_point = self._set_point + CONTROL_PERIOD * speeds
 
     def report(self) -> None:
-        if self._is_due(_STATE_PERIOD):
+        if self._is_due(1 / self.rate):
             positions = self._device.read().positions.tolist()
             self._publish_joints(dict(zip(self._facts, positions, strict=True)))
             if topic := self._options.speed_scaling:
@@ -117,7 +122,7 @@ class RosGripperEmulator(RosEmulator):
             link.subscribe(self._options.positions, POSITIONS, take, match=True)
 
     def report(self) -> None:
-        if self._is_due(_STATE_PERIOD):
+        if self._is_due(1 / self.rate):
             position = self._options.position_at(self._device.status().width, self._facts)
             self._publish_joints({self._options.joint: position})
 
@@ -131,4 +136,4 @@ class RosGripperEmulator(RosEmulator):
 
     def _move(self, position: float, force: float) -> None:
         width = self._options.width_at(position, self._facts)
-        self._device.move(width, self._part.gripper.drive.max_speed, force)
+        self._device.move(width, max(self._part.gripper.drive.max_speed, _JAW_SPEED), force)

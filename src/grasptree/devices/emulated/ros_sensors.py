@@ -65,7 +65,7 @@ class RosWrenchEmulator(RosEmulator):
     TROUBLES = (Trouble.SILENCE,)
 
     def report(self) -> None:
-        if self._is_due(0.008):
+        if self._is_due(1 / self.rate):
             _, *parts = self._device.read()
             force, torque = (dict(zip("xyz", part.tolist(), strict=True)) for part in parts)
             self._publish(

@@ -20,7 +20,7 @@ from grasptree.signals import Signals
 _PATIENCE = 0.5
 """Seconds to wait for a reply. Meanwhile the arm gets no commands, so its driver stops it."""
 _PATIENCE_IN_STARTING, _PATIENCE_IN_CLOSING = 30.0, 5.0
-_CAMERA_PERIOD, _CAMERA_PATIENCE = 0.01, 2.0
+_CAMERA_PATIENCE = 2.0
 
 
 class RemoteRack:
@@ -34,12 +34,13 @@ class RemoteRack:
         self.devices = {setup.name: _proxy(setup)(self, setup) for setup in setups}
         self._setups = [it if it.facts is None else it._replace(part=None) for it in setups]
         self._origin, self._is_camera = origin, "camera" in setups[0].driver.SERVES
+        self._period = min(setup.driver.POLL_PERIOD for setup in setups) - CONTROL_PERIOD / 2
         self._start()
 
     def poll(self) -> None:
         """Refresh all readings. It waits neither for a camera nor for drivers that connect."""
         if self._asked_at is None:
-            if self._is_camera and self.idle_time < _CAMERA_PERIOD:
+            if self.idle_time < self._period:  # The drivers have not run since.
                 return
             self._send("", "", ())
         self._receive(wait=self._is_up() and not self._is_camera)

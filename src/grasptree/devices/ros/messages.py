@@ -4,6 +4,7 @@ Every field is checked here, as rclpy may abort the whole process on a value of 
 """
 
 import array
+import functools
 import importlib
 import re
 from collections.abc import Mapping
@@ -21,6 +22,7 @@ _TEXT, _WHOLE = re.compile(r"w?string(?:<(\d+)>)?"), re.compile(r"(u?)int(\d+)")
 _LARGEST = {"float": float(np.finfo(np.float32).max), "double": float(np.finfo(float).max)}
 
 
+@functools.cache
 def find_type(kind: str, family: str) -> Any:
     """The class for a name such as `std_msgs/msg/String`. `family` is msg, srv or action."""
     if not (match := _TYPE.fullmatch(kind)) or match[2] not in (None, family):

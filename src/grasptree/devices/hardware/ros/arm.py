@@ -41,8 +41,9 @@ class ArmOptions(RosOptions):
     """That in which a position controller takes them. By default it is asked."""
     speed_scaling: Name = ""
     """A topic with the per cent of its speed that the arm allows, as a UR's driver has."""
-    lag: Number = Field(0.15, ge=0.01, le=2)
+    lag: Number = Field(0.15, ge=0.01, le=10)
     """Seconds by which the arm may lag its commands before it counts as blocked."""
+    timeout: Number = Field(0.15, ge=0.005, le=5)
     deceleration: Positive = 10.0
     """Radians a second squared, with which a trajectory is halted."""
 

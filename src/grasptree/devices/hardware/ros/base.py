@@ -31,7 +31,7 @@ class RosOptions(Options):
 
 class RosDriver(Driver):
     IF_SILENT = "Check that its node runs, and that ROS_DOMAIN_ID and the RMW are the same"
-    OPENING_TIME, LONGEST_BLOCK, POLL_PERIOD = 8.0, 10.0, 0.002
+    OPENING_TIME, LONGEST_BLOCK, POLL_PERIOD = 8.0, 10.0, 0.005
 
     _link: Any = None
 

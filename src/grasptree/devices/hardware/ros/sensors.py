@@ -66,7 +66,7 @@ class CameraOptions(RosOptions):
 
 
 class RosCamera(_Sensor):
-    OPTIONS, SERVES, ADDRESS, POLL_PERIOD = CameraOptions, ("camera",), ("depth",), 0.004
+    OPTIONS, SERVES, ADDRESS, POLL_PERIOD = CameraOptions, ("camera",), ("depth",), 0.01
 
     def read(self, idle_time: float = 0.0) -> DepthImage:
         """An image is decoded only when it is read."""
