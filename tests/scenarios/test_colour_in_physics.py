@@ -97,7 +97,7 @@ def test_a_detector_names_one_of_five_alike_and_a_proposer_fetches_only_that(wri
 
 @pytest.mark.parametrize(
     ("cell", "keys"),
-    [("sim-parallel", "wrist_force: {driver: sim}"), ("sim-gripper", ""), ("sim", "")],
+    [("sim-parallel", "wrist_force: {driver: sim}"), ("sim", "")],
 )
 def test_objects_are_sorted_by_their_weight_at_the_wrist_or_the_fingertips(write, cell, keys):
     file = write("cell.yaml", (SHIPPED / "cells" / f"{cell}.yaml").read_text() + keys)

@@ -56,7 +56,7 @@ def test_a_mesh_and_a_cloud_make_a_model_that_is_located(open3d, convert):
     model = Model.from_mesh(convert(mesh))
     assert np.ptp(model.points, axis=0) == pytest.approx([0.06, 0.05, 0.07], abs=0.002)
     assert np.allclose(to_open3d(model).normals, model.normals)
-    again = Model.from_cloud(convert(to_open3d(model)))
+    again = Model.from_cloud(convert(to_open3d(model.points[::3])))
     assert again.diameter == pytest.approx(model.diameter, rel=0.05)
     points, camera = camera_cloud(BOXES[:1])
     pose = locate(model, convert(to_open3d(points))).pose

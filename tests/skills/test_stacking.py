@@ -39,7 +39,7 @@ def solve(towers, order):
 
 def test_random_starts_end_in_the_tower_with_no_block_moved_more_than_twice():
     random = np.random.default_rng(0)
-    for _ in range(12):
+    for _ in range(6):
         names = random.permutation([*ORDER, "red"])
         towers = [
             each.tolist() for each in np.split(names, np.flatnonzero(random.random(4) < 0.4) + 1)

@@ -15,6 +15,8 @@ _BRIGHTEST = 1.7
 """Times the median brightness. A pixel of the same hue that is brighter is of something else."""
 _DARK = 0.12
 """Added to a colour's brightness, so that the noise of a black object does not become a hue."""
+_PATCH = np.indices((3, 3)).reshape(2, -1).T - 1
+"""The rows and columns round a pixel whose median is its colour, as one dark pixel is noisy."""
 _HUE_AXES = np.array([[1, -0.5, -0.5], [0, 0.75**0.5, -(0.75**0.5)]])
 
 
@@ -28,7 +30,12 @@ def colours_at(images: Sequence[DepthImage], points: np.ndarray) -> np.ndarray:
     for image in images:
         pixels, misses = pixels_showing(image, points)
         if (better := misses < least).any() and (colour := image.colour) is not None:
-            colours[better], least[better] = colour.reshape(-1, 3)[pixels[better]], misses[better]
+            patches = pixels[better] + (_PATCH @ [image.intrinsics.width, 1])[:, None]
+            around = colour.reshape(-1, 3).take(patches, axis=0, mode="clip")
+            colours[better], least[better] = (
+                np.sort(around, axis=0)[len(_PATCH) // 2],
+                misses[better],
+            )
     return colours
 
 
