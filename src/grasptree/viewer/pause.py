@@ -9,7 +9,7 @@ from grasptree.devices.cell import Cell
 from grasptree.errors import InputError
 from grasptree.signals import raise_if_interrupted
 from grasptree.viewer.capture.entries import Entries
-from grasptree.viewer.capture.standstill import arm_stopped, can_stand_still
+from grasptree.viewer.capture.standstill import arm_stopped
 from grasptree.viewer.capture.stopwatch import Stopwatch
 from grasptree.viewer.server.controls import Controls
 
@@ -24,9 +24,12 @@ class Pause:
     """Publishes what is due."""
 
     def hold(self, root: Behaviour, cell: Cell | None, stopwatch: Stopwatch) -> None:
-        """Return when the run is resumed. A signal or a stop raises `KeyboardInterrupt`."""
+        """Return when the run is resumed. A signal or a stop raises `KeyboardInterrupt`.
+
+        Give a `cell` only if its time cannot be stopped. Its arm then brakes, and the rest runs on.
+        """
         controls = self.controls
-        if cell is None or can_stand_still(cell):
+        if cell is None:
             with stopwatch.stopped(root):
                 self._stand(controls.wait_for_an_order)
             return

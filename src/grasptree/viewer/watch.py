@@ -154,7 +154,8 @@ class Watch:
 
     def _pause(self) -> None:
         pause = Pause(self._controls, self._entries, lambda: self._look(True), self._glance)
-        pause.hold(self._probe.root, self._cell, self._stopwatch)
+        runs_on = self._cell is not None and not can_stand_still(self._cell)
+        pause.hold(self._probe.root, self._cell if runs_on else None, self._stopwatch)
 
     def _look(self, thorough: bool) -> None:
         """Publish what has changed. Unless `thorough`, costly checks run only when they are due."""
