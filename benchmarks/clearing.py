@@ -1,16 +1,21 @@
 """The share of objects that `clear` puts in a bin unharmed, on the makers' own robots.
 
-An object counts if the referee finds it in a bin, neither dropped nor crushed. It *fits* a gripper
-if one of its level sides, or its diameter, is 2 mm less than the stroke or smaller.
-It fits a suction cup if it is a box or an upright can.
+An object counts if the referee finds it in a bin other than the source, neither dropped nor
+crushed. It *fits* a gripper if one of its level sides, or its diameter, is 2 mm less than the
+stroke or smaller. It fits a suction cup if it is a box or an upright can.
 """
 
 import argparse
+import tempfile
 from pathlib import Path
 
+import numpy as np
+import yaml
 from _common import add_running_options, causes_in, report, run_episodes, scenes_of
 
+from grasptree.config.cell import load_cell
 from grasptree.evaluation import Variant
+from grasptree.evaluation.rates import is_moved
 
 CELLS = Path(__file__).resolve().parents[1] / "examples" / "cells"
 ROBOTS = {
@@ -18,10 +23,31 @@ ROBOTS = {
     "sim-suction": "parts",
     str(CELLS / "ur5e-2f85.yaml"): "parts",
     str(CELLS / "pedestal.yaml"): "parts",
+    str(CELLS / "ur5e-wrist.yaml"): "parts",
+    str(CELLS / "tote.yaml"): "tote",
+    str(CELLS / "shelf.yaml"): "parts",
     str(CELLS / "fr3.yaml"): "parts",
     str(CELLS / "iiwa14-2f85.yaml"): "parts",
     str(CELLS / "so101.yaml"): "small",
 }
+SOURCES = {"tote": "tote", "shelf": "board"}
+
+
+def on_the_shelf(scenes, board, folder):
+    """The objects of some scenes in a row along a board, each 55 to 145 mm in from its edge."""
+    for seed, path in enumerate(sorted(Path(scenes).glob("*.yaml"))):
+        scene, random = yaml.safe_load(path.read_bytes()), np.random.default_rng(seed)
+        (x, y, _), (depth, width, _) = board.box.centre, board.box.size
+        for place, item in zip(
+            np.linspace(-1, 1, len(scene["objects"])), scene["objects"], strict=True
+        ):
+            inwards, aside = random.uniform(0.055, 0.145), random.uniform(-0.01, 0.01)
+            at = x - depth / 2 + inwards, y + place * (width / 2 - 0.1) + aside
+            item["position"] = [*map(float, at), item["position"][2] + board.floor]
+            if "mesh" in item:
+                item["mesh"] = str(path.parent / item["mesh"])
+        (Path(folder) / path.name).write_text(yaml.safe_dump(scene))
+    return folder
 
 
 def measure(episode):
@@ -41,7 +67,7 @@ def measure(episode):
 def summarise(results):
     episodes = [episode for episode in results if "referee" in episode]
     fates = [
-        (Path(episode["scene"]).name, item, fits)
+        (Path(episode["scene"]).name, item | {"bin": is_moved(item, episode["referee"])}, fits)
         for episode in episodes
         for item, fits in zip(episode["referee"]["objects"], episode["measured"], strict=True)
     ]
@@ -73,10 +99,12 @@ def main():
     figures = {}
     for cell in arguments.cells:
         suite = arguments.suite or ROBOTS.get(str(Path(cell).resolve()), "parts")
-        variant = Variant("clear", cell=cell)
-        results = run_episodes(
-            arguments, variant, scenes_of(suite), measure=measure, goal="cleared"
-        )
+        source, scenes = SOURCES.get(Path(cell).stem, "everywhere"), scenes_of(suite)
+        variant = Variant("clear", cell=cell, inputs={"source": source})
+        with tempfile.TemporaryDirectory() as folder:
+            if source == "board":
+                scenes = on_the_shelf(scenes, load_cell(cell).layout.area(source), folder)
+            results = run_episodes(arguments, variant, scenes, measure=measure, goal="cleared")
         figures[Path(cell).stem] = summarise(results)
     report(figures, arguments.json)
 

@@ -12,7 +12,7 @@ hand:
   max_force: 100
   max_speed: 0.15
 cameras:
-  wrist: {driver: sim, parent: flange, position: [0, -0.07, 0.03], rpy: [0, 0, 0]}
+  wrist: {driver: sim, parent: flange, position: [0, -0.07, 0.03], rpy: [0, 0, 0], housing: [0.09, 0.025, 0.025]}
 workspace: {min: [0.25, -0.35, -0.05], max: [0.75, 0.35, 0.35]}
 bins:
   out: {position: [0.15, 0.54], size: [0.36, 0.3, 0.07]}

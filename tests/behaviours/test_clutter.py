@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from grasptree.geometry import inverse
-from grasptree.skills.grasping.pushes import PUSHING_GAP
+from grasptree.skills.grasping.push_starts import PUSHING_GAP
 from grasptree.skills.world.objects import update
 from tests.behaviours.test_skills import LOOK, PICK, REACH, place, run
 from tests.helpers import box

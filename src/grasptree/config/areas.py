@@ -39,8 +39,12 @@ class Area:
 
     def covers(self, points: ArrayLike, margin: float = 0.0) -> np.ndarray:
         """Which points, shape (..., 3), lie in its outline when seen from above."""
+        return self.insets(points).min(axis=-1) >= -margin
+
+    def insets(self, points: ArrayLike) -> np.ndarray:
+        """Metres by which points are inside its outline, along its x and its y; shape (..., 2)."""
         local = transform(inverse(self.box.pose), np.asarray(points, float))
-        return (np.abs(local[..., :2]) <= self.box.size[:2] / 2 + margin).all(axis=-1)
+        return self.box.size[:2] / 2 - np.abs(local[..., :2])
 
     def holds(self, columns: np.ndarray, margin: float = 0.0) -> np.ndarray:
         """Which rows of x, y, top and underside stand in it, and not over or under it."""

@@ -44,6 +44,10 @@ class CameraConfig(Pose, DeviceConfig):
     look_at: Point | None = None
     roll: Number = 0.0
     """With `look_at`: radians from level, clockwise as seen from behind."""
+    housing: list[Annotated[Number, Field(ge=0.005, le=0.3), metres(0.3)]] | None = Field(
+        default=None, min_length=3, max_length=3
+    )
+    """On the flange or the hand: the box behind its lens that paths keep clear, in its frame."""
     width: int = Field(512, ge=16, le=2048)
     height: int = Field(384, ge=16, le=2048)
     field_of_view: Number = Field(1.1, ge=0.1, le=2.5)

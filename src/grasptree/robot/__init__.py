@@ -25,7 +25,7 @@ from grasptree.skills.grasping.goals import Goal, Grasp, Placement
 from grasptree.skills.grasping.pushes import Push
 from grasptree.skills.perception.view import View
 from grasptree.skills.rotation.tipping import Turn
-from grasptree.skills.world.logic import NotSeenInHand
+from grasptree.skills.world.logic import NotSeenInHand, StillInHand
 from grasptree.skills.world.objects import TrackedObject
 from grasptree.skills.world.stacking import colours_problem, next_move
 from grasptree.skills.world.world import World
@@ -51,6 +51,7 @@ __all__ = [
     "Push",
     "Robot",
     "Settings",
+    "StillInHand",
     "TrackedObject",
     "Trajectory",
     "Turn",

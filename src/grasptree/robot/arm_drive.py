@@ -5,12 +5,14 @@ from collections.abc import Callable
 
 import numpy as np
 
+from grasptree.config.robot import Block
 from grasptree.devices.cell import Cell
 from grasptree.devices.clock import Ticks
 from grasptree.errors import TaskError
 from grasptree.geometry import transform
 from grasptree.robot.arm_motion import START_TOLERANCE, ArmMotion
 from grasptree.skills.motion.arm import ArmKinematics
+from grasptree.skills.motion.spheres import cover, moved
 from grasptree.skills.motion.timing import PathTest
 from grasptree.values import Trajectory
 
@@ -41,7 +43,13 @@ class ArmDrive:
     def kinematics(self) -> ArmKinematics:
         """Forward and inverse kinematics to the palm. See `palm_in_world` and `solutions`."""
         config = self.cell.config
-        return ArmKinematics(config.arm.robot, config.hand.robot.mount.in_parent)
+        found = ArmKinematics(config.arm.robot, config.hand.robot.mount.in_parent)
+        for name, camera in config.cameras.items():
+            if size := camera.housing:
+                in_camera = cover([], [Block(size=size, centre=[0, 0, -size[2] / 2])])
+                in_link = moved(config.mount(name).in_link, in_camera)
+                found.housings = np.concatenate([found.housings, in_link])
+        return found
 
     def angles(self) -> np.ndarray:
         """Joint angles at which the next move starts: where the arm is, or is braking to."""

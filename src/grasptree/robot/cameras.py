@@ -34,6 +34,8 @@ _SPACING = 0.004
 """Metres between an object's points, as segmentation gives them."""
 _SURELY_IN_RANGE = 0.4
 """Metres from the table at which a camera on the arm must give depth, objects or no objects."""
+_AT_THE_LENS = 0.2
+"""Metres within which the arm gives a fixed camera no depth."""
 _GLIMPSES_LAST = 2.0
 """Seconds after the last glimpse within which a look joins them."""
 
@@ -152,13 +154,16 @@ class Cameras:
         config, arm = self._config, self._arm
         frames = yield from self._feed.read()
         images, angles = frames.images, frames.angles
+        hand = moved(arm.palm_in_world(angles), arm.hand.spheres())
+        robot = np.concatenate([arm.kinematics.spheres_in_world(angles), hand])
         for name, image, is_carried in zip(config.cameras, images, self._is_carried, strict=True):
             if is_carried and not (self._is_carried.all() and self._is_far_from_all(image)):
                 continue  # It may be too near to measure, or others see for it.
+            gaps = np.linalg.norm(robot[:, :3] - image.camera_in_world[:3, 3], axis=1) - robot[:, 3]
+            if not is_carried and len(images) > 1 and gaps.min() < _AT_THE_LENS:
+                continue  # The arm covers it for now, and what it would show stays unseen.
             if problem := blindness(image, config.workspace.box, _LEAST_SHARE_SEEN):
                 raise TaskError(f"the cameras see no table: cameras.{name} is blind, as {problem}")
-        hand = moved(arm.palm_in_world(angles), arm.hand.spheres())
-        robot = np.concatenate([arm.kinematics.spheres_in_world(angles), hand])
         robot[:, 3] += frames.blur
         return _Shot((yield from self._feed.aligned(frames)), robot, angles, frames.noise)
 

@@ -8,7 +8,8 @@ from grasptree.geometry import UP, inverse, pose, rotation_about, shifted, trans
 from grasptree.robot.arm import Arm
 from grasptree.robot.effectors.end_effector import TOOL_IN_PINCH
 from grasptree.skills.grasping.goals import Goal, Grasp, Placement, find_approach
-from grasptree.skills.grasping.pushes import PUSHING_GAP, Push
+from grasptree.skills.grasping.push_starts import PUSHING_GAP
+from grasptree.skills.grasping.pushes import Push
 from grasptree.skills.motion.collision import CollisionChecker
 from grasptree.skills.motion.spheres import cover_held
 from grasptree.skills.world.objects import TrackedObject

@@ -49,6 +49,8 @@ class Planner:
         self._compute = functools.partial(arm.cell.compute, kind="search")
         self._config, self._settings = arm.cell.config, arm.cell.config.settings
         self._proposers = Proposers(self._config)
+        self._offered: tuple[TrackedObject | None, int, list[Grasp]] = None, 0, []
+        """The last grasps, with their object and the failures that it then had."""
 
     def next_object(
         self, attempts: int = 4, among: Sequence[TrackedObject] | None = None
@@ -74,6 +76,10 @@ class Planner:
         if not item.on_table:
             raise TaskError(f"{item} is not on the table")
         arm, hand = self._arm, self._arm.hand
+        last, failures, offered = self._offered
+        if last is item and len(item.failures) > failures and not {*offered} & {*item.tried}:
+            for grasp in offered:  # The arm did not get to any.
+                self._world.note_grasp(item, grasp)
         regions, others = [self._place(item, each) for each in places], self._world.obstacles(item)
         checker, start = arm.collision_checker(), arm.angles()
 
@@ -93,7 +99,9 @@ class Planner:
             grasps = search.grasps(checker, start, unplaceable)
             return Grasps(grasps, search.shape.name, search.pre_grasp)
 
-        return (yield from self._compute(plan))
+        found = yield from self._compute(plan)
+        self._offered = item, len(item.failures), found.grasps
+        return found
 
     def placements(self, place: Any) -> Ticks[tuple[list[Placement], str]]:
         """The lowest free spots for the held object, and the place in words."""

@@ -111,6 +111,9 @@ class Robot(GoalMaker):
         """Look through every camera, and bring the world up to date with what they show."""
         view = yield from self.cameras.look(method)
         self.world.see(view)
+        tool = (view.palm_in_world @ self.hand.tool_in_palm)[:3, 3]
+        if not self.hand.is_closed and self.world.shows_hooked(view, tool):
+            raise TaskError("something hangs from the open hand: take it off")
         return view
 
     def look_around(self) -> Ticks[int]:

@@ -53,7 +53,7 @@ class Survey:
             if name == "look" or name.startswith("look_"):
                 yield from follow((yield from plan(name))[0])
                 yield from glimpse()
-        for _ in range(self._settings.most_views):
+        for _ in range(0 if self._settings.only_waypoints else self._settings.most_views):
             path = yield from self._next(known, wanted, is_source, tried, plan)
             if path is None:
                 in_gaps = near(

@@ -4,7 +4,7 @@ import numpy as np
 
 from grasptree.behaviours.core import Action, Ticks, port
 from grasptree.errors import TaskError
-from grasptree.robot import GripState, Placement
+from grasptree.robot import GripState, Placement, StillInHand
 
 _HIGHEST_LANDING = 0.055
 _PRESS = 0.0035
@@ -20,7 +20,8 @@ class PutDown(Action):
 
     It lowers until the fingertips feel the object land, or the hand has no more room.
     It fails if the object slips out first, is still seen in the hand, or is not seen in its place:
-    on another object, it must still stand there half a second later.
+    on another object, it must still stand there half a second later. A gripper
+    grips again what has stuck to it.
     """
 
     INPUT_PORTS = {"placement": port(Placement, "The goal that PlanPath chose.")}
@@ -34,11 +35,21 @@ class PutDown(Action):
         item = robot.hand.carried()
         way_down = yield from self._lower(placement.approach)
         released = world.put_down(placement, robot.arm.palm_in_world())
+        width = robot.hand.width()
         yield from robot.hand.release()
         yield from robot.arm.follow_line(way_down[::-1], run_on=not placement.onto)
         if placement.onto:
             yield from robot.wait(_TOPPLING_TIME)
-        world.see_put_down(released, placement, (yield from robot.cameras.look()))
+        try:
+            view = yield from robot.cameras.look()
+            is_kept = yield from robot.hand.keeps(width, view.shows_in_place(item.points))
+            world.see_put_down(released, placement, view, is_kept)
+        except StillInHand:
+            if not robot.hand.has_touch:  # Open jaws cannot feel it, and would shed it anywhere.
+                yield from robot.arm.follow_line(way_down)
+                if (yield from robot.hand.go_to(0.0)):
+                    world.attach(item, robot.arm.palm_in_world())
+            raise
         self.feedback_message = f"{item} in the {placement.bin} bin" if placement.bin else str(item)
 
     def _lower(self, line: np.ndarray) -> Ticks[np.ndarray]:

@@ -65,6 +65,8 @@ def mount_of(camera: CameraConfig, arm: ArmModel, palm_in_flange: np.ndarray) ->
     if camera.parent not in parents:
         hint = suggest(camera.parent, parents)
         raise KeyProblem(f"the arm has no link {camera.parent!r}. {hint}", "parent")
+    if camera.housing and parents[camera.parent][0] != last:
+        raise KeyProblem("this is for a camera on the flange or the palm. Use a fixture", "housing")
     return Mount(arm, *parents[camera.parent], camera.in_parent)
 
 

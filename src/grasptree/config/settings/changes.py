@@ -74,6 +74,10 @@ def _check_angles(key: str, defaults: Any, given: list[tuple[str, Any]]) -> None
 
 
 def _checked(name: str, value: Any, default: Any) -> Any:
+    if isinstance(default, bool):
+        if not isinstance(value, bool):
+            raise KeyProblem(f"should be true or false, not {describe(value)}", name)
+        return value
     if isinstance(default, tuple):
         if not isinstance(value, list | tuple) or not 0 < len(value) <= _LONGEST_LIST:
             raise KeyProblem(f"should be a list such as {list(default)}", name)

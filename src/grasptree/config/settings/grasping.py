@@ -22,6 +22,8 @@ class CandidateSettings:
     """Radians by which the hand may swing about the closing axis, away from a neighbour."""
     confined_swings: tuple[float, ...] = (0.2, 0.7, 0.95, 1.2, 1.45)
     """Further swings of a gripper beside a wall or under a board."""
+    rim_depths: tuple[float, ...] = (0.024, 0.015)
+    """By which the jaws pass the rim of a cup or a bowl."""
     lowest: float = 0.0045
     """Least gap between the fingertips and what the object stands on."""
     side_height: float = 0.11
@@ -48,6 +50,10 @@ class CandidateSettings:
     """Per radian between the approach and the vertical."""
     cost_of_side: float = 0.2
     """A side grasp sweeps more of the table, and must tip the object to reach into a bin."""
+    cost_of_rim: float = 0.55
+    """For a gripper with one jaw inside a cup, whose weight then has a lever."""
+    cost_of_wedging: float = 0.8
+    """For a grasp of a cup or a cone that is as wide as the stroke: it can stick in open jaws."""
     cost_of_two_fingers: float = 0.25
     """Cost of a pinch with only two fingers."""
     cost_of_pre_grasp: float = -0.25
@@ -91,6 +97,8 @@ class GraspSettings:
     """Cost per unit of Ferrari-Canny quality."""
     cost_per_radian: float = 0.03
     """Cost per radian of the arm's travel."""
+    cost_of_flip: float = 0.4
+    """For a posture with the elbow or wrist on its other side, to which there may be no path."""
     cost_of_repeating: float = 0.6
     """For being like a grasp that has already been tried."""
     cost_of_hollow: float = 1.0
@@ -187,7 +195,7 @@ class PlacementSettings:
     cost_per_fall: float = 5.0
     """Cost per metre by which a heap is higher under the object's edge than under its middle."""
     most_refusals: int = 100
-    """Spots that the arm cannot reach, after which it gives up."""
+    """Spots that the arm cannot reach with one tilt of the hand, after which it gives that up."""
     offered: int = 2
     """Most placements that are returned."""
     as_good: float = 0.005
@@ -210,6 +218,10 @@ class PushSettings:
     """Gap between the fingers and the object at the start of the stroke."""
     lean: float = 0.4
     """Radians by which the fingertips lead the hand, so that they touch first, and feel it."""
+    walled_leans: tuple[float, ...] = (0.0, 0.35, -0.35, 0.6, -0.6)
+    """The same in a bin, ahead and aside, as the hand must lean away from the walls."""
+    wall_room: float = 0.05
+    """A bin's wall that is nearer than this crowds an object."""
     heights: tuple[float, ...] = (0.4, 0.65, 0.85)
     """Shares of the object's height. A low push topples least."""
     finger_room: float = 0.03

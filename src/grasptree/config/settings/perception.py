@@ -74,6 +74,8 @@ class DetectionSettings:
 class SurveySettings:
     """Choosing the poses of a camera on the arm. Lengths are in metres, and angles in radians."""
 
+    only_waypoints: bool = False
+    """Whether LookAround chooses no poses of its own."""
     most_views: int = 8
     """Poses that one LookAround may choose, after the cell's own `look` waypoints."""
     distances: tuple[float, ...] = (0.35, 0.5, 0.65)

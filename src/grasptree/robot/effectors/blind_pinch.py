@@ -54,6 +54,8 @@ class _Fingers:
 class BlindPinch(PlainGripper):
     _gripping: Jaws
 
+    _can_wedge = False
+
     def _jaws(self, pinch: str | None = None) -> Jaws:
         if pinch:
             fingers = _Fingers(self.cell, self.kinematics.pinches[pinch])

@@ -18,7 +18,8 @@ from grasptree.robot.effectors.wrist import Wrist
 from grasptree.skills.grasping.candidates import Candidate
 from grasptree.skills.grasping.goals import Grasp
 from grasptree.skills.grasping.grasps import GraspSearch
-from grasptree.skills.grasping.pushes import PUSHING_GAP, Push
+from grasptree.skills.grasping.push_starts import PUSHING_GAP
+from grasptree.skills.grasping.pushes import Push
 from grasptree.skills.grasping.search import Search
 from grasptree.skills.motion.collision import CollisionChecker
 from grasptree.skills.world.objects import TrackedObject
@@ -296,6 +297,11 @@ class EndEffector(abc.ABC):
 
     def _weigh_by_touch(self) -> Ticks[float]:
         raise TaskError("the cell has no force sensor at its wrist or in its fingertips")
+
+    def keeps(self, width: float, is_seen_gone: bool = False) -> Ticks[bool]:
+        """Whether the opened hand, drawn back, feels that an object so wide has stuck in it."""
+        yield from ()
+        return False
 
     def can_turn(self, pinch: str | None = None) -> bool:
         """Whether `turn` works with this pinch, or with any."""

@@ -17,13 +17,16 @@ _WITHIN_LIMIT = 0.9
 _WORTH_RAISING = 1.15
 _ARRIVED, _SPARE_TIME = 0.001, 1.5
 """Metres within which a move has ended, and the seconds that it may be late."""
+_TO_LET_GO = 0.008
+"""Metres by which the jaws open past an object, at the least."""
+_FEELING_TIME = 0.15
 _OPENING_FORCE = 0.25
 """The share of its full force with which it opens."""
 
 
 class PlainGripper(EndEffector):
     grip: JawGrip | None
-    _is_at_any_width = True
+    _is_at_any_width = _can_wedge = True
 
     def hold(self, kind: StiffnessClass | None, force: float = 0.0) -> Ticks[JawGrip]:
         grip, settings = (yield from self._touch()), self.cell.config.settings.gripper
@@ -49,6 +52,20 @@ class PlainGripper(EndEffector):
         kinds = [self._class_of(each) for each in (least, likely, most)]
         return Stiffness(likely, kinds[1], kinds.count(kinds[1]) / len(kinds), grip.force)
 
+    def keeps(self, width: float, is_seen_gone: bool = False) -> Ticks[bool]:
+        """It half closes. It does so in any case for one that leaves little of the stroke."""
+        if not self._can_wedge or (is_seen_gone and self.max_opening - width > _TO_LET_GO):
+            return False
+        yield from self.arm.come_to_rest()
+        device, drive, _ = self._jaws()
+        opened, closer = self.cell.hand.read().positions, max(width - _TO_LET_GO, 0.0)
+        device.move(closer, drive.max_speed, drive.min_force)
+        yield from self.cell.clock.wait((self.width() - closer) / drive.max_speed + _FEELING_TIME)
+        if device.status().width > closer + _TO_LET_GO / 2:
+            return True
+        yield from self._move(opened, None)
+        return False
+
     def _jaws(self, _pinch: str | None = None) -> Jaws:
         model = self.kinematics.model
         return Jaws(cast(Gripper, self.cell.hand), model.drive, model.min_opening)
@@ -70,6 +87,7 @@ class PlainGripper(EndEffector):
             if abs(status.width - width) < max(_ARRIVED, drive.resolution):
                 return
         if status.blocked:
+            self._has_moved = status.width < width  # Or else it may carry what is between them.
             raise TaskError(f"the jaws are blocked at {1000 * status.width:.0f} mm")
         raise DeviceError(f"hand: it stays at {1000 * status.width:.0f} mm, and is not blocked")
 
@@ -82,6 +100,8 @@ class PlainGripper(EndEffector):
         yield from self.acquire()
         assert self.grip
         yield from self._settle(self.grip)
+        if self._width_at(self.grip.opened) < (enough := self.grip.width + _TO_LET_GO):
+            self.grip.opened = self._pinch().posture(enough / 2)  # It is wider than it looked.
         return self.grip
 
     def _press(self, grip: JawGrip, force: float) -> Ticks[None]:

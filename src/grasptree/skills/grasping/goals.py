@@ -1,12 +1,13 @@
 """Places for the arm to go: plain ones, grasps and placements."""
 
+import itertools
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from grasptree.config.layout import free_lengths
-from grasptree.geometry import UP
+from grasptree.geometry import UP, unit
 from grasptree.skills.motion.collision import CollisionChecker
 from grasptree.values import Box
 
@@ -21,6 +22,8 @@ _FARTHER_OUT = (0.3, 0.38)
 """Further stand-offs under a board. A free path is slow to find its way in there."""
 _HEADROOM = 0.3
 """Metres over the hand within which a solid covers it."""
+_OPEN = 0.04
+"""Metres round the hand, with which it is in the open."""
 _HAND = 0.12
 """About the metres from a palm to its pads."""
 
@@ -106,6 +109,30 @@ def find_approach(
         if found is not None:
             return found
     return problems[0] if problems else OUT_OF_REACH  # The first is that of the usual posture.
+
+
+def from_the_open(
+    approach: np.ndarray, travelling: CollisionChecker, arriving: CollisionChecker
+) -> np.ndarray:
+    """The approach, begun farther back or higher if it starts between walls.
+
+    A free path is slow to find a goal that has little room round it.
+    """
+    arm, walls = arriving.arm, arriving.obstacles.solids()
+    first, last = (arm.palm_in_world(angles)[:3, 3] for angles in approach[[0, -1]])
+
+    def is_open(angles: np.ndarray) -> bool:
+        return not walls.touch(arriving.hand_in_palm, arm.palm_in_world(angles), _OPEN)
+
+    if is_open(approach[0]):
+        return approach
+    for direction, length in itertools.product((unit(first - last), UP), _STAND_OFFS):
+        line = arm.straight_line(approach[0], length * direction)
+        if line is None or not is_open(line[-1]) or arriving.along(line, CLOSE_MARGIN):
+            continue
+        if not travelling.at(line[-1], travelling.path_margin + CLOSE_MARGIN):
+            return np.concatenate([line[:0:-1], approach])
+    return approach
 
 
 def has_headroom(checker: CollisionChecker, angles: np.ndarray) -> bool:

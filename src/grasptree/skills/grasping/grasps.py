@@ -12,7 +12,7 @@ from grasptree.config.settings import Settings
 from grasptree.errors import TaskError
 from grasptree.geometry import inverse, rotation_angle, unit
 from grasptree.skills.grasping.candidates import Candidate, candidates
-from grasptree.skills.grasping.goals import OUT_OF_REACH, Grasp, find_approach
+from grasptree.skills.grasping.goals import OUT_OF_REACH, Grasp, find_approach, from_the_open
 from grasptree.skills.grasping.gripper import GripperKinematics, JawPinch
 from grasptree.skills.grasping.jaws import is_confined, jaw_candidates
 from grasptree.skills.grasping.kinematics import AnyHand
@@ -28,6 +28,8 @@ from grasptree.skills.perception.view import View
 
 _INSIDE = 0.006
 """Metres. Nearer to an outline than this, a camera's ray may pass it by noise alone."""
+_FLIP = 2.0
+"""Radians by which the shoulder, the elbow or the wrist turns, to go over to its other side."""
 _TRIES_PER_ORIENTATION = 2
 """A gripper has dozens of grasps in each. If the arm fails so many, the others are passed over."""
 
@@ -183,7 +185,8 @@ class GraspSearch:
                 continue
             travel = float(np.linalg.norm(grasp.approach[0] - start))
             cost = settings.cost_per_quality * grasp.quality + settings.cost_per_radian * travel
-            yield option.cost + cost, grasp
+            is_flipped = np.abs(grasp.approach[0] - start)[1:-1].max() > _FLIP
+            yield option.cost + cost + settings.cost_of_flip * is_flipped, grasp
 
     def _may_reach(self, candidate: Candidate) -> bool:
         return self._unreached[_orientation(candidate)] < _TRIES_PER_ORIENTATION
@@ -204,6 +207,8 @@ class GraspSearch:
         approach = find_approach(palm, frame[:3, 0], start, travelling, arriving)
         if isinstance(approach, str):
             raise TaskError(approach)
+        if self._is_confined:
+            approach = from_the_open(approach, travelling, arriving)
         closed, margin = pinch.spheres(candidate.width), travelling.path_margin
         lifting = approach[-1], frame[:3, 0], self._points, margin
         if isinstance(lift := lifting_line(arm, self._others, closed, *lifting), str):

@@ -4,6 +4,8 @@ As for fingertips, the object is taken to be solid behind all that was seen of i
 """
 
 import functools
+import heapq
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -14,6 +16,7 @@ from grasptree.geometry import UP, inverse, unit
 from grasptree.skills.grasping.candidates import SIDEWAYS, Candidate, Stance, grasps_of_parts
 from grasptree.skills.grasping.goals import CLOSE_MARGIN
 from grasptree.skills.grasping.gripper import JawPinch
+from grasptree.skills.grasping.rims import find_mouth, rim_candidates
 from grasptree.skills.motion.obstacles import Obstacles
 from grasptree.values import Box
 
@@ -28,6 +31,8 @@ _UNDER_THE_PALM = 0.005
 """Metres between the object and the back of the gap between the jaws."""
 _SPARE = 0.002
 """Metres of the stroke that an object must leave."""
+_LEAST_NIP = 0.022
+"""Metres. A narrower grasp at a steep tilt is of an edge, which slips out."""
 _TIGHT = 0.016
 """An object that leaves less of the stroke than this costs as much as if it were wider."""
 _COST_PER_SHOULDER = 0.8
@@ -36,6 +41,7 @@ _COST_PER_MISSED = 0.3
 """For the share of the pads' length that reaches over the object's top."""
 _CONFINED, _LOW_WALL = 0.25, 0.08
 """Metres: a solid this near to an object, and higher than this, may be in the gripper's way."""
+_PER_DIRECTION = 6
 _TIGHTEST = 0.005
 """Metres between each pad and the object, with which a candidate must at least have room."""
 
@@ -64,7 +70,13 @@ def jaw_candidates(
     walls = others if others and is_confined(points, floor, others) else None
     swings = settings.candidate.confined_swings if walls else ()
     part_of = functools.partial(_JawPart, pinch, walls)
-    return grasps_of_parts(points, floor, part_of, settings, swings)
+    found = grasps_of_parts(points, floor, part_of, settings, swings)
+    if (mouth := find_mouth(points)) is None:
+        return found
+    if 2 * mouth.radius > pinch.openings[1] - _TIGHT:
+        found = (it._replace(cost=it.cost + settings.candidate.cost_of_wedging) for it in found)
+    rims = rim_candidates(points, floor, mouth, pinch, settings.candidate)
+    return heapq.merge(found, rims, key=lambda candidate: candidate.cost)
 
 
 class _JawPart:
@@ -122,6 +134,7 @@ class _JawPart:
 
         fits = is_met & (widths > max(pinch.openings[0], min(settings.narrowest, pad_width / 2)))
         fits &= widths < pinch.openings[1] - _SPARE
+        fits &= (widths > _LEAST_NIP) | (abs(swing) not in settings.confined_swings)
         fits &= outline.tops[:, None] + _UNDER_THE_PALM < pinch_zs - pinch.throat(widths)
         if not swing:  # Jaws that miss the object go on closing, and a linkage takes them lower.
             lowest = np.maximum(pinch.front(widths) + settings.lowest, pinch.front(0.0) + 0.001)
@@ -141,6 +154,8 @@ class _JawPart:
         costs += _COST_PER_MISSED * (1 - depths / pad_length).clip(0)
         tightness = (widths + _TIGHT - pinch.openings[1]).clip(0)
         costs += settings.cost_per_width * (widths + 4 * tightness)
+        widest = _widest(np.nan_to_num(np.ptp(outline.meet(ys, zs - 1)[0], axis=0)))
+        costs += settings.cost_of_wedging * (widest > pinch.openings[1] - 3 * _SPARE)
         kind = "side" if abs(swing) > 0.75 * SIDEWAYS else "top"
         costs += settings.cost_per_tilt * np.arccos(up[:, 2:].clip(-1, 1))
         costs += settings.cost_of_side * (kind == "side")
@@ -152,7 +167,7 @@ class _JawPart:
         poses[:, :3, 3] = origin + np.einsum("nij,nj->ni", turns, middle[fits])
         poses[:, :3, 3] -= np.einsum("nij,nj->ni", axes, centres[fits])
         order = np.argsort(costs[directions, spots], kind="stable")
-        for index in self._with_room(order, poses, widths[fits]):
+        for index in self._with_room(order, poses, widths[fits], directions):
             direction, spot = at = directions[index], spots[index]
             frame, width = in_world[direction], float(widths[at])
             contacts = middle[at] + np.outer(pinch.sides, [width / 2, 0, 0])
@@ -170,8 +185,10 @@ class _JawPart:
                 contacts @ frame.T + origin,
             )
 
-    def _with_room(self, order: np.ndarray, poses: np.ndarray, widths: np.ndarray) -> Iterator[int]:
-        """The first of the order, and those of the rest at which the gripper touches nothing."""
+    def _with_room(
+        self, order: np.ndarray, poses: np.ndarray, widths: np.ndarray, directions: np.ndarray
+    ) -> Iterator[int]:
+        """The first of the order, and for each direction a few at which it touches nothing."""
         yield from order[: 1 if self._others else None]
         if self._others is None:
             return
@@ -181,7 +198,11 @@ class _JawPart:
         for opening in np.unique(openings):
             spheres, these = self._pinch.spheres(opening), openings == opening
             is_blocked[these] = self._others.touch_at(spheres, palms[rest[these]], CLOSE_MARGIN)
-        yield from rest[~is_blocked]
+        given = Counter[int]()
+        for index in rest[~is_blocked]:
+            given[directions[index]] += 1
+            if given[directions[index]] <= _PER_DIRECTION:
+                yield index
 
     def _frames(self, swing: float) -> np.ndarray:
         """Shape (directions, 3, 3), all the way round, starting along the box's own axis."""
@@ -238,6 +259,14 @@ class _Outline:
         signs = np.array([-1.0, 1.0])[:, None, None]
         normals = np.stack([np.broadcast_to(-signs, stops.shape), across, -shoulder], axis=-1)
         return signs * stops, unit(normals)
+
+
+def _widest(widths: np.ndarray) -> np.ndarray:
+    """A round object is as wide one way as another, though a side that is unseen narrows it."""
+    low, usual, high = np.quantile(
+        widths.max(axis=1), [0.1, 0.25, 0.4]
+    )  # The rest may cross a handle.
+    return np.maximum(widths, usual) if high - low < 3 * _SPARE else widths
 
 
 def _smoothed(points: np.ndarray) -> np.ndarray:

@@ -76,16 +76,16 @@ def plan_placements(
         spots = _spots(place, box_in_palm, turns, points, settings)
 
     found: list[Placement] = []
-    least, refusals = np.inf, Counter[str]()
+    least, refusals, by_tilt = np.inf, Counter[str](), Counter[bytes]()
     for cost, palm, floor in spots:
         if len(found) == settings.offered or cost > least + settings.as_good or cost == np.inf:
             break
-        if obstacles.touch(spheres, palm, CLOSE_MARGIN):
+        tilt = (palm[2, :3].round(2) + 0.0).tobytes()
+        if by_tilt[tilt] == settings.most_refusals or obstacles.touch(spheres, palm, CLOSE_MARGIN):
             continue
         if isinstance(approach := find_approach(palm, -UP, start, travelling, arriving), str):
             refusals[approach] += 1
-            if refusals.total() == settings.most_refusals:
-                break
+            by_tilt[tilt] += 1
         else:
             region = Box(place.region.pose, np.append(place.region.size[:2], 2.0))
             found.append(Placement(approach, place.bin, place.onto, floor, region))

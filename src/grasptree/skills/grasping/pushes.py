@@ -5,7 +5,7 @@ A pushed object is taken to slide straight on, with whatever is in its way or on
 
 import itertools
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -14,18 +14,17 @@ import numpy as np
 from grasptree.config.areas import Area
 from grasptree.config.settings.grasping import PushSettings
 from grasptree.errors import TaskError
-from grasptree.geometry import UP, inverse, pose, unit
-from grasptree.skills.grasping.goals import CLOSE_MARGIN, Goal, find_approach
-from grasptree.skills.grasping.kinematics import AnyHand, AnyPinch
+from grasptree.geometry import inverse, shifted, unit
+from grasptree.skills.grasping.goals import CLOSE_MARGIN, Goal, find_approach, from_the_open
+from grasptree.skills.grasping.kinematics import AnyHand
 from grasptree.skills.grasping.landing import columns_of
 from grasptree.skills.grasping.nearness import distances, near, over
+from grasptree.skills.grasping.push_starts import PUSHING_GAP, open_starts, walled_starts
 from grasptree.skills.motion.collision import CollisionChecker
 from grasptree.skills.motion.obstacles import Obstacles
 from grasptree.skills.perception.boxes import fit_box
 
-PUSHING_GAP = 0.008
-"""Metres between the pads of a pinch that pushes, so that they feel only the object."""
-
+_STARTS_TRIED = 20
 _OVERLAP = 0.006
 """Metres by which outlines overlap before one object is in the way of another, or over it."""
 
@@ -64,25 +63,33 @@ def plan_push(
     The keys of `clouds` are objects' numbers. `fixed` has none of them, and the obstacles of
     `travelling` have them all. `tries` is how many pushes the first has had.
     """
-    arm, problems = travelling.arm, Counter[str]()
+    arm, everything, problems = travelling.arm, travelling.obstacles, Counter[str]()
     pinches = (hand.pinches[name] for name in hand.model.pinches)
     pinch = min(pinches, key=lambda it: (it.openings[0], len(it.sides)))
     spheres = pinch.spheres(PUSHING_GAP)
-    arriving = CollisionChecker(arm, travelling.obstacles, spheres)
+    arriving = CollisionChecker(arm, everything, spheres)
     table = _Table(clouds, area, settings)
     slides = table.partings() or table.shears(tries)
     for pushed, target, offset, moved in slides:
+        direction = unit(offset)
+        if area.kind == "bin":
+            frames = walled_starts(pushed, area.floor, direction, pinch, everything, settings)
+        else:
+            frames = open_starts(pushed, area.floor, direction, pinch, settings)
+        palms = frames @ inverse(pinch.in_palm)
+        has_room = ~everything.touch_at(spheres, palms, CLOSE_MARGIN)
+        if not has_room.any():
+            continue
         # A face that is flush with a neighbour's is often given to that neighbour.
         still = [c[~over(c, pushed, -_OVERLAP)] for key, c in clouds.items() if key not in moved]
         staying = np.concatenate([np.zeros((0, 3)), *still])
         in_the_way = fixed.adding(np.column_stack([staying, np.full(len(staying), area.floor)]))
         passing = CollisionChecker(arm, in_the_way, spheres)
-        direction = unit(offset)
         travel = offset + settings.run_up * direction
-        for frame in _starts(pushed, area.floor, direction, pinch, settings):
-            palm = frame @ inverse(pinch.in_palm)
-            if travelling.obstacles.touch(spheres, palm, CLOSE_MARGIN):
-                continue
+        ends = shifted(np.eye(4), travel) @ palms
+        kept = np.flatnonzero(has_room & ~in_the_way.touch_at(spheres, ends, CLOSE_MARGIN))
+        for index in kept[:: len(kept) // _STARTS_TRIED | 1]:
+            frame, palm = frames[index], palms[index]
             approach = find_approach(palm, frame[:3, 0], start, travelling, arriving)
             if isinstance(approach, str):
                 problems[approach] += 1
@@ -91,6 +98,8 @@ def plan_push(
             elif collision := passing.along(stroke, CLOSE_MARGIN):
                 problems[collision] += 1
             else:
+                if area.kind == "bin":
+                    approach = from_the_open(approach, travelling, arriving)
                 return Push(approach, pinch.name, stroke, target)
     if not slides:
         raise TaskError("no push would leave more room")
@@ -114,18 +123,16 @@ class _Table:
         room = settings.finger_room
         beside = [key for key, each in flat.items() if near(each, flat[self._first], room).any()]
         angles = np.linspace(0, 2 * np.pi, settings.directions, endpoint=False)
+        angles += np.arctan2(*self._area.box.pose[1::-1, 0])
         for pushed, angle, distance in itertools.product(beside, angles, settings.distances):
             offset = distance * np.array([np.cos(angle), np.sin(angle), 0])
             moved = self._carried(pushed, offset)
             going = np.concatenate([flat[key] for key in moved])
             staying = [each for key, each in flat.items() if key not in moved]
-            if not staying or not self._stays_in_reach(going + offset):
+            if not self._stays_in_reach(going, offset):
                 continue
-            rest = np.concatenate(staying)
-            before, after = (
-                np.maximum(room - distances(points, rest), 0).sum()
-                for points in (going, going + offset)
-            )
+            rest = np.concatenate([np.zeros((0, 3)), *staying])
+            before, after = (self._crowding(points, rest) for points in (going, going + offset))
             if after < (1 - settings.least_gain) * before:
                 gain = (before - after) * (1 - settings.cost_per_object) ** len(moved)
                 gain *= 1 - settings.cost_per_distance * distance
@@ -145,12 +152,22 @@ class _Table:
             offset = way * min(box.size[axis], settings.distances[-1]) * box.pose[:3, axis]
             strip = cloud[cloud @ aside > (cloud @ aside).max() - settings.strip]
             is_wide = box.size[1 - axis] > 2 * settings.strip
-            if is_wide and self._stays_in_reach(self._flat[self._first] + offset):
+            if is_wide and self._stays_in_reach(self._flat[self._first], offset):
                 found.append(_Slide(strip, None, offset, self._carried(self._first, offset)))
         return found
 
-    def _stays_in_reach(self, flat: np.ndarray) -> bool:
-        return bool(self._area.covers(flat, -self._settings.border).all())
+    def _crowding(self, flat: np.ndarray, others: np.ndarray) -> float:
+        """The sum of the room that points lack from the others, and from a bin's walls."""
+        settings = self._settings
+        walls = np.maximum(settings.wall_room - self._area.insets(flat), 0).sum()
+        lack = np.maximum(settings.finger_room - distances(flat, others), 0).sum()
+        return float(lack + walls * (self._area.kind == "bin"))
+
+    def _stays_in_reach(self, flat: np.ndarray, offset: np.ndarray) -> bool:
+        """In a bin, what is at a wall already may go along it."""
+        before, after = (self._area.insets(each).min(axis=0) for each in (flat, flat + offset))
+        least = np.minimum(before - 1e-6, self._settings.border)
+        return bool((after >= (least if self._area.kind == "bin" else self._settings.border)).all())
 
     def _carried(self, pushed: int, slide: np.ndarray) -> set[int]:
         flat, moved, pushing = self._flat, {pushed}, [pushed]
@@ -164,21 +181,3 @@ class _Table:
                     moved.add(other)
                     pushing.append(other)
         return moved
-
-
-def _starts(
-    points: np.ndarray, floor: float, direction: np.ndarray, pinch: AnyPinch, settings: PushSettings
-) -> Iterator[np.ndarray]:
-    """Poses of the pinch just behind an object, with its fingertips abreast."""
-    radius, sideways = pinch.hand.model.tip_radius, np.cross(UP, direction)
-    approach = np.sin(settings.lean) * direction - np.cos(settings.lean) * UP
-    middle = columns_of(points).mean(axis=0) * [1, 1, 0]
-    in_the_way = points[np.abs((points - middle) @ sideways) < 3 * radius]
-    behind = ((in_the_way - middle) @ direction).min(initial=0) - radius - settings.run_up
-    bottom, top = max(points[:, 2].min() - 0.01, floor), points[:, 2].max()
-    # With one fingertip behind the middle, and not both, the hand clears a neighbour on one side.
-    shifts = np.array([0, 1, -1]) * (radius + PUSHING_GAP / 2)
-    for share, shift, sign in itertools.product(settings.heights, shifts, (1, -1)):
-        height = max(bottom + share * (top - bottom), bottom + radius + 0.006)
-        axes = np.column_stack([approach, np.cross(sign * sideways, approach), sign * sideways])
-        yield pose(middle + behind * direction + shift * sideways + height * UP, axes)

@@ -33,6 +33,8 @@ class ArmKinematics:
     def __init__(self, model: ArmModel, palm_in_flange: np.ndarray) -> None:
         self.chain = SerialChain(model.links)
         self.palm_in_last_link = model.flange.in_parent @ palm_in_flange
+        self.housings = np.zeros((0, 4))
+        """Spheres round the cameras that the last link carries, in its frame."""
         self._model = spheres_of(model)
         names = [link.name for link in model.links]
         is_file = isinstance(model, FileArm)
@@ -53,7 +55,8 @@ class ArmKinematics:
 
     def spheres_in_world(self, angles: np.ndarray) -> np.ndarray:
         poses = self.chain.poses(angles)
-        return np.concatenate([moved(poses[part.link], part.spheres) for part in self._model.parts])
+        parts = (moved(poses[part.link], part.spheres) for part in self._model.parts)
+        return np.concatenate([*parts, moved(poses[-1], self.housings)])
 
     def solutions(self, palm_in_world: np.ndarray, near: np.ndarray) -> np.ndarray:
         """Ways to put the palm at a pose, each wound towards `near`; the nearest first.

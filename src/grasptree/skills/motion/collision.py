@@ -30,6 +30,7 @@ class CollisionChecker:
         planner: PlannerSettings = PlannerSettings(),
     ) -> None:
         self.arm, self.obstacles = arm, obstacles
+        self.hand_in_palm = np.zeros((0, 4)) if hand_in_palm is None else hand_in_palm
         self.path_margin = planner.margin
         """Metres that a free path keeps from everything, for whoever chooses its ends."""
         carried = {
@@ -37,7 +38,7 @@ class CollisionChecker:
             for name, spheres in (("hand", hand_in_palm), ("held object", held_in_palm))
             if spheres is not None
         }
-        robot, self._names = arm.packed.carrying(carried)
+        robot, self._names = arm.packed.carrying(carried | {"camera": arm.housings})
         self._joints = len(arm.chain.axes)
         self.packed = robot, obstacles.compiled, packed.Scratch.make(self._joints, len(self._names))
         """The first arguments of the collision kernel."""

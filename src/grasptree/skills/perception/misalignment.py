@@ -5,6 +5,7 @@ import numpy as np
 from grasptree.config.cell import CellConfig
 from grasptree.config.layout import free_lengths
 from grasptree.geometry import rotation_angle, transform
+from grasptree.skills.grasping.nearness import near
 from grasptree.skills.perception.alignment import match
 from grasptree.skills.perception.landmarks import ARM, TABLE, Landmarks
 from grasptree.values import DepthImage
@@ -14,6 +15,8 @@ _IN_PLACE, _BEHIND = 0.012, 0.03
 _FEWEST = 100
 _LEAST_OF_TABLE, _MOST_MISSING = 0.1, 0.5
 """The share of the table in view that must be in place, and of the arm that may be seen through."""
+_THE_ARM = 0.2
+"""Metres from the arm within which a reading may be of the robot, or of what it holds."""
 _TALL = 0.2
 """Metres over the table at which there is little but the robot."""
 
@@ -37,7 +40,9 @@ def misalignment(
     (points, _, owners), eye = found.landmarks, in_world[:3, 3]
     on_table = np.flatnonzero(owners == TABLE)
     lengths = free_lengths([box for _, box in cell.solids], eye, points[on_table] - eye)
-    misses = found.misses[on_table[lengths > 0.999]]
+    on_table, arm = on_table[lengths > 0.999], landmarks.points[landmarks.owners == ARM]
+    is_covered = near(transform(in_world, found.measured[on_table]), arm, _THE_ARM)
+    misses = found.misses[on_table[~is_covered]]
     if len(misses) >= _FEWEST and np.mean(np.abs(misses) < _IN_PLACE) < _LEAST_OF_TABLE:
         return "the table that it sees is not at z = 0"
     misses = found.misses[owners == ARM]

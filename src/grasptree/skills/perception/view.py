@@ -13,6 +13,7 @@ from grasptree.errors import TaskError
 from grasptree.geometry import UP, inverse, shifted
 from grasptree.skills.perception.clouds import fit_table
 from grasptree.skills.perception.segmentation import Cameras, segment_from
+from grasptree.skills.perception.walls import regrown
 from grasptree.values import Box, DepthImage, Intrinsics
 
 _BORDER = 0.1
@@ -106,6 +107,8 @@ def look(
     found = segment_from(cameras, points, settings, seed, is_known, table=table)
     for cluster in (found_object.points for found_object in found.objects):
         is_source = layout.is_source(cluster.mean(axis=0))
+        if is_source:
+            cluster = regrown(cluster, points, layout.boxes, _KNOWN_MARGIN, settings.voxel)
         (view.on_table if is_source else view.elsewhere).append(cluster)
     return view
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from grasptree.geometry import transform
+from grasptree.geometry import UP, inverse, pose, transform
 from grasptree.skills.grasping.nearness import SAME_SURFACE, near, over, shared
 from grasptree.skills.perception.view import View
 from grasptree.skills.world.objects import TrackedObject
@@ -98,6 +98,20 @@ class Lift:
             and all(shared(cluster, points) < 0.3 for points in known)
         ]
         return np.concatenate([np.zeros((0, 3)), *clusters])
+
+    def shows_foot_empty(self, box: Box) -> bool:
+        """Whether a camera sees through the middle of a box's bottom. A ball hides its own."""
+        shares = np.column_stack([np.mgrid[-2:3, -2:3].reshape(2, -1).T / 8, np.full(25, -0.5)])
+        foot = transform(box.pose, shares * box.size + [0, 0, SAME_SURFACE])
+        return bool(self.view.test(foot)[1].mean() > 0.1)
+
+    def deepened(self, box: Box) -> Box:
+        """The box of a leaning object, as deep as it is wide unless a camera shows otherwise."""
+        before = box.moved(inverse(self.motion))
+        to_ground = (before.centre[2] - self.item.ground) / before.pose[2, 2] - box.size[2] / 2
+        more = min(box.size[:2].min() - box.size[2], to_ground)
+        deeper = Box(box.pose @ pose(-UP * more / 2), box.size + UP * more)
+        return box if more < SAME_SURFACE or self.shows_foot_empty(deeper) else deeper
 
     def _has_new_cluster(self) -> bool:
         return any(

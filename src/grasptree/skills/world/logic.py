@@ -31,6 +31,10 @@ class NotSeenInHand(TaskError):
     """The cameras do not show a lifted object where the hand should have it."""
 
 
+class StillInHand(TaskError):
+    """The cameras show an object in the hand that has let go of it."""
+
+
 class Finding(enum.Enum):
     """What points mean that are still where a picked object was."""
 
@@ -81,7 +85,7 @@ def judge_pick_up(picked: int, before: LogicState, at_previous: bool, at_current
 def judge_put_down(held: int, onto: int, at_previous: bool, at_current: bool) -> None:
     """Table 2, rows 3 and 4, from where points are seen. An "err" cell raises `TaskError`."""
     if at_previous:
-        raise TaskError(f"object {held} is still seen in the hand after it was released")
+        raise StillInHand(f"object {held} is still seen in the hand after it was released")
     if not at_current:
         where = "where it was put down" if onto == TABLE else f"on object {onto}"
         raise TaskError(f"object {held} is not seen {where}")

@@ -7,11 +7,12 @@ import numpy as np
 
 from grasptree.config.layout import Layout, ground_under
 from grasptree.errors import TaskError
-from grasptree.geometry import inverse, transform
+from grasptree.geometry import inverse, pose, transform
 from grasptree.skills.grasping.goals import Placement
 from grasptree.skills.grasping.nearness import SAME_SURFACE, near, shared
 from grasptree.skills.perception.columns import columns_under
 from grasptree.skills.perception.view import View
+from grasptree.skills.perception.walls import towards_walls
 from grasptree.skills.world import logic
 from grasptree.skills.world.colouring import Palette
 from grasptree.skills.world.identity import match
@@ -25,6 +26,8 @@ _WELL_SEEN = 80
 """Points."""
 _UNMOVED = 0.8
 """The share of a cluster that is where its object was, if the parts out of view are kept."""
+_CUT_OFF = 0.02
+"""Metres from a wall within which an object may go on, under the wall's mask, to touch it."""
 _HIDDEN_UNDERSIDE = 0.018
 """Metres of a ball's underside that cameras above it may not see."""
 
@@ -131,8 +134,13 @@ class Tracker(Surroundings):
             self._discover(cluster)
         return logic.Finding.COVERED_OBJECT if left else finding
 
-    def see_put_down(self, released: Held, placement: Placement, view: View) -> None:
-        """Judge a release by a look once the hand has drawn back. Raises `TaskError`."""
+    def see_put_down(
+        self, released: Held, placement: Placement, view: View, is_felt: bool = False
+    ) -> None:
+        """Judge a release by a look once the hand has drawn back. Raises `TaskError`.
+
+        With `is_felt`, the hand says that it still has the object.
+        """
         item, clusters = released.object, view.on_table + view.elsewhere
         in_hand = transform(view.palm_in_world, released.points_in_palm)
         # A tall object reaches up into where it was in the hand, so only what is above it counts.
@@ -149,7 +157,7 @@ class Tracker(Surroundings):
             )
         self._see_clutter(view)
         try:
-            logic.judge_put_down(item.number, placement.onto, at_previous, at_current)
+            logic.judge_put_down(item.number, placement.onto, at_previous or is_felt, at_current)
         except TaskError:
             update(item, bin=None, state=logic.LogicState(), floor=item.ground)
             self._uncover(item)
@@ -184,10 +192,13 @@ class Tracker(Surroundings):
         elif len(aloft) >= _WELL_SEEN:
             has_swung = box.contains(aloft, SAME_SURFACE).mean() < 0.85  # Or it was half hidden.
             stood_on_more = aloft[:, 2].min() - box.corners[:, 2].min() > _HIDDEN_UNDERSIDE
-            if has_swung or stood_on_more:
+            if has_swung or (stood_on_more and lift.shows_foot_empty(box)):
                 points = np.concatenate([aloft, points[~lift.view.test(points)[1]]])
                 box = box_along(points, up)
-        self._hold(item, points, box, palm)
+        if up[2] < 1 - 1e-6 and not riders:
+            box = lift.deepened(box)
+        masked = towards_walls(item.points, self.layout.boxes, _CUT_OFF)
+        self._hold(item, points, _grown(box, transform(lift.motion, masked)), palm)
         return len(aloft) >= _WELL_SEEN or not is_gone
 
     def _not_held(self, clusters: list[np.ndarray], palm_in_world: np.ndarray) -> list[np.ndarray]:
@@ -234,3 +245,10 @@ class Tracker(Surroundings):
     def _set_states(self, states: dict[int, logic.LogicState]) -> None:
         for item in self._objects:
             update(item, state=states[item.number])
+
+
+def _grown(box: Box, points: np.ndarray) -> Box:
+    """The box, with the same axes, that also holds these points."""
+    local = np.concatenate([transform(inverse(box.pose), points), [-box.size / 2, box.size / 2]])
+    low, high = local.min(axis=0), local.max(axis=0)
+    return Box(box.pose @ pose((low + high) / 2), high - low) if len(points) else box

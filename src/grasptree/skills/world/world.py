@@ -8,12 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from grasptree.config.layout import ground_under
 from grasptree.errors import TaskError
 from grasptree.files import suggest
 from grasptree.from_open3d import points_of
 from grasptree.geometry import UP, transform
 from grasptree.skills.grasping.goals import Grasp, Placement
+from grasptree.skills.perception.columns import columns_under
 from grasptree.skills.perception.coverage import Coverage
+from grasptree.skills.perception.view import View
 from grasptree.skills.world import logic
 from grasptree.skills.world.objects import MEASURED, Held, TrackedObject, update
 from grasptree.skills.world.tracking import Tracker
@@ -22,6 +25,8 @@ from grasptree.values import Box
 _SPACING = 0.004
 """Metres between the points of an object that is given as a box."""
 _RIM = 0.01
+_HOOKED = 0.05
+"""Metres: from the tool point to what has caught on a finger, and from that to its support."""
 
 
 class World(Tracker):
@@ -41,6 +46,16 @@ class World(Tracker):
     def in_bin(self, name: str) -> list[TrackedObject]:
         """The objects that were put in a bin."""
         return [item for item in self._objects if item.bin == name]
+
+    def shows_hooked(self, view: View, tool: np.ndarray) -> bool:
+        """Whether a view has a thing at the x, y and z of an empty hand, with a gap under it."""
+        for cluster in () if self.held or self.grasp else view.on_table + view.elsewhere:
+            if np.linalg.norm(cluster - tool, axis=1).min() < _HOOKED:
+                boxes = self.layout.boxes
+                gaps = columns_under(cluster, boxes, view)[:, 3] - ground_under(boxes, cluster)
+                if np.median(gaps) > _HOOKED:
+                    return True
+        return False
 
     def add(self, shape: Box | ArrayLike, **attributes: Any) -> TrackedObject:
         """Add an object, as a box or as points on its surface. Later looks track it."""

@@ -1,0 +1,68 @@
+"""The side of an object that is against a wall, and that the wall's mask takes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from grasptree.config.layout import free_lengths
+from grasptree.geometry import UP, inverse, transform
+from grasptree.skills.perception.clouds import kd_tree, voxelise
+from grasptree.skills.perception.surface import spread_directions
+from grasptree.values import Box
+
+_SURELY_THE_WALL = 0.004
+"""Metres."""
+_ROUND, _LARGEST_BALL = 0.0015, 0.08
+"""Metres: how far nine in ten points of a ball are from it at most, and its greatest radius."""
+_REACH = 0.011
+"""Metres from an object's points within which a masked one is taken for its own."""
+
+
+def towards_walls(points: np.ndarray, walls: Sequence[Box], within: float) -> np.ndarray:
+    """For those of the points that have a wall so near beside them: its nearest point, (n, 3)."""
+    found = [np.zeros((0, 3))]
+    for wall in walls:
+        local = transform(inverse(wall.pose), points)
+        steps = (local.clip(-wall.size / 2, wall.size / 2) - local) @ wall.pose[:3, :3].T
+        is_beside = (np.linalg.norm(steps, axis=1) < within) & (np.abs(steps[:, 2]) < 1e-6)
+        found.append((points + steps)[is_beside])
+    return np.concatenate(found)
+
+
+def regrown(
+    cluster: np.ndarray, cloud: np.ndarray, walls: Sequence[Box], mask: float, voxel: float
+) -> np.ndarray:
+    """A cluster with the points of a cloud that continue it into the mask round some walls.
+
+    A wall or a board above also hides a side from the cameras, which for a ball is filled in.
+    """
+    edge = towards_walls(cluster, walls, 2 * mask)
+    is_hemmed_in = len(edge) or np.isfinite(free_lengths(walls, cluster.mean(axis=0), UP))
+    if is_hemmed_in and (dome := _rest_of_ball(cluster, voxel)) is not None:
+        return np.concatenate([cluster, dome])
+    if not len(edge):
+        return cluster
+    low, high = edge.min(axis=0) - mask - voxel, edge.max(axis=0) + mask + voxel
+    low[2] = max(low[2], cluster[:, 2].min())
+    band = cloud[(cloud[:, 0] > low[0]) & (cloud[:, 0] < high[0])]
+    band = band[((band > low) & (band < high)).all(axis=1)]
+    if not len(band):
+        return cluster
+    band = voxelise(band, voxel)[0]
+    gaps = np.min([wall.distances(band) for wall in walls], axis=0)
+    band = band[(gaps > _SURELY_THE_WALL) & (gaps < mask)]
+    return np.concatenate([cluster, band[kd_tree(cluster).query(band)[0] < _REACH]])
+
+
+def _rest_of_ball(cluster: np.ndarray, voxel: float) -> np.ndarray | None:
+    """If a cluster is of a ball: the points of its upper half that are missing."""
+    rows = np.column_stack([2 * cluster, np.ones(len(cluster))])
+    centre = np.linalg.lstsq(rows, (cluster**2).sum(axis=1))[0][:3]
+    radii = np.linalg.norm(cluster - centre, axis=1)
+    radius = float(np.median(radii))
+    is_convex = centre[2] < cluster[:, 2].mean() and radius < _LARGEST_BALL
+    if not is_convex or np.quantile(np.abs(radii - radius), 0.9) > _ROUND:
+        return None
+    directions = spread_directions(int(4 * np.pi * (radius / voxel) ** 2))
+    dome = centre + radius * directions[directions[:, 2] > -0.1]
+    return dome[kd_tree(cluster).query(dome)[0] > voxel]
