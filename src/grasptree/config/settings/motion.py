@@ -37,6 +37,8 @@ class PlannerSettings:
     """Radians of one step of `native` towards its other tree. A blocked edge costs it little."""
     domain: float = 3.5
     """Radians within which `native` samples round a node that has run into something."""
+    lever: float = 0.15
+    """`native` narrows the `room` of a joint that swings under this share of the arm's reach."""
     native_effort: int = 4
     """How many times as many `shortcuts` it attempts, since each costs it less."""
 

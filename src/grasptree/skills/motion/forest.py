@@ -19,7 +19,7 @@ LEAST_GAIN = 0.005
 
 PHASE, LENGTH, BUDGET, SEED, ROOTS, SIDE, NEAR, TARGET = range(8)
 """The items of `Forest.state`."""
-STEP, LEAP, DOMAIN, MARGIN, ROOM = range(5)
+STEP, LEAP, DOMAIN, MARGIN, ROOM, LEVER = range(6)
 """The items of `Forest.tuning`."""
 
 
@@ -61,5 +61,5 @@ class Forest(NamedTuple):
             np.empty((2, joints)),
             np.empty((LONGEST_PATH, joints)),
             np.zeros(8, np.int64),
-            np.zeros(5),
+            np.zeros(6),
         )

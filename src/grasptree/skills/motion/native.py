@@ -14,7 +14,7 @@ from grasptree.skills.motion.collision import CollisionChecker, EdgeTest
 from grasptree.skills.motion.forest import LENGTH, LONGEST_PATH, SEED, Forest
 
 _STATE: Any = struct.Struct("5q").pack_into
-_TUNING: Any = struct.Struct("5d").pack_into
+_TUNING: Any = struct.Struct("6d").pack_into
 _forests = threading.local()
 """Each thread's working memory, by the number of joints."""
 _plan, _shorten, _advance = map(
@@ -75,7 +75,7 @@ def _planted(
     tuning = settings.step, settings.leap, settings.domain, settings.margin, settings.room
     # Most searches are over within 0.1 ms, in which numpy's conversions of lists would count.
     _STATE(forest.state, 0, 0, 0, iterations, seed, len(roots))
-    _TUNING(forest.tuning, 0, *tuning)
+    _TUNING(forest.tuning, 0, *tuning, settings.lever)
     return forest
 
 

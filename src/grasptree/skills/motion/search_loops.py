@@ -11,6 +11,7 @@ from grasptree.skills.motion.forest import (
     BUDGET,
     LEAST_GAIN,
     LENGTH,
+    LEVER,
     MARGIN,
     ON_THE_LIMIT,
     PHASE,
@@ -37,7 +38,9 @@ def plan(scene: Scene, forest: Forest, lower: np.ndarray, upper: np.ndarray, nea
     for root in range(state[ROOTS]):
         if not np.isfinite(distance(roots[root], roots[0])):
             return 0
-        is_valid = _is_clear(scene, roots[root : root + 1], margin, _NO)
+    all_are_clear = _is_clear(scene, roots[: state[ROOTS]], margin, _NO)
+    for root in range(state[ROOTS]):
+        is_valid = all_are_clear or _is_clear(scene, roots[root : root + 1], margin, _NO)
         for joint in range(len(lower) if root else 0):
             beyond = max(lower[joint] - roots[root, joint], roots[root, joint] - upper[joint])
             is_valid &= beyond <= ON_THE_LIMIT
@@ -51,9 +54,10 @@ def plan(scene: Scene, forest: Forest, lower: np.ndarray, upper: np.ndarray, nea
             copy(roots[0], forest.path[0])
             copy(roots[root], forest.path[1])
             return 2
-    for room, budget in ((forest.tuning[ROOM], near), (ANYWHERE, iterations - near)):
+    near_search = forest.tuning[ROOM], forest.tuning[LEVER], near
+    for room, lever, budget in (near_search, (ANYWHERE, 0.0, iterations - near)):
         if kept > 1 and not state[LENGTH]:
-            _bound(forest, lower, upper, room)
+            _bound(scene[0], forest, (lower, upper), room, lever)
             state[PHASE], state[BUDGET], is_free = 0, budget, _NO
             while advance(forest, is_free):
                 is_free = _is_clear(scene, forest.edge, margin, _YES)
@@ -61,13 +65,27 @@ def plan(scene: Scene, forest: Forest, lower: np.ndarray, upper: np.ndarray, nea
 
 
 @compiled
-def _bound(forest: Forest, lower: np.ndarray, upper: np.ndarray, room: float) -> None:
+def _bound(
+    robot: Robot, forest: Forest, limits: tuple[np.ndarray, np.ndarray], room: float, lever: float
+) -> None:
+    """A joint that swings the robot by less than `lever` of what the first does gets less room."""
+    (lower, upper), full = limits, lever * _reach(robot, 0)
     for joint in range(len(lower)):
         low = high = forest.roots[0, joint]
         for root in range(1, forest.state[ROOTS]):
             low, high = min(low, forest.roots[root, joint]), max(high, forest.roots[root, joint])
-        forest.bounds[0, joint] = max(low - room, min(lower[joint], low))
-        forest.bounds[1, joint] = min(high + room, max(upper[joint], high))
+        own = room * _reach(robot, joint) / full if _reach(robot, joint) < full else room
+        forest.bounds[0, joint] = max(low - own, min(lower[joint], low))
+        forest.bounds[1, joint] = min(high + own, max(upper[joint], high))
+
+
+@compiled
+def _reach(robot: Robot, joint: int) -> float:
+    """The farthest that any sphere gets from a joint's axis."""
+    farthest = 0.0
+    for index in range(len(robot.spheres)):
+        farthest = max(farthest, robot.spheres[index, 4 + joint])
+    return farthest
 
 
 @compiled
