@@ -59,4 +59,7 @@ def test_it_lets_go_at_the_limit_of_pressure_and_area(write, kind):
             index, most = (-4, -spare) if kind == "pull" else (-3, spare * LIP)
             physics.data.qfrc_applied[index] = share * most
             cell.advance()
+        physics.data.qfrc_applied[:] = 0
+        finish(cell, robot.wait(0.5))
+        assert cell.simulation.referee.verdict()["objects"][0]["dropped"]
     assert share == pytest.approx(1, abs=0.1)
