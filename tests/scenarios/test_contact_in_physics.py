@@ -71,6 +71,14 @@ def test_a_carry_stays_upright_past_a_wall_where_the_free_path_tips(write):
     assert result.to_json()["referee"]["collisions"] == 0
 
 
+def test_a_path_that_is_planned_just_after_a_halt_starts_where_the_arm_stops(write):
+    go = "PlanPath: {to: [-1.5, -1.6, 1.4, -1.4, -1.57, 0], path: $path}, FollowPath: {path: $path}"
+    halted = f"FailureIsSuccess: [Timeout: {{seconds: 0.6, child: {{Sequence: [{go}]}}}}]"
+    with Bench("sim-suction", scene=scene(write, "box", [0.05] * 3)) as bench:
+        assert bench.run(f"root: {{Sequence: [{halted}, {go}]}}").reason == ""
+    bench.assert_order("FollowPath halt", "FollowPath start")
+
+
 def test_clear_takes_a_heavy_can_by_suction(write):
     with Bench("sim-suction", scene=scene(write, "cylinder", [0.045, 0.11], mass=1)) as bench:
         result = bench.run("clear").to_json()

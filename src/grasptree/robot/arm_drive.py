@@ -28,6 +28,8 @@ GRAVITY = 9.81
 _BRAKING_SPAN = 0.02
 _LAG = 0.12
 """Seconds by which an arm and its sensors may be behind its commands."""
+_STILL, _LONGEST_BRAKING = 0.001, 0.5
+"""Radians in a tick of an arm that has stopped, and the most seconds that it takes to."""
 
 
 class ArmDrive:
@@ -38,6 +40,7 @@ class ArmDrive:
         self.is_blending = False
         """Whether the node that is being ticked is under a `Blend`."""
         self._motion: ArmMotion | None = None
+        self._still_by = 0.0
 
     @functools.cached_property
     def kinematics(self) -> ArmKinematics:
@@ -70,6 +73,14 @@ class ArmDrive:
         """Wait until a move that ran on under a `Blend` has ended."""
         while (motion := self.braking()) and motion.time_left:
             yield
+
+    def stand_still(self) -> Ticks[None]:
+        """Wait for an arm that has just been stopped part-way, which is still braking."""
+        while self.cell.time < self._still_by and not self.cell.owner("arm"):
+            before = self.angles()
+            yield
+            if np.abs(self.angles() - before).max() < _STILL:
+                self._still_by = 0.0
 
     def stopped_on(self, line: np.ndarray) -> Ticks[np.ndarray]:
         """Wait for an arm that was stopped on a line to settle.
@@ -134,4 +145,5 @@ class ArmDrive:
             motion.runs_on = motion.time_left > 0
         finally:
             if not motion.runs_on:
+                self._still_by = cell.time + _LONGEST_BRAKING if motion.time_left else 0.0
                 cell.halt("arm", motion)

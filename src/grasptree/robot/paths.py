@@ -41,6 +41,7 @@ class Paths:
         if planner and (problem := settings.method_problem(planner)):
             raise TaskError(f"the planner {problem}")
         settings = replace(settings, method=planner) if planner else settings
+        yield from arm.stand_still()
         checker, start, limits = arm.collision_checker(), arm.angles(), arm.limits(pace)
         upright = self._upright(checker, max_tilt) if max_tilt < math.pi else None
         is_clear = checker.path_test(settings.margin)
