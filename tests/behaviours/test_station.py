@@ -6,6 +6,7 @@ import pytest
 from grasptree.config.cell import load_cell
 from grasptree.robot import Box, Robot
 from grasptree.testing import Bench
+from grasptree.viewer.capture.belief import Belief
 from tests.behaviours.test_poses import DOWN, go
 from tests.behaviours.test_skills import LOOK, run
 from tests.helpers import refusal
@@ -195,3 +196,12 @@ def test_a_look_fails_if_something_hangs_from_the_open_hand(write):
         assert run(bench, *at(0.5, 0, 0.25), "Segment").reason == ""
         bench.cell.cameras["a"].script = lambda: [Box.at([0.5, 0, 0.21], [0.06, 0.06, 0.08])]
         assert "hangs from the open hand" in run(bench, "Wait: {seconds: 0.1}", "Segment").reason
+
+
+def test_the_viewer_draws_an_obstacle_until_it_is_removed(bench):
+    sent = {}
+    belief = Belief(Robot.of(bench.cell), sent.__setitem__)
+    for step, drawn in ((WALL, ["obstacle wall"]), ("RemoveObstacle: {obstacle: wall}", [])):
+        run(bench, step)
+        belief.look(0.0, thorough=False)
+        assert [entity["id"] for entity in sent["/scene/boxes"]["entities"]] == drawn

@@ -75,3 +75,10 @@ def test_a_station_with_a_plain_gripper_frames_and_signals_opens():
     cell = load_cell("station-cell.yaml")
     assert (cell.hand.robot.max_opening, cell.settings.planner.margin) == (0.08, 0.01)
     assert (cell.frames["nest"].frame, len(cell.waypoints), cell.has("io")) == ("jig", 2, True)
+
+
+def test_a_shelf_with_a_raised_bin_and_a_wrist_camera_opens():
+    cell = load_cell("shelf-cell.yaml")
+    spans = [(area.floor, area.top) for area in map(cell.layout.area, ("board", "out"))]
+    assert spans == [pytest.approx((0.2, 0.45)), pytest.approx((0.1, 0.17))]
+    assert (cell.mount("wrist").moves, cell.has("wrist_force")) == (True, True)

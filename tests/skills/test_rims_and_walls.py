@@ -31,16 +31,21 @@ def cylinder(radius, height, lid, seed=0):
     return points + random.normal(0, 0.0005, points.shape)
 
 
+def empty(points):
+    return np.ones(len(points), bool)
+
+
 @pytest.mark.parametrize("lean", [0, 0.5, 1.3])
 def test_a_cups_mouth_is_found_however_it_leans_and_a_can_has_none(lean):
     turn = rotation_about([1, 1, 0], lean)
-    mouth = find_mouth(cylinder(0.045, 0.08, 0.004) @ turn.T)
+    mouth = find_mouth(cylinder(0.045, 0.08, 0.004) @ turn.T, empty)
     assert (mouth.radius, *mouth.centre) == pytest.approx((0.045, *turn @ UP * 0.08), abs=0.003)
-    assert find_mouth(cylinder(0.045, 0.08, 0.08) @ turn.T) is None
+    assert find_mouth(cylinder(0.045, 0.08, 0.08) @ turn.T, empty) is None
+    assert find_mouth(cylinder(0.045, 0.08, 0.004) @ turn.T, lambda at: ~empty(at)) is None
 
 
 def test_a_cup_wider_than_the_stroke_is_taken_by_its_rim():
-    best = next(jaw_candidates(cylinder(0.06, 0.08, 0.004), 0, HAND.pinch))
+    best = next(jaw_candidates(cylinder(0.06, 0.08, 0.004), 0, HAND.pinch, sees_through=empty))
     position, closing = best.pinch_in_world[:3, 3], best.pinch_in_world[:3, 2]
     assert abs(closing @ position) == pytest.approx(0.06, abs=0.002)
 

@@ -67,7 +67,8 @@ class GraspSearch:
         self._target, self._points, self._tried = target, points, list(tried)
         self._hand, self._others, self._view, self._settings = hand, others, view, settings.grasp
         if isinstance(hand, GripperKinematics):
-            found = jaw_candidates(points, floor, hand.pinch, settings, others)
+            sees_through = (lambda spots: view.test(spots)[1]) if view else None
+            found = jaw_candidates(points, floor, hand.pinch, settings, others, sees_through)
         else:
             suitable = [n for n in hand.model.pinches if n == self.pre_grasp or n not in PRE_GRASPS]
             names = [pinch] if pinch else suitable or list(hand.model.pinches)

@@ -16,7 +16,7 @@ from grasptree.geometry import UP, inverse, unit
 from grasptree.skills.grasping.candidates import SIDEWAYS, Candidate, Stance, grasps_of_parts
 from grasptree.skills.grasping.goals import CLOSE_MARGIN
 from grasptree.skills.grasping.gripper import JawPinch
-from grasptree.skills.grasping.rims import find_mouth, rim_candidates
+from grasptree.skills.grasping.rims import SeesThrough, find_mouth, rim_candidates
 from grasptree.skills.motion.obstacles import Obstacles
 from grasptree.values import Box
 
@@ -61,20 +61,21 @@ def jaw_candidates(
     pinch: JawPinch,
     settings: Settings = Settings(),
     others: Obstacles | None = None,
+    sees_through: SeesThrough | None = None,
 ) -> Iterator[Candidate]:
     """Every grasp whose pads land on opposing surfaces, roughly the cheapest first.
 
     An object that the `others` confine is tried at more tilts. Few of those have room, so only
-    they are given, and the cheapest of each tilt.
+    they are given, and the cheapest of each tilt. With `sees_through`, a cup's rim is tried too.
     """
     walls = others if others and is_confined(points, floor, others) else None
     swings = settings.candidate.confined_swings if walls else ()
-    part_of = functools.partial(_JawPart, pinch, walls)
+    mouth = find_mouth(points, sees_through) if sees_through else None
+    diameter = 2 * (mouth.radius + _SPARE) if mouth else _diameter(points)
+    part_of = functools.partial(_JawPart, pinch, walls, diameter)
     found = grasps_of_parts(points, floor, part_of, settings, swings)
-    if (mouth := find_mouth(points)) is None:
+    if mouth is None:
         return found
-    if 2 * mouth.radius > pinch.openings[1] - _TIGHT:
-        found = (it._replace(cost=it.cost + settings.candidate.cost_of_wedging) for it in found)
     rims = rim_candidates(points, floor, mouth, pinch, settings.candidate)
     return heapq.merge(found, rims, key=lambda candidate: candidate.cost)
 
@@ -91,11 +92,12 @@ class _JawPart:
         self,
         pinch: JawPinch,
         others: Obstacles | None,
+        diameter: float,
         stance: Stance,
         box: Box,
         settings: CandidateSettings,
     ) -> None:
-        self._others = others
+        self._others, self._diameter = others, diameter
         self._stance, self._box, self._pinch, self._settings = stance, box, pinch, settings
         self._origin = box.centre * [1, 1, 0]
         self._points = _smoothed(stance.points) - self._origin
@@ -154,7 +156,9 @@ class _JawPart:
         costs += _COST_PER_MISSED * (1 - depths / pad_length).clip(0)
         tightness = (widths + _TIGHT - pinch.openings[1]).clip(0)
         costs += settings.cost_per_width * (widths + 4 * tightness)
-        widest = _widest(np.nan_to_num(np.ptp(outline.meet(ys, zs - 1)[0], axis=0)))
+        widest = np.ptp(outline.meet(ys, zs - 1)[0], axis=0)
+        is_round_it = widths > self._diameter / 2  # A side that is unseen makes it seem narrower.
+        widest = np.maximum(widest, self._diameter * is_round_it)
         costs += settings.cost_of_wedging * (widest > pinch.openings[1] - 3 * _SPARE)
         kind = "side" if abs(swing) > 0.75 * SIDEWAYS else "top"
         costs += settings.cost_per_tilt * np.arccos(up[:, 2:].clip(-1, 1))
@@ -261,12 +265,12 @@ class _Outline:
         return signs * stops, unit(normals)
 
 
-def _widest(widths: np.ndarray) -> np.ndarray:
-    """A round object is as wide one way as another, though a side that is unseen narrows it."""
-    low, usual, high = np.quantile(
-        widths.max(axis=1), [0.1, 0.25, 0.4]
-    )  # The rest may cross a handle.
-    return np.maximum(widths, usual) if high - low < 3 * _SPARE else widths
+def _diameter(points: np.ndarray) -> float:
+    """Of an object that is round when seen from above, with or without a handle; or else 0."""
+    angles = np.arange(24) * np.pi / 24
+    widths = np.ptp(_smoothed(points)[:, :2] @ [np.cos(angles), np.sin(angles)], axis=0)
+    low, usual, high = np.quantile(widths, [0.1, 0.25, 0.4])
+    return float(usual) if high - low < 3 * _SPARE else 0.0
 
 
 def _smoothed(points: np.ndarray) -> np.ndarray:

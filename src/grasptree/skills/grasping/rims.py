@@ -1,6 +1,6 @@
 """Grasps of a cup or a bowl by its rim, with one jaw inside."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,9 @@ from grasptree.config.settings.grasping import CandidateSettings
 from grasptree.geometry import UP, frame_with_z, pose, unit
 from grasptree.skills.grasping.candidates import Candidate, Stance
 from grasptree.skills.grasping.gripper import JawPinch
+
+SeesThrough = Callable[[np.ndarray], np.ndarray]
+"""Marks the points, shape (n, 3), that a camera showed to be empty."""
 
 _ON_THE_RIM = 0.006
 """Metres from the plane of a mouth."""
@@ -29,8 +32,11 @@ class Mouth(NamedTuple):
     radius: float
 
 
-def find_mouth(points: np.ndarray) -> Mouth | None:
-    """A large, round facet of a cloud's hull, with a hollow seen behind it."""
+def find_mouth(points: np.ndarray, sees_through: SeesThrough) -> Mouth | None:
+    """A large, round facet of a cloud's hull, that a camera saw in through.
+
+    The side of a can that no camera faces is such a facet too.
+    """
     from scipy.spatial import ConvexHull, QhullError
 
     try:
@@ -45,7 +51,8 @@ def find_mouth(points: np.ndarray) -> Mouth | None:
         if not areas[alike].any():
             break
         axis, areas = unit(areas[alike] @ normals[alike]), areas * ~alike
-        if mouth := _mouth_along(points, UP if axis[2] > _UPRIGHT else axis):
+        mouth = _mouth_along(points, UP if axis[2] > _UPRIGHT else axis)
+        if mouth and sees_through(mouth.centre[None] - _ON_THE_RIM * mouth.axis).all():
             return mouth
     return None
 

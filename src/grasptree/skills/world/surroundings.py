@@ -48,6 +48,11 @@ class Surroundings:
         """The objects that could be picked up, wherever in the source they stand."""
         return [item for item in self._objects if item.on_table]
 
+    @property
+    def added(self) -> dict[str, Box]:
+        """The obstacles that were added, by name."""
+        return {s.name: s.box for s in self.layout.solids if s.name not in self._station}
+
     def obstacles(
         self, without: TrackedObject | Sequence[TrackedObject] | None = None
     ) -> Obstacles:
@@ -91,7 +96,7 @@ class Surroundings:
 
     def obstacle(self, name: str) -> Box:
         """The box of an obstacle that was added. Raises `TaskError`."""
-        added = {s.name: s.box for s in self.layout.solids if s.name not in self._station}
+        added = self.added
         if name in self._station:
             raise TaskError(
                 f"{name!r} is a part of the station, which only the cell's file changes"

@@ -17,6 +17,7 @@ from grasptree.viewer.recording.foxglove import LINE_LIST, LINE_STRIP, WORLD
 from grasptree.viewer.recording.messages import Publish
 
 _BOX, _HELD, _GRASP, _PATH = (0.1, 0.66, 0.72), (0.2, 0.72, 0.42), (0.9, 0.28, 0.6), (0.25, 0.5, 1)
+_OBSTACLE = 0.9, 0.55, 0.15
 _EDGES = [
     corner
     for pair in itertools.combinations(range(8), 2)
@@ -35,6 +36,7 @@ class Belief:
         self._write_cloud = foxglove.CloudWriter(WORLD, foxglove.pose(), "cluster")
         self._view: object = None
         self._held: object = None
+        self._solids = None if robot.world.added else robot.world.layout.solids
         self._objects: list[dict[str, Any]] | None = None
         self._boxes: dict[TrackedObject, tuple[object, str, dict[str, Any]]] = {}
         """For each object: the points and the text that it was drawn from, and its entity."""
@@ -50,6 +52,7 @@ class Belief:
     def look(self, time: float, thorough: bool) -> None:
         robot = self._robot
         thorough |= robot.world.held is not self._held
+        thorough |= robot.world.layout.solids is not self._solids
         self._held = robot.world.held
         if robot.cameras.view is not self._view and robot.cameras.view is not None:
             self._view = view = robot.cameras.view
@@ -86,8 +89,12 @@ class Belief:
                 outline = _outline(box, text, _HELD if held else _BOX)
                 drawn = source, text, foxglove.entity(time, str(item), frame, outline)
             boxes[item] = drawn
-        if [*map(id, boxes.values())] != [*map(id, self._boxes.values())]:
+        is_new, self._solids = world.layout.solids is not self._solids, world.layout.solids
+        if is_new or [*map(id, boxes.values())] != [*map(id, self._boxes.values())]:
             entities = [entity for _, _, entity in boxes.values()]
+            for name, box in world.added.items():
+                outline = _outline(box, name, _OBSTACLE)
+                entities.append(foxglove.entity(time, f"obstacle {name}", WORLD, outline))
             self._publish("/scene/boxes", foxglove.scene(time, entities))
         self._boxes = boxes
 
