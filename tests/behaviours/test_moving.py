@@ -141,3 +141,13 @@ def test_a_blend_fails_of_a_fault_while_the_arm_brakes(bench):
     result = run(bench, blended(*GO))
     assert "FollowPath SUCCESS" in bench.log
     assert (result.ending, bench.cell.arm.moving) == ("fault", False)
+
+
+@pytest.mark.parametrize("sensor", ["tactile.thumb", "force.index"])
+def test_a_sensor_that_fails_as_the_hand_opens_is_a_fault_before_the_next_move(bench, sensor):
+    robot = Robot.of(bench.cell)
+    bench.fail(sensor)
+    for _ in robot.hand.shape(robot.hand.kinematics.rest + 0.1):
+        bench.cell.advance()
+    assert bench.cell.hand.commanded == pytest.approx(robot.hand.kinematics.rest + 0.1)
+    assert sensor in bench.cell.faults.uncleared

@@ -91,15 +91,26 @@ class FeelingHand(EndEffector, abc.ABC):
         return max(float(np.mean(pulls)), 0.0) / GRAVITY
 
     def _finding_biases(self, shaping: Ticks[None]) -> Ticks[None]:
-        """Run a move of the fingers, and measure the force sensors' biases as it ends."""
+        """Run a move of the fingers, and measure the force sensors' biases as it ends.
+
+        The fingers open even if a sensor fails. Its fault is noted once they have.
+        """
+        faults = list[DeviceError]()
         sensors, forces = self.cell.force, deque[np.ndarray](maxlen=READINGS)
         with contextlib.closing(shaping):
             for _ in shaping:
-                with contextlib.suppress(DeviceError):  # The fingers must open all the same.
+                try:
                     forces.append(np.reshape([it.read().force for it in sensors.values()], (-1, 3)))
+                except DeviceError as fault:
+                    faults.append(fault)
                 yield
-        with contextlib.suppress(DeviceError):
+        try:
             frames = [arrays(self.cell)[finger].read() for finger in sensors]
+        except DeviceError as fault:
+            faults.append(fault)
+        if faults:
+            self.cell.note_fault(faults[0])
+        else:
             is_touching = np.array([contact_normal(each) is not None for each in frames], bool)
             found = biases(forces, is_touching) if len(forces) == READINGS else None
             self._biases = {} if found is None else dict(zip(sensors, found, strict=True))
