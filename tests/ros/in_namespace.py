@@ -198,8 +198,8 @@ def test_a_trajectory_is_halted_when_the_trees_process_is_lost(write):
         (rack,) = cell.racks._racks
         rack._host.close()  # As the death of this process would.
         rack._runner.wait(60)
-        time.sleep(1)
-        assert simulator.truth()["speed"] < 0.01
+        until(lambda: simulator.truth()["speed"] < 0.01)
+        assert simulator.truth()["angles"][0] > positions[1, 0]
 
 
 @pytest.mark.parametrize("controller", ["trajectory", "positions"])
@@ -230,4 +230,5 @@ def test_a_cell_works_behind_real_topics_until_they_fall_silent(write, run, cont
                 simulator.fall_silent()
                 assert run(cell, "Wait: {seconds: 60}")[1].ending == "fault"
                 simulator.go_on()
-                assert run(cell, "ClearFaults: {seconds: 60}")[1].reason == ""
+                # The other devices' timeouts may run out during the first attempt.
+                until(lambda: run(cell, "ClearFaults: {seconds: 60}")[1].ending == "success")

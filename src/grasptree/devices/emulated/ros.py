@@ -66,9 +66,9 @@ class RosArmEmulator(RosEmulator):
         self._set_point = self._goal = self._device.read().positions
         self._speeds, self._path, self._elapsed = np.zeros(len(self._facts)), None, 0.0
         if options.trajectory:
-            link.subscribe(options.trajectory, TRAJECTORY, self._take_trajectory, match=True)
+            link.subscribe(options.trajectory, TRAJECTORY, self._take_trajectory)
         else:
-            link.subscribe(options.positions, POSITIONS, self._take_positions, match=True)
+            link.subscribe(options.positions, POSITIONS, self._take_positions)
             values = {"values": [{"string_array_value": self._order}]}
             link.serve(options.parameters, GET_PARAMETERS, lambda _request: values)
 
@@ -119,7 +119,7 @@ class RosGripperEmulator(RosEmulator):
         else:
             force = self._part.gripper.drive.max_force
             take = lambda message: self._move(message.data[0], force)  # noqa: E731
-            link.subscribe(self._options.positions, POSITIONS, take, match=True)
+            link.subscribe(self._options.positions, POSITIONS, take)
 
     def report(self) -> None:
         if self._is_due(1 / self.rate):

@@ -14,6 +14,7 @@ from grasptree.devices.ros.messages import build, find_type
 from grasptree.errors import DeviceError
 from grasptree.plugins import summarise
 
+_LINGERING = 0.5
 _DEPTH, _MOST_AT_ONCE = 10, 50
 _MATCHING_PERIOD, _FAREWELL = 0.1, 1.0
 """Seconds between looks at a topic's publishers, and at most for a last cancellation."""
@@ -42,6 +43,7 @@ class RclpyLink:
             raise RosError(f"rclpy cannot be imported ({error}). {cure}") from None
         self._matched, self._matched_at, self._handled = list[_Subscription](), 0.0, 0
         self._made: dict[tuple[Any, ...], Any] = {}
+        self._published_at = 0.0
         self._cancelled: list[Request] = []
         with contextlib.ExitStack() as closing, _explaining():
             context, no_handlers = rclpy.Context(), signals.SignalHandlerOptions.NO
@@ -81,9 +83,12 @@ class RclpyLink:
         message_type = find_type(kind, "msg")
         profile = self._profile(True, latch, depth=1 if latch else _DEPTH)
         made = self._once(self._node.create_publisher, message_type, topic, profile, key=latch)
-        return Publisher(
-            lambda it: made.publish(build(message_type, it)), made.get_subscription_count
-        )
+
+        def publish(fields: Fields) -> None:
+            made.publish(build(message_type, fields))
+            self._published_at = time.monotonic()
+
+        return Publisher(publish, made.get_subscription_count)
 
     def client(self, service: str, kind: str) -> Client:
         made = self._once(self._node.create_client, find_type(kind, "srv"), service)
@@ -116,9 +121,10 @@ class RclpyLink:
         return self._node.get_clock().now().nanoseconds / 1e9
 
     def close(self) -> None:
-        """A goal that was cancelled gets a moment to end, so that its server hears of that."""
+        """It lingers, as a last message or cancellation may be dropped once its sender is gone."""
         end = time.monotonic() + _FAREWELL
         with self._closing:
+            time.sleep(max(self._published_at + _LINGERING - time.monotonic(), 0))
             while self._cancelled and time.monotonic() < end:
                 self.spin(0.01)
                 self._cancelled[:] = [it for it in self._cancelled if not (it.answer or it.failure)]
