@@ -20,7 +20,7 @@ from grasptree.robot import Robot
 from tests.devices.rig import BOX, Rig
 from tests.helpers import command
 
-SIM = load_cell("sim")
+SIM, ONE = load_cell("sim"), Scene(objects=[BOX])
 EXACT = SIM.model_copy(
     update={"cameras": {"far": SIM.cameras["far"].model_copy(update={"noise": 0.0})}}
 )
@@ -65,7 +65,7 @@ def test_depth_is_scaled_has_smooth_noise_and_flies_at_edges():
 
 
 def test_one_object_in_five_loses_two_fifths_of_its_pixels_in_patches():
-    is_dark = [Flaws(seed=seed).random("dark").random() < 0.2 for seed in range(20)]
+    is_dark = [Flaws(seed=seed).chances("dark", ONE).item() < 0.2 for seed in range(20)]
     on_box = image("ideal").depth < image("ideal", objects=()).depth - 0.002
     on_box &= image("ideal").depth > 0
     lost = (image("dark", seed=is_dark.index(True)).depth == 0) & on_box
@@ -146,9 +146,9 @@ def test_a_force_sensor_has_a_bias_and_a_surface_a_tenth_to_all_of_its_texture()
     sensor = opened("force").force["thumb"]
     mean = np.mean([sensor.read().force for _ in range(400)], axis=0)
     assert np.linalg.norm(mean) == pytest.approx(0.15, abs=0.005)
-    factors = np.log10(Flaws(frozenset(PARTS)).roughness(2000))
+    factors = np.log10([Flaws(frozenset(PARTS), seed).roughness(ONE) for seed in range(2000)])
     assert np.quantile(factors, [0, 0.25, 0.5, 1]) == pytest.approx([-1, -0.75, -0.5, 0], abs=0.03)
-    assert (Flaws().roughness(5) == 1).all()
+    assert (Flaws().roughness(ONE) == 1).all()
 
 
 def test_wrong_conditions_are_refused():

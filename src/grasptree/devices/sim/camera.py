@@ -31,7 +31,7 @@ class SimCamera(SimDevice):
         if "pose" in self._flaws:
             self.in_link = self.in_link @ self._flaws.misplacement(f"cameras.{name}", *_MISPLACED)
         shape = self._intrinsics.height, self._intrinsics.width
-        self._errors = ImageFlaws(self._flaws, name, shape, len(self._physics.scene.objects))
+        self._errors = ImageFlaws(self._flaws, name, shape, self._physics.scene)
         self._cast_from = self._in_world(self._physics)
         self._rays = RayCaster(self._intrinsics, self._cast_from)
 

@@ -42,7 +42,7 @@ class Skin:
         """The largest of the forces when one was last asked for, along any axis."""
         random = np.random.default_rng(seed)
         textures = np.array([texture(random) for _ in range(model.nbody)])
-        roughness = physics.flaws.roughness(len(physics.scene.objects))
+        roughness = physics.flaws.roughness(physics.scene)
         textures[model.nbody - len(roughness) :, ..., 4] *= roughness[:, None, None]
         self._all_forces = forces
         self._arguments = (

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from grasptree.config.scene import Scene
 from grasptree.geometry import pose, rotation_about, unit
 
 FORCE_BIAS = 0.15
@@ -35,6 +36,11 @@ class Flaws:
         """Newtons along a sensor's axes, shape (3,)."""
         return ("force" in self) * FORCE_BIAS * unit(self.random("bias", sensor).standard_normal(3))
 
-    def roughness(self, objects: int) -> np.ndarray:
+    def chances(self, part: str, scene: Scene) -> np.ndarray:
+        """A number from 0 to 1 for each object. Scenes that are run with one seed get their own."""
+        objects = enumerate(scene.objects)
+        return np.array([self.random(part, i, it.position).random() for i, it in objects])
+
+    def roughness(self, scene: Scene) -> np.ndarray:
         """The factor on each object's texture."""
-        return _SMOOTHEST ** (("surfaces" in self) * self.random("surfaces").random(objects))
+        return _SMOOTHEST ** (("surfaces" in self) * self.chances("surfaces", scene))

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from grasptree.config.scene import Scene
 from grasptree.devices.sim.flaws.draws import Flaws
 
 _SCALE_ERROR = 0.01
@@ -24,10 +25,10 @@ _FRAME_RATE = 30
 class ImageFlaws:
     """Of one camera. Images have the shape (height, width), and a depth of zero is no reading."""
 
-    def __init__(self, flaws: Flaws, name: str, shape: tuple[int, int], objects: int) -> None:
+    def __init__(self, flaws: Flaws, name: str, shape: tuple[int, int], scene: Scene) -> None:
         self._flaws, self._name, self._shape = flaws, name, shape
         self._scale = 1 + _SCALE_ERROR * flaws.random("scale", name).choice([-1, 1])
-        self._dark = np.flatnonzero(flaws.random("dark").random(objects) < _DARK)
+        self._dark = np.flatnonzero(flaws.chances("dark", scene) < _DARK)
 
     def stereo(self, depth: np.ndarray, deviation: float, time: float) -> np.ndarray:
         """The depth as measured. Reading a frame twice gives the same errors twice."""
