@@ -20,12 +20,12 @@ from grasptree.geometry import inverse, pose, rotation_about, rotation_angle, un
 CELL = Path(__file__).resolve().parents[1] / "examples" / "cells" / "ur5e-wrist.yaml"
 
 
-def trial(config, seed):
+def trial(config, seed, conditions):
     random, mount = np.random.default_rng(seed), config.mount("wrist")
     shift = random.uniform(0.01, 0.02) * unit(random.normal(size=3))
     turn = rotation_about(random.normal(size=3), np.radians(random.uniform(2, 5)))
     truth = mount.in_parent @ pose(shift, turn)
-    with assemble(config, Scene(objects=[]), seed) as cell:
+    with assemble(config, Scene(objects=[]), seed, conditions=conditions) as cell:
         cell.cameras["wrist"].in_link = mount.parent_in_link @ truth
         views = view_the_table(cell, "wrist", 14)
         collisions = cell.simulation.referee.verdict()["collisions"]
@@ -46,10 +46,11 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cell", default=str(CELL), help="it needs a camera called wrist")
     parser.add_argument("--trials", type=int, default=10)
+    parser.add_argument("--conditions", default="ideal", help="real, or parts of it")
     parser.add_argument("--json", action="store_true")
     arguments = parser.parse_args()
     config = load_cell(arguments.cell)
-    trials = [trial(config, seed) for seed in range(arguments.trials)]
+    trials = [trial(config, seed, arguments.conditions) for seed in range(arguments.trials)]
     fits = [each for each in trials if "refused" not in each]
     figures = {
         "trials": len(trials),

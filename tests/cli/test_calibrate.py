@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 from grasptree.calibration.csv_recordings import read_slips
-from grasptree.calibration.slip_training import _cut, train
+from grasptree.calibration.slip_training import _cut, arrays_alone, train
 from grasptree.config.cell import load_cell
 from grasptree.config.fingertips import WTS_FT
 from grasptree.skills.touch.fusion import fuse
+from grasptree.skills.touch.recording import Recording
 from grasptree.skills.touch.slip import SlipDetector
 from tests.helpers import command
 
@@ -147,3 +148,13 @@ def test_stiffness_is_calibrated_on_a_simulated_cell(write):
 def test_slip_is_calibrated_on_a_simulated_cell(write):
     scores = calibrate("slip", "--objects", 3)
     assert (scores["objects"], scores["balanced_accuracy"] > 0.8) == (3, True)
+
+
+def test_a_detector_for_arrays_alone_is_trained_on_each_frame_once_and_on_no_force():
+    taxels = np.repeat(np.arange(1.0, 6), 4)[2:].reshape(-1, 1, 1)
+    steps = np.arange(len(taxels))
+    whole = Recording("cup", 0.002 * steps, taxels, steps > 8, np.ones((18, 1, 3)), np.eye(3)[:1])
+    alone = arrays_alone(whole)
+    assert alone.taxels.ravel().tolist() == [2, 3, 4, 5]
+    assert alone.slipping.tolist() == [False, False, True, True]
+    assert alone.forces is alone.normals is None

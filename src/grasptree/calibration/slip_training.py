@@ -86,12 +86,6 @@ def train(
     return calibration, counts | scores(scored.slipping, verdicts)
 
 
-def fit(recordings: Sequence[Recording], window: float | None, seed: int) -> SlipCalibration:
-    """The calibration that `train` gives, without the work of scoring it."""
-    windows, window, frames = _windows_of(recordings, window)
-    return _calibration(windows, _feature_kind(recordings[0]).NAMES, window, frames, seed)
-
-
 def _windows_of(
     recordings: Sequence[Recording], window: float | None
 ) -> tuple[_Windows, float, int]:
