@@ -16,6 +16,7 @@ from grasptree.robot.effectors.grip import Grip
 _POLL_PERIOD = 0.008
 _STILL_FOR, _STILL = 0.04, 0.00015
 """Seconds for which blocked jaws must stay within these metres. A report lags a command."""
+_LEAST_SLIP = 0.004
 _PATIENCE = 2.0
 """Seconds without moving or being blocked, after which a gripper is taken to have failed."""
 
@@ -58,6 +59,11 @@ class JawGrip(Grip):
     def limit(self) -> float:
         return self.most_force
 
+    @property
+    def _most_loss(self) -> float:
+        """A thin wall loses a large share of its width just by lying flat between the pads."""
+        return max(self._settings.slipped * self.width, _LEAST_SLIP)
+
     def press(self, force: float, speed: float | None = None) -> None:
         """Once it has the object it closes at full speed, so that a loss shows at once."""
         drive = self._jaws.drive
@@ -91,6 +97,6 @@ class JawGrip(Grip):
         if blocked and still_for >= _STILL_FOR:
             if not self.is_settled:
                 self.width, self.is_settled = width, True
-            elif width < (1 - self._settings.slipped) * self.width and not self.overload:
+            elif self.width - width > self._most_loss and not self.overload:
                 widths = f"from {1000 * self.width:.0f} to {1000 * width:.0f} mm"
                 self.overload = self.alarm = f"the object has slipped: the jaws closed {widths}"

@@ -16,6 +16,8 @@ PUSHING_GAP = 0.008
 
 _FINGERTIP = 0.025
 """Metres of the hand's end that should be the first to touch."""
+_WAY_IN = (0.02, 0.05, 0.1)
+"""Metres back along the approach."""
 _GAPS = (0.024, 0.016, 0.009, 0.003)
 """Metres between an upright fingertip and the object. One that leans needs more or less."""
 
@@ -75,6 +77,11 @@ def walled_starts(
     palms = frames @ inverse(pinch.in_palm)
     has_room = ~obstacles.touch_at(spheres, palms, CLOSE_MARGIN)
     frames, palms = frames[has_room], palms[has_room]
+    for back in _WAY_IN:
+        behind = palms.copy()
+        behind[:, :3, 3] -= back * frames[:, :3, 0]
+        has_room = ~obstacles.touch_at(spheres, behind, CLOSE_MARGIN)
+        frames, palms = frames[has_room], palms[has_room]
     itself = Obstacles(points=points, table=False)
     palms = shifted(np.eye(4), (max(_GAPS) + settings.run_up) * direction) @ palms
     is_tip = fronts > fronts.max() - _FINGERTIP

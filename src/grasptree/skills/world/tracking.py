@@ -105,6 +105,10 @@ class Tracker(Surroundings):
         if left := lift.left_behind():
             points, floor = lift.part_that_went(np.concatenate(left))
             update(item, points=points, floor=floor)
+        for other in self.on_table if view.is_moving else ():
+            # Such a camera may not show it go. If a later look does, it was a part of this one.
+            if item.box.contains(other.points, SAME_SURFACE).mean() > 0.9:
+                item.brought.add(other.number)
         riders = []
         for other in lift.came_along(support):
             if lift.is_part(other):
