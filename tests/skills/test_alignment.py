@@ -14,7 +14,7 @@ from grasptree.errors import TaskError
 from grasptree.geometry import inverse, pose, rotation_about, shifted, transform
 from grasptree.robot import Robot
 from grasptree.skills.perception.alignment import Alignment
-from grasptree.skills.perception.denoising import filtered, noise_of
+from grasptree.skills.perception.denoising import filtered, frames_needed, noise_of
 from grasptree.skills.perception.landmarks import on_station
 from grasptree.values import Box
 from tests.devices.rig import BOX
@@ -133,3 +133,8 @@ def test_what_one_camera_shows_and_another_sees_through_is_no_object():
     with_box = assemble(SIM, Scene(objects=[BOX | {"position": [0.5, 0.1]}]), conditions="depth")
     cell.cameras["far"].read = lambda: with_box.cameras["far"].read()._replace(time=cell.time)
     assert look(cell).on_table == []
+
+
+def test_a_stereo_camera_is_filtered_however_near_it_is_and_a_quiet_one_is_not():
+    counts = [frames_needed(noise, 0.4, DepthSettings()) for noise in (0.003, 0.0006)]
+    assert counts == [4, 1]

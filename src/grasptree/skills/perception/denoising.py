@@ -31,8 +31,12 @@ def noise_of(image: DepthImage) -> tuple[float, float]:
 
 
 def frames_needed(noise: float, depth: float, settings: DepthSettings) -> int:
-    """How many frames bring the noise at this depth down to the tolerable."""
-    return int(np.clip(np.ceil((noise * depth**2 / settings.tolerable) ** 2), 1, settings.frames))
+    """How many frames bring the noise at this depth down to the tolerable.
+
+    A noisy camera that is near is judged as at 1 m, since its pixels still fly at edges.
+    """
+    excess = noise * max(depth, 1.0) ** 2 / settings.tolerable
+    return int(np.clip(np.ceil(excess**2), 1, settings.frames))
 
 
 def filtered(frames: Sequence[DepthImage], noise: float, settings: DepthSettings) -> DepthImage:
