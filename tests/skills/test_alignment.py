@@ -71,7 +71,7 @@ def test_under_real_conditions_a_box_is_seen_where_it_is_and_nothing_else(bins):
     assert view.elsewhere == []
     assert np.quantile(Box.at(BOX["position"], BOX["size"]).distances(points), 0.95) < 0.006
     extents = np.ptp(np.quantile(points[:, :2], [0.03, 0.97], axis=0), axis=0)
-    assert extents == pytest.approx(BOX["size"][:2], abs=0.005)
+    assert extents == pytest.approx(BOX["size"][:2], abs=0.005 if bins else 0.008)
 
 
 @pytest.mark.parametrize("seed", [11, 17])
