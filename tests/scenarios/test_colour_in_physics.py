@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from grasptree import skill
 from grasptree.config.schema import SHIPPED
 from grasptree.testing import Bench
 from tests.helpers import refusal
@@ -112,3 +113,13 @@ def test_objects_are_sorted_by_their_weight_at_the_wrist_or_the_fingertips(write
 def test_weighing_without_a_sensor_is_refused_before_anything_moves():
     with Bench("sim-parallel") as bench:
         assert "no force sensor" in refusal(bench.run, "sort_by", {"rule": "soft", "weigh": True})
+
+
+def test_free_jaws_that_close_gently_are_not_taken_to_have_a_block_stuck_in_them():
+    @skill
+    def feel(robot):
+        yield from robot.hand.go_to(robot.hand.max_opening)
+        return not (yield from robot.hand.keeps(0.03))
+
+    with Bench("sim-parallel", scene="stack") as bench:
+        assert bench.run(feel()).status == "SUCCESS"

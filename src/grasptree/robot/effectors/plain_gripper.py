@@ -61,7 +61,11 @@ class PlainGripper(EndEffector):
         opened, closer = self.cell.hand.read().positions, max(width - _TO_LET_GO, 0.0)
         device.move(closer, drive.max_speed, drive.min_force)
         yield from self.cell.clock.wait((self.width() - closer) / drive.max_speed + _FEELING_TIME)
-        if device.status().width > closer + _TO_LET_GO / 2:
+        before = math.inf  # With so little force, free jaws may be slower than they were told.
+        while closer + _TO_LET_GO / 2 < (now := device.status().width) < before - _TO_LET_GO / 4:
+            before = now
+            yield from self.cell.clock.wait(_FEELING_TIME)
+        if now > closer + _TO_LET_GO / 2:
             return True
         yield from self._move(opened, None)
         return False
