@@ -28,6 +28,7 @@ from grasptree.skills.perception.view import View
 
 _INSIDE = 0.006
 """Metres. Nearer to an outline than this, a camera's ray may pass it by noise alone."""
+_WOULD_SLIP = "friction would not hold it"
 _FLIP = 2.0
 """Radians by which the shoulder, the elbow or the wrist turns, to go over to its other side."""
 _TRIES_PER_ORIENTATION = 2
@@ -145,7 +146,9 @@ class GraspSearch:
 
     def _try_another(self) -> bool:
         candidate = next(self._candidates, None)
-        if candidate is None or self._count == self._settings.most_candidates:
+        if candidate is None or self._count == self._settings.most_candidates * (
+            1 + self._is_confined
+        ):
             return False
         self._count, self._reached = self._count + 1, candidate.cost
         repeats = sum(_likeness(candidate, grasp) for grasp in self._tried)
@@ -174,6 +177,9 @@ class GraspSearch:
                 return
             if not self._may_reach(option.candidate):
                 continue
+            if self._is_confined and self._quality(option.candidate) < settings.least_quality:
+                problems[_WOULD_SLIP] = 1  # Most that have room are such, and cost little to find.
+                continue
             try:
                 grasp = self._verify(option, travelling, start)
             except TaskError as problem:
@@ -191,6 +197,17 @@ class GraspSearch:
 
     def _may_reach(self, candidate: Candidate) -> bool:
         return self._unreached[_orientation(candidate)] < _TRIES_PER_ORIENTATION
+
+    def _quality(self, candidate: Candidate) -> float:
+        wrenches = contact_wrenches(
+            candidate.contacts,
+            candidate.normals,
+            self._settings.friction,
+            radius=float(np.linalg.norm(np.ptp(self._points, axis=0))) / 2,
+            twist_radius=self._settings.twist_radius,
+            edges=6,
+        )
+        return estimated_depth(wrenches)
 
     def _verify(self, option: Option, travelling: CollisionChecker, start: np.ndarray) -> Grasp:
         """The grasp that an option comes to. The cheap checks come first."""
@@ -214,17 +231,8 @@ class GraspSearch:
         lifting = approach[-1], frame[:3, 0], self._points, margin
         if isinstance(lift := lifting_line(arm, self._others, closed, *lifting), str):
             raise TaskError(lift)
-        wrenches = contact_wrenches(
-            candidate.contacts,
-            candidate.normals,
-            settings.friction,
-            radius=float(np.linalg.norm(np.ptp(self._points, axis=0))) / 2,
-            twist_radius=settings.twist_radius,
-            edges=6,
-        )
-        quality = estimated_depth(wrenches)
-        if quality < settings.least_quality:
-            raise TaskError("friction would not hold it")
+        if (quality := self._quality(candidate)) < settings.least_quality:
+            raise TaskError(_WOULD_SLIP)
         kind, width = candidate.kind, candidate.width
         return Grasp(approach, self._target, kind, pinch.name, frame, width, opening, quality, up)
 

@@ -41,7 +41,7 @@ _COST_PER_MISSED = 0.3
 """For the share of the pads' length that reaches over the object's top."""
 _CONFINED, _LOW_WALL = 0.25, 0.08
 """Metres: a solid this near to an object, and higher than this, may be in the gripper's way."""
-_PER_DIRECTION = 6
+_PER_DIRECTION = 16
 _TIGHTEST = 0.005
 """Metres between each pad and the object, with which a candidate must at least have room."""
 

@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 
+from grasptree.config.areas import Area
 from grasptree.config.settings.grasping import PushSettings
 from grasptree.geometry import UP, inverse, pose, shifted, transform, unit
 from grasptree.skills.grasping.goals import CLOSE_MARGIN
@@ -43,7 +44,7 @@ def open_starts(
 
 def walled_starts(
     points: np.ndarray,
-    floor: float,
+    area: Area,
     direction: np.ndarray,
     pinch: AnyPinch,
     obstacles: Obstacles,
@@ -57,14 +58,15 @@ def walled_starts(
     sideways, spheres = np.cross(UP, direction), pinch.spheres(PUSHING_GAP)
     fronts = transform(inverse(pinch.in_palm), spheres[:, :3])[:, 0]
     middle, top = columns_of(points).mean(axis=0) * [1, 1, 0], points[:, 2].max()
-    radius, spots = pinch.hand.model.tip_radius, []
+    radius, found = pinch.hand.model.tip_radius, []
     for height, shift in itertools.product(
-        (floor + 1.5 * radius, top - 2 * radius, top - radius), (0, radius, -radius)
+        (area.floor + 1.5 * radius, top - 2 * radius, top - radius), (0, radius, -radius)
     ):
         offsets = points - middle - shift * sideways
         met = offsets[(np.abs(offsets @ sideways) < 1.5 * radius) & (points[:, 2] > height)]
         behind = (met @ direction).min(initial=0) - radius - np.array(_GAPS)
-        spots += [*(middle + shift * sideways + height * UP + np.outer(behind, direction))]
+        found += [*(middle + shift * sideways + height * UP + np.outer(behind, direction))]
+    spots = np.array(found)[area.covers(found)]
     slopes = np.tan(settings.walled_leans)
     tilts = sorted(itertools.product(slopes, slopes), key=lambda tilt: np.hypot(*tilt))
     turns = np.array(

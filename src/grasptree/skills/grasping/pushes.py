@@ -24,6 +24,7 @@ from grasptree.skills.motion.collision import CollisionChecker
 from grasptree.skills.motion.obstacles import Obstacles
 from grasptree.skills.perception.boxes import fit_box
 
+_STROKE_STEP = 0.01
 _STARTS_TRIED = 20
 _OVERLAP = 0.006
 """Metres by which outlines overlap before one object is in the way of another, or over it."""
@@ -73,7 +74,7 @@ def plan_push(
     for pushed, target, offset, moved in slides:
         direction = unit(offset)
         if area.kind == "bin":
-            frames = walled_starts(pushed, area.floor, direction, pinch, everything, settings)
+            frames = walled_starts(pushed, area, direction, pinch, everything, settings)
         else:
             frames = open_starts(pushed, area.floor, direction, pinch, settings)
         palms = frames @ inverse(pinch.in_palm)
@@ -86,8 +87,10 @@ def plan_push(
         in_the_way = fixed.adding(np.column_stack([staying, np.full(len(staying), area.floor)]))
         passing = CollisionChecker(arm, in_the_way, spheres)
         travel = offset + settings.run_up * direction
-        ends = shifted(np.eye(4), travel) @ palms
-        kept = np.flatnonzero(has_room & ~in_the_way.touch_at(spheres, ends, CLOSE_MARGIN))
+        kept = np.flatnonzero(has_room)
+        for share in np.linspace(1, 0, int(np.linalg.norm(travel) / _STROKE_STEP), endpoint=False):
+            on_the_way = shifted(np.eye(4), share * travel) @ palms[kept]
+            kept = kept[~in_the_way.touch_at(spheres, on_the_way, CLOSE_MARGIN)]
         for index in kept[:: len(kept) // _STARTS_TRIED | 1]:
             frame, palm = frames[index], palms[index]
             approach = find_approach(palm, frame[:3, 0], start, travelling, arriving)
