@@ -54,7 +54,7 @@ class _Fingers:
 class BlindPinch(PlainGripper):
     _gripping: Jaws
 
-    _can_wedge = False
+    _has_jaws = False
 
     def _jaws(self, pinch: str | None = None) -> Jaws:
         if pinch:

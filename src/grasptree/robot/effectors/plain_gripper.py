@@ -10,6 +10,7 @@ from grasptree.devices.clock import Ticks
 from grasptree.devices.interfaces import Gripper
 from grasptree.errors import DeviceError, TaskError
 from grasptree.robot.effectors.end_effector import EndEffector, Stiffness
+from grasptree.robot.effectors.grip import GripState
 from grasptree.robot.effectors.jaw_grip import JawGrip, Jaws
 
 _WITHIN_LIMIT = 0.9
@@ -19,6 +20,8 @@ _ARRIVED, _SPARE_TIME = 0.001, 1.5
 """Metres within which a move has ended, and the seconds that it may be late."""
 _TO_LET_GO = 0.008
 """Metres by which the jaws open past an object, at the least."""
+_MAY_HAVE_SLID = 2.0
+"""An object that would be of another class if it were so many times stiffer is felt again."""
 _FEELING_TIME = 0.15
 _OPENING_FORCE = 0.25
 """The share of its full force with which it opens."""
@@ -26,7 +29,7 @@ _OPENING_FORCE = 0.25
 
 class PlainGripper(EndEffector):
     grip: JawGrip | None
-    _is_at_any_width = _can_wedge = True
+    _is_at_any_width = _has_jaws = True
 
     def hold(self, kind: StiffnessClass | None, force: float = 0.0) -> Ticks[JawGrip]:
         grip, settings = (yield from self._touch()), self.cell.config.settings.gripper
@@ -48,13 +51,21 @@ class PlainGripper(EndEffector):
             self._jaws().drive.min_force, self.cell.config.settings.gripper.touch_force
         ):
             raise TaskError("the object is already squeezed: measure before Hold, and only once")
+        first_width = grip.width
         least, likely, most = yield from self._squeeze(grip)
+        # An object that the jaws slid to their middle felt softer than it is, and is there now.
+        is_standing = self._has_jaws and self.state is GripState.EMPTY
+        if is_standing and self._class_of(_MAY_HAVE_SLID * likely) != self._class_of(likely):
+            pinch, opening = self._pinch(), self._width_at(grip.opened)
+            yield from self.shape(pinch.posture((first_width + _TO_LET_GO / 2) / 2))
+            self._begin(pinch.name, opening)
+            least, likely, most = yield from self._squeeze(grip := (yield from self._touch()))
         kinds = [self._class_of(each) for each in (least, likely, most)]
         return Stiffness(likely, kinds[1], kinds.count(kinds[1]) / len(kinds), grip.force)
 
     def keeps(self, width: float, is_seen_gone: bool = False) -> Ticks[bool]:
         """It half closes. It does so in any case for one that leaves little of the stroke."""
-        if not self._can_wedge or (is_seen_gone and self.max_opening - width > _TO_LET_GO):
+        if not self._has_jaws or (is_seen_gone and self.max_opening - width > _TO_LET_GO):
             return False
         yield from self.arm.come_to_rest()
         device, drive, _ = self._jaws()
