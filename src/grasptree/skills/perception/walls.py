@@ -38,8 +38,9 @@ def regrown(
     """
     edge = towards_walls(cluster, walls, 2 * mask)
     is_hemmed_in = len(edge) or np.isfinite(free_lengths(walls, cluster.mean(axis=0), UP))
-    if is_hemmed_in and (dome := _rest_of_ball(cluster, voxel)) is not None:
-        return np.concatenate([cluster, dome])
+    if is_hemmed_in and len(ball := ball_round(cluster, voxel)):
+        dome = ball[: int(0.55 * len(ball))]
+        return np.concatenate([cluster, dome[kd_tree(cluster).query(dome)[0] > voxel]])
     if not len(edge):
         return cluster
     low, high = edge.min(axis=0) - mask - voxel, edge.max(axis=0) + mask + voxel
@@ -54,15 +55,13 @@ def regrown(
     return np.concatenate([cluster, band[kd_tree(cluster).query(band)[0] < _REACH]])
 
 
-def _rest_of_ball(cluster: np.ndarray, voxel: float) -> np.ndarray | None:
-    """If a cluster is of a ball: the points of its upper half that are missing."""
+def ball_round(cluster: np.ndarray, spacing: float) -> np.ndarray:
+    """Points all over the ball that a cluster is of, from the top down; none if it is no ball."""
     rows = np.column_stack([2 * cluster, np.ones(len(cluster))])
     centre = np.linalg.lstsq(rows, (cluster**2).sum(axis=1))[0][:3]
     radii = np.linalg.norm(cluster - centre, axis=1)
     radius = float(np.median(radii))
     is_convex = centre[2] < cluster[:, 2].mean() and radius < _LARGEST_BALL
     if not is_convex or np.quantile(np.abs(radii - radius), 0.9) > _ROUND:
-        return None
-    directions = spread_directions(int(4 * np.pi * (radius / voxel) ** 2))
-    dome = centre + radius * directions[directions[:, 2] > -0.1]
-    return dome[kd_tree(cluster).query(dome)[0] > voxel]
+        return np.zeros((0, 3))
+    return centre + radius * spread_directions(int(4 * np.pi * (radius / spacing) ** 2) + 1)

@@ -12,7 +12,7 @@ from grasptree.skills.grasping.goals import Placement
 from grasptree.skills.grasping.nearness import SAME_SURFACE, near, shared
 from grasptree.skills.perception.columns import columns_under
 from grasptree.skills.perception.view import View
-from grasptree.skills.perception.walls import towards_walls
+from grasptree.skills.perception.walls import ball_round, towards_walls
 from grasptree.skills.world import logic
 from grasptree.skills.world.colouring import Palette
 from grasptree.skills.world.identity import match
@@ -26,6 +26,7 @@ _WELL_SEEN = 80
 """Points."""
 _UNMOVED = 0.8
 """The share of a cluster that is where its object was, if the parts out of view are kept."""
+_TUMBLED = 0.02
 _CUT_OFF = 0.02
 """Metres from a wall within which an object may go on, under the wall's mask, to touch it."""
 _HIDDEN_UNDERSIDE = 0.018
@@ -48,6 +49,10 @@ class Tracker(Surroundings):
         """Give each cluster the identity of a known object, if any, and find what lies on what."""
         if self.source_seen != self.layout.source:
             self._change_source()
+        for item in self.on_table:  # A put-down that failed may yet have left it in the bin.
+            name = self.layout.bin_at(item.points.mean(axis=0))
+            if name and any(shared(item.points, c, _TUMBLED) > 0.5 for c in view.elsewhere):
+                update(item, bin=name)
         self._glimpsed = self._glimpsed[:0]
         self._see_clutter(view)
         known = [item for item in self._objects if item.on_table or item.missing]
@@ -202,6 +207,9 @@ class Tracker(Surroundings):
         if up[2] < 1 - 1e-6 and not riders:
             box = lift.deepened(box)
         masked = towards_walls(item.points, self.layout.boxes, _CUT_OFF)
+        ball = ball_round(item.points, SAME_SURFACE)
+        is_out = box.distances(transform(lift.motion, ball)) > SAME_SURFACE / 2
+        masked = np.concatenate([masked, ball[is_out]])
         self._hold(item, points, _grown(box, transform(lift.motion, masked)), palm)
         return len(aloft) >= _WELL_SEEN or not is_gone
 
