@@ -35,7 +35,7 @@ def what_went_wrong(item):
 def status_agrees(episode):
     """It succeeded just if every object was sorted, and claims nothing that the referee denies."""
     is_sorted = all(item["sorted"] for item in episode["referee"]["objects"])
-    return (episode["status"] == "SUCCESS") == is_sorted and not episode["disagreement"]
+    return (episode["status"] == "SUCCESS") == is_sorted and not episode.get("disagreement")
 
 
 def summarise(results):

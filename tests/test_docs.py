@@ -54,6 +54,9 @@ READERS = {
             "navigate.xml": XML.format('<Go goal="{goal}"/>', ""),
             "nav2_tree_nodes.xml": f'<root BTCPP_format="4">{MODEL}</root>',
             "task.xml": XML.format('<Go goal="{goal}"/>', MODEL),
+            "cell.btproj": '<root BTCPP_format="4"><include path="unload.xml"/></root>',
+            "unload.xml": '<root BTCPP_format="4"><BehaviorTree ID="Unload"><AlwaysSuccess/>'
+            "</BehaviorTree></root>",
             "my_skills.py": "from grasptree import skill\n@skill\ndef go(goal: str): pass",
         }
     ),

@@ -87,7 +87,8 @@ def test_an_unknown_name_at_run_time_is_a_failure(bench):
         ("door: 3", "door: 0", 6, "channel 0 is already 'part'"),
         ("lamp: 1", "lamp: true", 7, "lamp"),
         ("[door]", "[dor]", 8, "Did you mean 'door'?"),
-        ("  driver: mock", "  driver: ur", 5, "Use a driver of your own."),
+        ("  driver: mock", "  driver: ur", 5, "the arm's driver must be ur too"),
+        ("  driver: mock", "  driver: allegro", 5, "the allegro driver cannot be io"),
     ],
 )
 def test_a_wrong_section_is_refused(write, old, new, line, cause):

@@ -19,7 +19,7 @@ def picks(write, cell, shape, size, mass, position=(0.5, 0)):
         picker = Picker(opened)
         grasp = picker.grip(picker.look()[0], picker.gripper.drive.max_force)
         assert opened.hand.status().blocked
-        assert picker.lift_and_swing() < 0.0005
+        assert picker.lift_and_swing() < 0.001  # A tilted kilogram creeps 0.1 to 0.6 mm.
         picker.release(grasp)
         verdict = picker.referee.verdict()
     counts = [verdict[key] for key in ("attempts", "lifts", "collisions", "bumps", "empty_grasps")]

@@ -59,7 +59,7 @@ class PlanGrasps(Action):
         grasps, shape, pre_grasp = yield from self.robot.planner.grasps(
             item, places, None if pinch == "auto" else pinch, keep, self.read("proposer")
         )
-        self.write("grasps", grasps)
+        self.write("grasps", grasps := self._preferred(grasps))
         self.write("shape", shape)
         self.write("pre_grasp", pre_grasp)
         best = grasps[0]
@@ -73,6 +73,10 @@ class PlanGrasps(Action):
             raise TaskError(f"what is given should be grasps of {item}")
         self.write("grasps", given)
         self.feedback_message = f"{len(given)} given"
+
+    def _preferred(self, grasps: list[Grasp]) -> list[Grasp]:
+        """For a subclass that chooses among grasps that are about as good."""
+        return grasps
 
     def _suits(self, candidate: Candidate) -> bool:
         """For a subclass that needs a particular kind of grasp."""

@@ -98,7 +98,7 @@ class GraspSettings:
     cost_per_radian: float = 0.03
     """Cost per radian of the arm's travel."""
     cost_of_flip: float = 0.4
-    """For a posture with the elbow or wrist on its other side, to which there may be no path."""
+    """Between walls, for a posture with the elbow or wrist flipped: there may be no path to it."""
     cost_of_repeating: float = 0.6
     """For being like a grasp that has already been tried."""
     cost_of_hollow: float = 1.0

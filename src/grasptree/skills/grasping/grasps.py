@@ -192,7 +192,7 @@ class GraspSearch:
                 continue
             travel = float(np.linalg.norm(grasp.approach[0] - start))
             cost = settings.cost_per_quality * grasp.quality + settings.cost_per_radian * travel
-            is_flipped = np.abs(grasp.approach[0] - start)[1:-1].max() > _FLIP
+            is_flipped = self._is_confined and np.abs(grasp.approach[0] - start)[1:-1].max() > _FLIP
             yield option.cost + cost + settings.cost_of_flip * is_flipped, grasp
 
     def _may_reach(self, candidate: Candidate) -> bool:

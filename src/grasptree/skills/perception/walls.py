@@ -7,7 +7,6 @@ import numpy as np
 from grasptree.config.layout import free_lengths
 from grasptree.geometry import UP, inverse, transform
 from grasptree.skills.perception.clouds import kd_tree, voxelise
-from grasptree.skills.perception.surface import spread_directions
 from grasptree.values import Box
 
 _SURELY_THE_WALL = 0.004
@@ -57,6 +56,8 @@ def regrown(
 
 def ball_round(cluster: np.ndarray, spacing: float) -> np.ndarray:
     """Points all over the ball that a cluster is of, from the top down; none if it is no ball."""
+    from grasptree.skills.perception.surface import spread_directions
+
     rows = np.column_stack([2 * cluster, np.ones(len(cluster))])
     centre = np.linalg.lstsq(rows, (cluster**2).sum(axis=1))[0][:3]
     radii = np.linalg.norm(cluster - centre, axis=1)

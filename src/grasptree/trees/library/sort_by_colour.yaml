@@ -1,4 +1,5 @@
 # Put each object in the bin that has its colour's name. It needs no sense of touch.
 version: 1
 root:
-  Subtree: {tree: sort_by, rule: $it.colour_name}
+  StopOnFault:
+    - Subtree: {tree: sort_by, rule: $it.colour_name}
