@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from grasptree.config.areas import Bin
 from grasptree.config.cell import load_cell
 from grasptree.robot import Box, Robot
 from grasptree.testing import Bench
@@ -205,3 +206,9 @@ def test_the_viewer_draws_an_obstacle_until_it_is_removed(bench):
         run(bench, step)
         belief.look(0.0, thorough=False)
         assert [entity["id"] for entity in sent["/scene/boxes"]["entities"]] == drawn
+
+
+def test_a_turned_bin_covers_what_its_inside_holds():
+    turned = Bin(position=[0.5, 0.1, 0.2], size=[0.2, 0.4, 0.1], yaw=0.7)
+    spots = np.random.default_rng(0).uniform([0.2, -0.2, 0.25], [0.8, 0.4, 0.25], (200, 3))
+    assert [turned.covers(x, y) for x, y, _ in spots] == turned.inside.contains(spots).tolist()

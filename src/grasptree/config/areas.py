@@ -1,5 +1,6 @@
 """Where objects stand: the table's workspace, bins, and the tops of fixtures."""
 
+import math
 from dataclasses import dataclass
 from typing import Annotated, Literal, Self
 
@@ -108,7 +109,9 @@ class Bin(Section):
 
     def covers(self, x: float, y: float) -> bool:
         """Whether a point is inside it when seen from above."""
-        return bool(self.inside.contains(np.array([x, y, self.floor + self.size[2] / 2])))
+        dx, dy = x - self.position[0], y - self.position[1]
+        cos, sin, (length, width, _) = math.cos(self.yaw), math.sin(self.yaw), self.size
+        return abs(cos * dx + sin * dy) <= length / 2 and abs(cos * dy - sin * dx) <= width / 2
 
     @property
     def walls(self) -> list[Box]:

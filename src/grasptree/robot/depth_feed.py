@@ -73,9 +73,11 @@ class DepthFeed:
         """The images, corrected. Raises `TaskError` for a camera that is too far off for that."""
         if not (most := self._settings.alignment.looks[self._carries]):
             return frames.images
-        if self._alignment is None or self._alignment.looks < most:
-            self._alignment = yield from self._cell.compute(lambda: self._learn(frames))
-        return [self._alignment.corrected(*each) for each in enumerate(frames.images)]
+        known = self._alignment
+        is_exact = known and known.is_negligible and not (self._carries or frames.noise)
+        if known is None or (known.looks < most and not is_exact):
+            self._alignment = known = yield from self._cell.compute(lambda: self._learn(frames))
+        return [known.corrected(*each) for each in enumerate(frames.images)]
 
     def _learn(self, frames: Frames) -> Alignment:
         config, poses = self._cell.config, self._arm.kinematics.chain.poses(frames.angles)

@@ -66,7 +66,7 @@ class GripperDriver(Driver):
     MOVES = True
 
     _wanted: Move | None = None
-    """The last move of this session. Until there is one, the gripper keeps its grip."""
+    """The last move since it connected. Until there is one, the gripper keeps its grip."""
 
     def move(self, width: float, speed: float, force: float) -> None:
         self._require_up()

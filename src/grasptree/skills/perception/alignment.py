@@ -74,6 +74,8 @@ class Alignment:
         self._unknowns = np.zeros(len(self._information))
         self._is_off = np.zeros(cameras, bool)
         self.looks = 0
+        self.is_negligible = False
+        """Whether two looks or more have found no error that matters."""
 
     def error(self, camera: int) -> tuple[np.ndarray, float]:
         """The motion in its own frame that takes a camera to its pose, and the factor on depth."""
@@ -99,13 +101,14 @@ class Alignment:
                 pull += (rates.T * weights) @ misses
             unknowns -= np.linalg.solve(information, pull)
         self._unknowns, self._information, self.looks = unknowns, information, self.looks + 1
-        covariance = np.linalg.inv(information)
+        covariance, self.is_negligible = np.linalg.inv(information), self.looks > 1
         for camera, image in enumerate(images):
             own, (motion, scale) = unknowns[_of(camera)], self.error(camera)
             some = match(image, landmarks, motion, scale).measured
             moves = np.linalg.norm(transform(motion, scale * some) - some, axis=1)
             is_proven = own @ np.linalg.solve(covariance[_of(camera), _of(camera)], own)
             is_large = len(moves) > 0 and np.median(moves) > settings.negligible
+            self.is_negligible &= not is_large
             self._is_off[camera] |= is_large and is_proven > _SIGNIFICANT
 
     def _equations(

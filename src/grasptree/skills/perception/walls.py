@@ -19,8 +19,11 @@ _REACH = 0.011
 
 def towards_walls(points: np.ndarray, walls: Sequence[Box], within: float) -> np.ndarray:
     """For those of the points that have a wall so near beside them: its nearest point, (n, 3)."""
-    found = [np.zeros((0, 3))]
+    found, low, high = [np.zeros((0, 3))], points.min(axis=0) - within, points.max(axis=0) + within
     for wall in walls:
+        half = np.abs(wall.pose[:3, :3]) @ wall.size / 2
+        if (wall.centre - half > high).any() or (wall.centre + half < low).any():
+            continue
         local = transform(inverse(wall.pose), points)
         steps = (local.clip(-wall.size / 2, wall.size / 2) - local) @ wall.pose[:3, :3].T
         is_beside = (np.linalg.norm(steps, axis=1) < within) & (np.abs(steps[:, 2]) < 1e-6)
@@ -36,7 +39,9 @@ def regrown(
     A wall or a board above also hides a side from the cameras, which for a ball is filled in.
     """
     edge = towards_walls(cluster, walls, 2 * mask)
-    is_hemmed_in = len(edge) or np.isfinite(free_lengths(walls, cluster.mean(axis=0), UP))
+    middle = cluster.mean(axis=0)
+    above = [wall for wall in walls if wall.centre[2] > middle[2] + _LARGEST_BALL]
+    is_hemmed_in = len(edge) or np.isfinite(free_lengths(above, middle, UP))
     if is_hemmed_in and len(ball := ball_round(cluster, voxel)):
         dome = ball[: int(0.55 * len(ball))]
         return np.concatenate([cluster, dome[kd_tree(cluster).query(dome)[0] > voxel]])
