@@ -74,7 +74,7 @@ class RoomSettings:
     clearances: tuple[float, ...] = (0.012, 0.008, 0.0055)
     """Gaps between each open fingertip and the object. The first that there is room for is used."""
     second_clearances: tuple[float, ...] = (0.03, 0.02)
-    """Tried before those once a grasp has failed, in case the object is not quite as it looks."""
+    """Tried first between walls, or once a grasp has failed, in case the object is wider."""
     cost_per_tightness: float = 12.0
     """Per metre by which the clearance is less than the first."""
     elbow_room: float = 0.01
@@ -103,6 +103,8 @@ class GraspSettings:
     """For being like a grasp that has already been tried."""
     cost_of_hollow: float = 1.0
     """For a fingertip that would land where a camera saw nothing."""
+    cost_of_unseen: float = 0.35
+    """Between walls, for each finger that goes where no camera saw: the object may go on there."""
     cost_of_no_place: float = 1.0
     """For a grasp with which the object could be put in none of the places; in part, for some."""
     most_candidates: int = 1500

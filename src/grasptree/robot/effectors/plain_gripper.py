@@ -22,6 +22,7 @@ _TO_LET_GO = 0.008
 """Metres by which the jaws open past an object, at the least."""
 _MAY_HAVE_SLID = 2.0
 """An object that would be of another class if it were so many times stiffer is felt again."""
+_FORCED = 0.003
 _FEELING_TIME = 0.15
 _OPENING_FORCE = 0.25
 """The share of its full force with which it opens."""
@@ -30,6 +31,8 @@ _OPENING_FORCE = 0.25
 class PlainGripper(EndEffector):
     grip: JawGrip | None
     _is_at_any_width = _has_jaws = True
+    _left_at = math.nan
+    """The width at which the last move of the open jaws ended."""
 
     def hold(self, kind: StiffnessClass | None, force: float = 0.0) -> Ticks[JawGrip]:
         grip, settings = (yield from self._touch()), self.cell.config.settings.gripper
@@ -81,6 +84,12 @@ class PlainGripper(EndEffector):
         yield from self._move(opened, None)
         return False
 
+    def touched(self, newtons: float) -> str:
+        """It also notices open jaws that something forces from their width."""
+        if self._has_jaws and self.grip is None and abs(self.width() - self._left_at) > _FORCED:
+            return "a jaw"
+        return super().touched(newtons)
+
     def _jaws(self, _pinch: str | None = None) -> Jaws:
         model = self.kinematics.model
         return Jaws(cast(Gripper, self.cell.hand), model.drive, model.min_opening)
@@ -94,12 +103,14 @@ class PlainGripper(EndEffector):
     def _move(self, posture: np.ndarray, speed: float | None) -> Ticks[None]:
         (device, drive, _), width = self._jaws(), float(posture[0])
         self.cell.halt("hand", self.cell.owner("hand"))
+        self._left_at = math.nan
         speed, start = min(speed or math.inf, drive.max_speed), device.status()
         device.move(width, speed, _OPENING_FORCE * drive.max_force)
         for _ in self.cell.clock.wait(abs(width - start.width) / speed + _SPARE_TIME):
             yield
             status = device.status()
             if abs(status.width - width) < max(_ARRIVED, drive.resolution):
+                self._left_at = width
                 return
         if status.blocked:
             self._has_moved = status.width < width  # Or else it may carry what is between them.

@@ -77,7 +77,7 @@ class GraspSearch:
         self._is_confined = is_confined(points, floor, others)
         self._unreached = Counter[bytes]()
         self._candidates = filter(self._may_reach, filter(keep, found))
-        self._room = Room(others, bool(tried), settings.room)
+        self._room = Room(others, bool(tried) or self._is_confined, settings.room)
         self._count, self._reached = 0, -np.inf
         self._options: list[Option] = []
         self.unhindered = np.inf
@@ -156,8 +156,17 @@ class GraspSearch:
         self.unhindered = min(self.unhindered, cost)
         if fit := self._room.fit(candidate):
             cost += fit[1] + self._settings.cost_of_hollow * self._meets_a_hollow(candidate)
+            cost += self._settings.cost_of_unseen * self._unseen_sides(candidate)
             bisect.insort(self._options, Option(cost, candidate, fit[0]), key=_cost)
         return True
+
+    def _unseen_sides(self, candidate: Candidate) -> int:
+        """Between walls: at how many contacts no camera has shown that the object ends."""
+        if self._view is None or not self._is_confined:
+            return 0
+        contacts = candidate.contacts_in_world
+        outside = contacts + _INSIDE * unit(contacts - contacts.mean(axis=0))
+        return int(np.count_nonzero(~np.any(self._view.test(outside), axis=0)))
 
     def _meets_a_hollow(self, candidate: Candidate) -> bool:
         """A candidate takes the object as solid under what was seen. A lying mug is not."""

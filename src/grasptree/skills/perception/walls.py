@@ -4,15 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from grasptree.config.layout import free_lengths
-from grasptree.geometry import UP, inverse, transform
+from grasptree.geometry import inverse, transform
 from grasptree.skills.perception.clouds import kd_tree, voxelise
 from grasptree.values import Box
 
 _SURELY_THE_WALL = 0.004
 """Metres."""
-_ROUND, _LARGEST_BALL = 0.0015, 0.08
+_ROUND, _LARGEST_BALL = 0.002, 0.08
 """Metres: how far nine in ten points of a ball are from it at most, and its greatest radius."""
+_SHADOW = 0.25
+"""Metres from a wall or a board within which it may hide a side of an object."""
 _REACH = 0.011
 """Metres from an object's points within which a masked one is taken for its own."""
 
@@ -40,8 +41,10 @@ def regrown(
     """
     edge = towards_walls(cluster, walls, 2 * mask)
     middle = cluster.mean(axis=0)
-    above = [wall for wall in walls if wall.centre[2] > middle[2] + _LARGEST_BALL]
-    is_hemmed_in = len(edge) or np.isfinite(free_lengths(above, middle, UP))
+    is_hemmed_in = len(edge) or any(
+        wall.distances(middle) < _SHADOW and wall.corners[:, 2].max() > middle[2] + _LARGEST_BALL
+        for wall in walls
+    )
     if is_hemmed_in and len(ball := ball_round(cluster, voxel)):
         dome = ball[: int(0.55 * len(ball))]
         return np.concatenate([cluster, dome[kd_tree(cluster).query(dome)[0] > voxel]])
