@@ -23,6 +23,8 @@ _TO_LET_GO = 0.008
 _MAY_HAVE_SLID = 2.0
 """An object that would be of another class if it were so many times stiffer is felt again."""
 _FORCED = 0.003
+_MAY_WEDGE = 0.012
+"""Metres of spare stroke within which a box that tips on release jams across the open jaws."""
 _FEELING_TIME = 0.15
 _OPENING_FORCE = 0.25
 """The share of its full force with which it opens."""
@@ -68,7 +70,7 @@ class PlainGripper(EndEffector):
 
     def keeps(self, width: float, is_seen_gone: bool = False) -> Ticks[bool]:
         """It half closes. It does so in any case for one that leaves little of the stroke."""
-        if not self._has_jaws or (is_seen_gone and self.max_opening - width > _TO_LET_GO):
+        if not self._has_jaws or (is_seen_gone and self.max_opening - width > _MAY_WEDGE):
             return False
         yield from self.arm.come_to_rest()
         device, drive, _ = self._jaws()
