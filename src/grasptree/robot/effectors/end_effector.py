@@ -18,6 +18,7 @@ from grasptree.robot.effectors.wrist import Wrist
 from grasptree.skills.grasping.candidates import Candidate
 from grasptree.skills.grasping.goals import Grasp
 from grasptree.skills.grasping.grasps import GraspSearch
+from grasptree.skills.grasping.placements import OPENING_STEP
 from grasptree.skills.grasping.push_starts import PUSHING_GAP
 from grasptree.skills.grasping.pushes import Push
 from grasptree.skills.grasping.search import Search
@@ -82,7 +83,10 @@ class EndEffector(abc.ABC):
     def spheres(self, and_opened: bool = False) -> np.ndarray:
         """The hand's collision spheres: rows of x, y, z and radius in the palm's frame."""
         postures = [self.cell.hand.read().positions]
-        postures += [self.grip.opened] if and_opened and self.grip else []
+        if and_opened and self.grip:  # A wall could stand between a finger's two ends.
+            now, opened = postures[0], self.grip.opened
+            steps = int(abs(self._width_at(opened) - self._width_at(now)) / OPENING_STEP) + 1
+            postures += [*np.linspace(now, opened, steps + 1)[1:]]
         return np.concatenate([self.kinematics.spheres(posture) for posture in postures])
 
     def propose(

@@ -28,6 +28,9 @@ from grasptree.skills.motion.obstacles import Obstacles
 from grasptree.skills.motion.spheres import cover_held
 from grasptree.values import Box
 
+OPENING_STEP = 0.03
+"""Metres of width between the postures that stand for a hand as it opens."""
+
 _ON_ITS_SUPPORT = 0.01
 """Metres by which a pose may be off the height of what is seen under it."""
 _OVERHEAD = 0.15
@@ -108,7 +111,9 @@ def why_unplaceable(
     """What would keep a grasp that is not yet made from putting its object's box in a place."""
     pinch, start = hand.pinches[grasp.pinch], grasp.approach[-1]
     box_in_palm, closed = box.moved(inverse(arm.palm_in_world(start))), pinch.spheres(grasp.width)
-    both = np.concatenate([closed, pinch.spheres(grasp.opening)])
+    steps = int(abs(grasp.opening - grasp.width) / OPENING_STEP) + 1
+    gaps = np.linspace(grasp.width, grasp.opening, steps + 1)[1:].tolist()
+    both = np.concatenate([closed, *map(pinch.spheres, gaps)])
     travelling = CollisionChecker(arm, others, closed, cover_held(box_in_palm), settings.planner)
     quick = replace(
         settings.placement, spacing=0.04, cost_per_distance=0, offered=1, most_refusals=8
