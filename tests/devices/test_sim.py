@@ -3,8 +3,6 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from grasptree.config.cell import load_cell
-from grasptree.devices.sim.rays import RayCaster
 from grasptree.geometry import transform
 from grasptree.robot import Robot
 from grasptree.skills import segment
@@ -90,13 +88,3 @@ def test_the_planners_spheres_cover_the_simulators_robot():
         points = local @ data.geom_xmat[geom].reshape(3, 3).T + data.geom_xpos[geom]
         gaps = np.linalg.norm(points[:, None] - spheres[:, :3], axis=2) - spheres[:, 3]
         assert gaps.min(axis=1).max() < 1e-6, model.geom(geom).name
-
-
-def test_a_camera_that_casts_only_some_rays_again_sees_the_same_as_a_new_one():
-    rig, camera = Rig(), load_cell("sim").cameras["far"]
-    old, new = (RayCaster(camera.intrinsics, camera.camera_in_world) for _ in range(2))
-    old.cast(rig.physics)
-    rig.grip(3.0).move(0, 0.1, 0.1)
-    for rays in (old, new):
-        rays.cast(rig.physics)
-    assert np.array_equal(old.depth, new.depth)

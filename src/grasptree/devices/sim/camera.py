@@ -8,6 +8,7 @@ from grasptree.devices.sim.flaws.images import ImageFlaws
 from grasptree.devices.sim.physics import Physics
 from grasptree.devices.sim.rays import RayCaster
 from grasptree.geometry import pose, shifted, unit
+from grasptree.jit import compiled
 from grasptree.values import DepthImage
 
 _DEPTH_RANGE = 0.2, 4.0
@@ -32,36 +33,51 @@ class SimCamera(SimDevice):
             self.in_link = self.in_link @ self._flaws.misplacement(f"cameras.{name}", *_MISPLACED)
         shape = self._intrinsics.height, self._intrinsics.width
         self._errors = ImageFlaws(self._flaws, name, shape, self._physics.scene)
-        self._cast_from = self._in_world(self._physics)
-        self._rays = RayCaster(self._intrinsics, self._cast_from)
+        self._rays = RayCaster(self._intrinsics)
 
     def read(self) -> DepthImage:
         physics, time = self._past.physics() if self._past else self._physics, self._clock.time
-        if ((in_world := self._in_world(physics)) != self._cast_from).any():
-            self._cast_from, self._rays = in_world, RayCaster(self._intrinsics, in_world)
-        self._rays.cast(physics)
+        self._rays.cast(physics, self._in_world(physics))
         image = DepthImage(time, self._depth(), self._intrinsics, self._config.camera_in_world)
         paint = self._rays.shader(physics)
         is_tinted = "colour" in self._flaws
         return image.with_colour(self._errors.tinted(paint, time) if is_tinted else paint)
 
     def _depth(self) -> np.ndarray:
-        rays, shape = self._rays, (self._intrinsics.height, self._intrinsics.width)
-        depth = rays.depth.reshape(shape)
-        valid = (depth > _DEPTH_RANGE[0]) & (depth < _DEPTH_RANGE[1])
-        valid &= rays.facing.reshape(shape) > _GRAZING
-        valid &= self._random.random(shape, np.float32) > _DROPOUTS
+        rays, shape = self._rays, self._rays.depth.shape
+        is_kept = self._random.random(shape, np.float32) > _DROPOUTS
         if "dark" in self._flaws:
             model, objects = self._physics.model, len(self._physics.scene.objects)
-            numbers = np.append(model.geom_bodyid - (model.nbody - objects), -1)
-            valid &= ~self._errors.lost(numbers.take(rays.geoms))
+            self._errors.lose(is_kept, rays.geoms, model.geom_bodyid - (model.nbody - objects))
         if "depth" in self._flaws:
-            depth = self._errors.stereo(depth.clip(0), self._config.noise, self._clock.time)
+            errors = self._errors.stereo(rays.depth, self._config.noise, self._clock.time)
         else:
-            noise = self._random.standard_normal(shape, np.float32)
-            depth = depth + self._config.noise * depth**2 * noise
-        return np.rint(depth / _DEPTH_STEP) * _DEPTH_STEP * valid
+            errors = rays.depth, 1.0, self._config.noise, self._random.standard_normal(shape, "f")
+        measured = np.empty(shape, np.float32)
+        measure(rays.depth, rays.facing, is_kept, *errors, measured)
+        return measured
 
     def _in_world(self, physics: Physics) -> np.ndarray:
         link = physics.data.body(self._link)
         return pose(link.xpos, link.xmat.reshape(3, 3)) @ self.in_link
+
+
+@compiled
+def measure(
+    true: np.ndarray,
+    facing: np.ndarray,
+    is_kept: np.ndarray,
+    seen: np.ndarray,
+    scale: float,
+    deviation: float,
+    noise: np.ndarray,
+    measured: np.ndarray,
+) -> None:
+    """Fill in the depth that is reported of `seen`, which is `true` but for pixels that fly."""
+    gain, spread, step = np.float32(scale), np.float32(deviation), np.float32(_DEPTH_STEP)
+    for row in range(true.shape[0]):
+        for column in range(true.shape[1]):
+            at = row, column
+            is_valid = (true[at] > _DEPTH_RANGE[0]) & (true[at] < _DEPTH_RANGE[1]) & is_kept[at]
+            depth = gain * seen[at] + spread * (seen[at] * seen[at]) * noise[at]
+            measured[at] = np.rint(depth / step) * step if is_valid & (facing[at] > _GRAZING) else 0

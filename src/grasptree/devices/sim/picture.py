@@ -9,6 +9,6 @@ from grasptree.devices.sim.rays import RayCaster
 
 def picture(physics: Physics, camera: CameraConfig) -> np.ndarray:
     """Rows of RGB bytes, lit from the camera."""
-    rays = RayCaster(camera.intrinsics, camera.camera_in_world)
-    rays.cast(physics)
+    rays = RayCaster(camera.intrinsics)
+    rays.cast(physics, camera.camera_in_world)
     return rays.shader(physics)()

@@ -14,14 +14,13 @@ from grasptree.config.cell import CellConfig
 from grasptree.devices.clock import CONTROL_PERIOD, Clock
 from grasptree.devices.sim.physics import Physics
 from grasptree.devices.sim.texture import texture
+from grasptree.devices.sim.vectors import Vector, across, dot, into, out_of, plus
 from grasptree.jit import compiled, unchecked
 
 _FAINT = 0.02
 """A taxel with a smaller share of a contact does not feel its texture."""
 _RINGING_TIME = 0.02
 """Seconds in which the grain's push dies away. At rest the object's weight decides the force."""
-
-_Vector = tuple[float, float, float]
 
 
 class Skin:
@@ -128,21 +127,21 @@ def press(
             if geoms[contact, side] != tip or rows[contact] < 0 or forces[rows[contact]] <= 0:
                 continue
             force, body = forces[rows[contact]], body_of[geoms[contact, 1 - side]]
-            outward = _plus((0.0, 0.0, 0.0), 1.0 - 2 * side, frames[contact])
+            outward = plus((0.0, 0.0, 0.0), 1.0 - 2 * side, frames[contact])
             smooth_sum, rough_sum, slope = 0.0, 0.0, (0.0, 0.0, 0.0)
             for taxel in range(len(shares)):
-                normal = _out_of(axes[body_of[tip]], taxel_normals[finger, taxel])
-                share = shares[taxel] = math.exp((_dot(normal, outward) - 1) / spread**2)
+                normal = out_of(axes[body_of[tip]], taxel_normals[finger, taxel])
+                share = shares[taxel] = math.exp((dot(normal, outward) - 1) / spread**2)
                 if share > _FAINT:
-                    arm = _plus(_plus(centres[tip], radius, normal), -1.0, points[contact])
-                    on_surface = _plus(points[contact], 1.0, _across(arm, outward))
-                    place = _into(axes[body], _plus(on_surface, -1.0, origins[body]))
-                    slope = _plus(slope, share, _grain(textures[body, 0], place))
+                    arm = plus(plus(centres[tip], radius, normal), -1.0, points[contact])
+                    on_surface = plus(points[contact], 1.0, across(arm, outward))
+                    place = into(axes[body], plus(on_surface, -1.0, origins[body]))
+                    slope = plus(slope, share, _grain(textures[body, 0], place))
                     if imaging:
                         shares[taxel] *= 1 + _relief(textures[body, 1], place)
                 smooth_sum, rough_sum = smooth_sum + share, rough_sum + shares[taxel]
             borne, pressing = force / max(smooth_sum, least_share), pressing + force
-            push = _plus(push, borne, _across(_out_of(axes[body], slope), outward))
+            push = plus(push, borne, across(out_of(axes[body], slope), outward))
             for taxel in range(len(shares) if imaging else 0):
                 # Relief moves load between taxels, and adds none.
                 loads[finger, taxel] += borne * shares[taxel] * smooth_sum / rough_sum
@@ -152,49 +151,24 @@ def press(
             settled_slopes[finger, axis] = settled  # NaN while the pad touches nothing.
             ripple = pressing * (now - settled) if pressing else 0.0
             tip_forces[finger, axis] = sensed[sensors[finger] + axis] + ripple
-        in_tip = _into(axes[body_of[tip]], tip_forces[finger])
+        in_tip = into(axes[body_of[tip]], tip_forces[finger])
         for axis in range(3):
             tip_forces[finger, axis], hardest = in_tip[axis], max(hardest, abs(in_tip[axis]))
     return hardest
 
 
 @compiled
-def _grain(waves: np.ndarray, place: _Vector) -> _Vector:
+def _grain(waves: np.ndarray, place: Vector) -> Vector:
     slope = 0.0, 0.0, 0.0
     for wave in waves:
-        steepness = wave[4] * math.sin(_dot(wave, place) + wave[3])
-        slope = _plus(slope, steepness / math.sqrt(_dot(wave, wave)), wave)
+        steepness = wave[4] * math.sin(dot(wave, place) + wave[3])
+        slope = plus(slope, steepness / math.sqrt(dot(wave, wave)), wave)
     return slope
 
 
 @compiled
-def _relief(waves: np.ndarray, place: _Vector) -> float:
+def _relief(waves: np.ndarray, place: Vector) -> float:
     height = 0.0
     for wave in waves:
-        height += wave[4] * math.sin(_dot(wave, place) + wave[3])
+        height += wave[4] * math.sin(dot(wave, place) + wave[3])
     return height
-
-
-@compiled
-def _dot(a: _Vector | np.ndarray, b: _Vector | np.ndarray) -> float:
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-
-
-@compiled
-def _plus(a: _Vector | np.ndarray, scale: float, b: _Vector | np.ndarray) -> _Vector:
-    return a[0] + scale * b[0], a[1] + scale * b[1], a[2] + scale * b[2]
-
-
-@compiled
-def _across(vector: _Vector, normal: _Vector) -> _Vector:
-    return _plus(vector, -_dot(vector, normal), normal)
-
-
-@compiled
-def _out_of(axes: np.ndarray, local: _Vector | np.ndarray) -> _Vector:
-    return _dot(axes[:3], local), _dot(axes[3:], local), _dot(axes[6:], local)
-
-
-@compiled
-def _into(axes: np.ndarray, vector: _Vector | np.ndarray) -> _Vector:
-    return _dot(axes[::3], vector), _dot(axes[1::3], vector), _dot(axes[2::3], vector)

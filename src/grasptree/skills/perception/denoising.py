@@ -17,17 +17,23 @@ def noise_of(image: DepthImage) -> tuple[float, float]:
     The noise is a deviation in metres at a depth of 1 m, and grows with depth squared. It is found
     from second differences of inverse depth, which are zero on any plane.
     """
-    rows = image.depth[: len(image.depth) // _STRIDE * _STRIDE]
-    rows = rows.reshape(-1, _STRIDE, rows.shape[1])[:, :3]
-    with np.errstate(divide="ignore"):
-        near = np.where((rows > 0) & np.isfinite(rows), 1 / rows, np.nan).mean(axis=1)
-    near = (near[:, :-2] + near[:, 1:-1] + near[:, 2:]) / 3
-    bends = np.abs(near[:, : -2 * _LAG] - 2 * near[:, _LAG:-_LAG] + near[:, 2 * _LAG :])
-    if not (bends := bends[np.isfinite(bends)]).size:
+    from grasptree.skills.perception.depth_loops import find_bends
+
+    depth = np.ascontiguousarray(image.depth, np.float32)
+    rows, width = len(depth) // _STRIDE, depth.shape[1]
+    near, bends = (np.empty((rows, max(width - 2 - less, 0)), np.float32) for less in (0, 2 * _LAG))
+    find_bends(depth, _STRIDE, _LAG, near, bends)
+    if np.isnan(bends).all():
         return 0.0, 0.0
     # The lower quartile, as edges and curved things only ever add to it.
-    deviation = np.quantile(bends, 0.25) / (0.3186 * np.sqrt(6))
-    return float(deviation), float(1 / np.nanmedian(near))
+    return _quantile(bends, 0.25) / (0.3186 * 6**0.5), 1 / _quantile(near, 0.5)
+
+
+def _quantile(values: np.ndarray, share: float) -> float:
+    """Of those that are not NaN. It reorders them."""
+    rank, flat = int(share * np.count_nonzero(~np.isnan(values))), values.reshape(-1)
+    flat.partition(rank)
+    return flat.item(rank)
 
 
 def frames_needed(noise: float, depth: float, settings: DepthSettings) -> int:
@@ -46,8 +52,9 @@ def filtered(frames: Sequence[DepthImage], noise: float, settings: DepthSettings
     sums = np.zeros((4, *frames[0].depth.shape), np.float32)
     counts, totals, nearest, farthest = sums
     step = settings.steepest / frames[0].intrinsics.fx
+    rows = np.empty((2, counts.shape[1] + 2), np.float32)
     for frame in frames:
-        add_frame(np.asarray(frame.depth, np.float32), step, counts, totals, nearest, farthest)
+        add_frame(np.ascontiguousarray(frame.depth, np.float32), np.float32(step), *sums, *rows)
     depth = totals / np.maximum(counts, 1)
     is_steady = farthest - nearest < settings.spread * noise * depth**2 + step * depth
     return frames[-1]._replace(depth=depth * (is_steady & (3 * counts >= len(frames))))

@@ -7,6 +7,7 @@ import numpy as np
 
 from grasptree.config.scene import Scene
 from grasptree.devices.sim.flaws.draws import Flaws
+from grasptree.jit import compiled
 
 _SCALE_ERROR = 0.01
 _NOISE, _BLUR = 0.003, 3.0
@@ -23,46 +24,65 @@ _FRAME_RATE = 30
 
 
 class ImageFlaws:
-    """Of one camera. Images have the shape (height, width), and a depth of zero is no reading."""
+    """Of one camera. Images have the shape (height, width). The depth of nothing is infinite."""
 
     def __init__(self, flaws: Flaws, name: str, shape: tuple[int, int], scene: Scene) -> None:
         self._flaws, self._name, self._shape = flaws, name, shape
         self._scale = 1 + _SCALE_ERROR * flaws.random("scale", name).choice([-1, 1])
         self._dark = np.flatnonzero(flaws.chances("dark", scene) < _DARK)
 
-    def stereo(self, depth: np.ndarray, deviation: float, time: float) -> np.ndarray:
-        """The depth as measured. Reading a frame twice gives the same errors twice."""
-        random = self._flaws.random("frame", self._name, int(time * _FRAME_RATE))
-        far = _round_each(np.maximum, depth)
-        near = _round_each(np.minimum, np.where(depth > 0, depth, np.inf))
-        edges = np.flatnonzero((far - near > _EDGE * depth) & (depth > 0))
-        flying = edges[random.random(len(edges)) < _FLYING]
-        depth = depth.copy()
-        depth.flat[flying] = random.uniform(near.flat[flying], far.flat[flying])
-        noise = max(deviation, _NOISE) * depth**2 * _smooth(random, self._shape, _BLUR)
-        return float(self._scale) * depth + noise
+    def stereo(
+        self, depth: np.ndarray, deviation: float, time: float
+    ) -> tuple[np.ndarray, float, float, np.ndarray]:
+        """The depth with pixels that fly, its scale, the noise's deviation at 1 m, and unit noise.
 
-    def lost(self, objects: np.ndarray) -> np.ndarray:
-        """Which pixels a dark or shiny object loses, given the object that each shows, or -1.
+        Reading a frame twice gives the same errors twice.
+        """
+        random = self._flaws.random("frame", self._name, int(time * _FRAME_RATE))
+        count = find_edges(depth, *self._edges)
+        edges, near, far = (each[:count] for each in self._edges[:3])
+        flies, seen = random.random(count) < _FLYING, depth.copy()
+        seen.put(edges[flies], random.uniform(near[flies], far[flies]))
+        return seen, float(self._scale), max(deviation, _NOISE), _smooth(random, self._shape, _BLUR)
+
+    def lose(self, is_kept: np.ndarray, geoms: np.ndarray, objects: np.ndarray) -> None:
+        """Clear the pixels that dark or shiny objects lose. `objects` has that of each geom.
 
         The patches stay where they are from frame to frame, so averaging does not fill them.
         """
-        lost = np.zeros(self._shape, bool)
+        if not len(self._dark):
+            return
+        on_objects = np.flatnonzero(geoms >= (objects >= 0).argmax())
+        shown = objects[geoms.take(on_objects)]
         for index in self._dark:
-            if len(pixels := np.flatnonzero(objects == index)):
-                order = self._patches.flat[pixels].argsort()
-                lost.flat[pixels[order[: round(_LOST * len(pixels))]]] = True
-        return lost
+            pixels = on_objects[shown == index]
+            order = self._patches.take(pixels).argsort()
+            is_kept.put(pixels[order[: round(_LOST * len(pixels))]], False)
 
     def tinted(self, paint: Callable[[], np.ndarray], time: float) -> Callable[[], np.ndarray]:
         """A function like `paint`, whose RGB bytes are lit unevenly, tinted and noisy."""
 
         def painted() -> np.ndarray:
             random = self._flaws.random("grain", self._name, int(time * _FRAME_RATE))
-            grain = _GRAIN * random.standard_normal((*self._shape, 3), np.float32)
-            return np.rint(paint() * self._light + grain).clip(0, 255).astype(np.uint8)
+            colour = paint()
+            grain = self._grain[random.integers(colour.size) :]
+            expose(colour.reshape(-1), self._light.reshape(-1), grain)
+            return colour
 
         return painted
+
+    @functools.cached_property
+    def _edges(self) -> tuple[np.ndarray, ...]:
+        """Room for what `find_edges` fills in."""
+        height, width = self._shape
+        depths, rows = np.empty((2, height * width), "f"), np.empty((2, width + 2), "f")
+        return np.empty(height * width, np.int32), *depths, *rows
+
+    @functools.cached_property
+    def _grain(self) -> np.ndarray:
+        """Noise for two images. Each frame takes a stretch from a random place, to save drawing."""
+        count = 2 * 3 * self._shape[0] * self._shape[1]
+        return _GRAIN * self._flaws.random("grain", self._name).standard_normal(count, np.float32)
 
     @functools.cached_property
     def _patches(self) -> np.ndarray:
@@ -93,8 +113,40 @@ def _kernels(length: int, blur: float) -> np.ndarray:
     return (weights / np.linalg.norm(weights, axis=1, keepdims=True)).astype(np.float32)
 
 
-def _round_each(extreme: np.ufunc, image: np.ndarray) -> np.ndarray:
-    """The least or the most of the 3 by 3 pixels round each."""
-    wide = np.pad(image, 1, "edge")
-    tall = extreme(extreme(wide[:-2], wide[1:-1]), wide[2:])
-    return extreme(extreme(tall[:, :-2], tall[:, 1:-1]), tall[:, 2:])
+@compiled
+def find_edges(
+    depth: np.ndarray,
+    edges: np.ndarray,
+    nears: np.ndarray,
+    fars: np.ndarray,
+    least: np.ndarray,
+    most: np.ndarray,
+) -> int:
+    """List the pixels at edges, with the nearest and farthest depth of the 3 by 3 round each.
+
+    Returns their number. `least` and `most` are room for a row and one more pixel at each end.
+    """
+    (height, width), count, nothing = depth.shape, 0, np.float32(0)
+    for row in range(height):
+        above, own, below = depth[max(row - 1, 0)], depth[row], depth[min(row + 1, height - 1)]
+        for column in range(width):
+            a, b, c = above[column], own[column], below[column]
+            least[column + 1] = min(a, b, c)
+            a, b = a if a < np.inf else nothing, b if b < np.inf else nothing
+            most[column + 1] = max(a, b, c if c < np.inf else nothing)
+        least[0], most[0], least[-1], most[-1] = least[1], most[1], least[-2], most[-2]
+        for column in range(width):
+            near = min(least[column], least[column + 1], least[column + 2])
+            far = max(most[column], most[column + 1], most[column + 2])
+            if far - near > np.float32(_EDGE) * own[column]:
+                edges[count], nears[count], fars[count] = row * width + column, near, far
+                count += 1
+    return count
+
+
+@compiled
+def expose(colour: np.ndarray, gains: np.ndarray, grain: np.ndarray) -> None:
+    """Scale bytes and add noise to them, in place."""
+    for index in range(len(colour)):
+        lit = np.rint(np.float32(colour[index]) * gains[index] + grain[index])
+        colour[index] = np.int32(min(max(lit, np.float32(0)), np.float32(255)))
