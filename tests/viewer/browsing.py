@@ -18,5 +18,12 @@ def card(page, name):
     return page.locator(".node", has=page.get_by_text(name, exact=True)).first
 
 
+def wait_until_loaded(page):
+    """Until the page has drawn the server's first answer. Keys pressed before that do nothing."""
+    page.locator("body:not([aria-busy])").wait_for(state="attached")
+
+
 def press(page, name, role="button"):
+    """`page` may be a part of one."""
+    wait_until_loaded(getattr(page, "page", page))
     page.get_by_role(role, name=name, exact=True).click()

@@ -84,9 +84,22 @@ def browser():
 
 @pytest.fixture
 def page(browser):
-    """At a laptop's width. It must raise no error, and ask for nothing but the viewer's files."""
+    """At a laptop's width. It must raise no error, and ask for nothing but the viewer's files.
+
+    Its `goto` and `reload` return only once the tree has come from the server, and is drawn.
+    """
+    from tests.viewer.browsing import wait_until_loaded
+
+    def waiting_after(navigate):
+        def navigate_and_wait(*address):
+            navigate(*address)
+            wait_until_loaded(page)
+
+        return navigate_and_wait
+
     page = browser.new_page(viewport={"width": 1280, "height": 720}, reduced_motion="reduce")
     page.set_default_timeout(1000 * PATIENCE)
+    page.goto, page.reload = waiting_after(page.goto), waiting_after(page.reload)
     errors, origins = [], set()
     page.on("pageerror", lambda error: errors.append(error.stack))
     page.on("dialog", lambda dialog: errors.append(dialog.message))

@@ -130,7 +130,6 @@ def test_long_names_are_cut_short_and_panes_are_resized(page, write):
 
 def test_the_grip_fills_its_plot_and_the_view_follows_the_hand(page, episode, replaying):
     replaying(episode.recording)
-    expect(page.get_by_text("StopOnFault").first).to_be_attached()  # A search needs the tree.
     page.get_by_role("searchbox").fill("MeasureStiffness")
     rows = page.locator("#inspector tbody tr")
     expect(rows.last).to_be_in_viewport(ratio=0.99)

@@ -8,7 +8,7 @@ import pytest
 from grasptree.viewer import attach
 from tests.helpers import command
 from tests.viewer.browsing import COLOURS_IN, MARKUP, card, expect, press
-from tests.viewer.watching import Run
+from tests.viewer.watching import Client, Run
 
 
 def test_a_live_sort_stops_at_a_breakpoint_and_shows_the_robot_as_it_is(page, episode):
@@ -213,3 +213,20 @@ def test_a_question_is_shown_as_text_and_answered_with_a_button(page, write):
         page.locator("#choices").get_by_role("button", name=MARKUP).click()
         assert run.result.outputs == {"said": MARKUP}
         expect(page.locator("#question")).to_be_hidden()
+
+
+@pytest.mark.usefixtures("_without_3d")
+def test_a_search_that_is_typed_before_the_tree_arrives_finds_its_node(page, write):
+    held = []
+    page.route_web_socket(lambda _address: True, lambda socket: held.append(socket))
+    with Run(write("tree.yaml", "version: 1\nroot: {Sequence: [Success, Running]}")) as run:
+        type(page).goto(page, run.url)  # The fixture's own would wait for the tree.
+        page.get_by_role("searchbox").fill("running")
+        expect(page.locator("#matches")).to_have_text("No match")
+        expect(page.locator("body")).to_have_attribute("aria-busy", "true")
+        expect(page.locator("#step")).to_be_disabled()
+        with Client(run.url) as client:
+            client.until(lambda: True)
+        held[0].send(json.dumps({"version": 1, "changes": client.state}))
+        expect(page.locator("#matches")).to_have_text("1 of 1")
+        expect(page.locator("#step")).to_be_enabled()

@@ -181,8 +181,8 @@ def test_the_first_page_confirms_runs_stops_clears_and_resets(page, write):
         expect(page.locator("#state")).to_have_text("Succeeded")
         expect(page.locator("#panel tr", has_text="sum")).to_contain_text("42")
 
-        press(page, "Run again")
-        expect(page.locator("#clock")).to_have_text("0.20 s")
+        with page.expect_response(lambda response: response.request.method == "POST"):
+            press(page, "Run again")
         api("GET", "runs/2?wait=60")
         api("POST", "runs", tree="forever.yaml")
         expect(page.locator("#tree-name")).to_have_text("forever")

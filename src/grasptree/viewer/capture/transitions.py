@@ -9,7 +9,7 @@ from py_trees.behaviour import Behaviour
 from py_trees.common import Status
 
 from grasptree.behaviours.core.node import why
-from grasptree.viewer.capture.answers import is_an_answer
+from grasptree.trees.answers import is_an_answer
 from grasptree.viewer.capture.describe import describe, shortened
 from grasptree.viewer.capture.port_values import port_values
 

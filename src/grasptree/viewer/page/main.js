@@ -15,8 +15,10 @@ import "./grip.js";
 import "./keys.js";
 import "./split.js";
 import { addIcons } from "./icons.js";
-import { connect } from "./store.js";
+import { busyUntil, connect, get } from "./store.js";
 
 if (location.pathname !== "/") import("./serve/again.js"); // A served cell has another page there.
 addIcons();
+const hasRun = () => get("/run") && (!get("/run").tree || (get("/tree") && get("/controls")));
+busyUntil(() => hasRun() || ["closed", "refused"].includes(get("connection")));
 connect();

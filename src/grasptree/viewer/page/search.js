@@ -2,7 +2,7 @@
 
 import { $, setText } from "./dom.js";
 import { nodes, select } from "./nodes.js";
-import { get, set } from "./store.js";
+import { get, set, watch } from "./store.js";
 
 let index = 0;
 
@@ -14,7 +14,7 @@ function go(step) {
   if (matches.length) select(matches[index]);
 }
 
-$("search").oninput = () => {
+function find() {
   const wanted = $("search").value.trim().toLowerCase();
   const has = (node) =>
     [node.name, node.type, ...node.ports.map((port) => port.given)].some((text) =>
@@ -23,7 +23,10 @@ $("search").oninput = () => {
   set("matches", wanted ? [...nodes.values()].filter(has).map((node) => node.id) : []);
   index = 0;
   go(0);
-};
+}
+
+$("search").oninput = find;
+watch(["/tree"], () => $("search").value && find()); // It may come after the typing, or change.
 $("search").onkeydown = (event) => {
   if (event.key === "Enter") go(event.shiftKey ? -1 : 1);
   if (event.key === "Escape") $("search").blur();

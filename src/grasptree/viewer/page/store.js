@@ -25,6 +25,11 @@ export function watch(prefixes, draw) {
   watchers.push({ prefixes, draw });
 }
 
+/** Marks the page as loaded, for screen readers and tests, once `hasLoaded()` holds. Call it last. */
+export function busyUntil(hasLoaded) {
+  watch([""], () => hasLoaded() && document.body.removeAttribute("aria-busy"));
+}
+
 function tell() {
   const keys = [...changed];
   changed = new Set();

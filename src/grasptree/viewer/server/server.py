@@ -8,13 +8,13 @@ import socket
 import threading
 import time
 from collections.abc import Callable, Iterable
-from pathlib import Path
 
 from aiohttp import WSMsgType, web
 from aiohttp.typedefs import Handler
 
 from grasptree.errors import InputError
 from grasptree.viewer.server.feeds import Feed
+from grasptree.viewer.server.files import file_names, file_response
 from grasptree.viewer.server.guard import add_headers, guard, new_token
 from grasptree.viewer.server.py_trees_js import snapshot
 
@@ -23,9 +23,6 @@ LARGEST_REQUEST = 1024 * 1024
 CLOSING = web.AppKey("closing", threading.Event)
 """Set when the server is closing. A handler that streams must then end."""
 
-_PAGE = Path(__file__).parents[1] / "page"
-_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript",
-          ".svg": "image/svg+xml"}  # fmt: skip
 _FRAME_PERIOD, _POLL = 0.1, 0.02
 _FAREWELL = 1.0
 """Seconds that clients have to take the last frame."""
@@ -46,7 +43,7 @@ class Server:
         home: str = "index.html",
         token: str | None = None,
     ) -> None:
-        """`routes` are further ones, which need the token. `home` is the file that `/` gives."""
+        """`routes` are extra routes, which need the token. `home` is the file that `/` gives."""
         try:
             listening = socket.create_server(("127.0.0.1", port))
         except (OSError, OverflowError) as error:
@@ -54,12 +51,10 @@ class Server:
             raise InputError(f"cannot serve the viewer on port {port}: {cause}.") from error
         self._open_feed, token = open_feed, token or new_token()
         self.url = f"http://127.0.0.1:{listening.getsockname()[1]}/?token={token}"
-        files = [file for file in _PAGE.rglob("*") if file.suffix in _TYPES]
-        self._files = {f"/{file.relative_to(_PAGE).as_posix()}": file for file in files}
-        self._files["/"] = _PAGE / home
+        self._files = {f"/{name}": name for name in file_names()} | {"/": home}
         self._closing = threading.Event()
         self._requests = 0
-        """Those that are being answered."""
+        """How many requests are being answered."""
 
         middlewares = guard(token, public=self._files), self._counting
         app = web.Application(middlewares=middlewares, client_max_size=LARGEST_REQUEST)
@@ -98,8 +93,7 @@ class Server:
             self._requests -= 1
 
     async def _file(self, request: web.Request) -> web.Response:
-        file = self._files[request.path]
-        return web.Response(text=file.read_text("utf-8"), content_type=_TYPES[file.suffix])
+        return file_response(self._files[request.path])
 
     async def _socket(self, request: web.Request) -> web.StreamResponse:
         return await attend(request, self._open_feed())

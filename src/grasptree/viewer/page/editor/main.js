@@ -10,7 +10,7 @@ import "./commands.js";
 import { $, setText } from "../dom.js";
 import { addIcons } from "../icons.js";
 import { ask, tell } from "../serve/dialogs.js";
-import { get, watch } from "../store.js";
+import { busyUntil, get, set, watch } from "../store.js";
 import { compare, inTurn, isChanged, open, save } from "./file.js";
 
 const DISK_MILLISECONDS = 2000;
@@ -44,9 +44,11 @@ async function followTheDisk() {
 }
 
 addIcons();
+busyUntil(() => get("unopened") || (get("status") && get("report") && get("palette")));
 $("outline").focus();
 open(new URLSearchParams(location.search).get("tree") ?? "").then(followTheDisk, (error) => {
   if (get("file")) return tell(error) ?? followTheDisk();
+  set("unopened", true);
   $("yaml").disabled = true;
   $("state").dataset.status = "FAILURE";
   setText($("state"), "Not open");

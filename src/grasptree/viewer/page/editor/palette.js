@@ -38,7 +38,9 @@ function draw() {
     };
     const events = { onclick: () => choose(item), onpointermove: () => highlight(index, false), ondragstart };
     const attributes = { id: `item-${index}`, role: "option", draggable: true, "data-shape": item.shape, ...events };
-    const made = make("div.item", attributes, make("span.sign", {}, icon(item.shape)), make("span", {}, item.name));
+    const isAmbiguous = "skills" in item.add && items.some((other) => other !== item && other.name === item.name);
+    const file = isAmbiguous && make("span.faint", {}, item.add.skills);
+    const made = make("div.item", attributes, make("span.sign", {}, icon(item.shape)), make("span", {}, item.name), file);
     return wanted || item.family === found[index - 1]?.family ? [made] : [make("h3", {}, item.family), made];
   });
   $("items").replaceChildren(...(rows.length || !items.length ? rows : [make("p.empty", {}, "No node matches.")]));

@@ -7,7 +7,7 @@ import "../split.js";
 import "./history.js";
 import { $, make, patch, setText } from "../dom.js";
 import { addIcons } from "../icons.js";
-import { connect, get, set, watch } from "../store.js";
+import { busyUntil, connect, get, set, watch } from "../store.js";
 import { address, call, treePath } from "./api.js";
 import { colour } from "./colouring.js";
 import { ask, fieldsOf, valuesIn } from "./dialogs.js";
@@ -70,6 +70,7 @@ watch(["trees", "chosen"], async () => {
 
 $("chosen").onsubmit = (event) => {
   event.preventDefault();
+  if (!chosen()) return;
   const refuse = (error) => Object.assign($("refusal"), { hidden: false, textContent: error.message });
   runTree(chosen().name, valuesIn($("inputs")), $("paused").checked).catch(refuse);
 };
@@ -100,5 +101,6 @@ $("pace").onchange = () => chooseSpeed($("pace").value);
 addEventListener("focus", list);
 set("chosen", sessionStorage.getItem(CHOSEN));
 addIcons();
+busyUntil(() => get("status")?.error || (get("status") && get("trees")));
 list();
 connect();
