@@ -36,7 +36,7 @@ def total(values):
     return values[0] + values[1]
 
 values = np.ones(2)
-print(bound(total, (), values)(values), unchecked(total, values)(values))
+print(bound(total, (), values)(values), unchecked(total, (), values)(values))
 """
 
 

@@ -71,16 +71,13 @@ def exact(function: Any) -> Callable[..., Any]:
     return call
 
 
-def unchecked(function: Any, *examples: Any) -> Callable[..., Any]:
-    """The machine code for arguments of these types, with arrays of any length and layout.
-
-    It saves finding the types on every call, and trusts the caller to keep to them.
-    """
-    if not _QUICK_CACHE:
-        return cast(Callable[..., Any], function)
-    kinds = map(numba.typeof, examples)
-    loose = (k.copy(layout="A") if isinstance(k, numba.types.Array) else k for k in kinds)
-    return cast(Callable[..., Any], function.compile(tuple(loose)))
+def unchecked(function: Any, fixed: tuple[Any, ...], *examples: Any) -> Callable[..., Any]:
+    """As `bound`, but it is not called, and the other arrays may have any layout."""
+    if _QUICK_CACHE:
+        kinds = map(numba.typeof, examples)
+        loose = (k.copy(layout="A") if isinstance(k, numba.types.Array) else k for k in kinds)
+        function = function.compile((*map(numba.typeof, fixed), *loose))
+    return functools.partial(function, *fixed)
 
 
 def _machine_code(function: Any) -> Any:

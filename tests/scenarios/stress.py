@@ -249,7 +249,7 @@ class _Branch:
 
     def overload(self):
         """Whatever the hand has, or next lifts, grows to 1.5 kg within two seconds."""
-        lifted = [f for f in self.referee.fates if f._hold and f._hold.carried]
+        lifted = [f for f in self.referee.fates if f.is_held and f.is_carried]
         if not lifted:
             self.due = self.cell.time + self.chance.uniform(0.02, 1)
             return

@@ -34,6 +34,8 @@ _STEM_MASS, _STEM_DRAG = 0.2, 10.0
 
 
 class CupHand:
+    has_flat_pads = False
+
     def __init__(self, cup: CupModel) -> None:
         self.cup, self.joints = cup, ["stem"]
         self.finger_of = {cup.body_names[1]: CUP}
@@ -100,7 +102,10 @@ class CupHand:
         data.ctrl[motors] = -PRELOAD / SPRING
         self._seen_groups = (np.arange(6) != UNSEEN).astype(np.uint8)
 
-    def adjust_contacts(self, grasping: np.ndarray) -> None:
+    def springs(self) -> np.ndarray:
+        return np.full(self._model.ngeom, -1)
+
+    def drive(self) -> None:
         if not (self.is_valve_open or self._share):
             return
         data, self._steps = self._data, self._steps + 1

@@ -1,6 +1,5 @@
 """A hand with round fingertips in MuJoCo. `SimulatedHand` describes its methods."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,6 +10,8 @@ from grasptree.config.hands.fingered_model import FileHand
 from grasptree.config.robot import Block, Capsule, Frame, HandModel
 from grasptree.devices.sim.links import HAND_COLOUR, add_body, add_link, add_shapes
 from grasptree.devices.sim.synergy import add_coupled_link, add_driven_link, add_motor
+from grasptree.devices.sim.vectors import dot, out_of
+from grasptree.jit import compiled, unchecked
 
 _FINGER_ROTOR_INERTIA = 0.0005
 
@@ -21,7 +22,7 @@ def motor_addresses(model: mujoco.MjModel, motors: slice) -> np.ndarray:
 
 
 class FingeredHand:
-    shut = 0.015
+    shut, has_flat_pads = 0.015, False
 
     def __init__(self, hand: HandModel) -> None:
         self._hand = hand
@@ -74,42 +75,39 @@ class FingeredHand:
         return geoms
 
     def start(self, model: mujoco.MjModel, data: mujoco.MjData, motors: slice) -> None:
-        self._model, self._data, self._motors = model, data, motors
-        pinch = next(iter(self._hand.pinches.values()))
-        self._palm, self._closing_in_palm = model.body("palm").id, pinch.in_parent[:3, 2]
-        self._pinch = [model.geom(f"{finger}_tip").id for finger in pinch.fingers]
-        self._addresses = [model.joint(name).qposadr[0] for name in self.joints]
-        data.ctrl[motors] = self._hand.rest
-        data.qpos[motor_addresses(model, motors)] = self._hand.rest
-        data.qpos[self._addresses] = self.joint_positions(np.array(self._hand.rest))
-        self._unhindered = mujoco.MjData(model)
-        self._commands, self._commanded_opening = np.full(len(self._hand.rest), np.nan), 0.0
-        self._grasping: np.ndarray | None = None
-        self._seams: list[list[int]] = []
+        hand, addresses = self._hand, np.array([model.joint(n).qposadr[0] for n in self.joints])
+        data.ctrl[motors] = data.qpos[motor_addresses(model, motors)] = hand.rest
+        data.qpos[addresses] = self.joint_positions(np.array(hand.rest))
+        self._model, self._unhindered = model, mujoco.MjData(model)
 
-    def adjust_contacts(self, grasping: np.ndarray) -> None:
-        """A fingertip over the seam of two pieces would meet two springs. Keep the deeper one."""
-        if grasping is not self._grasping:
-            self._grasping, self._seams = grasping, self._find_seams(grasping)
-        for indices in self._seams:
-            contact = self._data.contact
-            deepest, *others = sorted(indices, key=contact.dist.__getitem__)
-            for index in others:
-                is_same_face = contact.frame[index, :3] @ contact.frame[deepest, :3] > 0.5
-                if is_same_face and contact.efc_address[index] >= 0:
-                    self._data.efc_aref[contact.efc_address[index]] = -1e4  # It no longer pushes.
+        pinch, count = next(iter(hand.pinches.values())), len(hand.rest)
+        tips = np.array([model.geom(f"{finger}_tip").id for finger in pinch.fingers])
+        given = tips, pinch.in_parent[:3, 2].copy(), hand.tip_radius
+        self._gap, self._unhindered_gap = (
+            unchecked(gap, (*given, each.xmat[model.body("palm").id], each.geom_xpos))
+            for each in (data, self._unhindered)
+        )
+        offsets = self.joint_positions(np.zeros(count))
+        ratios = np.array([self.joint_positions(each) - offsets for each in np.eye(count)])
+        fixed = data.ctrl[motors], ratios, offsets, addresses, self._unhindered.qpos
+        self._gear = unchecked(gear, fixed)
+        mujoco.mj_kinematics(model, self._unhindered)
+
+    def springs(self) -> np.ndarray:
+        """A round fingertip over the seam of two pieces touches both."""
+        is_round = self._model.geom_type == mujoco.mjtGeom.mjGEOM_SPHERE
+        return np.where(is_round, np.arange(len(is_round)), -1)
+
+    def drive(self) -> None:
+        pass
 
     def opening(self) -> float:
-        return self._gap(self._data)
+        return self._gap()
 
     def commanded_opening(self) -> float:
-        commands = self._data.ctrl[self._motors]
-        if np.count_nonzero(commands != self._commands):
-            self._commands[:] = commands
-            self._unhindered.qpos[self._addresses] = self.joint_positions(commands)
+        if self._gear():
             mujoco.mj_kinematics(self._model, self._unhindered)
-            self._commanded_opening = self._gap(self._unhindered)
-        return self._commanded_opening
+        return self._unhindered_gap()
 
     def _add_solid(
         self,
@@ -137,17 +135,27 @@ class FingeredHand:
                 geom.size[: len(shape.size)] = shape.size
         return names
 
-    def _find_seams(self, grasping: np.ndarray) -> list[list[int]]:
-        """Groups of contacts that one fingertip has with one object."""
-        shared, pairs = defaultdict(list), self._data.contact.geom.tolist()
-        for index in grasping.tolist():
-            tip, piece = sorted(pairs[index])
-            if self._model.geom_type[tip] == mujoco.mjtGeom.mjGEOM_SPHERE:
-                shared[tip, self._model.geom_bodyid[piece]].append(index)
-        return [indices for indices in shared.values() if len(indices) > 1]
 
-    def _gap(self, data: mujoco.MjData) -> float:
-        """Metres between the thumb and the nearest finger that opposes it."""
-        closing = data.xmat[self._palm].reshape(3, 3).dot(self._closing_in_palm)
-        thumb, *fingers = data.geom_xpos.take(self._pinch, 0).dot(closing).tolist()
-        return min(fingers) - thumb - 2 * self._hand.tip_radius
+@compiled
+def gap(
+    tips: np.ndarray, way: np.ndarray, radius: float, palm: np.ndarray, centres: np.ndarray
+) -> float:
+    """Metres between the thumb and the nearest finger that opposes it, along a way in the palm."""
+    closing, nearest = out_of(palm, way), np.inf
+    for tip in tips[1:]:
+        nearest = min(nearest, dot(centres[tip], closing))
+    return nearest - dot(centres[tips[0]], closing) - 2 * radius
+
+
+@compiled
+def gear(
+    motors: np.ndarray, ratios: np.ndarray, offsets: np.ndarray, at: np.ndarray, qpos: np.ndarray
+) -> bool:
+    """Put the joints where these angles of the motors take them. Returns whether any has moved."""
+    has_moved = False
+    for joint in range(len(at)):
+        angle = offsets[joint]
+        for motor in range(len(motors)):
+            angle += motors[motor] * ratios[motor, joint]
+        has_moved, qpos[at[joint]] = has_moved or angle != qpos[at[joint]], angle
+    return has_moved

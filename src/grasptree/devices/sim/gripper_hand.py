@@ -5,7 +5,6 @@ the motor's force is then the force at a pad, whatever the linkage and wherever 
 """
 
 import itertools
-from collections import defaultdict
 from typing import Any
 
 import mujoco
@@ -34,6 +33,8 @@ _STILL, _STILL_FOR = 4e-5, 0.04
 
 
 class GripperHand:
+    has_flat_pads = True
+
     def __init__(self, gripper: GripperModel) -> None:
         self.gripper = gripper
         self.shut = gripper.min_opening + 0.002
@@ -81,32 +82,21 @@ class GripperHand:
         return [geom for geoms in self._geoms for geom in geoms]
 
     def start(self, model: mujoco.MjModel, data: mujoco.MjData, motors: slice) -> None:
-        self._model, self._data, self._motor = model, data, motors.start
-        self._contact, drive = data.contact, self.gripper.drive
+        self._model, self._motor = model, motors.start
+        drive, self._positions, self._targets = self.gripper.drive, data.qpos, data.ctrl
         addresses = [model.joint(name).qposadr[0] for name in self.joints]
         data.qpos[addresses] = self.joint_positions(np.array(self.gripper.rest))
         self.move(self._goal, drive.max_speed, drive.min_force)
-        self._finger_of = {model.body(name).id: of for name, of in self.finger_of.items()}
-        self._grasping: np.ndarray | None = None
-        self._patches: list[np.ndarray] = []
 
-    def adjust_contacts(self, grasping: np.ndarray) -> None:
-        """A flat pad touches at several points. Together they are one spring, at the deepest."""
-        self._drive()
-        if grasping is not self._grasping:
-            self._grasping, self._patches = grasping, self._find_patches(grasping)
-        data = self._data
-        for patch in self._patches:
-            rows = self._contact.efc_address[patch]
-            rows = rows[rows >= 0]
-            stiffness, _, impedance, _ = data.efc_KBIP[rows].T
-            pushes = -stiffness * impedance * data.efc_pos[rows]
-            forces = pushes * data.efc_D[rows]
-            if (total := forces.sum()) > 0:
-                data.efc_aref[rows] -= (1 - forces.max() / total) * pushes
+    def springs(self) -> np.ndarray:
+        """A flat pad touches at several points. Each jaw is one spring, and so is the palm."""
+        of_body = np.zeros(self._model.nbody, int)
+        for name, jaw in self.finger_of.items():
+            of_body[self._model.body(name).id] = 1 + list(self.finger_of.values()).index(jaw)
+        return of_body[self._model.geom_bodyid]
 
     def opening(self) -> float:
-        return self._data.qpos.item(self._motor)
+        return self._positions.item(self._motor)
 
     def commanded_opening(self) -> float:
         return self._goal
@@ -125,23 +115,15 @@ class GripperHand:
         )
         servo.set_to_position(kp=_STIFFNESS * size, kv=_SERVO_LAG * _STIFFNESS * size)
 
-    def _drive(self) -> None:
+    def drive(self) -> None:
         """The set point travels at the commanded speed, and waits for jaws that are held back."""
         width, step = self.opening(), self._speed * CONTROL_PERIOD
         full = self._force / (_STIFFNESS * self.gripper.drive.max_force)
         lead = 1.2 * full + _SERVO_LAG * self._speed
         wanted = min(max(self._goal, self._set_point - step), self._set_point + step)
         self._set_point = min(max(wanted, width - lead), width + lead)
-        self._data.ctrl[self._motor] = self._set_point
+        self._targets[self._motor] = self._set_point
         if abs(self._set_point - width) >= full and abs(width - self._stalled_at) < _STILL:
             self._stalled_for += CONTROL_PERIOD
         else:
             self._stalled_for, self._stalled_at = 0.0, width
-
-    def _find_patches(self, grasping: np.ndarray) -> list[np.ndarray]:
-        """Groups of contacts that one jaw, or the palm, has with one object."""
-        shared = defaultdict(list)
-        bodies = np.sort(self._model.geom_bodyid[self._contact.geom[grasping]]).tolist()
-        for index, (part, item) in zip(grasping.tolist(), bodies, strict=True):
-            shared[self._finger_of.get(part), item].append(index)
-        return [np.array(indices) for indices in shared.values() if len(indices) > 1]

@@ -30,6 +30,10 @@ class SimulatedHand(Protocol):
         """The joints that move the fingers."""
 
     @property
+    def has_flat_pads(self) -> bool:
+        """Whether a spring's contacts share its force, or else the deepest on a face has it all."""
+
+    @property
     def shut(self) -> float:
         """Metres. With a smaller opening than this, the fingers have closed on nothing."""
 
@@ -45,8 +49,14 @@ class SimulatedHand(Protocol):
     def start(self, model: mujoco.MjModel, data: mujoco.MjData, motors: slice) -> None:
         """Put the compiled hand at rest. `motors` is its part of `qpos` and of `ctrl`."""
 
-    def adjust_contacts(self, grasping: np.ndarray) -> None:
-        """Called before every step is solved, with the indices of its contacts with objects."""
+    def springs(self) -> np.ndarray:
+        """For each geom, a number that it shares with the others of one spring, or -1 for none.
+
+        However many contacts a spring has with one object, they push as the deepest would alone.
+        """
+
+    def drive(self) -> None:
+        """Called before every step is solved."""
 
     def opening(self) -> float:
         """Metres between the pads."""

@@ -8,17 +8,16 @@ import numpy as np
 
 from grasptree.config.cell import CellConfig
 from grasptree.config.scene import Scene
-from grasptree.devices.clock import CONTROL_PERIOD
+from grasptree.devices.sim.contact_loops import Motion, correct
 from grasptree.devices.sim.flaws.draws import Flaws
 from grasptree.devices.sim.flaws.hand import PAD_STIFFNESS, Backlash, wear
 from grasptree.devices.sim.hands import simulated_hand
 from grasptree.devices.sim.model import build_model, set_stiffnesses
 from grasptree.errors import DeviceError, InputError
+from grasptree.jit import unchecked
 
 _SETTLING_STEPS = 100
 _DEEPEST_START = 0.015
-_STEPS_PER_CORRECTION = 5
-"""The centripetal acceleration changes slowly, so it is not worked out anew on every step."""
 
 
 class Contact(NamedTuple):
@@ -59,19 +58,14 @@ class Physics:
         self.is_hand = (bodies >= self.palm) & ~self.is_object
         self._is_grasping = np.outer(self.is_hand, self.is_object)
         self._is_grasping |= self._is_grasping.T
-        self._bodies = bodies.tolist()
         self.touching = np.zeros((0, 2), int)
         """The pairs of geoms that are in contact. It stays the same array while they do."""
-        self._grasping = self._rows = self._solved = np.zeros(0, int)
-        self._shares = np.zeros(0)
-        self._missing = self._rates = np.zeros(0)
-        self._sides: list[tuple[int, np.ndarray, np.ndarray, int, int]] = []
-        """Of each contact of the grasp: its index, and each side's dJ/dt and body."""
-        self._geoms = self._addresses = b""
-        self._steps_unchanged = 0
+        self._grasping, self._geoms = np.zeros(0, int), b""
 
         self.data.qpos[self.arm_joints] = self.data.ctrl[self.arm_joints] = arm
         self.hand.start(self.model, self.data, self.hand_joints)
+        fixed = self.motion(), bodies, self.hand.springs(), self.hand.has_flat_pads
+        self._correct = unchecked(correct, fixed, *self._unsolved_contacts())
         self._refuse_overlaps()
         for _ in range(_SETTLING_STEPS):
             self.step()
@@ -95,14 +89,16 @@ class Physics:
             )
 
     def step(self) -> None:
-        mujoco.mj_step1(self.model, self.data)
-        self._note_contacts()
-        if self._sides:
-            self._correct_for_turning()
-        self.hand.adjust_contacts(self._grasping)
+        model, data = self.model, self.data
+        mujoco.mj_step1(model, data)
+        if data.ncon or self._geoms:
+            self._note_contacts()
+            if len(self._grasping):
+                self._correct(*self._unsolved_contacts())
+        self.hand.drive()
         if self._has_backlash:
             self.backlash.take_up()
-        mujoco.mj_step2(self.model, self.data)
+        mujoco.mj_step2(model, data)
         if self._has_backlash:
             self.backlash.restore()
         if self._warnings.tobytes() != self._no_warnings:
@@ -122,42 +118,28 @@ class Physics:
 
     def _note_contacts(self) -> None:
         geoms = self._contact.geom
-        self._steps_unchanged += 1
         if (key := geoms.tobytes()) != self._geoms:
-            self._geoms, self.touching, self._steps_unchanged = key, geoms.copy(), 0
+            self._geoms, self.touching = key, geoms.copy()
             self._grasping = self._is_grasping[geoms[:, 0], geoms[:, 1]].nonzero()[0]
-            self._rates = np.zeros((2, len(self._grasping), 3, self.model.nv))
-            self._sides, pairs = [], geoms.tolist()
-            for index, first, second in zip(self._grasping.tolist(), *self._rates, strict=True):
-                pair = pairs[index]
-                bodies = self._bodies[pair[0]], self._bodies[pair[1]]
-                self._sides.append((index, first, second, *bodies))
 
-    def _correct_for_turning(self) -> None:
-        """Put back a term that MuJoCo leaves out of contacts: the dJ/dt v of their acceleration.
+    def motion(self) -> Motion:
+        model, data = self.model, self.data
+        last_dof = (model.body_dofadr + model.body_dofnum - 1)[model.body_weldid]
+        tree = model.body_rootid, last_dof, model.dof_parentid
+        return Motion(*tree, data.subtree_com, data.cvel, data.cdof_dot, data.qvel)
 
-        Without it a contact does not notice the centripetal acceleration of the swinging arm, and
-        an object slides out of the hand by centimetres while well inside its friction cone.
-        Within a step the hand also follows an arc and the object a chord, so to stay together
-        their velocities must differ by half a step of that acceleration.
+    def _unsolved_contacts(self) -> tuple[np.ndarray, ...]:
+        contact, data = self._contact, self.data
+        found = contact.geom, contact.pos, contact.frame, contact.dist, contact.efc_address
+        return self._grasping, *found, data.efc_KBIP, data.efc_D, data.efc_aref
+
+    def solved_contacts(self) -> tuple[np.ndarray, ...]:
+        """For compiled loops: the contacts' geoms, points, frames and rows, and each row's force.
+
+        They are valid for one step.
         """
-        contact, model, data = self._contact, self.model, self.data
-        if self._steps_unchanged % _STEPS_PER_CORRECTION == 0:
-            points = contact.pos
-            for index, first, second, first_body, second_body in self._sides:
-                point = points[index]
-                mujoco.mj_jacDot(model, data, first, None, point, first_body)
-                mujoco.mj_jacDot(model, data, second, None, point, second_body)
-            in_world = (self._rates[1] - self._rates[0]).dot(data.qvel)
-            frames = contact.frame.take(self._grasping, axis=0).reshape(-1, 3, 3)
-            self._missing = (frames @ in_world[:, :, None]).ravel()
-        addresses = contact.efc_address
-        if (key := addresses.tobytes()) != self._addresses or not self._steps_unchanged:
-            rows = addresses[self._grasping, None]
-            self._addresses, self._solved = key, np.flatnonzero(rows.repeat(3) >= 0)
-            self._rows = (rows + np.arange(3)).ravel()[self._solved]
-            self._shares = 1 - data.efc_KBIP[self._rows, 1] * CONTROL_PERIOD / 2
-        data.efc_aref[self._rows] -= self._shares * self._missing[self._solved]
+        contact = self._contact
+        return contact.geom, contact.pos, contact.frame, contact.efc_address, self.data.efc_force
 
     def contacts(self, is_wanted: np.ndarray) -> list[Contact]:
         """The contacts of the geoms in a mask, each as that geom meets it. Valid for one step."""

@@ -1,18 +1,15 @@
 """The referee reads the simulator's true state and scores the run. The robot cannot ask it."""
 
 import copy
-from collections import defaultdict
 from typing import Any
 
 import mujoco
-import numpy as np
 
 from grasptree.config.classes import class_of
 from grasptree.devices.clock import CONTROL_PERIOD
-from grasptree.devices.sim.cup_hand import CupHand
-from grasptree.devices.sim.fate import Fate, Touch
+from grasptree.devices.sim.fate import Fate, Fates
 from grasptree.devices.sim.knocks import Knocks
-from grasptree.devices.sim.physics import Contact, Physics
+from grasptree.devices.sim.physics import Physics
 from grasptree.geometry import rpy_of
 
 _STEPS_PER_LOOK = 5
@@ -26,13 +23,8 @@ _ON_THE_RIM = 0.003
 class Referee:
     def __init__(self, physics: Physics) -> None:
         self.physics = physics
-        model, self._hand, self._palm = physics.model, physics.hand, physics.palm
-        self._pads = {model.geom(name).id for name in self._hand.pads}
-        bodies = [model.body(f"object{index}").id for index in range(len(physics.scene.objects))]
-        self.fates = [
-            Fate(physics, *each) for each in zip(bodies, physics.scene.objects, strict=True)
-        ]
-        self._bodies, self._is_hand = model.geom_bodyid, physics.is_hand
+        self._hand, self.fates = physics.hand, Fates(physics, _STEPS_PER_LOOK * CONTROL_PERIOD)
+        self._bodies, self._is_hand = physics.model.geom_bodyid, physics.is_hand
         self._knocks = Knocks(physics)
 
         self.attempts = 0
@@ -41,8 +33,6 @@ class Referee:
         self._lifts_before = 0
         self._refills: list[int] = []
         self._steps = 0
-        self._touching: np.ndarray | None = None
-        self._supported = set[int]()
         self._narrowest = self._widest = self._hand.opening()
         self._attempting = False
 
@@ -52,17 +42,14 @@ class Referee:
 
     @property
     def lifts(self) -> int:
-        return sum(fate.lifts for fate in self.fates)
+        return self.fates.lifts
 
     def watch(self) -> None:
         """Call after every step of the physics."""
         self._steps += 1
         time = self._steps * CONTROL_PERIOD
-        geoms = self.physics.touching
-        if geoms is not self._touching:
-            self._touching = geoms
-            self._supported = set(self._bodies[geoms[~self._is_hand[geoms].any(axis=1)]].flat)
-        self._knocks.watch(time)
+        if len(self.physics.touching):
+            self._knocks.watch(time)
         if self._steps % _STEPS_PER_LOOK == 0:
             self._look(time)
 
@@ -85,28 +72,14 @@ class Referee:
         }
 
     def _look(self, time: float) -> None:
-        on_object: dict[int, list[Contact]] = defaultdict(list)
-        for contact in self.physics.contacts(self._is_hand):
-            if self.physics.is_object[contact.other_geom] and contact.normal_force > 0:
-                on_object[self._bodies[contact.other_geom]].append(contact)
-
-        commanded, actual = self._hand.commanded_opening(), self._hand.opening()
-        is_shut = actual < self._hand.shut
-        self._count_attempts(commanded, closed=bool(on_object) or is_shut)
+        commanded, actual, lifts = self._hand.commanded_opening(), self._hand.opening(), self.lifts
+        is_pressing, is_shut = self.fates.look(time, commanded, actual), actual < self._hand.shut
+        self._count_attempts(commanded, is_pressing or is_shut, lifts)
         # Fingers that shut to push then touch an object, and those that lose one have lifted it.
-        if self._attempting and is_shut and self.lifts == self._lifts_before:
-            self._empty[self.attempts] = self._empty.get(self.attempts, True) and not on_object
-        untouched = Touch([], [], True, commanded, actual)
-        for fate in self.fates:
-            touch = untouched
-            if contacts := on_object.get(fate.body):
-                tips = [contact for contact in contacts if contact.geom in self._pads]
-                touch = Touch(contacts, tips, fate.body in self._supported, commanded, actual)
-                if isinstance(self._hand, CupHand):
-                    touch = touch._replace(suction=self._hand.pull_on(fate.body))
-            fate.follow(time, _STEPS_PER_LOOK * CONTROL_PERIOD, touch, self._palm)
+        if self._attempting and is_shut and lifts == self._lifts_before:
+            self._empty[self.attempts] = self._empty.get(self.attempts, True) and not is_pressing
 
-    def _count_attempts(self, commanded: float, closed: bool) -> None:
+    def _count_attempts(self, commanded: float, closed: bool, lifts: int) -> None:
         """An attempt is a closing that ends on an object or on nothing, after an opening."""
         if self._attempting:
             self._narrowest = min(self._narrowest, commanded)
@@ -117,7 +90,7 @@ class Referee:
             if closed and commanded < self._widest - _STROKE:
                 self.attempts += 1
                 self._attempting, self._narrowest = True, commanded
-                self._lifts_before = self.lifts
+                self._lifts_before = lifts
 
     def _report(self, fate: Fate, settled: mujoco.MjData) -> dict[str, Any]:
         pairs = settled.contact.geom
@@ -143,7 +116,7 @@ class Referee:
             "lifted": fate.lifts > 0,
             "dropped": fate.dropped,
             "crushed": fate.crushed,
-            "toppled": fate.toppled or fate.has_toppled(settled),
+            "toppled": fate.has_toppled(settled),
             "peak_force": round(fate.peak_force, 3),
             "slip": round(fate.slip, 5),
             "turned": round(fate.turned, 4),

@@ -6,14 +6,13 @@ does not.
 """
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
 from grasptree.config.cell import CellConfig
 from grasptree.devices.clock import CONTROL_PERIOD, Clock
 from grasptree.devices.sim.physics import Physics
-from grasptree.devices.sim.texture import texture
+from grasptree.devices.sim.texture import WAVES, texture
 from grasptree.devices.sim.vectors import Vector, across, dot, into, out_of, plus
 from grasptree.jit import compiled, unchecked
 
@@ -21,6 +20,7 @@ _FAINT = 0.02
 """A taxel with a smaller share of a contact does not feel its texture."""
 _RINGING_TIME = 0.02
 """Seconds in which the grain's push dies away. At rest the object's weight decides the force."""
+_SINE = tuple((-1) ** (power // 2) / math.factorial(power) for power in range(13, 0, -2))
 
 
 class Skin:
@@ -29,8 +29,7 @@ class Skin:
     def __init__(self, cell: CellConfig, physics: Physics, clock: Clock, seed: int) -> None:
         model, data, count = physics.model, physics.data, len(cell.fingertips)
         self.fingers = list(cell.fingertips)
-        self._data, self._contact, self._clock = data, data.contact, clock
-        self._press: Callable[..., float] | None = None
+        self._contacts, self._clock = physics.solved_contacts, clock
         kinds = [tip.pad for tip in cell.fingertips.values()]
         normals = np.zeros((count, max(kind.normals.size // 3 for kind in kinds), 3))
         for row, kind in zip(normals, kinds, strict=True):
@@ -44,7 +43,7 @@ class Skin:
         roughness = physics.flaws.roughness(physics.scene)
         textures[model.nbody - len(roughness) :, ..., 4] *= roughness[:, None, None]
         self._all_forces = forces
-        self._arguments = (
+        fixed = (
             np.array([model.geom(f"{finger}_tip").id for finger in self.fingers]),
             np.array([model.sensor(f"{finger}_tip").adr[0] for finger in self.fingers]),
             data.sensordata,
@@ -52,7 +51,7 @@ class Skin:
             data.geom_xpos,
             data.xpos,
             data.xmat,
-            textures,
+            np.array([[_waves(layer) for layer in each] for each in textures]),
             normals,
             np.array([[kind.spread, kind.least_share] for kind in kinds]),
             cell.hand.robot.tip_radius,
@@ -61,6 +60,7 @@ class Skin:
             forces,
             self._loads,
         )
+        self._press = unchecked(press, fixed, *self._contacts(), 0.0, False)
         self._felt_at = self._imaged_at = -1
 
     def force(self, finger: int) -> np.ndarray:
@@ -83,20 +83,12 @@ class Skin:
 
     def _feel(self, imaging: bool) -> None:
         elapsed = (self._clock.steps - self._felt_at) * CONTROL_PERIOD
-        self._felt_at, contact = self._clock.steps, self._contact
-        now = contact.geom, contact.pos, contact.frame, contact.efc_address, self._data.efc_force
-        arguments = *now, *self._arguments, min(elapsed / _RINGING_TIME, 1.0), imaging
-        self._press = self._press or unchecked(press, *arguments)
-        self.hardest = self._press(*arguments)
+        self._felt_at = self._clock.steps
+        self.hardest = self._press(*self._contacts(), min(elapsed / _RINGING_TIME, 1.0), imaging)
 
 
 @compiled
 def press(
-    geoms: np.ndarray,
-    points: np.ndarray,
-    frames: np.ndarray,
-    rows: np.ndarray,
-    forces: np.ndarray,
     tips: np.ndarray,
     sensors: np.ndarray,
     sensed: np.ndarray,
@@ -112,6 +104,11 @@ def press(
     settled_slopes: np.ndarray,
     tip_forces: np.ndarray,
     loads: np.ndarray,
+    geoms: np.ndarray,
+    points: np.ndarray,
+    frames: np.ndarray,
+    rows: np.ndarray,
+    forces: np.ndarray,
     settling: float,
     imaging: bool,
 ) -> float:
@@ -129,13 +126,16 @@ def press(
             force, body = forces[rows[contact]], body_of[geoms[contact, 1 - side]]
             outward = plus((0.0, 0.0, 0.0), 1.0 - 2 * side, frames[contact])
             smooth_sum, rough_sum, slope = 0.0, 0.0, (0.0, 0.0, 0.0)
+            pad_axes, axes_of_body = axes[body_of[tip]], axes[body]
+            on_pad = into(pad_axes, outward)
             for taxel in range(len(shares)):
-                normal = out_of(axes[body_of[tip]], taxel_normals[finger, taxel])
-                share = shares[taxel] = math.exp((dot(normal, outward) - 1) / spread**2)
+                exponent = (dot(taxel_normals[finger, taxel], on_pad) - 1) / spread**2
+                share = shares[taxel] = math.exp(exponent)
                 if share > _FAINT:
+                    normal = out_of(pad_axes, taxel_normals[finger, taxel])
                     arm = plus(plus(centres[tip], radius, normal), -1.0, points[contact])
                     on_surface = plus(points[contact], 1.0, across(arm, outward))
-                    place = into(axes[body], plus(on_surface, -1.0, origins[body]))
+                    place = into(axes_of_body, plus(on_surface, -1.0, origins[body]))
                     slope = plus(slope, share, _grain(textures[body, 0], place))
                     if imaging:
                         shares[taxel] *= 1 + _relief(textures[body, 1], place)
@@ -157,18 +157,41 @@ def press(
     return hardest
 
 
+def _waves(layer: np.ndarray) -> np.ndarray:
+    """Rows of the wave vectors' x, y and z and the phases, all in turns, and of the amplitudes.
+
+    The last row is the amplitude over the length of the wave vector.
+    """
+    turns, amplitudes = layer[:, :4].T / (2 * np.pi), layer[:, 4]
+    return np.vstack([turns, amplitudes, amplitudes / np.linalg.norm(turns[:3], axis=0)])
+
+
 @compiled
 def _grain(waves: np.ndarray, place: Vector) -> Vector:
     slope = 0.0, 0.0, 0.0
-    for wave in waves:
-        steepness = wave[4] * math.sin(dot(wave, place) + wave[3])
-        slope = plus(slope, steepness / math.sqrt(dot(wave, wave)), wave)
+    for wave in range(WAVES):
+        slope = plus(slope, waves[5, wave] * _height(waves[:, wave], place), waves[:, wave])
     return slope
 
 
 @compiled
 def _relief(waves: np.ndarray, place: Vector) -> float:
     height = 0.0
-    for wave in waves:
-        height += wave[4] * math.sin(dot(wave, place) + wave[3])
+    for wave in range(WAVES):
+        height += waves[4, wave] * _height(waves[:, wave], place)
     return height
+
+
+@compiled
+def _height(wave: np.ndarray, place: Vector) -> float:
+    return sine_of_turns(dot(wave, place) + wave[3])
+
+
+@compiled
+def sine_of_turns(turns: float) -> float:
+    """Within 1e-9, by Taylor's series over a quarter turn. The library's sine is slower."""
+    turns -= np.rint(turns)
+    angle, total = 2 * math.pi * math.copysign(0.25 - abs(abs(turns) - 0.25), turns), 0.0
+    for term in _SINE:
+        total = total * (angle * angle) + term
+    return total * angle

@@ -6,6 +6,7 @@ import numpy as np
 from grasptree.config.robot import Frame
 from grasptree.devices.sim.flaws.draws import Flaws
 from grasptree.geometry import pose, rotation_from_quaternion, unit
+from grasptree.jit import compiled, unchecked
 
 PAD_STIFFNESS = 10_000.0
 """N/m, in series with the object's."""
@@ -42,22 +43,33 @@ class Backlash:
     def __init__(self, model: mujoco.MjModel, data: mujoco.MjData, motors: slice) -> None:
         joints = model.actuator_trnid[motors, 0]
         is_hinge = model.jnt_type[joints] == mujoco.mjtJoint.mjJNT_HINGE
-        self._addresses, self._positions = model.jnt_qposadr[joints], data.qpos
-        self._targets, self._is_hinge = data.ctrl[motors], is_hinge
-        self._half = np.where(is_hinge, 1, 2 * _LEVER) * _BACKLASH / 2
+        self._targets, self._commanded = data.ctrl[motors], np.zeros(len(joints))
         self.play = np.zeros(len(joints))
         """Each motor's position less its joint's, in radians or, for a gripper's width, metres."""
-
-    def take_up(self) -> None:
-        """Before a step is solved: a servo's error is that of its motor, not of its joint.
-
-        A gripper's drive already commands a force, whatever the play.
-        """
-        errors = self._targets - self._positions.take(self._addresses)
-        np.minimum(np.maximum(errors, -self._half), self._half, out=self.play)
-        self._commanded = self._targets.copy()
-        self._targets -= self.play * self._is_hinge
+        halves = np.where(is_hinge, 1, 2 * _LEVER) * _BACKLASH / 2
+        given = data.qpos, model.jnt_qposadr[joints], is_hinge, halves
+        self.take_up = unchecked(take_up, (*given, self._targets, self._commanded, self.play))
+        """Call it before a step is solved."""
 
     def restore(self) -> None:
         """After the step."""
         self._targets[:] = self._commanded
+
+
+@compiled
+def take_up(
+    positions: np.ndarray,
+    addresses: np.ndarray,
+    is_hinge: np.ndarray,
+    halves: np.ndarray,
+    targets: np.ndarray,
+    commanded: np.ndarray,
+    play: np.ndarray,
+) -> None:
+    """A servo's error is that of its motor, not of its joint.
+
+    A gripper's drive already commands a force, whatever the play.
+    """
+    for motor, target in enumerate(targets):
+        play[motor] = min(max(target - positions[addresses[motor]], -halves[motor]), halves[motor])
+        commanded[motor], targets[motor] = target, target - play[motor] * is_hinge[motor]
