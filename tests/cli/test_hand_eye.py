@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from grasptree.calibration.hand_eye import TableView, calibrate_hand_eye
-from grasptree.config.cell import Workspace, load_cell
+from grasptree.config.areas import Workspace
+from grasptree.config.cell import load_cell
 from grasptree.config.layout import free_lengths
 from grasptree.errors import TaskError
 from grasptree.geometry import inverse, look_at, pose, rotation_about, rotation_angle, shifted

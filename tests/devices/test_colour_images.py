@@ -1,7 +1,6 @@
 """Every kind of camera gives colour for the pixels of its depth."""
 
 import pickle
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,9 +13,12 @@ from grasptree.errors import InputError
 RED_BOX = "{name: a, shape: box, size: [0.06, 0.06, 0.06], position: [0.5, 0], colour: %s}"
 
 
-def scene(colour="[0.8, 0.1, 0.1]"):
-    Path("scene.yaml").write_text(f"version: 1\nobjects: [{RED_BOX % colour}]")
-    return "scene.yaml"
+@pytest.fixture
+def scene(write):
+    def scene_file(colour="[0.8, 0.1, 0.1]"):
+        return write("scene.yaml", f"version: 1\nobjects: [{RED_BOX % colour}]")
+
+    return scene_file
 
 
 def check_that_only_the_box_is_red(image):
@@ -31,7 +33,7 @@ def check_that_only_the_box_is_red(image):
 
 
 @pytest.mark.parametrize("name", ["sim-parallel", "emulated"])
-def test_a_simulated_camera_sees_the_colour_of_the_scene(name):
+def test_a_simulated_camera_sees_the_colour_of_the_scene(name, scene):
     with open_cell(name, scene=scene()) as cell:
         for camera in cell.cameras.values():
             check_that_only_the_box_is_red(camera.read())
@@ -44,7 +46,7 @@ def test_a_mock_camera_sees_the_colour_of_a_box(bench):
         check_that_only_the_box_is_red(camera.read())
 
 
-def test_colour_that_is_asked_for_late_is_that_of_its_own_frame():
+def test_colour_that_is_asked_for_late_is_that_of_its_own_frame(scene):
     with open_cell("sim-parallel", scene=scene()) as cell:
         before = cell.cameras["far"].read()
         cell.simulation.physics.data.geom_xpos[-1] += [0, 0.2, 0]
@@ -74,6 +76,6 @@ def test_a_drivers_colour_that_is_not_aligned_with_its_depth_is_a_fault(bench):
 
 
 @pytest.mark.parametrize("colour", ["[255, 0, 0]", "[1, 0]", "red"])
-def test_a_wrong_colour_in_a_scene_is_refused_with_its_line(colour):
+def test_a_wrong_colour_in_a_scene_is_refused_with_its_line(colour, scene):
     with pytest.raises(InputError, match=r"scene.yaml:2: .*colour"):
         open_cell("sim-parallel", scene=scene(colour))

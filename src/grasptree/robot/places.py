@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from grasptree.config.areas import TABLE, Area
-from grasptree.config.cell import FIRST_BIN, ITS_SOURCE, CellConfig
+from grasptree.config.cell import CellConfig
+from grasptree.config.cell_keys import FIRST_BIN, ITS_SOURCE
 from grasptree.config.layout import Layout, ground_under
 from grasptree.errors import TaskError
 from grasptree.geometry import UP
