@@ -103,3 +103,17 @@ def test_a_terminal_shows_the_live_tree_and_then_the_table(write):
         "saw 1 of 1 in bins, 1 sorted",
     ):
         assert part in shown.decode()
+
+
+def test_a_false_condition_is_not_marked_as_a_failure(write):
+    branches = "[Check: {condition: false}, Failure: {reason: broken}, Success]"
+    tree = write("t.yaml", f"version: 1\nroot: {{Selector: {branches}}}")
+    lines = command("run", tree, "--cell", "mock").stderr.splitlines()
+    assert [line.split()[1:3] for line in lines] == [["·", "Check:"], ["✗", "Failure:"]]
+
+
+def test_the_table_of_objects_has_only_the_columns_that_are_known(write):
+    tree, scene = write("t.yaml", "version: 1\nroot: Segment"), write("s.yaml", BOX)
+    printed = command("run", tree, "--cell", "sim-parallel", "--scene", scene).stdout
+    assert printed.split()[:3] == ["Object", "Bin", "Colour"]
+    assert "Stiffness" not in printed

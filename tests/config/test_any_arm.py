@@ -245,3 +245,18 @@ def test_the_shipped_ur5e_has_the_makers_lengths_and_masses(reference):
     arms = [ArmKinematics(model, np.eye(4)) for model in (ours, theirs)]
     for angles in np.random.default_rng(0).uniform(-3, 3, (5, 6)):
         assert_allclose(*(arm.palm_in_world(angles) for arm in arms), atol=1e-6)
+
+
+def test_a_model_is_found_by_its_package_address(write):
+    write("src/maker/package.xml", "<package><name>seven_description</name></package>")
+    file = write("src/maker/urdf/seven.urdf", urdf())
+    cell = cell_with("model: package://seven_description/urdf/seven.urdf", "mock")
+    said = refusal(load_cell, write("cell.yaml", cell))
+    assert "arm.model: the package 'seven_description' was not found. Add the folder" in said
+    assert load_cell(write("cell.yaml", f"{cell}\npackages: [src]")).arm.model == str(
+        file.absolute()
+    )
+    hand = "version: 1\narm: {driver: mock}\nhand: {driver: mock, model: package://jaws/a.urdf}"
+    assert "cell.yaml:3: hand.model: the package 'jaws'" in refusal(
+        load_cell, write("cell.yaml", hand)
+    )

@@ -14,10 +14,10 @@ from grasptree.config.scene import Scene
 from grasptree.devices.open import assemble
 from grasptree.devices.sim.physics import Physics
 from grasptree.devices.sim.scenes.by_name import generated_scene
+from grasptree.devices.sim.scenes.ground import TABLE
 from grasptree.devices.sim.scenes.household import household_thing
-from grasptree.devices.sim.scenes.layouts import AREA
 from grasptree.formats.meshes import Mesh
-from tests.helpers import refusal
+from tests.helpers import command, refusal
 
 
 def least_gap(physics):
@@ -48,7 +48,7 @@ def test_a_scene_is_at_rest_within_the_area_and_as_crowded_as_its_kind(name, cou
     for index, item in enumerate(scene.objects):
         position = physics.data.body(f"object{index}").xpos
         assert position == pytest.approx(item.pose_in_world[:3, 3], abs=0.003)
-        assert (position[:2] == position[:2].clip(*AREA)).all()
+        assert (position[:2] == position[:2].clip(*TABLE.corners)).all()
     assert gap[0] < least_gap(physics) < gap[1]
 
 
@@ -130,3 +130,44 @@ def test_small_scenes_suit_a_desktop_arm(seed):
     for item in objects:
         assert 0.15 <= np.linalg.norm(item.position[:2]) <= 0.3
         assert (max(item.size) <= 0.04, item.mass <= 0.05) == (True, True)
+
+
+STATION = """
+    version: 1
+    arm: {driver: sim}
+    hand: {driver: sim, model: parallel}
+    bins:
+      Tote: {position: [0.5, 0, 0.05], size: [0.3, 0.4, 0.15], yaw: 0.4}
+      cup: {position: [0.1, 0.6], size: [0.08, 0.08, 0.05]}
+    fixtures:
+      board: {shape: box, size: [0.3, 0.5, 0.02], position: [0, -0.6, 0.2], surface: true}
+      above: {shape: box, size: [0.3, 0.5, 0.02], position: [0, -0.6, 0.34]}
+"""
+
+
+@pytest.mark.parametrize("name", ["parts@Tote:0", "Pile@Tote:1", "parts@board:2"])
+def test_a_scene_rests_inside_the_bin_or_on_the_surface_that_it_names(write, name):
+    with open_cell(write("cell.yaml", STATION), scene=name) as cell:
+        physics = cell.simulation.physics
+        area = cell.config.layout.area(name.split("@")[1].split(":")[0])
+        assert len(physics.scene.objects) >= 5
+        for index, item in enumerate(physics.scene.objects):
+            position = physics.data.body(f"object{index}").xpos
+            assert position == pytest.approx(item.pose_in_world[:3, 3], abs=0.003)
+            assert area.covers(position)
+            assert area.floor < position[2] < area.top
+
+
+@pytest.mark.parametrize(
+    ("name", "said"),
+    [
+        ("parts@tote:0", "parts@tote:0: the cell has no such bin or surface. Did you mean 'Tote'?"),
+        ("parts@cup:0", "do not fit in 'cup', whose floor is 0.08 x 0.08 m"),
+        ("parts:1", "parts:1: '"),  # On the table, where the tote's walls are in the way.
+    ],
+)
+@pytest.mark.parametrize("verb", [["run", "t.yaml", "--scene"], ["evaluate", "t.yaml"]])
+def test_a_scene_that_does_not_suit_the_cell_is_refused_by_its_name(write, verb, name, said):
+    write("t.yaml", "version: 1\nroot: Success")
+    ended = command(*verb, name, "--cell", write("cell.yaml", STATION))
+    assert (ended.exit_code, said in ended.stderr) == (2, True), ended.stderr

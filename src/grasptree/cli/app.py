@@ -37,7 +37,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 calibrate = typer.Typer(
-    help="Rebuild a cell's models.", no_args_is_help=True, rich_markup_mode=None
+    help="Calibrate cameras, or the models of touch.", no_args_is_help=True, rich_markup_mode=None
 )
 
 

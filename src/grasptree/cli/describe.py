@@ -23,7 +23,7 @@ def describe(
     ] = None,
     as_json: JsonOption = False,
 ) -> int:
-    """Say what was understood of a cell's arm and hand. No device is opened.
+    """Show how a cell's arm and hand were read. No device is opened.
 
     Exit status: 0 done, 1 the picture could not be written, 2 bad input.
     """

@@ -49,8 +49,8 @@ def evaluate(
         typer.Argument(
             metavar="SCENE...",
             help="Files, folders of them, or generated scenes as KIND:FIRST-LAST, such as "
-            "pile:0-199. The kinds are spaced, stacked, packed, pile and meshes. "
-            "A kind alone is its first 20 seeds.",
+            "pile:0-199. The kinds are spaced, stacked, packed, pile, parts, small and meshes. "
+            "A kind alone is its first 20 seeds. KIND@NAME lies in a bin or on a surface.",
         ),
     ] = None,
     cells: Annotated[

@@ -10,11 +10,13 @@ from rich.console import Group
 from rich.live import Live
 from rich.text import Text
 
+from grasptree.behaviours.core.node import walk
 from grasptree.cli.common import console
 from grasptree.devices.cell import Cell
 from grasptree.devices.clock import Event
 from grasptree.files import printable
 from grasptree.robot import Robot
+from grasptree.trees.answers import is_an_answer
 
 _FRAME_PERIOD = 0.1
 _MARKS = {
@@ -32,6 +34,10 @@ class Progress:
         self._live = self._new_display()
         self._drawn_at = 0.0
         self._said: dict[str, tuple[str, str, float]] = {}
+        self._leaves: dict[str, list[Behaviour]] = {}
+        for node in walk(root):
+            if not node.children:
+                self._leaves.setdefault(node.name, []).append(node)
 
     def __enter__(self) -> Self:
         self._cell.clock.listeners.append(self._tell)
@@ -92,8 +98,24 @@ class Progress:
         what, message, when = self._said.get(event.source, ("", "", 0.0))
         self._said[event.source] = event.what, event.message, event.time
         if (what, message) != (event.what, event.message) or event.time - when > 0.1:
-            mark, style = _MARKS[Status.__members__.get(event.what, Status.INVALID)]
+            status = Status.__members__.get(event.what, Status.INVALID)
+            if status is Status.FAILURE and self._is_a_false_condition(event):
+                status = Status.INVALID
+            mark, style = _MARKS[status]
             line = printable(f" {event.source}: {event.message}")
             self._console.print(
                 Text.assemble((f"{event.time:7.2f} ", "dim"), (mark, style), line), soft_wrap=True
             )
+
+    def _is_a_false_condition(self, event: Event) -> bool:
+        """Whether a leaf's FAILURE only steers the tree. The viewer reports none of those."""
+        failed = [
+            node
+            for node in self._leaves.get(event.source, ())
+            if node.status is Status.FAILURE and node.feedback_message == event.message
+        ]
+        return bool(failed) and all(is_an_answer(node, _is_running) for node in failed)
+
+
+def _is_running(node: Behaviour) -> bool:
+    return node.status is Status.RUNNING

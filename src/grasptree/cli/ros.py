@@ -32,7 +32,7 @@ def ros(
     start: Annotated[bool, typer.Option("--start", help="Start the first run at once.")] = False,
     yes: YesOption = False,
 ) -> int:
-    """Keep a cell open as a ROS 2 node, which runs a tree when it is told to.
+    """Keep a cell open as a ROS 2 node that runs a tree on request.
 
     The node has the services start and stop, and the topic status. Ctrl-C ends it.
     """

@@ -49,7 +49,7 @@ def serve(
     keep: Annotated[int, typer.Option(min=2, metavar="N", help="How many runs are kept.")] = 100,
     yes: YesOption = False,
 ) -> int:
-    """Keep a cell open, with a page to edit and run trees, and an HTTP API.
+    """Keep a cell open, with a tree editor and an HTTP API.
 
     It runs until Ctrl-C. GRASPTREE_TOKEN, if it is set, is the token in the printed address.
     """

@@ -10,25 +10,20 @@ from grasptree.cli.common import console
 from grasptree.files import printable
 from grasptree.trees import Result
 
-_SEEN = {"colour_name": "Colour", "label": "Label"}
+_COLUMNS = {
+    "number": "Object",
+    "stiffness": "Stiffness, N/m",
+    "stiffness_class": "Class",
+    "bin": "Bin",
+    "colour_name": "Colour",
+    "label": "Label",
+}
 
 
 def print_summary(result: Result) -> None:
     out = console()
     if result.objects:
-        seen = [key for key in _SEEN if any(key in item for item in result.objects)]
-        names = [_SEEN[key] for key in seen]
-        table = Table("Object", "Stiffness, N/m", "Class", "Bin", *names, box=box.SIMPLE_HEAD)
-        table.columns[1].justify = "right"
-        for item in result.objects:
-            table.add_row(
-                str(item["number"]),
-                "" if item["stiffness"] is None else f"{item['stiffness']:.0f}",
-                item["stiffness_class"] or "",
-                Text(printable(item["bin"])) if item["bin"] else Text("none", "red"),
-                *(Text(printable(item.get(key, ""))) for key in seen),
-            )
-        out.print(table)
+        out.print(_table_of(result.objects))
     for name, value in result.outputs.items():
         shown = float(f"{value:.6g}") if isinstance(value, float) else value
         out.print(printable(f"{name}: {shown}"), soft_wrap=True)
@@ -41,6 +36,23 @@ def print_summary(result: Result) -> None:
         out.print(describe_verdict(result.referee), soft_wrap=True)
     if result.disagreement:
         out.print(Text(describe_disagreement(result.disagreement), "bold red"), soft_wrap=True)
+
+
+def _table_of(objects: list[dict[str, Any]]) -> Table:
+    """What the robot believes of each. A column is left out if nothing in it is known."""
+    table = Table(box=box.SIMPLE_HEAD)
+    keys = [k for k in _COLUMNS if k == "bin" or any(it.get(k) is not None for it in objects)]
+    for key in keys:
+        table.add_column(_COLUMNS[key], justify="right" if key == "stiffness" else "left")
+    for item in objects:
+        table.add_row(*(_cell_of(key, item.get(key)) for key in keys))
+    return table
+
+
+def _cell_of(key: str, value: Any) -> Text:
+    if value is None:
+        return Text("none", "red") if key == "bin" else Text()
+    return Text(f"{value:.0f}" if key == "stiffness" else printable(str(value)))
 
 
 def describe_verdict(referee: dict[str, Any]) -> str:

@@ -31,7 +31,7 @@ def teach(
     force: Annotated[bool, typer.Option("--force", help="Replace one of this name.")] = False,
     as_json: JsonOption = False,
 ) -> int:
-    """Save where the arm is in the cell's file, as a waypoint or a frame. Nothing moves.
+    """Save the arm's present pose as a waypoint or a frame. Nothing moves.
 
     Put the arm there first, by hand or with its pendant. The rest of the file stays as it is.
     """
@@ -75,7 +75,7 @@ def _tool_in_world(config: "CellConfig", angles: "np.ndarray") -> "np.ndarray":
 
 
 def _frame_at(tool: "np.ndarray", config: "CellConfig", ahead: float | None) -> "np.ndarray":
-    """Its z points back at the tool, and its x along the pads, as does a held box's long side."""
+    """The frame's z points back at the tool, and its x along the pads, as a held box's does."""
     import numpy as np
 
     from grasptree.config.layout import ground_under

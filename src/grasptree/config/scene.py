@@ -59,6 +59,13 @@ class SceneObject(Solid):
 class Scene(Document):
     objects: list[SceneObject] = Field(max_length=MAX_OBJECTS)
 
+    @classmethod
+    def generated(cls, name: str, objects: list[SceneObject]) -> Self:
+        """A scene that no file holds. Messages call it `name`."""
+        scene = cls.model_construct(objects=objects)
+        scene._name = name
+        return scene
+
     @field_validator("objects", mode="before")
     @classmethod
     def _nothing_is_no_objects(cls, objects: Any) -> Any:

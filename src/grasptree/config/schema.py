@@ -69,6 +69,8 @@ class Document(Section):
     """A whole file. It remembers where it came from, for problems that are found later."""
 
     _source: Any = PrivateAttr(None)
+    _name: str = PrivateAttr("")
+    """What messages call one that no file holds."""
 
     def model_post_init(self, context: Any) -> None:
         self._source = context
@@ -78,7 +80,9 @@ class Document(Section):
         return self._source["folder"] if self._source else Path()
 
     def place_of(self, *keys: str | int) -> Place:
-        return self._source["locate"](*keys) if self._source else Place(type(self).__name__)
+        if self._source:
+            return self._source["locate"](*keys)
+        return Place(self._name or type(self).__name__)
 
 
 class KeyProblem(ValueError):

@@ -77,7 +77,7 @@ def scene_for(
     meshes: Path | None = None,
 ) -> Scene:
     if config.simulated:
-        generated = scene and generated_scene(str(scene), meshes)
+        generated = scene and generated_scene(str(scene), meshes, config)
         return generated or load_scene(default if scene is None else scene)
     if scene is not None:
         raise Place(str(scene)).error("only a simulated cell takes a scene, and this is not one.")

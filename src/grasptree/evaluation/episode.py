@@ -13,6 +13,7 @@ from grasptree.config.conditions import under_conditions
 from grasptree.config.scene import Scene
 from grasptree.devices.cell import Cell
 from grasptree.devices.open import assemble, scene_for
+from grasptree.devices.sim.scenes.ground import Ground, ground_for
 from grasptree.devices.sim.scenes.names import Recipe
 from grasptree.evaluation.causes import causes_of
 from grasptree.evaluation.witness import Witness
@@ -52,11 +53,12 @@ class Episode:
         self.inputs: dict[str, Any] = dict(job["inputs"])
         self.options: dict[str, Any] = job["options"]
         self.scene_name: str | None = job["scene"]
-        self.scene: Scene = (
-            _generated(Recipe(*job["recipe"]), *job["meshes"]).model_copy(deep=True)
-            if job["recipe"]
-            else scene_for(self._config, job["scene"])
-        )
+        self.scene: Scene
+        if recipe := job["recipe"] and Recipe(*job["recipe"]):
+            ground = ground_for(recipe, self._config)
+            self.scene = _generated(recipe, ground, *job["meshes"]).model_copy(deep=True)
+        else:
+            self.scene = scene_for(self._config, job["scene"])
         tell(object_count=len(self.scene.objects))
 
     @functools.cached_property
@@ -132,8 +134,8 @@ def picture_of_start(job: Job) -> str | None:
 
 
 @functools.lru_cache(maxsize=2)
-def _generated(recipe: Recipe, *meshes: str) -> Scene:
+def _generated(recipe: Recipe, ground: Ground, *meshes: str) -> Scene:
     """Generate a scene. It is cached, as variants run in turn and a pile takes a second to drop."""
     from grasptree.devices.sim.scenes.layouts import generate
 
-    return generate(recipe, [*map(Path, meshes)])
+    return generate(recipe, [*map(Path, meshes)], ground)

@@ -13,7 +13,8 @@ from grasptree.config.cell import CellConfig, load_cell
 from grasptree.config.conditions import parts_of, under_conditions
 from grasptree.config.scene import default_scene, load_scene
 from grasptree.devices.drivers import find_drivers
-from grasptree.devices.sim.scenes.names import Recipe, files_in, kind_and_seeds, meshes_in
+from grasptree.devices.sim.scenes.ground import ground_for
+from grasptree.devices.sim.scenes.names import Recipe, files_in, first_and_seeds, meshes_in
 from grasptree.errors import InputError
 from grasptree.evaluation.causes import GOALS
 from grasptree.evaluation.files import Files, code_digest, modules_beside
@@ -85,7 +86,7 @@ class Plan:
                 "only a simulated cell takes scenes, and this is not one."
             )
         self.goal = goal.lower() if goal else _usual_goal(specs) if self.simulated else "unharmed"
-        self.cases = self._cases(scenes or ["meshes"] * bool(meshes))
+        self.cases = self._cases(scenes or ["meshes"] * bool(meshes), cells)
         self._common = {
             "goal": self.goal,
             "time_limit": time_limit,
@@ -153,15 +154,18 @@ class Plan:
             checked(spec, problems, cell, inputs)
         return spec, cell, files
 
-    def _cases(self, scenes: Sequence[str | Path]) -> list[Case]:
+    def _cases(self, scenes: Sequence[str | Path], cells: Sequence[CellConfig]) -> list[Case]:
         if not self.simulated:
             self._refuse_more_than(1)
             return [Case(None, "no scene")]
         cases: dict[str | None, Case] = {}
         for name in map(str, scenes or [default_scene(str(self.variants[0].tree))]):
-            if generated := kind_and_seeds(name):
-                self._refuse_more_than(len(cases) + len(generated[1]))
-                found = [self._generated(Recipe(generated[0], seed)) for seed in generated[1]]
+            if generated := first_and_seeds(name):
+                first, seeds = generated
+                self._refuse_more_than(len(cases) + len(seeds))
+                for cell in cells:
+                    ground_for(first, cell)  # It raises if the cell lacks the scenes' area.
+                found = [self._generated(Recipe(first.kind, seed, first.area)) for seed in seeds]
             else:
                 found = [*map(self._written, _scene_files(name))]
             cases |= {case.name: case for case in found}
@@ -177,7 +181,7 @@ class Plan:
         for mesh in meshes:
             if mesh not in self.files:
                 read_mesh(mesh)
-        return Case(str(recipe), recipe.kind, recipe, frozenset(self.files.add(meshes)))
+        return Case(str(recipe), recipe.suite, recipe, frozenset(self.files.add(meshes)))
 
     def _written(self, name: str) -> Case:
         with self.files.gathering() as files:

@@ -7,6 +7,6 @@ root:
   Sequence:
     - Segment
     - NextObject: {object: $object}
-    - ChooseBin: {height: $object.top, tall: $tall, bin: $bin}
+    - BinByHeight: {height: $object.top, tall: $tall, bin: $bin}
     - Subtree: {tree: pick, object: $object}
     - Subtree: {tree: place, place: $bin}

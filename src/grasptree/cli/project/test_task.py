@@ -15,7 +15,7 @@ def test_a_tall_object_goes_to_the_rigid_bin(bench: Bench) -> None:
     result = bench.run(TASK)
 
     assert result.outputs == {"bin": "rigid"}
-    bench.assert_order("ChooseBin SUCCESS", "pick start", "place SUCCESS")
+    bench.assert_order("BinByHeight SUCCESS", "pick start", "place SUCCESS")
 
 
 def test_nothing_is_placed_after_a_failed_pick(bench: Bench) -> None:

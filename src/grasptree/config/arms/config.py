@@ -13,13 +13,14 @@ from grasptree.config.arms.ur import calibrated
 from grasptree.config.devices import DeviceConfig
 from grasptree.config.pose import Pose
 from grasptree.config.robot import ArmModel
+from grasptree.config.robot_paths import robot_path
 from grasptree.config.schema import KeyProblem, Number
 from grasptree.errors import InputError
 
 
 class ArmConfig(DeviceConfig):
     model: str = "ur5e"
-    """Or a URDF, xacro or MJCF file, beside this one, of an arm with 5, 6 or 7 joints."""
+    """Or the URDF, xacro or MJCF file of an arm with 5 to 7 joints: a path, or `package://`."""
     xacro: dict[str, Any] = {}
     """The arguments of a xacro file."""
     srdf: str | None = None
@@ -58,7 +59,7 @@ class ArmConfig(DeviceConfig):
             return name.strip().lower()
         if info.field_name == "model" and not Path(name).suffix:
             raise ValueError(f"should be a URDF or MJCF file, or {', '.join(SHIPPED_ARMS)}")
-        return str(((info.context["folder"] if info.context else Path()) / name).absolute())
+        return robot_path(name, info.context)
 
     @field_validator("xacro")
     @classmethod

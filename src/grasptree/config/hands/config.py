@@ -21,6 +21,7 @@ from grasptree.config.hands.gripper import Drive, GripperModel
 from grasptree.config.hands.keys import GripperKeys
 from grasptree.config.pose import Pose
 from grasptree.config.robot import ArmModel, HandModel, weakened_hand
+from grasptree.config.robot_paths import robot_path
 from grasptree.config.schema import KeyProblem, Positive
 from grasptree.errors import InputError
 from grasptree.files import suggest
@@ -28,7 +29,7 @@ from grasptree.files import suggest
 
 class HandConfig(GripperKeys, DeviceConfig):
     model: str = "allegro"
-    """One of `NAMES`, or a YAML, URDF, xacro or MJCF file beside this one."""
+    """One of `NAMES`, or a YAML, URDF, xacro or MJCF file: a path, or `package://`."""
     xacro: dict[str, Any] = {}
     """The arguments of a xacro file."""
     mount: Pose | None = None
@@ -108,8 +109,10 @@ class HandConfig(GripperKeys, DeviceConfig):
         if not Path(model).suffix:
             cause = f"{model!r} is neither a file nor a shipped hand"
             raise KeyProblem(f"{cause}. {suggest(model, NAMES)}", "model")
-        folder = info.context["folder"] if info.context else Path()
-        return keys | {"model": str((folder / model).absolute())}
+        try:
+            return keys | {"model": robot_path(model, info.context)}
+        except ValueError as error:
+            raise KeyProblem(str(error), "model") from None
 
     @model_validator(mode="after")
     def _check_model(self, info: ValidationInfo) -> Self:

@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from grasptree.config.areas import Bin
 from grasptree.config.cell import load_cell
 from grasptree.config.scene import Scene, SceneObject
 from grasptree.devices.clock import CONTROL_PERIOD
 from grasptree.devices.sim.physics import Physics
+from grasptree.devices.sim.scenes.ground import TABLE, Ground
 from grasptree.devices.sim.scenes.objects import moved
 from grasptree.geometry import rpy_of
 
@@ -15,9 +17,14 @@ _STILL = 0.02
 """Metres or radians a second."""
 
 
-def at_rest(objects: list[SceneObject]) -> list[SceneObject] | None:
+def at_rest(objects: list[SceneObject], ground: Ground = TABLE) -> list[SceneObject] | None:
     """The objects where they stop, or None if one is still rolling after some seconds."""
-    physics = Physics(load_cell("sim"), Scene.model_construct(objects=objects))
+    cell = load_cell("sim")
+    if ground.wall_height:
+        size = [*np.ptp(ground.corners, axis=0), ground.wall_height]
+        walls = Bin.model_construct(position=[*ground.middle], size=size)
+        cell = cell.model_copy(update={"bins": {"walls": walls}})
+    physics = Physics(cell, Scene.model_construct(objects=objects))
     bodies = [physics.data.body(f"object{index}") for index in range(len(objects))]
     for _ in range(round(_PATIENCE / CONTROL_PERIOD / _STEPS_PER_LOOK)):
         for _ in range(_STEPS_PER_LOOK):

@@ -1,4 +1,7 @@
-"""What generated scenes are called: `pile:7` is one, and `pile:0-199` is two hundred."""
+"""What generated scenes are called: `pile:7` is one, and `pile:0-199` is two hundred.
+
+`pile@tote:7` lies in the cell's bin, or on its surface, called `tote`.
+"""
 
 import os
 import re
@@ -19,9 +22,15 @@ _SEEDS = re.compile(r"(\d{1,9})(?:-(\d{1,9}))?")
 class Recipe(NamedTuple):
     kind: str
     seed: int
+    area: str = ""
+    """The bin or surface of the cell that it is laid out in, if any."""
+
+    @property
+    def suite(self) -> str:
+        return f"{self.kind}@{self.area}" if self.area else self.kind
 
     def __str__(self) -> str:
-        return f"{self.kind}:{self.seed}"
+        return f"{self.suite}:{self.seed}"
 
     def random(self, purpose: str) -> np.random.Generator:
         return np.random.default_rng([self.seed, *f"{self.kind} {purpose}".encode()])
@@ -35,21 +44,22 @@ class Recipe(NamedTuple):
         return [meshes[index] for index in np.resize(order, count)]
 
 
-def kind_and_seeds(name: str) -> tuple[str, range] | None:
-    """None for a name that is meant as a file's. One that exists always is."""
-    kind, colon, seeds = (part.strip() for part in name.lower().partition(":"))
+def first_and_seeds(name: str) -> tuple[Recipe, range] | None:
+    """The first scene of a name, and all its seeds. None if the name is meant as a file's."""
     if os.path.exists(name):  # noqa: PTH110 (`Path` raises for a name that is too long.)
         return None
-    found = _SEEDS.fullmatch(seeds)
+    suite, colon, seeds = (part.strip() for part in name.partition(":"))
+    kind, _, area = (part.strip() for part in suite.partition("@"))
+    kind, found = kind.lower(), _SEEDS.fullmatch(seeds)
     if kind not in MESHES_IN:
         if found:
             raise Place(name).error(f"no such kind of scene. {suggest(kind, MESHES_IN)}")
         return None
     if not colon:
-        return kind, DEFAULT_SEEDS
+        return Recipe(kind, DEFAULT_SEEDS[0], area), DEFAULT_SEEDS
     if not found or int(found[2] or found[1]) < int(found[1]):
         raise Place(name).error(f"expected a seed or a range, as in {kind}:7 or {kind}:0-199.")
-    return kind, range(int(found[1]), int(found[2] or found[1]) + 1)
+    return Recipe(kind, int(found[1]), area), range(int(found[1]), int(found[2] or found[1]) + 1)
 
 
 def files_in(folder: Path, suffixes: tuple[str, ...]) -> list[Path]:
