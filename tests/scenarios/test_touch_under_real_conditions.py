@@ -35,13 +35,23 @@ def test_a_thumb_at_its_torque_cap_lifts_a_load_that_needs_all_of_it():
     assert cell.simulation.referee.verdict()["objects"][0]["lifted"]
 
 
-def test_an_unsure_squeeze_is_repeated():
-    def seconds(sure):
-        cell = cell_with("ideal", {"probe": {"sure": sure}}, stiffness=3400)
-        assert run_steps(cell, REACH + FEEL)
-        return cell.time
+@pytest.mark.parametrize(
+    ("stiffness", "least", "most"), [(1200, 1.0, 2.0), (3400, 2.4, 4.4), (540, 1.4, 2.0)]
+)
+def test_only_an_unsure_squeeze_presses_firmly_and_within_the_weaker_class_limit(
+    stiffness, least, most
+):
+    cell = cell_with("ideal", stiffness=stiffness)
+    assert run_steps(cell, REACH + FEEL)
+    assert least < cell.simulation.referee.fates[0].peak_force < most
 
-    assert seconds(0.99) - seconds(0.01) == pytest.approx(2 * 0.5, abs=0.1)
+
+def test_soft_pads_do_not_move_the_border_between_classes():
+    """The first feels stiffer than the second. How the force stays tells the two hands apart."""
+    bare = run_steps(cell_with("ideal", stiffness=3100), REACH + FEEL)
+    padded = run_steps(cell_with(stiffness=4000), REACH + FEEL)
+    assert bare["k"] > padded["k"]
+    assert (bare["class"], padded["class"]) == ("soft", "rigid")
 
 
 def test_a_bias_is_learnt_only_from_a_fingertip_that_touches_nothing():

@@ -52,7 +52,7 @@ def test_noise_alone_is_no_contact():
 )
 def test_a_squeeze_gives_the_objects_own_stiffness_through_a_soft_servo(robot, stiffness, expected):
     probe, time = Probe(start=3.0), 3.0
-    while not probe.done:
+    while probe.steadied < 1:
         force = 0.3 + probe.effort(time) * stiffness / (stiffness + 200)
         probe.record(time, force, force / stiffness)
         time += 0.01
@@ -61,6 +61,22 @@ def test_a_squeeze_gives_the_objects_own_stiffness_through_a_soft_servo(robot, s
     assert features.steady_force == pytest.approx(force)
     assert StiffnessClassifier(robot.cell.stiffness).classify(features).kind == expected
     assert not probe.has_slid
+
+
+@pytest.mark.parametrize("stays", [0.0, 0.6])
+def test_a_firmer_press_gives_the_slope_after_a_slide_and_easing_gives_the_hysteresis(stays):
+    probe, time, peak = Probe(start=0.0), 0.0, 0.0
+    for effort in (2.8, 1.4, None):
+        while probe.steadied < 1:
+            peak = max(peak, now := probe.effort(time))
+            force = now + stays * (peak - now)
+            probe.record(time, force, force / 2000 + 0.002 * (peak > 0.7))
+            time += 0.008
+        if effort:
+            probe.step_to(effort)
+    features = probe.features()
+    assert probe.has_slid
+    assert (features.slope, features.hysteresis) == pytest.approx((2000, stays), abs=1e-6)
 
 
 def test_the_shipped_calibration_classifies_squeezes_that_were_left_out(robot):

@@ -1,6 +1,6 @@
 """The settings of touch."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class ProbeSettings:
 
     effort: float = 1.4
     """Newtons on a rigid object. A cell that leaves it alone uses its calibration's."""
-    rest_time: float = 0.16
+    rest_time: float = 0.12
     """Seconds before the force rises."""
     rise_time: float = 0.1
     """Seconds in which it rises."""
@@ -51,12 +51,14 @@ class ProbeSettings:
     """Seconds for which it is held. The second halves of this and of the rest are averaged."""
     least: float = 0.45
     """The share of the effort that it rests at, which takes up backlash and seats the pads."""
-    sure: float = 0.8
-    """The confidence in a class below which it squeezes again, and goes by the mean."""
-
-    def after(self, force: float) -> "ProbeSettings":
-        """For a further squeeze. It first eases the one that has this force, and keeps some."""
-        return replace(self, least=max(1 - 2 / 3 * force / self.effort, self.least))
+    sure: float = 0.95
+    """The confidence in a class below which it presses again, more firmly."""
+    clear: float = 0.999
+    """The confidence from which it stops after half of `steady_time`."""
+    firmer: float = 2.0
+    """The most by which the second press multiplies the effort."""
+    within_limit: float = 0.85
+    """The share of the limit of the weakest class in question that the second press may reach."""
 
 
 @dataclass(frozen=True)

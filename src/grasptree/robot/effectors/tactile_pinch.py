@@ -7,12 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from grasptree.config.classes import StiffnessClass
-from grasptree.config.settings import Settings
-from grasptree.config.settings.touch import ProbeSettings
 from grasptree.devices.clock import Ticks
 from grasptree.errors import TaskError
 from grasptree.robot.effectors.end_effector import Stiffness
 from grasptree.robot.effectors.pinch_grip import PinchGrip
+from grasptree.robot.effectors.pinch_probe import feel_stiffness
 from grasptree.robot.effectors.pinch_senses import FeelingHand
 from grasptree.robot.effectors.pinch_turn import PinchTurn
 from grasptree.robot.effectors.shaping import shape_fingers
@@ -21,16 +20,17 @@ from grasptree.skills.rotation.turning import is_tripod
 from grasptree.skills.touch.force_control import GripForces, carrying_pace
 from grasptree.skills.touch.reflex import SlipReflex
 from grasptree.skills.touch.slip_features import load_features
-from grasptree.skills.touch.stiffness import Probe, StiffnessClassifier, StiffnessFeatures, mean_of
+from grasptree.skills.touch.stiffness import StiffnessFeatures
 from grasptree.values import Box
 
-_MOST_SQUEEZES = 3
 _REACHED, _LONGEST_RISE = 0.1, 0.6
 """The share of the holding force within which the grip is made, and the most seconds for that."""
 
 
 class TactilePinch(FeelingHand):
     grip: PinchGrip | None
+    felt: StiffnessFeatures | None = None
+    """Of the last squeeze, for calibration."""
 
     def hold(self, kind: StiffnessClass | None, force: float = 0.0) -> Ticks[PinchGrip]:
         grip, classes = (yield from self._touch()), self.cell.config.stiffness_classes.values()
@@ -50,24 +50,11 @@ class TactilePinch(FeelingHand):
         return grip
 
     def measure_stiffness(self) -> Ticks[Stiffness]:
-        """It squeezes again if the fingertips slid as they pressed, or the class is unsure."""
-        config, grip = self.cell.config, (yield from self._touch())
+        grip = yield from self._touch()
         if grip.control or grip.effort:
             raise TaskError("the object is already squeezed: measure before Hold, and only once")
-        settings = config.settings.probe
-        if settings.effort == Settings().probe.effort:
-            settings = replace(settings, effort=config.stiffness.effort)
-        classifier = StiffnessClassifier(config.stiffness, config.stiffness_classes)
-        clean: list[StiffnessFeatures] = []
-        for _ in range(_MOST_SQUEEZES):
-            probe = yield from self._squeeze(grip, settings)
-            clean += [] if probe.has_slid else [probe.features()]
-            features = mean_of(clean) if clean else probe.features()
-            kind, confidence = classifier.classify(features)
-            if clean and confidence >= settings.sure:
-                break
-            settings = settings.after(features.steady_force)
-        return Stiffness(features.slope, kind, confidence, features.steady_force)
+        self.felt, verdict = yield from feel_stiffness(grip, self.check_grip)
+        return Stiffness(self.felt.slope, *verdict, self.felt.steady_force)
 
     def can_turn(self, pinch: str | None = None) -> bool:
         pinches = self.kinematics.pinches
@@ -128,16 +115,6 @@ class TactilePinch(FeelingHand):
         yield from self.acquire()
         assert self.grip
         return self.grip
-
-    def _squeeze(self, grip: PinchGrip, settings: ProbeSettings) -> Ticks[Probe]:
-        grip.probe = probe = Probe(self.cell.time, settings)
-        try:
-            while not probe.done:
-                yield
-                self.check_grip()
-        finally:
-            grip.probe = None
-        return probe
 
     def _wait_for_force(self, grip: PinchGrip) -> Ticks[None]:
         """The motors may lack the full force in this posture. What they have is then the grip."""

@@ -20,15 +20,8 @@ Its motor then saturates, the friction in its joints adds to the grip, and the o
 keep the object in place."""
 _NEAR_STOP = 0.025
 """Metres by which a fingertip may give way before its joint meets a stop."""
-_GIVE = 0.002
-"""Radians that an unloaded joint may turn in a squeeze without having any backlash."""
-_UNLOADED = 0.0006
+_UNLOADED = 0.0004
 """Radians from its target within which a motor bears no load. It may then be crossing backlash."""
-
-
-def _beyond_noise(turns: np.ndarray) -> np.ndarray:
-    """A lightly loaded joint with no backlash turns a little too, and that is real travel."""
-    return turns - turns.clip(-_GIVE, _GIVE)
 
 
 def internal_forces(contacts: np.ndarray, wanted: np.ndarray) -> np.ndarray:
@@ -59,7 +52,7 @@ class Squeeze:
     def __init__(self, pinch: PinchKinematics, posture_at_touch: np.ndarray) -> None:
         self._pinch, self._hand = pinch, pinch.hand
         self._posture = self._commanded = self._angles = posture_at_touch
-        self._was_idle, self._idled = np.zeros((2, len(posture_at_touch)))
+        self._was_idle = np.zeros(len(posture_at_touch))
         self._shares = np.array([1 / (pinch.sides == side).sum() for side in pinch.sides])
         self._tips = np.zeros((0, 3))
         self._offsets = np.zeros_like(posture_at_touch)
@@ -112,9 +105,7 @@ class Squeeze:
 
         # Weighted by the loads, what the object does as a whole cancels, and the sinking is left.
         is_idle = (np.abs(self._commanded - angles) < _UNLOADED) * 1.0
-        before = _beyond_noise(self._idled)
-        self._idled += (angles - self._angles) * (is_idle + self._was_idle) / 2 * (not first)
-        play = _beyond_noise(self._idled) - before
+        play = (angles - self._angles) * (is_idle + self._was_idle) / 2 * (not first)
         moves = (
             centres
             - self._tips

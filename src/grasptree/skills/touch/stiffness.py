@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -17,6 +17,8 @@ _STIFFEST = 100_000.0
 _NEIGHBOURS = 5
 _SCATTER = 0.15
 """How far the logarithm of a feature strays between grasps of one object."""
+_WEIGHTS = 1.0, 0.3, 0.5
+"""Of the slope, the steady force and the hysteresis. The last two vary more with the grasp."""
 _STRAIGHT, _UNFELT = 0.18, 0.00004
 """How far an elastic squeeze strays from a line: as a share of its travel, or else in metres."""
 
@@ -27,6 +29,9 @@ class StiffnessFeatures:
     """U_d, but against measured travel and not time, so that it is the object's N/m."""
     steady_force: float
     """U_s of equation 11."""
+    hysteresis: float | None = None
+    """The share of a firmer press that stayed when it was eased, which friction in the joints
+    sets. It picks, of the known squeezes, those of a hand like this one."""
 
 
 def stiffness_features(
@@ -43,12 +48,6 @@ def stiffness_features(
     return StiffnessFeatures(1 / max(compliance, 1 / _STIFFEST), steady_force)
 
 
-def mean_of(squeezes: Sequence[StiffnessFeatures]) -> StiffnessFeatures:
-    """Of several squeezes of one object. It is the compliances that are averaged."""
-    compliance, force = np.mean([(1 / each.slope, each.steady_force) for each in squeezes], axis=0)
-    return StiffnessFeatures(float(1 / compliance), float(force))
-
-
 def features_of_curve(forces: np.ndarray, travels: np.ndarray) -> StiffnessFeatures | None:
     """From a recorded squeeze, whose last fifth is steady. None if it has no light touch first."""
     after = np.arange(len(forces)) >= int(0.8 * len(forces))
@@ -58,37 +57,71 @@ def features_of_curve(forces: np.ndarray, travels: np.ndarray) -> StiffnessFeatu
 
 
 class Probe:
-    """One squeeze: the effort waits, rises evenly and stays, while force and travel are noted."""
+    """A squeeze in steps: the effort rests, then rises evenly and stays, while force and travel
+    are noted. It may then press more firmly, and ease again.
+
+    Only rises give the slope. Friction in a finger's joints keeps most of the force as it eases.
+    """
 
     def __init__(self, start: float, settings: ProbeSettings = ProbeSettings()) -> None:
-        self.done = False
-        self._start, self._settings = start + settings.rest_time, settings
+        self._settings = settings
+        self._starts = [start + settings.rest_time]
+        self._efforts = [settings.least * settings.effort, settings.effort]
         self._samples: list[tuple[float, float, float]] = []
 
+    @property
+    def steadied(self) -> float:
+        """The share of `steady_time` for which the last step's effort has been held."""
+        since = self._samples[-1][0] - self._starts[-1] if self._samples else 0.0
+        return (since - self._settings.rise_time) / self._settings.steady_time
+
+    def step_to(self, effort: float) -> None:
+        self._starts.append(self._samples[-1][0])
+        self._efforts.append(effort)
+
     def effort(self, time: float) -> float:
-        share = (time - self._start) / self._settings.rise_time
-        return self._settings.effort * min(max(share, self._settings.least), 1)
+        share = min(max((time - self._starts[-1]) / self._settings.rise_time, 0), 1)
+        return self._efforts[-2] + share * (self._efforts[-1] - self._efforts[-2])
 
     def record(self, time: float, force: float, travel: float) -> None:
-        self._samples.append((time - self._start, force, travel))
-        self.done = time - self._start >= self._settings.rise_time + self._settings.steady_time
+        self._samples.append((time, force, travel))
 
     def features(self) -> StiffnessFeatures:
-        times, forces, travels = np.array(self._samples).T
-        settings = self._settings
-        before = (times > -settings.rest_time / 2) & (times <= 0)
-        before[0] |= not before.any()  # Slow sensors may have had nothing new by then.
-        after = times > settings.rise_time + settings.steady_time / 2
-        return stiffness_features(forces, travels, before, after)
+        """Of the steps so far. A first rise in which the fingertips slid gives way to a second."""
+        _, forces, travels = np.array(self._samples).T
+        rest, light, *more = self._steady_samples()
+        first = stiffness_features(forces, travels, rest, light)
+        if not more:
+            return first
+        firm = stiffness_features(forces, travels, light if self.has_slid else rest, more[0])
+        added = max(firm.steady_force - first.steady_force, 1e-6)
+        kept = [(float(forces[eased].mean()) - first.steady_force) / added for eased in more[1:]]
+        hysteresis = min(max(kept[0], 0.0), 1.0) if kept else None
+        return StiffnessFeatures(firm.slope, first.steady_force, hysteresis)
 
     @property
     def has_slid(self) -> bool:
-        """Whether the fingertips slid into place as they pressed. That travel reads as softness."""
+        """Whether the fingertips slid into place in the first rise, which reads as softness."""
         times, forces, travels = np.array(self._samples).T
-        features, rising = self.features(), (times > 0) & (times <= self._settings.rise_time)
-        elastic = travels[-1] + (forces - features.steady_force) / features.slope
+        rest, light, *_ = self._steady_samples()
+        features, times = stiffness_features(forces, travels, rest, light), times - self._starts[0]
+        rising = (times > 0) & (times <= self._settings.rise_time)
+        elastic = travels[light].mean() + (forces - features.steady_force) / features.slope
         stray = np.linalg.norm((travels - elastic)[rising]) / math.sqrt(max(rising.sum(), 1))
-        return bool(stray > max(_STRAIGHT * np.ptp(travels), _UNFELT))
+        extent = np.ptp(travels[: np.flatnonzero(light)[-1] + 1])
+        return bool(stray > max(_STRAIGHT * extent, _UNFELT))
+
+    def _steady_samples(self) -> list[np.ndarray]:
+        """For the rest and then each step, a mask of the second half of its steady time."""
+        times, settings = np.array(self._samples)[:, 0], self._settings
+        begins = [self._starts[0] - settings.rest_time]
+        begins += [start + settings.rise_time for start in self._starts]
+        masks = []
+        for begin, end in zip(begins, [*self._starts, times[-1]], strict=True):
+            masks.append(mask := (times > (begin + end) / 2) & (times <= end))
+            # Slow sensors may have had nothing new in that time.
+            mask[max(np.searchsorted(times, end, "right") - 1, 0)] = True
+        return masks
 
 
 class Verdict(NamedTuple):
@@ -104,17 +137,24 @@ class StiffnessClassifier:
         calibration: StiffnessCalibration,
         classes: Mapping[str, StiffnessClass] = DEFAULT_CLASSES,
     ) -> None:
-        count = 2 if all(squeeze.steady_force for squeeze in calibration.squeezes) else 1
-        known = [(s.slope, s.steady_force or 1) for s in calibration.squeezes]
-        self._features = np.log(known)[:, :count]
-        self._labels = np.array([squeeze.class_among(classes) for squeeze in calibration.squeezes])
+        squeezes = calibration.squeezes
+        self._points = np.array([_point(s.slope, s.steady_force, s.hysteresis) for s in squeezes])
+        self._labels = np.array([squeeze.class_among(classes) for squeeze in squeezes])
 
     def classify(self, features: StiffnessFeatures) -> Verdict:
         """The confidence is the class's share of the known squeezes that felt about the same."""
-        point = np.log([features.slope, max(features.steady_force, 1e-3)])
-        distances = np.linalg.norm(self._features - point[: self._features.shape[1]], axis=1)
+        force = max(features.steady_force, 1e-3)
+        differences = self._points - _point(features.slope, force, features.hysteresis)
+        is_known = np.isfinite(differences).all(axis=0)
+        distances = np.linalg.norm((differences * _WEIGHTS)[:, is_known], axis=1)
         nearest = distances.argsort(kind="stable")[:_NEIGHBOURS]
         kind = Counter(self._labels[nearest].tolist()).most_common(1)[0][0]
         width = math.hypot(_SCATTER, distances[nearest[-1]])
         weights = np.exp(-0.5 * (distances / width) ** 2)
         return Verdict(kind, float(weights[self._labels == kind].sum() / weights.sum()))
+
+
+def _point(slope: float, force: float | None, hysteresis: float | None) -> list[float]:
+    """NaN stands for a feature that was not measured."""
+    logarithms = [math.log(slope), math.log(force) if force else math.nan]
+    return [*logarithms, math.nan if hysteresis is None else hysteresis]

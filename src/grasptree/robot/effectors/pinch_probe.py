@@ -1,0 +1,51 @@
+"""Squeezing with a pinch until the object's class of stiffness is known, and no longer."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from grasptree.config.settings.touch import ProbeSettings
+from grasptree.devices.clock import Ticks
+from grasptree.robot.effectors.pinch_grip import PinchGrip
+from grasptree.skills.touch.stiffness import Probe, StiffnessClassifier, StiffnessFeatures, Verdict
+
+_SOFTEST = 0.7
+"""The share of the felt slope that an object may truly have. Its class limits a firmer press."""
+_WORTH_PRESSING = 1.15
+"""The least factor of effort that tells anything new."""
+
+
+def feel_stiffness(
+    grip: PinchGrip, check_grip: Callable[[], None]
+) -> Ticks[tuple[StiffnessFeatures, Verdict]]:
+    """It presses lightly, and again more firmly if the fingertips slid or the class is unsure."""
+    config = grip.cell.config
+    settings, classes = config.settings.probe, config.stiffness_classes
+    if settings.effort == ProbeSettings().effort:
+        settings = replace(settings, effort=config.stiffness.effort)
+    classify = StiffnessClassifier(config.stiffness, classes).classify
+    grip.probe = probe = Probe(grip.cell.time, settings)
+
+    def steady(share: float) -> Ticks[StiffnessFeatures]:
+        while probe.steadied < share:
+            yield
+            check_grip()
+        return probe.features()
+
+    try:
+        for share, enough in (0.5, max(settings.clear, settings.sure)), (1.0, settings.sure):
+            features = yield from steady(share)
+            if (verdict := classify(features)).confidence > enough and not probe.has_slid:
+                return features, verdict
+        kinds = verdict.kind, classify(replace(features, slope=_SOFTEST * features.slope)).kind
+        limit = min(classes[kind].limit for kind in kinds)
+        room = settings.within_limit * limit / max(features.steady_force, 1e-3)
+        assert grip.squeeze
+        effort = min(settings.effort * min(settings.firmer, room), grip.squeeze.most_effort)
+        if effort > _WORTH_PRESSING * settings.effort:
+            probe.step_to(effort)
+            yield from steady(1.0)
+            probe.step_to(settings.effort)
+            features = yield from steady(0.5)
+        return features, classify(features)
+    finally:
+        grip.probe = None
