@@ -40,7 +40,7 @@ class LabelledSqueeze(Section):
     """N/m, as it was felt."""
     steady_force: Positive | None = None
     """It depends on the hand's servos. Unless every squeeze has one, only the slopes count."""
-    hysteresis: NotNegative | None = Field(None, le=1)
+    hysteresis: NotNegative | None = Field(default=None, le=1)
     """The share of a firmer press that stayed when it was eased. It too counts if all have it."""
     label: Annotated[str, AnyCase]
     stiffness: Positive | None = None
