@@ -52,6 +52,7 @@ from grasptree.behaviours.grasping.pick_up import PickUp
 from grasptree.behaviours.grasping.plan_grasps import PlanGrasps
 from grasptree.behaviours.grasping.plan_placements import PlanPlacements
 from grasptree.behaviours.grasping.plan_push import PlanPush
+from grasptree.behaviours.grasping.pre_shape import PreShape
 from grasptree.behaviours.grasping.push_apart import PushApart
 from grasptree.behaviours.grasping.put_down import PutDown
 from grasptree.behaviours.in_hand.measure_box import MeasureBox
@@ -153,6 +154,7 @@ __all__ = [
     "PlanSetDown",
     "PlanTripodGrasps",
     "PlanTurn",
+    "PreShape",
     "PushApart",
     "PutDown",
     "ReadInput",

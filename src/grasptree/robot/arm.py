@@ -11,7 +11,7 @@ from grasptree.devices.cell import Cell
 from grasptree.devices.clock import Ticks
 from grasptree.errors import TaskError
 from grasptree.geometry import UP
-from grasptree.robot.arm_drive import SETTLING_TICKS, ArmDrive, Guard
+from grasptree.robot.arm_drive import LEAD, SETTLING_TICKS, ArmDrive, Guard
 from grasptree.robot.effectors.end_effector import EndEffector
 from grasptree.robot.effectors.kinds import effector_for
 from grasptree.skills.grasping.lifting import lifting_line
@@ -29,6 +29,8 @@ _MAX_FORCE = 6.0
 """Newtons on the empty hand at which any straight move stops."""
 _NEAR_THE_END, _STILL_LANDED = 0.008, 0.4
 """Metres within which a landing is expected, and the share of one that outlasts the arm's stop."""
+_KNOCK = 2.0
+"""So many times a landing, felt before the arm is on its line, is no effect of its own braking."""
 
 
 class _FeltError(Exception):
@@ -40,7 +42,8 @@ class Arm(ArmDrive):
 
     A *line* is joint angles of shape (n, joints), along which the hand slides without turning.
     A `pace` is a speed scale from 0 to 1. A `guard` is called on every tick, and stops the move
-    by raising `TaskError`. With `run_on`, a move under a `Blend` returns while the arm brakes.
+    by raising `TaskError`. With `run_on`, a move under a `Blend` returns while the arm brakes, by
+    `lead` seconds. `briskly` raises a line's acceleration by `settings.pace.briskness`.
     """
 
     def __init__(self, cell: Cell, world: World) -> None:
@@ -68,10 +71,19 @@ class Arm(ArmDrive):
         return JointLimits(arm.max_speed, arm.max_acceleration).scaled(pace)
 
     def timed(
-        self, line: np.ndarray, pace: float = STRAIGHT_PACE, *, gently: bool = True
+        self,
+        line: np.ndarray,
+        pace: float = STRAIGHT_PACE,
+        *,
+        gently: bool = True,
+        briskly: bool = False,
     ) -> Trajectory:
         """A trajectory from rest to rest through evenly spaced rows of joint angles."""
-        return time_curve(np.asarray(line, float), self.limits(pace, gently=gently))
+        config, limits = self.cell.config, self.limits(pace, gently=gently)
+        if briskly and self.hand.carrying_pace() == 1:
+            raised = limits.acceleration * max(config.settings.pace.briskness, 1)
+            limits = limits.at_the_same_jerk(min(raised, config.arm.max_acceleration))
+        return time_curve(np.asarray(line, float), limits)
 
     def line_by(self, offset: ArrayLike, checker: CollisionChecker | None = None) -> np.ndarray:
         """The line that slides the hand by x, y and z in the world, in metres.
@@ -127,21 +139,41 @@ class Arm(ArmDrive):
         return start[None]
 
     def follow(
-        self, path: Trajectory, guard: Guard = lambda: None, *, run_on: bool = False
+        self,
+        path: Trajectory,
+        guard: Guard = lambda: None,
+        *,
+        run_on: bool = False,
+        lead: float = LEAD,
     ) -> Ticks[None]:
         margin = self.cell.config.settings.planner.margin / 2
-        return self.drive(path, guard, run_on, lambda: self.collision_checker().path_test(margin))
+        return self.drive(
+            path, guard, lead * run_on, lambda: self.collision_checker().path_test(margin)
+        )
 
     def follow_line(
-        self, line: np.ndarray, guard: Guard = lambda: None, *, run_on: bool = False
+        self,
+        line: np.ndarray,
+        guard: Guard = lambda: None,
+        *,
+        run_on: bool = False,
+        lead: float = LEAD,
+        pace: float = STRAIGHT_PACE,
+        briskly: bool = False,
     ) -> Ticks[None]:
         """Follow a line. An open hand also stops at a hard push, whatever `guard` says."""
         if len(line) > 1:
             pushed = (lambda: None) if self.hand.is_closed else self.hand.force_guard(_MAX_FORCE)
-            yield from self.follow(self.timed(line), lambda: (guard(), pushed()), run_on=run_on)
+            path = self.timed(line, pace, briskly=briskly)
+            yield from self.follow(path, lambda: (guard(), pushed()), run_on=run_on, lead=lead)
 
     def follow_until(
-        self, line: np.ndarray, felt: Callable[[], bool], pace: float = STRAIGHT_PACE
+        self,
+        line: np.ndarray,
+        felt: Callable[[], bool],
+        pace: float = STRAIGHT_PACE,
+        *,
+        briskly: bool = False,
     ) -> Ticks[np.ndarray]:
         """Follow a line until `felt()`. Returns the waypoints passed: `line` itself at its end."""
 
@@ -150,13 +182,18 @@ class Arm(ArmDrive):
                 raise _FeltError
 
         try:
-            yield from self.follow(self.timed(line, pace), guard)
+            yield from self.follow(self.timed(line, pace, briskly=briskly), guard)
         except _FeltError:
             return (yield from self.stopped_on(line))
         return line
 
     def lower(
-        self, line: np.ndarray, pace: float = STRAIGHT_PACE, guard: Guard = lambda: None
+        self,
+        line: np.ndarray,
+        pace: float = STRAIGHT_PACE,
+        guard: Guard = lambda: None,
+        *,
+        briskly: bool = False,
     ) -> Ticks[tuple[np.ndarray, bool]]:
         """Follow a line until the held object lands.
 
@@ -167,10 +204,14 @@ class Arm(ArmDrive):
 
         def has_landed() -> bool:
             guard()
-            return support() > 1
+            if not ((motion := self.moving()) and (motion.runs_on or motion.is_joining)):
+                return support() > 1
+            if support() > _KNOCK:
+                raise TaskError("the object met something on the way to its place")
+            return False
 
         while len(line) > 1:
-            part = yield from self.follow_until(line, has_landed, pace)
+            part = yield from self.follow_until(line, has_landed, pace, briskly=briskly)
             gone = np.concatenate([gone, part[1:]])
             if part is line:
                 return gone, False

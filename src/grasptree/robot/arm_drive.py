@@ -22,8 +22,10 @@ Guard = Callable[[], object]
 SETTLING_TICKS = 4
 TRACKING_TOLERANCE = 0.05
 """Radians. An arm that is farther from its set point has met something."""
-_RUN_ON_TIME, _RUN_ON_SHARE = 0.25, 1 / 3
-"""The most of a move, in seconds and as a share of it, that is left when its node ends."""
+LEAD = 0.25
+"""Seconds of a move that are left, as a rule, when its node ends under a `Blend`."""
+_SHORT_MOVE = 0.75
+"""Seconds. A shorter move has that much less of a lead."""
 GRAVITY = 9.81
 _BRAKING_SPAN = 0.02
 _LAG = 0.12
@@ -64,10 +66,15 @@ class ArmDrive:
         angles = self.cell.arm.read().positions if angles is None else angles
         return self.kinematics.palm_in_world(angles)
 
+    def moving(self) -> ArmMotion | None:
+        """The motion along a trajectory that has the arm, if one does."""
+        motion = self.cell.owner("arm")
+        return motion if isinstance(motion, ArmMotion) else None
+
     def braking(self) -> ArmMotion | None:
         """The motion that the arm is still finishing after its node has ended."""
-        motion = self.cell.owner("arm")
-        return motion if isinstance(motion, ArmMotion) and motion.runs_on else None
+        motion = self.moving()
+        return motion if motion and motion.runs_on else None
 
     def come_to_rest(self) -> Ticks[None]:
         """Wait until a move that ran on under a `Blend` has ended."""
@@ -119,7 +126,7 @@ class ArmDrive:
             raise TaskError(f"the arm is blocked: its {joint} is {behind.max():.2f} rad behind")
 
     def drive(
-        self, path: Trajectory, guard: Guard, run_on: bool, blend_test: Callable[[], PathTest]
+        self, path: Trajectory, guard: Guard, lead: float, blend_test: Callable[[], PathTest]
     ) -> Ticks[None]:
         """Follow a path. `blend_test` makes the collision test for rounding into it."""
         cell, start = self.cell, path.positions[0]
@@ -133,8 +140,8 @@ class ArmDrive:
             self._motion = motion = ArmMotion(cell, path)
             cell.start("arm", motion)
         # A controller would start a new trajectory from where the arm lags, with a jerk.
-        run_on = run_on and self.is_blending and not motion.is_sent_whole
-        early = min(_RUN_ON_TIME, _RUN_ON_SHARE * path.duration) * run_on
+        may_run_on = self.is_blending and not motion.is_sent_whole
+        early = lead * min(path.duration / _SHORT_MOVE, 1) * may_run_on
         try:
             while motion.time_left > early:
                 yield

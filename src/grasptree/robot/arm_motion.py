@@ -41,6 +41,8 @@ class ArmMotion:
         self._send_whole: Any = getattr(cell.arm, "follow_trajectory", None)
         self._lag = round(getattr(cell.arm, "command_lag", 0.0) / CONTROL_PERIOD)  # In steps.
         self._recent: deque[tuple[float, np.ndarray]] = deque()
+        self._joined_with = math.inf
+        """The steps that are left when only the last trajectory moves the arm."""
         self._load(_for_each_step(trajectory), cell.time)
 
     @property
@@ -67,6 +69,11 @@ class ArmMotion:
     @property
     def time_left(self) -> float:
         return max(self._last - self._row, self._is_catching_up) * CONTROL_PERIOD
+
+    @property
+    def is_joining(self) -> bool:
+        """Whether an earlier trajectory still adds to the last one, so the arm is not yet on it."""
+        return self._last - self._row > self._joined_with
 
     def targets_at(self, times: np.ndarray) -> np.ndarray:
         """The joint angles that it commands at these times on the cell's clock, one row each."""
@@ -106,8 +113,9 @@ class ArmMotion:
 
     def go_on(self, trajectory: Trajectory, is_free: PathTest) -> None:
         """Blend into a trajectory that starts where this one ends."""
-        self._load(blend(self.rest(), _for_each_step(trajectory), is_free), self._cell.time)
-        self.runs_on = False
+        rest = self.rest()
+        self._load(blend(rest, _for_each_step(trajectory), is_free), self._cell.time)
+        self.runs_on, self._joined_with = False, self._last + 1 - len(rest.times)
 
     def resume(self, time: float) -> bool:
         """After a pause, gather speed from where the arm stands, unless that is off the path."""

@@ -13,7 +13,7 @@ from grasptree.devices.clock import Ticks
 from grasptree.errors import TaskError
 from grasptree.geometry import inverse
 from grasptree.robot.arm import STRAIGHT_PACE, Arm
-from grasptree.robot.arm_drive import Guard
+from grasptree.robot.arm_drive import LEAD, Guard
 from grasptree.robot.cameras import Cameras
 from grasptree.robot.contact import Contact
 from grasptree.robot.detectors import Detectors
@@ -153,18 +153,20 @@ class Robot(GoalMaker):
         path, reached = yield from self._paths.to(ends, pace, max_tilt, speed or math.inf, planner)
         return path, goals[reached]
 
-    def follow(self, path: Trajectory, guard: Guard = lambda: None) -> Ticks[None]:
+    def follow(
+        self, path: Trajectory, guard: Guard = lambda: None, lead: float = LEAD
+    ) -> Ticks[None]:
         """Move the arm along a path that starts where it is.
 
         It stops if the arm is blocked, the grip raises an alarm, or `guard()` raises `TaskError`.
-        Under a `Blend` it returns while the arm still brakes.
+        Under a `Blend` it returns up to `lead` seconds before the arm stops.
         """
 
         def both() -> None:
             self.hand.check_alarm()
             guard()
 
-        return self.arm.follow(path, both, run_on=True)
+        return self.arm.follow(path, both, run_on=True, lead=lead)
 
     def move_to(self, to: Any, pace: float = 1.0) -> Ticks[Goal]:
         """`plan`, and then `follow`. Returns the goal that was reached."""

@@ -41,6 +41,7 @@ YIELDING = (
     "HasTouch",
     "IsEmpty",
     "MoveHand",
+    "PreShape",
     "StopOnFault",
     "Ask",
     "ChooseBin",

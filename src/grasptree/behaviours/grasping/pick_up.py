@@ -54,7 +54,7 @@ class PickUp(Action):
             robot.hand.check_grip()
 
         try:
-            yield from robot.arm.follow_line(line, guard, run_on=True)
+            yield from robot.arm.follow_line(line, guard, run_on=True, briskly=True)
         except TaskError:
             if is_slipping and robot.world.held:  # It would not last a carry.
                 yield from self._set_down((yield from robot.arm.stopped_on(line)))

@@ -36,9 +36,10 @@ class PutDown(Action):
         way_down = yield from self._lower(placement.approach)
         released = world.put_down(placement, robot.arm.palm_in_world())
         width = robot.hand.width()
-        yield from robot.hand.release()
-        yield from robot.arm.follow_line(way_down[::-1], run_on=not placement.onto)
-        if placement.onto:
+        pace, is_stacked = robot.settings.pace.retreat, bool(placement.onto)
+        retreat = robot.arm.follow_line(way_down[::-1], run_on=not is_stacked, pace=pace)
+        yield from robot.hand.release(then=retreat)
+        if is_stacked:
             yield from robot.wait(_TOPPLING_TIME)
         try:
             view = yield from robot.cameras.look()
@@ -62,7 +63,7 @@ class PutDown(Action):
         is_felt_for = is_upright and hand.has_touch and hand.state is not GripState.UNKNOWN
         if is_felt_for and len(pressing := arm.line_down(line[0], _PRESS, top[2] - target[2])) > 1:
             line = pressing
-        gone, landed = yield from arm.lower(line, guard=hand.check_grip)
+        gone, landed = yield from arm.lower(line, guard=hand.check_grip, briskly=True)
         if is_felt_for and not landed:
             line = arm.line_down(line[-1], _SEARCH)
             more, _ = yield from arm.lower(line, _SEARCH_PACE, hand.check_grip)

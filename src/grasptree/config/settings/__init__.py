@@ -13,7 +13,12 @@ from grasptree.config.settings.grasping import (
     RoomSettings,
     ShapeSettings,
 )
-from grasptree.config.settings.motion import ComplianceSettings, PlannerSettings, WristSettings
+from grasptree.config.settings.motion import (
+    ComplianceSettings,
+    PaceSettings,
+    PlannerSettings,
+    WristSettings,
+)
 from grasptree.config.settings.perception import (
     CameraPoseSettings,
     ColourSettings,
@@ -40,6 +45,7 @@ class Settings:
     """Every skill's settings, by their keys under `settings` in a cell."""
 
     planner: PlannerSettings = PlannerSettings()
+    pace: PaceSettings = PaceSettings()
     wrist: WristSettings = WristSettings()
     compliance: ComplianceSettings = ComplianceSettings()
     candidate: CandidateSettings = CandidateSettings()

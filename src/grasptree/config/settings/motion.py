@@ -60,6 +60,19 @@ class PlannerSettings:
 
 
 @dataclass(frozen=True)
+class PaceSettings:
+    """The straight moves of Approach, PickUp and PutDown."""
+
+    briskness: float = 2.0
+    """Their acceleration over that of other straight moves, at the same jerk and within the arm's.
+    An object that has to be carried gently gets none of it."""
+    retreat: float = 0.85
+    """Speed scale of the empty hand's way back. The rest of the acceleration is the next move's."""
+    let_go: float = 0.01
+    """Metres by which the hand has opened, and at least half its way, when it starts back."""
+
+
+@dataclass(frozen=True)
 class WristSettings:
     """Feeling with a wrist force sensor."""
 

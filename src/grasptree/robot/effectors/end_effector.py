@@ -1,9 +1,11 @@
 """The interface of every hand: it proposes grasps, acquires, says what it holds, and releases."""
 
 import abc
+import contextlib
 import functools
+import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,6 +34,8 @@ TOOL_IN_PINCH = pose(rotation=[[0, 0, 1], [1, 0, 0], [0, 1, 0]])
 
 _OFF_ITS_SUPPORT = 0.004
 """Metres that a gripping hand may move before the object counts as carried."""
+_SWEEP, _STRIDE = 5, 10
+"""The postures that stand for an opening hand, and the control steps between checks of a path."""
 _UNFELT_PACE = 0.4
 """Speed scale while the grip cannot be felt, and so cannot tighten for the arm's acceleration."""
 
@@ -56,6 +60,9 @@ class EndEffector(abc.ABC):
 
     _is_at_any_width = False
     """Whether no planned grasp or push has set its opening, so that `release` opens it fully."""
+
+    _shaped_for: Grasp | None = None
+    """The grasp that `pre_shape` has opened it for, until it moves again."""
 
     has_touch = False
     """Whether it feels contact, load and slip at its pads."""
@@ -195,21 +202,39 @@ class EndEffector(abc.ABC):
         self.world.arrive(None)
         if isinstance(goal, Grasp) and (item := self.world.find(goal.target)):
             self.world.note_grasp(item, goal)
-        gap = goal.opening if isinstance(goal, Grasp) else PUSHING_GAP
-        yield from self.shape(self.kinematics.pinches[goal.pinch].posture(gap / 2))
+        shaped_for, self._shaped_for = self._shaped_for, None
+        if shaped_for is not goal:
+            yield from self.shape(self._posture_for(goal))
         if self.wrist.is_present:
             yield from self.wrist.zero()
+
+    def pre_shape(self, goal: Grasp) -> Ticks[None]:
+        """Open for a grasp, once the rest of the arm's path has room for every posture between.
+
+        Without such a time or a path, or with a hand that has closed, that is left to `prepare`.
+        """
+        is_free = self.state is GripState.EMPTY and not (self.grip or self.world.held)
+        if not is_free or not (motion := self.arm.moving()):
+            return
+        posture, margin = self._posture_for(goal), self.cell.config.settings.planner.margin
+        sweep = self._checker(np.linspace(self.cell.hand.read().positions, posture, _SWEEP))
+        if sweep.at(motion.end, margin):
+            return
+        while self.arm.moving() is motion:
+            if not sweep.along(motion.rest().positions[::-_STRIDE], margin):
+                yield from self.shape(posture)
+                self._shaped_for = goal
+                return
+            yield
 
     def shape(self, posture: np.ndarray, speed: float | None = None) -> Ticks[None]:
         """Move the motors to these positions, which ends any grip."""
         if motion := self.arm.braking():
             # The path was planned for the fingers as they are, and an object must not be thrown.
-            spheres = self.kinematics.spheres(posture)
-            shaped = CollisionChecker(self.arm.kinematics, self.world.obstacles(), spheres)
             margin = self.cell.config.settings.planner.margin / 2
-            if self.grip or shaped.along(motion.rest().positions, margin):
+            if self.grip or self._checker([posture]).along(motion.rest().positions, margin):
                 yield from self.arm.come_to_rest()
-        self.grip, self._has_moved = None, True
+        self.grip, self._has_moved, self._shaped_for = None, True, None
         yield from self._move(posture, speed)
 
     def acquire(self) -> Ticks[None]:
@@ -231,8 +256,26 @@ class EndEffector(abc.ABC):
                 grip.stop_closing()
         self.check_grip()
 
-    def release(self) -> Ticks[None]:
-        """Open where it is, whatever the state. Anything that it holds falls."""
+    def release(self, then: Ticks[None] | None = None) -> Ticks[None]:
+        """Open where it is, whatever the state. Anything that it holds falls.
+
+        The step `then` starts as soon as the pads are well clear, while they finish opening.
+        """
+        if then is None:
+            return (yield from self._open())
+        clear = math.inf
+        if self.grip:
+            now, opened = self.width(), self._width_at(self.grip.opened)
+            clear = now + max((opened - now) / 2, self.cell.config.settings.pace.let_go)
+        with contextlib.closing(opening := self._open()), contextlib.closing(then):
+            for _ in opening:
+                yield
+                if self.width() > clear:
+                    break
+            for _ in itertools.zip_longest(opening, then):
+                yield
+
+    def _open(self) -> Ticks[None]:
         grasp, grip = self.world.grasp, self.grip
         is_unknown = grip is None and self.state is GripState.UNKNOWN
         self.world.detach()
@@ -372,6 +415,15 @@ class EndEffector(abc.ABC):
         first, *opposite = self._pinch().measure_reaches(posture)
         return float(first + min(opposite))
 
+    def _posture_for(self, goal: Grasp | Push) -> np.ndarray:
+        gap = goal.opening if isinstance(goal, Grasp) else PUSHING_GAP
+        return self.kinematics.pinches[goal.pinch].posture(gap / 2)
+
+    def _checker(self, postures: Iterable[np.ndarray]) -> CollisionChecker:
+        """For the empty hand in all of these postures at once."""
+        spheres = np.concatenate([*map(self.kinematics.spheres, postures)])
+        return CollisionChecker(self.arm.kinematics, self.world.obstacles(), spheres)
+
     def _time_to(self, posture: np.ndarray, speed: float | None) -> float:
         return abs(self._width_at(posture) - self.width()) / speed if speed else 0.0
 
@@ -379,7 +431,7 @@ class EndEffector(abc.ABC):
         self, pinch: str, opening: float, width: float = 0.0, speed: float | None = None
     ) -> None:
         self.grip, self._has_moved = self._new_grip(pinch, opening, width, speed), True
-        self.grip.closed_at = self.arm.palm_in_world()
+        self.grip.closed_at, self._shaped_for = self.arm.palm_in_world(self.arm.angles()), None
 
     @abc.abstractmethod
     def _new_grip(self, pinch: str, opening: float, width: float, speed: float | None) -> Grip:

@@ -16,6 +16,8 @@ from grasptree.robot.effectors.jaw_grip import JawGrip, Jaws
 _WITHIN_LIMIT = 0.9
 """The share of a class's limit that is used, as nothing measures the force."""
 _WORTH_RAISING = 1.15
+_TOPPING_UP = 1.3
+"""A last rise of the force by less than this factor is not waited for: nothing depends on it."""
 _ARRIVED, _SPARE_TIME = 0.001, 1.5
 """Metres within which a move has ended, and the seconds that it may be late."""
 _TO_LET_GO = 0.008
@@ -168,6 +170,9 @@ class PlainGripper(EndEffector):
             rung = min((it for it in rungs if it > _WORTH_RAISING * grip.force), default=math.inf)
             force = min(bearable, rung, settings.most_rise * grip.force, drive.max_force)
             if force < _WORTH_RAISING * grip.force:
+                return least, likely, most
+            if force == strongest < _TOPPING_UP * grip.force:
+                grip.press(force)
                 return least, likely, most
 
     def _class_of(self, stiffness: float) -> str:

@@ -75,7 +75,9 @@ def plan_placements(
     if place.yaws:
         spots = _at_pose(place, box_in_palm, palm_now, points, settings)
     else:
-        turns = _orientations(place, box_in_palm, pinch_in_palm, palm_now, settings)
+        base = arm.chain.poses(start)[1, :3, 3]
+        swung = _swung(palm_now, base, place.preferred) if place.bin else palm_now
+        turns = _orientations(place, box_in_palm, pinch_in_palm, swung, settings)
         spots = _spots(place, box_in_palm, turns, points, settings)
 
     found: list[Placement] = []
@@ -123,6 +125,15 @@ def why_unplaceable(
     except TaskError as problem:
         return str(problem)
     return None
+
+
+def _swung(palm: np.ndarray, base: np.ndarray, towards: np.ndarray) -> np.ndarray:
+    """The palm as the arm's first joint alone would turn it, on the way to an x and y.
+
+    Keeping its yaw instead would wind the wrist up a little more with every carry.
+    """
+    now, then = (np.arctan2(at[1] - base[1], at[0] - base[0]) for at in (palm[:3, 3], towards))
+    return pose(palm[:3, 3], rotation_about(UP, then - now) @ palm[:3, :3])
 
 
 def _at_pose(

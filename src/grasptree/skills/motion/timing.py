@@ -16,16 +16,24 @@ PathTest = Callable[[np.ndarray], bool]
 SAMPLE_PERIOD = 0.004
 RAMP_TIME = 0.08
 """Seconds over which acceleration builds up, so that a held object is not jerked."""
+_OVERLAPS = (1, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3)
+"""Shares of the longest overlap of two motions that are tried."""
 
 
 @dataclass(frozen=True)
 class JointLimits:
     speed: float
     acceleration: float
+    ramp: float = RAMP_TIME
+    """Seconds to full acceleration, which sets the jerk."""
 
     def scaled(self, pace: float) -> "JointLimits":
         """The limits under which any motion takes `1 / pace` times as long."""
-        return JointLimits(self.speed * pace, self.acceleration * pace**2)
+        return JointLimits(self.speed * pace, self.acceleration * pace**2, self.ramp)
+
+    def at_the_same_jerk(self, acceleration: float) -> "JointLimits":
+        """With another acceleration. A motion then begins and ends just as softly."""
+        return JointLimits(self.speed, acceleration, self.ramp * acceleration / self.acceleration)
 
 
 def time_waypoints(
@@ -42,7 +50,7 @@ def time_curve(points: np.ndarray, limits: JointLimits) -> Trajectory:
     """One motion from rest to rest, through evenly spaced points of a smooth curve."""
     curve = _Spline(points) if len(points) > 2 else _Line(*points)
     slope = max(curve.steepest, 1e-3)
-    progress = _Progress(limits.speed / slope, limits.acceleration / slope)
+    progress = _Progress(limits.speed / slope, limits.acceleration / slope, limits.ramp)
 
     # Bends add acceleration of their own. Slow the whole motion down by what they need.
     duration = progress.duration
@@ -73,7 +81,7 @@ def blend(first: Trajectory, second: Trajectory, is_free: PathTest) -> Trajector
     harshness = max(np.abs(np.diff(leg.velocities, axis=0)).max() for leg in (first, second))
     braking = _samples_to_full_speed(first.velocities[::-1])
     longest = min(braking, _samples_to_full_speed(second.velocities))
-    overlaps = {int(longest * share) for share in (1, 0.8, 0.6, 0.4)}
+    overlaps = {int(longest * share) for share in _OVERLAPS}
     for overlap in sorted(overlaps | {min(longest, int(RAMP_TIME / period) - 1)}, reverse=True):
         ending, starting = slice(-overlap - 1, None), slice(overlap + 1)
         velocities = first.velocities[ending] + second.velocities[starting]
@@ -114,10 +122,10 @@ def _samples_to_full_speed(velocities: np.ndarray) -> int:
 class _Progress:
     """The quickest way from 0 to 1, in seven phases of constant jerk."""
 
-    def __init__(self, speed: float, acceleration: float) -> None:
+    def __init__(self, speed: float, acceleration: float, ramp: float) -> None:
         from grasptree.skills.motion.s_curve import phases
 
-        durations, self._states = phases(speed, acceleration, acceleration / RAMP_TIME)
+        durations, self._states = phases(speed, acceleration, acceleration / ramp)
         self.duration, self._starts = float(durations.sum()), np.cumsum([0, *durations[:-1]])
 
     def __call__(self, times: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -38,7 +38,7 @@ root:
                                   - FollowPath: {path: $path}
                             - Sequence:
                                 - Subtree: {tree: pick, object: $object, place: $target, force: $force}
-                                - Subtree: {tree: place, place: $target}
+                                - Subtree: {tree: place, place: $target, pace: 1}
                             - Subtree: {tree: recover, object: $object}
                             - Sequence:
                                 name: go on if it fell during the recovery

@@ -15,8 +15,12 @@ root:
         - PlanGrasps:
             {object: $object, place: $place, proposer: $proposer, given: $grasps, grasps: $offered}
         - PlanPath: {to: $offered, path: $path, goal: $grasp}
-        - FollowPath: {path: $path}
-        - Approach: {grasp: $grasp}
+        - Parallel:
+            name: open the hand on the way
+            children:
+              - FollowPath: {path: $path, lead: 0.4}
+              - PreShape: {grasp: $grasp}
+        - Approach: {grasp: $grasp, lead: 0.12}  # The hand starts to close over the last 2 mm.
         - Selector:
             name: grip by width and force, unless it is felt
             children: [HasTouch, Check: {condition: $measure}, Hold: {name: Grip, force: $force}]

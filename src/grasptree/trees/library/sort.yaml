@@ -36,7 +36,7 @@ root:
                                 place: any_bin
                                 measure: true
                                 stiffness_class: $class
-                            - Subtree: {tree: place, place: $class}
+                            - Subtree: {tree: place, place: $class, pace: 1}
                         - Subtree: {tree: recover, object: $object}
                         - Sequence:
                             name: go on if it fell during the recovery

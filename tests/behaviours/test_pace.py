@@ -1,0 +1,118 @@
+"""What overlaps in a cycle, and what must not, on mock devices."""
+
+import numpy as np
+import pytest
+
+from grasptree.robot import Box, Robot
+from grasptree.skills.motion.timing import JointLimits, time_curve
+from tests.behaviours.test_moving import GO, blended, commands_to, run, time_of
+
+PLAN = (
+    "Segment",
+    "NextObject: {object: $object}",
+    "PlanGrasps: {object: $object, grasps: $grasps}",
+    "PlanPath: {to: $grasps, path: $path, goal: $grasp}",
+)
+TRAVEL = "Parallel: [{FollowPath: {path: $path}}, {PreShape: {grasp: $grasp}}]"
+PICK = "Segment", "NextObject: {object: $object}", "Subtree: {tree: pick, object: $object}"
+PLACE = "Subtree: {tree: place, place: rigid, pace: 1}"
+
+
+def test_a_brisk_line_starts_and_ends_as_softly_as_a_gentle_one():
+    line, gentle = np.array([[0.0], [0.4]]), JointLimits(1.5, 2.0)
+    slow, quick = time_curve(line, gentle), time_curve(line, gentle.at_the_same_jerk(4.0))
+    assert quick.duration < 0.9 * slow.duration
+    for end in (slice(20), slice(-20, None)):
+        assert quick.velocities[end] == pytest.approx(slow.velocities[end], rel=0.03, abs=1e-9)
+
+
+def test_an_object_that_needs_a_gentle_carry_gets_no_brisk_line(bench, monkeypatch):
+    arm = Robot.of(bench.cell).arm
+    line = arm.line_up(0.1)
+    assert arm.timed(line, briskly=True).duration < arm.timed(line).duration
+    monkeypatch.setattr(arm.hand, "carrying_pace", lambda: 0.9)
+    assert arm.timed(line, briskly=True).duration == arm.timed(line).duration
+
+
+@pytest.mark.parametrize("lead", [0.0, 0.4])
+def test_follow_path_ends_by_its_lead_before_the_arm_stops(bench, lead):
+    run(bench, blended(GO[0], f"FollowPath: {{path: $path, lead: {lead}}}"))
+    early = time_of(bench, "arm stop") - time_of(bench, "FollowPath SUCCESS")
+    assert early == pytest.approx(lead, abs=0.03)
+
+
+def test_the_hand_opens_on_the_way_and_approach_does_not_wait_for_it(bench, toy):
+    toy.add()
+    assert run(bench, *PLAN, TRAVEL, "Approach: {grasp: $grasp}").reason == ""
+    bench.assert_order("PreShape SUCCESS", "FollowPath SUCCESS")
+    starts = [each.time for each in bench.events if str(each) == "arm start"]
+    assert starts[1] - time_of(bench, "Approach start") < 0.03
+    assert toy.robot.hand.width() == pytest.approx(bench["grasp"].opening, abs=0.003)
+
+
+def test_approach_opens_a_hand_that_has_moved_since_it_was_shaped(bench, toy):
+    toy.add()
+    steps = TRAVEL, "MoveHand: {width: 0.02}", "Approach: {grasp: $grasp}"
+    assert run(bench, *PLAN, *steps).reason == ""
+    assert toy.robot.hand.width() == pytest.approx(bench["grasp"].opening, abs=0.003)
+
+
+def test_the_fingers_keep_still_until_the_rest_of_the_path_has_room(bench, toy):
+    toy.add()
+    robot, before, moved_at = toy.robot, bench.cell.hand.commanded.copy(), []
+
+    def narrow_the_way():
+        spot = robot.tool_in_world(bench["path"].at(bench["path"].duration / 3)[0])[:3, 3]
+        robot.world.add_obstacle("post", Box.at(spot, [0.06] * 3))
+
+    def watch():
+        if not moved_at and not np.array_equal(bench.cell.hand.commanded, before):
+            moved_at.append(bench.cell.time - time_of(bench, "arm start"))
+
+    bench.cell.after_step.append(watch)
+    toy.when("PlanPath SUCCESS", narrow_the_way)
+    assert run(bench, *PLAN, TRAVEL).reason == ""
+    assert moved_at[0] > bench["path"].duration / 3
+
+
+def test_a_hand_that_holds_something_is_not_shaped(bench, toy):
+    toy.add()
+    take = "Approach: {grasp: $grasp}", "Hold", "PickUp: {object: $object}"
+    assert run(bench, *PLAN, TRAVEL, *take, GO[0], TRAVEL).reason == ""
+    assert toy.squeezing
+
+
+def test_a_blended_cycle_keeps_the_limits_and_lets_go_before_it_draws_back(bench, toy):
+    toy.add()
+    rows, limits, heights, stops = commands_to(bench), bench.cell.config.arm, [], []
+    bench.cell.clock.listeners.append(lambda it: str(it) == "arm stop" and stops.append(len(rows)))
+
+    def watch():
+        if toy.squeezing:
+            heights.append(toy.robot.tool_in_world()[2, 3])
+
+    toy.when("PutDown start", lambda: bench.cell.after_step.append(watch))
+    assert run(bench, blended(*PICK, PLACE)).reason == ""
+    assert heights[-1] == pytest.approx(min(heights), abs=1e-4)
+    assert len(stops) == 3  # At the object, at its place, and at the end.
+    for move in np.split(np.array(rows), stops[:-1]):
+        speeds = np.diff(move[::4], axis=0) / 0.008
+        assert np.abs(speeds).max() <= limits.max_speed * 1.01
+        assert np.abs(np.diff(speeds, axis=0) / 0.008).max() <= limits.max_acceleration * 1.02
+
+
+@pytest.mark.parametrize(("felt", "reason"), [(1.5, ""), (2.5, "met something on the way")])
+def test_what_is_felt_before_the_arm_is_over_the_place_is_no_landing(
+    bench, toy, monkeypatch, felt, reason
+):
+    toy.add()
+
+    def gauge():
+        yield from ()
+        until = bench.cell.time + 0.2
+        return lambda: felt * (until - 0.1 < bench.cell.time < until)
+
+    monkeypatch.setattr(toy.robot.hand, "support_gauge", gauge)
+    result = run(bench, blended(*PICK, PLACE))
+    assert reason in result.reason
+    assert (result.status == "FAILURE") == toy.squeezing == bool(reason)
