@@ -82,15 +82,19 @@ class Fates(list["Fate"]):
         )
         self._physics, self._suctions = physics, records["suction"]
         self._cup = physics.hand if isinstance(physics.hand, CupHand) else None
-        self.lifts = 0
+        self.lifts = self._events = 0
 
     def look(self, time: float, commanded_opening: float, opening: float) -> bool:
         """Follow every object, and return whether the hand presses on any."""
         if self._cup:
             self._suctions[:] = [self._cup.pull_on(fate.body) for fate in self]
-        is_pressing, self.lifts, is_let_go = self._look(
+        is_pressing, events, is_let_go = self._look(
             time, commanded_opening, opening, *self._physics.solved_contacts()
         )
+        if events != self._events:
+            for fate in self:
+                fate.refresh()
+            self._events, self.lifts = events, sum(fate.lifts for fate in self)
         for fate in self if is_let_go else ():
             if fate.is_let_go:
                 fate.let_go_from = max(fate.let_go_from, fate.gap(self._physics.data))
@@ -98,7 +102,7 @@ class Fates(list["Fate"]):
 
 
 class Fate:
-    """The fields of its record, such as `lifts` and `dropped`, are read as attributes."""
+    """The fields of its record, such as `slip` and `is_carried`, are read as attributes."""
 
     def __init__(self, physics: Physics, body: int, item: SceneObject, record: Any) -> None:
         self.body, self.item = body, item
@@ -108,6 +112,11 @@ class Fate:
         record["body"], record["first_dof"] = body, physics.model.body_dofadr[body]
         record["crush_force"] = item.crush_force or np.inf
         self.start_again()
+        self.refresh()
+
+    def refresh(self) -> None:
+        """Copy out the fields that are asked for on every tick."""
+        self.lifts, self.dropped, self.crushed = self._record[["lifts", "dropped", "crushed"]].item()
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name not in self._record.dtype.fields:

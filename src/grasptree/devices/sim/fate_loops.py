@@ -60,9 +60,10 @@ def look(
 ) -> tuple[bool, int, bool]:
     """Bring the records up to date. `parts` has one for each object and each geom of the robot.
 
-    Returns whether the hand presses on any object, the lifts so far, and whether any `is_let_go`.
+    Returns whether the hand presses on any object, a count of all lifts, drops and crushings so
+    far, and whether any object `is_let_go`.
     """
-    is_pressing, lifts, is_let_go = False, 0, False
+    is_pressing, events, is_let_go = False, 0, False
     for index in range(len(fates)):
         fate, own = fates[index], parts[index]
         fate.toppled |= has_toppled(fate, truth.xquat[fate.body])
@@ -76,8 +77,8 @@ def look(
         if fate.is_held:
             _follow_hold(fate, own, truth, is_touched, period, time, commanded, opening)
         is_pressing, is_let_go = is_pressing or is_touched, is_let_go or fate.is_let_go
-        lifts += fate.lifts
-    return is_pressing, lifts, is_let_go
+        events += fate.lifts + fate.dropped + fate.crushed
+    return is_pressing, events, is_let_go
 
 
 @compiled
