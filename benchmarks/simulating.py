@@ -112,7 +112,9 @@ def main():
     parser.add_argument("--baseline", help="another checkout's folder, or a commit")
     parser.add_argument("--tree", default="sort")
     parser.add_argument("--cell", default="sim")
-    parser.add_argument("--suite", default="spaced", help="a reference suite, or a folder of scenes")
+    parser.add_argument(
+        "--suite", default="spaced", help="a reference suite, or a folder of scenes"
+    )
     parser.add_argument("--scenes", type=int, default=10, help="how many of them")
     parser.add_argument("--starts", type=int, default=5, help="how many start-ups to time")
     parser.add_argument("--conditions", default="ideal")

@@ -10,11 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 UP = np.array([0.0, 0.0, 1.0])
+_IDENTITY = np.eye(4)
 
 
 def pose(position: ArrayLike = (0, 0, 0), rotation: ArrayLike | None = None) -> np.ndarray:
     """Build a 4x4 pose from a position, shape (3,), and a 3x3 rotation (default: identity)."""
-    matrix = np.eye(4)
+    matrix = _IDENTITY.copy()
     matrix[:3, 3] = position
     if rotation is not None:
         matrix[:3, :3] = rotation
@@ -24,7 +25,7 @@ def pose(position: ArrayLike = (0, 0, 0), rotation: ArrayLike | None = None) -> 
 def inverse(a_in_b: np.ndarray) -> np.ndarray:
     """Invert a 4x4 rigid transform, giving `b_in_a`."""
     rotation = a_in_b[:3, :3].T
-    return pose(-rotation @ a_in_b[:3, 3], rotation)
+    return pose(-rotation.dot(a_in_b[:3, 3]), rotation)
 
 
 def transform(a_in_b: np.ndarray, points_in_a: np.ndarray) -> np.ndarray:
@@ -49,14 +50,14 @@ def unit(vectors: ArrayLike) -> np.ndarray:
 
 def cross_matrix(vector: ArrayLike) -> np.ndarray:
     """The matrix that takes any w to `vector` x w."""
-    x, y, z = np.asarray(vector, dtype=float)
-    return np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
+    x, y, z = np.asarray(vector, dtype=float).tolist()
+    return np.array([0.0, -z, y, z, 0.0, -x, -y, x, 0.0]).reshape(3, 3)
 
 
 def rotation_about(axis: ArrayLike, angle: float) -> np.ndarray:
     """The 3x3 rotation by `angle` radians about an axis of any length (Rodrigues' formula)."""
     cross = cross_matrix(unit(axis))
-    return np.eye(3) + np.sin(angle) * cross + (1 - np.cos(angle)) * cross @ cross
+    return _IDENTITY[:3, :3] + np.sin(angle) * cross + ((1 - np.cos(angle)) * cross).dot(cross)
 
 
 def rotation_from_rpy(roll: float, pitch: float, yaw: float) -> np.ndarray:
@@ -105,7 +106,7 @@ def frame_with_z(z_axis: ArrayLike) -> np.ndarray:
     If the z axis is itself close to that direction, (0, 1, 0) is used instead.
     """
     z = unit(z_axis)
-    hint = np.eye(3)[0 if abs(z[0]) < 0.9 else 1]
+    hint = _IDENTITY[0 if abs(z[0]) < 0.9 else 1, :3]
     x = unit(hint - (hint @ z) * z)
     return np.column_stack([x, cross_matrix(z) @ x, z])
 

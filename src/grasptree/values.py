@@ -14,6 +14,8 @@ from grasptree.errors import DeviceError
 from grasptree.from_open3d import points_of
 from grasptree.geometry import UP, inverse, pose, rotation_about, transform
 
+_CORNERS = np.array(list(itertools.product((-0.5, 0.5), repeat=3)))
+
 
 @dataclass(frozen=True, eq=False)
 class Box:
@@ -37,8 +39,7 @@ class Box:
     @property
     def corners(self) -> np.ndarray:
         """The corners in the frame that `pose` is given in, shape (8, 3), in metres."""
-        signs = np.array(list(itertools.product((-0.5, 0.5), repeat=3)))
-        return transform(self.pose, signs * self.size)
+        return transform(self.pose, _CORNERS * self.size)
 
     @staticmethod
     def at(centre: ArrayLike, size: ArrayLike, yaw: float = 0.0) -> "Box":

@@ -1,5 +1,6 @@
 """A station as the robot takes it: what is solid, where objects stand, and where it takes them."""
 
+import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -106,10 +107,10 @@ def free_lengths(boxes: Sequence[Box], starts: np.ndarray, rays: np.ndarray) -> 
         along = rays @ box.pose[:3, :3]
         along = np.where(np.abs(along) < 1e-12, 1e-12, along)
         middle, half = -transform(inverse(box.pose), starts) / along, np.abs(box.size / 2 / along)
-        entry = np.maximum((middle - half).max(axis=-1), 0)
-        lengths = np.where(
-            entry < (middle + half).min(axis=-1), np.minimum(lengths, entry), lengths
-        )
+        # numpy reduces along a short last axis slowly.
+        entry = np.maximum(functools.reduce(np.maximum, (middle - half).T).T, 0)
+        leaving = functools.reduce(np.minimum, (middle + half).T).T
+        lengths = np.where(entry < leaving, np.minimum(lengths, entry), lengths)
     return lengths
 
 

@@ -1,9 +1,12 @@
 """The simulated depth camera, which is fixed or moves with a link."""
 
+import functools
+
 import numpy as np
 
 from grasptree.devices.sim.base import SimDevice, SimShared
 from grasptree.devices.sim.file_arm import body_names
+from grasptree.devices.sim.flaws.draws import stretch
 from grasptree.devices.sim.flaws.images import ImageFlaws
 from grasptree.devices.sim.physics import Physics
 from grasptree.devices.sim.rays import RayCaster
@@ -45,17 +48,27 @@ class SimCamera(SimDevice):
 
     def _depth(self) -> np.ndarray:
         rays, shape = self._rays, self._rays.depth.shape
-        is_kept = self._random.random(shape, np.float32) > _DROPOUTS
+        is_kept = stretch(self._kept, self._random).reshape(shape).copy()
         if "dark" in self._flaws:
             model, objects = self._physics.model, len(self._physics.scene.objects)
             self._errors.lose(is_kept, rays.geoms, model.geom_bodyid - (model.nbody - objects))
         if "depth" in self._flaws:
             errors = self._errors.stereo(rays.depth, self._config.noise, self._clock.time)
         else:
-            errors = rays.depth, 1.0, self._config.noise, self._random.standard_normal(shape, "f")
+            noise = stretch(self._white, self._random).reshape(shape)
+            errors = rays.depth, 1.0, self._config.noise, noise
         measured = np.empty(shape, np.float32)
         measure(rays.depth, rays.facing, is_kept, *errors, measured)
         return measured
+
+    @functools.cached_property
+    def _kept(self) -> np.ndarray:
+        """For the pixels of two images, whether each does not drop out."""
+        return self._random.random(2 * self._rays.depth.size, np.float32) > _DROPOUTS
+
+    @functools.cached_property
+    def _white(self) -> np.ndarray:
+        return self._random.standard_normal(2 * self._rays.depth.size, np.float32)
 
     def _in_world(self, physics: Physics) -> np.ndarray:
         link = physics.data.body(self._link)

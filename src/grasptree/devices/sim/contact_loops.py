@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from grasptree.devices.clock import CONTROL_PERIOD
-from grasptree.devices.sim.vectors import ZERO, Vector, cross, dot, out_of, plus
 from grasptree.jit import compiled
+from grasptree.vectors import ZERO, Vector, cross, dot, out_of, plus
 
 _SAME_FACE = 0.5
 """The least cosine between the normals of two contacts that are on one face of an object."""

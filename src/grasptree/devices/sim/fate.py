@@ -116,7 +116,8 @@ class Fate:
 
     def refresh(self) -> None:
         """Copy out the fields that are asked for on every tick."""
-        self.lifts, self.dropped, self.crushed = self._record[["lifts", "dropped", "crushed"]].item()
+        fields = self._record[["lifts", "dropped", "crushed"]]
+        self.lifts, self.dropped, self.crushed = fields.item()
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name not in self._record.dtype.fields:

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from grasptree.devices.sim.vectors import ZERO, across, dot, into, out_of, plus
 from grasptree.jit import compiled
+from grasptree.vectors import ZERO, across, dot, into, out_of, plus
 
 _IN_THE_AIR = 0.01
 """Metres. From this height on, losing an object is a drop, even before it counts as lifted."""

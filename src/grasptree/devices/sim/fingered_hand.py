@@ -10,8 +10,8 @@ from grasptree.config.hands.fingered_model import FileHand
 from grasptree.config.robot import Block, Capsule, Frame, HandModel
 from grasptree.devices.sim.links import HAND_COLOUR, add_body, add_link, add_shapes
 from grasptree.devices.sim.synergy import add_coupled_link, add_driven_link, add_motor
-from grasptree.devices.sim.vectors import dot, out_of
 from grasptree.jit import compiled, unchecked
+from grasptree.vectors import dot, out_of
 
 _FINGER_ROTOR_INERTIA = 0.0005
 

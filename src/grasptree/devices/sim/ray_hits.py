@@ -6,8 +6,8 @@ for a miss, and the size of the part of `way` along the surface's normal there.
 
 import math
 
-from grasptree.devices.sim.vectors import Vector, dot, plus
 from grasptree.jit import compiled
+from grasptree.vectors import Vector, dot, plus
 
 Hit = tuple[float, float]
 MISS = math.inf, 0.0

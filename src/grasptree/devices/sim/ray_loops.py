@@ -10,8 +10,8 @@ import mujoco
 import numpy as np
 
 from grasptree.devices.sim.ray_hits import hit_box, hit_ellipsoid, hit_rod
-from grasptree.devices.sim.vectors import ZERO, Vector, cross, dot, into, out_of, plus
 from grasptree.jit import compiled
+from grasptree.vectors import ZERO, Vector, cross, dot, into, out_of, plus
 
 Film = tuple[np.ndarray, ...]
 """The x of each column's ray and the y of each row's. Then, of shape (rows, columns), the geom

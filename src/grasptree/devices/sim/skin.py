@@ -13,8 +13,8 @@ from grasptree.config.cell import CellConfig
 from grasptree.devices.clock import CONTROL_PERIOD, Clock
 from grasptree.devices.sim.physics import Physics
 from grasptree.devices.sim.texture import WAVES, texture
-from grasptree.devices.sim.vectors import Vector, across, dot, into, out_of, plus
 from grasptree.jit import compiled, unchecked
+from grasptree.vectors import Vector, across, dot, into, out_of, plus
 
 _FAINT = 0.02
 """A taxel with a smaller share of a contact does not feel its texture."""

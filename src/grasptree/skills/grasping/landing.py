@@ -5,11 +5,7 @@ The object is a solid of columns: everything under a point that was seen belongs
 
 import numpy as np
 
-from grasptree.geometry import unit
-
 _CELL = 0.003
-_SOFTNESS = 0.002
-"""Metres. Columns this much farther from a fingertip still shape its normal, to even out noise."""
 _FAR = 9.0
 
 
@@ -29,37 +25,25 @@ class Outlines:
 
     def __init__(self, columns: np.ndarray, within: np.ndarray, radius: float) -> None:
         """`columns` is directions x columns x 3, and `within` marks those that count."""
-        self._radius = radius
+        self._radius = float(radius)
         order = np.argsort(columns[:, :, 0], axis=1)
         columns = np.take_along_axis(columns, order[:, :, None], axis=1)
         direction, rank = np.nonzero(np.take_along_axis(within, order, axis=1))
-        self._columns = np.vstack([[0, _FAR, 0], columns[direction, rank]]).T.astype(np.float32)
+        self._columns = np.vstack([[0, _FAR, 0], columns[direction, rank]])
         # A border of empty cells stands for everything outside.
         self._corner = columns[:, :, 1:].min(axis=(0, 1)) - 1.5 * _CELL
         lane, level = ((columns[direction, rank, 1:] - self._corner) / _CELL).astype(int).T
         outermost = np.zeros((len(columns), lane.max(initial=0) + 2, level.max(initial=0) + 2), int)
         np.maximum.at(outermost, (direction, lane, level), np.arange(1, len(rank) + 1))
         self._outermost = np.maximum.accumulate(outermost[:, :, ::-1], axis=2)[:, :, ::-1].copy()
-        cells = round(radius / _CELL)
-        self._lanes = np.arange(-cells, cells + 1)
-        self._levels = -np.arange(max(cells - 1, 1))
 
     def land(self, lines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Contacts and inward normals for directions x lines x (y, z). A miss gives NaN."""
-        count, lanes, levels = self._outermost.shape
-        lane, level = np.moveaxis(np.floor((lines - self._corner) / _CELL).astype(int), -1, 0)
-        lane = (lane + self._lanes[:, None, None, None]).clip(0, lanes - 1)
-        level = (level + self._levels[:, None, None]).clip(0, levels - 1)
-        cells = (np.arange(count)[:, None] * lanes + lane) * levels + level
-        x, y, z = self._columns.take(self._outermost.take(cells).reshape(-1, *lines.shape[:2]), 1)
+        from grasptree.skills.grasping.landing_loops import land_tips
 
-        along, height = np.moveaxis(lines.astype(np.float32), -1, 0)
-        dy, dz = y - along, np.minimum(z - height, 0)
-        aside = dy**2 + dz**2
-        room = self._radius**2 - aside
-        stops = np.where(room > 0, x + np.sqrt(np.abs(room)), -_FAR).max(axis=0)
-        dx = x - stops
-        weights = np.exp(np.maximum((self._radius - np.sqrt(dx**2 + aside)) / _SOFTNESS, -30))
-        normals = unit(np.stack([(weights * d).sum(axis=0) for d in (dx, dy, dz)], axis=-1))
-        normals[stops == -_FAR] = np.nan
-        return np.dstack([stops, lines]) + self._radius * normals, normals
+        lines, reach = np.ascontiguousarray(lines, float), round(self._radius / _CELL)
+        cells = np.floor((lines - self._corner) / _CELL).astype(int)
+        near = np.empty(((2 * reach + 1) * (reach + 1), 3))
+        found = np.empty((2, *lines.shape[:2], 3))
+        land_tips(self._columns, self._outermost, cells, reach, self._radius, lines, near, found)
+        return found[0], found[1]

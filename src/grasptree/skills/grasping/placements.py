@@ -33,6 +33,7 @@ OPENING_STEP = 0.03
 
 _ON_ITS_SUPPORT = 0.01
 """Metres by which a pose may be off the height of what is seen under it."""
+_YAWS = [rotation_about(UP, step * np.pi / 4) for step in range(8)]
 _OVERHEAD = 0.15
 """Metres over a floor from which on a thing's underside is no part of a heap on it."""
 
@@ -168,55 +169,40 @@ def _spots(
     settings: PlacementSettings,
 ) -> Iterator[tuple[float, np.ndarray, float]]:
     """The cost, the palm's pose at release and the height stood on; the cheapest first."""
-    region = place.region
+    from grasptree.skills.grasping.landing_loops import grid_spots
+
+    region, is_free = place.region, not place.onto
+    on_floor, room = pose(region.centre * [1, 1, 0], region.pose[:3, :3]), region.size[:2] / 2
     points = points[region.contains(points * [1, 1, 0] + UP * region.centre[2], 0.1)]
-    x, y, z = transform(
-        inverse(pose(region.centre * [1, 1, 0], region.pose[:3, :3])), columns_of(points, 0.006)
-    ).T
-    costs, positions, floors, rotations = [], [], [], []
-    for turning_cost, rotation in orientations:
-        corners = box_in_palm.corners @ rotation.T
-        half = np.ptp(corners @ region.pose[:3, :3], axis=0) / 2
-        if place.has_walls and (2 * half[:2] > region.size[:2]).any():
-            continue  # It would lie across the rim.
-        reach = half[:2] + settings.elbow_room * (not place.onto)
-        slack = np.maximum(region.size[:2] / 2 - reach, 0) * (not place.onto)
-        xs, ys = (
-            np.linspace(-free, free, min(int(2 * free / settings.spacing), 16) + 1)
-            for free in slack * (slack > settings.spacing / 2)
-        )
-        floor, under_middle = (
-            _highest(x, y, z, xs, ys, each).clip(place.floor) for each in (reach, half[:2] / 3)
-        )
-        spots = np.column_stack([xs.repeat(len(ys)), np.tile(ys, len(xs)), floor + half[2]])
-        spots = spots @ region.pose[:3, :3].T + region.centre * [1, 1, 0]
-        distances = np.linalg.norm(spots[:, :2] - place.preferred[:2], axis=1)
-        overhang = np.maximum(half[:2] - region.size[:2] / 2, 0).sum()
-        turning_cost += settings.cost_per_overhang * overhang
-        falls = settings.cost_per_fall * (floor - under_middle) * (not place.onto)
-        costs.append(floor + falls + turning_cost + settings.cost_per_distance * distances)
-        for area in place.taken:
-            costs[-1][area.covers(spots, reach.max())] = np.inf
-        positions.append(spots - corners.mean(axis=0))
-        floors += floor.tolist()
-        rotations += [rotation] * len(floor)
-    if not costs:
+    columns = transform(inverse(on_floor), columns_of(points, 0.006))
+    turning_costs, rotations = map(np.array, zip(*orientations, strict=True))
+    corners = box_in_palm.corners @ rotations.mT
+    halves = np.ptp(corners @ on_floor[:3, :3], axis=1) / 2
+    overhangs = np.maximum(halves[:, :2] - room, 0).sum(axis=1)
+    fits = (overhangs == 0) | (not place.has_walls)  # Or it would lie across the rim.
+    if not fits.any():
         raise TaskError(f"nowhere to put it {place.name}: it is wider than the bin")
-    totals, palms = np.add.outer(np.concatenate(costs), settings.drops), np.concatenate(positions)
+    reaches = halves[:, :2] + settings.elbow_room * is_free
+    slacks = np.maximum(room - reaches, 0) * is_free
+    slacks *= slacks > settings.spacing / 2
+    counts = (np.minimum(2 * slacks / settings.spacing, 16).astype(int) + 1) * fits[:, None]
+    turn_of = np.arange(len(counts)).repeat(counts.prod(axis=1))
+    grid = np.empty((len(turn_of), 4))
+    grid_spots(columns, slacks, counts, reaches, halves[:, :2] / 3, grid)
+
+    floors, under_middles = grid[:, 2:].clip(place.floor).T
+    spots = transform(on_floor, np.column_stack([grid[:, :2], floors + halves[turn_of, 2]]))
+    costs = floors + settings.cost_per_fall * (floors - under_middles) * is_free
+    costs += (turning_costs + settings.cost_per_overhang * overhangs)[turn_of]
+    costs += settings.cost_per_distance * np.linalg.norm(spots[:, :2] - place.preferred[:2], axis=1)
+    for area in place.taken:
+        costs[area.insets(spots).min(axis=1) >= -reaches.max(axis=1)[turn_of]] = np.inf
+    totals, palms = np.add.outer(costs, settings.drops), spots - corners.mean(axis=1)[turn_of]
     for spot, drop in zip(
         *np.unravel_index(totals.argsort(None, "stable"), totals.shape), strict=True
     ):
-        palm = pose(palms[spot] + UP * settings.drops[drop], rotations[spot])
-        yield totals[spot, drop], palm, floors[spot]
-
-
-def _highest(
-    x: np.ndarray, y: np.ndarray, z: np.ndarray, xs: np.ndarray, ys: np.ndarray, reach: np.ndarray
-) -> np.ndarray:
-    """For each spot of a grid, the height of the highest point within `reach` along x and y."""
-    beside = (np.abs(y - ys[:, None]) < reach[1]) * z
-    strips = np.abs(x - xs[:, None]) < reach[0]
-    return np.ravel([beside[:, strip].max(axis=1, initial=0) for strip in strips])
+        palm = pose(palms[spot] + UP * settings.drops[drop], rotations[turn_of[spot]])
+        yield totals[spot, drop], palm, floors.item(spot)
 
 
 def _orientations(
@@ -237,7 +223,7 @@ def _orientations(
         for share in (0.75, 0.5, 0.25, 0):
             righting = rotation_about(np.cross(up_now, UP), share * np.arccos(up_now[2]))
             tilts.append(((2 - share) * settings.cost_of_tipping, righting @ palm_now[:3, :3]))
-    for (cost, tilt), yaw in itertools.product(tilts, np.arange(8) * np.pi / 4):
-        rotation = place.region.pose[:3, :3] @ rotation_about(UP, yaw) @ tilt
+    for (cost, tilt), yaw in itertools.product(tilts, _YAWS):
+        rotation = place.region.pose[:3, :3] @ yaw @ tilt
         turn = rotation_angle(rotation @ palm_now[:3, :3].T)
         yield cost + settings.cost_per_radian * turn, rotation

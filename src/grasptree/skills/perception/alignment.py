@@ -12,15 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from grasptree.config.settings.cameras import AlignmentSettings
-from grasptree.geometry import UP, inverse, pose, rotation_about, transform, unit
+from grasptree.geometry import UP, inverse, pose, rotation_about, transform
 from grasptree.skills.perception.landmarks import ARM, FIRST_SOLID, Landmarks
 from grasptree.values import DepthImage
 
 _PER_CAMERA, _PER_SOLID = 7, 4
-_STENCIL = np.array([[0, 0], [3, 0], [-3, 0], [0, 3], [0, -3]])
-"""Pixels from a landmark's own, which give the measured surface's normal."""
-_FACING, _ALIKE = 0.3, 0.8
-"""Least cosines: of a landmark's normal to its ray, and to the measured normal."""
 _SIGNIFICANT = 30.0
 """Of chi-squared with seven degrees of freedom: chance gives more once in ten thousand times."""
 
@@ -39,24 +35,22 @@ class Matches(NamedTuple):
 
 def match(image: DepthImage, landmarks: Landmarks, motion: np.ndarray, scale: float) -> Matches:
     """With the camera moved by `motion` in its own frame, and its depth times `scale`."""
-    lens, (points, normals, _) = (
-        image.intrinsics,
-        landmarks.moved(inverse(image.camera_in_world @ motion)),
+    from grasptree.skills.perception.alignment_loops import match_landmarks
+
+    lens, world, most = image.intrinsics, inverse(image.camera_in_world @ motion), len(landmarks[0])
+    found = np.empty(most, int), np.empty((most, 3)), np.empty(most), np.empty(most, bool)
+    count = match_landmarks(
+        np.ascontiguousarray(image.depth, np.float32),
+        (float(lens.fx), float(lens.fy), float(lens.cx), float(lens.cy)),
+        float(scale),
+        world[:3, :3].flatten(),
+        world[:3, 3].copy(),
+        np.ascontiguousarray(landmarks.points),
+        np.ascontiguousarray(landmarks.normals),
+        *found,
     )
-    pixels = points[:, :2] / points[:, 2:].clip(1e-6) * [lens.fx, lens.fy] + [lens.cx, lens.cy]
-    is_in = (pixels >= 3) & (pixels <= [lens.width - 4, lens.height - 4])
-    kept = np.flatnonzero(is_in.all(axis=1) & (np.vecdot(normals, unit(points)) < -_FACING))
-    columns, rows = np.moveaxis(np.rint(pixels[kept]).astype(int) + _STENCIL[:, None], -1, 0)
-    depths = np.nan_to_num(image.depth[rows, columns], posinf=0)
-    kept, is_read = kept[depths[0] > 0], depths[0] > 0
-    at, right, left, below, above = (
-        lens.rays[(rows * lens.width + columns)[:, is_read]] * scale * depths[:, is_read, None]
-    )
-    is_alike = np.vecdot(unit(np.cross(below - above, right - left)), normals[kept]) > _ALIKE
-    misses = np.vecdot(at - points[kept], normals[kept])
-    return Matches(
-        landmarks.take(kept), at, misses, is_alike & (depths[:, is_read] > 0).all(axis=0)
-    )
+    kept, measured, misses, is_alike = (each[:count] for each in found)
+    return Matches(landmarks.take(kept), measured, misses, is_alike)
 
 
 class Alignment:

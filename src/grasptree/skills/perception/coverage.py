@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from grasptree.config.areas import Area
 from grasptree.config.layout import Layout, ground_under
@@ -114,7 +115,7 @@ class _Map:
             for box in layout.boxes:
                 is_known |= box.contains(hits, _MARGIN)
             is_excused = sighting.is_home and not sighting.view.is_moving
-            shown[hidden] = np.where(_is_near(hits, robot, _MARGIN), is_excused, is_known)
+            shown[hidden] = np.where(is_near(hits, robot, _MARGIN), is_excused, is_known)
         return (in_any_view | sighting.view.is_moving) & ~shown
 
     def _lower(self, sighting: Sighting, layout: Layout) -> None:
@@ -127,12 +128,12 @@ class _Map:
             some = cluster[:: len(cluster) // 60 + 1]
             some = some[np.abs(ground_under(layout.boxes, some) - floor) < _MARGIN]
             outline = np.column_stack([some[:, :2], np.broadcast_to([floor, 0], (len(some), 2))])
-            heights[spots] *= ~_is_near(self.grid[spots], outline, _FINGER_ROOM)
+            heights[spots] *= ~is_near(self.grid[spots], outline, _FINGER_ROOM)
         for level in np.arange(_LEVELS, heights.max(), _LEVELS):
             spots = heights > level
             nodes = self.grid[spots] + UP * level
             is_free = _shows(view.images, nodes)
-            is_free |= _is_near(nodes, sighting.robot, _ROUND_THE_ROBOT + _LEVELS)
+            is_free |= is_near(nodes, sighting.robot, _ROUND_THE_ROBOT + _LEVELS)
             for box in layout.boxes:
                 is_free |= box.contains(nodes, _MARGIN)
             heights[spots] = np.where(is_free, level, heights[spots])
@@ -147,7 +148,8 @@ def _shows(images: Sequence[DepthImage], points: np.ndarray) -> np.ndarray:
     return shown
 
 
-def _is_near(points: np.ndarray, spheres: np.ndarray, margin: float) -> np.ndarray:
+def is_near(points: np.ndarray, spheres: np.ndarray, margin: float) -> np.ndarray:
+    """Which points, shape (n, 3), are within `margin` of a sphere (x, y, z, radius)."""
     from grasptree.skills.perception.compiled import mark_inside
 
     found, grown = np.zeros(len(points), bool), spheres + np.array([0, 0, 0, margin])
@@ -157,6 +159,7 @@ def _is_near(points: np.ndarray, spheres: np.ndarray, margin: float) -> np.ndarr
 
 def _opened(values: np.ndarray) -> np.ndarray:
     """The map without what is narrower than a patch."""
-    from scipy.ndimage import grey_opening
-
-    return grey_opening(values, _PATCH, mode="constant")
+    for extreme in (np.min, np.max):  # scipy's opening would add half a second to start-up.
+        windows = sliding_window_view(np.pad(values, _PATCH // 2), values.shape)
+        values = extreme(windows, axis=(0, 1))
+    return values

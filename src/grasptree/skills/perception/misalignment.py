@@ -6,7 +6,7 @@ from grasptree.config.cell import CellConfig
 from grasptree.config.layout import free_lengths
 from grasptree.geometry import rotation_angle, transform
 from grasptree.skills.perception.alignment import match
-from grasptree.skills.perception.clouds import kd_tree
+from grasptree.skills.perception.coverage import is_near
 from grasptree.skills.perception.landmarks import ARM, TABLE, Landmarks
 from grasptree.values import DepthImage
 
@@ -41,7 +41,8 @@ def misalignment(
     on_table = np.flatnonzero(owners == TABLE)
     lengths = free_lengths([box for _, box in cell.solids], eye, points[on_table] - eye)
     on_table, arm = on_table[lengths > 0.999], landmarks.points[landmarks.owners == ARM]
-    is_covered = kd_tree(arm).query(transform(in_world, found.measured[on_table]))[0] < _THE_ARM
+    readings = transform(in_world, found.measured[on_table])
+    is_covered = is_near(readings, np.pad(arm, [(0, 0), (0, 1)]), _THE_ARM)
     misses = found.misses[on_table[~is_covered]]
     if len(misses) >= _FEWEST and np.mean(np.abs(misses) < _IN_PLACE) < _LEAST_OF_TABLE:
         return "the table that it sees is not at z = 0"

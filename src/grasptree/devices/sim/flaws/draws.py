@@ -13,6 +13,12 @@ FORCE_BIAS = 0.15
 _SMOOTHEST = 0.1
 
 
+def stretch(noise: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """Half of a row of white noise, from a random place. It is as good as new noise, and free."""
+    first = random.integers(count := len(noise) // 2)
+    return noise[first : first + count]
+
+
 @dataclass(frozen=True)
 class Flaws:
     """`"depth" in flaws` says whether that part of the conditions applies."""

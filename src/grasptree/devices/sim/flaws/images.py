@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from grasptree.config.scene import Scene
-from grasptree.devices.sim.flaws.draws import Flaws
+from grasptree.devices.sim.flaws.draws import Flaws, stretch
 from grasptree.jit import compiled
 
 _SCALE_ERROR = 0.01
@@ -65,8 +65,7 @@ class ImageFlaws:
         def painted() -> np.ndarray:
             random = self._flaws.random("grain", self._name, int(time * _FRAME_RATE))
             colour = paint()
-            grain = self._grain[random.integers(colour.size) :]
-            expose(colour.reshape(-1), self._light.reshape(-1), grain)
+            expose(colour.reshape(-1), self._light.reshape(-1), stretch(self._grain, random))
             return colour
 
         return painted
@@ -80,7 +79,7 @@ class ImageFlaws:
 
     @functools.cached_property
     def _grain(self) -> np.ndarray:
-        """Noise for two images. Each frame takes a stretch from a random place, to save drawing."""
+        """Noise for two images."""
         count = 2 * 3 * self._shape[0] * self._shape[1]
         return _GRAIN * self._flaws.random("grain", self._name).standard_normal(count, np.float32)
 
