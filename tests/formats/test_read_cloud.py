@@ -246,3 +246,8 @@ def test_a_real_cloud_and_its_depth_image_agree(reference):
     folder = reference / "data/tabletop"
     cloud = np.nan_to_num(read_cloud(folder / "mosd_pcd/learn3.pcd"))
     assert_allclose(read_cloud(folder / "mosd/learn03_depth.png"), cloud, atol=1e-5)
+
+
+def test_a_word_in_the_first_row_is_blamed_on_that_row(write):
+    path = write("a.csv", "x,y,z\nabout 0.1,0.2,0.3\n0.1,0.2,0.4\n")
+    assert refusal(read_cloud, path).startswith("a.csv:2: expected a number, not 'about")

@@ -93,6 +93,8 @@ def test_an_empty_cell_of_depth_is_a_missing_pixel(write):
         ("//X,Y,Z,Signal strength", "0.1,0.2,0.3,9"),
         ("y,x,z\nmm,mm,mm", "200,100,300"),
         ("id,note,x,y,z", "7,,0.1,0.2,0.3"),
+        ("x,y,z,note", "0.1,0.2,0.3,left  side"),
+        ("x;y;z;taken", "0,1;0,2;0,3;2024-01-31 12:00"),
         ("//X Y Z Signal strength", "0.1 0.2 0.3 9"),
         ("Point ID;Point X;Point Y;Point Z;Normal X", "7;0,1;0,2;0,3;1"),
         ("scan line\tz [mm]\ty [mm]\tx [mm]", "7\t300\t200\t100"),

@@ -218,6 +218,7 @@ FLAT = "kinematics:\n" + "".join(map(JOINT.format, NAMES))
     ("text", "message"),
     [
         (FLAT, "is far from the model's"),
+        (f'version: "1"\n{FLAT}', "is far from the model's"),
         (FLAT.replace("forearm: {x: 0", "forearm: {x: far"), "ur.yaml:4: "),
         ("[1, 2]", "ur.yaml:1: "),
     ],

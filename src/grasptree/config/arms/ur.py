@@ -53,7 +53,7 @@ class _Kinematics(Section):
 class _Calibration(Section):
     """The file that ROS's ur_calibration writes: each joint's frame in the one before."""
 
-    version: Literal[1] = 1
+    version: Literal[1, "1"] = 1
     kinematics: _Kinematics
 
 

@@ -21,6 +21,7 @@ _NO_NUMBER = re.compile(
 _NUMBER = re.compile(r"[-+]?(\d|[.,]\d|nan$|inf$)", re.IGNORECASE)
 _EMPTY_ROW = re.compile(r"^[,;]+$", re.MULTILINE)
 _NAME = re.compile(r"\S+(?:\s+[(\[]\w*[)\]])?")
+_INNER_SPACE = re.compile(r"(?<=[^\s,;]) +(?=[^\s,;#/])")
 _EMPTY_CELL = r"(?m)(?:^|(?<={0}))[ ]*(?={0})|(?<={0})[ ]*$"
 
 
@@ -35,7 +36,7 @@ def read_xyz(contents: bytes, source: str) -> Capture:
     *titles, body = _split_titles(
         _NO_NUMBER.sub("nan", text) if "#" in text or "/" in text else text, source
     )
-    body = _filled(body)
+    body = _joined_words(_filled(body), titles[-1] if titles else "")
     first = _COMMENT.sub("", body.partition("\n")[0])
     width = len(_spaced(first, first).split())
     if not width:
@@ -171,6 +172,14 @@ def _filled(body: str) -> str:
     if starts and re.search(f"(?m)^[^\n{mark}]", body):  # Unless the whole column is empty.
         body = re.sub(f"(?m)^{mark}++(?=[^\n])", lambda marks: f"nan{mark}" * len(marks[0]), body)
     return body
+
+
+def _joined_words(body: str, heading: str) -> str:
+    """Join the words within each cell, if the heading and the first row are delimited alike."""
+    first = body.partition("\n")[0]
+    is_alike = any(heading.count(mark) == first.count(mark) >= 2 for mark in ";\t,")
+    has_names = is_alike and re.search(r"\bx\b", heading, re.IGNORECASE)
+    return _INNER_SPACE.sub("_", body) if has_names and " " in body else body
 
 
 def _spaced(text: str, like: str) -> str:
