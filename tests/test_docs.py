@@ -91,6 +91,7 @@ READERS = {
     ),
     "refining.md": Reader(failing=("refine=false",)),
     "your-robot.md": Reader(only_parsed=("evaluate",)),
+    "stations.md": Reader(only_parsed=("evaluate",)),
     "signals.md": Reader(
         {"one.yaml": ONE_OBJECT}, instead={"line.yaml": "line.yaml --scene one.yaml"}
     ),
@@ -170,3 +171,8 @@ def test_the_example_skill_feels_the_example_driver(write):
 def test_the_settings_page_is_what_the_settings_say():
     page = command("schema", "settings", "--markdown").stdout
     assert (ROOT / "docs/settings.md").read_text("utf-8") == page
+
+
+def test_the_readme_leads_to_every_page():
+    linked = re.findall(r"\(docs/([\w-]+\.md)", (ROOT / "README.md").read_text("utf-8"))
+    assert {page.name for page in PAGES[1:]} == set(linked)

@@ -1,6 +1,7 @@
 """Make the manual's pictures again: an animation of `sort`, and screenshots of the pages.
 
-It needs Chromium on the PATH, and looks best with the font Inter.
+It needs Chromium on the PATH and the makers' files that examples/cells/tote.yaml names. It looks
+best with the font Inter.
 """
 
 import io
@@ -18,6 +19,8 @@ from playwright.sync_api import expect, sync_playwright
 HERE = Path(__file__).parent
 GRASPTREE = [sys.executable, "-m", "grasptree"]
 LAPTOP = {"width": 1440, "height": 900}
+TOTE = ["--cell", HERE.parents[1] / "examples/cells/tote.yaml", "--scene", "parts@tote:0"]
+TOTE += ["--set", "source=tote"]
 
 
 KIT = """\
@@ -69,7 +72,7 @@ def save(page, name):
     Image.open(io.BytesIO(page.screenshot())).save(HERE / f"{name}.webp", quality=80, method=6)
 
 
-def viewer(scratch, tree, scheme, at, selected, options=()):
+def viewer(scratch, name, tree, scheme, at, selected, options=()):
     recording = scratch / f"{tree}.mcap"
     subprocess.run([*GRASPTREE, "run", tree, "--record", recording, *options], check=True)
     with served("replay", recording) as url, opened(url, scheme) as page:
@@ -77,8 +80,9 @@ def viewer(scratch, tree, scheme, at, selected, options=()):
         for time in (at / 10, at):  # Following opens the subtrees that it passes through.
             page.get_by_role("slider").fill(f"{time:g}")
             expect(page.locator("#clock")).to_have_text(f"{time:.2f} s")
-        page.locator(".node", has=page.get_by_text(selected, exact=True)).first.click()
-        save(page, f"viewer-{scheme}")
+        if selected:
+            page.locator(".node", has=page.get_by_text(selected, exact=True)).first.click()
+        save(page, name)
 
 
 def served_pages(scratch):
@@ -101,6 +105,7 @@ def served_pages(scratch):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        viewer(Path(folder), "sort", "dark", 13, "MeasureStiffness", ["--gif", HERE / "sort.gif"])
-        viewer(Path(folder), "pour", "light", 10.5, "hold while it fills")
+        subprocess.run([*GRASPTREE, "run", "sort", "--gif", HERE / "sort.gif"], check=True)
+        viewer(Path(folder), "your-robot", "clear", "dark", 10, None, TOTE)
+        viewer(Path(folder), "viewer-light", "pour", "light", 10.5, "hold while it fills")
         served_pages(Path(folder))
