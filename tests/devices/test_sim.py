@@ -3,9 +3,14 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from grasptree.config.cell import load_cell
+from grasptree.config.scene import Scene
+from grasptree.devices.open import assemble
 from grasptree.geometry import transform
 from grasptree.robot import Robot
+from grasptree.robot.arm_motion import ArmMotion
 from grasptree.skills import segment
+from grasptree.skills.motion.timing import JointLimits, time_curve
 from tests.devices.rig import Rig
 
 
@@ -88,3 +93,38 @@ def test_the_planners_spheres_cover_the_simulators_robot():
         points = local @ data.geom_xmat[geom].reshape(3, 3).T + data.geom_xpos[geom]
         gaps = np.linalg.norm(points[:, None] - spheres[:, :3], axis=2) - spheres[:, 3]
         assert gaps.min(axis=1).max() < 1e-6, model.geom(geom).name
+
+
+def swung(is_queued, angle=0.3, safety=None, halt_after=None):
+    """The arm's angles after each tick of a swing, and the fault that ended it, if any."""
+    config = load_cell("sim")
+    if safety:
+        config = config.model_copy(update={"safety": config.safety.model_copy(update=safety)})
+    with assemble(config, Scene(objects=[])) as cell:
+        if not is_queued:
+            cell.arm.queue_commands = None
+        home, rows = np.array(config.arm.home), []
+        path = time_curve(np.array([home, home + angle * np.eye(6)[0]]), JointLimits(2.5, 6))
+        cell.start("arm", motion := ArmMotion(cell, path))
+        for tick in range(80):
+            if tick == halt_after:
+                cell.halt("arm", motion)
+            cell.pass_tick()
+            rows.append([*cell.simulation.physics.data.qpos[:6], motion.time_left])
+        return np.array(rows), str(cell.faults)
+
+
+@pytest.mark.parametrize("halt_after", [None, 10])
+def test_an_arm_moves_and_stops_the_same_whether_or_not_its_commands_are_queued(halt_after):
+    queued, stepped = (swung(each, halt_after=halt_after)[0] for each in (True, False))
+    assert np.array_equal(queued, stepped)
+    assert (queued[-1, 0] - queued[0, 0] > 0.29) == (halt_after is None)
+
+
+def test_a_queue_that_leaves_the_safe_box_is_refused_at_the_same_step():
+    with assemble(load_cell("sim"), Scene(objects=[])) as cell:
+        palm = Robot.of(cell).arm.palm_in_world()[:3, 3]
+    box = {"min": list(palm - 0.1), "max": list(palm + 0.1)}
+    (queued, fault), (stepped, _) = (swung(each, 1.0, box) for each in (True, False))
+    assert "outside the cell's safe box" in fault
+    assert np.array_equal(queued, stepped)

@@ -33,12 +33,12 @@ class Faults:
         for fault in self.uncleared.values():
             raise DeviceError(str(fault))
 
-    def guarding(self, command: Callable[..., None]) -> Callable[..., None]:
+    def guarding(self, command: Callable[..., Any]) -> Callable[..., Any]:
         """Wrap an arm's `command` so that it raises any uncleared fault instead of moving."""
 
-        def guarded(*motion: Any) -> None:
+        def guarded(*motion: Any) -> Any:
             self.raise_uncleared()
-            command(*motion)
+            return command(*motion)
 
         return guarded if self.hold_the_arm else command
 

@@ -38,11 +38,13 @@ class ArmLimits:
         self._commanded_at = -math.inf
         self._reach = _Reach(config) if strict else None
         self._follow: Any = getattr(arm, "follow_trajectory", None)
+        self._queue: Any = getattr(arm, "queue_commands", None)
 
-    def methods(self) -> dict[str, Callable[..., None]]:
+    def methods(self) -> dict[str, Callable[..., Any]]:
         """What replaces each of the arm's methods that move it."""
         whole = {"follow_trajectory": self.follow_trajectory} if self._follow else {}
-        return {"command": self.command, **whole}
+        queued = {"queue_commands": self.queue_commands} if self._queue else {}
+        return {"command": self.command, **whole, **queued}
 
     def command(self, positions: np.ndarray, velocities: np.ndarray) -> None:
         positions, angles = _numbers("arm", positions, len(self._ranges))
@@ -54,6 +56,19 @@ class ArmLimits:
 
     def follow_trajectory(self, trajectory: Trajectory) -> None:
         """All of it is checked before the arm gets any of it."""
+        self._check_trajectory(trajectory)
+        self._follow(trajectory)
+
+    def queue_commands(self, steps: Trajectory) -> bool:
+        """Whether the arm took them. If not, giving them one by one finds which is refused."""
+        try:
+            self._check_trajectory(steps)
+        except DeviceError:
+            return False
+        self._queue(steps)
+        return True
+
+    def _check_trajectory(self, trajectory: Trajectory) -> None:
         count, positions, gaps = len(self._ranges), trajectory.positions, np.diff(trajectory.times)
         if positions.shape != (len(gaps) + 1, count) or not (len(gaps) and (gaps > 0).all()):
             raise _refusal("arm", f"a trajectory needs rising times, each with {count} angles")
@@ -64,10 +79,8 @@ class ArmLimits:
         if self._reach:
             self._commanded_at = -math.inf
             self._check_path(positions[0].tolist(), self._reach)
-            for angles in positions.tolist():
-                self._reach.check(angles)
             self._commanded_at = -math.inf
-        self._follow(trajectory)
+            self._reach.check_all(positions)
 
     def _check_point(self, angles: list[float], speeds: list[float]) -> None:
         for link, angle, (lower, upper) in zip(self._links, angles, self._ranges, strict=True):
@@ -114,12 +127,23 @@ class _Reach:
             raise _refusal("arm", f"the palm at [{where}] would be outside the cell's safe box")
         self._checked, self._outside = angles, outside
 
+    def check_all(self, path: np.ndarray) -> None:
+        """As `check` for each row, which passes at once if it and the one before are within."""
+        palms = self.palms(path)
+        is_within = ((palms >= self._safety.min) & (palms <= self._safety.max)).all(axis=1)
+        for angles in path[~(is_within & np.roll(is_within, 1))].tolist():
+            self.check(angles)
+
     def palm(self, angles: list[float]) -> list[float]:
-        (fixed, first, second), turned = self._terms, np.array(angles)[:, None, None]
-        point = self._palm
-        for link in (fixed + np.sin(turned) * first + (1 - np.cos(turned)) * second)[::-1]:
-            point = link.dot(point)
-        return point[:3].tolist()
+        return self.palms(np.array([angles]))[0].tolist()
+
+    def palms(self, path: np.ndarray) -> np.ndarray:
+        """Where the palm is in the box's frame for each row of angles, shape (n, 3)."""
+        (fixed, first, second), turned = self._terms, path[:, :, None, None]
+        links, points = fixed + np.sin(turned) * first + (1 - np.cos(turned)) * second, self._palm
+        for link in links.swapaxes(0, 1)[::-1]:
+            points = np.vecdot(link, points[..., None, :])
+        return points[:, :3]
 
     def _beyond(self, palm: list[float]) -> float:
         sides = zip(palm, self._safety.min, self._safety.max, strict=True)

@@ -23,8 +23,8 @@ _ARRIVED = 0.002
 class ArmMotion:
     """Commands a trajectory step by step, and can be given a further one on the way.
 
-    It uses what an arm may have beyond its interface: `speed_scale`, `command_lag` and
-    `follow_trajectory`.
+    It uses what an arm may have beyond its interface: `speed_scale`, `command_lag`,
+    `follow_trajectory`, and the simulated arm's `queue_commands`.
     """
 
     _last: int
@@ -32,6 +32,7 @@ class ArmMotion:
     _start: float
     _stepped_at: float
     _is_sent: bool
+    _is_queued: bool
     _is_catching_up: bool
 
     def __init__(self, cell: Cell, trajectory: Trajectory) -> None:
@@ -40,6 +41,7 @@ class ArmMotion:
         """Whether its node has left the last of the braking to a `Blend`."""
         self._send_whole: Any = getattr(cell.arm, "follow_trajectory", None)
         self._lag = round(getattr(cell.arm, "command_lag", 0.0) / CONTROL_PERIOD)  # In steps.
+        self._queue: Any = None if cell.is_real_time else getattr(cell.arm, "queue_commands", None)
         self._recent: deque[tuple[float, np.ndarray]] = deque()
         self._joined_with = math.inf
         """The steps that are left when only the last trajectory moves the arm."""
@@ -81,6 +83,9 @@ class ArmMotion:
         return self._positions.take(rows, 0, mode="clip")
 
     def step(self, time: float) -> None:
+        if self._is_queued:
+            self._stepped_at, self._row = time, min(self._row + 1, self._last)
+            return
         arm, scale = self._cell.arm, getattr(self._cell.arm, "speed_scale", 1.0)
         self._start += (1 - scale) * (time - self._stepped_at)
         if self._send_whole and not self._is_sent:
@@ -92,6 +97,8 @@ class ArmMotion:
             positions = positions + (due - row) * CONTROL_PERIOD * velocities
         if not self._send_whole:
             arm.command(positions, velocities)
+            if self._queue and not self._is_sent:
+                self._is_sent, self._is_queued = True, self._queue(self._from(row))
         elif not self._is_sent:
             self._is_sent = True
             self._send_whole(self._from(row))
@@ -144,6 +151,7 @@ class ArmMotion:
         self._positions, self._velocities = steps.positions, steps.velocities
         self._start, self._row, self._last = time, 0, len(steps.times) - 1
         self._stepped_at, self._is_sent, self._is_catching_up = time, False, False
+        self._is_queued = False
 
 
 def _for_each_step(trajectory: Trajectory) -> Trajectory:

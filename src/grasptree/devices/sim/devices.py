@@ -12,12 +12,14 @@ from grasptree.devices.sim.fingertips import SimForceSensor, SimTactileArray
 from grasptree.devices.sim.gripper_hand import GripperHand
 from grasptree.devices.sim.proximity import SimProximitySensors
 from grasptree.devices.sim.wrist import SimWristSensor
-from grasptree.values import GripperStatus, JointState
+from grasptree.values import GripperStatus, JointState, Trajectory
 
 _ARM_ENCODER_NOISE = 1e-5
 _HAND_ENCODER_STEP = 8.87632e-5
 """Radians in one count of the Allegro's encoders, which also flicker by about one count."""
 _BRAKING_TIME = 0.05
+_LEAD = ARM_SERVO_LAG + CONTROL_PERIOD
+"""Seconds. Leading the target cancels the servo's damping, and the step that a command waits."""
 
 
 class SimBackend(SimShared):
@@ -61,10 +63,15 @@ class SimArm(SimDevice):
         return JointState(self._clock.time, self._positions + noise)
 
     def command(self, positions: np.ndarray, velocities: np.ndarray) -> None:
-        # Leading the target cancels the servo's damping, and the step that the command waits.
-        self._targets[:] = positions + (ARM_SERVO_LAG + CONTROL_PERIOD) * velocities
+        self._physics.arm_queue = None
+        self._targets[:] = positions + _LEAD * velocities
+
+    def queue_commands(self, steps: Trajectory) -> None:
+        """Take a command for each step, from the next one until another command or a stop."""
+        self._physics.arm_queue = iter(steps.positions + _LEAD * steps.velocities)
 
     def stop(self) -> None:
+        self._physics.arm_queue = None
         if np.abs(self._velocities).max() > 0.05:
             self._targets[:] = self._positions + self._velocities * _BRAKING_TIME / 2
 

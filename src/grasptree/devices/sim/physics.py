@@ -1,6 +1,7 @@
 """The running simulation, and where the parts of the cell are in MuJoCo's arrays."""
 
 import functools
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import mujoco
@@ -50,6 +51,9 @@ class Physics:
         arm, hand = cell.arm.home, cell.hand.robot.rest
         self.arm_joints = slice(0, len(arm))
         self.hand_joints = slice(len(arm), len(arm) + len(hand))
+        self.arm_queue: Iterator[np.ndarray] | None = None
+        """The targets of the arm's servos in the coming steps. The last of them stays."""
+        self._arm_targets = self.data.ctrl[self.arm_joints]
         self.backlash = Backlash(self.model, self.data, self.hand_joints)
         self._has_backlash = "hand" in flaws
         # Bodies are numbered down the chain: world, arm, palm, fingers, and then the objects.
@@ -90,6 +94,8 @@ class Physics:
 
     def step(self) -> None:
         model, data = self.model, self.data
+        if self.arm_queue:
+            self._arm_targets[:] = next(self.arm_queue, self._arm_targets)
         mujoco.mj_step1(model, data)
         if data.ncon or self._geoms:
             self._note_contacts()

@@ -44,7 +44,7 @@ class Fingertips:
         self._detector = ContactDetector([tip.pad for tip in configs.values()])
         self._health = Health(configs)
         self._fusions = [cell.config.fusion(name) for name in fingers]
-        self._borne, self._corrections = [0.0] * len(fingers), [0.0] * len(fingers)
+        self._borne, self._corrections = [0.0] * len(fingers), np.zeros(len(fingers))
         self._first_forces: list[np.ndarray] = []
         self._biases: np.ndarray | None = None
         self._steps = 0
@@ -59,9 +59,7 @@ class Fingertips:
         if self.is_new_frame:
             is_first = not self.frames
             self.frames = [array.read() for array in self._arrays]
-            self.taxels = np.zeros((len(self.frames), max(f.taxels.size for f in self.frames)))
-            for row, frame in zip(self.taxels, self.frames, strict=True):
-                row[: frame.taxels.size] = frame.taxels.ravel()
+            self.taxels = _rows([frame.taxels.ravel() for frame in self.frames])
             self._health.check_frames(time, self.frames, self.taxels)
         readings = [sensor.read() for sensor in self._sensors]
         self._sizes = self._health.check_forces(time, readings)
@@ -88,9 +86,19 @@ class Fingertips:
 
     def normal_forces(self, normals: np.ndarray) -> list[float]:
         """The quick force sensors' readings, corrected by their fusion with the slower arrays."""
-        sensed = [-pull for pull in np.vecdot(self.forces, normals).tolist()]
-        for index, fusion in enumerate(self._fusions if self.is_new_frame else ()):
-            if fusion:
-                wanted = fuse(fusion, sensed[index], self._borne[index]) - sensed[index]
-                self._corrections[index] += _FUSION_SMOOTHING * (wanted - self._corrections[index])
-        return [force + more for force, more in zip(sensed, self._corrections, strict=True)]
+        pulls = np.vecdot(self.forces, normals)
+        if self.is_new_frame:
+            corrections, borne = self._corrections.tolist(), self._borne
+            for index, pull in enumerate(pulls.tolist()):
+                if fusion := self._fusions[index]:
+                    error = fuse(fusion, -pull, borne[index]) + pull - corrections[index]
+                    self._corrections[index] = corrections[index] + _FUSION_SMOOTHING * error
+        return (self._corrections - pulls).tolist()
+
+
+def _rows(readings: Sequence[np.ndarray]) -> np.ndarray:
+    """One array of floats, in which short rows end in zeros."""
+    rows = np.zeros((len(readings), max(map(len, readings))))
+    for index, reading in enumerate(readings):
+        rows[index, : len(reading)] = reading
+    return rows

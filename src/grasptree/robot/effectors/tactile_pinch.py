@@ -3,12 +3,14 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from grasptree.config.classes import StiffnessClass
 from grasptree.devices.clock import Ticks
 from grasptree.errors import TaskError
+from grasptree.robot.arm_drive import ArmDrive
 from grasptree.robot.effectors.end_effector import Stiffness
 from grasptree.robot.effectors.pinch_grip import PinchGrip
 from grasptree.robot.effectors.pinch_probe import feel_stiffness
@@ -17,10 +19,12 @@ from grasptree.robot.effectors.pinch_turn import PinchTurn
 from grasptree.robot.effectors.shaping import shape_fingers
 from grasptree.skills.rotation.measuring import square_to_fingers
 from grasptree.skills.rotation.turning import is_tripod
+from grasptree.skills.touch.contact import grip_loops
 from grasptree.skills.touch.force_control import GripForces, carrying_pace
 from grasptree.skills.touch.reflex import SlipReflex
 from grasptree.skills.touch.slip_features import load_features
 from grasptree.skills.touch.stiffness import StiffnessFeatures
+from grasptree.skills.world.world import World
 from grasptree.values import Box
 
 _REACHED, _LONGEST_RISE = 0.1, 0.6
@@ -31,6 +35,10 @@ class TactilePinch(FeelingHand):
     grip: PinchGrip | None
     felt: StiffnessFeatures | None = None
     """Of the last squeeze, for calibration."""
+
+    def __init__(self, arm: ArmDrive, world: World, kinematics: Any) -> None:
+        super().__init__(arm, world, kinematics)
+        grip_loops().load()
 
     def hold(self, kind: StiffnessClass | None, force: float = 0.0) -> Ticks[PinchGrip]:
         grip, classes = (yield from self._touch()), self.cell.config.stiffness_classes.values()

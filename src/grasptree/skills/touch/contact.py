@@ -1,17 +1,26 @@
 """Contact, its place and its force from any tactile array (Machado and McGinnity, section 3.6)."""
 
+import functools
+import importlib
 from collections.abc import Sequence
+from types import ModuleType
 
 import numpy as np
 
 from grasptree.config.fingertips import FingertipModel
-from grasptree.geometry import unit
 from grasptree.values import TactileFrame
 
-_TAXEL_FLOOR = 0.01
-"""Newtons. A taxel that reads less says nothing of where a contact is."""
-_RETAINED = 0.95
-"""P of equation 1: the share of a taxel's zero that each frame leaves as it was."""
+
+@functools.cache
+def grip_loops() -> ModuleType:
+    """They load on first use, as numba is slow to import."""
+    return importlib.import_module(f"{__package__}.grip_loops")
+
+
+def flat(frame: TactileFrame) -> tuple[np.ndarray, np.ndarray]:
+    """Its taxels, shape (n,), and their normals, shape (n, 3), for compiled loops."""
+    taxels, normals = np.array(frame.taxels, float), np.array(frame.normals, float)
+    return taxels.ravel(), normals.ravel().reshape(-1, 3)
 
 
 def contact_normal(frame: TactileFrame) -> np.ndarray | None:
@@ -19,10 +28,8 @@ def contact_normal(frame: TactileFrame) -> np.ndarray | None:
 
     On a round tip the point of contact is its radius along this normal.
     """
-    loads = np.maximum(frame.taxels - _TAXEL_FLOOR, 0)
-    if loads.sum() < 3 * _TAXEL_FLOOR:
-        return None
-    return unit(loads.ravel() @ frame.normals.reshape(-1, 3))
+    is_pressed, normal = grip_loops().pressed_normal(*flat(frame))
+    return np.array(normal) if is_pressed else None
 
 
 class ContactDetector:
@@ -34,9 +41,9 @@ class ContactDetector:
     """
 
     def __init__(self, models: Sequence[FingertipModel]) -> None:
-        self._thresholds = np.array([[model.contact_threshold] for model in models])
+        self._thresholds = np.array([model.contact_threshold for model in models])
         self._counts = np.array([model.contact_count for model in models])
-        self._zeros: np.ndarray | float = 0.0
+        self._zeros: np.ndarray = np.zeros((0, 0))
         self.touching = np.zeros(len(models), bool)
         self.forces = np.zeros(len(models))
         """The sum of the loads on the taxels that feel something."""
@@ -46,10 +53,7 @@ class ContactDetector:
         self._zeros = taxels * untouched[:, None]
 
     def update(self, taxels: np.ndarray) -> None:
-        changes = taxels - self._zeros
-        loads = np.abs(changes)
-        active = loads >= self._thresholds
-        self.touching = active.sum(axis=1) >= self._counts
-        self.forces = np.vecdot(loads, active)
-        if not self.touching.all():
-            self._zeros = self._zeros + (1 - _RETAINED) * changes * ~self.touching[:, None]
+        if self._zeros.shape != taxels.shape:
+            self._zeros = np.zeros(taxels.shape)
+        found = self.touching, self.forces = np.empty(len(taxels), bool), np.empty(len(taxels))
+        grip_loops().detect(taxels, self._thresholds, self._counts, self._zeros, *found)

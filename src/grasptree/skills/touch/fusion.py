@@ -15,7 +15,9 @@ def fuse(calibration: FusionCalibration, force: float, array: float) -> float:
     """The fused normal force in newtons. The force sensor's reading selects the linear piece."""
     if abs(array - force) > _AGREEMENT * force + 0.05:
         return force
-    piece = next((p for p in calibration.pieces if force <= p.up_to), calibration.pieces[-1])
+    for piece in calibration.pieces:
+        if force <= piece.up_to:
+            break
     return piece.force * force + piece.array * array + piece.offset
 
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from grasptree.config.devices import FingertipConfig
+from grasptree.skills.touch.contact import grip_loops
 from grasptree.values import ForceReading, TactileFrame
 
 _STALE = 0.1
@@ -14,6 +15,8 @@ _FULL = 0.999
 """The share of its range from which a sensor is saturated."""
 _FIRM = 0.5
 """Newtons that no working sensor misses."""
+_LEAST_SHARE = 0.6
+"""Of what an array bears, the least that a working force sensor under it reads."""
 _BENEFIT_OF_DOUBT = 0.04
 """Seconds for which two sensors may disagree, as one lags the other."""
 
@@ -36,10 +39,12 @@ class Health:
         self._doubted_since = math.inf
 
     def check_frames(self, time: float, frames: Sequence[TactileFrame], taxels: np.ndarray) -> None:
-        self._peaks = np.abs(taxels).max(axis=1).tolist()
+        grip_loops().find_peaks(taxels, peaks := np.empty(len(taxels)))
+        self._peaks = peaks.tolist()
         for each in zip(self._fingers, frames, self._peaks, self._taxel_ranges, strict=True):
             finger, frame, peak, limit = each
-            _check("tactile", finger, time - frame.time, peak, limit)
+            if not (peak < limit * _FULL and time - frame.time <= _STALE):
+                _check("tactile", finger, time - frame.time, peak, limit)
 
     def check_forces(self, time: float, readings: Sequence[ForceReading]) -> list[float]:
         """The sizes of the forces."""
@@ -54,16 +59,21 @@ class Health:
 
     def agree(self, time: float, sizes: Sequence[float], borne: Sequence[float]) -> bool:
         """Whether the force sensors agree with what the arrays bear. A lasting doubt is a fault."""
-        doubt = self._doubt(sizes, borne)
-        self._doubted_since = min(self._doubted_since, time) if doubt else math.inf
+        for size, array, peak in zip(sizes, borne, self._peaks, strict=True):
+            if (not peak or size < _LEAST_SHARE * array) and (doubt := self._doubt(sizes, borne)):
+                break
+        else:
+            self._doubted_since = math.inf
+            return True
+        self._doubted_since = min(self._doubted_since, time)
         if time - self._doubted_since >= _BENEFIT_OF_DOUBT:
             raise SensorFault(doubt)
-        return not doubt
+        return False
 
     def _doubt(self, sizes: Sequence[float], borne: Sequence[float]) -> str:
         for index, finger in enumerate(self._fingers):
             size, array, kinds = sizes[index], borne[index], self._kinds[index]
-            if len(kinds) == 2 and array > _FIRM and size < 0.6 * array:
+            if len(kinds) == 2 and array > _FIRM and size < _LEAST_SHARE * array:
                 return f"force.{finger} is dead: it reads {size:.1f} N of the array's {array:.1f} N"
             if len(kinds) == 2 and self._peaks[index] == 0 and size > _FIRM:
                 return f"tactile.{finger} is dead: it reads nothing of a force of {size:.1f} N"

@@ -1,14 +1,12 @@
 """Pressing fingertips into an object through position servos, without pushing it anywhere."""
 
-import functools
-import itertools
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from grasptree.geometry import unit
 from grasptree.skills.grasping.hand import PinchKinematics
-from grasptree.skills.touch.contact import contact_normal
+from grasptree.skills.touch.contact import flat, grip_loops
 from grasptree.values import TactileFrame
 
 _NORMAL_SMOOTHING = 0.3
@@ -25,21 +23,15 @@ _UNLOADED = 0.0004
 
 
 def internal_forces(contacts: np.ndarray, wanted: np.ndarray) -> np.ndarray:
-    """The forces nearest to those wanted that add up to no force and no torque.
-
-    Such forces are sums of equal and opposite pairs along the lines between the contacts.
-    """
-    signs, nudge = _pairs(len(contacts))
-    basis = (signs[:, :, None] * signs.dot(contacts)[:, None]).reshape(len(signs), -1)
-    shares = np.linalg.solve(basis.dot(basis.T) + nudge, basis.dot(wanted.ravel()))
-    return shares.dot(basis).reshape(-1, 3)
+    """The forces nearest to those wanted that add up to no force and no torque."""
+    forces, room = np.array(wanted, float, order="C"), _room(len(contacts), 1)
+    grip_loops().balance(np.ascontiguousarray(contacts, float), forces, room)
+    return forces
 
 
-@functools.cache
-def _pairs(count: int) -> tuple[np.ndarray, np.ndarray]:
-    """A row of +1 and -1 for each pair of contacts; and what keeps three in a line solvable."""
-    signs = np.array([a - b for a, b in itertools.combinations(np.eye(count), 2)])
-    return signs, 1e-12 * np.eye(len(signs))
+def _room(contacts: int, more: int) -> np.ndarray:
+    """For a force at each contact: a row for each pair of contacts, and some more."""
+    return np.zeros((math.comb(contacts, 2) + more, contacts, 3))
 
 
 class Squeeze:
@@ -53,7 +45,13 @@ class Squeeze:
         self._pinch, self._hand = pinch, pinch.hand
         self._posture = self._commanded = self._angles = posture_at_touch
         self._was_idle = np.zeros(len(posture_at_touch))
-        self._shares = np.array([1 / (pinch.sides == side).sum() for side in pinch.sides])
+        """One half for each motor that bore no load when last felt."""
+        self._limits = np.array([self._hand.lower, self._hand.upper], float)
+        self._closing = -pinch.sides[:, None] * pinch.in_palm[:3, 2]
+        shares = np.array([1 / (pinch.sides == side).sum() for side in pinch.sides])
+        can_steer = not self._hand.model.synergy  # One motor cannot steer the forces.
+        radius, room = float(self._hand.model.tip_radius), _room(len(shares), 4)
+        self._layout = shares, self._closing, can_steer, radius, room
         self._tips = np.zeros((0, 3))
         self._offsets = np.zeros_like(posture_at_touch)
         self.normals_in_tips = np.zeros((0, 3))
@@ -69,9 +67,9 @@ class Squeeze:
         """Combine the fingertips' travels or forces, as if a single tip bore the squeeze."""
 
     def posture(self, effort: float) -> np.ndarray:
-        angles = self._posture + effort * self._offsets
-        self._commanded = np.minimum(np.maximum(angles, self._hand.lower), self._hand.upper)
-        return self._commanded
+        self._commanded = angles = np.empty(len(self._posture))
+        grip_loops().aim(self._posture, float(effort), self._offsets, self._limits, angles)
+        return angles
 
     def shift(self, change: np.ndarray) -> None:
         """Move the posture about which it squeezes."""
@@ -79,43 +77,28 @@ class Squeeze:
 
     def feel(self, angles: np.ndarray, frames: Sequence[TactileFrame]) -> None:
         """Follow the contacts as the fingers sink in and roll. Call it before the first posture."""
-        fingers = self._pinch.fingers
-        tips, axes, jacobians = zip(*(f.tip(angles[f.joints]) for f in fingers), strict=True)
-        centres, rotations = np.array(tips), np.array(axes)
-        first = not len(self._tips)
-        closing = -self._pinch.sides[:, None] * self._pinch.in_palm[:3, 2]
-        if first:
-            self._tips, self.normals_in_tips = centres, np.einsum("fij,fi->fj", rotations, closing)
+        loops, fingers, is_first = grip_loops(), self._pinch.fingers, not len(self._tips)
+        centres, rotations = np.empty((len(fingers), 3)), np.empty((len(fingers), 3, 3))
+        jacobians = np.zeros((len(fingers), len(angles), 3))
+        for index, finger in enumerate(fingers):
+            found = finger.tip(angles[finger.joints])
+            centres[index], rotations[index], jacobians[index, finger.joints] = found
+        if is_first:
+            self._tips, self._angles = centres, angles
+            self.normals_in_tips = np.einsum("fij,fi->fj", rotations, self._closing)
         for normal, frame in zip(self.normals_in_tips, frames, strict=True):
-            if (felt := contact_normal(frame)) is not None:
-                normal[:] = felt if first else unit(normal + _NORMAL_SMOOTHING * (felt - normal))
-        normals = np.vecdot(rotations, self.normals_in_tips[:, None])
+            loops.follow_normal(*flat(frame), 1.0 if is_first else _NORMAL_SMOOTHING, normal)
 
-        if self._hand.model.synergy:  # One motor cannot steer the forces.
-            forces = self._shares[:, None] * closing
-        else:
-            contacts = centres + self._hand.model.tip_radius * normals
-            forces = internal_forces(contacts, self._shares[:, None] * normals)
-        forces /= max(forces[0] @ normals[0], 0.3)
-        torques = np.zeros(len(angles))
-        for finger, jacobian, force in zip(fingers, jacobians, forces, strict=True):
-            torques[finger.joints] += jacobian @ force
+        is_idle = (np.abs(self._commanded - angles) < _UNLOADED) * 0.5
+        play = (angles - self._angles) * (is_idle + self._was_idle)
+        torques, self.weights = np.zeros(len(angles)), np.empty(len(fingers))
+        tips = self.normals_in_tips, centres, rotations.reshape(-1, 9), jacobians
+        moves = centres - self._tips
+        self.travel += loops.press(*self._layout, *tips, moves, play, torques, self.weights)
         self._offsets = torques / self._hand.stiffness
         self._find_limits(angles, torques)
-
-        # Weighted by the loads, what the object does as a whole cancels, and the sinking is left.
-        is_idle = (np.abs(self._commanded - angles) < _UNLOADED) * 1.0
-        play = (angles - self._angles) * (is_idle + self._was_idle) / 2 * (not first)
-        moves = (
-            centres
-            - self._tips
-            - [play[f.joints] @ j for f, j in zip(fingers, jacobians, strict=True)]
-        )
-        self._angles, self._was_idle = angles, is_idle
-        loads, sunk = np.vecdot(forces, normals), np.vecdot(moves, normals)
-        self.weights = loads / max(loads @ loads, 1e-9)
-        self.travel += float(self.weights @ sunk)
-        self._tips, self.tip_axes = centres, np.concatenate(axes, axis=1)
+        self._angles, self._was_idle, self._tips = angles, is_idle, centres
+        self.tip_axes = rotations.transpose(1, 0, 2).reshape(3, -1)
 
     def _find_limits(self, angles: np.ndarray, levers: np.ndarray) -> None:
         """`levers` are the motors' torques for one newton of effort."""
