@@ -13,6 +13,7 @@ import typer
 
 from grasptree import behaviours
 from grasptree.cli.app import app
+from tests.compatibility.pins import pin
 
 _MANUAL = "".join(page.read_text("utf-8") for page in Path(__file__).parents[2].glob("docs/*.md"))
 _PINNED = set(re.findall(r"\.(\w+):", Path(__file__).with_name("surface.txt").read_text("utf-8")))
@@ -29,7 +30,7 @@ def is_node(value):
 
 
 def surface():
-    """By name, its parameters, ports or options. `?` marks an optional one, and `*` a keyword."""
+    """By name, its parameters, ports or options."""
     found = dict(_commands("grasptree", typer.main.get_command(app)))
     for module in public_modules():
         for name in getattr(module, "__all__", ()):
@@ -102,5 +103,4 @@ def _parameters(value):
 
 
 if __name__ == "__main__":
-    lines = [" ".join([f"{name}:", *words]) + "\n" for name, words in sorted(surface().items())]
-    Path(__file__).with_name("surface.txt").write_text("".join(lines), "utf-8")
+    pin("surface.txt", surface())

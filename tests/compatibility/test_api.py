@@ -1,34 +1,29 @@
 """What is public stays, and is listed in the manual."""
 
 import re
-from pathlib import Path
 
 import pytest
 
+from tests.compatibility.keys import keys
+from tests.compatibility.pins import broken, keeps, pin
 from tests.compatibility.surface import is_node, public_modules, surface
 from tests.manual import ROOT
 
 
-def keeps(pinned, present):
-    """Whether every call that fitted the one fits the other."""
-
-    def names(words):
-        return [word.strip("*?") for word in words]
-
-    before, now = (names(w for w in words if w[0] != "*") for words in (pinned, present))
-    needed, needs = (names(w for w in words if w[-1] != "?") for words in (pinned, present))
-    return (
-        now[: len(before)] == before
-        and {*names(pinned)} <= {*names(present)}
-        and {*needs} <= {*needed}
-    )
-
-
 def test_whatever_was_pinned_can_still_be_used_in_the_same_way():
-    lines = Path(__file__).with_name("surface.txt").read_text("utf-8").splitlines()
-    pinned, present = dict(line.split(":") for line in lines), surface()
-    assert pinned.keys() - present.keys() == set()
-    assert [name for name in pinned if not keeps(pinned[name].split(), present[name])] == []
+    assert broken("surface.txt", surface()) == []
+
+
+def test_every_pinned_key_setting_option_and_input_is_still_accepted():
+    assert broken("keys.txt", keys()) == []
+
+
+def test_pinning_again_does_not_hide_what_was_removed():
+    present = keys()
+    present["settings planner"].remove("*margin?")
+    del present["tree clear"]
+    with pytest.raises(SystemExit, match="pins settings planner, tree clear as they no longer"):
+        pin("keys.txt", present)
 
 
 @pytest.mark.parametrize(

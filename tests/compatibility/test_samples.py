@@ -9,6 +9,7 @@ import pytest
 
 from grasptree.config.arms.config import ArmConfig
 from grasptree.config.cell import load_cell
+from grasptree.config.hands.config import HandConfig
 from grasptree.config.views import load_views
 from grasptree.evaluation.journal import Journal
 from grasptree.skills.known import load_model
@@ -82,3 +83,8 @@ def test_a_shelf_with_a_raised_bin_and_a_wrist_camera_opens():
     spans = [(area.floor, area.top) for area in map(cell.layout.area, ("board", "out"))]
     assert spans == [pytest.approx((0.2, 0.45)), pytest.approx((0.1, 0.17))]
     assert (cell.mount("wrist").moves, cell.has("wrist_force")) == (True, True)
+
+
+def test_a_hand_from_a_yaml_file_opens():
+    hand = HandConfig(driver="sim", model="hand.yaml").robot
+    assert (list(hand.fingers), hand.max_opening, len(hand.motors)) == (["left", "right"], 0.12, 1)

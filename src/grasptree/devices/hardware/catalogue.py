@@ -46,8 +46,13 @@ _OTHER_KINDS: dict[str, list[type[Driver]]] = {
 """The drivers that go by the same name as one above, for other kinds of device."""
 
 
+def drivers_called(name: str) -> list[type[Driver]]:
+    """The drivers of a name in `DRIVERS`, for all the kinds of device that it serves."""
+    return [DRIVERS[name], *_OTHER_KINDS.get(name, ())]
+
+
 def _drivers_named(name: str, kind: str) -> list[type[Driver]]:
-    return [it for it in (DRIVERS[name], *_OTHER_KINDS.get(name, ())) if kind in it.SERVES]
+    return [driver for driver in drivers_called(name) if kind in driver.SERVES]
 
 
 def set_up(config: CellConfig, slot: Slot) -> Setup:
