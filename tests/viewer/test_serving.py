@@ -154,8 +154,9 @@ def test_a_reset_gives_a_new_scene_and_the_page_follows(write):
         assert api("POST", "reset", scene="pour", seed=4)["seed"] == 4
         client.until(lambda: client.state["/run"]["tree"] is None)
         assert len(api.run("look.yaml")["result"]["objects"]) == 1 < len(first["objects"])
-        for scene in ("../outside.yaml", "nothing:3"):
+        for scene in ("../outside.yaml", "nothing:3", "small@../soft:3"):
             assert api.ask("POST", "reset", {"scene": scene})[0] == 422
+        assert api("POST", "reset", scene="small@soft:3")["scene"] == "small@soft:3"
         assert api("POST", "reset", scene="five_objects", seed=0)["time"] == 0
         assert api.run("look.yaml")["result"]["referee"] == first["referee"]
 

@@ -25,6 +25,9 @@ from grasptree.trees.build import new_scope, release
 from grasptree.viewer.capture.standstill import can_stand_still
 from grasptree.viewer.service.refusals import Conflict
 
+_GENERATED = re.compile(r"\w+(@[^:/\\]+)?:\d+")
+"""The name of a generated scene. It cannot be a path to another folder."""
+
 
 class ServedCell:
     def __init__(
@@ -56,13 +59,13 @@ class ServedCell:
         }
 
     def pass_tick(self) -> None:
-        """Between runs too, a real hand's grip must be controlled, and faults must be noticed."""
+        """Advance one tick between runs, so that a grip is controlled and faults are noticed."""
         self.cell.pass_tick()
         if not (self.cell.is_real_time or can_stand_still(self.cell)):
             time.sleep(STEPS_PER_TICK * CONTROL_PERIOD)
 
     def clear_faults(self) -> None:
-        """Tick a ClearFaults node. As a run, it would begin by forgetting what it is to mend."""
+        """Tick a ClearFaults node directly. A run would start by forgetting the faults."""
         node = ClearFaults()
         node.entry_scope = new_scope()
         try:
@@ -77,9 +80,9 @@ class ServedCell:
             raise Conflict(node.feedback_message)
 
     def reopen(self, name: str | None, seed: int | None) -> None:
-        """With the first scene, a shipped or a generated one; by default as it was last opened."""
+        """Open the cell again with a shipped or generated scene; by default with the last one."""
         name, scene, old_seed = name or self._name, self._scene, self.cell.seed
-        if name and name not in self._names and not re.fullmatch(r"\w+:\d+", name):
+        if name and name not in self._names and not _GENERATED.fullmatch(name):
             hint = suggest(name, self._names)
             raise InputError(f"a scene is a listed one, or as in pile:7; not {name!r}. {hint}")
         if name:
