@@ -52,7 +52,7 @@ def test_allegro_frames():
             "AA AA AA 00 0D 00 E8 03 00 00 00 00 00 23 01 FF 0F 00 00 9A 64",
         ),
         (softhand.encode(1, softhand.PING), "3A 3A 01 02 00 00"),
-        (softhand.encode(1, softhand.GET_MEASUREMENTS), "3A 3A 01 02 84 84"),
+        (softhand.encode(1, 0x84), "3A 3A 01 02 84 84"),
         (softhand.encode(1, softhand.ACTIVATE, softhand.BOTH_MOTORS), "3A 3A 01 03 80 03 83"),
         (
             softhand.encode(1, softhand.SET_INPUTS, softhand.encode_words(10000, 0)),
@@ -66,10 +66,6 @@ def test_allegro_frames():
         (netft.encode_request(netft.STREAM), "12 34 00 02 00 00 00 00"),
         (netft.encode_request(netft.STOP), "12 34 00 00 00 00 00 00"),
         (b"".join(map(biotac.encode_word, [2602, 0, 2048, 4095])), "A2 51 01 01 80 01 FE F8"),
-        (
-            bytes(map(biotac.encode_command, [0, 1, 2, 3, *biotac.ELECTRODES])),
-            "80 83 85 86 A2 A4 A7 A8 AB AD AE B0 B3 B5 B6 B9 BA BC BF C1 C2 C4 C7 C8 CB CD CE D0",
-        ),
     ],
 )
 def test_what_is_sent_matches_the_worked_example(packet, expected):
@@ -99,8 +95,6 @@ def test_biotac_words():
     assert all(biotac.decode_word(biotac.encode_word(value)) == value for value in range(4096))
     for error in ("A5 2D", "A5 58", "00 00", "FF FF"):
         assert biotac.decode_word(hexed(error)) is None
-    with pytest.raises(ValueError, match="channel 16"):
-        biotac.encode_command(16)
     frame = biotac.Frame(list(range(24)), 2600, 2040, 2700, list(range(100, 127)))
     data = biotac.encode_frame(frame)
     assert data[:4] == biotac.encode_word(100) + biotac.encode_word(0)

@@ -50,7 +50,7 @@ class Progress:
         self._live.stop()
 
     def _new_display(self) -> Live:
-        """One that is started again would erase what was printed while it was stopped."""
+        """A new live display. Restarting an old one would erase what was printed meanwhile."""
         return Live(console=self._console, auto_refresh=False, transient=True)
 
     def update(self) -> None:

@@ -12,7 +12,7 @@ class SafeStream:
     """A text stream that discards all output after the first write that fails."""
 
     shows_progress = True
-    """A command tells of slow work, such as compiling, even where no terminal shows it."""
+    """Whether to report slow work, such as compiling. A command does, even in a pipe."""
 
     def __init__(self, stream: TextIO) -> None:
         self._stream = stream

@@ -35,7 +35,7 @@ class Area:
 
     @property
     def phrase(self) -> str:
-        """As in "put it in the red bin"."""
+        """Words for messages, such as "in the red bin"."""
         return f"in the {self.name} bin" if self.kind == "bin" else f"on the {self.name}"
 
     def covers(self, points: ArrayLike, margin: float = 0.0) -> np.ndarray:
@@ -53,7 +53,7 @@ class Area:
         return is_within & self.covers(columns[:, :3], margin)
 
     def grid(self, spacing: float) -> np.ndarray:
-        """Points on its floor, about so many metres apart; shape (rows, columns, 3)."""
+        """A grid of points on its floor, about `spacing` metres apart; shape (rows, columns, 3)."""
         counts = np.maximum(np.rint(self.box.size[:2] / spacing), 1).astype(int)
         xs, ys = ((np.arange(count) + 0.5) / count - 0.5 for count in counts)
         shares = np.stack(np.broadcast_arrays(xs[:, None], ys, 0.0), axis=-1)
@@ -78,7 +78,7 @@ class Workspace(Section):
 
 
 class Bin(Section):
-    """Four walls on the table, or round a floor of its own."""
+    """A bin: four walls on the table, or round a raised floor of its own."""
 
     position: list[Annotated[Number, Field(ge=-2, le=2), metres(2)]] = Field(
         min_length=2, max_length=3
@@ -87,7 +87,7 @@ class Bin(Section):
     size: list[Annotated[Number, Field(ge=0.01, le=1), metres(1)]] = Field(
         [0.27, 0.3, 0.07], min_length=3, max_length=3
     )
-    """Inside."""
+    """Its inside length, width and height, in metres."""
     yaw: Number = 0.0
     """Radians about the vertical."""
     wall: Annotated[Positive, Field(le=0.1), metres(0.1)] = 0.005

@@ -27,7 +27,7 @@ def parts_of(conditions: str, cell: CellConfig) -> frozenset[str]:
 
 
 def under_conditions(cell: CellConfig, noise: float, camera_error: float) -> CellConfig:
-    """Each sensor's noise is multiplied, and an error, if any, replaces each camera's own."""
+    """The cell with each sensor's noise multiplied, and any `camera_error` set."""
     for option, value, usual, most, unit in (
         ("--noise", noise, 1, MAX_NOISE, "times the cell's own"),
         ("--camera-error", camera_error, 0, MAX_CAMERA_ERROR, "metres"),
@@ -61,5 +61,5 @@ def _keys(section: Section) -> dict[str, Any]:
 
 
 def _noise_of(device: Any) -> float:
-    """A tactile sensor that states none has that of its model."""
+    """A sensor's noise. A tactile sensor that states none has its model's."""
     return device.fingertip.noise if device.noise is None else device.noise

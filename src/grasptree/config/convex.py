@@ -15,15 +15,15 @@ from grasptree.formats.meshes import Mesh
 from grasptree.geometry import frame_with_z
 
 _CONVEX = 0.95
-"""A mesh that fills this share of its hull is one piece."""
+"""A mesh that fills this fraction of its convex hull is one piece."""
 _WORTHWHILE = 0.015
 """The share of the whole hull's volume that a cut must take away."""
 _MOST_PIECES = 8
-"""Each slows the simulation a little."""
+"""The most pieces of one mesh. Each slows the simulation a little."""
 _CUTS = 0.25, 0.5, 0.75
 _EDGES_FOR_CHOOSING = 250
 _STAVES = 8
-"""Their flat insides take 8% off the radius of a hollow."""
+"""The staves round a hollow. Their flat insides take 8% off its radius."""
 _ROUGHNESS = 0.001
 """Metres of a hollow that go to its base. A bump of the floor would make a stave a wedge."""
 _WORTH_STAVES = 0.75
@@ -40,7 +40,10 @@ _pieces: dict[bytes, list[Piece]] = {}
 
 
 def convex_pieces(mesh: Mesh) -> list[Piece]:
-    """The last few are remembered, as a campaign meets the same meshes again and again."""
+    """An approximate convex decomposition of a mesh.
+
+    The last few are remembered, as a campaign meets the same meshes again and again.
+    """
     key = hashlib.sha256(mesh.vertices.tobytes() + mesh.faces.tobytes()).digest()
     pieces = _pieces[key] = _pieces.pop(key) if key in _pieces else _cut_up(mesh)
     if len(_pieces) > _REMEMBERED:
@@ -118,7 +121,7 @@ def _split(edges: np.ndarray, whole: Piece) -> list[Piece]:
 
 
 def _best_cut(edges: np.ndarray) -> tuple[float, np.ndarray]:
-    """About how much volume it takes away, and its normal and offset.
+    """The volume that the best cutting plane roughly removes, and that plane.
 
     It is across a principal axis, at a quarter of the way or through the deepest dent.
     """
@@ -141,7 +144,7 @@ def _best_cut(edges: np.ndarray) -> tuple[float, np.ndarray]:
 
 
 def _beyond(edges: np.ndarray, normal: np.ndarray, offset: float) -> np.ndarray:
-    """What lies of some line segments on one side of a plane."""
+    """The parts of some line segments that lie on one side of a plane."""
     heights = (edges.reshape(-1, 3) @ normal - offset).reshape(-1, 2)
     first, second = heights.T > 0
     cut, heights = edges[first != second], heights[first != second]

@@ -9,7 +9,7 @@ from grasptree.formats.yaml import YamlList, YamlMap
 _ANGLES = ("rpy", "roll", "pitch", "yaw", "field_of_view", "home", "rest", "postures", "offset")
 """The keys that hold radians, wherever they are."""
 _FREE_FORM = ("options", "xacro", "settings")
-"""Their keys mean what a driver, a robot's file or a setting says."""
+"""The sections that are not checked, as a driver, a file or a setting defines their keys."""
 
 
 def check_angles(data: Any, source: str, keys: tuple[str, ...] = ()) -> None:

@@ -32,7 +32,7 @@ class DeviceConfig(Section):
     driver: Annotated[str, AnyCase]
     """`sim`, `mock`, a driver of hardware, or a plug-in."""
     options: dict[str, Any] = {}
-    """For the driver."""
+    """Keyword options for the driver."""
 
 
 class CameraConfig(Pose, DeviceConfig):
@@ -57,11 +57,14 @@ class CameraConfig(Pose, DeviceConfig):
     calibration_error: Annotated[
         NotNegative, Field(le=MAX_CAMERA_ERROR), metres(MAX_CAMERA_ERROR)
     ] = 0.0
-    """Metres by which a simulated camera stands off `position`, in a direction of the seed's."""
+    """Metres between a simulated camera and its `position`. The seed draws the direction."""
 
     @property
     def camera_in_world(self) -> np.ndarray:
-        """What a driver puts in its images. The cell replaces it if `parent` is not the world."""
+        """The camera's pose, shape (4, 4).
+
+        What a driver puts in its images. The cell replaces it if `parent` is not the world.
+        """
         return self.in_parent
 
     @property
@@ -141,7 +144,7 @@ class FingertipConfig(Section):
 
 class ProximityConfig(DeviceConfig):
     sensors: dict[str, Vector] = Field(min_length=1)
-    """By finger: where it looks, in the fingertip's frame. It sits that way from the centre."""
+    """By finger: the sensor's direction in the fingertip's frame, and from the tip's centre."""
     noise: NotNegative = 4.0
     """Simulated standard deviation of one sample, in counts."""
 

@@ -6,7 +6,7 @@ import itertools
 
 
 def field_docstrings(kind: type) -> dict[str, str]:
-    """By field. pydantic could read them too, but only at the start of every command."""
+    """The docstring of each field. pydantic could read them, but at every start-up."""
     [definition], found = ast.parse(inspect.getsource(kind)).body, {}
     for statements in itertools.pairwise(getattr(definition, "body", [])):
         match statements:

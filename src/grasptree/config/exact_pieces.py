@@ -16,7 +16,7 @@ from grasptree.geometry import unit
 _FLUSH = 2e-6
 """Metres within which a point is on a plane. An STL file's numbers are a little finer."""
 _FLAT = 2e-5
-"""Metres of a dent that is filled in, and of a piece that is too thin to keep."""
+"""Dents shallower than this many metres are filled, and thinner pieces are dropped."""
 _MOST_FACES, _MOST_CELLS = 6000, 1500
 """Beyond these the mesh is a scan or a sculpture, whose pieces would slow the simulator."""
 
@@ -28,7 +28,10 @@ def fixture_pieces(mesh: Mesh) -> list[Piece]:
 
 
 def exact_pieces(mesh: Mesh) -> list[Piece] | None:
-    """None for a mesh that is open or too intricate. Its shells may touch or overlap."""
+    """Convex pieces that fill a closed mesh exactly.
+
+    None for a mesh that is open or too intricate. Its shells may touch or overlap.
+    """
     if len(mesh.faces) > _MOST_FACES:
         return None
     triangles = mesh.vertices[mesh.faces]
@@ -91,7 +94,10 @@ def _notches(triangles: np.ndarray, planes: np.ndarray) -> tuple[np.ndarray, np.
 def _solid_part(
     cell: np.ndarray, faces: np.ndarray, planes: np.ndarray, whole: np.ndarray
 ) -> list[Piece]:
-    """Of a cell whose faces are convex. A face that is buried in another shell bounds nothing."""
+    """The part of a cell that is inside the mesh.
+
+    Of a cell whose faces are convex. A face that is buried in another shell bounds nothing.
+    """
     fronts = faces.mean(axis=1) + _FLAT * planes[:, :3]
     distinct = np.unique(planes.round(5), axis=0, return_index=True)[1]
     bounds = [planes[index] for index in distinct if not _is_inside(fronts[index], whole)]
@@ -104,14 +110,14 @@ def _solid_part(
 
 
 def _is_inside(point: np.ndarray, triangles: np.ndarray) -> bool:
-    """By the winding number: the solid angle that the surface takes up, seen from the point."""
+    """Whether a point is inside a closed surface, by its winding number."""
     a, b, c = unit(triangles - point).swapaxes(0, 1)
     cosines = 1 + np.vecdot(a, b) + np.vecdot(b, c) + np.vecdot(c, a)
     return bool(np.arctan2(np.vecdot(a, np.cross(b, c)), cosines).sum() > np.pi)
 
 
 def _heights(points: np.ndarray, planes: np.ndarray) -> np.ndarray:
-    """Over each plane, along a new last axis. It is exactly 0 for a point that is on one."""
+    """Points' signed distances from each plane, along a new last axis; exactly 0 on a plane."""
     heights = points @ planes[:, :3].T + planes[:, 3]
     return heights * (np.abs(heights) > _FLUSH)
 
@@ -122,7 +128,7 @@ def _crossings(first: np.ndarray, last: np.ndarray, plane: np.ndarray) -> np.nda
 
 
 def _clipped_cell(corners: np.ndarray, plane: np.ndarray) -> np.ndarray:
-    """The corners of what a convex cell has over a plane."""
+    """The corners of the part of a convex cell that is above a plane."""
     heights = _heights(corners, plane[None])[:, 0]
     if not (heights > 0).any() or not (heights < 0).any():
         return corners if (heights > 0).any() else corners[:0]
@@ -144,7 +150,7 @@ def _clipped_edges(
 def _clipped_faces(
     faces: np.ndarray, planes: np.ndarray, plane: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """What triangles have over a plane, as triangles, and the planes that they lie in."""
+    """The parts of triangles that are above a plane, and the planes that they lie in."""
     heights = _heights(faces, plane[None])[..., 0]
     is_above, is_below = (heights > 0).any(axis=1), (heights < 0).any(axis=1)
     parts, sources = (

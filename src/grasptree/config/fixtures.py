@@ -17,7 +17,7 @@ from grasptree.geometry import UP, pose, rotation_about, transform
 from grasptree.values import Box
 
 _FOOT = 0.02
-"""Metres of the arm's base that a pedestal or a plate may surround."""
+"""The height in metres of the arm's base that a pedestal or a plate may surround."""
 _LEVEL = 0.02
 """Radians by which a surface may slope."""
 

@@ -21,7 +21,7 @@ class FramedPose(Pose):
 
 
 def _waypoint(value: Any, _handler: Any) -> Any:
-    """A mistake is reported for the form that was meant, and not for both."""
+    """Validate a waypoint as angles or as a pose, so that only one form's errors are reported."""
     if isinstance(value, list):
         return _ANGLES.validate_python(value)
     return FramedPose.model_validate(value)
@@ -32,7 +32,7 @@ Waypoint = Annotated[list[Number] | FramedPose, WrapValidator(_waypoint)]
 
 
 def frame_in_world(name: str, frames: Mapping[str, FramedPose]) -> np.ndarray:
-    """Shape (4, 4). Raises `KeyProblem` for an unknown frame, or one that rests on itself."""
+    """A frame's pose, shape (4, 4). Raises `KeyProblem` if it is unknown or in a cycle."""
     found, passed = np.eye(4), list[str]()
     while name != WORLD:
         if name not in frames:
@@ -45,7 +45,7 @@ def frame_in_world(name: str, frames: Mapping[str, FramedPose]) -> np.ndarray:
 
 
 def angles_problem(angles: Sequence[float], links: Sequence[Link]) -> str | None:
-    """Why an arm cannot take these, which are as many as its joints."""
+    """Why an arm cannot take these joint angles, or None. Their number must be right."""
     for angle, link in zip(angles, links, strict=True):
         if not link.limits[0] <= angle <= link.limits[1]:
             return f"turns {link.name} to {angle}, outside {link.limits} radians."

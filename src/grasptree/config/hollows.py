@@ -21,13 +21,16 @@ class Hollow(NamedTuple):
     mouth: np.ndarray
     """The middle of the opening."""
     axis: np.ndarray
-    """Out of it."""
+    """The direction out of the opening."""
     depth: float
-    """Infinite for a tube."""
+    """Metres from the mouth to the floor. It is infinite for a tube."""
 
 
 def find_hollow(mesh: Mesh) -> Hollow | None:
-    """A mouth is a large flat side of the hull, with nothing just behind its middle."""
+    """The deepest hollow of a cup or a bowl, if the mesh has one.
+
+    A mouth is a large flat side of the hull, with nothing just behind its middle.
+    """
     from scipy.spatial import ConvexHull
 
     hull = ConvexHull(mesh.vertices[:: len(mesh.vertices) // 3000 + 1])

@@ -27,13 +27,13 @@ class NamedSolid(NamedTuple):
     name: str
     """Of the bin, fixture or obstacle that it is a part of."""
     label: str
-    """The same in a sentence."""
+    """The same name as a phrase for messages."""
     box: Box
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """All is in the world's frame, in metres."""
+    """A station's areas and fixed solids, in the world's frame and in metres."""
 
     areas: Sequence[Area]
     """The workspace, the surfaces and the bins, in this order."""
@@ -59,7 +59,7 @@ class Layout:
         return next((area for area in self.areas if area.name == name), None)
 
     def area_at(self, point: np.ndarray) -> Area | None:
-        """The one with the highest floor under a point. A bin goes before what it stands on."""
+        """The area with the highest floor under a point. A bin wins over what it stands on."""
         index = int(self._indices(point))
         return self.areas[index] if index >= 0 else None
 
@@ -98,7 +98,7 @@ def layout_of(
 
 
 def free_lengths(boxes: Sequence[Box], starts: np.ndarray, rays: np.ndarray) -> np.ndarray:
-    """How many times its own length each ray goes from its start before it meets a box.
+    """How far each ray goes before it meets a box, in multiples of its own length.
 
     `starts` and `rays` have the shape (n, 3), or either of them (3,). A miss gives infinity.
     """

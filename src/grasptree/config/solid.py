@@ -24,7 +24,7 @@ class Solid(Section):
     size: list[_Length] = []
     mesh: str | None = None
     unit: Annotated[Literal["m", "cm", "mm", "in"], AnyCase] = "m"
-    """Of the mesh's file."""
+    """The unit of the mesh's file."""
     position: list[Coordinate] = Field(min_length=2, max_length=3)
     rpy: Vector = [0.0, 0.0, 0.0]
 
@@ -62,7 +62,7 @@ class Solid(Section):
 
     @property
     def pose_in_world(self) -> np.ndarray:
-        """Without a z, the object's lowest point rests on the table."""
+        """Its pose, shape (4, 4). Without a z, its lowest point rests on the table."""
         position = self.position if len(self.position) == 3 else [*self.position, self._reach(-1)]
         return pose(position, rotation_from_rpy(*self.rpy))
 

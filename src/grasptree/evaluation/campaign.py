@@ -21,7 +21,7 @@ from grasptree.evaluation.workers import LocalWorkers, Lost, Pending, Workers
 from grasptree.signals import Signals
 
 _LOOK_ROUND = 2.0
-"""Seconds between checks for workers that have joined."""
+"""Seconds between checks for newly joined workers."""
 _MOST_LOSSES = 5
 
 

@@ -129,7 +129,7 @@ def _comparisons(counts: np.ndarray, names: list[str], headline: str) -> list[di
 
 
 def _costs(plan: Plan, comparisons: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    """What each single part of the conditions takes off an ideal first variant, the most first."""
+    """How much each part of the conditions lowers an ideal first variant's rate, largest first."""
     variants = dict(zip(plan.names, (each.to_json() for each in plan.variants), strict=True))
     costs = [
         {"part": own["conditions"], "cost": 0.0 - each["difference"], "verdict": each["verdict"]}

@@ -12,7 +12,7 @@ from grasptree.devices.clock import Event
 from grasptree.robot import Robot
 
 _FALLING = 1.0
-"""Seconds within which a drop is blamed on the leaf that just ended, having felt it coming."""
+"""A drop is blamed on a leaf that ended within these seconds, as it felt the slip."""
 
 
 @dataclass(frozen=True)
@@ -122,7 +122,10 @@ class Witness:
         return self.cell.time, self._referee.physics.data.qpos.copy() if self._referee else None
 
     def _origin(self, reason: str) -> Moment | None:
-        """A reason may quote an earlier failure's, as `Failure: {reason: $object.problem}` does."""
+        """The failure that a reason first came from.
+
+        A reason may quote an earlier failure's, as `Failure: {reason: $object.problem}` does.
+        """
         quoted = [moment for text, moment in self._failed_at.items() if text in reason]
         return min(quoted, key=lambda moment: moment[0], default=None)
 

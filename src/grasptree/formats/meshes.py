@@ -47,7 +47,7 @@ def read_mesh(path: Path, scale: ArrayLike = 1.0) -> Mesh:
 
 
 def warn_of_inches(mesh: Mesh, place: Place) -> None:
-    """For something to pick up, which is read as metres."""
+    """Warn if an object to pick up, which is read as metres, seems to be in inches."""
     if _LARGEST_OBJECT < (extent := np.ptp(mesh.vertices, axis=0).max()) <= MAX_EXTENT:
         cause = f"read as {extent:.3g} m across. If it is in inches, a scene can give `unit: in`."
         warnings.warn(f"{place}: {cause}", stacklevel=1)

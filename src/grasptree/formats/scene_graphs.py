@@ -23,7 +23,10 @@ _Y_UP_TO_Z_UP = np.array([[1.0, 0, 0, 0], [0, 0, -1, 0], [0, 1, 0, 0], [0, 0, 0,
 
 
 def read_collada(contents: bytes, path: Path) -> list[Part]:
-    """The file's unit counts. Its `up_axis` does not: ROS ignores it, and makers rely on that."""
+    """Read a COLLADA file's meshes.
+
+    The file's unit counts. Its `up_axis` does not: ROS ignores it, and makers rely on that.
+    """
     import collada
 
     with warnings.catch_warnings(action="ignore"):  # Only its names can be misread.
@@ -50,7 +53,7 @@ def read_collada(contents: bytes, path: Path) -> list[Part]:
 
 
 def read_gltf(contents: bytes, path: Path) -> list[Part]:
-    """glTF is in metres with y up, which becomes z."""
+    """Read a glTF file's meshes. It is in metres with y up, which becomes z."""
     import trimesh
 
     class Beside(trimesh.resolvers.FilePathResolver):

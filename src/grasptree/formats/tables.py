@@ -116,7 +116,7 @@ class Table:
 
 
 def _find_header(text: str, expected: Collection[str]) -> tuple[int, str]:
-    """The number of lines above it, and its separator."""
+    """The number of lines above the header, and its separator."""
     best = (-1, 0, ",")
     for index, line in enumerate(text.split("\n", _MOST_TITLES)[:_MOST_TITLES]):
         separator = max(",;\t", key=line.count)

@@ -7,7 +7,10 @@ from grasptree.formats.yaml import parse_yaml, scalar
 
 
 def from_typed(text: str, source: str) -> Any:
-    """YAML if it starts with a bracket or a quote, and otherwise a number, a flag or plain text."""
+    """The value of a text that was typed, as after `--set`.
+
+    YAML if it starts with a bracket or a quote, and otherwise a number, a flag or plain text.
+    """
     text = text.strip()
     is_yaml = text.startswith(("[", "{", '"', "'"))
     return parse_yaml(text, source) if is_yaml else text and scalar(text)

@@ -175,7 +175,10 @@ class _Builder:
         self._add(done.value, place, done.value.line, done.height)
 
     def _check_comma(self, event: Any, place: Place) -> None:
-        """`{seconds: 0,5}` is valid YAML for two keys, and `[0,5, 0,2]` for four numbers."""
+        """Catch a decimal comma.
+
+        `{seconds: 0,5}` is valid YAML for two keys, and `[0,5, 0,2]` for four numbers.
+        """
         previous, self._previous = self._previous, event
         if previous is None or event.start_mark.index != previous.end_mark.index + 1:
             return

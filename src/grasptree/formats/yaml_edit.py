@@ -105,7 +105,10 @@ class _Editor:
         self._splices.append((at, at, self._newline.join(["", *lines]) + f" {self._flow(value)}"))
 
     def _replace(self, key: Span, node: Span, value: Any) -> None:
-        """A value of the same shape keeps its layout. Otherwise its comments move ahead of it."""
+        """Replace a value in the text.
+
+        A value of the same shape keeps its layout. Otherwise its comments move ahead of it.
+        """
         if parts := _paired(node, value):
             for own_key, child, part in parts:
                 self._replace(own_key or key, child, part)

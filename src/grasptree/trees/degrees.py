@@ -12,7 +12,10 @@ _RADIANS = re.compile(r"radians\b|joint angles", re.IGNORECASE)
 
 
 def check_port_angles(place: Place, subject: str, port: Port, value: Any) -> None:
-    """A port takes radians if its name or description says so, and not degrees. So does a pose."""
+    """Warn if a port's value seems to be in degrees.
+
+    A port takes radians if its name or description says so, and not degrees. So does a pose.
+    """
     description = port.description or ""
     if isinstance(value, dict):
         warn_of_degrees(place, f"the rpy in {subject}", value.get("rpy"))

@@ -109,14 +109,14 @@ def mismatch(reader: Reader, writer: Writer, cell: Any) -> str | None:
 
 
 def slips_in_rule(rule: Expression) -> list[str]:
-    """What is wrong with the fields that a rule takes from its object."""
+    """The mistakes in the fields that a rule takes from its object."""
     nowhere, paths = Place(""), sorted(path for path in rule.reads if path[0] == IT)
     found = (mismatch(Reader(p, nowhere), Writer(nowhere, TrackedObject), None) for p in paths)
     return list(filter(None, found))
 
 
 def _problem_of_text(text: str) -> str | None:
-    """Of a rule that an input gives as text."""
+    """What is wrong with a rule that an input gives as text, if anything."""
     try:
         rule = parse(text)
     except ExpressionError as error:
@@ -127,7 +127,7 @@ def _problem_of_text(text: str) -> str | None:
 
 
 def _may_be_users(kind: type, name: str, fields: dict[str, type]) -> bool:
-    """An object can have any attribute, but one that is nearly a field's name is a slip."""
+    """Whether a name may be a user's attribute of an object, and is not a misspelt field."""
     return kind is TrackedObject and not difflib.get_close_matches(name, fields, cutoff=0.85)
 
 

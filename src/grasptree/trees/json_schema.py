@@ -107,7 +107,7 @@ def _docstrings(section: type[Section]) -> dict[str, str]:
 
 
 def _standard(schema: Any) -> Any:
-    """pydantic keeps its own names for the bounds of a number that has a validator."""
+    """Rename pydantic's own keys for a validated number's bounds to those of JSON Schema."""
     names = {"ge": "minimum", "le": "maximum", "gt": "exclusiveMinimum"}
     if isinstance(schema, dict):
         return {names.get(key, key): _standard(value) for key, value in schema.items()}

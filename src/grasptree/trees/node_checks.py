@@ -24,7 +24,7 @@ def check_node(
     cell: CellConfig | None,
     problems: Problems,
 ) -> None:
-    """`branches` has what each of its children commands."""
+    """Check one node. `branches` has the devices that each of its children commands."""
     _check_shape(node, kind, problems)
     if issubclass(kind, Ask):
         _check_offer(node, problems)

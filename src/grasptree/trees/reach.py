@@ -10,7 +10,7 @@ from grasptree.robot.poses import destination_problem, place_doubt, place_proble
 
 
 def warn_of_waypoints(cell: CellConfig) -> None:
-    """A tree that goes to one is refused. Any other can run."""
+    """Warn of each waypoint that is out of reach. Only a tree that uses one is refused."""
     for name in cell.waypoints:
         if problem := destination_problem(name, cell):
             place = cell.place_of("waypoints", name)
@@ -18,7 +18,7 @@ def warn_of_waypoints(cell: CellConfig) -> None:
 
 
 def warn_of_place(port: Port | None, value: Any, place: Place, cell: CellConfig | None) -> None:
-    """For a value, written at `place`, that a port accepts."""
+    """Warn if a port's value, written at `place`, cannot be reached from above."""
     if not (cell and port and port.against_cell is place_problem) or port.problem(value):
         return
     if doubt := place_doubt(value, cell):

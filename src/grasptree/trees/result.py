@@ -17,7 +17,7 @@ class Result:
     status: str
     """What the tree believes: 'SUCCESS' or 'FAILURE'. A run that was cut short is a FAILURE."""
     reason: str
-    """The failure that mattered, after the name of its node. Empty after a success."""
+    """Why it failed, after the name of the node. Empty after a success."""
     ending: str
     """'success', 'failure', 'exception' in a node, 'fault' of a device, 'interrupted', or
     'overtime' past a time limit."""

@@ -11,7 +11,7 @@ from grasptree.signals import Signals
 from grasptree.trees.result import Result
 
 _POLL = 0.02
-"""Seconds between two looks for a signal, while waiting."""
+"""Seconds between checks for a signal, while waiting."""
 
 
 class Run:
@@ -22,7 +22,7 @@ class Run:
 
     def __init__(self, root: Behaviour, work: Callable[[Callable[[], None]], Result]) -> None:
         self.result: Result | None = None
-        """None until it has ended."""
+        """The `Result`, or None until the run has ended."""
         self._root, self._error = root, list[BaseException]()
         self._must_stop = threading.Event()
         self._thread = threading.Thread(target=self._work, args=[work], name="grasptree-run")

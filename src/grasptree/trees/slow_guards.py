@@ -19,7 +19,7 @@ from grasptree.trees.state_flow import Finding, walk_all
 
 _CURE = "Use a guard that answers at once, or a node with memory."
 _RESTARTS = 4
-"""So many restarts of one action, with no end between them, are no accident."""
+"""How many times an action may restart without ending before it gets a warning."""
 _DURATIONS: dict[object, tuple[str, int]] = {
     nodes.Wait: ("seconds", 0),
     leaves.Sleep: ("msec", 0),
@@ -117,7 +117,7 @@ class _Reactive:
 
 
 class RestartWatch:
-    """Names, during a run, a slow guard that the check could not see."""
+    """Warns during a run of a slow guard that `check` could not detect."""
 
     def __init__(self, root: Behaviour) -> None:
         self._watched = [_Reactive(node) for node in walk(root) if _is_reactive(node)]

@@ -173,7 +173,7 @@ def is_shipped(place: Place) -> bool:
 def walk_all(
     tree: TreeSpec, skips: Callable[[NodeSpec, TreeSpec], bool] = lambda *_: False
 ) -> Iterator[NodeSpec]:
-    """Its nodes, and those of each subtree once, unless `skips(call, subtree)`."""
+    """Yield a tree's nodes, and those of each subtree once, unless `skips(call, subtree)`."""
     seen = set[int]()
 
     def walk(tree: TreeSpec) -> Iterator[NodeSpec]:

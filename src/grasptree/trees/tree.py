@@ -114,7 +114,7 @@ class Tree:
 
 @contextlib.contextmanager
 def _without_collection() -> Iterator[None]:
-    """Loading makes no garbage, yet Python would search the growing tree for it again and again."""
+    """Pause garbage collection, which would scan the growing tree again and again."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

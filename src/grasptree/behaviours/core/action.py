@@ -15,7 +15,7 @@ from grasptree.robot import Robot
 
 
 class _TheRobot:
-    """Not a property, so that a skill which has a `robot` attribute of its own keeps that."""
+    """The descriptor behind `Action.robot`. Unlike a property, a skill may overwrite it."""
 
     def __get__(self, node: Any, _owner: type) -> Robot:
         return self if node is None else Robot.of(node.cell)  # type: ignore[return-value]
@@ -147,7 +147,7 @@ class Action(Node, Behaviour):
                 self._arm_controller = self.cell.owner("arm")
 
     def _let_go_of_the_arm(self, status: Status) -> None:
-        """For a skill that does not clean up after itself."""
+        """Stop the arm controller that this node started, in case the skill has not."""
         if status is Status.SUCCESS and getattr(self._arm_controller, "runs_on", False):
             return  # A Blend above this node sees the motion out.
         self.cell.halt("arm", self._arm_controller)
@@ -197,7 +197,10 @@ class Action(Node, Behaviour):
 
 
 def _displacing(parent: Behaviour) -> str:
-    """In a reactive sequence a guard runs again on every tick, so it halts only what it must."""
+    """Which later children of `parent` a node halts: "all", "competitors" or none.
+
+    In a reactive sequence a guard runs again on every tick, so it halts only what it must.
+    """
     if isinstance(parent, composites.Selector):
         return "all"
     return (

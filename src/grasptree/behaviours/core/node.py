@@ -21,7 +21,10 @@ _GLOBAL_SCOPE = Scope()
 
 
 class Node(PortsMixin, register=False):
-    """Ports are keyword arguments, as in a file: `"$key"` is an entry and the rest are literals."""
+    """What all of grasptree's nodes share: typed ports, and a cell.
+
+    Ports are keyword arguments, as in a file: `"$key"` is an entry and the rest are literals.
+    """
 
     INPUT_PORTS: dict[str, PortInformation] = {}
     OUTPUT_PORTS: dict[str, PortInformation] = {}
@@ -42,7 +45,7 @@ class Node(PortsMixin, register=False):
     """The facts that its success shows, though it changes nothing."""
 
     CHILD_COUNT: ClassVar[tuple[int, float]] = (0, 0)
-    """The fewest and the most that it takes."""
+    """The fewest and the most children that it takes."""
     IS_PARALLEL: ClassVar[bool] = False
     DISPLACES: ClassVar[str] = ""
     """The later children that one halts by commanding a device: 'all' or 'competitors'."""
@@ -147,7 +150,7 @@ class Node(PortsMixin, register=False):
             self.entry_scope.note_write(self.port_values[name].entry)
 
     def explain_failure(self) -> str:
-        """After a FAILURE: the reason that mattered."""
+        """The reason for this node's latest FAILURE."""
         return f"{self.name}: {self.feedback_message}" if self.feedback_message else ""
 
 

@@ -30,11 +30,14 @@ _KIND_NAMES = {
 
 @dataclass(frozen=True)
 class Port(PortInformation):
-    """`data_type` is what py_trees checks. It admits an int where `kinds` has a float."""
+    """A port's type, bounds and checks.
+
+    `data_type` is what py_trees checks. It admits an int where `kinds` has a float.
+    """
 
     kinds: tuple[type, ...] = (object,)
     item_kind: type = object
-    """Of a list's items."""
+    """The type of a list's items."""
     minimum: float = -math.inf
     maximum: float = math.inf
     choices: Sequence[str] = ()
@@ -153,7 +156,7 @@ def three_numbers(value: Any, _cell: CellConfig) -> str | None:
 
 
 def as_port(declared: PortInformation) -> Port:
-    """One of ours as it is, or the same for one of py_trees'."""
+    """A `Port` as it is, or one made from py_trees' `PortInformation`."""
     if isinstance(declared, Port):
         return declared
     made = port(declared.data_type, declared.description, declared.default_value)

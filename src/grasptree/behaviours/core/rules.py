@@ -32,7 +32,7 @@ class Rule:
             raise TaskError(f"{self} is an array, which is neither true nor false") from None
 
     def least(self, items: Sequence[Any]) -> list[Any]:
-        """The items for which it gives the least result. None is more than any other."""
+        """The items for which it gives the least result. None counts as the greatest."""
         keys = [self(item) for item in items]
         try:
             first = min((key for key in keys if key is not None and key == key), default=None)

@@ -48,5 +48,5 @@ class Scope:
 
 
 def enumerators_among(inputs: Mapping[str, Any]) -> dict[str, int]:
-    """Any input of a main tree that is a whole number can serve as an enumerator."""
+    """The inputs of a main tree that are whole numbers, and so may be enumerators."""
     return {name: value for name, value in inputs.items() if type(value) is int}

@@ -17,7 +17,7 @@ _STATUSES = ("SUCCESS", "FAILURE", "RUNNING")
 @dataclass(frozen=True)
 class Script:
     statuses: Iterator[str]
-    """One for each start."""
+    """The status with which each successive start ends."""
     seconds: float
     reason: str
     outputs: Mapping[str, Any]

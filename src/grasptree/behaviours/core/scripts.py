@@ -101,7 +101,7 @@ class _Run:
             return float(_ARITHMETIC[sign](self._operand(left), self._operand(right)))
 
     def _assign(self, name: str, sign: str, value: Any) -> Any:
-        """An entry keeps the type of its first value."""
+        """Assign to an entry, which keeps the type of its first value."""
         if sign not in (":=", "="):
             value = self._binary(sign[0], self._entry(name), value)
         old = self._entry(name) if self._scope.has(name) else None
@@ -146,6 +146,6 @@ class _Run:
         return value if isinstance(value, int) else int(number)
 
     def _allow(self, what: str) -> None:
-        """Go on where the meaning is plain, though that library would throw."""
+        """Warn and go on where the meaning is plain, though BehaviorTree.CPP would throw."""
         cause = f"in the script {self._text[:80]!r}, {what}. BehaviorTree.CPP may refuse that."
         warnings.warn(cause, stacklevel=1)

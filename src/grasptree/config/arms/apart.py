@@ -15,19 +15,19 @@ from grasptree.config.robot import Link
 from grasptree.formats.robots.bodies import Shape
 
 _ANGLES = 24
-"""Tried for each of the two joints, with both limits among them."""
+"""The number of angles tried for each of the two joints, including both limits."""
 _CLEAR = 0.005
-"""Metres that the shapes must keep. Their surfaces are sampled more finely than this."""
+"""The least gap in metres between the shapes. Their surfaces are sampled more finely."""
 _NEAR = 0.02
-"""Metres between the spheres, beyond which they are in no path's way."""
+"""The gap in metres between spheres beyond which they block no path."""
 _OFTEN, _MOSTLY = 0.2, 0.55
-"""Shares of all postures."""
+"""Fractions of all postures."""
 
 
 def never_touching(
     links: Sequence[Link], parts: Sequence[Part], shapes: Sequence[Sequence[Shape]]
 ) -> set[frozenset[str]]:
-    """The names of such pairs, of those two joints apart. Each part has its `shapes`."""
+    """The names of the pairs of parts, two joints apart, whose shapes never meet."""
     found = set()
     for a, b, poses, gaps in _two_apart(links, parts, shapes):
         closest_first = [index for index in gaps.argsort() if gaps[index] < _NEAR]
@@ -39,7 +39,7 @@ def never_touching(
 def hindering(
     links: Sequence[Link], parts: Sequence[Part], shapes: Sequence[Sequence[Shape]]
 ) -> Iterator[tuple[int, int]]:
-    """The pairs, by index, whose spheres would forbid many postures. Closer ones forbid fewer.
+    """The pairs of parts, by index, whose spheres would forbid many free postures.
 
     Those that overlap in most postures are left out, as they may touch by design.
     """
@@ -51,7 +51,7 @@ def hindering(
 def _two_apart(
     links: Sequence[Link], parts: Sequence[Part], shapes: Sequence[Sequence[Shape]]
 ) -> Iterator[tuple[int, int, np.ndarray, np.ndarray]]:
-    """Each such pair, with the poses of one in the other, and the gap of their spheres in each."""
+    """Each pair of parts two joints apart, with their relative poses and spheres' gaps."""
     for (a, first), (b, second) in itertools.combinations(enumerate(parts), 2):
         is_fitted = any(shape.kind != "sphere" for shape in (*shapes[a], *shapes[b]))
         if second.link - first.link == 2 and is_fitted:

@@ -15,11 +15,11 @@ SHIPPED_ARMS = ("ur5e",)
 
 _REMEMBERED = 4
 _arms: dict[str, tuple[FileArm, list[object]]] = {}
-"""The last few that were read, each with the versions of its files."""
+"""The arms that were read last, each with the versions of its files."""
 
 
 def shipped_arm(name: str, base_in_world: np.ndarray) -> ArmModel:
-    """With its base's shapes and its first link in the world's frame."""
+    """A shipped arm's model, with its base's shapes and first link in the world's frame."""
     arm = arm_model(name)
     if np.array_equal(base_in_world, np.eye(4)):
         return arm
@@ -55,7 +55,7 @@ def file_arm(
 
 
 def versions_of(files: set[Path]) -> list[object]:
-    """What changes when a file does. Looking also notes each as one of the command's inputs."""
+    """The modification time and size of each file. Each is also noted as an input."""
     versions: list[object] = []
     for path in sorted(files):
         try:

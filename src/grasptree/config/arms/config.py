@@ -40,7 +40,7 @@ class ArmConfig(DeviceConfig):
 
     @functools.cached_property
     def robot(self) -> ArmModel:
-        """It stands at `base`: its base's shapes and its first link are in the world's frame."""
+        """The arm's model, with its base's shapes and its first link in the world's frame."""
         base = self.base.in_parent
         if self.model in SHIPPED_ARMS:
             arm = shipped_arm(self.model, base)

@@ -10,12 +10,12 @@ from grasptree.formats.robots.bodies import Shape
 from grasptree.geometry import transform
 
 EXCESS = 0.01
-"""Metres by which a sphere is meant to stand out. Closing the last gaps adds a few millimetres."""
+"""Metres by which a sphere may stick out of its shape. Closing gaps adds a few millimetres."""
 
 _SPACING = 0.003
 _MOST_TARGETS, _MOST_CANDIDATES = 3000, 1500
 _MOST_SPHERES = 60
-"""For one link. Past that they stand out farther instead."""
+"""The most spheres for one link. Beyond that, they are made larger instead."""
 _SIDES = 24
 
 
@@ -61,7 +61,7 @@ def _skins(solids: list[np.ndarray]) -> tuple[list[Any], list[np.ndarray], float
 
 
 def _cover(solids: list[np.ndarray], excess: float, most: int) -> np.ndarray:
-    """Of the spheres that fit inside, widened, keep taking the one that covers most of the rest."""
+    """Greedy set cover: repeatedly take the inscribed sphere, widened, that covers most points."""
     from scipy.spatial.distance import cdist
 
     random = np.random.default_rng(0)

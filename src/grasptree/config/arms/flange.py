@@ -11,7 +11,7 @@ from grasptree.formats.robots.bodies import Body, Joint, RobotFile
 from grasptree.geometry import frame_with_z, inverse, pose, transform
 
 JOINTS = (5, 6, 7)
-"""How many an arm may have."""
+"""The numbers of joints that an arm may have."""
 
 _SURE_NAMES = ("tool0", "attachment_site")
 _FLANGE_NAMES = (*_SURE_NAMES, "flange", "ee_link")
@@ -33,7 +33,7 @@ class Tool(NamedTuple):
 
 
 def find_flange(base: Body) -> Body:
-    """A link that is named as one, or else the first that is fixed to the arm's last link."""
+    """The link that is named as a flange, or else the first one fixed to the arm's last link."""
     chain = _longest_chain(base)
     for link in reversed(chain[JOINTS[0] - 1 : JOINTS[-1]]):
         for name in _FLANGE_NAMES:
@@ -95,7 +95,10 @@ def past_flange(last: Body, tip: Body, flange_in_last: np.ndarray) -> list[Body]
 
 
 def tool_of(last: Body, roots: list[Body], flange_in_last: np.ndarray, robot: RobotFile) -> Tool:
-    """Several roots, or one that moves, are given a bare body to hang from."""
+    """The tool that is made of `roots`, the bodies past the flange.
+
+    Several roots, or one that moves, are given a bare body to hang from.
+    """
     root, *others = roots
     if others or (root.joint and root is not last):
         poses, root = [_pose_in(last, body) for body in roots], Body(last.name, last.place)
@@ -134,7 +137,10 @@ def _is_tool_next(link: Body, flange: Body, chain: list[Body]) -> bool:
 
 
 def _is_jaw(body: Body) -> bool:
-    """By its short travel, or else by its name. A joint that turns the gripper is no jaw."""
+    """Whether a body is a gripper's jaw.
+
+    By its short travel, or else by its name. A joint that turns the gripper is no jaw.
+    """
     joint: Joint | None = body.joint
     assert joint
     travel = joint.limits[1] - joint.limits[0]
@@ -156,7 +162,7 @@ def _fixed_to(link: Body) -> list[Body]:
 
 
 def _pose_in(ancestor: Body, body: Body) -> np.ndarray:
-    """With the joints between them at zero."""
+    """The pose of `body` in `ancestor`, shape (4, 4), with the joints between them at zero."""
     return np.linalg.multi_dot([np.eye(4)] * 2 + [b.in_parent for b in body.line_from(ancestor)])
 
 

@@ -16,7 +16,7 @@ from grasptree.values import Box
 
 _CANDIDATES = 800
 _TOLERABLE = 0.05
-"""The share of the workspace that a home from the arm's file may hide."""
+"""The fraction of the workspace that a home from the arm's file may hide."""
 _ROOM = 0.03
 _FREEDOM = 0.15
 """Below this least singular value, a posture counts as near a singularity."""
@@ -28,7 +28,7 @@ class Station(NamedTuple):
     workspace: Box
     cameras: Sequence[Camera]
     bins: Sequence[Box]
-    """It is better, but not needed, that they are seen."""
+    """The cameras should see these too, but need not."""
     obstacles: Sequence[Box]
     safe: np.ndarray
     """The lowest and the highest corner of the box for the palm."""
@@ -65,7 +65,7 @@ def find_home(arm: ArmModel, hand: Any, station: Station) -> list[float] | None:
 def _search(
     robot: Postures, palm: np.ndarray, station: Station, named: list[float] | None
 ) -> np.ndarray:
-    """Empty if no posture is free."""
+    """The joint angles of the best home, or an empty array if no posture is free."""
     if named and _is_free(robot, np.array(named), palm, station):
         poses = robot.poses(np.array([named]))
         if _missed(robot, poses, station) < _TOLERABLE:
@@ -96,7 +96,11 @@ def _missed(robot: Postures, poses: list[np.ndarray], station: Station) -> np.nd
 
 
 def _costs(robot: Postures, angles: np.ndarray, station: Station) -> np.ndarray:
-    """First a clear view. Then near the work, with the elbow up and the joints far from limits."""
+    """The cost of each posture as a home.
+
+    A clear view counts most. Next come being near the workspace, having the elbow up, and being far
+    from the joints' limits.
+    """
     poses, length, (middle, half) = robot.poses(angles), robot.length, robot.travel
     (centres, radii), workspace = outline(robot, poses), station.workspace
     tool = (poses[-1] @ robot.pinch_in_last_link)[:, :3, 3]

@@ -8,7 +8,7 @@ from grasptree.formats.robots.bodies import Inertia
 from grasptree.geometry import transform
 
 _GYRATION = 0.02
-"""Metres. A link's mass is spread at least so far, or a placeholder would upset the simulator."""
+"""The least radius of gyration in metres. A placeholder inertia would upset the simulator."""
 _GRAVITY = 9.81
 
 
@@ -22,7 +22,7 @@ def point_mass(mass: float) -> Inertia:
 
 
 def joined(pieces: Sequence[Inertia]) -> Inertia:
-    """Several masses in one frame as one that a real body could have."""
+    """The sum of several inertias in one frame, corrected to be physically possible."""
     mass = sum(piece.mass for piece in pieces)
     centre = np.sum([piece.mass * piece.centre for piece in pieces], axis=0) / mass
     tensor = np.zeros((3, 3))

@@ -17,11 +17,11 @@ from grasptree.config.robot import ArmModel
 from grasptree.formats.robots.bodies import Body, Inertia, Shape, Visual
 
 ENDLESS_TRAVEL = 16 * np.pi
-"""Radians each way that stand for the limits of a joint that has none."""
+"""The limit in radians, each way, that is given to a continuous joint."""
 
 _MOST_CLOSE_SPHERES = 150
 _FULL_SIZE = 0.8
-"""Metres along an arm's links. A shorter one gets spheres that stand out less."""
+"""The length in metres of a full-size arm. A shorter arm gets tighter spheres."""
 
 
 class Solid(NamedTuple):
@@ -29,12 +29,15 @@ class Solid(NamedTuple):
 
     name: str
     link: int
-    """0 is the base."""
+    """The index of that link, where 0 is the base."""
     shapes: list[Shape]
 
 
 class FileArm(ArmModel, arbitrary_types_allowed=True):
-    """Its links carry the names of the file's joints, and `solids` in place of capsules."""
+    """An arm that was read from a URDF, xacro or MJCF file.
+
+    Its links carry the names of the file's joints, and `solids` in place of capsules.
+    """
 
     solids: SkipValidation[list[Solid]]
     inertias: SkipValidation[list[Inertia]]
@@ -50,7 +53,7 @@ class FileArm(ArmModel, arbitrary_types_allowed=True):
     left_out: list[str]
     """A line for each thing of the file that is dropped, apart from the `tool`."""
     assumed: list[str]
-    """A line for each figure that the file does not give."""
+    """A line for each number that the file does not give, and that was assumed."""
 
     @functools.cached_property
     def spheres(self) -> SphereModel:
@@ -88,7 +91,7 @@ class FileArm(ArmModel, arbitrary_types_allowed=True):
 
 
 def spheres_of(arm: ArmModel) -> SphereModel:
-    """Of any arm. The parts of a shipped one are its links."""
+    """The collision spheres of any arm. A shipped arm has one part for each link."""
     if isinstance(arm, FileArm):
         return arm.spheres
     links = [(link.name.replace("_", " "), link.capsules, link.blocks) for link in arm.links]

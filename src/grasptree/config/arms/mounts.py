@@ -52,7 +52,7 @@ class Mount:
 
 
 def mount_of(camera: CameraConfig, arm: ArmModel, palm_in_flange: np.ndarray) -> Mount:
-    """Raises `KeyProblem` if the arm has no such `parent`."""
+    """Where a camera is fixed. Raises `KeyProblem` if the arm has no such `parent`."""
     last, flange = len(arm.links), arm.flange.in_parent
     parents = {link.name: (index, np.eye(4)) for index, link in enumerate(arm.links, 1)}
     if isinstance(arm, FileArm):

@@ -17,7 +17,7 @@ _POSTURES = 48
 class Part(NamedTuple):
     name: str
     link: int
-    """0 is the base."""
+    """The index of the link that carries it, where 0 is the base."""
     spheres: np.ndarray
 
 
@@ -42,7 +42,7 @@ class SphereModel:
     parts: Sequence[Part]
     may_touch: Collection[frozenset[str]] = ()
     neighbours_may_touch: bool = True
-    """The parts on the two sides of a joint."""
+    """The pairs of parts on the two sides of a joint, which may touch."""
 
     @functools.cached_property
     def usual_gaps(self) -> dict[tuple[int, int], float]:

@@ -10,7 +10,7 @@ from grasptree.config.arms.parts import Part, SphereModel, gaps_between, turned
 from grasptree.geometry import transform, unit
 
 _LEVER = 0.5
-"""The share of the arm's length that a radian of tilt counts as."""
+"""The weight of a radian of tilt, as a fraction of the arm's length."""
 _ITERATIONS, _SETTLING = 40, 10
 _LARGEST_TILT = 0.02
 _ROOM = 0.02
@@ -46,7 +46,10 @@ def pinch_in_palm(hand: Any) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class Postures:
-    """Angles have the shape (postures, joints), and everything is in the world's frame."""
+    """An arm's kinematics, for many postures at once.
+
+    Angles have the shape (postures, joints), and everything is in the world's frame.
+    """
 
     arm: SphereModel
     hand: Part
@@ -67,14 +70,14 @@ class Postures:
         return (lower + upper) / 2, np.minimum(0.45 * (upper - lower), np.pi)
 
     def poses(self, angles: np.ndarray) -> list[np.ndarray]:
-        """Of the base and then each link, each of shape (postures, 4, 4)."""
+        """The poses of the base and then of each link, each of shape (postures, 4, 4)."""
         poses = [np.tile(np.eye(4), (len(angles), 1, 1))]
         for link, column in zip(self.arm.links, angles.T, strict=True):
             poses.append(poses[-1] @ turned(link, column))
         return poses
 
     def centres(self, part: Part, poses: list[np.ndarray]) -> np.ndarray:
-        """Of a part's spheres, shape (postures, spheres, 3)."""
+        """The centres of a part's spheres, shape (postures, spheres, 3)."""
         pose = poses[part.link]
         return part.spheres[:, :3] @ pose[:, :3, :3].swapaxes(1, 2) + pose[:, None, :3, 3]
 
@@ -121,7 +124,7 @@ class Postures:
         )
 
     def _rates(self, angles: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """How the pinch turns and moves with each joint, shape (postures, joints, 3); its pose."""
+        """The angular and linear Jacobians, each (postures, joints, 3), and the pinch's pose."""
         links = np.stack(self.poses(angles)[1:], axis=1)
         pinch, axes = links[:, -1] @ self.pinch_in_last_link, [k.axis for k in self.arm.links]
         turns = np.einsum("pjab,jb->pja", links[:, :, :3, :3], unit(axes))

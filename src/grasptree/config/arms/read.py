@@ -18,11 +18,11 @@ from grasptree.formats.robots.read import read_robot, read_srdf
 
 _MAX_BODIES = 500
 _TORQUE, _SPEED, _MASS = 100.0, np.pi, 1.0
-"""For a joint or a link of which the file says nothing."""
+"""The defaults, in N m, rad/s and kg, where the file gives none."""
 _RESERVE = 2.5
-"""A joint of unknown torque gets at least this many times what the arm's own weight takes."""
+"""A joint with no torque limit gets at least this many times what the arm's weight needs."""
 _BARE_MASS = 0.01
-"""Of a last link that is left with nothing, as all of it belongs to the tool."""
+"""Kilograms of a last link whose bodies all belong to the tool."""
 
 Placed = dict[Body, tuple[int, np.ndarray]]
 """The link that each body is fixed to, and its pose there. 0 is the world."""
@@ -120,7 +120,7 @@ def _arm_joints(base: Body, tip: Body) -> dict[Body, Joint]:
 def _place(
     base: Body, joints: dict[Body, Joint], base_in_world: np.ndarray | None
 ) -> tuple[Placed, list[np.ndarray]]:
-    """Also each link's pose in the one before. Joints outside the arm stay at zero."""
+    """Each body's link and pose, and each link's pose in its parent. Other joints stay at zero."""
     placed: Placed = {base: (0, np.eye(4) if base_in_world is None else base_in_world)}
     origins = []
     for body in base.family()[1:]:
@@ -145,7 +145,7 @@ def _solids(placed: Placed, path: Path) -> list[Solid]:
 def _links(
     joints: dict[Body, Joint], origins: list[np.ndarray], placed: Placed
 ) -> tuple[list[Link], list[Inertia], list[str]]:
-    """Also what had to be assumed of them."""
+    """The links, their inertias, and a line for each number that had to be assumed."""
     inertias, assumed = [], []
     for index, body in enumerate(joints, 1):
         own = [(at, b.inertia) for b, (link, at) in placed.items() if link == index and b.inertia]

@@ -85,7 +85,9 @@ def is_ur(arm: ArmModel) -> bool:
 
 
 def controller_base(arm: ArmModel, base_in_world: np.ndarray) -> np.ndarray:
-    """Its pose in the world. With every joint at zero, the second one's axis is its -y.
+    """The pose in the world of the UR controller's base frame, shape (4, 4).
+
+    Its pose in the world. With every joint at zero, the second one's axis is its -y.
 
     That is half a turn about z from `base_link` in ROS, and from the shipped model's base.
     """

@@ -31,7 +31,7 @@ AnyHandModel = HandModel | GripperModel
 
 class HandChoice(NamedTuple):
     model: str
-    """One of `NAMES`, or a whole path."""
+    """One of `NAMES`, or an absolute path."""
     xacro: dict[str, Any]
     packages: list[Path]
     mount: Pose | None

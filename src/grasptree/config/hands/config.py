@@ -37,7 +37,7 @@ class HandConfig(GripperKeys, DeviceConfig):
     max_torque: list[Positive] | None = None
     """N m for each motor of a hand with fingers. It can only lower the model's own."""
     cup: CupKeys = CupKeys()
-    """Of the model `suction`."""
+    """The keys of the model `suction`."""
 
     _model: Any = PrivateAttr(None)
     _weakened: dict[tuple[float, ...], HandModel] = PrivateAttr(default_factory=dict)

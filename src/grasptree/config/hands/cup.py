@@ -20,7 +20,7 @@ from grasptree.geometry import pose, rotation_about
 SUCTION, CUP, THROUGH_IO = "suction", "cup", "io"
 """The names of the model, of its one pinch, and of its driver."""
 TRAVEL, SPRING, PRELOAD = 0.02, 200.0, 1.0
-"""Metres by which the stem gives, with these N/m and from these newtons on."""
+"""The stem's travel in metres, its spring in N/m, and its preload in newtons."""
 
 _HOUSING, _STEM, _CUP_DEPTH = (0.03, 0.05), 0.008, 0.015
 """Metres: the housing's radius and length, the stem's radius, and the depth of the cup."""
@@ -29,11 +29,11 @@ _HOUSING_MASS, _CUP_MASS = 0.35, 0.03
 
 class CupKeys(Section):
     diameter: Annotated[Number, Field(ge=0.008), metres(0.2)] = 0.025
-    """Of the lip."""
+    """The lip's diameter, in metres."""
     length: Annotated[Number, Field(ge=0.09), metres(0.6)] = 0.16
-    """From the mount to the lip."""
+    """Metres from the mount to the lip."""
     vacuum: Annotated[Number, Field(ge=1000, le=101_000)] = 70_000.0
-    """Pascals under the pressure of the air, in a cup that has sealed."""
+    """Pascals below atmospheric pressure, once the cup has sealed."""
     valve: str = "vacuum"
     """The output of the cell's `io` that switches the vacuum on."""
     switch: str = "sealed"
@@ -64,14 +64,14 @@ class CupKeys(Section):
 
 @dataclass(frozen=True, eq=False)
 class CupModel(GripperModel):
-    """To whatever needs only its shape, it is a gripper whose one jaw, the cup, stays where it is.
+    """A suction cup, modelled as a gripper with one fixed jaw, for code that needs its shape.
 
     Its opening is the diameter of the lip, and its force is that of the vacuum on the lip's area.
     """
 
     @property
     def rest(self) -> list[float]:
-        """How far the stem has given, which no sensor tells."""
+        """The stem's compression, which no sensor measures."""
         return [0.0]
 
     @functools.cached_property
@@ -92,7 +92,7 @@ class CupModel(GripperModel):
 
 @functools.lru_cache(maxsize=8)
 def suction_cup(diameter: float, length: float, vacuum: float) -> CupModel:
-    """Its mount is on the flange itself, and it faces along the flange's z axis."""
+    """A cup's model. It is mounted on the flange, and faces along the flange's z axis."""
     (radius, housed), neck = _HOUSING, length - _CUP_DEPTH
     housing, cup = _cylinder(0, housed, radius), _cylinder(neck, length, diameter / 2)
     stem = _cylinder(housed, neck, min(_STEM, diameter / 3))

@@ -15,13 +15,13 @@ class HandFile:
     path: Path
     robot: RobotFile
     base: Body
-    """The hand is this body's family."""
+    """The hand is this body and its descendants."""
     base_in_mount: np.ndarray = field(default_factory=pose)
     """Its pose in the frame that sits on the flange, shape (4, 4)."""
 
     @property
     def joints(self) -> list[Joint]:
-        """Each after those that carry it."""
+        """The hand's joints, each after its ancestors."""
         return [body.joint for body in self.base.family()[1:] if body.joint]
 
     @property

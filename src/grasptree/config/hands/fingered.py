@@ -122,7 +122,7 @@ def read_fingered_hand(
 
 
 def _base(file: HandFile) -> Body:
-    """How an MJCF file poses its hand in its world says nothing of how the hand is mounted."""
+    """The hand's first body. The pose that an MJCF file gives it in its world is not its mount."""
     is_world = file.robot.compiled and file.base is file.robot.base
     top = file.base.children[0]
     return top if is_world and not (top.joint and top.joint.is_hinge) else file.base

@@ -14,7 +14,10 @@ def joint_name(body: Body) -> str:
 
 
 class Anatomy:
-    """A finger is a line of driven hinges that leads to one tip. All other joints are held."""
+    """A hand's joints, sorted into fingers, wrist and the rest.
+
+    A finger is a line of driven hinges that leads to one tip. All other joints are held.
+    """
 
     def __init__(self, base: Body, drives: Mapping[str, Drive]) -> None:
         self.base, self._drives = base, drives
@@ -42,7 +45,7 @@ class Anatomy:
         self.palm = next((body for body in shared[::-1] if body.joint), base)
 
     def pose_of(self, body: Body, ancestor: Body) -> np.ndarray:
-        """With the fingers' joints at zero, and the others where they are held."""
+        """A body's pose, with the fingers' joints at zero and the others where they are held."""
         found = np.eye(4)
         for each in body.line_from(ancestor):
             found = found @ each.in_parent

@@ -94,7 +94,10 @@ class Straight(NamedTuple):
 
 
 def name_fingers(fingers: Sequence[Straight]) -> dict[str, int]:
-    """The index of each name. The thumb is the least like the rest, which count from its side."""
+    """Name the fingers `thumb`, `index` and so on.
+
+    The index of each name. The thumb is the least like the rest, which count from its side.
+    """
     roots, tips, axes = map(np.array, zip(*fingers, strict=True))
     length = np.linalg.norm(tips - roots, axis=1).mean()
     traits = np.hstack([tips / length, roots / length, axes[:, :, 0], axes[:, :, 2]])
@@ -107,7 +110,7 @@ def name_fingers(fingers: Sequence[Straight]) -> dict[str, int]:
 
 
 def drawn_back(finger: Finger) -> np.ndarray:
-    """Its motors' angles out of a pinch's way: straight, and leaning back at the knuckle."""
+    """Motor angles that keep it out of a pinch's way: straight, and leaning back."""
     angles = _straight_angles(finger)
     straight, moves = Straight.of(finger), angles + 0.01 * np.eye(len(angles))
     rates = (link_poses(finger, moves)[-1][:, :3] @ [*finger.tip, 1] - straight.tip) / 0.01

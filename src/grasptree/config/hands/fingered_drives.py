@@ -16,13 +16,13 @@ class Drive(NamedTuple):
     offset: float = 0.0
     torque: float = math.inf
     stiffness: float = 0.0
-    """Like the torque, of a joint that is its own motor. It is 0 where the file gives none."""
+    """The servo's gain, if the joint has its own motor. It is 0 where the file gives none."""
 
 
 def drives_of(
     joints: Sequence[Joint], actuators: Sequence[Actuator], notes: list[str]
 ) -> dict[str, Drive]:
-    """By joint. One that nothing can turn is missing. Without actuators, each has a motor."""
+    """The drive of each joint that can be turned. Without actuators, each joint has a motor."""
     hinges = {j.name: j for j in joints if j.is_hinge and j.limits[0] < j.limits[1]}
     leaders = {name: _leader(joint, hinges) for name, joint in hinges.items()}
     motors = {name: Drive(name, torque=joint.torque or math.inf) for name, joint in hinges.items()}
@@ -52,7 +52,7 @@ def drives_of(
 
 
 def _leader(joint: Joint, hinges: dict[str, Joint]) -> Drive | None:
-    """The end of its line of mimics, if that is a hinge of the hand."""
+    """The joint at the end of a chain of mimic joints, if that is a hinge of the hand."""
     ratio, offset = 1.0, 0.0
     for _ in hinges:
         if joint.mimic is None:

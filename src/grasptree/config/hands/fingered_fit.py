@@ -50,7 +50,10 @@ class Solution(NamedTuple):
 
 
 class PinchFit:
-    """The first finger is the thumb. The others lie along +y or -y of the pinch, in order."""
+    """A least-squares fit of one pinch: its pose, and the fingers' angles at each opening.
+
+    The first finger is the thumb. The others lie along +y or -y of the pinch, in order.
+    """
 
     def __init__(
         self, fingers: Sequence[Finger], palm: Sequence[Block], radius: float, goal: PinchGoal
@@ -118,7 +121,7 @@ class PinchFit:
         return np.hstack([term.reshape(len(x), -1) for term in self._terms(start, x)])
 
     def _terms(self, start: Solution, x: np.ndarray) -> Iterator[np.ndarray]:
-        """Each is scaled so that 1 is about as bad as in any other. The tips' straying is first."""
+        """The residuals, scaled so that 1 is about equally bad in each. The tips' come first."""
         count, radius = len(start.angles), self._radius
         frames, angles = _moved(start.in_palm, x[:, :6]), x[:, 8:].reshape(len(x), count, -1)
         axes, origin = frames[:, None, :3, :3], frames[:, None, None, :3, 3]

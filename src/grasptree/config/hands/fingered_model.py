@@ -15,7 +15,7 @@ from grasptree.config.robot import Block, HandModel
 from grasptree.formats.robots.bodies import Body, Inertia, Shape, Visual
 
 _DENSITY = 600.0
-"""Kilograms in a cubic metre of the box round a part whose file gives it no mass."""
+"""Kilograms per cubic metre of bounding box, for a part whose file gives no mass."""
 _LEAST_MASS, _LEAST_SIZE = 0.001, 0.004
 
 
@@ -41,7 +41,7 @@ class Solid:
 
     @functools.cached_property
     def inertia(self) -> Inertia:
-        """The file's, or else a guess from its size."""
+        """The file's inertia, or else an estimate from its size."""
         if self.has_mass:
             return joined([moved_inertia(at, it.inertia) for it, at in self.bodies if it.inertia])
         block = block_round(self.shapes)
@@ -63,7 +63,10 @@ def block_round(shapes: Sequence[Shape]) -> Block:
 
 
 class FileHand(HandModel, arbitrary_types_allowed=True):
-    """Its blocks are boxes round the file's shapes, for planning. The simulator has the shapes."""
+    """A hand with fingers that was read from a URDF, xacro or MJCF file.
+
+    Its blocks are boxes round the file's shapes, for planning. The simulator has the shapes.
+    """
 
     solids: SkipValidation[dict[str, Solid]]
     """By the name of the simulator's body: `palm`, or a finger's and a link's with `_` between."""

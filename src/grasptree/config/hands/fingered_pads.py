@@ -17,7 +17,7 @@ _NECK = 0.8
 
 
 class Pad(NamedTuple):
-    """In the frame of the file's link."""
+    """A fingertip's pad, in the frame of the file's link."""
 
     axes: np.ndarray
     """A rotation, whose x is out of the pad and whose z is along the finger."""
@@ -35,7 +35,7 @@ class Pad(NamedTuple):
 
 
 def find_pad(shapes: Sequence[Shape], joint: Joint) -> Pad:
-    """The pad is on the side to which the last joint bends farther."""
+    """The pad of a finger's last link. It is on the side to which the joint bends farther."""
     points, hinge = surface_points(shapes), unit(joint.axis)
     flat = points - np.outer(points @ hinge, hinge)
     distances = np.linalg.norm(flat, axis=1)

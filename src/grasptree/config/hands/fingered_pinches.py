@@ -24,7 +24,10 @@ with these least openings in metres, which each aim to open this much farther.""
 
 @dataclass(frozen=True)
 class PinchSearch:
-    """For one hand, in its palm's frame. The thumb comes first, and then the nearest fingers."""
+    """The search for a hand's pinches.
+
+    For one hand, in its palm's frame. The thumb comes first, and then the nearest fingers.
+    """
 
     fingers: Mapping[str, Finger]
     palm: Sequence[Block]

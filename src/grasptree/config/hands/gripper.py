@@ -29,7 +29,7 @@ class GripperBody:
     """A rigid part. Its joint's axis passes through its origin."""
 
     name: str
-    """In the user's file."""
+    """Its name in the user's file."""
     inertia: Inertia
     solids: list[Shape]
     visuals: Callable[[], list[Visual]] = list
@@ -59,7 +59,7 @@ class GripperBody:
 class Pad(NamedTuple):
     body: int
     centre: np.ndarray
-    """Of its face, in that body's frame."""
+    """The centre of its face, in that body's frame."""
 
 
 class Drive(NamedTuple):
@@ -69,7 +69,7 @@ class Drive(NamedTuple):
     """Newtons at a pad."""
     min_force: float
     max_speed: float
-    """Metres a second, of the width."""
+    """Metres a second by which the width changes."""
     resolution: float
     """Metres: the step in which the width is reported."""
 
@@ -98,7 +98,7 @@ class GripperModel:
 
     @property
     def rest(self) -> list[float]:
-        """It starts open."""
+        """The width at start-up, which is fully open."""
         return [self.max_opening]
 
     @property
@@ -131,7 +131,7 @@ class GripperModel:
 
     @property
     def body_names(self) -> list[str]:
-        """In the simulator and the viewer."""
+        """The bodies' names in the simulator and the viewer."""
         return ["palm", *(f"jaw{index}" for index in range(1, len(self.bodies)))]
 
     @functools.cached_property
@@ -144,11 +144,11 @@ class GripperModel:
         return np.array([body.gearing for body in self.bodies]) @ width ** np.arange(5)
 
     def poses(self, width: float) -> np.ndarray:
-        """Of the bodies in the palm's frame, shape (bodies, 4, 4)."""
+        """The bodies' poses in the palm's frame, shape (bodies, 4, 4)."""
         return poses_of(self.bodies, self.joint_positions(width))
 
     def pad_centres(self, width: float) -> np.ndarray:
-        """In the palm's frame, shape (2, 3). A linkage moves them forwards as it closes."""
+        """The pads' centres in the palm's frame, shape (2, 3). A linkage moves them forwards."""
         poses = self.poses(width)
         return np.array([transform(poses[pad.body], pad.centre) for pad in self.pads])
 

@@ -30,7 +30,7 @@ class Jaws(NamedTuple):
 
 
 def find_jaws(linkage: Linkage, keys: GripperKeys, place: Place) -> Jaws:
-    """The jaws are the foremost parts whose tips move towards each other."""
+    """Find the jaws: the foremost two parts whose tips move towards each other."""
     solid = [index for index, points in enumerate(linkage.points) if len(points)]
     if not any(solid):
         raise place.error("no moving link of the gripper has a shape to collide with.")

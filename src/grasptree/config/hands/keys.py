@@ -14,7 +14,7 @@ _RESOLUTION = 0.0001
 
 
 class GripperKeys(Section):
-    """Each replaces what the gripper's file gives, or a default of `parallel`."""
+    """A gripper's keys. Each overrides what its file gives, or a default of `parallel`."""
 
     stroke: Annotated[Number, Field(ge=0.005), metres(0.5)] | None = None
     """The widest gap between the pads."""
@@ -33,13 +33,13 @@ class GripperKeys(Section):
     closing: Vector | None = None
     """The direction along which the pads close, in the frame that sits on the flange."""
     tool_point: Point | None = None
-    """In that frame too. It is what a grasp puts at the object."""
+    """In that frame too: the point that a grasp puts at the object."""
     max_force: Annotated[Number, Field(ge=0.5, le=1000)] | None = None
     """Newtons at a pad."""
     min_force: Annotated[Number, Field(gt=0)] | None = None
-    """A command for less gives this. By default it is a twentieth of `max_force`."""
+    """A command for a lower force gives this one. By default, a twentieth of `max_force`."""
     max_speed: Annotated[Number, Field(ge=0.001, le=1)] | None = None
-    """Metres a second, of the width."""
+    """Metres a second by which the width changes."""
     resolution: Annotated[Number, Field(ge=1e-6), metres(0.01)] | None = None
     """The step in which the width is reported."""
 

@@ -16,7 +16,7 @@ from grasptree.geometry import transform
 
 _LIGHTEST = 0.001
 _DENSITY = 700.0
-"""Kilograms a cubic metre of the box round a part, if the file gives it no mass."""
+"""Kilograms per cubic metre of bounding box, for a part whose file gives no mass."""
 
 _Members = list[tuple[Body, np.ndarray]]
 """The file's bodies that are fixed to each other, each with its pose in the part."""
@@ -48,7 +48,7 @@ class Linkage:
 
 
 def read_linkage(file: HandFile) -> Linkage:
-    """Links that are fixed to each other become one part."""
+    """A gripper's moving parts. Links that are fixed to each other become one part."""
     _check_joints(file)
     parts: list[_Members] = [[(file.base, file.base_in_mount)]]
     placed, joints = {file.base: (0, file.base_in_mount)}, [(-1, np.eye(4))]

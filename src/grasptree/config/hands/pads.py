@@ -22,7 +22,7 @@ _MOST_SLICES = 8
 _SHAVED = 0.0001
 """Metres that simplifying may take off a hull."""
 _PAD_GAP, _PAD_WEDGE = 0.001, 0.1
-"""From where they are nearest, pads part by at most these metres, and at this slope."""
+"""The largest gap in metres, and the steepest slope, between surfaces that count as pads."""
 
 
 class Patch(NamedTuple):

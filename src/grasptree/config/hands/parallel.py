@@ -17,7 +17,7 @@ _DENSITY = 1500.0
 
 
 def parallel_gripper(keys: GripperKeys) -> GripperModel:
-    """Its mount is on the flange itself. Its fingers are long enough for a ball that just fits."""
+    """A generic gripper on the flange, with fingers long enough for a ball that just fits."""
     for key in ("pads", "closing"):
         if getattr(keys, key) is not None:
             raise KeyProblem("this is only for a gripper from a file", key)

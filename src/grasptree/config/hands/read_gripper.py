@@ -27,7 +27,7 @@ _OVERLAP = 0.002
 _MOST_TILT = 0.8
 """Radians between hinged pads. Opened farther, they would squeeze an object out."""
 _FORCE, _STRONGEST, _SPEED, _FASTEST = 40.0, 250.0, 0.1, 0.2
-"""Newtons and m/s for a file that gives none, and the most that are believed of one that does."""
+"""Newtons and m/s: the defaults where a file gives none, and the caps on what it gives."""
 
 
 def read_gripper(file: HandFile, keys: GripperKeys) -> GripperModel:
@@ -110,7 +110,7 @@ def _in_palm_frame(linkage: Linkage, jaws: Jaws) -> list[GripperBody]:
 def _convex(
     body: GripperBody, in_palm: np.ndarray, index: int, jaws: Jaws, root: float
 ) -> list[Shape]:
-    """A jaw keeps its hollows. The links that only carry it count as their hulls."""
+    """A part's convex shapes. A jaw keeps its hollows, and other links become their hulls."""
     if index in (jaws.left, jaws.right):
         side = 1 if index == jaws.right else -1
         slices = [each for it in body.solids for each in sliced(it.moved(in_palm), side, root)]
@@ -178,7 +178,7 @@ def _with_fixed_jaw(bodies: list[GripperBody], root: float) -> list[GripperBody]
 
 
 def _drive(linkage: Linkage, lever: float, keys: GripperKeys) -> Drive:
-    """`lever` is the change of width for a unit of the motor's travel."""
+    """The motor's limits. `lever` is the change of width for a unit of the motor's travel."""
     force, speed = linkage.motor.effort / lever, linkage.motor.speed * lever
     if not keys.max_force and not 1 <= force <= _STRONGEST:
         found = f"Its effort comes to {force:.3g} N at a pad" if force else "It gives no effort"

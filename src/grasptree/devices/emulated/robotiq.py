@@ -17,7 +17,7 @@ _TEXT_COMMAND = {"ACT": "active", "GTO": "go", "POS": "target", "SPE": "speed", 
 
 
 class RobotiqEmulator(SerialEmulator):
-    """It starts activated. Its drive locks itself, so only opening loosens a grip."""
+    """An emulated Robotiq. It starts activated, and only opening loosens its grip."""
 
     TROUBLES = (*SerialEmulator.TROUBLES, Trouble.TOO_HOT)
     FOREIGN = robotiq.encode(1, robotiq.READ, b"\x06\xb9\x00\x00\xff\xbd\x00")

@@ -20,7 +20,7 @@ _JAW_SPEED = 0.15
 
 
 class RosEmulator(Emulator):
-    """When it is silent it publishes nothing, but still hears commands."""
+    """The base of emulated ROS nodes. A silent one publishes nothing, but obeys commands."""
 
     TROUBLES: ClassVar[tuple[Trouble, ...]] = Trouble.FOREIGN, Trouble.SILENCE
 
@@ -45,7 +45,7 @@ class RosEmulator(Emulator):
             self.link.publisher(topic, kind).publish({"header": header, **fields})
 
     def _publish_joints(self, positions: dict[str, float]) -> None:
-        """In the order of the alphabet, as ros2_control may."""
+        """Publish the joints in alphabetical order, as ros2_control may."""
         if self._spoils(Trouble.FOREIGN):
             self._publish(self._options.states, JOINT_STATE, {"name": ["door"], "position": [1.0]})
         names = sorted(positions)

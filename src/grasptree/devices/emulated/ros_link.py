@@ -20,7 +20,10 @@ def as_message(value: Any) -> Any:
 
 
 class MemoryLink:
-    """All its users are one node, and what is published arrives at once. See `RosLink`."""
+    """ROS in memory.
+
+    All its users are one node, and what is published arrives at once. See `RosLink`.
+    """
 
     def __init__(self, clock: Callable[[], float]) -> None:
         self.now = clock

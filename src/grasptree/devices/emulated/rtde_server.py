@@ -18,7 +18,10 @@ _TYPES = {
 
 
 class RtdeServer:
-    """`value` gives a variable by its name, and `take` gets those that the client has sent."""
+    """The controller's end of RTDE.
+
+    `value` gives a variable by its name, and `take` gets those that the client has sent.
+    """
 
     def __init__(
         self,

@@ -19,7 +19,10 @@ _OVERLOAD_TIME = 2.0
 
 
 class So101Emulator(SerialEmulator):
-    """Its torque starts off, though its joints do not go limp. Its goals start at zero."""
+    """An emulated SO-101.
+
+    Its torque starts off, though its joints do not go limp. Its goals start at zero.
+    """
 
     TROUBLES = (*SerialEmulator.TROUBLES, Trouble.TOO_HOT)
     FOREIGN = feetech.encode(77, 0, bytes(18))

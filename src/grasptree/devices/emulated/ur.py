@@ -19,7 +19,10 @@ _GRAVITY, _STOPPED = 9.81, 1
 
 
 class UrEmulator(SerialEmulator):
-    """It servos to its last target, lagging by the lookahead, on a clock that scaling slows."""
+    """An emulated UR controller.
+
+    It servos to its last target, lagging by the lookahead, on a clock that scaling slows.
+    """
 
     TROUBLES = Trouble.SPLIT, Trouble.SILENCE, Trouble.UNPLUGGED, Trouble.PROTECTIVE_STOP
 

@@ -27,7 +27,7 @@ _SPEED, _ACCELERATION = 20, 10
 """The maker's defaults, in the Maestro's units."""
 _PERIOD, _PATIENCE, _QUIET = 0.006, 0.04, 0.004
 _LEAP = 150
-"""Pulse units that no finger moves between two rounds. Replies have no check but this."""
+"""A jump in pulse units that no finger makes in one round. Replies have no checksum."""
 _ERRORS = maestro.encode(Command(maestro.GET_ERRORS))
 _FEEDBACK = b"".join(maestro.encode(Command(maestro.GET_POSITION, n)) for n in range(JOINTS))
 _QUESTIONS, _REPLIES = _ERRORS + _FEEDBACK + _ERRORS, JOINTS + 2
@@ -74,7 +74,7 @@ class Ar10Options(SerialOptions):
 
 
 class Ar10(HandDriver):
-    """It has ten angles. Under a model with one motor, that one angle closes every joint alike."""
+    """The AR10's driver, with ten angles. With a one-motor model, one angle closes all joints."""
 
     OPTIONS, SERVES = Ar10Options, ("hand", "device")
     IF_SILENT = "Use the first of the Maestro's two ports, and set its mode to USB Dual Port"
@@ -142,7 +142,7 @@ class Ar10(HandDriver):
             yield from self._drain(link)
 
     def _drain(self, link: SerialLink[bytes]) -> Polls[None]:
-        """What came late would shift every later reply."""
+        """Discard late replies, which would shift every later one."""
         heard_at = self._now
         while self._now - heard_at < _QUIET:
             yield

@@ -65,7 +65,7 @@ class Driver:
     ADDRESS: ClassVar[tuple[str, ...]] = ("port",)
     """The options that give the device's address. At least one must be set."""
     NEEDS: ClassVar[tuple[str, ...]] = ()
-    """Further options that a real device must be given, and an emulated one need not."""
+    """Options that a real device must be given, and an emulated one need not."""
     IF_SILENT: ClassVar[str]
     """Advice for the error message when the device does not answer."""
     OPENING_TIME: ClassVar[float] = 1.5
@@ -77,10 +77,10 @@ class Driver:
     LONGEST_BLOCK: ClassVar[float] = 0.0
     """Seconds, beyond `OPENING_TIME`, for which its library may take to connect."""
     BLOCKING_LIBRARY: ClassVar[str] = ""
-    """A module that holds Python's lock while it connects, even only to listen."""
+    """A module that holds the GIL while it connects, even only to listen."""
 
     speed_scale = 1.0
-    """The share of the commanded speed that an arm's own controller allows just now."""
+    """The fraction of the commanded speed that an arm's own controller now allows."""
 
     def __init__(self, setup: Setup, ports: Ports, clock: Callable[[], float]) -> None:
         self.name, _, self.options, self.part, self._passive, self.facts, is_reopened = setup

@@ -12,7 +12,7 @@ from grasptree.values import GripperStatus
 
 
 class Move(NamedTuple):
-    """In metres, metres a second, and newtons at a pad."""
+    """A gripper's command: metres, metres a second, and newtons at a pad."""
 
     width: float
     speed: float
@@ -46,7 +46,7 @@ class Stroke(NamedTuple):
 
 
 class Stall:
-    """For a gripper that reports only its position: jaws that stand short of a goal are blocked."""
+    """Detects blocked jaws from position alone: they stand still, short of their goal."""
 
     def __init__(self, seconds: float, metres: float) -> None:
         self._seconds, self._metres = seconds, metres

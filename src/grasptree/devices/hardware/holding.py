@@ -5,11 +5,11 @@ import numpy as np
 from grasptree.values import JointState
 
 _SAG = 0.03
-"""Radians from its set point within which a joint keeps that, so as not to sink at each stop."""
+"""A joint within these radians of its set point keeps it, so as not to sink at each stop."""
 
 
 class Holding:
-    """A stopped arm keeps its last set point. If it does not get there, that is drawn back.
+    """Holds a stopped arm at its last set point, and backs that off if the arm is blocked.
 
     The judgement waits for a later reading: an earlier one would send a moving arm backwards.
     """
@@ -29,7 +29,7 @@ class Holding:
         return self._set_point
 
     def relief(self, state: JointState) -> np.ndarray | None:
-        """A nearer set point, once, if the one that is held presses on something."""
+        """Once after a stop: a nearer set point, if the held one presses on something."""
         if self._set_point is None or state.time < self._stopped_at + self._lag:
             return None
         held, self._set_point = self._set_point, None

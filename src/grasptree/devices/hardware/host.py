@@ -82,7 +82,10 @@ def _has_mail(cell: Any, seconds: float) -> bool:
 
 
 def main() -> None:
-    """Takes the pipe's descriptor, and `urgent` to ask for real-time priority."""
+    """The driver process. Its arguments are the pipe's descriptor, and perhaps `urgent`.
+
+    With `urgent` it asks for real-time priority.
+    """
     for number in ENDING_SIGNALS:  # The cell ends this process, after stopping the arm.
         signal.signal(number, signal.SIG_IGN)
     if "urgent" in sys.argv:

@@ -31,7 +31,7 @@ NOMINAL = [
     *(Servo(id=number, range_min=0, range_max=4095) for number in range(1, 6)),
     Servo(id=6, range_min=2047, range_max=3300),
 ]
-"""For an emulated arm that has no file."""
+"""The calibration of an emulated arm that has no file."""
 
 
 def named_calibration(name: Any, info: ValidationInfo) -> list[Servo]:

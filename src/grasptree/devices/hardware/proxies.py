@@ -22,7 +22,7 @@ class _Rack(Protocol):
 
 
 class RemoteDevice:
-    """It has the methods of every device interface."""
+    """A proxy for a driver in another process, with the methods of every device interface."""
 
     def __init__(self, rack: _Rack, setup: Setup) -> None:
         self.name, self.health, self.earlier_troubles = setup.name, Health(), 0
@@ -82,7 +82,7 @@ class RemoteDevice:
 
 
 class RemoteCamera(RemoteDevice):
-    """An image crosses to this process only when it is read."""
+    """A camera's proxy. An image is sent to this process only when it is read."""
 
     def read(self) -> Any:
         return self._ask("read", self._rack.idle_time)

@@ -81,7 +81,7 @@ def _process_of(slot: Slot, setup: Setup) -> str:
 
 
 def _blocks(setup: Setup) -> bool:
-    """A library that is not installed cannot, and its driver says so at once."""
+    """Whether a driver's library can hold the GIL. One that is not installed fails at once."""
     try:
         return importlib.util.find_spec(setup.driver.BLOCKING_LIBRARY) is not None
     except ValueError:

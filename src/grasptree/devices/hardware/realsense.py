@@ -88,7 +88,7 @@ class RealSense(Driver):
                 yield
 
     def _require_plugged(self, rs: Any) -> None:
-        """Starting an absent camera would wait 15 s for it, holding Python's lock."""
+        """Raise if the camera is absent. Starting it would wait 15 s, holding the GIL."""
         try:
             cameras = rs.context().query_devices()
             serials = [camera.get_info(rs.camera_info.serial_number) for camera in cameras]

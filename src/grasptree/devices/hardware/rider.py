@@ -7,7 +7,7 @@ from grasptree.errors import DeviceError
 
 
 class Rider(Driver):
-    """It is up while the arm's driver is, and publishes its part of each of that one's readings."""
+    """A driver that shares the arm's connection, and publishes its part of the arm's readings."""
 
     OPTIONS, ADDRESS, RIDES = Options, (), True
     IF_SILENT = "See the arm's problem"

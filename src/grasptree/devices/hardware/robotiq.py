@@ -155,7 +155,7 @@ class Robotiq(GripperDriver):
                 return status
 
     def _activate(self, wire: ModbusWire | UrcapWire) -> Polls[Status]:
-        """Activation is a rise of rACT, and sweeps the fingers over their whole stroke."""
+        """Activate it with a rising edge of rACT. The fingers then sweep their whole stroke."""
         end = self._now + _ACTIVATION_TIME
         for active, state in ((False, robotiq.RESET), (True, robotiq.READY)):
             while True:
@@ -172,7 +172,10 @@ class Robotiq(GripperDriver):
         return status
 
     def _command(self, move: Move, status: Status) -> Command:
-        """Jaws at rest take a new force only with a new target, so a repeat is one count off."""
+        """The registers for a move.
+
+        Jaws at rest take a new force only with a new target, so a repeat is one count off.
+        """
         profile, count = self.facts, round(self.facts.count_at(move.width))
         target = 255 if count >= profile.closed else 0 if count <= profile.open else count
         if target == status.target:
@@ -182,7 +185,10 @@ class Robotiq(GripperDriver):
         return Command(True, True, target, speed, force)
 
     def _report(self, status: Status, move: Move | None, is_current: bool) -> None:
-        """gOBJ counts only while the gripper works at the last target that it was sent."""
+        """Publish the gripper's status.
+
+        gOBJ counts only while the gripper works at the last target that it was sent.
+        """
         motion = status.motion if is_current and status.go else robotiq.MOVING
         width = self.facts.width_at(status.position)
         if move and motion == robotiq.ARRIVED:

@@ -46,7 +46,7 @@ class So101Options(SerialOptions):
         return np.subtract(counts, middles) * self.signs * RADIANS_PER_COUNT + self.offsets
 
     def counts(self, angles: np.ndarray) -> list[int]:
-        """Each is within its servo's calibrated range."""
+        """The servos' counts for joint angles, each clamped to its calibrated range."""
         turns = ((angles - self.offsets) * self.signs / RADIANS_PER_COUNT).tolist()
         return [
             min(max(round(servo.middle + turn), servo.range_min), servo.range_max)
@@ -55,7 +55,7 @@ class So101Options(SerialOptions):
 
 
 class So101(Driver):
-    """It writes nothing that outlasts the power, and leaves the torque on: the arm would fall."""
+    """The SO-101's driver. It writes no EEPROM, and leaves the torque on, or the arm would fall."""
 
     OPTIONS, SERVES, MOVES, NEEDS = So101Options, ("arm",), True, ("calibration",)
     IF_SILENT = "Check the arm's power, the cable to each servo, and the board's jumpers"
@@ -98,11 +98,11 @@ class So101(Driver):
             self._aim(self._holding.stop(self._clock()))
 
     def value(self, register: Register, servo: int) -> int:
-        """From the latest reading of the servo with this index in `JOINTS`."""
+        """A register's value in the latest reading of the servo with this index in `JOINTS`."""
         return register.unpack(self._memory[servo])
 
     def speed_word(self, radians_a_second: float, servo: int) -> bytes:
-        """It is never zero, which some servos take for their fastest."""
+        """Encode a speed limit. It is never zero, which some servos take as no limit."""
         unit = 1 if self.value(feetech.FLAGS, servo) & feetech.FINE_SPEED else 50
         return feetech.SPEED.pack(math.ceil(radians_a_second / RADIANS_PER_COUNT / unit) or 1)
 
@@ -180,7 +180,7 @@ class So101(Driver):
         return [at for at in range(len(self._ids)) if self.value(feetech.TORQUE_ON, at) != 1]
 
     def _switch_on(self) -> bool:
-        """Return whether any servo was off. Each holds where it is, and one that is on is left."""
+        """Switch on each servo that is off, holding where it is. Return whether any was."""
         if off := self._switched_off():
             rows = {}
             for servo in off:

@@ -10,7 +10,10 @@ _MOST_AT_ONCE = 1 << 20
 
 
 class Stream:
-    """What is written before it has connected is dropped. Its methods raise `OSError`."""
+    """A non-blocking TCP connection.
+
+    What is written before it has connected is dropped. Its methods raise `OSError`.
+    """
 
     def __init__(self, host: str, port: int) -> None:
         self._socket, self._is_connected = socket.socket(), False

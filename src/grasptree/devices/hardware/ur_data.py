@@ -10,7 +10,7 @@ from grasptree.devices.hardware.driver import Polls
 from grasptree.errors import DeviceError
 
 BANKS = "standard_digital_output", "configurable_digital_output", "tool_digital_output"
-"""Each has eight channels, but for the tool's two."""
+"""The banks of digital outputs. Each has eight channels, except the tool's, with two."""
 FIELDBUSES_OFF = "switch EtherNet/IP, PROFINET and Modbus off"
 
 

@@ -16,7 +16,10 @@ _KICK_PERIOD, _LONGEST_CALL = 0.02, 1.0
 
 
 class Program:
-    """It outlives a connection, as it must choose when the last one's interface is freed."""
+    """ur-rtde's control interface, called on a worker thread.
+
+    It outlives a connection, as it must choose when the last one's interface is freed.
+    """
 
     def __init__(self, worker: Executor, clock: Callable[[], float]) -> None:
         self._worker, self._clock = worker, clock

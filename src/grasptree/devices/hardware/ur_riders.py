@@ -46,7 +46,10 @@ class UrIO(Rider):
 
 
 class UrWrist(Rider):
-    """The controller gives the wrench at the flange, along its base's axes, less the payload."""
+    """An e-Series' force sensor.
+
+    The controller gives the wrench at the flange, along its base's axes, less the payload.
+    """
 
     SERVES = ("wrist_force",)
     VARIABLES: ClassVar[tuple[str, ...]] = ()

@@ -46,7 +46,7 @@ def read_bag(path: Path, topic: str) -> Capture:
 
 
 def _first_messages(stream: IO[bytes]) -> _Firsts:
-    """It reads until each topic has had one. So a bag that was cut short may still serve."""
+    """The first message of each topic. It then stops, so a truncated bag may still work."""
     from mcap.reader import NonSeekingReader, SeekingReader
     from mcap_ros2.decoder import DecoderFactory
 
@@ -108,7 +108,7 @@ def _image(message: Any) -> np.ndarray:
 
 
 def _compressed(message: Any, file: Path) -> np.ndarray:
-    """A header of 12 bytes, and then a PNG. For floats that holds the inverse depth."""
+    """Decode `compressedDepth`: a 12-byte header and a PNG, of inverse depth for floats."""
     data = bytes(message.data)
     pixels = read_depth_png(data[12:], file)
     if not message.format.startswith("32FC1"):
@@ -130,7 +130,7 @@ def _cloud(message: Any, place: Place) -> Capture:
 
 
 def _camera(firsts: _Firsts, topic: str, place: Place) -> Camera | None:
-    """From the camera_info in the image's namespace, or else from the one of its frame."""
+    """The intrinsics from the image's own camera_info, or else from the one of its frame."""
     infos = {name: message for name, (kind, message) in firsts.items() if kind == "CameraInfo"}
     space = topic.removesuffix("/compressedDepth").rpartition("/")[0]
     frame = firsts[topic][1].header.frame_id

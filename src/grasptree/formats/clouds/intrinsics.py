@@ -26,7 +26,7 @@ _SCALES = (
 
 
 def find_camera(image: Path, given: str | Path | None) -> tuple[Camera, Place]:
-    """From `FX,FY,CX,CY`, a file, or else a file beside the image."""
+    """The intrinsics and their place, from `FX,FY,CX,CY`, a file, or a file beside the image."""
     if given is None:
         own = [image.with_suffix(suffix) for suffix in (".json", ".yaml")]
         files = [own[0], *(image.with_name(name) for name in _BESIDE), own[1]]
@@ -84,7 +84,7 @@ def _read(path: Path) -> Any:
 
 
 def _cameras(data: Any, place: Place) -> Iterator[tuple[str, Camera]]:
-    """That of the whole file, or those of its sections, which inherit its depth scale."""
+    """The camera of the whole file, or those of its sections, which inherit its depth scale."""
     if not isinstance(data, dict):
         return
     top = {key.lower(): value for key, value in data.items()}
@@ -99,7 +99,7 @@ def _cameras(data: Any, place: Place) -> Iterator[tuple[str, Camera]]:
 
 
 def _numbers(value: Any) -> np.ndarray:
-    """Those of a list, of rows, or of the `data` of ROS and OpenCV. Otherwise it is empty."""
+    """The numbers in a list, in rows, or in ROS's and OpenCV's `data`. Otherwise empty."""
     try:
         numbers = np.array(value["data"] if isinstance(value, dict) else value, float).ravel()
     except (KeyError, TypeError, ValueError, OverflowError):
@@ -108,7 +108,7 @@ def _numbers(value: Any) -> np.ndarray:
 
 
 def _from_matrix(matrix: np.ndarray, place: Place) -> Camera:
-    """Its zeros tell whether it is written by rows, or by columns as Open3D and MATLAB do."""
+    """A camera from its matrix, whose zeros tell whether it is in rows or in columns."""
     matrix = matrix.T if matrix[2, :2].any() else matrix
     (fx, skew, cx), (shear, fy, cy), last = matrix.tolist()
     if shear or last != [0, 0, 1]:
@@ -119,7 +119,7 @@ def _from_matrix(matrix: np.ndarray, place: Place) -> Camera:
 
 
 def _unit(section: dict[str, Any], key: str, place: Place) -> float:
-    """The metres in one unit of depth. Tools mean three things by a scale, told by its size."""
+    """The metres in one unit of depth. A scale has three meanings, told apart by its size."""
     scale = _numbers(section[key])
     if len(scale) != 1 or scale[0] <= 0:
         raise place.error(f"{key} should be a number above 0.")

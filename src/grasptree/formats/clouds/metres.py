@@ -46,7 +46,9 @@ def overruled(stated: float | None, given: float | None, place: Place) -> float 
 
 
 def viewpoints_of(capture: Capture, points: np.ndarray, unit: float) -> list[np.ndarray]:
-    """PCL's tools also store a camera's pose with points that are still in the camera's frame.
+    """Where the camera may have been, the likeliest place first.
+
+    PCL's tools also store a camera's pose with points that are still in the camera's frame.
 
     Those lie round the z axis, and not where the stated camera looks.
     """

@@ -5,17 +5,20 @@ from typing import Any, NamedTuple
 
 
 class Actuator(NamedTuple):
-    """Its length is the sum of each joint's angle times that joint's gear."""
+    """An MJCF actuator.
+
+    Its length is the sum of each joint's angle times that joint's gear.
+    """
 
     gears: dict[str, float]
     force: float
     """The most that it gives along its length; infinite where the file sets no limit."""
     stiffness: float
-    """Of a position servo, along its length. Otherwise 0."""
+    """The gain of a position servo, along its length. Otherwise 0."""
 
 
 def actuators_of(model: Any) -> list[Actuator]:
-    """Of a `mujoco.MjModel`. Those that act in any other way are left out."""
+    """The actuators of a `mujoco.MjModel` on joints and tendons. Others are left out."""
     import mujoco
 
     found = []

@@ -33,7 +33,7 @@ class Inertia(NamedTuple):
     mass: float
     centre: np.ndarray
     tensor: np.ndarray
-    """About the centre."""
+    """The inertia tensor about the centre of mass."""
 
 
 class Visual(NamedTuple):
@@ -68,7 +68,7 @@ class Joint(NamedTuple):
     torque: float
     """N m, or N for a slide."""
     speed: float
-    """Like the torque, 0 where the file gives none."""
+    """Radians or metres a second. Like the torque, it is 0 where the file gives none."""
     is_slide: bool = False
     """A joint that is neither a hinge nor a slide has several degrees of freedom."""
     mimic: Mimic | None = None
@@ -96,7 +96,7 @@ class Body:
         self.children.append(child)
 
     def family(self) -> list["Body"]:
-        """Itself and all below it, each after its parent."""
+        """This body and its descendants, each after its parent."""
         found = [self]
         for body in found:
             found += body.children
@@ -116,7 +116,7 @@ class Body:
 class RobotFile:
     base: Body
     flange: Body | None = None
-    """Where the file says which it is."""
+    """The flange, if the file says which body it is."""
     may_touch: set[frozenset[str]] = field(default_factory=set)
     lists_neighbours: bool = False
     """Whether `may_touch` is complete. Otherwise the two sides of a joint may touch as well."""

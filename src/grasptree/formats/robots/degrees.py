@@ -14,7 +14,7 @@ _RADIANS = re.compile(r"""<compiler[^>]*\sangle\s*=\s*["']radian""")
 
 
 def check_urdf_angles(root: Element) -> None:
-    """For a URDF or an SRDF."""
+    """Warn of angles in a URDF or an SRDF that seem to be in degrees."""
     waiting = [(root, root)]
     while waiting:
         element, owner = waiting.pop()
@@ -34,7 +34,7 @@ def check_urdf_angles(root: Element) -> None:
 
 
 def check_mjcf_angles(text: str, ranges: np.ndarray, source: str) -> None:
-    """MJCF is in degrees unless its compiler says otherwise, so either slip can be made.
+    """Warn of angles in the wrong unit. MJCF is in degrees unless its compiler says not.
 
     `ranges` are those of its limited hinges in radians, shape (n, 2).
     """

@@ -27,13 +27,15 @@ class Sweep(NamedTuple):
 
 
 def count_motors(robot: RobotFile, joints: Sequence[Joint]) -> int:
-    """An MJCF's actuators on these joints, if it has any; or else the joints that mimic none."""
+    """The number of MJCF actuators on these joints, or else of the joints that mimic none."""
     actuators = _actuators(robot.compiled, joints) if robot.compiled else []
     return len(actuators) or sum(joint.mimic is None for joint in joints)
 
 
 def sweep(robot: RobotFile, joints: Sequence[Joint], is_opposed: bool = False) -> Sweep:
-    """Mimic joints, tendons and closed loops follow the motor, and springs take up any slack.
+    """The joints' positions over the motor's whole travel.
+
+    Mimic joints, tendons and closed loops follow the motor, and springs take up any slack.
 
     Of two motors, the second goes over its own travel, backwards if `is_opposed`.
     """
@@ -70,7 +72,7 @@ def _indices(model: Any, joints: Sequence[Joint]) -> list[int]:
 
 
 def _actuators(model: Any, joints: Sequence[Joint]) -> list[int]:
-    """Those that have a lever on any of the joints."""
+    """The indices of the actuators that act on any of the joints."""
     import mujoco
 
     data, levers = mujoco.MjData(model), np.zeros((model.nu, model.nv))

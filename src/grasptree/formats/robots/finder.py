@@ -13,7 +13,10 @@ _DEPTH = 3
 
 
 class Finder:
-    """It notes each file that it finds, so that commands copy it and do not write over it."""
+    """Finds the packages and files that one robot file names.
+
+    It notes each file that it finds, so that commands copy it and do not write over it.
+    """
 
     def __init__(self, path: Path, packages: Sequence[Path] = ()) -> None:
         self.path, self.files = path, {path}

@@ -26,7 +26,7 @@ _SIZES: dict[Any, int] = {"sphere": 1, "capsule": 2, "cylinder": 2, "box": 3, "e
 
 
 def read_mjcf(text: str, finder: Finder) -> RobotFile:
-    """The bodies with the most joints. Anything else in the model, such as a table, is left out."""
+    """Read the tree of bodies with the most joints. The rest, such as a table, is left out."""
     import mujoco
 
     path, has_includes = finder.path, "<include" in text

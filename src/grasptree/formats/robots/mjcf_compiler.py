@@ -14,7 +14,7 @@ _INCLUDE = re.compile(r"""<include\s+file\s*=\s*["']([^"']+)""")
 
 
 def compile_mjcf(text: str, finder: Finder) -> tuple[Any, Any]:
-    """Its `MjSpec` and `MjModel`."""
+    """Compile an MJCF file, and return its `MjSpec` and `MjModel`."""
     import mujoco
 
     mujoco.set_mju_user_warning(lambda _message: None)  # It would write a log file.
@@ -51,7 +51,7 @@ def _note_includes(text: str, finder: Finder) -> set[Path]:
 
 
 def _note_assets(spec: Any, folders: set[Path], finder: Finder) -> None:
-    """A missing mesh that nothing collides as is left out, since MuJoCo would refuse the model."""
+    """Note the meshes' files. Drop missing visual meshes, or MuJoCo would refuse the model."""
 
     def exists(directory: str, asset: Any) -> bool:
         return bool([top for top in folders if finder.exists(top / directory / asset.file)])

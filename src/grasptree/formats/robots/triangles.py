@@ -6,7 +6,7 @@ from grasptree.formats.robots.bodies import Shape, Visual
 
 
 def visual_of(shape: Shape) -> Visual:
-    """In the frame that the shape's pose is given in."""
+    """A shape as triangles, in the frame that its pose is given in."""
     if shape.faces is not None:
         return Visual(shape.size, shape.faces).moved(shape.pose)
 

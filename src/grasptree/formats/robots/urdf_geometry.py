@@ -20,7 +20,10 @@ _GEOMETRIES = ("sphere", "box", "cylinder", "capsule", "mesh")
 
 
 def named_colours(root: Element) -> dict[str, Colour]:
-    """A material is defined at the top of the file, or in the first visual that has it."""
+    """The colour of each named material.
+
+    A material is defined at the top of the file, or in the first visual that has it.
+    """
     visuals = [visual for link in root.named("link") for visual in link.named("visual")]
     materials = [material for owner in (root, *visuals) for material in owner.named("material")]
     return {
@@ -126,7 +129,7 @@ def _scale(mesh: Element, owner: str) -> np.ndarray:
 
 
 def _outward(faces: np.ndarray, scale: np.ndarray) -> np.ndarray:
-    """A mirrored mesh would be inside out."""
+    """The faces, reversed if the scale mirrors the mesh and so turns it inside out."""
     return faces[:, ::-1] if scale.prod() < 0 else faces
 
 

@@ -14,7 +14,7 @@ Entries = tuple[set[str], set[str]]
 
 
 def entries_of(tree: TreeSpec, known: Mapping[str, Entries]) -> Entries:
-    """`known` has those of its subtrees, by name."""
+    """The entries that a tree reads and writes. `known` has its subtrees', by name."""
     reads, writes = set[str](), set[str]()
     for node in tree.root.walk():
         kind, inner = node.node_class, node.subtree

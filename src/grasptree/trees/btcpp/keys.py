@@ -27,7 +27,7 @@ class Keys:
         self._keys: dict[str, str] = {}
 
     def entry(self, key: str, is_main: bool) -> str:
-        """A key keeps its spelling where an entry can have that."""
+        """The entry's name for a key. It keeps the key's spelling if that is a valid name."""
         key = key.removeprefix("@") if is_main else key
         is_free = key not in ("true", "false") and (is_main or key not in _OF_A_CALL)
         if is_free and re.fullmatch(NAME, key) and key.isidentifier() and key == _normal(key):

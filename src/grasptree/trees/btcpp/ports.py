@@ -25,7 +25,7 @@ def may_be_left_out(node_class: type[Node] | None, key: str) -> bool:
 
 
 def untyped(text: str) -> Any:
-    """For a port of any type: a number or a flag only where that is spelt just as the text is."""
+    """The value for a port of no type: a number or a flag only if it is spelt exactly so."""
     number = number_in(text)
     if number is not None and str(number) == text:
         return number

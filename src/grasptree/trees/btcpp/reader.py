@@ -94,7 +94,7 @@ class XmlReader:
         return found
 
     def _declare_inputs(self, main: TreeSpec, is_a_part: bool) -> None:
-        """A caller, or the program that foreign nodes belong to, may fill the blackboard."""
+        """Make the unwritten entries inputs, since a caller or a foreign program may fill them."""
         reads, writes = entries_of(main, self._entries)
         nodes = (node for tree in (main, *main.own_trees) for node in tree.root.walk())
         if is_a_part or any(issubclass(node.node_class or Foreign, Foreign) for node in nodes):

@@ -37,7 +37,7 @@ class Sources:
         """The trees that were rewritten, by their `id()`."""
 
     def gather(self, path: Path, includers: Sequence[Path] = (), version: str = "") -> Element:
-        """Take all of a file. An included one that states no version has its includer's."""
+        """Add all of a file's trees. An included file that states no version has its includer's."""
         root = read_xml(path)
         self._files.append(path.resolve())
         version = root.attributes.get("BTCPP_format", version).strip()
@@ -76,7 +76,7 @@ class Sources:
                     waiting += self._borrow(call, path, companions)
 
     def trees_of(self, path: Path) -> list[Element]:
-        """Those of a file that may have nothing to do with this one, so none if it is broken."""
+        """The trees of a file that may be unrelated to this one, and so none if it is broken."""
         if path not in self._roots:
             self._roots[path] = None
             with contextlib.suppress(InputError):

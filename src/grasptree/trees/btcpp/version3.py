@@ -14,7 +14,7 @@ RENAMED_PORTS = {
     "failure_threshold": "failure_count",
     "threshold": "success_count",
 }
-"""Those of Parallel."""
+"""The ports of Parallel that version 4 renamed."""
 _ONLY_IN_3 = {*RENAMED_NODES, "SequenceStar", "remap", SHARES_ALL, "__autoremap"}
 _ONLY_IN_4 = {
     *SCRIPTS, "_autoremap", "Script", "ScriptCondition", "SequenceWithMemory", "success_count",
@@ -23,7 +23,7 @@ _ONLY_IN_4 = {
 
 
 def guess_version(root: Element, tree_ids: Collection[str]) -> str:
-    """For a file that states none. It warns where the answer changes a SubTree's meaning."""
+    """The version of a file that states none. It warns if that changes a SubTree's meaning."""
     nodes = list(walk(*root.named("BehaviorTree")))
     calls = [node for node in nodes if node.tag == "SubTree"]
     words = {word for node in nodes for word in (kind_of(node), *node.attributes)}
@@ -79,7 +79,7 @@ def upgrade(tree: Element, tree_ids: Collection[str]) -> None:
 
 
 def _upgrade_call(call: Element) -> None:
-    """Each port of a SubTree names an entry of the caller, and none is a constant."""
+    """Upgrade a SubTree. In version 3 each of its ports names an entry of the caller."""
     for remap in call.named("remap"):
         if {"internal", "external"} <= remap.attributes.keys():
             call.attributes[remap.attributes["internal"] or "_"] = remap.attributes["external"]

@@ -25,7 +25,7 @@ _EDGES = [
     for corner in pair
 ]
 _POINTS_PER_CAMERA, _POINTS_IN_CLUSTERS = 1500, 3000
-"""A look has hundreds of thousands, and these are enough to see what the robot saw."""
+"""How many points are published. A look has hundreds of thousands."""
 _POINTS_ON_PATH = 40
 _JAW_LENGTH = 0.04
 
@@ -45,7 +45,7 @@ class Belief:
         self._had_grasp = self._was_moving = False
 
     def consider(self, value: Any) -> None:
-        """A grasp or a path that a node writes is what the robot means to do next."""
+        """Draw a grasp or a path that a node writes, since the robot means to use it next."""
         if isinstance(value, Grasp | Trajectory):
             self._plans[Grasp if isinstance(value, Grasp) else Trajectory] = value
 
@@ -103,7 +103,7 @@ class Belief:
         self._publish(f"/scene/{name}", foxglove.scene(time, entities))
 
     def _line_of(self, path: Trajectory) -> list[foxglove.Primitive]:
-        """Of the point between the fingertips."""
+        """The line that the point between the fingertips follows along a path."""
         config = self._robot.config
         if path.positions.shape[1:] != (len(config.arm.home),):
             return []  # It is some other device's.

@@ -89,7 +89,7 @@ class CellWatch:
         self._poses.consider(key, value)
 
     def feel(self) -> None:
-        """Called on every tick, so that no slip is missed."""
+        """Sample the grip. It is called on every tick, so that no slip is missed."""
         if (grip := self._robot.hand.grip) is None:
             return
         now = self._cell.time
@@ -125,7 +125,7 @@ class CellWatch:
 
 
 def _overhear(sensor: Any, hear: Callable[[Any], None], closing: ExitStack) -> None:
-    """Pass on each reading that the robot takes. A further one would draw from the noise."""
+    """Pass on each reading that the robot takes. An extra reading would change the noise."""
     if not hasattr(sensor, "__dict__"):
         return
     read, own = sensor.read, vars(sensor)

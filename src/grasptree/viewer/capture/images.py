@@ -53,7 +53,7 @@ class Images:
 
 
 def _picture(image: DepthImage, step: int) -> Image.Image:
-    """Its colour, or else its depth in greys: the nearer, the lighter."""
+    """The colour image, or else the depth in greys: the nearer, the lighter."""
     try:
         if (colour := image.colour) is not None:
             return Image.fromarray(np.asarray(colour[::step, ::step], np.uint8))
@@ -68,7 +68,7 @@ def _picture(image: DepthImage, step: int) -> Image.Image:
 def _masks(
     image: DepthImage, step: int, items: Sequence[TrackedObject]
 ) -> tuple[Image.Image, list[dict[str, Any]]]:
-    """A picture that is clear but for a tint on each object, and where each one's name goes."""
+    """A transparent picture with a tint on each object, and where each one's name goes."""
     lens, indices = image.intrinsics, np.zeros(image.depth[::step, ::step].shape, np.uint8)
     tints, objects = [0, 0, 0], list[dict[str, Any]]()
     for item in items:

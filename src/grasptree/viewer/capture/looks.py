@@ -23,7 +23,7 @@ _AREA_CHANGE = 0.08
 
 
 def robot_visuals(config: CellConfig) -> dict[str, list[Visual]]:
-    """By the simulator's bodies, each in its own frame. A shipped model has none.
+    """The meshes of each simulated body, in its own frame. A shipped model has none.
 
     A body that is listed with no meshes is not to be drawn: it is part of another's.
     """
@@ -65,7 +65,7 @@ def _decimated(visual: Visual, most: int) -> Visual:
 
 
 def _simplify(vertices: np.ndarray, faces: np.ndarray, most: int) -> Arrays:
-    """More than `most` triangles stay where fewer would spoil the form, as its area shows."""
+    """Reduce a mesh to `most` triangles, or more if its area shows that its form is lost."""
     size = np.ptp(vertices, axis=0).max() + 1e-9
     cells = np.rint(vertices / (_WELD * size))
     _, first, welded = np.unique(cells, axis=0, return_index=True, return_inverse=True)

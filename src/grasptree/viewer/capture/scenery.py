@@ -21,7 +21,7 @@ _OBJECT_COLOURS = ((0.93, 0.55, 0.25), (0.9, 0.38, 0.42), (0.96, 0.77, 0.3), (0.
 _CAP_TINT, _CAP_SWELL = (0.68, 0.84, 1.0), 1.04
 """A capsule's ends stand out a little, which shows where the joints are."""
 _PLAIN = (0.72, 0.76, 0.8)
-"""Of a mesh to which its file gives no colour."""
+"""The colour of a mesh to which its file gives none."""
 _BIN, _FIXTURE = (0.45, 0.55, 0.68), (0.55, 0.57, 0.6)
 _CAMERA, _CAMERA_COLOUR = (0.06, 0.025, 0.025), (0.2, 0.45, 0.75)
 _ROUND_THE_BASE, _ABOVE_THE_JOINTS = 0.15, 0.08
@@ -71,14 +71,17 @@ def _pose(matrix: np.ndarray) -> dict[str, Any]:
 
 
 class Scenery:
-    """A body is drawn with the meshes of its robot's file, or else as what it collides as."""
+    """The shapes that the viewer draws.
+
+    A body is drawn with the meshes of its robot's file, or else as what it collides as.
+    """
 
     def __init__(self, config: CellConfig, model: mujoco.MjModel) -> None:
         self._config, self._model = config, model
         self.frames = [model.body(body).name or f"body{body}" for body in range(model.nbody)]
 
     def entities(self, time: float) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
-        """Those of the robot and the station, and those of the simulated objects."""
+        """The entities of the robot and the station, and those of the simulated objects."""
         model, entities = self._model, ([], [])  # type: ignore[var-annotated]
         palm, visuals = model.body("palm").id, robot_visuals(self._config)
         for body, frame in enumerate(self.frames):

@@ -23,7 +23,7 @@ _MOST_NODES = 3000
 
 
 def tree_text(bench: Workbench, path: Path, text: str) -> TreeText:
-    """Raises `InputError` if it is not YAML."""
+    """The text as a tree that can be edited. Raises `InputError` if it is not YAML."""
     data = parse_yaml(text, str(path))
     catalogue = bench.catalogue(path, data.get("skills") if isinstance(data, dict) else None)
     return TreeText(text, str(path), lambda kind: most_children(catalogue, kind))
@@ -120,7 +120,7 @@ class Draft:
         }
 
     def _lines(self, keys: Keys) -> tuple[int, int] | None:
-        """The first and the last, or None for what is written elsewhere."""
+        """A value's first and last lines, or None if it is behind an alias."""
         assert self.tree
         try:
             span = self.tree.document.span(keys)
@@ -129,7 +129,7 @@ class Draft:
         return self.tree.document.line(span.start), self.tree.document.line(span.end)
 
     def _problem(self, message: str, is_error: bool, nodes: list[dict[str, Any]]) -> dict[str, Any]:
-        """One in a subtree's file is put on the line of this one that it names, if any."""
+        """A message with its line and node. One from a subtree's file goes on the line it names."""
         own = re.escape(str(self.path))
         named = re.search(rf"(?<![^\s(]){own}:(\d+)", message)
         line, cause = int(named[1]) if named else None, re.sub(rf"^{own}(:\d+)?: ", "", message)
@@ -138,7 +138,10 @@ class Draft:
         ]
 
         def suspicion(node: dict[str, Any]) -> tuple[bool, int, int]:
-            """Several nodes may share the line. The message names its own, or quotes its ports."""
+            """How likely a node is to be the one that the message is about.
+
+            Several nodes may share the line. The message names its own, or quotes its ports.
+            """
             is_only_round_it = any(child in around for child in node["children"])
             words = set(re.findall(r"[\w$]+", f"{node['kind']} {node['summary']}"))
             shared = len(words & set(re.findall(r"[\w$]+", cause)))

@@ -21,7 +21,7 @@ _PLAIN = bool, int, float, str, object
 
 
 def form_of(draft: Draft, node: Id) -> dict[str, Any] | None:
-    """None if there is no such node."""
+    """The form of a node's ports, or None if there is no such node."""
     if (tree := draft.tree) is None:
         return None
     try:
@@ -60,7 +60,7 @@ def form_of(draft: Draft, node: Id) -> dict[str, Any] | None:
 
 
 def ports_of(draft: Draft, node: Id, kind: str) -> Iterator[dict[str, Any]]:
-    """Each also has `wire`: the entry, if any, that a new node's port is connected to."""
+    """Describe each port, with `wire`: the entry, if any, that a new node connects it to."""
     found, specs = type_of(draft.catalogue, kind), draft.spec_of(node)
     if found is None or specs is None:
         return
@@ -91,7 +91,7 @@ def _output(about: dict[str, Any], is_wired: bool) -> dict[str, Any]:
 def _input(
     draft: Draft, tree: TreeSpec, spec: NodeSpec, about: dict[str, Any], users: list[Port]
 ) -> dict[str, Any]:
-    """`users` are the ports that the value ends up in, all of which it must suit."""
+    """Describe an input. Its value must suit all of `users`, the ports that it ends up in."""
     flow, cell = draft.checker.flow(tree), draft.bench.config
     starts = {
         name: Writer.of_values(given.place, *[given.value] * (given.value is not None))

@@ -22,7 +22,10 @@ _ORDER = _OWN, "Composites", "Skills", "Trees", "Decorators", "Plain leaves"
 def palette_of(
     draft: Draft, trees: list[dict[str, Any]], scripts: list[Path]
 ) -> list[dict[str, Any]]:
-    """`trees` is the folder's list, and `scripts` its Python files. Each item has an `add`."""
+    """The palette's items.
+
+    `trees` is the folder's list, and `scripts` its Python files. Each item has an `add`.
+    """
     catalogue, items = draft.catalogue, []
 
     def item(name: str, family: str, about: str, shape: str, /, **add: str) -> None:
@@ -73,6 +76,6 @@ def _skills_in(script: Path) -> Iterator[tuple[str, str]]:
 
 
 def _last_word(expression: ast.expr) -> str:
-    """`skill`, of `grasptree.skill(...)`."""
+    """The last name in an expression, such as `skill` in `grasptree.skill(...)`."""
     named = expression.func if isinstance(expression, ast.Call) else expression
     return getattr(named, "attr", None) or getattr(named, "id", "")

@@ -15,7 +15,7 @@ CHILD_KEYS = "child", "children"
 
 
 class TreeText:
-    """A tree counts as a node whose one child is its root."""
+    """A tree file's text, edited by node. A tree counts as a node whose one child is its root."""
 
     def __init__(self, text: str, source: str, most_children: Callable[[str], float]) -> None:
         """`most_children` gives the limit of a node's type."""
@@ -25,7 +25,7 @@ class TreeText:
 
     @property
     def names(self) -> list[str]:
-        """Of the file's own subtrees."""
+        """The names of the file's own subtrees."""
         trees = (self.document.data or {}).get("trees")
         bodies = trees.items() if isinstance(trees, dict) else ()
         return [name for name, body in bodies if isinstance(body, dict | None)]

@@ -18,7 +18,10 @@ from grasptree.trees.tree import Tree, as_given, checked
 
 
 class Workbench:
-    """Loading through it reads only the folder, the shipped trees, and the files given here."""
+    """Loads and checks trees for a served cell.
+
+    Loading through it reads only the folder, the shipped trees, and the files given here.
+    """
 
     def __init__(
         self,

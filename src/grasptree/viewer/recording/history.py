@@ -100,7 +100,7 @@ class History:
         return totals
 
     def _forget(self) -> None:
-        """Each key keeps the value that it had at the new start."""
+        """Drop the older changes. Each key keeps the value that it had at the new start."""
         half = len(self._times) // 2
         self.start = self._times[half]
         for key in set(self._keys[:half]):

@@ -104,7 +104,7 @@ class LiveState:
         return serial, self._last_frame[2]
 
     def values(self, until: float = math.inf) -> dict[str, Data | None]:
-        """Those that have not changed since the serial number `until`."""
+        """The keys that have not changed since the serial number `until`, with their values."""
         with self.lock:
             return {key: value for key, (its, value) in self._values.items() if its <= until}
 

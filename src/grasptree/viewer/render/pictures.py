@@ -47,7 +47,7 @@ class Painter:
         return picture
 
     def save_animation(self, file: IO[bytes]) -> None:
-        """All frames share one palette, so that only what moves takes room."""
+        """Save a GIF. All frames share one palette, so that only what moves takes room."""
         start, end = self._history.start, self._history.end
         speed = max(math.ceil((end - start) / (_FRAME_TIME * _MOST_FRAMES)), 1)
         times = [*np.arange(start, end, speed * _FRAME_TIME).tolist(), end]
@@ -67,7 +67,7 @@ class Painter:
         pen, font, pitch = ImageDraw.Draw(panel), self._font, 1.62 * em
 
         def write(x: float, y: float, text: str, colour: str) -> float:
-            """As much as fits. Returns where it ends."""
+            """Write as much of a text as fits, and return where it ends."""
             text = printable(text[:200])
             while text and x + font.getlength(text) > width - em:
                 text = text[:-4].rstrip() + "..." if len(text) > 4 else ""
@@ -91,7 +91,7 @@ class Painter:
 
 
 def _palette(samples: list[Image.Image]) -> Image.Image:
-    """A colour counts by the root of its area, so that small objects keep theirs."""
+    """A shared palette. Colours weigh by the root of their area, so small objects keep theirs."""
     together = Image.fromarray(np.concatenate([np.asarray(sample) for sample in samples]))
     areas, colours = zip(*together.getcolors(together.width * together.height) or (), strict=True)
     weighted = np.repeat(np.array(colours, np.uint8), np.sqrt(areas).astype(int), axis=0)

@@ -29,7 +29,7 @@ def matrix(position: dict[str, float], orientation: dict[str, float]) -> np.ndar
 
 
 def solids_of(entity: dict[str, Any]) -> Iterator[tuple[Solid, np.ndarray]]:
-    """Each in the entity's frame, with its colour."""
+    """An entity's solids, in its frame, each with its colour."""
     for kind in ("cubes", "spheres", "cylinders", "triangles"):
         for primitive in entity[kind]:
             if kind == "triangles":
@@ -41,7 +41,7 @@ def solids_of(entity: dict[str, Any]) -> Iterator[tuple[Solid, np.ndarray]]:
 
 
 def _mesh(primitive: dict[str, Any]) -> Solid:
-    """Each face is flat."""
+    """A flat-shaded solid from a primitive of triangles."""
     corners = np.array([numbers(point) for point in primitive["points"]])[primitive["indices"]]
     return _flat(corners.reshape(-1, 3, 3))
 

@@ -17,12 +17,12 @@ from grasptree.viewer.render.solids import Solid, matrix, numbers, solids_of
 
 PANEL, TEXT = "#14171f", "#e6e9f0"
 _FINE = 2
-"""It is drawn this much larger, and then reduced, which smooths the edges."""
+"""The supersampling factor, for anti-aliasing."""
 _BACKGROUND, _TABLE = (0.1, 0.115, 0.15), (0.185, 0.205, 0.255)
 _SHADOW, _GRID, _CLOUD = (0.13, 0.145, 0.185), (0.235, 0.26, 0.315), (0.55, 0.92, 0.95)
 _LIGHT = unit([0.15, 0.45, 1.0])
 _EYE = unit([0.88, 0.48, 0.52])
-"""From the middle of the cell."""
+"""The direction of the eye from the middle of the cell."""
 _MARGIN, _NEAREST = 0.08, 0.05
 _SQUARE = np.array([(0, 1, 2), (0, 2, 3)])
 
@@ -139,7 +139,7 @@ def _entities(scene: str) -> list[tuple[dict[str, Any], list[tuple[Solid, np.nda
 
 
 def _lit(normals: np.ndarray, colour: np.ndarray) -> np.ndarray:
-    """By a lamp, the sky, and a little from the eye. Dark parts are lifted off the dark table."""
+    """Colours lit by a lamp, the sky and a headlight. Dark parts are lightened, to show."""
     lamp, eye = (np.maximum(normals @ towards, 0) for towards in (_LIGHT, _EYE))
     gloss = np.maximum(normals @ unit(_LIGHT + _EYE), 0) ** 24
     light = 0.5 + 0.1 * normals[:, 2] + 0.34 * lamp + 0.28 * eye

@@ -20,7 +20,7 @@ class PageDesk:
         return self._question
 
     def is_attended(self) -> bool:
-        """A browser may connect at any time."""
+        """Always true, since a browser may connect at any time."""
         return True
 
     def show(self, question: Question, seconds_left: float) -> None:
@@ -30,7 +30,7 @@ class PageDesk:
             self._show(shown | {"number": question.number, "deadline": question.deadline})
 
     def poll(self, question: Question) -> None:
-        """Answers arrive through `obey`."""
+        """Do nothing, since answers arrive through `obey`."""
 
     def withdraw(self, question: Question) -> None:
         with self._lock:
@@ -39,7 +39,7 @@ class PageDesk:
                 self._show({})
 
     def obey(self, order: dict[str, Any]) -> None:
-        """An answer names its question, so a late one is never taken for the next one's."""
+        """Take an answer. It names its question, so a late one is not taken for the next."""
         match order, self._question:
             case {"do": "answer", "question": int(number), "choice": int(index)}, Question() as it:
                 if number == it.number:

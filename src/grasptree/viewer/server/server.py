@@ -106,7 +106,7 @@ class Server:
 
 
 async def next_frame() -> None:
-    """Every client wakes at the same moment, so that they can share one frame's text."""
+    """Sleep until the next frame. All clients wake together, and so share one frame's text."""
     await asyncio.sleep(_FRAME_PERIOD - time.monotonic() % _FRAME_PERIOD)
 
 
@@ -116,7 +116,7 @@ async def attend(request: web.Request, feed: Feed) -> web.WebSocketResponse:
     await client.prepare(request)
 
     async def send(unless_behind: bool) -> None:
-        """A client that does not read is sent nothing, and so has no queue."""
+        """Send what is new. A client that does not read is sent nothing, and so has no queue."""
         transport = request.transport
         if transport and not (unless_behind and transport.get_write_buffer_size()):
             for text in feed.take():

@@ -11,7 +11,7 @@ _KEPT = 2000
 
 
 class Events:
-    """The latest ones. A reader that falls behind holds nothing up, and is told what it missed."""
+    """The latest events. A slow reader blocks nothing, and is told how many it missed."""
 
     def __init__(self) -> None:
         self.count = 0

@@ -27,7 +27,10 @@ _DEEPEST, _MOST_FILES = 3, 1000
 
 
 class Folder:
-    """A tree's name is its path in the folder, such as `kits/a.yaml`, or else a shipped tree's."""
+    """The trees that a server offers.
+
+    A tree's name is its path in the folder, such as `kits/a.yaml`, or else a shipped tree's.
+    """
 
     def __init__(self, path: Path) -> None:
         if not path.is_dir():
@@ -37,7 +40,7 @@ class Folder:
         self._saving = threading.Lock()
 
     def trees(self) -> list[dict[str, Any]]:
-        """The folder's own, and then the shipped ones. No Python is run for this."""
+        """Describe the folder's trees, and then the shipped ones. No Python is run for this."""
         found = []
         for name in [*self._names((*_YAML, _XML)), *self._shipped]:
             with contextlib.suppress(InputError):
@@ -152,7 +155,10 @@ def _write(path: Path, contents: bytes, name: str, revision: str | None) -> None
 
 
 def _is_tree(text: str) -> bool:
-    """An empty file is one, and so is a broken one with a `root`. A cell or a scene is not."""
+    """Whether a text is a tree file.
+
+    An empty file is one, and so is a broken one with a `root`. A cell or a scene is not.
+    """
     try:
         data = parse_yaml(text, "", lambda _place, _cause: None)
     except InputError:

@@ -21,7 +21,7 @@ Record = dict[str, Any]
 
 
 class Runs:
-    """It finds the runs that an earlier server left in the folder, and numbers on from them."""
+    """The kept runs. It finds those that an earlier server left, and numbers on from them."""
 
     def __init__(self, folder: Path, keep: int) -> None:
         self._folder, self._keep, self._lock = folder, keep, threading.Lock()
@@ -69,7 +69,7 @@ class Runs:
         return record
 
     def latest_first(self) -> list[Record]:
-        """Without their whole results."""
+        """The kept runs, latest first, without their full results."""
         with self._lock:
             return [without_result(record) for record in reversed(self._records.values())]
 

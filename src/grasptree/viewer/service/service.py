@@ -33,7 +33,10 @@ _WARNING = (
 
 
 class Service:
-    """Only the thread that is in `serve` touches the cell. Any other thread may call the rest."""
+    """Runs one job at a time on a served cell.
+
+    Only the thread that is in `serve` touches the cell. Any other thread may call the rest.
+    """
 
     def __init__(
         self, served: ServedCell, folder: Folder, bench: Workbench, runs: Runs, confirm: bool

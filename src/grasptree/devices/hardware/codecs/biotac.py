@@ -1,4 +1,4 @@
-"""The BioTac SP's SPI words: a byte that asks for a channel, and two that hold 12 bits."""
+"""The BioTac SP's SPI words, as a board passes them on: two bytes that hold 12 bits."""
 
 from typing import NamedTuple
 
@@ -21,12 +21,6 @@ class Frame(NamedTuple):
 
 def _with_odd_parity(byte: int) -> int:
     return byte | ~byte.bit_count() & 1
-
-
-def encode_command(channel: int) -> int:
-    if channel not in SEQUENCE:  # Channel 16 would start a stream that lasts for seconds.
-        raise ValueError(f"a BioTac SP is not sampled on channel {channel}")
-    return _with_odd_parity(0x80 | channel << 1)
 
 
 def encode_word(value: int) -> bytes:

@@ -41,7 +41,7 @@ class Register(NamedTuple):
 
 MODEL, LEAST, GREATEST, FLAGS = Register(3, 2), Register(9, 2), Register(11, 2), Register(18)
 OFFSET, MODE, HOLDING_LOAD, OVERLOAD = Register(31, 2, 11), Register(33), Register(34), Register(36)
-TORQUE_ON, ACCELERATION, GOAL = Register(40), Register(41), Register(42, 2, 15)
+TORQUE_ON, GOAL = Register(40), Register(42, 2, 15)
 SPEED, TORQUE_LIMIT, POSITION = Register(46, 2, 15), Register(48, 2), Register(56, 2, 15)
 FINE_SPEED = 4
 """The flag with which a speed is in counts a second, and not in fifties of them."""

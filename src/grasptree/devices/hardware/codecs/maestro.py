@@ -27,7 +27,7 @@ class Command(NamedTuple):
 
 
 def encode(command: Command, device: int | None = None) -> bytes:
-    """In the compact form, or with a device number in Pololu's."""
+    """Encode a command in the compact protocol, or with a `device` number in Pololu's."""
     code, channel, values = command
     if not all(0 <= value < 1 << 14 for value in values):
         raise ValueError(f"a Maestro takes 14 bits, not {values}")
@@ -38,7 +38,7 @@ def encode(command: Command, device: int | None = None) -> bytes:
 
 
 def split(data: bytes) -> tuple[list[Command | None], bytes]:
-    """Compact commands, with None for each protocol error, and the rest."""
+    """Return the compact commands, with None for each protocol error, and the unconsumed bytes."""
     commands: list[Command | None] = []
     while data:
         code = data[0]

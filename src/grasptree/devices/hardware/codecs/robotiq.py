@@ -13,7 +13,7 @@ RESET, ACTIVATING, READY = 0, 1, 3
 MOVING, BLOCKED_OPENING, BLOCKED_CLOSING, ARRIVED = range(4)
 TOO_HOT = 8
 PASSING_FAULTS = 0, 4, 5, 7, TOO_HOT, 9
-"""They end without a new activation."""
+"""The faults that end without a new activation."""
 FAULTS = {
     3: "its brake has failed", 0xA: "its supply is too low", 0xB: "it is in an emergency release",
     0xC: "it has an internal fault", 0xD: "its activation has failed",
@@ -100,7 +100,7 @@ def encode_write(unit: int, command: Command) -> bytes:
 
 
 def split_replies(unit: int, data: bytes) -> tuple[list[Frame], bytes]:
-    """A frame has no start marker, so the unit stands for one."""
+    """Split Modbus replies. A frame has no start marker, so the unit's ID serves as one."""
 
     def size_of(header: bytes) -> int:
         sizes = {READ: 5 + header[2], READ_INPUTS: 5 + header[2], WRITE: 8}
@@ -146,7 +146,7 @@ def encode_set(command: Command) -> bytes:
 
 
 def split_text(data: bytes) -> tuple[list[tuple[str, int | None]], bytes]:
-    """Names and values. `ack` has the value 0, and what the URCap cannot read has None."""
+    """Split the URCap's replies into names and values: 0 for `ack`, and None if unreadable."""
     replies, end = list[tuple[str, int | None]](), 0
     for match in _TEXT_REPLY.finditer(data):
         name, value = match[1] or b"ack", match[2] or b"0"

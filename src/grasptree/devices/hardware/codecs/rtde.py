@@ -8,7 +8,7 @@ import numpy as np
 
 PORT, SECONDARY_PORT = 30004, 30002
 PROTOCOL, VERSION, OUTPUTS, INPUTS, START, PAUSE, DATA = b"VvOISPU"
-NOT_FOUND, IN_USE = "NOT_FOUND", "IN_USE"
+NOT_FOUND = "NOT_FOUND"
 FORMATS = {
     "DOUBLE": "d", "VECTOR6D": "6d", "INT32": "i", "UINT32": "I", "UINT64": "Q", "UINT8": "B",
 }  # fmt: skip

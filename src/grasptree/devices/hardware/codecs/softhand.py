@@ -8,7 +8,7 @@ from typing import NamedTuple
 from grasptree.devices.hardware.codecs.framing import Framing
 
 PING, ACTIVATE, GET_ACTIVATION, SET_INPUTS = 0x00, 0x80, 0x81, 0x82
-GET_MEASUREMENTS, GET_CURRENTS, GET_CURRENTS_AND_MEASUREMENTS = 0x84, 0x85, 0x86
+GET_CURRENTS_AND_MEASUREMENTS = 0x86
 BOTH_MOTORS = b"\x03"
 
 

@@ -38,7 +38,7 @@ class ArmOptions(RosOptions):
     joints: list[str] = []
     """The names in ROS, from the base outwards. By default they are the model's."""
     order: list[str] = []
-    """That in which a position controller takes them. By default it is asked."""
+    """The order in which a position controller takes the joints. By default it is asked."""
     speed_scaling: Name = ""
     """A topic with the per cent of its speed that the arm allows, as a UR's driver has."""
     lag: Number = Field(0.15, ge=0.01, le=10)
@@ -137,7 +137,7 @@ class RosArm(RosDriver):
         return "" if self._publisher.listeners() else f"no controller listens on {self._topic}"
 
     def _ask_order(self) -> Polls[list[str]]:
-        """Its commands carry no names, so a guess could swap two joints."""
+        """Ask for the controller's joint order. Commands have no names, so a guess is unsafe."""
         client = self._link.client(self.options.parameters, GET_PARAMETERS)
         unknown = f"{self.options.parameters} does not answer, so give the joints' `order`"
         yield from self._await(lambda: "" if client.is_ready() else unknown)

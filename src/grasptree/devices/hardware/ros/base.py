@@ -84,7 +84,7 @@ class Joints:
         self._stamps: dict[str, float] = {}
 
     def take(self, message: Any) -> None:
-        """A message with the same stamp as the last is not news."""
+        """Store a JointState message, unless it repeats the last one's stamp."""
         stamp, time = seconds_of(message.header.stamp), self._time_of(message)
         for name, position in zip(message.name, message.position, strict=False):
             if not stamp or stamp != self._stamps.get(name):
@@ -102,7 +102,7 @@ class Joints:
         return f"nothing is published on {self._topic}" if missing else ""
 
     def pop(self) -> tuple[float, list[float]] | None:
-        """The time and the positions, once every joint has news."""
+        """The time and the positions, once every joint has a new reading."""
         if not all(name in self._fresh for name in self._names):
             return None
         times, positions = zip(*map(self._fresh.pop, self._names), strict=True)

@@ -43,7 +43,10 @@ class PositionController:
 
 
 class TrajectoryController:
-    """Each message replaces the last, and starts when it arrives."""
+    """Commands a JointTrajectoryController through its topic.
+
+    Each message replaces the last, and starts when it arrives.
+    """
 
     def __init__(
         self,
@@ -103,7 +106,10 @@ class TrajectoryController:
         self._sent = None
 
     def _measured_velocities(self, state: JointState, sent: Trajectory) -> np.ndarray:
-        """Braking from the commanded ones would push a blocked arm farther."""
+        """The joints' velocities, from their last readings.
+
+        Braking from the commanded ones would push a blocked arm farther.
+        """
         earlier = self._states[0] if self._states else state
         fastest = np.abs(sent.velocities).max(axis=0)
         velocities = (state.positions - earlier.positions) / max(

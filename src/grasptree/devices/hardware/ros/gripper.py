@@ -65,7 +65,7 @@ class RosGripper(RosDriver, GripperDriver):
 
     @classmethod
     def fit(cls, options: GripperOptions, part: Any) -> Any:
-        """A position controller takes no force, so it always presses with `max_force`."""
+        """Set the least force. A position controller always presses with `max_force`."""
         drive = require_gripper(part).drive
         least = drive.min_force if options.action else drive.max_force
         return part.with_drive(drive._replace(min_force=least))
@@ -112,7 +112,7 @@ class RosGripper(RosDriver, GripperDriver):
             yield from self._poll_ros()
 
     def _goal(self, width: float) -> float:
-        """The controller keeps its last goal through a reconnection, and so its grip."""
+        """The width that the controller aims for. It keeps its last goal through a reconnection."""
         return width if self._last_goal is None else self._last_goal
 
     def _begin(self, move: Move, before: Move | None) -> None:

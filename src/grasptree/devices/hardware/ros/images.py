@@ -14,7 +14,7 @@ COLOURS = {"rgb8": ("u1", 3), "bgr8": ("u1", 3), "rgba8": ("u1", 4), "bgra8": ("
 
 
 def intrinsics(info: Any) -> Intrinsics:
-    """Those of the rectified image, or else the raw one's."""
+    """The intrinsics of the rectified image, or else of the raw one."""
     matrix = np.reshape(info.p, (3, 4)) if info.p[0] else np.reshape(info.k, (3, 3))
     (fx, _, cx), (_, fy, cy) = matrix[:2, :3].tolist()
     if not (fx > 0 and fy > 0 and np.isfinite(matrix).all()):
@@ -35,7 +35,7 @@ def check(image: Any, known: Mapping[str, tuple[str, int]], lens: Intrinsics, to
 
 
 def metres(image: Any) -> np.ndarray:
-    """Whole numbers are millimetres. Zero stands for NaN, infinity and what is negative."""
+    """A depth image in metres. Integers are millimetres, and invalid depths become zero."""
     depth = _pixels(image, *DEPTHS[image.encoding])[..., 0]
     depth = depth / 1000 if depth.dtype.kind == "u" else depth.astype(float)
     return np.where(np.isfinite(depth) & (depth > 0), depth, 0.0)
@@ -47,7 +47,7 @@ def rgb(image: Any) -> np.ndarray:
 
 
 def _pixels(image: Any, kind: str, channels: int) -> np.ndarray:
-    """Rows may be padded, and in either byte order."""
+    """An Image's pixels as an array. Rows may be padded, and in either byte order."""
     item = np.dtype((">" if image.is_bigendian else "<") + kind)
     strides = image.step, channels * item.itemsize, item.itemsize
     return np.ndarray(
