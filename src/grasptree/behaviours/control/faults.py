@@ -1,5 +1,7 @@
 """Nodes with which a tree handles a device's fault."""
 
+from typing import Any
+
 from py_trees.common import Status
 
 from grasptree.behaviours.control.decorators import Decorator
@@ -53,7 +55,8 @@ class ClearFaults(Action):
     def run(self) -> Ticks[None]:
         cell, faults = self.cell, self.cell.faults
         end = cell.time + self.read("seconds")
-        while faults.uncleared and (problems := _mend(cell)):
+        custom = [name for name in cell.devices if {name, f"devices.{name}"} & {*faults.uncleared}]
+        while faults.uncleared and (problems := _mend(cell) or _reconnect_custom(cell, custom)):
             if cell.time >= end:
                 raise TaskError(problems[0])
             yield from self.wait(_RETRY)
@@ -69,7 +72,8 @@ def _mend(cell: Cell) -> list[str]:
         return problems
     problems, groups = [], (cell.cameras, cell.tactile, cell.force)
     sensors = [device for group in groups for device in group.values()]
-    for device in (cell.arm, cell.hand, *sensors, *filter(None, [cell.proximity, cell.io])):
+    others: list[Any] = [cell.proximity, cell.wrist_force, cell.io]
+    for device in (cell.arm, cell.hand, *sensors, *filter(None, others)):
         try:
             try:
                 device.read()
@@ -81,3 +85,15 @@ def _mend(cell: Cell) -> list[str]:
         except DeviceError as error:
             problems.append(str(error))
     return problems
+
+
+def _reconnect_custom(cell: Cell, names: list[str]) -> list[str]:
+    """Reconnect custom devices, which have no standard `read`. Each that works leaves `names`."""
+    while names:
+        try:
+            if reconnect := getattr(cell.devices[names[0]], "reconnect", None):
+                reconnect()
+        except DeviceError as error:
+            return [str(error)]
+        del names[0]
+    return []
