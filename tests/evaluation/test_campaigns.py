@@ -169,6 +169,7 @@ def test_the_report_and_the_table_show_each_failure_and_keep_text_as_text(evalua
     assert not any(text in page for text in ("<b>no", "=<i>", "http://", "https://"))
     rows = list(csv.DictReader(Path("r.csv").read_text().splitlines()))
     assert [(row["scene"], row["node"]) for row in rows] == [("'=<i>.yaml", "Misbehave")] * 2
+    assert [row["cleared"] for row in rows] == ["0", "0"]
 
 
 def test_a_function_adds_its_own_measurements(project):

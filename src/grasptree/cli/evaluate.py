@@ -3,7 +3,6 @@
 import contextlib
 import hashlib
 import io
-import itertools
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -22,20 +21,16 @@ from grasptree.cli.common import (
     SkillsOption,
     TreeArgument,
     complain,
-    parse_inputs,
     prints_to_stderr,
 )
 from grasptree.cli.outputs import Write, check_outputs, save
+from grasptree.cli.variants import variants_of
 from grasptree.errors import GrasptreeError, InputError
-from grasptree.files import Place
 from grasptree.signals import Signals
 
 if TYPE_CHECKING:
-    from grasptree.evaluation import Variant
     from grasptree.evaluation.journal import Journal
     from grasptree.evaluation.plan import Plan
-
-_MOST_VARIANTS = 1000
 
 
 def _option(name: str, metavar: str, text: str, **more: Any) -> Any:
@@ -100,7 +95,7 @@ def evaluate(
         str | None, _option("--scheduler", "ADDRESS", "Run on this Dask cluster.")
     ] = None,
     include: Annotated[
-        list[Path] | None, _option("--include", "PATH", "Further files that your skills read.")
+        list[Path] | None, _option("--include", "PATH", "Other files that your skills read.")
     ] = None,
     timeout: Annotated[
         float, _option("--timeout", "SECONDS", "Wall time after which an episode has hung.")
@@ -135,7 +130,7 @@ def evaluate(
 
     bounds = [parse_threshold(text) for text in thresholds or []]
     trees = [tree, *(against or [])]
-    variants = _variants(trees, cells, settings, sweeps, noise, camera_error, conditions)
+    variants = variants_of(trees, cells, settings, sweeps, noise, camera_error, conditions)
     with prints_to_stderr(), contextlib.ExitStack() as closing:
         plan = Plan(
             variants,
@@ -177,57 +172,6 @@ def evaluate(
         scratch.unlink(missing_ok=True)
     is_missed = any(not verdict["met"] for verdict in summary["thresholds"])
     return status or unsaved or FAILED * bool(is_missed or (results and journal.has_failed))
-
-
-def _variants(
-    trees: list[str],
-    cells: list[str] | None,
-    settings: list[str] | None,
-    sweeps: list[str] | None,
-    noise: list[str] | None,
-    camera_error: list[str] | None,
-    conditions: list[str] | None,
-) -> "list[Variant]":
-    """Every combination of the options. The first, the baseline, has each option's first value."""
-    from grasptree.evaluation import Variant
-    from grasptree.formats.yaml import parse_yaml
-
-    values = {key: [given.value] for key, given in parse_inputs(settings).items()}
-    for sweep in sweeps or []:
-        place = Place(f"--sweep {sweep}")
-        key, _, listed = (part.strip() for part in sweep.partition("="))
-        if not (key and listed):
-            raise place.error("expected KEY=A,B,...")
-        if key in values:
-            raise place.error("this input is given twice.")
-        values[key] = parse_yaml(f"[{listed}]", str(place))
-    noises, errors = _numbers("--noise", noise, 1), _numbers("--camera-error", camera_error, 0)
-    every = itertools.product(
-        trees, cells or ["sim"], noises, errors, _conditions(conditions), *values.values()
-    )
-    variants = [
-        Variant(tree, dict(zip(values, inputs, strict=True)), cell, factor, error, conditions=lab)
-        for tree, cell, factor, error, lab, *inputs in itertools.islice(every, _MOST_VARIANTS + 1)
-    ]
-    if len(variants) > _MOST_VARIANTS:
-        raise InputError(f"there are more combinations than the limit of {_MOST_VARIANTS}.")
-    return variants
-
-
-def _conditions(texts: list[str] | None) -> list[str]:
-    from grasptree.config.conditions import IDEAL, PARTS, REAL
-
-    names = [name.strip().lower() for name in ",".join(texts or [IDEAL]).split(",")]
-    spread = ([IDEAL, *PARTS, REAL] if name == "each" else [name] for name in names)
-    return list(dict.fromkeys(itertools.chain.from_iterable(spread)))
-
-
-def _numbers(option: str, texts: list[str] | None, default: float) -> list[float]:
-    listed = ",".join(texts or [str(default)])
-    try:
-        return [float(text) for text in listed.split(",")]
-    except ValueError:
-        raise Place(f"{option} {listed}").error("expected numbers, between commas.") from None
 
 
 def _journal_for(plan: "Plan", results: Path | None) -> "tuple[Journal, Path | None]":

@@ -70,7 +70,7 @@ def describe_verdict(referee: dict[str, Any]) -> str:
     }
     also = ", ".join(f"{what}: {count}" for what, count in more.items() if count)
     bins = {item["bin"] for item in objects} - {None}
-    is_sorting = counts["sorted"] or bins <= DEFAULT_CLASSES.keys()
+    is_sorting = counts["sorted"] or (bins and bins <= DEFAULT_CLASSES.keys())
     by_class = f"{counts['sorted']} sorted by stiffness, " * bool(is_sorting)
     return (
         f"The referee saw {in_bins} of {len(objects)} in bins, {by_class}"

@@ -16,7 +16,7 @@ from grasptree.evaluation.variant import command_for
 _COLUMNS = (
     "variant", "suite", "scene", "seed", "passed", "status", "ending", "objects", "sorted",
     "lifted", "dropped", "crushed", "attempts", "collisions", "cell_time", "wall_time", "node",
-    "reason", "command",
+    "reason", "command", "cleared",
 )  # fmt: skip
 
 

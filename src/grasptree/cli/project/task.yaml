@@ -8,5 +8,5 @@ root:
     - Segment
     - NextObject: {object: $object}
     - BinByHeight: {height: $object.top, tall: $tall, bin: $bin}
-    - Subtree: {tree: pick, object: $object}
+    - Subtree: {tree: pick, object: $object, place: $bin}
     - Subtree: {tree: place, place: $bin}
