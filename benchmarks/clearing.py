@@ -2,7 +2,10 @@
 
 An object counts if the referee finds it in a bin other than the source, neither dropped nor
 crushed. It *fits* a gripper if one of its level sides, or its diameter, is 2 mm less than the
-stroke or smaller. It fits a suction cup if it is a box or an upright can.
+stroke or smaller. A mesh fits unless it is wider than that in every level direction and is nearly
+convex, so that it has no rim, neck or handle either. It fits a suction cup if it is a box or an
+upright can. Under `--conditions`, a file's number is added to the seed, so that each scene has
+errors of its own.
 """
 
 import argparse
@@ -12,10 +15,13 @@ from pathlib import Path
 import numpy as np
 import yaml
 from _common import add_running_options, causes_in, report, run_episodes, scenes_of
+from scipy.spatial import ConvexHull
 
 from grasptree.config.cell import load_cell
+from grasptree.config.convex import convex_pieces
 from grasptree.evaluation import Variant
 from grasptree.evaluation.rates import is_moved
+from grasptree.geometry import rotation_from_rpy
 
 CELLS = Path(__file__).resolve().parents[1] / "examples" / "cells"
 ROBOTS = {
@@ -31,6 +37,9 @@ ROBOTS = {
     str(CELLS / "so101.yaml"): "small",
 }
 SOURCES = {"tote": "tote", "shelf": "board"}
+HOUSEHOLD = str(CELLS / "ur5e-2f85.yaml"), "household"
+NEARLY_CONVEX = 0.85
+"""The share of its hull that a mesh fills."""
 
 
 def on_the_shelf(scenes, board, folder):
@@ -50,7 +59,20 @@ def on_the_shelf(scenes, board, folder):
     return folder
 
 
+def spans(stroke, item):
+    """Whether jaws that open so far could take an object as it stands."""
+    if item.triangles is None:
+        return min(item.size[: 2 if item.shape == "box" else 1]) <= stroke
+    vertices = item.triangles.vertices @ rotation_from_rpy(*item.rpy).T
+    angles = np.radians(np.arange(180))
+    narrowest = np.ptp(vertices[:, :2] @ [np.cos(angles), np.sin(angles)], axis=0).min()
+    volume = sum(piece.volume for piece in convex_pieces(item.triangles))
+    return bool(narrowest <= stroke or volume < NEARLY_CONVEX * ConvexHull(vertices).volume)
+
+
 def measure(episode):
+    if episode.options["has_errors"] and (number := Path(episode.scene_name).stem).isdigit():
+        episode.seed += int(number)
     episode.run()
     if episode.cell.config.hand.is_cup:
         return [
@@ -58,10 +80,17 @@ def measure(episode):
             for o in episode.scene.objects
         ]
     stroke = episode.cell.config.hand.robot.max_opening - 0.002
-    level = {"box": 2, "cylinder": 1, "sphere": 1}
-    return [
-        min(o.size[: level[o.shape]]) <= stroke if o.size else True for o in episode.scene.objects
-    ]
+    return [spans(stroke, item) for item in episode.scene.objects]
+
+
+def agrees(episode):
+    """Whether the tree succeeded if, and only if, every object is in a bin unharmed."""
+    referee = episode["referee"]
+    is_clear = all(
+        is_moved(item, referee) and not (item["dropped"] or item["crushed"])
+        for item in referee["objects"]
+    )
+    return is_clear == (episode["status"] == "SUCCESS")
 
 
 def summarise(results):
@@ -80,32 +109,38 @@ def summarise(results):
         "fit": objects - sum(not fits for *_, fits in fates),
         **{
             key: sum(episode["referee"][key] for episode in episodes)
-            for key in ("collisions", "bumps", "empty_grasps")
+            for key in ("collisions", "bumps", "attempts", "empty_grasps")
         },
+        "runs": len(results),
+        "runs_that_agree_with_the_referee": sum(map(agrees, episodes)),
         "objects_an_hour": round(
             3600 * (len(fates) - len(lost)) / sum(e["duration"] for e in episodes)
         ),
         "lost": [f"{scene} {item['name']}" for scene, item, fits in lost if fits],
+        "too_wide": [f"{scene} {item['name']}" for scene, item, fits in fates if not fits],
         "causes": causes_in(results),
     }
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cells", nargs="*", default=[*ROBOTS])
+    parser.add_argument("cells", nargs="*", help="by default every robot, and the household scans")
     parser.add_argument("--suite", help="a reference suite, a folder, or generated scenes")
     add_running_options(parser)
     arguments = parser.parse_args()
-    figures = {}
-    for cell in arguments.cells:
-        suite = arguments.suite or ROBOTS.get(str(Path(cell).resolve()), "parts")
+    figures, options = {}, {"has_errors": arguments.conditions not in (None, "ideal")}
+    usual = {cell: ROBOTS.get(str(Path(cell).resolve()), "parts") for cell in arguments.cells}
+    rows = [(cell, arguments.suite or suite) for cell, suite in (usual or ROBOTS).items()]
+    for cell, suite in rows + [HOUSEHOLD] * (not (usual or arguments.suite)):
         source, scenes = SOURCES.get(Path(cell).stem, "everywhere"), scenes_of(suite)
         variant = Variant("clear", cell=cell, inputs={"source": source})
         with tempfile.TemporaryDirectory() as folder:
             if source == "board":
                 scenes = on_the_shelf(scenes, load_cell(cell).layout.area(source), folder)
-            results = run_episodes(arguments, variant, scenes, measure=measure, goal="cleared")
-        figures[Path(cell).stem] = summarise(results)
+            more = {"measure": measure, "goal": "cleared", "options": options}
+            results = run_episodes(arguments, variant, scenes, **more)
+        name = Path(cell).stem
+        figures[f"{name} {suite}" if name in figures else name] = summarise(results)
     report(figures, arguments.json)
 
 

@@ -10,6 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 UP = np.array([0.0, 0.0, 1.0])
+GRAVITY = 9.81
+"""Metres a second squared, against `UP`."""
 _IDENTITY = np.eye(4)
 
 

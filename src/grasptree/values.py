@@ -41,6 +41,12 @@ class Box:
         """The corners in the frame that `pose` is given in, shape (8, 3), in metres."""
         return transform(self.pose, _CORNERS * self.size)
 
+    @property
+    def bounds(self) -> np.ndarray:
+        """The least and the greatest x, y and z of the box, shape (2, 3), in metres."""
+        half = np.abs(self.pose[:3, :3]) @ self.size / 2
+        return np.array([self.centre - half, self.centre + half])
+
     @staticmethod
     def at(centre: ArrayLike, size: ArrayLike, yaw: float = 0.0) -> "Box":
         """An upright box, turned by `yaw` radians. With only x and y, it stands on the table."""

@@ -88,7 +88,7 @@ def test_stiffness_comes_from_the_travel_within_the_limit_of_the_class(bench, st
     assert kind == "rigid" or bench["k"] == pytest.approx(stiffness, rel=0.2)
 
 
-@pytest.mark.parametrize(("stiffness", "least", "most"), [(np.inf, 30, 60), (1500, 1.4, 4.4)])
+@pytest.mark.parametrize(("stiffness", "least", "most"), [(np.inf, 24, 24), (1500, 1.4, 4.4)])
 def test_an_unknown_object_is_held_as_hard_as_it_bears(bench, stiffness, least, most):
     bench.cell.hand.object_stiffness = stiffness
     Cube(bench)
@@ -188,3 +188,24 @@ def test_check_says_what_the_gripper_rules_out_where_it_matters(write, keys, sai
 def test_move_hand_refuses_a_width_past_the_stroke(write):
     tree = write("wide.yaml", "version: 1\nroot: {MoveHand: {width: 85}}")
     assert "at most the hand's" in command("check", tree, "--cell", "sim-parallel").stderr
+
+
+@pytest.mark.parametrize(
+    ("size", "force", "is_slowed"),
+    [
+        ((0.04, 0.04, 0.06), 24, False),
+        ((0.04, 0.09, 0.12), 45, False),
+        ((0.04, 0.2, 0.28), 60, True),
+    ],
+)
+def test_force_and_pace_follow_the_weight_that_an_object_seems_to_have(
+    bench, size, force, is_slowed
+):
+    robot = Robot.of(bench.cell)
+    item = robot.world.add(box(size, (0.5, 0.0)))
+    robot.world.arrive(robot.grasp_at(item, [0.5, 0, size[2] - 0.02], np.pi / 2))
+    bench.cell.hand.object_width = 0.04
+    assert run(bench, "Hold").reason == ""
+    robot.world.attach(item, robot.arm.palm_in_world())
+    assert robot.hand.grip.force == pytest.approx(force, rel=0.2)
+    assert (robot.hand.carrying_pace() < 1) == is_slowed

@@ -119,8 +119,8 @@ def ground_under(boxes: Sequence[Box], points: np.ndarray) -> np.ndarray:
     low, high = points.min(axis=0, initial=np.inf), points.max(axis=0, initial=-np.inf)
 
     def may_be_under(box: Box) -> bool:
-        half = np.abs(box.pose[:3, :3]) @ box.size / 2
-        return bool((box.centre - half <= high).all() and (box.centre + half >= low)[:2].all())
+        least, most = box.bounds
+        return bool((least <= high).all() and (most >= low)[:2].all())
 
     falls = free_lengths([*filter(may_be_under, boxes)], points, -UP)
     return np.maximum(points[:, 2] - falls, 0.0)

@@ -6,6 +6,7 @@ from grasptree.robot.arm import STRAIGHT_PACE, Arm
 from grasptree.robot.cameras import Cameras
 from grasptree.robot.contact import Contact
 from grasptree.robot.detectors import Detectors
+from grasptree.robot.effectors.balance import OffBalance
 from grasptree.robot.effectors.end_effector import EndEffector
 from grasptree.robot.effectors.grip import GripState
 from grasptree.robot.effectors.wrist import Wrist
@@ -46,6 +47,7 @@ __all__ = [
     "GripState",
     "Infrared",
     "NotSeenInHand",
+    "OffBalance",
     "Placement",
     "Planner",
     "Push",

@@ -183,8 +183,9 @@ class Cameras:
         ]
         robot = np.concatenate([each.robot for each in (shot, *earlier)])
         seed, is_moving = int(self._random.integers(2**31)), bool(self._is_carried.any())
+        parts = self._config.settings.part
         view = yield from self._cell.compute(
-            lambda: look(images, robot, layout, seed, settings, is_moving), "look"
+            lambda: look(images, robot, layout, seed, settings, is_moving, parts), "look"
         )
         view = self._proven(view, shot.noise) if shot.noise else view
         is_home = bool(np.abs(shot.angles - self._config.arm.home).max() < TRACKING_TOLERANCE)

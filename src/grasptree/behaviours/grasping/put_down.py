@@ -11,6 +11,8 @@ _PRESS = 0.0035
 """Metres past a placement that the hand aims for, so that it feels the landing as it brakes."""
 _SEARCH, _SEARCH_PACE = 0.04, 0.25
 """Metres further, and the speed scale, if nothing was felt: a heap or the object was misjudged."""
+_FREEINGS, _FREEING_DEPTH, _FREEING_FORCE = 2, 0.015, 15.0
+"""Tries to free a stuck object, by going so many metres lower, or to these newtons on a pad."""
 _TOPPLING_TIME = 0.5
 """Seconds that a stacked object is given to fall, before the look at it."""
 
@@ -21,7 +23,7 @@ class PutDown(Action):
     It lowers until the fingertips feel the object land, or the hand has no more room.
     It fails if the object slips out first, is still seen in the hand, or is not seen in its place:
     on another object, it must still stand there half a second later. A gripper
-    grips again what has stuck to it.
+    presses what has stuck in it flat, and if that does not free it, grips it again.
     """
 
     INPUT_PORTS = {"placement": port(Placement, "The goal that PlanPath chose.")}
@@ -34,6 +36,7 @@ class PutDown(Action):
         robot, world, placement = self.robot, self.robot.world, self.read("placement")
         item = robot.hand.carried()
         way_down = yield from self._lower(placement.approach)
+        lower = robot.arm.line_down(way_down[-1], _FREEING_DEPTH)  # While it is no obstacle.
         released = world.put_down(placement, robot.arm.palm_in_world())
         width = robot.hand.width()
         pace, is_stacked = robot.settings.pace.retreat, bool(placement.onto)
@@ -42,8 +45,12 @@ class PutDown(Action):
         if is_stacked:
             yield from robot.wait(_TOPPLING_TIME)
         try:
-            view = yield from robot.cameras.look()
-            is_kept = yield from robot.hand.keeps(width, view.shows_in_place(item.points))
+            for tries_left in reversed(range(1 + _FREEINGS)):
+                view = yield from robot.cameras.look()
+                is_kept = yield from robot.hand.keeps(width, view.shows_in_place(item.points))
+                if not (is_kept and tries_left):
+                    break
+                yield from self._free(np.concatenate([way_down, lower[1:]]))
             world.see_put_down(released, placement, view, is_kept)
         except StillInHand:
             if not robot.hand.has_touch:  # Open jaws cannot feel it, and would shed it anywhere.
@@ -52,6 +59,17 @@ class PutDown(Action):
                     world.attach(item, robot.arm.palm_in_world())
             raise
         self.feedback_message = f"{item} in the {placement.bin} bin" if placement.bin else str(item)
+
+    def _free(self, line: np.ndarray) -> Ticks[None]:
+        """Press an object that has tipped and jammed in the open jaws flat on its support.
+
+        Squeezing would only lock it, and open jaws grip so lightly that it slides between them.
+        """
+        arm, hand = self.robot.arm, self.robot.hand
+        yield from hand.go_to(hand.max_opening)
+        force = hand.push_gauge()
+        gone = yield from arm.follow_until(line, lambda: force() > _FREEING_FORCE)
+        yield from arm.follow_line(gone[::-1])
 
     def _lower(self, line: np.ndarray) -> Ticks[np.ndarray]:
         """Go down until the object lands. Returns the waypoints that the arm passed."""

@@ -6,6 +6,7 @@ from grasptree.config.settings.cameras import AlignmentSettings, DepthSettings, 
 from grasptree.config.settings.grasping import (
     CandidateSettings,
     GraspSettings,
+    LoadSettings,
     OrderSettings,
     PlacementSettings,
     ProposalSettings,
@@ -25,6 +26,7 @@ from grasptree.config.settings.perception import (
     DecompositionSettings,
     DetectionSettings,
     LocateSettings,
+    PartSettings,
     SegmentSettings,
     SurveySettings,
 )
@@ -51,12 +53,14 @@ class Settings:
     candidate: CandidateSettings = CandidateSettings()
     room: RoomSettings = RoomSettings()
     grasp: GraspSettings = GraspSettings()
+    load: LoadSettings = LoadSettings()
     shape: ShapeSettings = ShapeSettings()
     proposal: ProposalSettings = ProposalSettings()
     order: OrderSettings = OrderSettings()
     placement: PlacementSettings = PlacementSettings()
     push: PushSettings = PushSettings()
     segment: SegmentSettings = SegmentSettings()
+    part: PartSettings = PartSettings()
     colour: ColourSettings = ColourSettings()
     detection: DetectionSettings = DetectionSettings()
     survey: SurveySettings = SurveySettings()

@@ -26,6 +26,10 @@ class CandidateSettings:
     """By which the jaws pass the rim of a cup or a bowl."""
     lowest: float = 0.0045
     """Least gap between the fingertips and what the object stands on."""
+    lowest_at_flat: float = 0.002
+    """The same for a gripper at a flat thing, where its linkage leaves the open jaws room."""
+    flat: float = 0.2
+    """A long object whose height is a smaller share of its length lies flat, whatever its top."""
     side_height: float = 0.11
     """From this height on, an object is also tried from the side."""
     narrowest: float = 0.014
@@ -74,7 +78,8 @@ class RoomSettings:
     clearances: tuple[float, ...] = (0.012, 0.008, 0.0055)
     """Gaps between each open fingertip and the object. The first that there is room for is used."""
     second_clearances: tuple[float, ...] = (0.03, 0.02)
-    """Tried first between walls, or once a grasp has failed, in case the object is wider."""
+    """Tried first where the object may be wider: between walls, once a grasp has failed, and by
+    jaws at an irregular one."""
     cost_per_tightness: float = 12.0
     """Per metre by which the clearance is less than the first."""
     elbow_room: float = 0.01
@@ -119,6 +124,33 @@ class GraspSettings:
     """Most grasps that are returned."""
     as_good: float = 0.05
     """Grasps within this cost of the best are offered with it."""
+
+
+@dataclass(frozen=True)
+class LoadSettings:
+    """Judging an object's weight, and the lever with which it turns a grip."""
+
+    density: float = 1000.0
+    """Kilograms a cubic metre of what nothing has weighed: a full bottle's."""
+    doubt: float = 0.01
+    """Metres by which the centre of mass may be farther from the grip than it seems."""
+    sideways: float = 0.4
+    """A carry's acceleration over gravity's. It makes a lever of the drop to the centre of mass."""
+    shear: float = 0.1
+    """The load that a gripper without touch aims for, as a share of the force of both pads.
+    It leaves a margin of five, for what is denser than it looks and for the arm's acceleration."""
+    risky_shear: float = 0.2
+    """A long object gets a trial lift if a lever of a quarter of it would take this share."""
+    long: float = 0.12
+    """Metres. A shorter object has no lever that is worth another grasp."""
+    most_swing: float = 0.25
+    """Radians by which a lifted object may be seen to have turned between the pads."""
+    most_lever: float = 0.025
+    """Metres from the grip to the centre of mass, past which a heavy object is grasped again."""
+    most_twist: float = 0.5
+    """The share of the grip's force that this lever may use up, or the object counts as heavy."""
+    regrasps: int = 2
+    """Most times that one object is set down for a better grasp."""
 
 
 @dataclass(frozen=True)
@@ -184,6 +216,10 @@ class PlacementSettings:
     """Spacing of the spots that are tried."""
     elbow_room: float = 0.012
     """Kept between the object and its neighbours or the walls."""
+    swing: float = 0.2
+    """Radians by which a carry may turn a long object between the pads. It gets that much room."""
+    steady: float = 0.1
+    """The distance from the pads within which the `elbow_room` covers such a swing."""
     drops: tuple[float, ...] = (0.002, 0.007)
     """Heights of release. The higher is for when the hand has no room lower down."""
     cost_per_distance: float = 0.03

@@ -43,6 +43,28 @@ class SegmentSettings:
 
 
 @dataclass(frozen=True)
+class PartSettings:
+    """Joining the parts of one object, such as a tool's. Lengths are in metres."""
+
+    gap: float = 0.012
+    """Parts that are nearer than this meet. With 0, nothing is joined."""
+    widest: float = 0.05
+    """The width of a handle or a blade. What is wider may well be an object of its own."""
+    thin: float = 0.035
+    """A part that is wider must be as high as the rest, as one half of a banana is."""
+    slenderness: float = 1.7
+    """Its least length, in widths."""
+    highest: float = 0.065
+    """A tool lies no higher. Beside a higher thing, a slender patch is a half-hidden object's."""
+    branched: float = 0.6
+    """A wide object that covers a smaller share of its box is a tool, which takes in its like."""
+    flat: float = 0.025
+    """An object that is lower may go on within the table's tolerance, as a fork does."""
+    flattest: float = 0.003
+    """The least height of such a part, however quiet the cameras are."""
+
+
+@dataclass(frozen=True)
 class ColourSettings:
     """Naming colours, and parting objects by them."""
 

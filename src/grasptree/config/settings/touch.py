@@ -92,10 +92,15 @@ class GripperSettings:
     touch_force: float = 0.7
     """Newtons with which the jaws first meet it, if the gripper can be that gentle."""
     force: float = 60.0
-    """Newtons that hold an object of no given class, if it does not yield like a soft one."""
+    """Most newtons for an object of no given class, if it does not yield like a soft one."""
+    gentlest: float = 0.4
+    """The share of that force for one that looks light. With 1, the weight does not count."""
+    most_dent: float = 0.55
+    """The share of its width by which the pads may sink in. The rest lets a loss show."""
     most_rise: float = 5.0
     """The factor by which the force may rise from one measurement of the width to the next."""
     shut: float = 0.003
-    """Metres. Jaws that come this near to the end of their stroke have closed on nothing."""
+    """Metres. Jaws that come this near to the end of their stroke have closed on nothing.
+    It is less for an object that was seen to be thin."""
     slipped: float = 0.3
     """The share of its width that a held object may lose before the grip is in trouble."""

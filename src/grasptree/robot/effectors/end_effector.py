@@ -15,6 +15,7 @@ from grasptree.devices.clock import Ticks
 from grasptree.errors import TaskError
 from grasptree.geometry import pose
 from grasptree.robot.arm_drive import ArmDrive, Guard
+from grasptree.robot.effectors.balance import Balance
 from grasptree.robot.effectors.grip import Grip, GripState
 from grasptree.robot.effectors.wrist import Wrist
 from grasptree.skills.grasping.candidates import Candidate
@@ -25,6 +26,7 @@ from grasptree.skills.grasping.push_starts import PUSHING_GAP
 from grasptree.skills.grasping.pushes import Push
 from grasptree.skills.grasping.search import Search
 from grasptree.skills.motion.collision import CollisionChecker
+from grasptree.skills.perception.view import View
 from grasptree.skills.world.objects import TrackedObject
 from grasptree.skills.world.world import World
 from grasptree.values import Box
@@ -76,6 +78,10 @@ class EndEffector(abc.ABC):
     @functools.cached_property
     def wrist(self) -> Wrist:
         return Wrist(self)
+
+    @functools.cached_property
+    def balance(self) -> Balance:
+        return Balance(self.arm, self.world, self.wrist)
 
     @property
     def tool_in_palm(self) -> np.ndarray:
@@ -344,6 +350,16 @@ class EndEffector(abc.ABC):
 
     def _weigh_by_touch(self) -> Ticks[float]:
         raise TaskError("the cell has no force sensor at its wrist or in its fingertips")
+
+    def trial_height(self) -> float:
+        """Metres to lift the gripped object before `check_balance`; 0 if there is no need."""
+        return self.balance.trial_height(self.grip) if self.grip else 0.0
+
+    def check_balance(self, view: View) -> Ticks[None]:
+        """After a trial lift and a look: raise `OffBalance` if it needs another grasp."""
+        if self.grip:
+            yield from self.balance.check(self.carried(), self.grip, view)
+        self.check_grip()
 
     def keeps(self, width: float, is_seen_gone: bool = False) -> Ticks[bool]:
         """Whether the opened hand, drawn back, feels that an object so wide has stuck in it."""

@@ -17,6 +17,8 @@ _POLL_PERIOD = 0.008
 _STILL_FOR, _STILL = 0.04, 0.00015
 """Seconds for which blocked jaws must stay within these metres. A report lags a command."""
 _LEAST_SLIP = 0.004
+_OF_A_THIN_WALL = 0.06
+"""The share of a rim's or a blade's expected width, under which the jaws have missed it."""
 _PATIENCE = 2.0
 """Seconds without moving or being blocked, after which a gripper is taken to have failed."""
 
@@ -33,17 +35,28 @@ class JawGrip(Grip):
     """It closes towards a width. The gripper itself then keeps the force."""
 
     def __init__(
-        self, cell: Cell, jaws: Jaws, opened: np.ndarray, on_loss: Callable[[], None], goal: float
+        self,
+        cell: Cell,
+        jaws: Jaws,
+        opened: np.ndarray,
+        on_loss: Callable[[], None],
+        goal: float,
+        expected: float = math.inf,
     ) -> None:
+        """`goal` is the width that it closes towards, and `expected` the object's, in metres."""
         super().__init__(cell, opened, on_loss)
         self.width = math.nan
         """Metres between the pads, when they last came to rest on the object."""
+        self.first_width, self.expected = math.nan, expected
+        """The same at the first touch, and as it was planned."""
         self.is_settled = False
         """Whether they have done so since the force was last changed."""
         self.most_force = jaws.drive.max_force
         self._jaws, self._settings = jaws, cell.config.settings.gripper
         self._goal = max(goal, jaws.least_width)
-        self._arrived = max(goal + jaws.drive.resolution, jaws.least_width + self._settings.shut)
+        shut = min(self._settings.shut, max(_OF_A_THIN_WALL * expected, jaws.drive.resolution))
+        self.empty_at = max(goal + jaws.drive.resolution, jaws.least_width + shut)
+        """The width from which on the jaws count as having nothing between them."""
         self._polled_at, self._rest = -math.inf, (cell.time, math.inf)
         self._blocked_at = -math.inf
 
@@ -83,7 +96,7 @@ class JawGrip(Grip):
         if self.problem or time - self._polled_at < _POLL_PERIOD - 1e-9:
             return
         self._polled_at, (_, width, blocked) = time, self._jaws.device.status()
-        if width <= self._arrived:
+        if width <= self.empty_at:
             missed = "the grasp missed: the fingers closed on nothing"
             self.lose("the object slipped out of the fingers" if self.has_contact else missed)
             return
@@ -96,7 +109,8 @@ class JawGrip(Grip):
             raise DeviceError(f"hand: it stays at {1000 * width:.0f} mm, and is not blocked")
         if blocked and still_for >= _STILL_FOR:
             if not self.is_settled:
+                self.first_width = self.first_width if self.has_contact else width
                 self.width, self.is_settled = width, True
-            elif self.width - width > self._most_loss and not self.overload:
+            elif min(self.width, self.expected) - width > self._most_loss and not self.overload:
                 widths = f"from {1000 * self.width:.0f} to {1000 * width:.0f} mm"
                 self.overload = self.alarm = f"the object has slipped: the jaws closed {widths}"

@@ -12,6 +12,7 @@ from grasptree.errors import DeviceError, TaskError
 from grasptree.robot.effectors.end_effector import EndEffector, Stiffness
 from grasptree.robot.effectors.grip import GripState
 from grasptree.robot.effectors.jaw_grip import JawGrip, Jaws
+from grasptree.skills.touch.force_control import carrying_pace
 
 _WITHIN_LIMIT = 0.9
 """The share of a class's limit that is used, as nothing measures the force."""
@@ -24,9 +25,14 @@ _TO_LET_GO = 0.008
 """Metres by which the jaws open past an object, at the least."""
 _MAY_HAVE_SLID = 2.0
 """An object that would be of another class if it were so many times stiffer is felt again."""
+_RIGID = 1e6
+_SEATINGS, _FIRMER = 2, 1.3
+"""Times that Hold feels a yielding object again, while that finds it so many times stiffer."""
 _FORCED = 0.003
 _MAY_WEDGE = 0.012
 """Metres of spare stroke within which a box that tips on release jams across the open jaws."""
+_UNSEEN = 0.002
+"""Metres by which an object may be wider than the cameras showed it."""
 _FEELING_TIME = 0.15
 _OPENING_FORCE = 0.25
 """The share of its full force with which it opens."""
@@ -44,7 +50,18 @@ class PlainGripper(EndEffector):
             grip.most_force = max(kind.limit, grip.force) if kind else grip.most_force
             yield from self._press(grip, min(force or (kind.hold if kind else 0), grip.most_force))
             return grip
-        yield from self._squeeze(grip, strongest=settings.force)
+        needed = self.balance.shear() / (2 * self.cell.config.settings.load.shear) or math.inf
+        strongest = min(max(needed, settings.gentlest * settings.force), settings.force)
+        least, *_ = yield from self._squeeze(grip, strongest)
+        for _ in range(_SEATINGS):
+            if self._class_of(least) == self._class_of(_RIGID) or not self._is_standing():
+                break
+            before = least
+            least, *_ = yield from self._squeeze(
+                grip := (yield from self._touch_again()), strongest
+            )
+            if least < _FIRMER * before:
+                break
         return grip
 
     def hold_by_feel(self, kind: StiffnessClass, friction: float) -> Ticks[JawGrip]:
@@ -58,21 +75,18 @@ class PlainGripper(EndEffector):
             self._jaws().drive.min_force, self.cell.config.settings.gripper.touch_force
         ):
             raise TaskError("the object is already squeezed: measure before Hold, and only once")
-        first_width = grip.width
         least, likely, most = yield from self._squeeze(grip)
-        # An object that the jaws slid to their middle felt softer than it is, and is there now.
-        is_standing = self._has_jaws and self.state is GripState.EMPTY
-        if is_standing and self._class_of(_MAY_HAVE_SLID * likely) != self._class_of(likely):
-            pinch, opening = self._pinch(), self._width_at(grip.opened)
-            yield from self.shape(pinch.posture((first_width + _TO_LET_GO / 2) / 2))
-            self._begin(pinch.name, opening)
-            least, likely, most = yield from self._squeeze(grip := (yield from self._touch()))
+        is_unsure = self._class_of(_MAY_HAVE_SLID * likely) != self._class_of(likely)
+        if is_unsure and self._is_standing():
+            least, likely, most = yield from self._squeeze(grip := (yield from self._touch_again()))
         kinds = [self._class_of(each) for each in (least, likely, most)]
         return Stiffness(likely, kinds[1], kinds.count(kinds[1]) / len(kinds), grip.force)
 
     def keeps(self, width: float, is_seen_gone: bool = False) -> Ticks[bool]:
         """It half closes. It does so in any case for one that leaves little of the stroke."""
         if not self._has_jaws or (is_seen_gone and self.max_opening - width > _MAY_WEDGE):
+            return False
+        if width < 2 * _TO_LET_GO:  # The jaws would have to meet.
             return False
         yield from self.arm.come_to_rest()
         device, drive, _ = self._jaws()
@@ -88,6 +102,13 @@ class PlainGripper(EndEffector):
         yield from self._move(opened, None)
         return False
 
+    def carrying_pace(self) -> float:
+        """It slows down for a weight or a lever that leaves the grip little to spare."""
+        pace = super().carrying_pace()
+        if self.world.held and self.grip and self.grip.force:
+            return min(pace, carrying_pace(self.balance.shear() / (2 * self.grip.force)))
+        return pace
+
     def touched(self, newtons: float) -> str:
         """It also notices open jaws that something forces from their width."""
         if self._has_jaws and self.grip is None and abs(self.width() - self._left_at) > _FORCED:
@@ -100,7 +121,8 @@ class PlainGripper(EndEffector):
 
     def _new_grip(self, pinch: str, opening: float, width: float, speed: float | None) -> JawGrip:
         opened = self.kinematics.pinches[pinch].posture(opening / 2)
-        grip = JawGrip(self.cell, self._jaws(pinch), opened, self.world.detach, width)
+        expected = self.world.grasp.width + _UNSEEN if self.world.grasp else math.inf
+        grip = JawGrip(self.cell, self._jaws(pinch), opened, self.world.detach, width, expected)
         grip.press(self.cell.config.settings.gripper.touch_force, speed)
         return grip
 
@@ -113,7 +135,9 @@ class PlainGripper(EndEffector):
         for _ in self.cell.clock.wait(abs(width - start.width) / speed + _SPARE_TIME):
             yield
             status = device.status()
-            if abs(status.width - width) < max(_ARRIVED, drive.resolution):
+            # What leans on a jaw may force it wider than it was told to open.
+            is_past = status.width > width > start.width
+            if is_past or abs(status.width - width) < max(_ARRIVED, drive.resolution):
                 self._left_at = width
                 return
         if status.blocked:
@@ -133,6 +157,17 @@ class PlainGripper(EndEffector):
         if self._width_at(self.grip.opened) < (enough := self.grip.width + _TO_LET_GO):
             self.grip.opened = self._pinch().posture(enough / 2)  # It is wider than it looked.
         return self.grip
+
+    def _is_standing(self) -> bool:
+        return self._has_jaws and self.state is GripState.EMPTY
+
+    def _touch_again(self) -> Ticks[JawGrip]:
+        """An object that the jaws slid or turned felt softer than it is, and is seated now."""
+        assert self.grip
+        pinch, opening = self._pinch(), self._width_at(self.grip.opened)
+        yield from self.shape(pinch.posture((self.grip.first_width + _TO_LET_GO / 2) / 2))
+        self._begin(pinch.name, opening)
+        return (yield from self._touch())
 
     def _press(self, grip: JawGrip, force: float) -> Ticks[None]:
         grip.press(force)
@@ -169,6 +204,9 @@ class PlainGripper(EndEffector):
             rungs = (_WITHIN_LIMIT * each.limit for each in classes.values() if each is not top)
             rung = min((it for it in rungs if it > _WORTH_RAISING * grip.force), default=math.inf)
             force = min(bearable, rung, settings.most_rise * grip.force, drive.max_force)
+            if strongest:
+                dent = settings.most_dent * (min(first_width, grip.expected) - grip.empty_at)
+                force = min(force, grip.force + (dent - travel) * least / 2)
             if force < _WORTH_RAISING * grip.force:
                 return least, likely, most
             if force == strongest < _TOPPING_UP * grip.force:

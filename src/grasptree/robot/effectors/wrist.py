@@ -106,6 +106,12 @@ class Wrist:
             raise TaskError("the wrist sensor has not been zeroed with an empty hand")
         return load.mass if (load := self._carried()) else 0.0
 
+    def load_centre(self) -> np.ndarray:
+        """A point in the world on the line of the held object's weight, as last weighed."""
+        load = self._carried()
+        sensor_in_world = self._hand.arm.palm_in_world() @ self._in_palm
+        return transform(sensor_in_world, load.centre if load else self._tool)
+
     def gauge(self, from_now: bool = True) -> Callable[[], np.ndarray]:
         """Measures the force of a contact on a moving hand, shape (3,), along the world's axes.
 

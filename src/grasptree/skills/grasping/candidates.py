@@ -18,12 +18,17 @@ from grasptree.geometry import UP, frame_with_z, unit
 from grasptree.skills.grasping.hand import PinchKinematics
 from grasptree.skills.grasping.kinematics import AnyPinch
 from grasptree.skills.grasping.landing import Outlines, columns_of
+from grasptree.skills.grasping.loads import length_of
 from grasptree.skills.grasping.pregrasps import IN_A_ROW, PRE_GRASPS
 from grasptree.skills.grasping.shapes import leaning_faces
 from grasptree.skills.perception.boxes import decompose, fit_box
 from grasptree.values import Box
 
 SIDEWAYS = np.pi / 2
+
+_FEWEST_POINTS = 12
+_NARROW = 0.6
+"""The share of an object's length that a slice of it may span. A wider one is no handle."""
 
 
 class Candidate(NamedTuple):
@@ -49,10 +54,20 @@ class Stance:
     points: np.ndarray
     floor: float
     cost: float = 0.0
+    mass_centre: np.ndarray | None = None
+    """In this frame, if a lift has shown it."""
 
     @functools.cached_property
     def columns(self) -> np.ndarray:
         return columns_of(self.points)
+
+    def centre_under(self, top: float, thickest: float) -> np.ndarray:
+        """The centre of mass, with a box's top at this height and at most so much under it."""
+        bottom = max(self.floor, top - thickest)
+        weights = np.maximum(self.columns[:, 2] - bottom, 1e-9)
+        even = weights @ self.columns[:, :2] / weights.sum()
+        known = self.mass_centre
+        return np.append(even if known is None else known[:2], (top + bottom) / 2)
 
 
 class Part(Protocol):
@@ -67,9 +82,11 @@ def candidates(
     floor: float,
     pinches: Sequence[PinchKinematics],
     all_settings: Settings = Settings(),
+    mass_centre: np.ndarray | None = None,
 ) -> Iterator[Candidate]:
     """Every pinch whose fingertips land on opposing surfaces, roughly the cheapest first."""
-    return grasps_of_parts(points, floor, functools.partial(_Part, pinches), all_settings)
+    part_of = functools.partial(_Part, pinches)
+    return grasps_of_parts(points, floor, part_of, all_settings, mass_centre=mass_centre)
 
 
 def grasps_of_parts(
@@ -78,21 +95,29 @@ def grasps_of_parts(
     part_of: Callable[[Stance, Box, CandidateSettings], Part],
     all_settings: Settings,
     swings: Sequence[float] = (),
+    mass_centre: np.ndarray | None = None,
 ) -> Iterator[Candidate]:
     """The grasps of an object's boxes, roughly the cheapest first.
 
     Most objects are taken by one of the first few, so the rest are made only when asked for. They
-    include the further `swings`.
+    include the further `swings`. Without a `mass_centre`, the object is taken to be even.
     """
     settings, faces = all_settings.candidate, leaning_faces(points, all_settings.shape)
-    upright = Stance(np.eye(3), points, floor, settings.cost_of_overhang * bool(faces))
+    length, axis = length_of(points)
+    is_long = length > all_settings.load.long
+    if is_long and points[:, 2].max() - floor < settings.flat * length:
+        faces = []  # A slant is its own shape, as a spatula's.
+    upright = Stance(np.eye(3), points, floor, settings.cost_of_overhang * bool(faces), mass_centre)
     top = fit_box(points[points[:, 2] > points[:, 2].max() - 0.03], floor)
     usual = []
     for face in faces:
         rotation = frame_with_z(face.normal)
-        stance = Stance(rotation, points @ rotation, float((points @ face.normal).min()))
+        centre = None if mass_centre is None else mass_centre @ rotation
+        stance = Stance(rotation, points @ rotation, float((points @ face.normal).min()), 0, centre)
         usual.append(part_of(stance, fit_box(face.points @ rotation), settings))
-    usual = usual or [part_of(upright, top, settings)]
+    boxes = [top, *(_round_the_weight(upright, axis, settings) if is_long else ())]
+    usual = usual or [part_of(upright, box, settings) for box in boxes]
+    made = 0 if faces else len(boxes)
 
     found: Iterator[Candidate] = heapq.merge(*(part.grasps(0.0) for part in usual), key=_cost)
     bound = settings.good
@@ -103,11 +128,10 @@ def grasps_of_parts(
             break
         yield candidate
 
-    boxes = [top]
     for box in decompose(points, floor, all_settings.decomposition):
         if all(np.linalg.norm(_top_centre(box) - _top_centre(known)) > 0.012 for known in boxes):
             boxes.append(box)
-    rare = [part_of(upright, box, settings) for box in boxes[not faces :]]
+    rare = [part_of(upright, box, settings) for box in boxes[made:]]
     more = [part.grasps(0.0) for part in rare]
     more += [part.grasps(sign * settings.swing) for part in usual for sign in (-1, 1)]
     if not faces and _top_centre(top)[2] >= settings.side_height:
@@ -115,6 +139,17 @@ def grasps_of_parts(
     every = usual + rare[:1] * bool(faces)
     more += [part.grasps(sign * swing) for part in every for swing in swings for sign in (-1, 1)]
     yield from heapq.merge(found, *more, key=_cost)
+
+
+def _round_the_weight(stance: Stance, axis: np.ndarray, settings: CandidateSettings) -> list[Box]:
+    """The box of the slice across a long object that has its centre of mass, if it is narrow."""
+    points = stance.points
+    centre = stance.centre_under(points[:, 2].max(), np.inf)
+    near = points[np.abs((points - centre) @ axis) < max(settings.shifts)]
+    if len(near) < _FEWEST_POINTS:
+        return []
+    box = fit_box(near, stance.floor)
+    return [box] if box.size[:2].max() < _NARROW * np.ptp(points @ axis) else []
 
 
 class _Part:
@@ -148,9 +183,7 @@ class _Part:
         top, lowest = _top_centre(box)[2], stance.floor + self._radius + settings.lowest
         heights = np.unique(np.maximum(top - np.array(settings.depths), lowest))
         self._spots = np.array([(shift, height) for shift in settings.shifts for height in heights])
-        bottom = max(stance.floor, top - settings.thickest)
-        weights = np.maximum(columns[:, 2] - bottom, 1e-9)
-        mass = np.append(weights @ columns[:, :2] / weights.sum(), (top + bottom) / 2)
+        mass = stance.centre_under(top, settings.thickest) - self._origin
         self._masses = (mass @ self._frames)[:, None]
         # Of a leaning box, the highest point is no measure: its neighbours may be in the cluster.
         highest = columns[:, 2].max() if stance.rotation[2, 2] == 1 else top

@@ -61,6 +61,8 @@ class Grasp(Goal):
     """Ferrari and Canny's measure."""
     up: np.ndarray = field(default_factory=UP.copy, repr=False)
     """The axis of the object that should be vertical when it is put down, in the world now."""
+    mass_centre: np.ndarray | None = field(default=None, repr=False)
+    """Of a grasp that was tried: where its lift showed the weight to be, if not under the pads."""
 
 
 @dataclass(frozen=True, eq=False)

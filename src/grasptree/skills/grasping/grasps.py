@@ -14,7 +14,7 @@ from grasptree.geometry import inverse, rotation_angle, unit
 from grasptree.skills.grasping.candidates import Candidate, candidates
 from grasptree.skills.grasping.goals import OUT_OF_REACH, Grasp, find_approach, from_the_open
 from grasptree.skills.grasping.gripper import GripperKinematics, JawPinch
-from grasptree.skills.grasping.jaws import is_confined, jaw_candidates
+from grasptree.skills.grasping.jaws import jaw_candidates
 from grasptree.skills.grasping.kinematics import AnyHand
 from grasptree.skills.grasping.lifting import CANNOT_LIFT, lifting_line
 from grasptree.skills.grasping.nearness import near
@@ -25,6 +25,7 @@ from grasptree.skills.grasping.shapes import classify_shape
 from grasptree.skills.motion.collision import CollisionChecker
 from grasptree.skills.motion.obstacles import Obstacles
 from grasptree.skills.perception.view import View
+from grasptree.skills.perception.walls import is_confined
 
 _INSIDE = 0.006
 """Metres. Nearer to an outline than this, a camera's ray may pass it by noise alone."""
@@ -67,17 +68,21 @@ class GraspSearch:
         self.pre_grasp = pre_grasp_for(self.shape)
         self._target, self._points, self._tried = target, points, list(tried)
         self._hand, self._others, self._view, self._settings = hand, others, view, settings.grasp
+        centre = next((it.mass_centre for it in tried[::-1] if it.mass_centre is not None), None)
         if isinstance(hand, GripperKinematics):
             sees_through = (lambda spots: view.test(spots)[1]) if view else None
-            found = jaw_candidates(points, floor, hand.pinch, settings, others, sees_through)
+            found = jaw_candidates(
+                points, floor, hand.pinch, settings, others, sees_through, centre
+            )
         else:
             suitable = [n for n in hand.model.pinches if n == self.pre_grasp or n not in PRE_GRASPS]
             names = [pinch] if pinch else suitable or list(hand.model.pinches)
-            found = candidates(points, floor, [hand.pinches[name] for name in names], settings)
-        self._is_confined = is_confined(points, floor, others)
+            found = candidates(points, floor, [hand.pinches[n] for n in names], settings, centre)
+        self._is_confined = is_confined(points, floor, others.boxes)
         self._unreached = Counter[bytes]()
         self._candidates = filter(self._may_reach, filter(keep, found))
-        self._room = Room(others, bool(tried) or self._is_confined, settings.room)
+        is_irregular = self.shape.name == "prism" and isinstance(hand, GripperKinematics)
+        self._room = Room(others, bool(tried) or self._is_confined or is_irregular, settings.room)
         self._count, self._reached = 0, -np.inf
         self._options: list[Option] = []
         self.unhindered = np.inf

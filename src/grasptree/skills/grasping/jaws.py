@@ -12,21 +12,22 @@ import numpy as np
 
 from grasptree.config.settings import Settings
 from grasptree.config.settings.grasping import CandidateSettings
-from grasptree.geometry import UP, inverse, unit
+from grasptree.geometry import UP, inverse
 from grasptree.skills.grasping.candidates import SIDEWAYS, Candidate, Stance, grasps_of_parts
 from grasptree.skills.grasping.goals import CLOSE_MARGIN
 from grasptree.skills.grasping.gripper import JawPinch
+from grasptree.skills.grasping.pad_landing import PadOutline, diameter_of, smoothed
 from grasptree.skills.grasping.rims import SeesThrough, find_mouth, rim_candidates
 from grasptree.skills.motion.obstacles import Obstacles
+from grasptree.skills.perception.walls import is_confined
 from grasptree.values import Box
 
-_CELL = 0.002
-_NEIGHBOURS = 6
-"""Each point is replaced by the mean of so many, or noise would widen the object."""
 _STEP = 0.004
 """Metres between the depths that are tried."""
 _SHALLOWEST = 0.008
 """Metres of the object that the jaws' ends pass at least."""
+_FLAT = 0.022
+"""Metres. For a thing that is so low the jaws go right down to the table, and not by steps."""
 _UNDER_THE_PALM = 0.005
 """Metres between the object and the back of the gap between the jaws."""
 _SPARE = 0.002
@@ -39,20 +40,17 @@ _COST_PER_SHOULDER = 0.8
 """Per unit of slope at the pads' ends. Pressing on a shoulder squeezes the object out."""
 _COST_PER_MISSED = 0.3
 """For the share of the pads' length that reaches over the object's top."""
-_CONFINED, _LOW_WALL = 0.25, 0.08
-"""Metres: a solid this near to an object, and higher than this, may be in the gripper's way."""
+_COST_OF_A_NIP, _FIRM = 1.5, 0.012
+"""For pads that pass the object's top by less than these metres, as at a knife's blade."""
+_COST_OF_A_CORNER = 0.6
+"""For pads that meet a flat thing with their corners, or a slender one at its tips."""
+_COST_OF_A_CUT = 1.0
+"""For a pad at the end of one box of an object that goes on past it."""
 _PER_DIRECTION = 16
+_NEARLY_ROUND_IT, _SLOPING = 0.85, 0.3
+"""A share of a round object's diameter, and a sine. Past either, a grasp is not of a lid."""
 _TIGHTEST = 0.005
 """Metres between each pad and the object, with which a candidate must at least have room."""
-
-
-def is_confined(points: np.ndarray, floor: float, others: Obstacles) -> bool:
-    """Whether an object is beside a wall or under a board."""
-    middle = points.mean(axis=0)
-    return any(
-        box.distances(middle) < _CONFINED and box.corners[:, 2].max() > floor + _LOW_WALL
-        for box in others.boxes
-    )
 
 
 def jaw_candidates(
@@ -62,18 +60,19 @@ def jaw_candidates(
     settings: Settings = Settings(),
     others: Obstacles | None = None,
     sees_through: SeesThrough | None = None,
+    mass_centre: np.ndarray | None = None,
 ) -> Iterator[Candidate]:
     """Every grasp whose pads land on opposing surfaces, roughly the cheapest first.
 
     An object that the `others` confine is tried at more tilts. Few of those have room, so only
     they are given, and the cheapest of each tilt. With `sees_through`, a cup's rim is tried too.
     """
-    walls = others if others and is_confined(points, floor, others) else None
+    walls = others if others and is_confined(points, floor, others.boxes) else None
     swings = settings.candidate.confined_swings if walls else ()
     mouth = find_mouth(points, sees_through) if sees_through else None
-    diameter = 2 * (mouth.radius + _SPARE) if mouth else _diameter(points)
+    diameter = 2 * (mouth.radius + _SPARE) if mouth else diameter_of(points)
     part_of = functools.partial(_JawPart, pinch, walls, diameter)
-    found = grasps_of_parts(points, floor, part_of, settings, swings)
+    found = grasps_of_parts(points, floor, part_of, settings, swings, mass_centre)
     if mouth is None:
         return found
     rims = rim_candidates(points, floor, mouth, pinch, settings.candidate)
@@ -100,13 +99,10 @@ class _JawPart:
         self._others, self._diameter = others, diameter
         self._stance, self._box, self._pinch, self._settings = stance, box, pinch, settings
         self._origin = box.centre * [1, 1, 0]
-        self._points = _smoothed(stance.points) - self._origin
-        columns, top = stance.columns - self._origin, box.centre[2] + box.size[2] / 2
+        self._points = smoothed(stance.points) - self._origin
+        self._top = top = box.centre[2] + box.size[2] / 2
         # What stands on the table is solid down to it. Of anything else, less is known.
-        bottom = max(stance.floor, top - 2 * settings.thickest)
-        weights = np.maximum(columns[:, 2] - bottom, 1e-9)
-        self._mass = np.append(weights @ columns[:, :2] / weights.sum(), (top + bottom) / 2)
-        self._top = top
+        self._mass = stance.centre_under(top, 2 * settings.thickest) - self._origin
 
     def grasps(self, swing: float) -> Iterator[Candidate]:
         """The cheapest first, for a gripper that is swung by this angle from straight down."""
@@ -118,13 +114,20 @@ class _JawPart:
         within = (np.abs(local[:, :, 0]) < spans[:, None]) & (
             self._points[:, 2] < self._top + 0.005
         )
-        outline = _Outline(local, within, pad_width)
+        outline = PadOutline(local, within, pad_width)
 
         deepest = float((pinch.front(pinch.openings[1]) - pinch.throat(pinch.openings[1])) + 0.01)
         depths, shifts = np.meshgrid(np.arange(_SHALLOWEST, deepest, _STEP), settings.shifts)
         middles = masses[:, 1:2] if swing else 0.0
         depths, ys = depths.ravel(), middles + np.tile(shifts.ravel(), (len(frames), 1))
         zs = outline.tops[:, None] - depths
+        is_flat = stance.rotation[2, 2] == 1 and self._top < stance.floor + _FLAT
+        clearance = settings.lowest_at_flat if is_flat else settings.lowest
+        if is_flat and not swing:
+            spanned = np.nan_to_num(np.ptp(outline.meet(ys, zs - 1)[0], axis=0))
+            usual, least = (self._lowest(spanned, it) + 1e-6 for it in (settings.lowest, clearance))
+            zs = np.where(zs < usual - _STEP, least, np.maximum(zs, usual))
+        depths = outline.tops[:, None] - zs
         ends, normals = outline.meet(ys, zs)
         widths = ends[1] - ends[0]
         is_met = np.isfinite(widths)
@@ -138,9 +141,8 @@ class _JawPart:
         fits &= widths < pinch.openings[1] - _SPARE
         fits &= (widths > _LEAST_NIP) | (abs(swing) not in settings.confined_swings)
         fits &= outline.tops[:, None] + _UNDER_THE_PALM < pinch_zs - pinch.throat(widths)
-        if not swing:  # Jaws that miss the object go on closing, and a linkage takes them lower.
-            lowest = np.maximum(pinch.front(widths) + settings.lowest, pinch.front(0.0) + 0.001)
-            fits &= pinch_zs - lowest > stance.floor
+        if not swing:
+            fits &= pinch_zs - pinch.front(widths) > self._lowest(widths, clearance)
         slants = np.arccos(np.abs(normals[..., 0]).clip(0, 1))
         fits &= slants.max(axis=0) < settings.steepest
 
@@ -154,10 +156,18 @@ class _JawPart:
             axis=0
         )
         costs += _COST_PER_MISSED * (1 - depths / pad_length).clip(0)
+        costs += _COST_OF_A_NIP * (1 - (outline.tops_at(ys) - zs) / _FIRM).clip(0, 1)
+        costs += _COST_OF_A_CUT * (np.abs(ends) > spans[:, None] - _SPARE).any(axis=0)
+        costs += _COST_OF_A_CORNER * (is_flat * bool(swing) + outline.points_met(ys, zs) / 2)
         tightness = (widths + _TIGHT - pinch.openings[1]).clip(0)
         costs += settings.cost_per_width * (widths + 4 * tightness)
         widest = np.ptp(outline.meet(ys, zs - 1)[0], axis=0)
+        # Pads on the wall of a can or the shoulder of a ball that the stroke cannot span would
+        # be forced over it on the way in, and it would stick.
+        is_too_wide = self._diameter > pinch.openings[1] - _SPARE / 2
         is_round_it = widths > self._diameter / 2  # A side that is unseen makes it seem narrower.
+        is_sloping = is_round_it & (np.abs(normals[..., 2]).max(axis=0) > _SLOPING)
+        fits &= ~(is_too_wide & (is_sloping | (widths > _NEARLY_ROUND_IT * self._diameter)))
         widest = np.maximum(widest, self._diameter * is_round_it)
         costs += settings.cost_of_wedging * (widest > pinch.openings[1] - 3 * _SPARE)
         kind = "side" if abs(swing) > 0.75 * SIDEWAYS else "top"
@@ -176,7 +186,7 @@ class _JawPart:
             frame, width = in_world[direction], float(widths[at])
             contacts = middle[at] + np.outer(pinch.sides, [width / 2, 0, 0])
             # Pads that reach over a low object touch it only with their ends.
-            contacts[:, 2] = np.minimum(contacts[:, 2], zs[at] + depths[spot] / 2)
+            contacts[:, 2] = np.minimum(contacts[:, 2], zs[at] + depths[at] / 2)
             yield Candidate(
                 float(costs[at]),
                 kind,
@@ -188,6 +198,11 @@ class _JawPart:
                 stance,
                 contacts @ frame.T + origin,
             )
+
+    def _lowest(self, widths: np.ndarray, clearance: float) -> np.ndarray:
+        """The least height of the jaws' ends. If they miss, a linkage takes them lower."""
+        sinking = self._pinch.front(0.0) - self._pinch.front(widths) + 0.001
+        return self._stance.floor + np.maximum(clearance, sinking)
 
     def _with_room(
         self, order: np.ndarray, poses: np.ndarray, widths: np.ndarray, directions: np.ndarray
@@ -215,66 +230,3 @@ class _JawPart:
         closing = np.column_stack([np.cos(yaws), np.sin(yaws), np.zeros_like(yaws)])
         back = np.cos(swing) * UP - np.sin(swing) * np.cross(UP, closing)
         return np.stack([closing, np.cross(back, closing), back], axis=2)
-
-
-class _Outline:
-    """For each direction, how far an object extends along -x and +x, above each z in each lane."""
-
-    def __init__(self, points: np.ndarray, within: np.ndarray, pad_width: float) -> None:
-        """`points` is directions x points x 3, and `within` marks those that count."""
-        from scipy.ndimage import maximum_filter1d
-
-        self.tops = np.where(within, points[:, :, 2], points[:, :, 2].min()).max(axis=1)
-        self._half = max(round(pad_width / 2 / _CELL), 2)
-        # A border of empty cells stands for everything outside.
-        self._corner = points[:, :, 1:].min(axis=(0, 1)) - np.array([self._half + 2, 1]) * _CELL
-        direction, kept = np.nonzero(within)[0], points[within]
-        lane, level = ((kept[:, 1:] - self._corner) / _CELL).astype(int).T
-        shape = 2, len(points), lane.max(initial=0) + self._half + 3, level.max(initial=0) + 2
-        extents = np.full(shape, -np.inf)
-        for side, sign in enumerate((-1, 1)):
-            np.maximum.at(extents[side], (direction, lane, level), sign * kept[:, 0])
-        extents = np.maximum.accumulate(extents[..., ::-1], axis=3)[..., ::-1]
-        self._narrow = maximum_filter1d(extents, 3, axis=2)
-        self._wide = maximum_filter1d(extents, 2 * self._half + 1, axis=2)
-
-    def meet(self, ys: np.ndarray, zs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Where the two pads stop, if their front edges are at these spots; NaN for a miss.
-
-        Returns their x, shape (2, directions, spots), and the normals into the object there.
-        """
-        lane, level = np.moveaxis((np.dstack([ys, zs]) - self._corner) // _CELL, 2, 0).astype(int)
-
-        def extent(table: np.ndarray, aside: int, higher: int) -> np.ndarray:
-            lanes, levels = np.array(table.shape[2:]) - 1
-            cells = (lane + aside).clip(0, lanes), (level + higher).clip(0, levels)
-            found = table[:, np.arange(len(ys))[:, None], *cells]
-            return np.where(np.isfinite(found), found, np.nan)
-
-        stops, half = extent(self._wide, 0, 0), self._half
-        # A pad's edge that is past the object, or that ends on a slope, finds it farther in.
-        left, right = (
-            np.nan_to_num(stops - extent(self._narrow, s * half, 0), nan=half * _CELL).clip(0, 0.02)
-            for s in (-1, 1)
-        )
-        across = (left - right) / (2 * half * _CELL)
-        rise = extent(self._wide, 0, -2) - extent(self._wide, 0, 2)
-        shoulder = np.nan_to_num(rise / (4 * _CELL), nan=1)
-        signs = np.array([-1.0, 1.0])[:, None, None]
-        normals = np.stack([np.broadcast_to(-signs, stops.shape), across, -shoulder], axis=-1)
-        return signs * stops, unit(normals)
-
-
-def _diameter(points: np.ndarray) -> float:
-    """Of an object that is round when seen from above, with or without a handle; or else 0."""
-    angles = np.arange(24) * np.pi / 24
-    widths = np.ptp(_smoothed(points)[:, :2] @ [np.cos(angles), np.sin(angles)], axis=0)
-    low, usual, high = np.quantile(widths, [0.1, 0.25, 0.4])
-    return float(usual) if high - low < 3 * _SPARE else 0.0
-
-
-def _smoothed(points: np.ndarray) -> np.ndarray:
-    from scipy.spatial import KDTree
-
-    nearest = KDTree(points).query(points, list(range(1, min(_NEIGHBOURS, len(points)) + 1)))[1]
-    return points[nearest].mean(axis=1)

@@ -79,7 +79,10 @@ def plan_placements(
         base = arm.chain.poses(start)[1, :3, 3]
         swung = _swung(palm_now, base, place.preferred) if place.bin else palm_now
         turns = _orientations(place, box_in_palm, pinch_in_palm, swung, settings)
-        spots = _spots(place, box_in_palm, turns, points, settings)
+        overhang = np.linalg.norm(box_in_palm.corners - pinch_in_palm[:3, 3], axis=1).max()
+        swing = settings.swing * max(overhang - settings.steady, 0)
+        roomy = replace(settings, elbow_room=settings.elbow_room + swing)
+        spots = _spots(place, box_in_palm, turns, points, roomy)
 
     found: list[Placement] = []
     least, refusals, by_tilt = np.inf, Counter[str](), Counter[bytes]()

@@ -7,11 +7,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from grasptree.config.layout import Layout, NamedSolid
-from grasptree.config.settings.perception import SegmentSettings
+from grasptree.config.settings.perception import PartSettings, SegmentSettings
 from grasptree.depth import depths_at
 from grasptree.errors import TaskError
 from grasptree.geometry import UP, inverse, shifted
 from grasptree.skills.perception.clouds import fit_table
+from grasptree.skills.perception.parts import whole_objects
 from grasptree.skills.perception.segmentation import Cameras, segment_from
 from grasptree.skills.perception.walls import regrown
 from grasptree.values import Box, DepthImage, Intrinsics
@@ -76,6 +77,7 @@ def look(
     seed: int,
     settings: SegmentSettings = SegmentSettings(),
     is_moving: bool = False,
+    parts: PartSettings = PartSettings(),
 ) -> View:
     """Segment the areas of a station, less the robot and the solids.
 
@@ -110,7 +112,7 @@ def look(
         if is_source:
             cluster = regrown(cluster, points, layout.boxes, _KNOWN_MARGIN, settings.voxel)
         (view.on_table if is_source else view.elsewhere).append(cluster)
-    return view
+    return replace(view, on_table=whole_objects(view.on_table, points, layout.boxes, parts))
 
 
 def _mask(solid: NamedSolid, floors: Mapping[str, float], over_a_floor: float) -> np.ndarray:

@@ -12,18 +12,26 @@ _SURELY_THE_WALL = 0.004
 """Metres."""
 _ROUND, _LARGEST_BALL = 0.002, 0.08
 """Metres: how far nine in ten points of a ball are from it at most, and its greatest radius."""
-_SHADOW = 0.25
-"""Metres from a wall or a board within which it may hide a side of an object."""
+_CONFINED, _LOW_WALL = 0.25, 0.08
+"""Metres: a solid this near to an object, and higher than this, may hide it or bar the hand."""
 _REACH = 0.011
 """Metres from an object's points within which a masked one is taken for its own."""
+
+
+def is_confined(points: np.ndarray, level: float, solids: Sequence[Box]) -> bool:
+    """Whether an object is beside a wall or under a board that rises well over this level."""
+    middle = points.mean(axis=0)
+    return any(
+        box.bounds[1, 2] > level + _LOW_WALL and box.distances(middle) < _CONFINED for box in solids
+    )
 
 
 def towards_walls(points: np.ndarray, walls: Sequence[Box], within: float) -> np.ndarray:
     """For those of the points that have a wall so near beside them: its nearest point, (n, 3)."""
     found, low, high = [np.zeros((0, 3))], points.min(axis=0) - within, points.max(axis=0) + within
     for wall in walls:
-        half = np.abs(wall.pose[:3, :3]) @ wall.size / 2
-        if (wall.centre - half > high).any() or (wall.centre + half < low).any():
+        least, most = wall.bounds
+        if (least > high).any() or (most < low).any():
             continue
         local = transform(inverse(wall.pose), points)
         steps = (local.clip(-wall.size / 2, wall.size / 2) - local) @ wall.pose[:3, :3].T
@@ -40,11 +48,7 @@ def regrown(
     A wall or a board above also hides a side from the cameras, which for a ball is filled in.
     """
     edge = towards_walls(cluster, walls, 2 * mask)
-    middle = cluster.mean(axis=0)
-    is_hemmed_in = len(edge) or any(
-        wall.distances(middle) < _SHADOW and wall.corners[:, 2].max() > middle[2] + _LARGEST_BALL
-        for wall in walls
-    )
+    is_hemmed_in = len(edge) or is_confined(cluster, cluster[:, 2].mean(), walls)
     if is_hemmed_in and len(ball := ball_round(cluster, voxel)):
         dome = ball[: int(0.55 * len(ball))]
         return np.concatenate([cluster, dome[kd_tree(cluster).query(dome)[0] > voxel]])

@@ -15,6 +15,8 @@ _FEWEST_POINTS = 10
 _SWING = 0.05
 """Metres from where it should be, within which a cluster in the air is the held object."""
 _TOUCHING = 0.03
+_IN_THE_PINCH = 0.025
+"""Metres from the line between the pads, within which they may have caught a neighbour."""
 _SLIVER = 0.012
 """Metres. What is thinner than this across the table cannot stand, and is part of something."""
 
@@ -26,6 +28,8 @@ class Lift:
     motion: np.ndarray
     """Takes what the hand holds from where it was to where it is."""
     view: View
+    pads: np.ndarray | None = None
+    """Points on the line between the pads, where they closed."""
 
     def left_behind(self) -> list[np.ndarray]:
         """The clusters in the object's place that are none of the known objects."""
@@ -74,7 +78,16 @@ class Lift:
         brought_each_other = self.item.number in other.brought
         only_comes_along = other.number in self.item.brought and bool(other.failures)
         is_sliver = other.box.size[:2].min() < _SLIVER or len(other.points) < 100
-        return brought_each_other or only_comes_along or is_sliver
+        return brought_each_other or only_comes_along or is_sliver or self._is_attached(other)
+
+    def _is_attached(self, other: TrackedObject) -> bool:
+        """Whether it has risen with nothing to carry it: neither the pads, nor the object under."""
+        if self.pads is None or near(self.pads, other.points, _IN_THE_PINCH).any():
+            return False
+        is_beside = over(other.points, self.item.points, 0.0).mean() < 0.3
+        return bool(
+            is_beside and self.view.test(transform(self.motion, other.points))[0].mean() > 0.3
+        )
 
     def fell(self, other: TrackedObject) -> bool:
         """Whether an object that has left its place is seen close by."""

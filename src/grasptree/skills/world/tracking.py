@@ -7,8 +7,8 @@ import numpy as np
 
 from grasptree.config.layout import Layout, ground_under
 from grasptree.errors import TaskError
-from grasptree.geometry import inverse, pose, transform
-from grasptree.skills.grasping.goals import Placement
+from grasptree.geometry import UP, inverse, pose, transform
+from grasptree.skills.grasping.goals import Grasp, Placement
 from grasptree.skills.grasping.nearness import SAME_SURFACE, near, shared
 from grasptree.skills.perception.columns import columns_under
 from grasptree.skills.perception.view import View
@@ -35,6 +35,9 @@ _HIDDEN_UNDERSIDE = 0.018
 
 class Tracker(Surroundings):
     """The part of `World` that looks change."""
+
+    grasp: Grasp | None = None
+    """The grasp that the hand has arrived at, or still holds an object with."""
 
     def __init__(self, layout: Layout) -> None:
         super().__init__(layout)
@@ -106,7 +109,7 @@ class Tracker(Surroundings):
         lifted_to = view.palm_in_world
         item, up = self.held.object, (grasped_at @ self.held.box_in_palm.pose)[:3, 2]
         support = next((other for other in self._objects if other.number == before.under), None)
-        lift = Lift(item, self.on_table, lifted_to @ inverse(grasped_at), view)
+        lift = Lift(item, self.on_table, lifted_to @ inverse(grasped_at), view, self._pads())
         if left := lift.left_behind():
             points, floor = lift.part_that_went(np.concatenate(left))
             update(item, points=points, floor=floor)
@@ -118,7 +121,7 @@ class Tracker(Surroundings):
         for other in lift.came_along(support):
             if lift.is_part(other):
                 points = np.concatenate([item.points, other.points])
-                update(item, points=points, floor=min(item.floor, other.floor))
+                update(item, points=points, floor=min(item.floor, other.floor), handled=True)
                 self._objects.remove(other)
                 if other is support:
                     support, before = None, before._replace(under=logic.TABLE)
@@ -175,6 +178,11 @@ class Tracker(Surroundings):
             self.see(view)
         for rider in released.riders if item.bin else ():
             update(rider, bin=item.bin, missing=False)
+
+    def _pads(self) -> np.ndarray | None:
+        if (grasp := self.grasp) is None:
+            return None
+        return transform(grasp.pinch_in_world, np.linspace(-UP, UP, 9) * grasp.width / 2)
 
     def _discover(self, points: np.ndarray, part_of: TrackedObject | None = None) -> TrackedObject:
         item = TrackedObject(next(self._numbers), points)

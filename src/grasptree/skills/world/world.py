@@ -36,9 +36,6 @@ class World(Tracker):
     have the shape (n, 3), and poses are 4x4; all are in the world's frame.
     """
 
-    grasp: Grasp | None = None
-    """The grasp that the hand has arrived at, or still holds an object with."""
-
     def find(self, number: int) -> TrackedObject | None:
         """The object of this number, if it is still known."""
         return next((item for item in self._objects if item.number == number), None)
@@ -53,7 +50,8 @@ class World(Tracker):
             if np.linalg.norm(cluster - tool, axis=1).min() < _HOOKED:
                 boxes = self.layout.boxes
                 gaps = columns_under(cluster, boxes, view)[:, 3] - ground_under(boxes, cluster)
-                if np.median(gaps) > _HOOKED:
+                floats = (cluster[:, 2] - ground_under(boxes, cluster)).min() > _HOOKED
+                if np.quantile(gaps, 0.9 if floats else 0.5) > _HOOKED:
                     return True
         return False
 
