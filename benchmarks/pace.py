@@ -15,6 +15,8 @@ from grasptree.evaluation import Variant
 
 CELLS = Path(__file__).resolve().parents[1] / "examples" / "cells"
 TASKS = {"sort": ("sim", "spaced"), "clear": (str(CELLS / "ur5e-2f85.yaml"), "parts")}
+BESIDE = "PreShape", "PlanAhead"
+"""Nodes that run beside others, and cost time only when they run alone."""
 STILL = 0.02
 """Radians a second under which no joint counts as moving."""
 
@@ -40,7 +42,8 @@ class Ledger:
             self.seconds[self._node] += passed
             if np.abs(angles - self._angles).max() < STILL * passed:
                 self.standing[self._node] += passed
-        node = self._running[-1] if self._running else "Blend"
+        leading = [name for name in self._running if name not in BESIDE] or self._running
+        node = leading[-1] if leading else "Blend"
         if node == "FollowPath":
             node += ", loaded" if Robot.of(cell).world.held else ", empty"
         self._time, self._angles, self._node = cell.time, angles, node

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from grasptree.geometry import pose
 from grasptree.robot import Box, Robot
 from grasptree.skills.motion.timing import JointLimits, time_curve
 from tests.behaviours.test_moving import GO, blended, commands_to, run, time_of
@@ -15,7 +16,7 @@ PLAN = (
 )
 TRAVEL = "Parallel: [{FollowPath: {path: $path}}, {PreShape: {grasp: $grasp}}]"
 PICK = "Segment", "NextObject: {object: $object}", "Subtree: {tree: pick, object: $object}"
-PLACE = "Subtree: {tree: place, place: rigid, pace: 1}"
+PLACE = "Subtree: {tree: place, place: rigid, briskly: true}"
 
 
 def test_a_brisk_line_starts_and_ends_as_softly_as_a_gentle_one():
@@ -116,3 +117,69 @@ def test_what_is_felt_before_the_arm_is_over_the_place_is_no_landing(
     result = run(bench, blended(*PICK, PLACE))
     assert reason in result.reason
     assert (result.status == "FAILURE") == toy.squeezing == bool(reason)
+
+
+@pytest.mark.parametrize(("pinch", "is_quicker"), [("tripod", True), ("two_finger", False)])
+def test_only_an_object_that_cannot_swing_is_carried_briskly(bench, toy, pinch, is_quicker):
+    toy.add()
+    plan = f"PlanGrasps: {{object: $object, pinch: {pinch}, grasps: $grasps}}"
+    take = TRAVEL, "Approach: {grasp: $grasp}", "Hold", "PickUp: {object: $object}"
+    usual = "PlanPath: {to: home, pace: 0.75, path: $usual}"
+    brisk = "PlanPath: {to: home, pace: 0.75, briskly: true, path: $brisk}"
+    carry = blended("FollowPath: {name: Carry, path: $usual, lead: 0.4}")
+    assert run(bench, *PLAN[:2], plan, PLAN[3], *take, usual, brisk, carry).reason == ""
+    assert (bench["brisk"].duration < bench["usual"].duration) == is_quicker
+    early = bench.events[-1].time - time_of(bench, "Carry SUCCESS")
+    assert early == pytest.approx(0.4 if is_quicker else 0.25, abs=0.03)
+
+
+def plan_after_a_carry(bench, toy, meanwhile=lambda _thing: None, ports="place: rigid"):
+    """The seconds that choosing a second object and its grasps takes, once the first is placed."""
+    bench.cell.costs = {"search": 0.1}
+    toy.add(size=(0.05, 0.06, 0.09), position=(0.45, -0.2))
+    second = toy.add(position=(0.55, 0.1))
+    toy.when("PlanAhead SUCCESS", lambda: meanwhile(second))
+    carry = f"Parallel: {{until: first, children: [{{{PLACE}}}, {{PlanAhead: {{place: rigid}}}}]}}"
+    choose = "NextObject: {name: Again, object: $object}"
+    plan = f"PlanGrasps: {{name: Next, object: $object, grasps: $next, {ports}}}"
+    assert run(bench, *PICK, carry, "Segment", choose, plan).reason == ""
+    grasp_at, centre = bench["next"][0].pinch_in_world[:2, 3], second.box.centre[:2]
+    assert np.linalg.norm(grasp_at - centre) < 0.02
+    return round(time_of(bench, "Next SUCCESS") - time_of(bench, "Again start"), 3)
+
+
+def test_grasps_that_were_planned_during_the_carry_are_there_at_once(bench, toy):
+    assert plan_after_a_carry(bench, toy) == 0
+
+
+def test_an_object_that_has_moved_during_the_carry_is_planned_again(bench, toy):
+    def nudge(thing):
+        thing.box = thing.box.moved(pose([0.01, 0, 0]))
+
+    assert plan_after_a_carry(bench, toy, nudge) == 0.2
+
+
+def test_a_new_object_makes_it_plan_again(bench, toy):
+    def add(_thing):
+        toy.add(size=(0.04, 0.04, 0.04), position=(0.7, -0.1))
+
+    assert plan_after_a_carry(bench, toy, add) == 0.2
+
+
+def test_an_obstacle_in_the_way_of_a_foreseen_grasp_makes_it_plan_again(bench, toy):
+    def block(_thing):
+        toy.world.add_obstacle("lamp", Box.at([0.55, 0.1, 0.4], [0.04] * 3))
+
+    assert plan_after_a_carry(bench, toy, block) == 0.2
+
+
+@pytest.mark.parametrize("ports", ["place: soft", "place: rigid, pinch: tripod"])
+def test_another_question_than_the_foreseen_one_is_searched_for(bench, toy, ports):
+    assert plan_after_a_carry(bench, toy, ports=ports) == 0.1
+
+
+def test_a_slow_look_serves_the_node_that_follows_at_once_and_no_later_one(bench):
+    bench.cell.costs = {"look": 0.1}
+    run(bench, "Segment", "Segment: {name: Next}", "Wait: {seconds: 0.04}", "Segment: {name: Late}")
+    assert time_of(bench, "Next SUCCESS") == time_of(bench, "Segment SUCCESS")
+    assert time_of(bench, "Late SUCCESS") - time_of(bench, "Late start") == pytest.approx(0.1)

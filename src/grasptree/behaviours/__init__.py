@@ -49,6 +49,7 @@ from grasptree.behaviours.grasping.is_holding import IsHolding
 from grasptree.behaviours.grasping.move_hand import MoveHand
 from grasptree.behaviours.grasping.open_hand import OpenHand
 from grasptree.behaviours.grasping.pick_up import PickUp
+from grasptree.behaviours.grasping.plan_ahead import PlanAhead
 from grasptree.behaviours.grasping.plan_grasps import PlanGrasps
 from grasptree.behaviours.grasping.plan_placements import PlanPlacements
 from grasptree.behaviours.grasping.plan_push import PlanPush
@@ -145,6 +146,7 @@ __all__ = [
     "Parallel",
     "PassThrough",
     "PickUp",
+    "PlanAhead",
     "PlanGrasps",
     "PlanInsertion",
     "PlanPath",

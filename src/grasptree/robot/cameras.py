@@ -1,6 +1,7 @@
 """Looking through all of a cell's cameras at once."""
 
 import itertools
+import math
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -57,6 +58,8 @@ class Cameras:
         self.view: View | None = None
         """The last look that succeeded."""
         self._problem, self._segmentation = "", self._config.settings.segment
+        self._looked_at = -math.inf
+        """When the last look ended, if the arm stood still. The next node need not take another."""
         self._glimpses: list[_Shot] = []
         self._layout = world.layout
         """That of the last look."""
@@ -72,9 +75,12 @@ class Cameras:
         if method and method != self._segmentation.method:
             self._segmentation, self.view = replace(self._segmentation, method=method), None  # type: ignore[arg-type]
         try:
-            is_new = self.view and self._cell.time - self.view.images[0].time < FRAME_PERIOD
+            is_new = self._cell.time - self._looked_at < FRAME_PERIOD
             if not (self.view and is_new and self._layout is self._world.layout):
                 self.view, self._layout = (yield from self._look()), self._world.layout
+                self._looked_at = (
+                    self.view.images[0].time if self._arm.moving() else self._cell.time
+                )
         except (TaskError, DeviceError) as error:
             self._problem = str(error)
             raise

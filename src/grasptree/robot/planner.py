@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from grasptree.devices.clock import Ticks
 from grasptree.errors import TaskError
 from grasptree.geometry import inverse, rotation_angle, rotation_from_rpy
 from grasptree.robot.arm import Arm
+from grasptree.robot.foresight import Foresight, Grasps, Table
 from grasptree.robot.places import area_of, place_for
 from grasptree.robot.proposers import Proposers
 from grasptree.skills.grasping.candidates import Candidate
@@ -18,6 +19,7 @@ from grasptree.skills.grasping.gripper import JawPinch
 from grasptree.skills.grasping.placements import Place, plan_placements, why_unplaceable
 from grasptree.skills.grasping.pushes import Push, plan_push
 from grasptree.skills.grasping.search import Search
+from grasptree.skills.motion.collision import CollisionChecker
 from grasptree.skills.rotation.tipping import Turn, on_a_face, plan_set_down, plan_turn
 from grasptree.skills.world.objects import TrackedObject
 from grasptree.skills.world.order import choose_next
@@ -27,13 +29,6 @@ from grasptree.values import Box
 
 _LEVEL = 0.02
 """Radians within which an orientation is taken to mean the face that it nearly rests on."""
-
-
-class Grasps(NamedTuple):
-    grasps: list[Grasp]
-    """The best first."""
-    shape: str
-    pre_grasp: str
 
 
 class Planner:
@@ -51,6 +46,41 @@ class Planner:
         self._proposers = Proposers(self._config)
         self._offered: tuple[TrackedObject | None, int, list[Grasp]] = None, 0, []
         """The last grasps, with their object and the failures that it then had."""
+        self._ahead: Foresight | None = None
+
+    def places(self, place: Any) -> list[Any]:
+        """Those that a port stands for: every bin for `any_bin`, and none for `anywhere`."""
+        return (
+            [] if place == "anywhere" else [*self._config.bins] if place == "any_bin" else [place]
+        )
+
+    def plan_ahead(self, attempts: int = 4, places: Sequence[Any] = ()) -> Ticks[TrackedObject]:
+        """During a carry, find what `next_object` and `grasps` will be asked for after it.
+
+        They give that at once if the table has not changed by then. Returns the object.
+        """
+        arm, world, cell, self._ahead = self._arm, self._world, self._arm.cell, None
+        if not (cell.is_real_time or cell.costs):
+            raise TaskError("a search takes none of this cell's time")
+        while not (motion := arm.moving()) or motion.runs_on:  # The carry's own plans come first.
+            yield
+        if not (world.held and (grip := arm.hand.grip)):
+            raise TaskError("nothing is carried")
+        table, opened = Table.of(world), arm.hand.kinematics.spheres(grip.opened)
+        item, is_crowded = yield from self.next_object(attempts)
+        if is_crowded or item.failures:
+            raise TaskError(f"{item} needs a fresh look")
+        met: list[Candidate] = []
+
+        def keep(candidate: Candidate) -> bool:
+            met.append(candidate)
+            return True
+
+        obstacles = world.obstacles()
+        checker = CollisionChecker(arm.kinematics, obstacles, opened, None, self._settings.planner)
+        found = yield from self._search(item, places, checker, motion.end, None, keep, None)
+        self._ahead = Foresight(cell.runs, table, attempts, places, item, found, met)
+        return item
 
     def next_object(
         self, attempts: int = 4, among: Sequence[TrackedObject] | None = None
@@ -59,7 +89,14 @@ class Planner:
         objects = [item for item in self._world.on_table if not item.ignored]
         among = among and [item for item in among if not item.ignored]
         propose, order = self._arm.hand.propose, self._settings.order
-        return self._compute(lambda: choose_next(objects, propose, attempts, order, among))
+        ahead = self._ahead
+        is_asked = ahead and ahead.attempts == attempts and (among is None or ahead.item in among)
+        if ahead and is_asked and ahead.holds(self._arm, self._world):
+            return ahead.item, False
+        self._ahead = None
+        return (
+            yield from self._compute(lambda: choose_next(objects, propose, attempts, order, among))
+        )
 
     def grasps(
         self,
@@ -75,13 +112,32 @@ class Planner:
         """
         if not item.on_table:
             raise TaskError(f"{item} is not on the table")
-        arm, hand = self._arm, self._arm.hand
+        arm, ahead, self._ahead = self._arm, self._ahead, None
         last, failures, offered = self._offered
         if last is item and len(item.failures) > failures and not {*offered} & {*item.tried}:
             for grasp in offered:  # The arm did not get to any.
                 self._world.note_grasp(item, grasp)
+        is_asked = ahead and not (pinch or proposer) and ahead.answers(item, places, keep)
+        if ahead and is_asked and ahead.holds(arm, self._world):
+            found = ahead.found
+        else:
+            checker, start = arm.collision_checker(), arm.angles()
+            found = yield from self._search(item, places, checker, start, pinch, keep, proposer)
+        self._offered = item, len(item.failures), found.grasps
+        return found
+
+    def _search(
+        self,
+        item: TrackedObject,
+        places: Sequence[Any],
+        checker: CollisionChecker,
+        start: np.ndarray,
+        pinch: str | None,
+        keep: Callable[[Candidate], bool] | None,
+        proposer: str | None,
+    ) -> Ticks[Grasps]:
+        arm, hand = self._arm, self._arm.hand
         regions, others = [self._place(item, each) for each in places], self._world.obstacles(item)
-        checker, start = arm.collision_checker(), arm.angles()
 
         def unplaceable(grasp: Grasp) -> list[str | None]:
             box = item.box_along(grasp.up)
@@ -99,9 +155,7 @@ class Planner:
             grasps = search.grasps(checker, start, unplaceable)
             return Grasps(grasps, search.shape.name, search.pre_grasp)
 
-        found = yield from self._compute(plan)
-        self._offered = item, len(item.failures), found.grasps
-        return found
+        return self._compute(plan)
 
     def placements(self, place: Any) -> Ticks[tuple[list[Placement], str]]:
         """The lowest free spots for the held object, and the place in words."""

@@ -166,6 +166,8 @@ class Robot(GoalMaker):
             self.hand.check_alarm()
             guard()
 
+        if self.world.held and not self.hand.is_steady:  # It swings out while the arm brakes.
+            lead = min(lead, LEAD)
         return self.arm.follow(path, both, run_on=True, lead=lead)
 
     def move_to(self, to: Any, pace: float = 1.0) -> Ticks[Goal]:

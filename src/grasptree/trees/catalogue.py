@@ -41,6 +41,7 @@ YIELDING = (
     "HasTouch",
     "IsEmpty",
     "MoveHand",
+    "PlanAhead",
     "PreShape",
     "StopOnFault",
     "Ask",

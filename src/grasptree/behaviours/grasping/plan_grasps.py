@@ -49,8 +49,7 @@ class PlanGrasps(Action):
         item, pinch, place, from_above = map(self.read, ("object", "pinch", "place", "from_above"))
         if given := self.read("given"):
             return self._offer(given, item)
-        bins = list(self.robot.config.bins)
-        places = [] if place == "anywhere" else bins if place == "any_bin" else [place]
+        places = self.robot.planner.places(place)
 
         def keep(candidate: Candidate) -> bool:
             is_vertical = candidate.pinch_in_world[2, 0] < -0.9999

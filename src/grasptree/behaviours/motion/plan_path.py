@@ -20,6 +20,9 @@ class PlanPath(Action):
             minimum=0.01,
             maximum=1,
         ),
+        "briskly": port(
+            bool, "Whether the pace is 1 for an object that cannot swing in the hand.", False
+        ),
         "max_tilt": port(
             float,
             "Radians by which the held object may lean from upright, all the way.",
@@ -44,6 +47,8 @@ class PlanPath(Action):
 
     def run(self) -> Ticks[None]:
         to, pace, max_tilt, speed = map(self.read, ("to", "pace", "max_tilt", "speed"))
+        if self.read("briskly") and self.robot.hand.is_steady:
+            pace = 1.0
         planner = self.read("planner", otherwise=self.robot.settings.planner.method)
         path, goal = yield from self.robot.plan(to, pace, max_tilt, speed, planner)
         self.write("path", path)

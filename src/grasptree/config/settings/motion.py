@@ -61,15 +61,21 @@ class PlannerSettings:
 
 @dataclass(frozen=True)
 class PaceSettings:
-    """The straight moves of Approach, PickUp and PutDown."""
+    """How quickly a pick and a place go."""
 
     briskness: float = 2.0
-    """Their acceleration over that of other straight moves, at the same jerk and within the arm's.
-    An object that has to be carried gently gets none of it."""
+    """The acceleration of the approach, the lift and the lowering over that of other straight
+    moves, at the same jerk and within the arm's. A load that is carried gently gets none."""
     retreat: float = 0.85
     """Speed scale of the empty hand's way back. The rest of the acceleration is the next move's."""
     let_go: float = 0.01
     """Metres by which the hand has opened, and at least half its way, when it starts back."""
+    steady_force: float = 10.0
+    """Newtons from which two pads keep an object from swinging at the arm's full pace."""
+    unmoved_within: float = 0.005
+    """Metres by which an object's points may differ, for grasps planned ahead to stand."""
+    unmoved_share: float = 0.85
+    """The share of its points that must be so near. Noise and occlusion change the rest."""
 
 
 @dataclass(frozen=True)

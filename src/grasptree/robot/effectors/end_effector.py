@@ -384,6 +384,14 @@ class EndEffector(abc.ABC):
         assert self.grip
         return box_in_palm, self.cell.hand.read().positions, self.grip.opened
 
+    @property
+    def is_steady(self) -> bool:
+        """Whether what it grips cannot swing, as it can on a cup or between two gentle pads."""
+        config = self.cell.config
+        pads = len(config.hand.robot.pinches[self._pinch().name].fingers)
+        is_firm = bool(self.grip and self.grip.force >= config.settings.pace.steady_force)
+        return pads > 2 or (pads == 2 and is_firm)
+
     def carrying_pace(self) -> float:
         """The speed scale that what it holds can stand."""
         is_unfelt = self.world.held and self.grip and self.grip.state is GripState.UNKNOWN

@@ -38,7 +38,12 @@ root:
                                   - FollowPath: {path: $path}
                             - Sequence:
                                 - Subtree: {tree: pick, object: $object, place: $target, force: $force}
-                                - Subtree: {tree: place, place: $target, pace: 1}
+                                - Parallel:
+                                    name: choose the next on the way
+                                    until: first
+                                    children:
+                                      - Subtree: {tree: place, place: $target, briskly: true}
+                                      - PlanAhead: {attempts: $attempts, place: $target}
                             - Subtree: {tree: recover, object: $object}
                             - Sequence:
                                 name: go on if it fell during the recovery

@@ -3,12 +3,18 @@ version: 1
 inputs:
   place: null
   max_tilt: 3.1416  # Radians by which it may lean on the way.
-  pace: 0.75  # The share of the arm's full speed. A heavy or barely held object lowers it further.
+  briskly: false  # Whether an object that cannot swing in the hand goes at full pace.
 root:
   StopOnFault:
     - Sequence:
         - PlanPlacements: {place: $place, placements: $placements}
-        - PlanPath: {to: $placements, pace: $pace, max_tilt: $max_tilt, path: $path, goal: $placement}
+        - PlanPath:
+            to: $placements
+            pace: 0.75
+            briskly: $briskly
+            max_tilt: $max_tilt
+            path: $path
+            goal: $placement
         - Sequence:
             name: carry while it is held
             memory: false

@@ -36,7 +36,12 @@ root:
                                 place: any_bin
                                 measure: true
                                 stiffness_class: $class
-                            - Subtree: {tree: place, place: $class, pace: 1}
+                            - Parallel:
+                                name: choose the next on the way
+                                until: first
+                                children:
+                                  - Subtree: {tree: place, place: $class, briskly: true}
+                                  - PlanAhead: {attempts: $attempts, place: any_bin}
                         - Subtree: {tree: recover, object: $object}
                         - Sequence:
                             name: go on if it fell during the recovery

@@ -60,7 +60,7 @@ root:
                                 force: $force
                             - Weigh: {wanted: $weigh}
                             - ChooseBin: {object: $object, rule: $rule, bin: $target}
-                            - Subtree: {tree: place, place: $target}
+                            - Subtree: {tree: place, place: $target, briskly: true}
                         - Subtree: {tree: recover, object: $object}
                         - Sequence:
                             name: go on if it fell during the recovery
