@@ -139,6 +139,28 @@ def test_a_cell_reads_a_sensor_through_its_process_and_survives_that_process_dyi
         assert (first.poll(), rack._runner.poll()) == (-9, 0)
 
 
+@pytest.mark.parametrize(("name", "kind"), [("dynpick", "force"), ("biotac-sp", "tactile")])
+def test_a_sensor_that_is_pressed_while_its_process_restarts_keeps_its_zero(name, kind):
+    wired = on_the_wall(name)
+    with (
+        Pty() as pty,
+        in_background(lambda: pty.serve(wired.emulator)),
+        open_cell(cell_file(sections(name, port=pty.path, **PATIENT))) as cell,
+    ):
+
+        def newtons():
+            reading = getattr(cell, kind)["thumb"].read()
+            return np.linalg.norm(reading.force) if kind == "force" else reading.taxels.sum()
+
+        wired.mock.script = lambda: PRESS
+        until(lambda: newtons() > 1, cell.advance)
+        before, (rack,) = newtons(), cell.racks._racks
+        tree = "version: 1\nroot: {Selector: [Wait: {seconds: 50}, ClearFaults: {seconds: 50}]}"
+        cell_file({}).write_text(tree)
+        assert load_tree("cell.yaml").run(cell, on_tick=rack._runner.kill).ending == "success"
+        assert newtons() == pytest.approx(before, rel=0.05)
+
+
 def test_a_drivers_process_outlasts_signals_so_that_the_cell_can_close_it_in_order():
     wired = on_the_wall("dynpick")
     with Pty() as pty, in_background(lambda: pty.serve(wired.emulator)):

@@ -111,11 +111,12 @@ class BioTac(_Board):
         self._sampling = self._channel
         if not (frame := biotac.decode_frame(payload)):
             return
-        if len(self._at_rest) < _TARE_FRAMES:
+        if "zero" not in self.details:  # An earlier one is kept, as the finger may now be pressing.
             self._at_rest += (frame.electrodes,)
-            self._rest = np.mean(self._at_rest, axis=0)
+            if len(self._at_rest) == _TARE_FRAMES:
+                self.details["zero"] = np.mean(self._at_rest, axis=0)
             return
         model = self.part.fingertip
-        fall = np.maximum(self._rest - frame.electrodes, 0)
+        fall = np.maximum(self.details["zero"] - frame.electrodes, 0)
         taxels = fall * (self.options.newtons_per_count or model.resolution)
         self._publish(TactileFrame(self._now, taxels, model.normals))

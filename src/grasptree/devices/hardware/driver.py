@@ -44,8 +44,8 @@ class Setup(NamedTuple):
     """Whether the driver only listens, leaving the motors as they are."""
     facts: Any = None
     """What `facts_of` gave. If there are any, another process gets them in place of `part`."""
-    is_reopened: bool = False
-    """Whether an earlier process had the device while this cell was open."""
+    earlier_details: dict[str, Any] | None = None
+    """The `details` of the driver in an earlier process, if one has died since the cell opened."""
 
 
 class Health(NamedTuple):
@@ -83,13 +83,13 @@ class Driver:
     """The fraction of the commanded speed that an arm's own controller now allows."""
 
     def __init__(self, setup: Setup, ports: Ports, clock: Callable[[], float]) -> None:
-        self.name, _, self.options, self.part, self._passive, self.facts, is_reopened = setup
+        self.name, _, self.options, self.part, self._passive, self.facts, earlier = setup
         self.identity = ""
-        self.details: dict[str, Any] = {}
-        """What it learnt of the device on connecting, for `review`."""
+        self.details: dict[str, Any] = dict(earlier or {})
+        """What it learnt on connecting: for `review`, and for a driver that replaces this one."""
         self.command_lag: float = getattr(self.options, "lag", 0.0)
         self.riders: list[Any] = []
-        self._is_first = not is_reopened
+        self._is_first = earlier is None
         """Whether the device has not yet been up in this cell."""
         self.health = Health()
         self.reading: Any = None

@@ -35,8 +35,6 @@ class _ForceOptions(Options):
 class _ForceDriver(Driver):
     SERVES = ("force", "wrist_force", "device")
 
-    _zero: np.ndarray | None = None
-
     def _begin(self, counts_per_unit: Sequence[float]) -> None:
         """Start a session. An earlier tare is kept, as the sensor may be loaded on reconnection."""
         turning = np.kron(np.eye(2), rotation_from_rpy(*self.options.rpy))
@@ -44,16 +42,16 @@ class _ForceDriver(Driver):
         if self.name == "wrist_force" and "max_force" not in self.options.model_fields_set:
             self.options = self.options.model_copy(update={"max_force": _WRIST_MAX_FORCE})
         if not self.options.tare:
-            self._zero = np.zeros(6)
+            self.details["zero"] = np.zeros(6)
 
     def _convert(self, counts: Sequence[int]) -> None:
         wrench = self._per_count.dot(counts)
-        if self._zero is None:
+        if "zero" not in self.details:
             self._unloaded.append(wrench)
             if len(self._unloaded) == _TARE_SAMPLES:
-                self._zero = np.mean(self._unloaded, axis=0)
+                self.details["zero"] = np.mean(self._unloaded, axis=0)
             return
-        wrench -= self._zero
+        wrench -= self.details["zero"]
         self._publish(Wrench(self._now, wrench[:3], wrench[3:]))
         self._limit_force(math.hypot(*wrench.tolist()[:3]))
 

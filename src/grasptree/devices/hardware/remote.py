@@ -72,6 +72,9 @@ class RemoteRack:
         if not self._host.closed:
             self.tell(name, "reconnect")
         elif not self._is_running():
+            self._setups = [
+                it._replace(earlier_details=self.devices[it.name].details) for it in self._setups
+            ]
             self._start()
 
     def close(self) -> None:
@@ -150,7 +153,6 @@ class RemoteRack:
                     env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
                 )
         self._host.send((self._setups, self._origin))
-        self._setups = [setup._replace(is_reopened=True) for setup in self._setups]
 
     def _is_running(self) -> bool:
         runner = self._runner
