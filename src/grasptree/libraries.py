@@ -1,9 +1,12 @@
-"""Importing optional libraries that need libraries of the system."""
+"""Importing large libraries, and optional ones that need libraries of the system."""
 
+import atexit
 import contextlib
 import ctypes
+import gc
 import importlib
 import sys
+from collections.abc import Iterator
 from typing import Any
 
 from grasptree.errors import InputError
@@ -17,6 +20,24 @@ _OPEN3D_NEEDS = {
     "libidn2.so.0": "libidn2-0",
 }
 """The shared libraries that its Linux wheels link to, and their packages in Debian and Ubuntu."""
+
+
+@contextlib.contextmanager
+def importing() -> Iterator[None]:
+    """For a process's large imports, which stay for good: Python never searches them for garbage.
+
+    That would take a tenth of start-up, and as long again after each episode.
+    """
+    was_enabled, modules = gc.isenabled(), len(sys.modules)
+    gc.disable()
+    try:
+        yield
+    finally:
+        if len(sys.modules) > modules:
+            gc.freeze()
+            atexit.register(gc.unfreeze)  # Or OMPL would report its objects as leaked.
+        if was_enabled:
+            gc.enable()
 
 
 def load_libusb() -> None:

@@ -157,12 +157,12 @@ def test_on_a_full_disk_the_result_is_printed_and_the_status_is_1():
 
 def test_a_campaign_whose_results_fill_the_disk_still_gives_its_figures():
     ended = process(
-        *(*EVALUATE, "--repeats", 100, "--results", "kept.jsonl", "--json"),
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (30_000, 30_000)),
+        *(*EVALUATE, "--repeats", 200, "--results", "kept.jsonl", "--json"),
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (60_000, 60_000)),
     )
-    assert (ended.returncode, len(json.loads(ended.stdout)["episodes"])) == (1, 100)
+    assert (ended.returncode, len(json.loads(ended.stdout)["episodes"])) == (1, 200)
     assert ended.stderr.count("warning: kept.jsonl: File too large; further episodes") == 1
-    resumed = command(*EVALUATE, "--repeats", 100, "--results", "kept.jsonl", "--json")
+    resumed = command(*EVALUATE, "--repeats", 200, "--results", "kept.jsonl", "--json")
     assert (resumed.exit_code, "Resuming" in resumed.stderr) == (0, True)
 
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import importlib
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -30,6 +31,7 @@ from grasptree.cli.common import (
 from grasptree.cli.outputs import check_outputs
 from grasptree.cli.watching import GifOption, PortOption, save_pictures, serve_live, stay_up
 from grasptree.errors import GrasptreeError, InputError
+from grasptree.libraries import importing
 from grasptree.signals import Signals, clean_up
 
 
@@ -84,20 +86,21 @@ def run(
     3 device fault, 130 interrupted.
     """
     started = time.perf_counter()
-    from grasptree.cli.handover import hand_over
-    from grasptree.cli.progress import Progress
-    from grasptree.cli.summary import print_summary
-    from grasptree.config.cell import load_cell
-    from grasptree.config.conditions import under_conditions
-    from grasptree.config.scene import default_scene
-    from grasptree.devices.open import assemble, scene_for
-    from grasptree.devices.terminal import TerminalDesk
-    from grasptree.plugins import seed_global_generators
-    from grasptree.trees.loader import Loader
-    from grasptree.trees.overtime import check_time
-    from grasptree.trees.result import EXIT_STATUSES
-    from grasptree.trees.spec import Problems
-    from grasptree.trees.tree import Tree, checked
+    with importing():
+        from grasptree.cli.handover import hand_over
+        from grasptree.cli.progress import Progress
+        from grasptree.cli.summary import print_summary
+        from grasptree.config.cell import load_cell
+        from grasptree.config.conditions import under_conditions
+        from grasptree.config.scene import default_scene
+        from grasptree.devices.open import assemble, scene_for
+        from grasptree.devices.terminal import TerminalDesk
+        from grasptree.plugins import seed_global_generators
+        from grasptree.trees.loader import Loader
+        from grasptree.trees.overtime import check_time
+        from grasptree.trees.result import EXIT_STATUSES
+        from grasptree.trees.spec import Problems
+        from grasptree.trees.tree import Tree, checked
 
     if not view and (paused or port is not None):
         raise InputError(f"{'--paused' if paused else '--port'} needs --view.")
@@ -111,6 +114,9 @@ def run(
         table = scene_for(config, scene, default_scene(tree), meshes)
         check_outputs(snapshot, gif, in_place=record)
         check_outputs(force=force, in_place=record)
+        if config.simulated:
+            with importing():
+                importlib.import_module("grasptree.devices.sim.devices")
         opened = assemble(config, table, seed, confirm=not yes, conditions=conditions)
         opened.operator.desks.append(TerminalDesk())
     # From here signals are deferred, so that none can skip the closing or lose the result.

@@ -21,6 +21,7 @@ from typing import Any
 
 from grasptree.copies import copy_of, reading_copies
 from grasptree.errors import InputError
+from grasptree.libraries import importing
 from grasptree.plugins import summarise
 
 _IDLE = 60
@@ -53,12 +54,12 @@ def _listen(descriptor: int, requests: "queue.SimpleQueue[bytes]") -> None:
 
 
 def _serve(request: dict[str, Any], tell: Callable[..., None]) -> dict[str, Any]:
-    from grasptree.evaluation.episode import picture_of_start, run_episode
-
     job, root = request["job"], Path(request["root"])
-    if job["scene"]:
-        # Import before the timeout starts.
-        importlib.import_module("grasptree.devices.sim.devices")
+    with importing():  # Before the timeout starts.
+        from grasptree.evaluation.episode import picture_of_start, run_episode
+
+        if job["scene"]:
+            importlib.import_module("grasptree.devices.sim.devices")
     if request["folder"]:
         os.chdir(request["folder"])
         job = _among_copies(job, root)

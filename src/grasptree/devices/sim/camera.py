@@ -88,9 +88,11 @@ def measure(
 ) -> None:
     """Fill in the depth that is reported of `seen`, which is `true` but for pixels that fly."""
     gain, spread, step = np.float32(scale), np.float32(deviation), np.float32(_DEPTH_STEP)
+    nearest, farthest = np.float32(_DEPTH_RANGE[0]), np.float32(_DEPTH_RANGE[1])
     for row in range(true.shape[0]):
         for column in range(true.shape[1]):
             at = row, column
-            is_valid = (true[at] > _DEPTH_RANGE[0]) & (true[at] < _DEPTH_RANGE[1]) & is_kept[at]
-            depth = gain * seen[at] + spread * (seen[at] * seen[at]) * noise[at]
-            measured[at] = np.rint(depth / step) * step if is_valid & (facing[at] > _GRAZING) else 0
+            is_valid = (true[at] > nearest) & (true[at] < farthest) & is_kept[at]
+            is_valid &= facing[at] > np.float32(_GRAZING)
+            depth = np.rint((gain * seen[at] + spread * (seen[at] * seen[at]) * noise[at]) / step)
+            measured[at] = depth * step if is_valid else np.float32(0)

@@ -9,6 +9,8 @@ from grasptree.vectors import ZERO, dot, plus
 
 _SOFTNESS = 0.002
 """Metres. Columns this much farther from a fingertip still shape its normal, to even out noise."""
+_FAINTEST = 14
+"""Times the softness, beyond which a column weighs under a millionth of the one that is met."""
 
 
 @compiled
@@ -43,7 +45,8 @@ def land_tips(
             for index in range(count if stop > -np.inf else 0):
                 offset = near[index, 0] - stop, near[index, 1], near[index, 2]
                 gap = math.sqrt(dot(offset, offset)) - radius
-                pull = plus(pull, math.exp(max(-gap / _SOFTNESS, -30.0)), offset)
+                if gap < _FAINTEST * _SOFTNESS:
+                    pull = plus(pull, math.exp(-gap / _SOFTNESS), offset)
             normal = plus(ZERO, 1 / math.sqrt(dot(pull, pull)), pull)  # NaN for a miss.
             contact = plus((stop, along, height), radius, normal)
             for axis in range(3):

@@ -7,7 +7,7 @@ import numpy as np
 
 from grasptree.config.arms.parts import SphereModel
 from grasptree.skills.motion.chain import SerialChain
-from grasptree.skills.motion.packed import Robot
+from grasptree.skills.motion.packed import Robot, loops
 
 _GROUP = 24
 """Spheres of the hand or a held object under one bound. Consecutive ones lie close together."""
@@ -26,7 +26,7 @@ class _Groups(NamedTuple):
 
 class PackedArm:
     def __init__(self, chain: SerialChain, model: SphereModel) -> None:
-        self._axes, self._offsets = chain.axes, chain.compiled.fixed[:, :3, 3]
+        self._axes, self._offsets = chain.axes, chain.compiled.fixed[:, :3, 3].copy()
         self._links = np.array(chain.compiled, np.float32)
         self._own = _join([self._group(*part, len(part.spheres)) for part in model.parts])
         self._table_margins = _SHARE_OF_USUAL_GAP * np.array(model.greatest_heights)
@@ -43,9 +43,12 @@ class PackedArm:
         ends = len(bounds) + sizes.cumsum()
         near, far = np.flatnonzero(links < last - 1), np.arange(own, len(links))
         pairs = np.column_stack([near.repeat(len(far)), np.tile(far, len(near))])
+        tool = bounds[links == last, :4] if last in links else np.zeros((1, 4))
         robot = Robot(
             self._links,
-            np.concatenate([bounds, spheres], dtype=np.float32),
+            np.concatenate(
+                [bounds, spheres, self._group("", last, tool, len(tool)).bounds], dtype=np.float32
+            ),
             np.column_stack([links, ends - sizes, ends]),
             np.concatenate([self._table_margins, np.full(len(far), np.inf)], dtype=np.float32),
             np.concatenate([self._pairs, pairs]),
@@ -54,27 +57,11 @@ class PackedArm:
         return robot, names
 
     def _group(self, name: str, link: int, spheres: np.ndarray, size: int) -> _Groups:
-        firsts, centres = np.arange(0, len(spheres), size), spheres[:, :3]
-        sizes = np.minimum(len(spheres) - firsts, size)
-        low = np.minimum.reduceat(centres - spheres[:, 3:], firsts)
-        middles = (low + np.maximum.reduceat(centres + spheres[:, 3:], firsts)) / 2
-        farthest = np.linalg.norm(centres - middles.repeat(sizes, axis=0), axis=1) + spheres[:, 3]
-        bounds = np.column_stack([middles, np.maximum.reduceat(farthest, firsts)])
-        rows = self._with_reaches(link, np.concatenate([bounds, spheres]))
-        count = len(firsts)
+        sizes = np.minimum(np.arange(len(spheres), 0, -size), size)
+        count, rows = len(sizes), np.zeros((len(sizes) + len(spheres), 4 + len(self._axes)))
+        spheres, joints = np.array(spheres, float, order="C"), (self._axes[:link], self._offsets)
+        loops("body").pack_groups(spheres, size, *joints, rows)
         return _Groups([name] * count, np.full(count, link), sizes, rows[:count], rows[count:])
-
-    def _with_reaches(self, link: int, spheres: np.ndarray) -> np.ndarray:
-        """Add how far each centre can be from each joint's axis, however the later ones turn."""
-        rows = np.zeros((len(spheres), 4 + len(self._axes)))
-        rows[:, :4] = spheres
-        point, beyond = spheres[:, :3], 0.0
-        for joint in reversed(range(link)):
-            squared = (point * point).sum(axis=-1)
-            across = np.sqrt(np.maximum(squared - (point @ self._axes[joint]) ** 2, 0))
-            rows[:, 4 + joint] = across + beyond
-            point, beyond = self._offsets[joint], beyond + np.sqrt(squared)
-        return rows
 
 
 def _join(many: list[_Groups]) -> _Groups:

@@ -35,6 +35,8 @@ _ROUNDING = 2e-6
 _SHORTEST = 1e-5
 """Radians. A stretch this short that is still in doubt counts as a collision."""
 _CUTS = 4
+_BITS = 62
+"""Solids and groups from this number on are not ruled out for the whole last link at once."""
 
 
 @compiled
@@ -160,7 +162,11 @@ def _against_surroundings(
 ) -> tuple[int, Finding]:
     """The lanes that are in doubt, or `_HIT`; and over what."""
     spheres, poses, spans = robot.spheres, scratch.poses, scratch.spans
-    doubts, finding = 0, (FREE, 0, 0)
+    doubts, finding, far_from_tool = 0, (FREE, 0, 0), 0
+    tool = _centre(poses, len(scratch.angles), spheres[-1])
+    room = _room(spans, spheres[-1], 0, len(scratch.angles), margin)
+    for number in range(min(world.solids_for_tool, _BITS)):
+        far_from_tool |= (not _to_solid(world.solids[number], tool) < room * room) << number
     for group in range(len(robot.groups) - 1, -1, -1):  # The hand is likeliest to hit something.
         link, first, end = robot.groups[group, 0], robot.groups[group, 1], robot.groups[group, 2]
         bound = _centre(poses, link, spheres[group])
@@ -182,6 +188,8 @@ def _against_surroundings(
                 if height < sphere[3] + over_table:
                     return _HIT, finding
         for number in range(solids if lowest < world.top_of_solids else 0):
+            if is_tool and far_from_tool >> min(number, _BITS) & 1:
+                continue
             solid = world.solids[number]
             for index in range(first, end if _to_solid(solid, bound) < room * room else 0):
                 sphere = spheres[index]
@@ -206,10 +214,18 @@ def _against_surroundings(
 @compiled
 def _against_itself(robot: Robot, scratch: Scratch, full_margin: float) -> tuple[int, Finding]:
     spheres, groups, poses, centres = robot.spheres, robot.groups, scratch.poses, scratch.centres
-    doubts, finding = 0, (FREE, 0, 0)
+    doubts, finding, last, far_from_tool = 0, (FREE, 0, 0), len(scratch.angles), 0
+    tool = _centre(poses, last, spheres[-1])
+    for a in range(min(len(groups), _BITS)):
+        if groups[a, 0] < last:
+            room = _room(scratch.spans, spheres[-1], groups[a, 0], last, full_margin)
+            bound_a = load(centres, 3 * a), load(centres, 3 * a + 1), load(centres, 3 * a + 2)
+            far_from_tool |= (not _between(bound_a, tool) < _square(room + spheres[a, 3])) << a
     for pair in range(len(robot.pairs)):
         a, b = robot.pairs[pair, 0], robot.pairs[pair, 1]
         link_a, link_b = groups[a, 0], groups[b, 0]
+        if link_b == last and far_from_tool >> min(a, _BITS) & 1:
+            continue
         bound_a = load(centres, 3 * a), load(centres, 3 * a + 1), load(centres, 3 * a + 2)
         bound_b = load(centres, 3 * b), load(centres, 3 * b + 1), load(centres, 3 * b + 2)
         margin = min(full_margin, robot.pair_margins[pair])

@@ -18,7 +18,7 @@ STATES_PER_RADIAN = 32
 
 @functools.cache
 def loops(kind: str) -> ModuleType:
-    """The `kinematics` or `collision` loops. They load on first use, as numba is slow to import."""
+    """Those of a kind, such as `collision`. They load on first use: numba is slow to import."""
     return importlib.import_module(f"{__package__}.{kind}_loops")
 
 
@@ -47,7 +47,8 @@ class Robot(NamedTuple):
     spheres: np.ndarray
     """Rows of x, y, z, radius, and the farthest that the centre gets from each joint's axis.
 
-    Row g bounds group g, and is no part of the robot.
+    Row g bounds group g, and the last row all the groups of the last link. They are no part of the
+    robot.
     """
     groups: np.ndarray
     """Rows of the link (0 is the base), the first sphere and the one after the last."""

@@ -17,14 +17,17 @@ def kd_tree(points: np.ndarray) -> Any:
 
 def voxelise(points: np.ndarray, size: float) -> tuple[np.ndarray, np.ndarray]:
     """The mean point of each occupied voxel, and for each point the index of its voxel."""
-    if not len(points):
+    from grasptree.skills.perception.cloud_loops import gather
+
+    if not (most := len(points)):
         return np.zeros((0, 3)), np.zeros(0, int)
-    x, y, z = (np.floor((column - column.min()) / size).astype(np.int64) for column in points.T)
-    _, voxels, counts = np.unique(
-        (x * (y.max() + 1) + y) * (z.max() + 1) + z, return_inverse=True, return_counts=True
-    )
-    sums = np.column_stack([np.bincount(voxels, column) for column in points.T])
-    return sums / counts[:, None], voxels
+    points = np.ascontiguousarray(points, np.float32 if points.dtype == np.float32 else float)
+    table = np.full(1 << (most + most // 4).bit_length(), -1, np.int32)
+    keys, sums, voxel_of = np.empty(most, np.int64), np.zeros((most, 4)), np.empty(most, int)
+    order = keys[: gather(points, points.dtype.type(size), table, keys, sums, voxel_of)].argsort()
+    ranks, sums = np.empty_like(order), sums.take(order, axis=0)
+    ranks[order] = np.arange(len(order))
+    return sums[:, :3] / sums[:, 3:], ranks.take(voxel_of)
 
 
 def fit_plane(

@@ -1,6 +1,5 @@
 """One look at the cell through all of its cameras."""
 
-import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -15,7 +14,7 @@ from grasptree.skills.perception.clouds import fit_table
 from grasptree.skills.perception.parts import whole_objects
 from grasptree.skills.perception.segmentation import Cameras, segment_from
 from grasptree.skills.perception.walls import regrown
-from grasptree.values import Box, DepthImage, Intrinsics
+from grasptree.values import Box, DepthImage
 
 _BORDER = 0.1
 """Metres round the workspace and the bins in which obstacles are still looked for."""
@@ -148,16 +147,16 @@ def _table(
 
 def _pass_through(image: DepthImage, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
     """The image's points between two corners, in the world frame, shape (3, n)."""
-    depth = image.depth.astype(np.float32).ravel()
-    points = image.camera_in_world[:3, :3].astype(np.float32) @ _rays(image.intrinsics)
-    points *= depth
-    points += image.camera_in_world[:3, 3:].astype(np.float32)
-    kept = depth > 0
-    for row, low, high in zip(points, lower.tolist(), upper.tolist(), strict=True):
-        kept &= (row > low) & (row < high)
-    return points.compress(kept, axis=1)
+    from grasptree.skills.perception.cloud_loops import unproject
 
-
-@functools.lru_cache(maxsize=16)
-def _rays(intrinsics: Intrinsics) -> np.ndarray:
-    return np.ascontiguousarray(intrinsics.rays.T, dtype=np.float32)
+    lens = image.intrinsics
+    xs = (np.arange(lens.width) - lens.cx) / lens.fx
+    ys = (np.arange(lens.height) - lens.cy) / lens.fy
+    depth = np.reshape(image.depth, (lens.height, lens.width))
+    depth, xs, ys, camera, corners = (
+        np.ascontiguousarray(each, np.float32)
+        for each in (depth, xs, ys, image.camera_in_world, [lower, upper])
+    )
+    line, points = np.empty((3, lens.width), np.float32), np.empty((3, depth.size), np.float32)
+    count = unproject(depth, xs, ys, camera, corners, line, points)
+    return points[:, :count]

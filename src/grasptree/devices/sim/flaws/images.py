@@ -43,7 +43,9 @@ class ImageFlaws:
         edges, near, far = (each[:count] for each in self._edges[:3])
         flies, seen = random.random(count) < _FLYING, depth.copy()
         seen.put(edges[flies], random.uniform(near[flies], far[flies]))
-        return seen, float(self._scale), max(deviation, _NOISE), _smooth(random, self._shape, _BLUR)
+        (top, left), (height, width) = random.integers(self._shape), self._shape
+        noise = self._waves[top : top + height, left : left + width].copy()
+        return seen, float(self._scale), max(deviation, _NOISE), noise
 
     def lose(self, is_kept: np.ndarray, geoms: np.ndarray, objects: np.ndarray) -> None:
         """Clear the pixels that dark or shiny objects lose. `objects` has that of each geom.
@@ -76,6 +78,12 @@ class ImageFlaws:
         height, width = self._shape
         depths, rows = np.empty((2, height * width), "f"), np.empty((2, width + 2), "f")
         return np.empty(height * width, np.int32), *depths, *rows
+
+    @functools.cached_property
+    def _waves(self) -> np.ndarray:
+        """Smooth noise for two by two images. Each frame takes a window at a random place."""
+        height, width = self._shape
+        return _smooth(self._flaws.random("waves", self._name), (2 * height, 2 * width), _BLUR)
 
     @functools.cached_property
     def _grain(self) -> np.ndarray:
