@@ -14,7 +14,7 @@ class MoveCompliantly(Action):
     INPUT_PORTS = {
         "by": port(list, "Metres along x, y and z.", check=offset_problem),
         "frame": port(
-            str | dict | TrackedObject, "Whose axes those are.", "world", check=frame_problem
+            str | dict | TrackedObject, "The frame that `by` is in.", "world", check=frame_problem
         ),
         "force": port(float, "Newtons with which it presses on what blocks it.", 6.0, minimum=1),
         "max_force": port(float, "Newtons in any direction at which it fails.", 25.0, minimum=1),

@@ -17,7 +17,7 @@ class MoveUntilContact(Action):
             list, "The farthest that it goes: metres along x, y and z.", check=offset_problem
         ),
         "frame": port(
-            str | dict | TrackedObject, "Whose axes those are.", "world", check=frame_problem
+            str | dict | TrackedObject, "The frame that `by` is in.", "world", check=frame_problem
         ),
         "force": port(float, "Newtons that count as contact.", 5.0, minimum=0.5),
         "speed": port(

@@ -132,8 +132,8 @@ class Count(Decorator):
     """Has its child's status, and counts the child's ends over the whole run."""
 
     OUTPUT_PORTS = {
-        "successes": port(int, "So far.", 0),
-        "failures": port(int, "So far.", 0),
+        "successes": port(int, "How many so far.", 0),
+        "failures": port(int, "How many so far.", 0),
     }
 
     def update(self) -> Status:
@@ -176,7 +176,7 @@ class Guard(Decorator):
 class Timeout(Decorator):
     """Halts its child and fails, if the child is still running after a time."""
 
-    INPUT_PORTS = {"seconds": port(float, "On the cell's clock.", minimum=0)}
+    INPUT_PORTS = {"seconds": port(float, "Seconds on the cell's clock.", minimum=0)}
 
     def initialise(self) -> None:
         self._start, self._seconds = self.cell.time, self.read("seconds")
@@ -192,7 +192,7 @@ class Timeout(Decorator):
 class Retry(Decorator):
     """Starts its child again after a failure, on the next tick."""
 
-    INPUT_PORTS = {"attempts": port(int, "In all, the first included.", minimum=1)}
+    INPUT_PORTS = {"attempts": port(int, "The most attempts, including the first.", minimum=1)}
 
     def initialise(self) -> None:
         self._attempts, self._failures = self.read("attempts"), 0
@@ -213,7 +213,7 @@ class Retry(Decorator):
 class Repeat(Decorator):
     """Starts its child again after a success, on the next tick. It fails when the child does."""
 
-    INPUT_PORTS = {"times": port(int, "In all.", minimum=0)}
+    INPUT_PORTS = {"times": port(int, "How many times the child runs.", minimum=0)}
 
     def initialise(self) -> None:
         self._times, self._done = self.read("times"), 0

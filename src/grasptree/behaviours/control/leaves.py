@@ -35,7 +35,7 @@ class Running(Action):
 class Wait(Action):
     """Succeeds after a time."""
 
-    INPUT_PORTS = {"seconds": port(float, "On the cell's clock.", minimum=0)}
+    INPUT_PORTS = {"seconds": port(float, "Seconds on the cell's clock.", minimum=0)}
 
     def run(self) -> Ticks[None]:
         yield from self.wait(self.read("seconds"))

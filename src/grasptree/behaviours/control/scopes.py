@@ -27,7 +27,7 @@ class _Scope(Decorator):
 
 
 class TakeFrom(_Scope):
-    """Makes the looks under it find the objects of one bin or surface. The rest are obstacles.
+    """Under it, the cameras look for objects in one bin or surface. The rest are obstacles.
 
     Outside it they find those in the workspace and on every surface, and none in a bin.
     """

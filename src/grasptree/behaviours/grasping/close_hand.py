@@ -5,7 +5,7 @@ from grasptree.errors import TaskError
 
 
 class CloseHand(Action):
-    """Closes until an object stops the pads, and grips it with a force. It fails on nothing.
+    """Closes until an object stops the pads, and grips it. It fails if nothing is there.
 
     Given a width, it closes no further than that, and succeeds there too.
     """

@@ -9,7 +9,7 @@ class MeasureBox(Action):
     """Fits a box to an object as it was last seen, and keeps track of which face is which.
 
     Unless a box is expected, z is up and x is along the longer side, the way nearer to the world's
-    x. It fails for an object that is no box.
+    x. It fails for an object that is not a box.
     """
 
     INPUT_PORTS = {

@@ -17,7 +17,7 @@ def _size_problem(size: Any, cell: CellConfig) -> str | None:
 
 
 class AddObstacle(Action):
-    """Adds a box that paths avoid and the cameras pass over, or replaces one of this name.
+    """Adds a box that paths avoid and the cameras ignore, or replaces one of this name.
 
     It stays until it is removed, in later runs too. The simulator has nothing there.
     """

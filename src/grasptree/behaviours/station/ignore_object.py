@@ -5,7 +5,7 @@ from grasptree.robot import TrackedObject
 
 
 class IgnoreObject(Action):
-    """Makes an object no obstacle, and none that NextObject chooses or AllInBins counts.
+    """Ignores an object: paths, NextObject and AllInBins all leave it out.
 
     It is for a reflection, a cloth or a cable: paths then go through it. Looks still track it.
     """

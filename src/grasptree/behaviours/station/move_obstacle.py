@@ -5,7 +5,7 @@ from grasptree.robot import Box, frame_problem
 
 
 class MoveObstacle(Action):
-    """Gives an obstacle of AddObstacle's another pose."""
+    """Moves an obstacle that AddObstacle added."""
 
     INPUT_PORTS = {
         "obstacle": port(str, "Its name."),

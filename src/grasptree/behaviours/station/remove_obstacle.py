@@ -4,7 +4,7 @@ from grasptree.behaviours.core import Action, port
 
 
 class RemoveObstacle(Action):
-    """Takes away an obstacle of AddObstacle's."""
+    """Removes an obstacle that AddObstacle added."""
 
     INPUT_PORTS = {"obstacle": port(str, "Its name.")}
 

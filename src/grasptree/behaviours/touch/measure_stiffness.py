@@ -13,7 +13,7 @@ class MeasureStiffness(Action):
     OUTPUT_PORTS = {
         "stiffness": port(float, "N/m against one fingertip."),
         "stiffness_class": port(str, "`very_soft`, `soft` or `rigid`, or one of the cell's own."),
-        "confidence": port(float, "That the class is right, from 0 to 1."),
+        "confidence": port(float, "The confidence in the class, from 0 to 1."),
         "force": port(float, "Newtons at the end of the squeeze."),
     }
     COMMANDS = ("hand",)

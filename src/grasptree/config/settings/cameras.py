@@ -24,7 +24,7 @@ class HandEyeSettings:
     least_share: float = 0.1
     """The share of an image that must be table."""
     least_views: int = 6
-    """Each view gives three equations, for ten unknowns."""
+    """The fewest usable views. Each gives three equations, for ten unknowns."""
     least_noise: float = 0.0002
     """Metres of error that a view is taken to have, however well the views agree."""
     most_residual: float = 0.003
@@ -46,11 +46,11 @@ class DepthSettings:
     steepest: float = 3.0
     """The slope of a surface to the image beyond which a pixel is taken to fly at an edge."""
     spread: float = 7.0
-    """Deviations of noise by which a pixel may vary between frames. More is something moving."""
+    """Standard deviations by which a pixel may vary between frames. More is something moving."""
     mask: float = 3.0
-    """Deviations of noise by which the robot's mask grows, for a camera that was filtered."""
+    """Standard deviations of noise by which the mask of the robot grows, after filtering."""
     proof: float = 5.0
-    """Deviations of noise by which a cluster must rise from its floor to be an object."""
+    """Standard deviations of noise by which a cluster must rise from its floor to be an object."""
     most_seen_through: float = 0.8
     """The share of a cluster that a camera may see through. With more, it is another's mistake."""
 
@@ -62,7 +62,7 @@ class AlignmentSettings:
     looks: tuple[int, int] = (5, 30)
     """The looks that it learns from: with fixed cameras alone, and with a carried one. 0 is off."""
     camera_error: tuple[float, float, float] = (0.008, 0.015, 0.01)
-    """What is expected of a camera: metres, radians, and the share by which depth is off."""
+    """A camera's expected error: metres, radians, and the fraction by which depth is off."""
     solid_error: tuple[float, float] = (0.008, 0.025)
     """Metres and radians by which a bin or a fixture is expected to be off its stated place."""
     arm_error: float = 0.002

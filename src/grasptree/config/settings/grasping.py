@@ -7,7 +7,7 @@ from dataclasses import dataclass
 class CandidateSettings:
     """Making candidate grasps.
 
-    Lengths are in metres. A cost is in radians of misalignment, or what is as bad.
+    Lengths are in metres. Costs are scaled so that 1 is as bad as a radian of misalignment.
     """
 
     turns: int = 12
@@ -23,7 +23,7 @@ class CandidateSettings:
     confined_swings: tuple[float, ...] = (0.2, 0.7, 0.95, 1.2, 1.45)
     """Further swings of a gripper beside a wall or under a board."""
     rim_depths: tuple[float, ...] = (0.024, 0.015)
-    """By which the jaws pass the rim of a cup or a bowl."""
+    """Depths to which the jaws go below the rim of a cup or a bowl."""
     lowest: float = 0.0045
     """Least gap between the fingertips and what the object stands on."""
     lowest_at_flat: float = 0.002
@@ -39,7 +39,7 @@ class CandidateSettings:
     steepest_in_a_row: float = 0.33
     """The same for the pre-grasp whose fingers must all lie along one face."""
     doubt: float = 0.005
-    """How far aside from its spot a fingertip may really land."""
+    """The error expected in where a fingertip lands."""
     thickest: float = 0.06
     """Thickness assumed where the underside is unknown, to estimate the centre of mass."""
     cost_per_depth: float = 6.0
@@ -162,7 +162,7 @@ class ShapeSettings:
     fitting: float = 0.75
     """The share of the points that must be that near. The rest may be a handle or a stalk."""
     tallest_disk: float = 1.5
-    """Diameters. An upright cylinder that is no taller shows the hand its round end."""
+    """The height, in diameters, up to which an upright cylinder counts as a disk."""
     least_lean: float = 0.14
     """Least angle, in radians, between a face's normal and the vertical that counts as leaning."""
     most_lean: float = 0.95
@@ -209,13 +209,13 @@ class OrderSettings:
 class PlacementSettings:
     """Choosing where to put an object down.
 
-    Lengths are in metres. A cost is a height, or what is as bad.
+    Lengths are in metres. Costs are scaled so that 1 is as bad as a metre of height.
     """
 
     spacing: float = 0.02
     """Spacing of the spots that are tried."""
     elbow_room: float = 0.012
-    """Kept between the object and its neighbours or the walls."""
+    """Clearance between the object and its neighbours or the walls."""
     swing: float = 0.2
     """Radians by which a carry may turn a long object between the pads. It gets that much room."""
     steady: float = 0.1
@@ -247,7 +247,7 @@ class PushSettings:
     directions: int = 16
     """Directions that are tried."""
     distances: tuple[float, ...] = (0.055, 0.1, 0.15)
-    """The first frees a face for two fingertips; the last slides a long box out of a row."""
+    """Push lengths. The first frees a face for two fingertips; the last frees a long box."""
     cost_per_distance: float = 3.0
     """The share of a push's gain that is lost for each metre, as a long one goes astray."""
     border: float = 0.04
@@ -261,7 +261,7 @@ class PushSettings:
     wall_room: float = 0.05
     """A bin's wall that is nearer than this crowds an object."""
     heights: tuple[float, ...] = (0.4, 0.65, 0.85)
-    """Shares of the object's height. A low push topples least."""
+    """Push heights, as fractions of the object's. A low push topples least."""
     finger_room: float = 0.03
     """Objects that are nearer than this crowd each other."""
     least_gain: float = 0.2

@@ -18,13 +18,13 @@ class PlannerSettings:
     """Planning free paths."""
 
     margin: float = 0.014
-    """Metres kept from everything; half of it covers noise, tracking and a held object's base."""
+    """Metres of clearance. Half of it allows for noise, tracking error and a held object's base."""
     step: float = 1.49
-    """Radians by which a tree grows: as far as three rounds of the collision kernel go."""
+    """Radians of one extension of a search tree: three rounds of the collision kernel."""
     iterations: int = 4000
-    """Of the search in all. A time limit would make the result depend on the machine."""
+    """The search's budget. A time limit would make the result depend on the machine."""
     shortcuts: int = 40
-    """Attempts to pull a corner of the path in."""
+    """Attempts at a shortcut, when the path is shortened."""
     room: float = 1.6
     """Radians that a joint may stray beyond the start and the goals, in the first search."""
     near_iterations: int = 2000
@@ -36,7 +36,7 @@ class PlannerSettings:
     leap: float = 3.0
     """Radians of one step of `native` towards its other tree. A blocked edge costs it little."""
     domain: float = 3.5
-    """Radians within which `native` samples round a node that has run into something."""
+    """The dynamic domain: radians within which `native` samples round a blocked node."""
     lever: float = 0.15
     """`native` narrows the `room` of a joint that swings under this share of the arm's reach."""
     native_effort: int = 4
@@ -97,7 +97,7 @@ class ComplianceSettings:
     """Moves that are steered by the wrist force sensor."""
 
     damping: float = 1000.0
-    """N s/m with which the tool yields. Raise it if a stiff or slow arm bounces on contact."""
+    """The admittance's damping, in N s/m. Raise it if a stiff or slow arm bounces on contact."""
     smoothing: float = 0.02
     """Seconds over which the force is averaged. Without that the arm's servos would chatter."""
     acceleration: float = 0.2
@@ -117,7 +117,7 @@ class ComplianceSettings:
     twist_rate: float = 0.1
     """Radians a second from one of them to the next."""
     entered: float = 0.0015
-    """Metres past where it was blocked, from which it has found the way in."""
+    """Metres past the point where it was blocked, after which it counts as in the hole."""
     tolerance: float = 0.001
     """Metres short of its end within which a blocked move has arrived, as at a hole's floor."""
     patience: float = 2.0

@@ -30,7 +30,7 @@ class SegmentSettings:
     gap: float = 0.009
     """Points farther apart than this are not neighbours."""
     fewest_voxels: int = 30
-    """About a thimble; less is noise. `convex` asks for more beyond a metre, as noise grows."""
+    """The smallest object, in voxels. `convex` asks for more beyond a metre, as noise grows."""
 
     def __post_init__(self) -> None:
         if self.method not in get_args(Method):
@@ -66,7 +66,7 @@ class PartSettings:
 
 @dataclass(frozen=True)
 class ColourSettings:
-    """Naming colours, and parting objects by them."""
+    """Naming colours, and separating objects by colour."""
 
     brightness: float = 0.45
     """The weight of brightness in a name, beside hue and saturation. Lighting changes it most."""
@@ -75,7 +75,7 @@ class ColourSettings:
     different: float = 0.15
     """The least contrast at which an object is cut. From grey to red is 0.5, so 2 cuts nothing."""
     thinnest: float = 0.016
-    """Metres. A thinner band of colour is printing, and no object."""
+    """Metres. A thinner band of colour is a printed label, and not an object."""
 
 
 @dataclass(frozen=True)
@@ -101,19 +101,19 @@ class SurveySettings:
     most_views: int = 8
     """Poses that one LookAround may choose, after the cell's own `look` waypoints."""
     distances: tuple[float, ...] = (0.35, 0.5, 0.65)
-    """From the camera to the spot that it faces."""
+    """Distances from the camera to the spot that it faces."""
     tilts: tuple[float, ...] = (0.0, 0.4)
-    """From straight down, over an open area."""
+    """Tilts of the camera from straight down, over an open area."""
     covered_tilts: tuple[float, ...] = (0.8, 1.05, 1.25)
     """The same for one under a board."""
     nearest: float = 0.22
-    """The least depth that is counted on."""
+    """The least depth that the camera is assumed to measure."""
     farthest: float = 0.95
-    """The greatest. A stereo camera's noise grows with the square of the depth."""
+    """The greatest such depth. A stereo camera's noise grows with the square of the depth."""
     least_elevation: float = 0.2
-    """Under which a level face is seen too obliquely to give depth."""
+    """The elevation under which a level face is seen too obliquely to give depth."""
     object_height: float = 0.1
-    """Over a floor, up to which the view should be clear."""
+    """The height over a floor up to which the view should be clear."""
     cost_per_radian: float = 0.04
     """The share of what is left to see that is worth one radian of the arm's travel."""
 
@@ -168,7 +168,7 @@ class CameraPoseSettings:
     nearer: float = 0.04
     """Metres by which a point must stand out from the background to be the robot's."""
     headings: int = 8
-    """Starts round the vertical. The coarse fit converges from within about 45 degrees."""
+    """Initial guesses of the yaw. The coarse fit converges from within about 45 degrees."""
     coarse_points: int = 40
     """Points from each image in the coarse fit."""
     fine_points: int = 500

@@ -8,11 +8,11 @@ class ReachingSettings:
     """Moving the open hand round an object. Lengths are in metres."""
 
     clearances: tuple[float, ...] = (0.026, 0.02, 0.014)
-    """Between each open fingertip and the object. The first that there is room for is used."""
+    """Gaps between each open fingertip and the object. The first that has room is used."""
     least_clearance: float = 0.008
     """Least gap between a fingertip and the object."""
     headroom: float = 0.008
-    """Between the object's top and a hand that hovers."""
+    """The gap between the object's top and a hovering hand."""
     stop_short: float = 0.004
     """Distance above the grasp at which it stops, where the sensors see less of the table."""
     most_yaw: float = 0.6
@@ -26,15 +26,15 @@ class SearchSettings:
     """Searching for an object by infrared. Lengths are in metres."""
 
     step: float = 0.008
-    """The paper's rho: a third of the room that an open fingertip has."""
+    """A search step, the paper's rho: a third of the room that an open fingertip has."""
     closing: float = 0.003
-    """The paper's upsilon."""
+    """A closing step, the paper's upsilon."""
     descent: float = 0.007
-    """Less than the height at which a fingertip over the object is noticed."""
+    """A step down. It is less than the height at which a fingertip detects the object."""
     sweep_radius: float = 0.04
     """Radius of the area that is swept when no sensor sees anything."""
     sweep_step: float = 0.016
-    """Half the width of what the sensors cover."""
+    """A step of the sweep: half the width that the sensors cover."""
     lopsided: float = 1.7
     """A sensor to which the object is this many times as far as to another counts as blind."""
     most_rounds: int = 60

@@ -12,7 +12,7 @@ class TurningSettings:
     speed: float = 0.6
     """In rad/s. On a 60 mm object that makes the step of equation 1 about 0.4 mm."""
     acceleration: float = 4.0
-    """Of the object, in rad/s^2."""
+    """The object's angular acceleration, in rad/s^2."""
     joint_speed: float = 2.0
     """Most speed of a finger's joint, in rad/s."""
     slowing: float = 6.0
@@ -47,7 +47,7 @@ class WorkspaceSettings:
     pull: float = 300.0
     """The cost of falling short of the turn, against 1 for moving a joint as far."""
     shift_cost: float = 100.0
-    """Of shifting the object by a metre."""
+    """The cost of shifting the object by a metre."""
     horizon: float = 0.05
     """The turn over which the edges are looked ahead."""
     joint_softness: float = 0.015
@@ -55,13 +55,13 @@ class WorkspaceSettings:
     contact_softness: float = 0.03
     """Softness of a pad's rim and of the friction cone."""
     pad_rim: float = 0.12
-    """By which a pad reaches past the centres of its outermost taxels: half their pitch."""
+    """How far a pad reaches past the centres of its outermost taxels: half their pitch."""
     link_clearance: float = 0.0004
     """Metres between the object and the link behind a pad."""
     palm_clearance: float = 0.0015
     """Metres between the palm and a finger's outer links."""
     friction_cone: float = 0.52
-    """Half its opening. That is a friction of 0.57, just under the least that rubber has."""
+    """The cone's half angle: a friction of 0.57, just under the least that rubber has."""
 
 
 @dataclass(frozen=True)
@@ -71,11 +71,11 @@ class TippingSettings:
     in_hand: float = 0.55
     """The part of a tip that the fingers make, short of their limit. The wrist makes the rest."""
     past_balance: float = 0.18
-    """Covers the errors of the measured box, and of how it lies in the hand."""
+    """Extra tilt past the balance point, for errors in the box's size and its pose in the hand."""
     depth: float = 0.018
     """Depth of the lower fingertips under the box's top, once they have rolled."""
     finger_room: float = 0.006
-    """Between the lower fingertips and the table."""
+    """The gap between the lower fingertips and the table."""
     widest: float = 0.7
     """The share of the hand's opening that a box may take, and leave room for the links."""
     widest_in_hand: float = 0.6
@@ -95,4 +95,4 @@ class TippingSettings:
     most_ways: int = 60
     """Ways of setting it down that are tried for one that the arm reaches directly."""
     elbow_room: float = 0.02
-    """Between the box and the edge of the workspace."""
+    """The gap between the box and the edge of the workspace."""

@@ -10,7 +10,7 @@ class ClosingSettings:
     speed: float = 0.035
     """Kp1, in metres a second: slow enough that meeting a rigid object is a tap."""
     adapting_speed: float = 0.02
-    """Kp2: gentler, since a knock could now dislodge the object."""
+    """Kp2, in metres a second: gentler, since a knock could now dislodge the object."""
     farthest_adaptation: float = 0.008
     """Metres that a finger may follow the object in during the hold."""
     settling_time: float = 0.04
@@ -24,7 +24,7 @@ class ForceControlSettings:
     """The grip's force loop."""
 
     proportional: float = 14.0
-    """Per second. The fingers' servos lag by 25 ms, which this leaves well damped."""
+    """Proportional gain, per second. With the servos' lag of 25 ms it is well damped."""
     derivative: float = 0.1
     """Gain on the force's rate of change."""
     filter_time: float = 0.008
