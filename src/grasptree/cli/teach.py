@@ -66,7 +66,7 @@ def teach(
 
 def _tool_in_world(config: "CellConfig", angles: "np.ndarray") -> "np.ndarray":
     from grasptree.config.arms.postures import pinch_in_palm
-    from grasptree.robot.effectors.end_effector import TOOL_IN_PINCH
+    from grasptree.robot.effectors.hand_state import TOOL_IN_PINCH
     from grasptree.skills.motion.arm import ArmKinematics
 
     hand = config.hand.robot

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from grasptree.errors import TaskError
 from grasptree.geometry import UP, inverse, pose, rotation_about, shifted, transform
 from grasptree.robot.arm import Arm
-from grasptree.robot.effectors.end_effector import TOOL_IN_PINCH
+from grasptree.robot.effectors.hand_state import TOOL_IN_PINCH
 from grasptree.skills.grasping.goals import Goal, Grasp, Placement, find_approach
 from grasptree.skills.grasping.push_starts import PUSHING_GAP
 from grasptree.skills.grasping.pushes import Push

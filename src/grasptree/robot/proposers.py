@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 from grasptree.config.cell import CellConfig
 from grasptree.errors import TaskError
-from grasptree.robot.effectors.end_effector import TOOL_IN_PINCH, EndEffector
+from grasptree.robot.effectors.end_effector import EndEffector
+from grasptree.robot.effectors.hand_state import TOOL_IN_PINCH
 from grasptree.robot.user_calls import UserCalls
 from grasptree.skills.grasping.candidates import Candidate
 from grasptree.skills.grasping.proposals import checked_proposals, proposed_candidates

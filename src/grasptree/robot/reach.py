@@ -6,7 +6,7 @@ import numpy as np
 
 from grasptree.config.cell import CellConfig
 from grasptree.geometry import UP, inverse, pose, rotation_about, unit
-from grasptree.robot.effectors.end_effector import TOOL_IN_PINCH
+from grasptree.robot.effectors.hand_state import TOOL_IN_PINCH
 from grasptree.skills.grasping.kinematics import kinematics_of
 from grasptree.skills.motion.arm import ArmKinematics
 
