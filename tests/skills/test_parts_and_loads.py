@@ -8,7 +8,7 @@ from grasptree.geometry import UP, pose, rotation_about
 from grasptree.skills.grasping.candidates import candidates
 from grasptree.skills.grasping.jaws import jaw_candidates
 from grasptree.skills.grasping.kinematics import kinematics_of
-from grasptree.skills.grasping.loads import centre_by_swing, estimate_load
+from grasptree.skills.grasping.loads import centre_towards, estimate_load, heavy_side
 from grasptree.skills.perception.parts import whole_objects
 from grasptree.skills.perception.surface import spread_directions
 from tests.skills.test_rims_and_walls import CELL, HAND, cylinder
@@ -85,11 +85,20 @@ def test_the_weight_is_on_the_side_that_swung_down(swing, closing):
     bar, origin = block(0.4, -0.015, [0.2, 0.03, 0.03]), np.array([0.5, 0, 0.02])
     pinch = pose(origin, np.column_stack([-UP, [-closing, 0, 0], [0, closing, 0]]))
     seen = origin + (bar - origin) @ rotation_about([0, 1, 0], swing).T
-    centre = centre_by_swing(bar, seen, pinch, SETTINGS.load)
+    side = heavy_side(bar, seen, pinch, SETTINGS.load)
     if abs(swing) < SETTINGS.load.most_swing:
-        assert centre is None
+        assert side is None
     else:
-        assert centre[0] == pytest.approx(0.5 + np.sign(swing) * 0.026, abs=0.005)
+        assert side == pytest.approx([np.sign(swing), 0, 0])
+
+
+@pytest.mark.parametrize(
+    ("believed", "earlier", "x"), [(-0.01, [], 0.02), (0.05, [], 0.05), (0, [0.02, -0.03], 0.01)]
+)
+def test_swings_to_either_side_close_in_on_the_weight(believed, earlier, x):
+    side = np.array([1.0, 0, 0])
+    centre = centre_towards(side, np.zeros(3), believed * side, np.outer(earlier, side), 0.02)
+    assert centre == pytest.approx([x, 0, 0])
 
 
 def test_jaws_go_down_to_the_table_across_a_flat_thing():

@@ -5,9 +5,10 @@ import pytest
 
 from grasptree.config.areas import Area, Bin
 from grasptree.config.cell import load_cell
-from grasptree.geometry import UP, rotation_about
+from grasptree.geometry import UP, inverse, pose, rotation_about
 from grasptree.skills.grasping.jaws import jaw_candidates
 from grasptree.skills.grasping.kinematics import kinematics_of
+from grasptree.skills.grasping.lifting import lifting_line
 from grasptree.skills.grasping.pushes import plan_push
 from grasptree.skills.grasping.rims import find_mouth
 from grasptree.skills.motion.arm import ArmKinematics
@@ -19,6 +20,7 @@ from grasptree.skills.perception.walls import regrown
 CELL = load_cell("sim-parallel")
 HAND = kinematics_of(CELL.hand.robot)
 TOTE = Bin(position=[0.5, 0], size=[0.3, 0.4, 0.1])
+DEEP = Bin(position=[0.5, 0], size=[0.3, 0.4, 0.15])
 
 
 def cylinder(radius, height, lid, seed=0):
@@ -74,3 +76,13 @@ def test_a_lone_object_is_pushed_out_of_a_corner():
     push = plan_push({1: can}, HAND, Obstacles(TOTE.walls), area, checker, home)
     first, last = (arm.palm_in_world(angles)[:3, 3] for angles in push.stroke[[0, -1]])
     assert np.linalg.norm(can.mean(axis=0) + last - first - [0.65, 0.2, 0.03]) > 0.12
+
+
+@pytest.mark.parametrize(("x", "moved"), [(0.5, [0, 0, 0.12]), (0.6, [-0.02, 0, 0.17])])
+def test_an_object_beside_a_wall_is_lifted_away_from_it_and_over_the_rim(x, moved):
+    can, walls = np.add(cylinder(0.025, 0.06, 0.06), [x, 0, 0]), DEEP.walls
+    arm = ArmKinematics(CELL.arm.robot, CELL.hand.robot.mount.in_parent)
+    palm = pose([x, 0, 0.04], rotation_about([0, 1, 0], np.pi / 2)) @ inverse(HAND.pinch.in_palm)
+    start = arm.solutions(palm, np.array(CELL.arm.home))[0]
+    line = lifting_line(arm, Obstacles(walls), np.zeros((0, 4)), start, -UP, can, 0.01)
+    assert (arm.palm_in_world(line[-1]) - palm)[:3, 3] == pytest.approx(moved, abs=0.002)

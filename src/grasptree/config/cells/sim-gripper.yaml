@@ -10,6 +10,10 @@ fingertips:
     tactile: {driver: sim}
     force: {driver: sim}
   right: *pad
+stiffness_classes:  # The usual ones, but its motor can hold what is rigid and heavy harder.
+  very_soft: {below: 550, hold: 1.3, limit: 2.0, least: 1.0, gain: 10}
+  soft: {below: 3500, hold: 3.6, limit: 4.4, least: 1.5, gain: 20}
+  rigid: {hold: 8, limit: 25, least: 1.5, gain: 60}
 workspace: {min: [0.2, -0.45, -0.05], max: [0.85, 0.38, 0.45]}
 bins:
   very_soft: {position: [-0.23, 0.54]}

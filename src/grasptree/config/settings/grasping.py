@@ -46,6 +46,8 @@ class CandidateSettings:
     """Cost per metre from `best_depth`."""
     cost_per_offset: float = 14.0
     """Per metre of the lever with which its weight turns the object about the closing axis."""
+    cost_per_long_offset: float = 45.0
+    """The same for a long object between fingertips, or for one that has shown a lever."""
     cost_per_width: float = 3.0
     """Cost per metre of the grasp's width."""
     cost_per_edge: float = 0.4

@@ -56,8 +56,10 @@ class PartSettings:
     """Its least length, in widths."""
     highest: float = 0.065
     """A tool lies no higher. Beside a higher thing, a slender patch is a half-hidden object's."""
+    long: float = 0.14
+    """The least length of a branched tool. A half-hidden box looks branched too, but is shorter."""
     branched: float = 0.6
-    """A wide object that covers a smaller share of its box is a tool, which takes in its like."""
+    """A long object that covers a smaller share of its box is a tool, which takes in its like."""
     flat: float = 0.025
     """An object that is lower may go on within the table's tolerance, as a fork does."""
     flattest: float = 0.003

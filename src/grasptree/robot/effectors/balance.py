@@ -11,7 +11,13 @@ from grasptree.robot.arm_drive import ArmDrive
 from grasptree.robot.effectors.grip import Grip
 from grasptree.robot.effectors.wrist import Wrist
 from grasptree.skills.grasping.goals import Grasp
-from grasptree.skills.grasping.loads import Load, centre_by_swing, estimate_load, length_of
+from grasptree.skills.grasping.loads import (
+    Load,
+    centre_towards,
+    estimate_load,
+    heavy_side,
+    length_of,
+)
 from grasptree.skills.grasping.nearness import shared
 from grasptree.skills.perception.view import View
 from grasptree.skills.world.objects import TrackedObject
@@ -20,6 +26,8 @@ from grasptree.skills.world.world import World
 _IN_THE_AIR = 0.015
 """Metres over where its top was, from which a point may be of a lifted object."""
 _FEWEST_POINTS = 60
+_OVERSHOOT = 2.5
+"""Radii of a pad by which the weight is taken to be off, after a swing. Less would have held."""
 
 
 class OffBalance(TaskError):
@@ -107,5 +115,9 @@ class Balance:
         if sum(map(len, clusters)) < _FEWEST_POINTS:
             return None
         expected, seen = transform(lift, item.points), np.concatenate(clusters)
-        centre = centre_by_swing(expected, seen, pinch, self._settings)
-        return None if centre is None else transform(inverse(lift), centre)
+        if (side := heavy_side(expected, seen, pinch, self._settings)) is None:
+            return None
+        grips = [each.pinch_in_world[:3, 3] for each in item.tried if each.mass_centre is not None]
+        step = _OVERSHOOT * self._pad_radius
+        at, believed = grasp.pinch_in_world[:3, 3], self._load(item).centre
+        return centre_towards(side, at, believed, np.reshape(grips, (-1, 3)), step)

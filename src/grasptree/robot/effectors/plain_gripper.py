@@ -51,6 +51,8 @@ class PlainGripper(EndEffector):
             yield from self._press(grip, min(force or (kind.hold if kind else 0), grip.most_force))
             return grip
         needed = self.balance.shear() / (2 * self.cell.config.settings.load.shear) or math.inf
+        if (item := self.gripped) and item.failures:  # It may be heavier than it looks.
+            needed = math.inf
         strongest = min(max(needed, settings.gentlest * settings.force), settings.force)
         least, *_ = yield from self._squeeze(grip, strongest)
         for _ in range(_SEATINGS):

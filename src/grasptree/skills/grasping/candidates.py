@@ -7,7 +7,7 @@ import functools
 import heapq
 import itertools
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -105,6 +105,8 @@ def grasps_of_parts(
     settings, faces = all_settings.candidate, leaning_faces(points, all_settings.shape)
     length, axis = length_of(points)
     is_long = length > all_settings.load.long
+    if is_long:
+        settings = replace(settings, cost_per_offset=settings.cost_per_long_offset)
     if is_long and points[:, 2].max() - floor < settings.flat * length:
         faces = []  # A slant is its own shape, as a spatula's.
     upright = Stance(np.eye(3), points, floor, settings.cost_of_overhang * bool(faces), mass_centre)

@@ -66,7 +66,10 @@ class GraspSearch:
     ) -> None:
         self.shape = classify_shape(points, floor, settings.shape)
         self.pre_grasp = pre_grasp_for(self.shape)
-        self._target, self._points, self._tried = target, points, list(tried)
+        # A grasp that held, and only showed a lever, says nothing against its like.
+        levered = [each.pinch_in_world for each in tried if each.mass_centre is not None]
+        self._tried = [it for it in tried if not any(it.pinch_in_world is at for at in levered)]
+        self._target, self._points = target, points
         self._hand, self._others, self._view, self._settings = hand, others, view, settings.grasp
         centre = next((it.mass_centre for it in tried[::-1] if it.mass_centre is not None), None)
         if isinstance(hand, GripperKinematics):

@@ -7,6 +7,7 @@ import functools
 import heapq
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -72,6 +73,9 @@ def jaw_candidates(
     mouth = find_mouth(points, sees_through) if sees_through else None
     diameter = 2 * (mouth.radius + _SPARE) if mouth else diameter_of(points)
     part_of = functools.partial(_JawPart, pinch, walls, diameter)
+    if mass_centre is None:  # Flat pads bear some lever, so a better seat is worth more.
+        usual = replace(settings.candidate, cost_per_long_offset=settings.candidate.cost_per_offset)
+        settings = replace(settings, candidate=usual)
     found = grasps_of_parts(points, floor, part_of, settings, swings, mass_centre)
     if mouth is None:
         return found

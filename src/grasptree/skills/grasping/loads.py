@@ -49,13 +49,10 @@ def length_of(points: np.ndarray) -> tuple[float, np.ndarray]:
     return float(np.ptp(points @ axis)), axis
 
 
-def centre_by_swing(
+def heavy_side(
     expected: np.ndarray, seen: np.ndarray, pinch: np.ndarray, settings: LoadSettings
 ) -> np.ndarray | None:
-    """Where the weight is, if a lifted object has turned between the pads; or else None.
-
-    A swing shows only the side. The answer is halfway to the middle of what is on that side of
-    the pads, or the middle of the whole if that is farther.
+    """The level direction from the pads to the weight, if a lifted object has swung; or else None.
 
     Args:
         expected: The object's points, had it not turned.
@@ -70,9 +67,16 @@ def centre_by_swing(
     is_shown = fits.max() > max(_FITS, fits[len(fits) // 2] + _FITS_BETTER)
     if not is_shown or abs(swing) < settings.most_swing:
         return None
-    heavy = unit(np.sign(swing) * np.cross(axis, UP))
-    along = offsets @ heavy
-    if not (along > 0).any():
-        return None
-    middle = expected.mean(axis=0)
-    return middle + heavy * max(along[along > 0].mean() / 2 - along.mean(), 0)
+    return unit(np.sign(swing) * np.cross(axis, UP))
+
+
+def centre_towards(
+    side: np.ndarray, grip: np.ndarray, believed: np.ndarray, earlier: np.ndarray, step: float
+) -> np.ndarray:
+    """A better centre of mass, once it is known to be on one side of a grip. All are of shape (3,).
+
+    It is a step to that side, or where it was believed to be if that is farther. But it is at most
+    halfway to any of the `earlier` grips, shape (n, 3), which swung too.
+    """
+    now, ahead = (believed - grip) @ side, (earlier - grip) @ side
+    return believed + side * (min([max(now, step), *ahead[ahead > 0] / 2]) - now)

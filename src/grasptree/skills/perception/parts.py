@@ -129,7 +129,7 @@ def _is_side(part: _Piece, rest: _Piece, settings: PartSettings) -> bool:
 def _is_of_a_tool(part: _Piece, rest: _Piece, settings: PartSettings) -> bool:
     """Whether a piece lies flush with a large, branched one, as a drill's battery does."""
     is_flush = abs(part.height - rest.height) < settings.gap and rest.height < settings.highest
-    if not is_flush or rest.box.size[:2].min() < 2 * settings.widest:
+    if not is_flush or rest.box.size[:2].max() < settings.long:
         return False
     covered = len(voxelise(rest.points * _LEVEL, 2 * _CELL)[0]) * (2 * _CELL) ** 2
     if covered > settings.branched * rest.box.size[:2].prod():
