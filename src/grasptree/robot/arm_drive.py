@@ -9,7 +9,7 @@ from grasptree.config.robot import Block
 from grasptree.devices.cell import Cell
 from grasptree.devices.clock import Ticks
 from grasptree.errors import TaskError
-from grasptree.geometry import transform
+from grasptree.geometry import GRAVITY, transform
 from grasptree.robot.arm_motion import START_TOLERANCE, ArmMotion
 from grasptree.skills.motion.arm import ArmKinematics
 from grasptree.skills.motion.spheres import cover, moved
@@ -26,7 +26,6 @@ LEAD = 0.25
 """Seconds of a move that are left, as a rule, when its node ends under a `Blend`."""
 _SHORT_MOVE = 0.75
 """Seconds. A shorter move has that much less of a lead."""
-GRAVITY = 9.81
 _BRAKING_SPAN = 0.02
 _LAG = 0.12
 """Seconds by which an arm and its sensors may be behind its commands."""

@@ -7,7 +7,8 @@ class Hold(Action):
     """Grips with the fixed force of a stiffness class. The loop runs on until the hand opens.
 
     With no class and no force, a hand with touch grips as for the softest class. One without goes
-    up to `settings.gripper.force`, but keeps within a softer class's limit if the object yields.
+    by the object's likely weight, up to `settings.gripper.force`, but keeps within a softer class's
+    limit if the object yields.
     """
 
     INPUT_PORTS = {

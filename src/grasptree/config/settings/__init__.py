@@ -6,6 +6,7 @@ from grasptree.config.settings.cameras import AlignmentSettings, DepthSettings, 
 from grasptree.config.settings.grasping import (
     CandidateSettings,
     GraspSettings,
+    JawSettings,
     LoadSettings,
     OrderSettings,
     PlacementSettings,
@@ -51,6 +52,7 @@ class Settings:
     wrist: WristSettings = WristSettings()
     compliance: ComplianceSettings = ComplianceSettings()
     candidate: CandidateSettings = CandidateSettings()
+    jaws: JawSettings = JawSettings()
     room: RoomSettings = RoomSettings()
     grasp: GraspSettings = GraspSettings()
     load: LoadSettings = LoadSettings()

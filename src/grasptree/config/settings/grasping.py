@@ -71,6 +71,34 @@ class CandidateSettings:
 
 
 @dataclass(frozen=True)
+class JawSettings:
+    """Seating a gripper's flat pads. Lengths are in metres, and costs as in `CandidateSettings`."""
+
+    spare: float = 0.002
+    """Of the stroke, that an object must leave."""
+    tight: float = 0.016
+    """An object that leaves less of the stroke than this costs as much as if it were wider."""
+    flat: float = 0.022
+    """For a thing that is so low, the jaws go right down to the table."""
+    firm: float = 0.012
+    """By which the pads should pass the object's top."""
+    lid_width: float = 0.85
+    """The share of its diameter up to which a can that is wider than the stroke may be gripped."""
+    lid_slope: float = 0.3
+    """The sine of a slope that is a shoulder of such an object, and no lid."""
+    cost_per_shoulder: float = 0.8
+    """Per unit of slope at the pads' ends. Pressing on a shoulder squeezes the object out."""
+    cost_per_missed: float = 0.3
+    """For the share of the pads' length that reaches over the object's top."""
+    cost_of_a_nip: float = 1.5
+    """For pads that pass its top by nothing, as at a knife's blade. It falls to 0 at `firm`."""
+    cost_of_a_corner: float = 0.6
+    """For pads that meet a flat thing with their corners, or a slender one at its tips."""
+    cost_of_a_cut: float = 1.0
+    """For a pad at the end of one box of an object that goes on past it."""
+
+
+@dataclass(frozen=True)
 class RoomSettings:
     """Checking that the hand has room for a grasp.
 

@@ -13,7 +13,8 @@ import numpy as np
 
 from grasptree.devices.clock import Ticks
 from grasptree.errors import DeviceError, TaskError
-from grasptree.robot.arm_drive import GRAVITY, SETTLING_TICKS, Guard
+from grasptree.geometry import GRAVITY
+from grasptree.robot.arm_drive import SETTLING_TICKS, Guard
 from grasptree.robot.effectors.end_effector import EndEffector
 from grasptree.robot.effectors.grip import GripState
 from grasptree.robot.effectors.tip_sensors import arrays, force_sensors

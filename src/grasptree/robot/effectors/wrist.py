@@ -8,8 +8,8 @@ import numpy as np
 from grasptree.config.wrist import mass_of
 from grasptree.devices.clock import Ticks
 from grasptree.errors import DeviceError, TaskError
-from grasptree.geometry import UP, cross_matrix, inverse, transform
-from grasptree.robot.arm_drive import GRAVITY, ArmDrive
+from grasptree.geometry import GRAVITY, UP, cross_matrix, inverse, transform
+from grasptree.robot.arm_drive import ArmDrive
 from grasptree.robot.effectors.grip import Grip, GripState
 from grasptree.values import Wrench
 

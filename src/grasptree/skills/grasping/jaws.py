@@ -17,6 +17,7 @@ from grasptree.geometry import UP, inverse
 from grasptree.skills.grasping.candidates import SIDEWAYS, Candidate, Stance, grasps_of_parts
 from grasptree.skills.grasping.goals import CLOSE_MARGIN
 from grasptree.skills.grasping.gripper import JawPinch
+from grasptree.skills.grasping.jaw_seats import Seats
 from grasptree.skills.grasping.pad_landing import PadOutline, diameter_of, smoothed
 from grasptree.skills.grasping.rims import SeesThrough, find_mouth, rim_candidates
 from grasptree.skills.motion.obstacles import Obstacles
@@ -27,29 +28,11 @@ _STEP = 0.004
 """Metres between the depths that are tried."""
 _SHALLOWEST = 0.008
 """Metres of the object that the jaws' ends pass at least."""
-_FLAT = 0.022
-"""Metres. For a thing that is so low the jaws go right down to the table, and not by steps."""
 _UNDER_THE_PALM = 0.005
 """Metres between the object and the back of the gap between the jaws."""
-_SPARE = 0.002
-"""Metres of the stroke that an object must leave."""
 _LEAST_NIP = 0.022
 """Metres. A narrower grasp at a steep tilt is of an edge, which slips out."""
-_TIGHT = 0.016
-"""An object that leaves less of the stroke than this costs as much as if it were wider."""
-_COST_PER_SHOULDER = 0.8
-"""Per unit of slope at the pads' ends. Pressing on a shoulder squeezes the object out."""
-_COST_PER_MISSED = 0.3
-"""For the share of the pads' length that reaches over the object's top."""
-_COST_OF_A_NIP, _FIRM = 1.5, 0.012
-"""For pads that pass the object's top by less than these metres, as at a knife's blade."""
-_COST_OF_A_CORNER = 0.6
-"""For pads that meet a flat thing with their corners, or a slender one at its tips."""
-_COST_OF_A_CUT = 1.0
-"""For a pad at the end of one box of an object that goes on past it."""
 _PER_DIRECTION = 16
-_NEARLY_ROUND_IT, _SLOPING = 0.85, 0.3
-"""A share of a round object's diameter, and a sine. Past either, a grasp is not of a lid."""
 _TIGHTEST = 0.005
 """Metres between each pad and the object, with which a candidate must at least have room."""
 
@@ -71,8 +54,8 @@ def jaw_candidates(
     walls = others if others and is_confined(points, floor, others.boxes) else None
     swings = settings.candidate.confined_swings if walls else ()
     mouth = find_mouth(points, sees_through) if sees_through else None
-    diameter = 2 * (mouth.radius + _SPARE) if mouth else diameter_of(points)
-    part_of = functools.partial(_JawPart, pinch, walls, diameter)
+    diameter = 2 * (mouth.radius + settings.jaws.spare) if mouth else diameter_of(points)
+    part_of = functools.partial(_JawPart, pinch, walls, diameter, settings)
     if mass_centre is None:  # Flat pads bear some lever, so a better seat is worth more.
         usual = replace(settings.candidate, cost_per_long_offset=settings.candidate.cost_per_offset)
         settings = replace(settings, candidate=usual)
@@ -96,11 +79,12 @@ class _JawPart:
         pinch: JawPinch,
         others: Obstacles | None,
         diameter: float,
+        all_settings: Settings,
         stance: Stance,
         box: Box,
         settings: CandidateSettings,
     ) -> None:
-        self._others, self._diameter = others, diameter
+        self._others, self._diameter, self._all = others, diameter, all_settings
         self._stance, self._box, self._pinch, self._settings = stance, box, pinch, settings
         self._origin = box.centre * [1, 1, 0]
         self._points = smoothed(stance.points) - self._origin
@@ -110,7 +94,7 @@ class _JawPart:
 
     def grasps(self, swing: float) -> Iterator[Candidate]:
         """The cheapest first, for a gripper that is swung by this angle from straight down."""
-        settings, pinch, stance = self._settings, self._pinch, self._stance
+        settings, own, pinch, stance = self._settings, self._all.jaws, self._pinch, self._stance
         pad_width, pad_length = pinch.hand.model.pad_size
         frames = self._frames(swing)
         local, masses = self._points @ frames, self._mass @ frames
@@ -120,60 +104,32 @@ class _JawPart:
         )
         outline = PadOutline(local, within, pad_width)
 
-        deepest = float((pinch.front(pinch.openings[1]) - pinch.throat(pinch.openings[1])) + 0.01)
-        depths, shifts = np.meshgrid(np.arange(_SHALLOWEST, deepest, _STEP), settings.shifts)
-        middles = masses[:, 1:2] if swing else 0.0
-        depths, ys = depths.ravel(), middles + np.tile(shifts.ravel(), (len(frames), 1))
-        zs = outline.tops[:, None] - depths
-        is_flat = stance.rotation[2, 2] == 1 and self._top < stance.floor + _FLAT
+        is_flat = stance.rotation[2, 2] == 1 and self._top < stance.floor + own.flat
         clearance = settings.lowest_at_flat if is_flat else settings.lowest
+        ys, zs = self._spots(outline, masses[:, 1:2] if swing else 0.0)
         if is_flat and not swing:
-            spanned = np.nan_to_num(np.ptp(outline.meet(ys, zs - 1)[0], axis=0))
+            spanned = np.nan_to_num(outline.widest(ys))
             usual, least = (self._lowest(spanned, it) + 1e-6 for it in (settings.lowest, clearance))
             zs = np.where(zs < usual - _STEP, least, np.maximum(zs, usual))
-        depths = outline.tops[:, None] - zs
-        ends, normals = outline.meet(ys, zs)
-        widths = ends[1] - ends[0]
-        is_met = np.isfinite(widths)
-        widths = np.where(is_met, widths, 0)
-        centres = pinch.object_centre(widths)
+        seats = Seats.on(outline, ys, zs)
+        widths, centres = seats.widths, pinch.object_centre(seats.widths)
         pad_zs = zs + np.minimum(pinch.front(widths) - centres[..., 0], pad_length / 2)
-        middle = np.dstack([ends.mean(axis=0), ys, pad_zs])
+        middle = np.dstack([seats.ends.mean(axis=0), ys, pad_zs])
         pinch_zs = pad_zs + centres[..., 0]
 
-        fits = is_met & (widths > max(pinch.openings[0], min(settings.narrowest, pad_width / 2)))
-        fits &= widths < pinch.openings[1] - _SPARE
+        fits = seats.fit(pinch, self._diameter, self._all)
         fits &= (widths > _LEAST_NIP) | (abs(swing) not in settings.confined_swings)
         fits &= outline.tops[:, None] + _UNDER_THE_PALM < pinch_zs - pinch.throat(widths)
         if not swing:
             fits &= pinch_zs - pinch.front(widths) > self._lowest(widths, clearance)
-        slants = np.arccos(np.abs(normals[..., 0]).clip(0, 1))
-        fits &= slants.max(axis=0) < settings.steepest
 
         # The weight turns the object about the closing axis, and does so as the arm speeds up too.
         up, offsets = stance.rotation[2] @ frames, masses[:, None] - middle
-        costs = stance.cost + settings.cost_per_offset * np.abs(
-            np.cross(offsets, up[:, None])[..., 0]
-        )
+        costs = stance.cost + seats.costs(pinch, self._diameter, self._all)
+        costs += settings.cost_per_offset * np.abs(np.cross(offsets, up[:, None])[..., 0])
         costs += settings.cost_per_depth / 2 * np.abs(offsets[..., 2])
-        costs += (np.abs(normals[..., 1]) + _COST_PER_SHOULDER * np.abs(normals[..., 2])).sum(
-            axis=0
-        )
-        costs += _COST_PER_MISSED * (1 - depths / pad_length).clip(0)
-        costs += _COST_OF_A_NIP * (1 - (outline.tops_at(ys) - zs) / _FIRM).clip(0, 1)
-        costs += _COST_OF_A_CUT * (np.abs(ends) > spans[:, None] - _SPARE).any(axis=0)
-        costs += _COST_OF_A_CORNER * (is_flat * bool(swing) + outline.points_met(ys, zs) / 2)
-        tightness = (widths + _TIGHT - pinch.openings[1]).clip(0)
-        costs += settings.cost_per_width * (widths + 4 * tightness)
-        widest = np.ptp(outline.meet(ys, zs - 1)[0], axis=0)
-        # Pads on the wall of a can or the shoulder of a ball that the stroke cannot span would
-        # be forced over it on the way in, and it would stick.
-        is_too_wide = self._diameter > pinch.openings[1] - _SPARE / 2
-        is_round_it = widths > self._diameter / 2  # A side that is unseen makes it seem narrower.
-        is_sloping = is_round_it & (np.abs(normals[..., 2]).max(axis=0) > _SLOPING)
-        fits &= ~(is_too_wide & (is_sloping | (widths > _NEARLY_ROUND_IT * self._diameter)))
-        widest = np.maximum(widest, self._diameter * is_round_it)
-        costs += settings.cost_of_wedging * (widest > pinch.openings[1] - 3 * _SPARE)
+        costs += own.cost_of_a_cut * (np.abs(seats.ends) > spans[:, None] - own.spare).any(axis=0)
+        costs += own.cost_of_a_corner * is_flat * bool(swing)
         kind = "side" if abs(swing) > 0.75 * SIDEWAYS else "top"
         costs += settings.cost_per_tilt * np.arccos(up[:, 2:].clip(-1, 1))
         costs += settings.cost_of_side * (kind == "side")
@@ -190,7 +146,7 @@ class _JawPart:
             frame, width = in_world[direction], float(widths[at])
             contacts = middle[at] + np.outer(pinch.sides, [width / 2, 0, 0])
             # Pads that reach over a low object touch it only with their ends.
-            contacts[:, 2] = np.minimum(contacts[:, 2], zs[at] + depths[at] / 2)
+            contacts[:, 2] = np.minimum(contacts[:, 2], zs[at] + seats.depths[at] / 2)
             yield Candidate(
                 float(costs[at]),
                 kind,
@@ -198,10 +154,20 @@ class _JawPart:
                 poses[index].copy(),
                 width,
                 contacts - masses[direction],
-                normals[:, direction, spot],
+                seats.normals[:, direction, spot],
                 stance,
                 contacts @ frame.T + origin,
             )
+
+    def _spots(
+        self, outline: PadOutline, middles: np.ndarray | float
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The y and the z of the pads' front edge: beside these middles, and at every depth."""
+        stroke = self._pinch.openings[1]
+        deepest = float(self._pinch.front(stroke) - self._pinch.throat(stroke)) + 0.01
+        depths, shifts = np.meshgrid(np.arange(_SHALLOWEST, deepest, _STEP), self._settings.shifts)
+        ys = middles + np.tile(shifts.ravel(), (len(outline.tops), 1))
+        return ys, outline.tops[:, None] - depths.ravel()
 
     def _lowest(self, widths: np.ndarray, clearance: float) -> np.ndarray:
         """The least height of the jaws' ends. If they miss, a linkage takes them lower."""

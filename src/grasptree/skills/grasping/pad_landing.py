@@ -63,6 +63,10 @@ class PadOutline:
         normals = np.stack([np.broadcast_to(-signs, stops.shape), across, -shoulder], axis=-1)
         return signs * stops, unit(normals)
 
+    def widest(self, ys: np.ndarray) -> np.ndarray:
+        """The object's width between pads in these lanes, at any height; NaN for a miss."""
+        return self._extent(ys, np.full_like(ys, self._corner[1]), self._wide, 0, 0).sum(axis=0)
+
     def points_met(self, ys: np.ndarray, zs: np.ndarray) -> np.ndarray:
         """How many of the two pads have both of their side edges past the object."""
         edges = [self._extent(ys, zs, self._narrow, side * self._half, 0) for side in (-1, 1)]
