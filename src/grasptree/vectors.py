@@ -43,9 +43,4 @@ def out_of(axes: np.ndarray, local: Vector | np.ndarray) -> Vector:
 @compiled
 def into(axes: np.ndarray, vector: Vector | np.ndarray) -> Vector:
     """The inverse of `out_of`."""
-    x, y, z = vector[0], vector[1], vector[2]
-    return (
-        axes[0] * x + axes[3] * y + axes[6] * z,
-        axes[1] * x + axes[4] * y + axes[7] * z,
-        axes[2] * x + axes[5] * y + axes[8] * z,
-    )
+    return plus(plus(plus(ZERO, vector[0], axes), vector[1], axes[3:]), vector[2], axes[6:])

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from grasptree import open_cell
 from grasptree.config.cell import load_cell
 from grasptree.config.schema import SHIPPED
-from grasptree.devices.limits import _Reach
+from grasptree.devices.safe_box import SafeBox
 from grasptree.errors import DeviceError
 from grasptree.robot import Robot
 from grasptree.testing import Bench
@@ -63,7 +63,7 @@ def test_the_limits_and_the_planner_agree_on_where_the_palm_is(angles):
 
 
 with open_cell("mock") as _cell:
-    REACH, ARM = _Reach(load_cell("mock")), Robot.of(_cell).arm.kinematics
+    REACH, ARM = SafeBox(load_cell("mock")), Robot.of(_cell).arm.kinematics
 
 
 def test_a_hands_angles_are_clamped_and_its_torque_can_be_lowered(write):

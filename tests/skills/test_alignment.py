@@ -130,7 +130,8 @@ def test_noise_that_every_frame_shares_makes_no_objects():
 
 def test_what_one_camera_shows_and_another_sees_through_is_no_object():
     cell = assemble(SIM, Scene(objects=[]), conditions="depth")
-    with_box = assemble(SIM, Scene(objects=[BOX | {"position": [0.5, 0.1]}]), conditions="depth")
+    tall = {"position": [0.5, 0.1], "size": [0.05, 0.06, 0.16]}  # No camera sees through a foot.
+    with_box = assemble(SIM, Scene(objects=[BOX | tall]), conditions="depth")
     cell.cameras["far"].read = lambda: with_box.cameras["far"].read()._replace(time=cell.time)
     assert look(cell).on_table == []
 

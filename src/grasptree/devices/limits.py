@@ -8,8 +8,8 @@ import numpy as np
 
 from grasptree.config.cell import CellConfig
 from grasptree.config.hands.gripper import GripperModel
+from grasptree.devices.safe_box import SafeBox, farthest, refusal
 from grasptree.errors import DeviceError
-from grasptree.geometry import cross_matrix, inverse, unit
 from grasptree.values import JointState, Trajectory
 
 _TOLERANCE = 1e-3
@@ -17,8 +17,6 @@ _SPEED_MARGIN = 1.15
 """Of the speed that motions are timed for, as blends and sampled curves overshoot a little."""
 _SLACK, _LONGEST_GAP = 0.03, 0.06
 """A set point may leap by these radians, and by as far as the arm could go in these seconds."""
-_RECHECK = 0.004
-"""Radians that a joint turns before the palm's position is worked out again."""
 _STALE = {"camera": 0.5}
 _STALE_OTHERWISE = 0.25
 """Seconds. The drivers that ship are stricter, and nothing is known of a plug-in's rate."""
@@ -36,7 +34,7 @@ class ArmLimits:
         self._speed = _SPEED_MARGIN * (config.arm.max_speed if strict else robot.max_speed)
         self._clock, self._lag = clock, getattr(arm, "command_lag", 0.0)
         self._commanded_at = -math.inf
-        self._reach = _Reach(config) if strict else None
+        self._reach = SafeBox(config) if strict else None
         self._follow: Any = getattr(arm, "follow_trajectory", None)
         self._queue: Any = getattr(arm, "queue_commands", None)
 
@@ -71,7 +69,7 @@ class ArmLimits:
     def _check_trajectory(self, trajectory: Trajectory) -> None:
         count, positions, gaps = len(self._ranges), trajectory.positions, np.diff(trajectory.times)
         if positions.shape != (len(gaps) + 1, count) or not (len(gaps) and (gaps > 0).all()):
-            raise _refusal("arm", f"a trajectory needs rising times, each with {count} angles")
+            raise refusal("arm", f"a trajectory needs rising times, each with {count} angles")
         speeds = np.vstack([trajectory.velocities, np.diff(positions, axis=0) / gaps[:, None]])
         fastest = _numbers("arm", np.abs(speeds).max(axis=0), count)[1]
         for extreme in (positions.min(axis=0), positions.max(axis=0)):
@@ -85,69 +83,21 @@ class ArmLimits:
     def _check_point(self, angles: list[float], speeds: list[float]) -> None:
         for link, angle, (lower, upper) in zip(self._links, angles, self._ranges, strict=True):
             if not lower <= angle <= upper:
-                raise _refusal("arm", f"{link.name} at {angle:.3f} rad is outside {link.limits}")
+                raise refusal("arm", f"{link.name} at {angle:.3f} rad is outside {link.limits}")
         if (speed := max(map(abs, speeds))) > self._speed:
-            raise _refusal("arm", f"{speed:.2f} rad/s is over the limit of {self._speed:.2f}")
+            raise refusal("arm", f"{speed:.2f} rad/s is over the limit of {self._speed:.2f}")
 
-    def _check_path(self, angles: list[float], reach: "_Reach") -> None:
+    def _check_path(self, angles: list[float], reach: SafeBox) -> None:
         """Leaps draw on an allowance that time refills, so small ones cannot add up to a rush."""
         now, most = self._clock(), _SLACK + self._speed * (_LONGEST_GAP + self._lag)
         if now - self._commanded_at > _LONGEST_GAP:
             self._last, self._allowance = self._read().positions.tolist(), most
             reach.start_at(self._last)
         allowance = min(self._allowance + self._speed * (now - self._commanded_at), most)
-        if (leap := _farthest(angles, self._last)) > allowance:
-            raise _refusal("arm", f"a leap of {leap:.2f} rad is over the limit on its speed")
+        if (leap := farthest(angles, self._last)) > allowance:
+            raise refusal("arm", f"a leap of {leap:.2f} rad is over the limit on its speed")
         reach.check(angles)
         self._last, self._allowance, self._commanded_at = angles, allowance - leap, now
-
-
-class _Reach:
-    """Keeps the palm within the cell's safe box. From outside, it may only come nearer."""
-
-    def __init__(self, config: CellConfig) -> None:
-        robot, self._safety = config.arm.robot, config.safety
-        self._palm = (robot.flange.in_parent @ config.hand.robot.mount.in_parent)[:, 3]
-        # Rodrigues' formula, with each link's own frame put in: terms of 1, sin and 1 - cos.
-        turns = np.zeros((len(robot.links), 4, 4))
-        turns[:, :3, :3] = [cross_matrix(unit(link.axis)) for link in robot.links]
-        frames = np.array([link.in_parent for link in robot.links])
-        frames[0] = inverse(config.safe_box_frame) @ frames[0]
-        self._terms = frames, frames @ turns, frames @ turns @ turns
-
-    def start_at(self, angles: list[float]) -> None:
-        self._checked, self._outside = angles, self._beyond(self.palm(angles))
-
-    def check(self, angles: list[float]) -> None:
-        if _farthest(angles, self._checked) < _RECHECK:
-            return
-        palm = self.palm(angles)
-        if (outside := self._beyond(palm)) > self._outside:
-            where = ", ".join(f"{coordinate:.3f}" for coordinate in palm)
-            raise _refusal("arm", f"the palm at [{where}] would be outside the cell's safe box")
-        self._checked, self._outside = angles, outside
-
-    def check_all(self, path: np.ndarray) -> None:
-        """As `check` for each row, which passes at once if it and the one before are within."""
-        palms = self.palms(path)
-        is_within = ((palms >= self._safety.min) & (palms <= self._safety.max)).all(axis=1)
-        for angles in path[~(is_within & np.roll(is_within, 1))].tolist():
-            self.check(angles)
-
-    def palm(self, angles: list[float]) -> list[float]:
-        return self.palms(np.array([angles]))[0].tolist()
-
-    def palms(self, path: np.ndarray) -> np.ndarray:
-        """Where the palm is in the box's frame for each row of angles, shape (n, 3)."""
-        (fixed, first, second), turned = self._terms, path[:, :, None, None]
-        links, points = fixed + np.sin(turned) * first + (1 - np.cos(turned)) * second, self._palm
-        for link in links.swapaxes(0, 1)[::-1]:
-            points = np.vecdot(link, points[..., None, :])
-        return points[:, :3]
-
-    def _beyond(self, palm: list[float]) -> float:
-        sides = zip(palm, self._safety.min, self._safety.max, strict=True)
-        return math.hypot(*(max(low - at, at - high, 0) for at, low, high in sides))
 
 
 class HandLimits:
@@ -174,7 +124,7 @@ class GripperLimits:
     def move(self, width: float, speed: float, force: float) -> None:
         _, (width, speed, force) = _numbers("hand", (width, speed, force), 3)
         if speed <= 0 or force < 0:
-            raise _refusal("hand", "its speed must be above zero, and its force not below")
+            raise refusal("hand", "its speed must be above zero, and its force not below")
         model, drive = self._model, self._model.drive
         self._force = min(max(force, drive.min_force), drive.max_force)
         width = min(max(width, model.min_opening), model.max_opening)
@@ -231,16 +181,8 @@ class _Forwarding:
 def _numbers(device: str, given: Any, count: int) -> tuple[np.ndarray, list[float]]:
     array = np.asarray(given, dtype=float)
     if array.shape != (count,):
-        raise _refusal(device, f"it has {count} joints, and was given the shape {array.shape}")
+        raise refusal(device, f"it has {count} joints, and was given the shape {array.shape}")
     values = array.tolist()
     if not math.isfinite(sum(values)):
-        raise _refusal(device, "it holds NaN or infinity")
+        raise refusal(device, "it holds NaN or infinity")
     return array, values
-
-
-def _farthest(angles: list[float], others: list[float]) -> float:
-    return max([abs(angle - other) for angle, other in zip(angles, others, strict=True)])
-
-
-def _refusal(device: str, cause: str) -> DeviceError:
-    return DeviceError(f"{device}: a command was refused: {cause}")

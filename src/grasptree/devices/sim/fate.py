@@ -8,7 +8,8 @@ import numpy as np
 
 from grasptree.config.scene import SceneObject
 from grasptree.devices.sim.cup_hand import CupHand
-from grasptree.devices.sim.fate_loops import Truth, has_toppled, look
+from grasptree.devices.sim.fate_loops import has_toppled, look
+from grasptree.devices.sim.hold_loops import Truth
 from grasptree.devices.sim.physics import Physics
 from grasptree.jit import unchecked
 

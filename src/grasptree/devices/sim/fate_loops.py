@@ -1,46 +1,28 @@
 """The referee's look at every object, in one compiled call. `fate` describes the records."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from grasptree.devices.sim.hold_loops import Truth, follow_slip, follow_turn
 from grasptree.jit import compiled
-from grasptree.vectors import ZERO, across, dot, into, out_of, plus
+from grasptree.vectors import ZERO, dot, plus
 
 _IN_THE_AIR = 0.01
 """Metres. From this height on, losing an object is a drop, even before it counts as lifted."""
-_LIFTED = 0.03
 _LONGEST_FALL = 0.1
 _CRUSHING_TIME = 0.05
 _GONE_TIME = 0.05
 """Seconds without any touch of the hand, after which the object has left it."""
 _FOLLOWING_PERIOD = 0.035
 """Seconds between looks at how the object lies in the hand."""
-_LONGEST_HOP = 0.12
-"""Seconds. A pad that slides fast chatters, and may be off the surface at several looks."""
 _GRIPPED = 0.1
 """Newtons on each of two links, from which the object is between the fingers."""
 _TOPPLED = math.cos(math.radians(30) / 2)
 """The dot product of two quaternions that are 30 degrees apart."""
 _FALLING_SPEED = 0.3
 """Metres a second, which a free fall has after 5 mm."""
-
-
-class Truth(NamedTuple):
-    """What the referee reads: views of MuJoCo's arrays of these names, and the cell."""
-
-    geom_bodyid: np.ndarray
-    xpos: np.ndarray
-    xipos: np.ndarray
-    xquat: np.ndarray
-    xmat: np.ndarray
-    qvel: np.ndarray
-    is_hand: np.ndarray
-    is_pad: np.ndarray
-    bins: np.ndarray
-    """A row for each: x and y, the cosine and sine of its yaw, and half its length and width."""
-    palm: int
 
 
 @compiled
@@ -168,8 +150,8 @@ def _follow_hold(
             fate.last_height = height
             if time - fate.last_followed >= _FOLLOWING_PERIOD:
                 fate.last_followed = time
-                _follow_turn(fate, truth.xmat[truth.palm], truth.xmat[fate.body], height)
-                _follow_slip(fate, parts, truth, time)
+                follow_turn(fate, truth.xmat[truth.palm], truth.xmat[fate.body], height)
+                follow_slip(fate, parts, truth, time)
     fate.is_carried |= not fate.is_supported and height > fate.start_height + _IN_THE_AIR
 
 
@@ -186,42 +168,6 @@ def _weigh(fate: Any, parts: np.ndarray, link_of: np.ndarray, period: float) -> 
             fate.peak_force = max(fate.peak_force, squeeze)
             pressing, force = pressing + (squeeze > _GRIPPED), 0.0
     return pressing
-
-
-@compiled
-def _follow_turn(fate: Any, palm: np.ndarray, axes: np.ndarray, height: float) -> None:
-    is_lift, trace = not fate.is_lifted and height > fate.start_height + _LIFTED, 0.0
-    for column in range(3):
-        in_palm = into(palm, axes[column::3])
-        trace += dot(in_palm, fate.in_palm_at_lift[column])
-        for row in range(3 if is_lift else 0):
-            fate.in_palm_at_lift[column, row] = in_palm[row]
-    if fate.is_lifted:
-        fate.turned = math.acos(min(max((trace - 1) / 2, -1.0), 1.0))
-    fate.is_lifted, fate.lifts = fate.is_lifted or is_lift, fate.lifts + is_lift
-
-
-@compiled
-def _follow_slip(fate: Any, parts: np.ndarray, truth: Truth, time: float) -> None:
-    """Two material points that met at the last look have since parted by what slid.
-
-    Rolling parts them only along the normal.
-    """
-    axes, origin = truth.xmat[fate.body], truth.xpos[fate.body]
-    for geom in range(len(parts)):
-        pad, link = parts[geom], truth.geom_bodyid[geom]
-        if not (truth.is_pad[geom] and pad.force > 0):
-            continue
-        if time - pad.anchored_at < _LONGEST_HOP:
-            on_pad = plus(truth.xpos[link], 1.0, out_of(truth.xmat[link], pad.on_pad))
-            parted = plus(on_pad, -1.0, plus(origin, 1.0, out_of(axes, pad.on_object)))
-            slid = plus(pad.slid, 1.0, into(axes, across(parted, plus(ZERO, 1.0, pad.normal))))
-            pad.slid[0], pad.slid[1], pad.slid[2] = slid
-            fate.slip = max(fate.slip, math.sqrt(dot(slid, slid)))
-        on_pad = into(truth.xmat[link], plus(pad.point, -1.0, truth.xpos[link]))
-        on_object, pad.anchored_at = into(axes, plus(pad.point, -1.0, origin)), time
-        for axis in range(3):
-            pad.on_pad[axis], pad.on_object[axis] = on_pad[axis], on_object[axis]
 
 
 @compiled

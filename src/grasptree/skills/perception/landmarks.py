@@ -131,6 +131,10 @@ def _shape(shape: Shape, random: np.random.Generator) -> _Solid:
     areas = np.linalg.norm(np.cross(*np.diff(triangles, axis=1).swapaxes(0, 1)), axis=1)
     faces = random.choice(len(areas), int(_ON_ARM * hull.area), p=areas / areas.sum())
     points = np.einsum("nc,ncx->nx", random.dirichlet(np.ones(3), len(faces)), triangles[faces])
-    return _Solid(
-        points, planes[faces, :3], lambda at: (at @ planes[:, :3].T + planes[:, 3]).max(axis=1) < 0
-    )
+
+    def contains(points: np.ndarray) -> np.ndarray:
+        inside = ((points > hull.min_bound) & (points < hull.max_bound)).all(axis=1)
+        inside[inside] = (planes[:, :3] @ points[inside].T < -planes[:, 3:]).all(axis=0)
+        return inside
+
+    return _Solid(points, planes[faces, :3], contains)
