@@ -14,7 +14,6 @@ from grasptree.config.settings.perception import PartSettings
 from grasptree.geometry import inverse, transform
 from grasptree.skills.perception.boxes import fit_box
 from grasptree.skills.perception.clouds import euclidean_clusters, kd_tree, members_of, voxelise
-from grasptree.skills.perception.surface import pieces
 from grasptree.values import Box
 
 _CELL = 0.004
@@ -67,6 +66,8 @@ def whole_objects(
     ]
     if not joins:
         return clusters
+    from grasptree.skills.perception.surface import pieces  # It imports numba.
+
     labels = pieces(len(clusters), *np.array(joins).T)
     return [np.concatenate([clusters[index] for index in each]) for each in members_of(labels)]
 
