@@ -138,6 +138,8 @@ class GraspSettings:
     """For being like a grasp that has already been tried."""
     cost_of_hollow: float = 1.0
     """For a fingertip that would land where a camera saw nothing."""
+    cost_of_weakness: float = 0.25
+    """For a weak thumb that has no room to rest on its joint's stop, and so holds half as much."""
     cost_of_unseen: float = 0.35
     """Between walls, for each finger that goes where no camera saw: the object may go on there."""
     cost_of_no_place: float = 1.0

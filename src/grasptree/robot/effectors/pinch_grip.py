@@ -154,9 +154,7 @@ class PinchGrip(Grip):
             if self.reflex:
                 self.control.target = self._react(self.reflex, squeeze, period)
             sliding = self.slipping or time - tips.doubted_at < _CHATTER_TIME
-            braces = self.reflex and self.reflex.braces
-            most = squeeze.bracing_effort if braces else squeeze.most_effort
-            self.effort = self.control.step(self.force, most, period, sliding)
+            self.effort = self.control.step(self.force, squeeze.most_effort, period, sliding)
             if min(pressing) < _LEAST_FORCE:
                 squeeze.shift(self._closing.adapt(tips.touching, period))
         return squeeze.posture(self.effort)
@@ -181,7 +179,8 @@ class PinchGrip(Grip):
             self.load = load = math.hypot(*squeeze.tip_axes.dot(tips.forces.ravel()).tolist())
         else:  # Take the load to be what the class's fixed grip is for.
             load = 2 * reflex.settings.friction * reflex.kind.hold
-        target = reflex.step(load, self.slipping, squeeze.most_effort, period)
+        is_weak = squeeze.motor_effort < reflex.settings.weak
+        target = reflex.step(load, self.slipping, squeeze.most_effort, period, is_weak)
         if reflex.overloaded and not self.overload:
             cause = f"it slips at the limit of {target:.1f} N"
             self.overload = self.alarm = f"the object cannot be held: {cause}"

@@ -40,7 +40,7 @@ def feel_stiffness(
         limit = min(classes[kind].limit for kind in kinds)
         room = settings.within_limit * limit / max(features.steady_force, 1e-3)
         assert grip.squeeze
-        effort = min(settings.effort * min(settings.firmer, room), grip.squeeze.most_effort)
+        effort = min(settings.effort * min(settings.firmer, room), grip.squeeze.motor_effort)
         if effort > _WORTH_PRESSING * settings.effort:
             probe.step_to(effort)
             yield from steady(1.0)

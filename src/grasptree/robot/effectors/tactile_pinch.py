@@ -66,7 +66,10 @@ class TactilePinch(FeelingHand):
 
     def can_turn(self, pinch: str | None = None) -> bool:
         pinches = self.kinematics.pinches
-        return any(is_tripod(pinches[name]) for name in ([pinch] if pinch else pinches))
+        return any(
+            is_tripod(it) and not it.is_braced
+            for it in ([pinches[pinch]] if pinch else pinches.values())
+        )
 
     def turn(
         self, angle: float, force: float, report: Callable[[float, str], None]

@@ -11,6 +11,7 @@ import numpy as np
 from grasptree.config.settings import Settings
 from grasptree.errors import TaskError
 from grasptree.geometry import inverse, rotation_angle, unit
+from grasptree.skills.grasping.bracing import braced
 from grasptree.skills.grasping.candidates import Candidate, candidates
 from grasptree.skills.grasping.goals import OUT_OF_REACH, Grasp, find_approach, from_the_open
 from grasptree.skills.grasping.gripper import GripperKinematics, JawPinch
@@ -82,7 +83,8 @@ class GraspSearch:
             names = [pinch] if pinch else suitable or list(hand.model.pinches)
             found = candidates(points, floor, [hand.pinches[n] for n in names], settings, centre)
         self._is_confined = is_confined(points, floor, others.boxes)
-        self._unreached = Counter[bytes]()
+        self._weak = 0.0 if pinch else settings.reflex.weak  # A named pinch is used as it is.
+        self._keep, self._unreached = keep, Counter[bytes]()
         self._candidates = filter(self._may_reach, filter(keep, found))
         is_irregular = self.shape.name == "prism" and isinstance(hand, GripperKinematics)
         self._room = Room(others, bool(tried) or self._is_confined or is_irregular, settings.room)
@@ -162,10 +164,14 @@ class GraspSearch:
         repeats = sum(_likeness(candidate, grasp) for grasp in self._tried)
         cost = candidate.cost + self._settings.cost_of_repeating * repeats
         self.unhindered = min(self.unhindered, cost)
-        if fit := self._room.fit(candidate):
-            cost += fit[1] + self._settings.cost_of_hollow * self._meets_a_hollow(candidate)
-            cost += self._settings.cost_of_unseen * self._unseen_sides(candidate)
-            bisect.insort(self._options, Option(cost, candidate, fit[0]), key=_cost)
+        shifted = [*filter(self._keep, braced(candidate, self._weak))]
+        for each in [*shifted, candidate]:
+            if fit := self._room.fit(each):
+                cost += fit[1] + self._settings.cost_of_hollow * self._meets_a_hollow(each)
+                cost += self._settings.cost_of_unseen * self._unseen_sides(each)
+                cost += self._settings.cost_of_weakness * (bool(shifted) and each is candidate)
+                bisect.insort(self._options, Option(cost, each, fit[0]), key=_cost)
+                break
         return True
 
     def _unseen_sides(self, candidate: Candidate) -> int:

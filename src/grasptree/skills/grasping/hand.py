@@ -98,6 +98,8 @@ class PinchKinematics:
         self.openings = least, most = pinch.openings or (0.0, hand.model.max_opening)
         """The least and the most gap between its pads."""
         self.reaches = np.linspace(least / 2 - OVERTRAVEL, most / 2, len(pinch.postures) or 18)
+        self.is_braced = False
+        """Whether it is placed for its thumb to rest on a joint's stop."""
         self._given = np.array(pinch.postures)
 
     def posture(self, reaches: np.ndarray | float) -> np.ndarray:

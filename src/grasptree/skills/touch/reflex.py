@@ -16,18 +16,17 @@ class SlipReflex:
         self.overloaded = False
         """Whether the object kept slipping at the force limit. It latches, so it is reported once.
         """
-        self.braces = False
-        """Whether a weak pinch should brace, as a heavy and sturdy object slips. It latches."""
         self._load = self._added = self._slipped_at_limit = self._held_for = 0.0
         self._slipping, self._slipped_under = False, 1e-9
 
-    def step(self, load: float, slipping: bool, most_force: float, period: float) -> float:
+    def step(
+        self, load: float, slipping: bool, most_force: float, period: float, is_weak: bool = False
+    ) -> float:
         """The grip force in newtons, given the net force on the object and whether it slips."""
         kind, settings = self.kind, self.settings
         lag = settings.rise_time if load > self._load else settings.relaxing_time
         self._load += (load - self._load) * min(period / lag, 1)
         self._held_for += period
-        is_weak = most_force < settings.weak
         needed = max(
             kind.hold if is_weak and self._held_for < settings.firm_time else kind.least,
             self._load / (2 * settings.friction),
@@ -43,6 +42,4 @@ class SlipReflex:
         straining = slipping and is_heavy and needed + added >= most - 1e-9
         self._slipped_at_limit = max(self._slipped_at_limit + (period if straining else -period), 0)
         self.overloaded |= bool(self._slipped_at_limit >= settings.patience)
-        can_bear_it = kind.limit > 2 * most_force  # The force peaks as a joint meets its stop.
-        self.braces |= is_weak and can_bear_it and slipping and self._load > 0.9 * most_force
-        return kind.hold if self.braces else min(needed + added, most)
+        return min(needed + added, most)

@@ -16,7 +16,7 @@ _OVERDRIVE = 0.9
 """Newtons of effort past what the weaker side of a pinch can give, if the other has reserve.
 Its motor then saturates, the friction in its joints adds to the grip, and the other side's servos
 keep the object in place."""
-_NEAR_STOP = 0.025
+_NEAR_STOP = 0.009
 """Metres by which a fingertip may give way before its joint meets a stop."""
 _UNLOADED = 0.0004
 """Radians from its target within which a motor bears no load. It may then be crossing backlash."""
@@ -57,10 +57,10 @@ class Squeeze:
         self.normals_in_tips = np.zeros((0, 3))
         self.tip_axes = np.zeros((3, 0))
         """In the palm's frame, side by side."""
+        self.motor_effort = 0.0
+        """The most that the motors bear by themselves."""
         self.most_effort = 0.0
-        self.bracing_effort = 0.0
-        """A greater one that drives the weakest joint back against its stop, which then bears the
-        load. The object shifts meanwhile. If no stop is near, it is `most_effort`."""
+        """More than that if the weakest joint is near its stop: pushed back, it rests there."""
         self.travel = 0.0
         """Metres that the fingertips have sunk in, combined by `weights`."""
         self.weights = np.zeros(len(pinch.fingers))
@@ -102,11 +102,17 @@ class Squeeze:
 
     def _find_limits(self, angles: np.ndarray, levers: np.ndarray) -> None:
         """`levers` are the motors' torques for one newton of effort."""
-        shares = (np.abs(levers) / self._hand.torque_limits).tolist()
-        thumb, *others = (max(shares[finger.joints]) for finger in self._pinch.fingers)
+        hand = self._hand
+        shares = np.abs(levers) / hand.torque_limits
+        self.motor_effort = self._effort_within(shares.tolist())
+        weakest = int(shares.argmax())
+        stop = (hand.lower if levers[weakest] > 0 else hand.upper)[weakest]
+        if (angles[weakest] - stop) * levers[weakest] < _NEAR_STOP:
+            shares[weakest] = 0
+        self.most_effort = max(self._effort_within(shares.tolist()), self.motor_effort)
+
+    def _effort_within(self, shares: list[float]) -> float:
+        """`shares` are of each motor's torque, for one newton of effort."""
+        thumb, *others = (max(*shares[finger.joints], 1e-9) for finger in self._pinch.fingers)
         stronger, weaker = sorted((thumb, max(others)))
-        reserve, joint = _TORQUE_RESERVE / max(stronger, 1e-9), shares.index(weaker)
-        self.most_effort = min(1 / weaker + _OVERDRIVE, reserve)
-        stop = (self._hand.lower if levers[joint] > 0 else self._hand.upper)[joint]
-        is_near = (angles[joint] - stop) * levers[joint] < _NEAR_STOP
-        self.bracing_effort = reserve if is_near else self.most_effort
+        return min(1 / weaker + _OVERDRIVE, _TORQUE_RESERVE / stronger)
