@@ -167,6 +167,22 @@ def test_fingertips_that_slide_into_place_squeeze_again_and_feel_no_softness(ben
     assert bench["k"] == pytest.approx(1500, rel=0.3)
 
 
+@pytest.mark.parametrize("has_failed", [False, True])
+def test_a_fingertip_on_a_neighbour_fails_the_first_squeeze_only(bench, toy, has_failed):
+    thing = toy.add(size=(0.05, 0.05, 0.07))
+
+    def add_a_neighbour():
+        [item], closing = toy.world.on_table, toy.world.grasp.pinch_in_world[:3, 2]
+        thing.box.size[:2] = 0.066  # The fingers stop where the neighbour's face is.
+        toy.world.add(box((0.01, 0.01, 0.07), (0.5, 0.0) + 0.036 * closing[:2]))
+        if has_failed:
+            toy.world.note_failure(item, "before")
+
+    toy.when("MeasureStiffness start", add_a_neighbour)
+    reason = run(bench, *REACH, "MeasureStiffness").reason
+    assert reason.endswith("fingertip rests on object 2") if not has_failed else reason == ""
+
+
 def test_a_missed_grasp_is_felt(bench, toy):
     toy.add().tangible = False
     result = run(bench, *REACH, "MeasureStiffness")

@@ -29,8 +29,8 @@ def test_backlash_is_not_taken_for_softness(stiffness, kind):
     assert tree["k"] == pytest.approx(1 / (1 / stiffness + 1 / 10_000), rel=0.2)  # With the pad.
 
 
-def test_a_thumb_at_its_torque_cap_lifts_a_load_that_needs_all_of_it():
-    cell = cell_with(stiffness=20_000, mass=0.41, friction=0.8)
+def test_a_thumb_lifts_more_than_its_torque_cap_could_by_resting_on_its_stop():
+    cell = cell_with(stiffness=20_000, mass=0.5, friction=0.75)
     assert run_steps(cell, REACH + FEEL + LIFT)
     assert cell.simulation.referee.verdict()["objects"][0]["lifted"]
 

@@ -5,10 +5,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from grasptree.config.robot import weakened_hand
 from grasptree.errors import TaskError
-from grasptree.geometry import unit
+from grasptree.geometry import inverse, transform, unit
+from grasptree.skills.grasping.bracing import braced
 from grasptree.skills.grasping.candidates import candidates
 from grasptree.skills.grasping.grasps import GraspSearch
+from grasptree.skills.grasping.hand import HandKinematics
 from grasptree.skills.motion.obstacles import Obstacles
 from tests.helpers import box, surface
 
@@ -99,3 +102,20 @@ def test_no_fingertip_is_sent_where_a_camera_saw_through_the_object(robot):
         return search.grasps(robot.checker(points=arch), robot.home)[0].width
 
     assert (width(None), width(under_it)) == pytest.approx((0.05, 0.08), abs=0.004)
+
+
+@pytest.mark.parametrize("width", [0.04, 0.055, 0.07])
+def test_a_weak_thumb_meets_the_object_with_its_weakest_joint_by_its_stop(robot, width):
+    weak = HandKinematics(weakened_hand(robot.hand.model, (0.225,) * 16))
+    points = surface(box((width, 0.09, 0.06), (0.5, 0.1)))
+    plain = next(candidates(points, 0.0, [weak.pinches["tripod"]]))
+    shifted, thumb = braced(plain, 4.0)[0], weak.fingers["thumb"]
+
+    def thumb_of(candidate):
+        angles = candidate.pinch.posture(width / 2)[thumb.joints]
+        palm = candidate.pinch_in_world @ inverse(candidate.pinch.in_palm)
+        return transform(palm, thumb.tip(angles)[0]), angles[2] - thumb.lower[2]
+
+    assert thumb_of(shifted)[0] == pytest.approx(thumb_of(plain)[0], abs=0.002)
+    assert thumb_of(shifted)[1] < 0.04 < thumb_of(plain)[1]
+    assert not braced(plain._replace(pinch=robot.hand.pinches["tripod"]), 4.0)

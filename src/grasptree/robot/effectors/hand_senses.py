@@ -57,7 +57,7 @@ class HandSenses(HandState, abc.ABC):
     def is_steady(self) -> bool:
         """Whether what it grips cannot swing, as it can on a cup or between two gentle pads."""
         config = self.cell.config
-        pads = len(config.hand.robot.pinches[self._pinch().name].fingers)
+        pads = len(self._pinch().sides)
         is_firm = bool(self.grip and self.grip.force >= config.settings.pace.steady_force)
         return pads > 2 or (pads == 2 and is_firm)
 
@@ -82,8 +82,7 @@ class HandSenses(HandState, abc.ABC):
 
     def push_gauge(self, with_links: bool = False) -> Callable[[], float]:
         """Measures the most newtons on a pad, or also on a link, while the posture is kept."""
-        gauge, pinch = self._wrist_gauge(), self._pinch().name
-        pads = len(self.cell.config.hand.robot.pinches[pinch].fingers)
+        gauge, pads = self._wrist_gauge(), len(self._pinch().sides)
         return lambda: float(np.linalg.norm(gauge())) / pads
 
     def support_gauge(self) -> Ticks[Callable[[], float]]:

@@ -10,6 +10,7 @@ import numpy as np
 from grasptree.config.classes import StiffnessClass
 from grasptree.devices.clock import Ticks
 from grasptree.errors import TaskError
+from grasptree.geometry import transform
 from grasptree.robot.arm_drive import ArmDrive
 from grasptree.robot.effectors.end_effector import Stiffness
 from grasptree.robot.effectors.pinch_grip import PinchGrip
@@ -24,6 +25,7 @@ from grasptree.skills.touch.force_control import GripForces, carrying_pace
 from grasptree.skills.touch.reflex import SlipReflex
 from grasptree.skills.touch.slip_features import load_features
 from grasptree.skills.touch.stiffness import StiffnessFeatures
+from grasptree.skills.world.touching import neighbour_touched
 from grasptree.skills.world.world import World
 from grasptree.values import Box
 
@@ -61,6 +63,7 @@ class TactilePinch(FeelingHand):
         grip = yield from self._touch()
         if grip.control or grip.effort:
             raise TaskError("the object is already squeezed: measure before Hold, and only once")
+        self._check_contacts(grip)
         self.felt, verdict = yield from feel_stiffness(grip, self.check_grip)
         return Stiffness(self.felt.slope, *verdict, self.felt.steady_force)
 
@@ -126,6 +129,17 @@ class TactilePinch(FeelingHand):
         yield from self.acquire()
         assert self.grip
         return self.grip
+
+    def _check_contacts(self, grip: PinchGrip) -> None:
+        """A finger on a neighbour would feel that one too. A second try is taken as it comes."""
+        if (item := self.gripped) is None or item.failures:
+            return
+        angles, pinch = self.cell.hand.read().positions, grip.pinch
+        tips = np.array([finger.tip(angles[finger.joints])[0] for finger in pinch.fingers])
+        tips, radius = transform(self.arm.palm_in_world(), tips), self.kinematics.model.tip_radius
+        for name, tip in zip(pinch.finger_names, tips, strict=True):
+            if other := neighbour_touched(tip, radius, item, self.world.on_table):
+                raise TaskError(f"the {name} fingertip rests on {other}")
 
     def _wait_for_force(self, grip: PinchGrip) -> Ticks[None]:
         """The motors may lack the full force in this posture. What they have is then the grip."""

@@ -91,8 +91,11 @@ class Surroundings:
         self._clutter = self._clutter[~box.contains(self._clutter[:, :3], _ITS_OWN)]
         for item in self.on_table:
             if box.contains(item.points, _ITS_OWN).all():
-                self._objects.remove(item)
-                update(item, missing=True)
+                self.forget(item)
+
+    def forget(self, item: TrackedObject) -> None:
+        self._objects.remove(item)
+        update(item, missing=True)
 
     def obstacle(self, name: str) -> Box:
         """The box of an obstacle that was added. Raises `TaskError`."""

@@ -70,8 +70,7 @@ class World(Tracker):
         if self.held and self.held.object is item:
             raise TaskError(f"{item} is in the hand")
         if item in self._objects:
-            self._objects.remove(item)
-            update(item, missing=True)
+            super().forget(item)
             self._see_supports()
 
     def label(self, item: TrackedObject, **attributes: Any) -> None:
