@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from grasptree.calibration.stiffness import leave_one_out_accuracy
+from grasptree.config.calibration import LabelledSqueeze, StiffnessCalibration
 from grasptree.config.classes import DEFAULT_CLASSES
 from grasptree.config.fingertips import WTS_FT
 from grasptree.skills.touch.contact import contact_normal
@@ -14,7 +15,7 @@ from grasptree.skills.touch.force_control import (
     carrying_pace,
 )
 from grasptree.skills.touch.squeeze import internal_forces
-from grasptree.skills.touch.stiffness import Probe, StiffnessClassifier
+from grasptree.skills.touch.stiffness import Probe, StiffnessClassifier, StiffnessFeatures
 from grasptree.values import TactileFrame
 
 
@@ -77,6 +78,13 @@ def test_a_firmer_press_gives_the_slope_after_a_slide_and_easing_gives_the_hyste
     features = probe.features()
     assert probe.has_slid
     assert (features.slope, features.hysteresis) == pytest.approx((2000, stays), abs=1e-6)
+
+
+def test_hysteresis_counts_though_a_known_squeeze_has_none():
+    known = [(3000, 0.0, "soft"), (3000, 0.5, "rigid")] * 5 + [(200, None, "very_soft")]
+    squeezes = [LabelledSqueeze(slope=k, hysteresis=h, label=label) for k, h, label in known]
+    classify = StiffnessClassifier(StiffnessCalibration(squeezes=squeezes)).classify
+    assert [classify(StiffnessFeatures(3000, 1, h)).kind for h in (0, 0.5)] == ["soft", "rigid"]
 
 
 def test_the_shipped_calibration_classifies_squeezes_that_were_left_out(robot):

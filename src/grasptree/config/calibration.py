@@ -41,7 +41,7 @@ class LabelledSqueeze(Section):
     steady_force: Positive | None = None
     """It depends on the hand's servos. Unless every squeeze has one, only the slopes count."""
     hysteresis: NotNegative | None = Field(default=None, le=1)
-    """The share of a firmer press that stayed when it was eased. It too counts if all have it."""
+    """The share of a firmer press that stayed when it was eased."""
     label: Annotated[str, AnyCase]
     stiffness: Positive | None = None
     """The true N/m, if it is known. The squeeze then serves for any classes that have bounds."""

@@ -45,7 +45,7 @@ def feel_stiffness(
             probe.step_to(effort)
             yield from steady(1.0)
             probe.step_to(settings.effort)
-            features = yield from steady(0.5)
+            features = yield from steady(1.0)
         return features, classify(features)
     finally:
         grip.probe = None

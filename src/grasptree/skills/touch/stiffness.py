@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +19,9 @@ _SCATTER = 0.15
 """How far the logarithm of a feature strays between grasps of one object."""
 _WEIGHTS = 1.0, 0.3, 0.5
 """Of the slope, the steady force and the hysteresis. The last two vary more with the grasp."""
+_EASING_WEIGHT = 4.0
+"""Of a newton of easing in the slope, against one of a rise. As they ease, joints have settled and
+cross less backlash, but friction in them may leave the force almost as it was."""
 _STRAIGHT, _UNFELT = 0.18, 0.00004
 """How far an elastic squeeze strays from a line: as a share of its travel, or else in metres."""
 
@@ -59,8 +62,6 @@ def features_of_curve(forces: np.ndarray, travels: np.ndarray) -> StiffnessFeatu
 class Probe:
     """A squeeze in steps: the effort rests, then rises evenly and stays, while force and travel
     are noted. It may then press more firmly, and ease again.
-
-    Only rises give the slope. Friction in a finger's joints keeps most of the force as it eases.
     """
 
     def __init__(self, start: float, settings: ProbeSettings = ProbeSettings()) -> None:
@@ -93,11 +94,19 @@ class Probe:
         first = stiffness_features(forces, travels, rest, light)
         if not more:
             return first
-        firm = stiffness_features(forces, travels, light if self.has_slid else rest, more[0])
-        added = max(firm.steady_force - first.steady_force, 1e-6)
-        kept = [(float(forces[eased].mean()) - first.steady_force) / added for eased in more[1:]]
-        hysteresis = min(max(kept[0], 0.0), 1.0) if kept else None
-        return StiffnessFeatures(firm.slope, first.steady_force, hysteresis)
+        start, firm = light if self.has_slid else rest, more[0]
+        if len(more) == 1:
+            return replace(first, slope=stiffness_features(forces, travels, start, firm).slope)
+        eased = more[1]
+
+        def change(values: np.ndarray) -> float:
+            before, peak, after = (float(values[mask].mean()) for mask in (start, firm, eased))
+            return peak - before + _EASING_WEIGHT * (peak - after)
+
+        compliance = max(change(travels) / max(change(forces), 1e-6), 1 / _STIFFEST)
+        added, kept = (float(forces[mask].mean()) - first.steady_force for mask in (firm, eased))
+        hysteresis = min(max(kept / max(added, 1e-6), 0.0), 1.0)
+        return StiffnessFeatures(1 / compliance, first.steady_force, hysteresis)
 
     @property
     def has_slid(self) -> bool:
@@ -145,8 +154,8 @@ class StiffnessClassifier:
         """The confidence is the class's share of the known squeezes that felt about the same."""
         force = max(features.steady_force, 1e-3)
         differences = self._points - _point(features.slope, force, features.hysteresis)
-        is_known = np.isfinite(differences).all(axis=0)
-        distances = np.linalg.norm((differences * _WEIGHTS)[:, is_known], axis=1)
+        differences[:, 1] *= np.isfinite(differences[:, 1]).all()
+        distances = np.linalg.norm(np.nan_to_num(differences) * _WEIGHTS, axis=1)
         nearest = distances.argsort(kind="stable")[:_NEIGHBOURS]
         kind = Counter(self._labels[nearest].tolist()).most_common(1)[0][0]
         width = math.hypot(_SCATTER, distances[nearest[-1]])
