@@ -11,6 +11,7 @@ import trimesh
 from PIL import Image
 
 from grasptree.testing import Bench
+from grasptree.trees.loader import LIBRARY
 from tests.helpers import box, camera_cloud, command
 from tests.manual import PAGES, ROOT, Reader, examples
 
@@ -176,3 +177,8 @@ def test_the_settings_page_is_what_the_settings_say():
 def test_the_readme_leads_to_every_page():
     linked = re.findall(r"\(docs/([\w-]+\.md)", (ROOT / "README.md").read_text("utf-8"))
     assert {page.name for page in PAGES[1:]} == set(linked)
+
+
+def test_every_shipped_tree_is_in_the_table_of_tasks():
+    rows = re.findall(r"^\| (`.*?) \|", (ROOT / "docs/tasks.md").read_text("utf-8"), re.M)
+    assert {*re.findall(r"`(\w+)`", "".join(rows))} == {it.stem for it in LIBRARY.glob("*.yaml")}
