@@ -5,8 +5,10 @@ import pytest
 
 from grasptree.geometry import pose
 from grasptree.robot import Box, Robot
-from grasptree.skills.motion.timing import JointLimits, time_curve
+from grasptree.skills.motion.timing import RAMP_TIME, JointLimits, peak_jerk, time_curve
+from grasptree.testing import Bench
 from tests.behaviours.test_moving import GO, blended, commands_to, run, time_of
+from tests.behaviours.test_without_touch import CELL, Cube
 
 PLAN = (
     "Segment",
@@ -131,6 +133,26 @@ def test_only_an_object_that_cannot_swing_is_carried_briskly(bench, toy, pinch, 
     assert (bench["brisk"].duration < bench["usual"].duration) == is_quicker
     early = bench.events[-1].time - time_of(bench, "Carry SUCCESS")
     assert early == pytest.approx(0.4 if is_quicker else 0.25, abs=0.03)
+
+
+@pytest.mark.parametrize(
+    ("height", "force", "is_steady"), [(0.04, 24, True), (0.12, 24, False), (0.12, 70, True)]
+)
+def test_two_pads_steady_a_long_object_only_with_more_force(write, height, force, is_steady):
+    with Bench(write("plain.yaml", CELL.format(keys="max_force: 100"))) as bench:
+        Cube(bench).box = Box.at([0.5, 0.0], [0.04, 0.04, height])
+        pick = f"Subtree: {{tree: pick, object: $object, force: {force}}}"
+        assert run(bench, *PICK[:2], pick).reason == ""
+        assert Robot.of(bench.cell).hand.is_steady == is_steady
+
+
+def test_a_blend_has_no_more_jerk_than_the_arm_at_full_pace(bench):
+    rows, home = commands_to(bench), bench.cell.config.arm.home
+    ways = [[home[0] + turn, *home[1:]] for turn in (0.8, 1.6, 0.8)]
+    moves = [step for to in ways for step in (f"PlanPath: {{to: {to}, path: $path}}", GO[1])]
+    assert run(bench, blended(*moves)).reason == ""
+    most = bench.cell.config.arm.max_acceleration / RAMP_TIME
+    assert 0.9 * most < peak_jerk(np.array(rows), 0.002) < 1.05 * most
 
 
 def plan_after_a_carry(bench, toy, meanwhile=lambda _thing: None, ports="place: rigid"):

@@ -3,6 +3,7 @@
 import functools
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,7 +18,7 @@ from grasptree.robot.effectors.kinds import effector_for
 from grasptree.skills.grasping.lifting import lifting_line
 from grasptree.skills.motion.collision import CollisionChecker
 from grasptree.skills.motion.spheres import cover_held
-from grasptree.skills.motion.timing import JointLimits, time_curve
+from grasptree.skills.motion.timing import RAMP_TIME, JointLimits, time_curve
 from grasptree.skills.world.objects import TrackedObject
 from grasptree.skills.world.world import World
 from grasptree.values import Trajectory
@@ -83,7 +84,15 @@ class Arm(ArmDrive):
         if briskly and self.hand.carrying_pace() == 1:
             raised = limits.acceleration * max(config.settings.pace.briskness, 1)
             limits = limits.at_the_same_jerk(min(raised, config.arm.max_acceleration))
+            if not self._needs_soft_ends():
+                limits = replace(limits, ramp=RAMP_TIME)
         return time_curve(np.asarray(line, float), limits)
+
+    def _needs_soft_ends(self) -> bool:
+        """A hand that feels needs time to react, and a load that can swing must not be jerked."""
+        hand = self.hand
+        feels = hand.has_touch or hand.wrist.is_present or self.cell.config.hand.is_cup
+        return feels or bool(self._world.held and not hand.is_steady)
 
     def line_by(self, offset: ArrayLike, checker: CollisionChecker | None = None) -> np.ndarray:
         """The line that slides the hand by x, y and z in the world, in metres.

@@ -8,7 +8,7 @@ import numpy as np
 
 from grasptree.devices.cell import Cell
 from grasptree.devices.clock import CONTROL_PERIOD
-from grasptree.skills.motion.timing import PathTest, blend, sampled
+from grasptree.skills.motion.timing import RAMP_TIME, PathTest, blend, peak_jerk, sampled
 from grasptree.values import Trajectory
 
 START_TOLERANCE = 0.02
@@ -18,6 +18,8 @@ _LONGEST_STOP = 0.5
 """Seconds of a trajectory within which an arm that was stopped on it has come to rest."""
 _GATHERING_TIME = 0.5
 _ARRIVED = 0.002
+_JERK_NOISE = 1.03
+"""The factor by which resampling can make a jerk look greater."""
 
 
 class ArmMotion:
@@ -119,9 +121,13 @@ class ArmMotion:
         )
 
     def go_on(self, trajectory: Trajectory, is_free: PathTest) -> None:
-        """Blend into a trajectory that starts where this one ends."""
-        rest = self.rest()
-        self._load(blend(rest, _for_each_step(trajectory), is_free), self._cell.time)
+        """Blend into a trajectory that starts where this one ends, within the arm's full jerk."""
+        rest, most = self.rest(), _JERK_NOISE * self._cell.config.arm.max_acceleration / RAMP_TIME
+
+        def is_allowed(positions: np.ndarray) -> bool:
+            return peak_jerk(positions, CONTROL_PERIOD) <= most and is_free(positions)
+
+        self._load(blend(rest, _for_each_step(trajectory), is_allowed), self._cell.time)
         self.runs_on, self._joined_with = False, self._last + 1 - len(rest.times)
 
     def resume(self, time: float) -> bool:

@@ -166,7 +166,7 @@ class Robot(GoalMaker):
             self.hand.check_alarm()
             guard()
 
-        if self.world.held and not self.hand.is_steady:  # It swings out while the arm brakes.
+        if self.world.held and self.hand.pads < 3:  # It may swing out while the arm brakes.
             lead = min(lead, LEAD)
         return self.arm.follow(path, both, run_on=True, lead=lead)
 

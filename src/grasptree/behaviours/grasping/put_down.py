@@ -39,11 +39,15 @@ class PutDown(Action):
         lower = robot.arm.line_down(way_down[-1], _FREEING_DEPTH)  # While it is no obstacle.
         released = world.put_down(placement, robot.arm.palm_in_world())
         width = robot.hand.width()
-        pace, is_stacked = robot.settings.pace.retreat, bool(placement.onto)
-        retreat = robot.arm.follow_line(way_down[::-1], run_on=not is_stacked, pace=pace)
-        yield from robot.hand.release(then=retreat)
-        if is_stacked:
+        if placement.onto:
+            yield from robot.hand.release()
+            yield from robot.arm.follow_line(way_down[::-1])
             yield from robot.wait(_TOPPLING_TIME)
+        else:
+            back = robot.arm.follow_line(
+                way_down[::-1], run_on=True, pace=robot.settings.pace.retreat
+            )
+            yield from robot.hand.release(then=back)
         try:
             for tries_left in reversed(range(1 + _FREEINGS)):
                 view = yield from robot.cameras.look()

@@ -9,6 +9,7 @@ import numpy as np
 
 from grasptree.devices.clock import Ticks
 from grasptree.errors import TaskError
+from grasptree.geometry import inverse, transform
 from grasptree.robot.arm_drive import Guard
 from grasptree.robot.effectors.balance import Balance
 from grasptree.robot.effectors.grip import GripState
@@ -55,11 +56,12 @@ class HandSenses(HandState, abc.ABC):
 
     @property
     def is_steady(self) -> bool:
-        """Whether what it grips cannot swing, as it can on a cup or between two gentle pads."""
-        config = self.cell.config
-        pads = len(self._pinch().sides)
-        is_firm = bool(self.grip and self.grip.force >= config.settings.pace.steady_force)
-        return pads > 2 or (pads == 2 and is_firm)
+        """Whether the held object cannot swing, as it can on a cup or below two pads."""
+        settings, pinch, held = self.cell.config.settings.pace, self._pinch(), self.world.held
+        if self.pads != 2 or not (held and self.grip):
+            return self.pads > 2
+        below = transform(inverse(pinch.in_palm), held.box_in_palm.corners)[:, 0].max()
+        return bool(self.grip.force >= settings.steady_grip * max(below, settings.least_lever))
 
     def carrying_pace(self) -> float:
         """The speed scale that what it holds can stand."""
@@ -82,7 +84,7 @@ class HandSenses(HandState, abc.ABC):
 
     def push_gauge(self, with_links: bool = False) -> Callable[[], float]:
         """Measures the most newtons on a pad, or also on a link, while the posture is kept."""
-        gauge, pads = self._wrist_gauge(), len(self._pinch().sides)
+        gauge, pads = self._wrist_gauge(), self.pads
         return lambda: float(np.linalg.norm(gauge())) / pads
 
     def support_gauge(self) -> Ticks[Callable[[], float]]:

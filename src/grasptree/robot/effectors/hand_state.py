@@ -41,6 +41,11 @@ class HandState(abc.ABC):
         """The widest gap between the pads, in metres."""
         return self.kinematics.model.max_opening
 
+    @property
+    def pads(self) -> int:
+        """How many fingers or jaws the present grasp uses."""
+        return len(self._pinch().sides)
+
     def width(self) -> float:
         """Metres between the pads, at this instant."""
         return self._width_at(self.cell.hand.read().positions)

@@ -16,6 +16,8 @@ PathTest = Callable[[np.ndarray], bool]
 SAMPLE_PERIOD = 0.004
 RAMP_TIME = 0.08
 """Seconds over which acceleration builds up, so that a held object is not jerked."""
+_JERK_SPAN = 0.016
+"""Seconds over which jerk is measured. Between interpolated samples it would be noise."""
 _OVERLAPS = (1, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3)
 """Shares of the longest overlap of two motions that are tried."""
 
@@ -99,6 +101,13 @@ def blend(first: Trajectory, second: Trajectory, is_free: PathTest) -> Trajector
                 np.concatenate([first.velocities[before], velocities, second.velocities[after]]),
             )
     return Trajectory.join([first, second])
+
+
+def peak_jerk(positions: np.ndarray, period: float) -> float:
+    """The most rad/s3 of any joint, in rows that are `period` seconds apart."""
+    stride = max(round(_JERK_SPAN / period), 1)
+    changes = np.diff(positions[::stride], 3, axis=0)
+    return float(np.abs(changes).max(initial=0)) / (stride * period) ** 3
 
 
 def sampled(trajectory: Trajectory, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
