@@ -50,6 +50,11 @@ def run_episodes(arguments, variants, scenes, **more):
         sys.exit(str(error))
 
 
+def seeds_of(files, seed):
+    """A seed for each scene file, by its name. With one seed, all would have the same errors."""
+    return {str(file): own for own, file in enumerate(files, seed * len(files))}
+
+
 def causes_in(episodes):
     """A line for each thing that went wrong."""
     return [

@@ -5,7 +5,7 @@ import statistics
 import tempfile
 from pathlib import Path
 
-from _common import add_running_options, report, run_episodes, scenes_of
+from _common import add_running_options, causes_in, report, run_episodes, scenes_of, seeds_of
 
 from grasptree.evaluation import Variant
 
@@ -31,6 +31,7 @@ LONGEST_SLIDE = 0.005
 
 
 def measure(episode):
+    episode.seed = episode.options["seeds"][episode.scene_name]
     [cup] = episode.scene.objects
     cup = cup.model_copy(update={"friction": cup.friction * episode.options["friction"]})
     episode.scene = episode.scene.model_copy(update={"objects": [cup]})
@@ -62,7 +63,8 @@ def summarise(episodes):
         "peak_over_need_median": round(statistics.median(excess), 2),
         "peak_over_need_most": round(max(excess), 2),
         "slide_most": max(cup["slip"] for cup, _ in scored),
-        "failed": [Path(episode["scene"]).stem for episode in episodes if faults(episode)],
+        "failed": {Path(e["scene"]).stem: faults(e) for e in episodes if faults(e)},
+        "failures": causes_in(episodes),
     }
 
 
@@ -74,6 +76,8 @@ def main():
     parser.add_argument("--reflex-only", action="store_true")
     add_running_options(parser)
     arguments = parser.parse_args()
+    if not (files := sorted(Path(scenes_of(arguments.suite)).glob("*.yaml"))):
+        parser.error(f"{arguments.suite} has no scenes")
 
     with tempfile.TemporaryDirectory() as folder:
         fixed = Path(folder, "fixed_grip.yaml")
@@ -84,8 +88,8 @@ def main():
             Variant(fixed, {"force": HARD}, arguments.cell, name="hard"),
         ]
         variants = variants[:1] if arguments.reflex_only else variants
-        options, scenes = {"friction": arguments.friction}, scenes_of(arguments.suite)
-        results = run_episodes(arguments, variants, scenes, measure=measure, options=options)
+        options = {"friction": arguments.friction, "seeds": seeds_of(files, arguments.seed)}
+        results = run_episodes(arguments, variants, files, measure=measure, options=options)
     figures = {v.name: summarise([e for e in results if e["variant"] == v.name]) for v in variants}
     report(figures, arguments.json)
 

@@ -9,19 +9,37 @@ from sklearn.model_selection import LeaveOneOut, cross_val_score
 from sklearn.neighbors import KNeighborsClassifier
 
 from grasptree.calibration.csv_recordings import read_slips
-from grasptree.calibration.slip_training import train
+from grasptree.calibration.slip_training import Trainer, scores
+from grasptree.skills.touch.array_features import ArrayChange
 from grasptree.skills.touch.image_shift import TaxelLayout
+from grasptree.skills.touch.slip import SlipDetector
 from grasptree.skills.touch.stiffness import features_of_curve
 
-BIOTAC_RATE = 92
+BIOTAC_RATE, BIOTAC_WINDOW = 92, 0.1
 WEISS_LAG = 4
 """Frames between the two images: an eighth of a second."""
 
 
+def verdicts_on(recording, calibration):
+    """The reflex's own detector, given one frame after another, from its first full window."""
+    no_layout, no_force = np.zeros((recording.taxels.shape[-1], 3)), np.zeros((1, 3))
+    detector = SlipDetector(calibration, [no_layout], 1 / BIOTAC_RATE, 1 / BIOTAC_RATE)
+    return [detector.step(no_force, frame) for frame in recording.taxels][calibration.frames - 1 :]
+
+
 def biotac():
-    """As `grasptree calibrate slip --from FOLDER --rate 92 --window SECONDS` scores it."""
+    """Each object in turn is judged by a detector that was trained on the other seven."""
     recordings = read_slips(reference("data", "tactile", "biotac_slip_direction"), BIOTAC_RATE)
-    return {f"{window} s": train(recordings, window, 1000)[1] for window in (0.5, 0.1)}
+    trainer, figures = Trainer(recordings, BIOTAC_WINDOW, 1000), {}
+    for name, ignored in ("window_alone", ArrayChange.RUNNING_MEANS), ("with_running_means", ()):
+        slipping, verdicts = [], []
+        for left_out in sorted({recording.object for recording in recordings}):
+            calibration = trainer.fit([left_out], ignored)
+            for recording in (each for each in recordings if each.object == left_out):
+                verdicts += verdicts_on(recording, calibration)
+                slipping += [*recording.slipping[calibration.frames - 1 :]]
+        figures[name] = {"frames": len(verdicts), **scores(np.array(slipping), np.array(verdicts))}
+    return figures
 
 
 def weiss_shifts(name, method):

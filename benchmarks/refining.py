@@ -9,7 +9,7 @@ import statistics
 from pathlib import Path
 
 import numpy as np
-from _common import add_running_options, causes_in, reference, report, run_episodes
+from _common import add_running_options, causes_in, reference, report, run_episodes, seeds_of
 
 from grasptree.evaluation import Variant
 
@@ -21,7 +21,6 @@ WAYS = {
 
 
 def watch_refining(episode):
-    # The seed draws the reflectances, so each scene has its own.
     episode.seed = episode.options["seeds"][episode.scene_name]
     size, refining = episode.options["size"], {}
     for item in episode.scene.objects:
@@ -89,6 +88,7 @@ def main():
     parser.add_argument("--scenes", type=Path, help="a folder, in place of the nudged suite")
     parser.add_argument("--cell", default="sim-softhand")
     parser.add_argument("--sizes", type=int, nargs="+", default=range(0, 51, 10), help="in mm")
+    parser.add_argument("--ways", nargs="+", choices=WAYS, default=WAYS, help="for the suite")
     parser.add_argument("--plot", type=Path, help="a picture of the gain against the size")
     add_running_options(parser)
     arguments = parser.parse_args()
@@ -98,17 +98,15 @@ def main():
     if not (files := sorted(folder.glob("*.yaml"))):
         parser.error(f"{folder} has no scenes")
 
-    seeds = {str(file): seed for seed, file in enumerate(files, arguments.seed * len(files))}
-
     def measure(ways, size=None):
         variants = [Variant("refine", WAYS[way], arguments.cell, name=way) for way in ways]
-        options = {"size": size, "seeds": seeds}
+        options = {"size": size, "seeds": seeds_of(files, arguments.seed)}
         results = run_episodes(arguments, variants, files, measure=watch_refining, options=options)
         return {way: summarise([e for e in results if e["variant"] == way]) for way in ways}
 
     figures = {}
     if "suite" in arguments.parts:
-        figures["suite"] = measure(WAYS)
+        figures["suite"] = measure(arguments.ways)
     if "sizes" in arguments.parts:
         ways = "unrefined", "updated"
         figures["sizes"] = {size: measure(ways, size / 1000) for size in arguments.sizes}

@@ -11,7 +11,7 @@ import statistics
 from pathlib import Path
 
 import numpy as np
-from _common import add_running_options, causes_in, report, run_episodes, scenes_of
+from _common import add_running_options, causes_in, report, run_episodes, scenes_of, seeds_of
 
 from grasptree.config.scene import load_scene
 from grasptree.evaluation import Variant
@@ -29,9 +29,11 @@ FACES = {
 
 
 class Truth:
-    """Watches the scene's first object. Call it on every tick."""
+    """Opens the cell with the scene's own seed, and watches its object. Call it on every tick."""
 
-    def __init__(self, cell):
+    def __init__(self, episode):
+        episode.seed = episode.options["seeds"][episode.scene_name]
+        cell = episode.cell
         self.cell, self.physics = cell, cell.simulation.physics
         self.body = self.physics.model.body("object0").id
         self.angles, self.force_errors = [], []
@@ -58,14 +60,14 @@ class Truth:
 
 
 def turn_by(episode):
-    truth = Truth(episode.cell)
+    truth = Truth(episode)
     turned = episode.run(on_tick=truth).referee["objects"][0]["turned"]
     turned = math.copysign(turned, truth.angles[-1] if truth.angles else 1)
     return {"error": abs(math.degrees(turned - episode.inputs["angle"]))}
 
 
 def sweep(episode):
-    truth = Truth(episode.cell)
+    truth = Truth(episode)
     episode.run(on_tick=truth)
     return {
         "range": max(truth.angles) - truth.angles[-1] if truth.angles else 0.0,
@@ -79,7 +81,7 @@ def lay_on(episode):
         *episode.inputs["rpy"][:2],
         episode.options["headings"][episode.scene_name],
     ]
-    truth = Truth(episode.cell)
+    truth = Truth(episode)
     before = truth.rotation(truth.body)
     grasps = episode.run().referee["attempts"]
     # The frame that `rpy` is of: z up, and x along the longer side, the way nearer to the world's.
@@ -133,20 +135,24 @@ def main():
     if not (files := sorted(Path(scenes_of(arguments.scenes)).glob("*.yaml"))):
         parser.error(f"{arguments.scenes} has no scenes")
 
+    def measure(variants, scenes, function, **options):
+        options["seeds"] = seeds_of(files, arguments.seed)
+        results = run_episodes(arguments, variants, scenes, measure=function, options=options)
+        return summarise(results)
+
     figures = {}
     if "angle" in arguments.parts:
         variants = [Variant("rotate", {"angle": angle}) for angle in (0.5, -0.5)]
-        figures["angle"] = summarise(run_episodes(arguments, variants, files, measure=turn_by))
+        figures["angle"] = measure(variants, files, turn_by)
     if "sweep" in arguments.parts:
         tree = Path(__file__).with_name("sweep.yaml")
-        figures["sweep"] = summarise(run_episodes(arguments, tree, files, measure=sweep))
+        figures["sweep"] = measure(tree, files, sweep)
     boxes = [file for file in files if load_scene(file).objects[0].shape == "box"]
     random = np.random.default_rng(arguments.seed)
     for face, tilt in FACES.items() if boxes and "face" in arguments.parts else ():
         variant = Variant("reorient", {"rpy": [*tilt, 0]})
-        options = {"headings": {str(box): random.uniform(-math.pi, math.pi) for box in boxes}}
-        results = run_episodes(arguments, variant, boxes, measure=lay_on, options=options)
-        figures[face] = summarise(results)
+        headings = {str(box): random.uniform(-math.pi, math.pi) for box in boxes}
+        figures[face] = measure(variant, boxes, lay_on, headings=headings)
     report(figures, arguments.json)
 
 

@@ -9,6 +9,7 @@ from _common import report
 
 from grasptree.calibration.slip_training import scores
 from grasptree.calibration.slip_trials import SLIPPING_SPEED, collect_slips
+from grasptree.config.calibration import SlipCalibration, load_calibration
 from grasptree.config.cell import load_cell
 from grasptree.config.schema import SHIPPED
 from grasptree.devices.clock import CONTROL_PERIOD
@@ -23,15 +24,15 @@ CALM, LONGEST_DELAY = 0.1, 0.2
 """Seconds of rest before a slip counts as a new one, and within which it must be found."""
 
 
-def judge(config, recording):
+def judge(calibration, recording):
     """For each new frame: its time, the speed under each fingertip, and the detector's verdict."""
     normals = [recording.normals] * recording.taxels.shape[1]
-    detector = SlipDetector(config.slip, normals, CONTROL_PERIOD, CONTROL_PERIOD * STEPS_PER_FRAME)
+    detector = SlipDetector(calibration, normals, CONTROL_PERIOD, CONTROL_PERIOD * STEPS_PER_FRAME)
     first = np.diff(recording.taxels, axis=0).any(axis=(1, 2)).argmax() + 1
     is_frame = np.arange(len(recording.times)) % STEPS_PER_FRAME == first % STEPS_PER_FRAME
     readings = zip(recording.forces, recording.taxels, is_frame, strict=True)
     verdicts = np.array([detector.step(f, taxels if new else None) for f, taxels, new in readings])
-    scored = is_frame & (recording.times > recording.times[0] + config.slip.window)
+    scored = is_frame & (recording.times > recording.times[0] + calibration.window)
     return recording.times[scored], recording.speeds[scored], verdicts[scored]
 
 
@@ -45,8 +46,10 @@ def delays(times, slipping, verdicts):
         last = times[index]
 
 
-def detection(config, trials):
-    judged = [(name, *judge(config, stage)) for trial in trials for name, stage in trial.items()]
+def detection(calibration, trials):
+    judged = [
+        (name, *judge(calibration, stage)) for trial in trials for name, stage in trial.items()
+    ]
     stages = np.concatenate([[name] * len(times) for name, times, _, _ in judged])
     most = np.concatenate([np.median(speeds, axis=1) for _, _, speeds, _ in judged])
     fastest = np.concatenate([speeds.max(axis=1) for _, _, speeds, _ in judged])
@@ -110,7 +113,11 @@ def main():
     if arguments.objects:
         config, conditions = load_cell(arguments.cell), [arguments.conditions]
         trials = collect_slips(config, arguments.objects, arguments.seed, conditions)
-        figures["detection"] = detection(config, [trial for trial in trials if trial])
+        trials = [trial for trial in trials if trial]
+        figures["detection"] = detection(config.slip, trials)
+        model = next(iter(config.fingertips.values())).tactile.model
+        alone = load_calibration(SlipCalibration, f"{model}-alone")
+        figures["by_arrays_alone"] = detection(alone, trials)
     report(figures, arguments.json)
 
 

@@ -6,17 +6,24 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
+from grasptree.config.calibration import SlipCalibration, load_calibration
 from grasptree.config.cell import load_cell
 from grasptree.config.classes import DEFAULT_CLASSES
 from grasptree.config.fingertips import BIOTAC_SP, WTS_FT
 from grasptree.errors import TaskError
 from grasptree.geometry import unit
+from grasptree.skills.touch.array_features import ArrayChange, TaxelActivity
 from grasptree.skills.touch.contact import ContactDetector
 from grasptree.skills.touch.fusion import fit_fusion, fuse
 from grasptree.skills.touch.image_shift import TaxelLayout
 from grasptree.skills.touch.reflex import SlipReflex
 from grasptree.skills.touch.slip import SlipDetector
-from grasptree.skills.touch.slip_features import TaxelActivity, _details
+from grasptree.skills.touch.slip_features import (
+    ForceAndImage,
+    FrictionUse,
+    VibrationAndShift,
+    _details,
+)
 
 MIDDLE = unit(np.array([0.85, 0, 0.527]))
 GRID = np.indices((12, 8)).reshape(2, -1).T.astype(float)
@@ -68,9 +75,11 @@ def test_the_haar_details_keep_the_energy_and_ignore_a_ramp(seed, count):
     assert_allclose((_details(count) @ (signal + 3 + np.arange(32)))[1:], details[1:], atol=1e-9)
 
 
-def verdicts(shear, noise=1.0, texture=lambda time: 0.0):
-    """Of the shipped detector, for a second's pinch of 2 N."""
-    detector = SlipDetector(load_cell("sim").slip, [WTS_FT.normals] * 2, 0.002, 0.008)
+def verdicts(shear, noise=1.0, texture=lambda time: 0.0, model="wts-ft"):
+    """Of a shipped or stored detector, for a second's pinch of 2 N."""
+    detector = SlipDetector(
+        load_calibration(SlipCalibration, model), [WTS_FT.normals] * 2, 0.002, 0.008
+    )
     random, image, found = np.random.default_rng(0), WTS_FT.loads(MIDDLE, 2.0).ravel(), []
     for step in range(500):
         time = 0.002 * step
@@ -85,13 +94,74 @@ def test_a_swaying_load_is_no_slip_however_noisy_the_sensors(noise):
     assert verdicts(lambda time: 0.8 + 0.3 * np.sin(2 * np.pi * 1.5 * time), noise).mean() < 0.02
 
 
+def passing(time):
+    return 0.15 * np.sin(np.arange(32) * 2.4 + 40 * max(time, 0.6))
+
+
 def test_vibration_and_passing_texture_are_a_slip_within_30_ms():
     found = verdicts(
         lambda time: 1.2 + 0.15 * np.sin(2 * np.pi * 70 * time) * (time > 0.6),
-        texture=lambda time: 0.15 * np.sin(np.arange(32) * 2.4 + 40 * max(time, 0.6)),
+        texture=passing,
     )
     assert not found[:300].any()
     assert found[315:].mean() > 0.9
+
+
+def test_an_array_alone_feels_a_passing_texture():
+    found = verdicts(lambda time: 0.0, texture=passing, model="wts-ft-alone")
+    assert not found[:300].any()
+    assert found[330:].mean() > 0.9
+
+
+@pytest.mark.parametrize("names", [VibrationAndShift.NAMES, TaxelActivity(32).NAMES])
+def test_a_stored_calibration_is_given_the_features_that_it_names(write, names):
+    """Its one support vector is at rest, and only the change of the image can take it away."""
+    felt = "texture_change" if "shift" in names else f"activity_{WTS_FT.loads(MIDDLE, 1).argmax()}"
+    stored = SlipCalibration(
+        window=0.064,
+        frames=9,
+        features=list(names),
+        means=[-9.0 * name.startswith("activity") for name in names],
+        scales=[4.0 if name == felt else 1e6 for name in names],
+        gamma=1.0,
+        intercept=0.5,
+        vectors=[[-1.0] + [0.0] * len(names)],
+    )
+    file = write("stored.json", stored.to_json())
+    found = verdicts(lambda time: 0.5, texture=passing, model=str(file))
+    assert not found[:300].any()
+    assert found[330:].mean() > 0.5
+
+
+@given(st.integers(0, 100), st.booleans())
+def test_windows_give_the_same_features_one_by_one_as_in_training(seed, with_forces):
+    random = np.random.default_rng(seed)
+    images, forces = random.random((6, 3, 9, 32)), random.normal(size=(6, 3, 32, 3))
+    whole, single = (
+        ForceAndImage(WTS_FT.normals, 3) if with_forces else ArrayChange(32, 0.008) for _ in "ab"
+    )
+    one_by_one = [single(*window) for window in zip(images, forces, strict=True)]
+    assert_allclose(whole(images, forces), one_by_one, atol=1e-9)
+
+
+def test_fingertips_that_slide_share_one_ratio_of_shear_whatever_their_forces():
+    def spread(ratios):
+        grips = np.array([3.0, 1.0, 2.0])
+        images = np.array([WTS_FT.loads(MIDDLE, grip).ravel() for grip in grips])
+        forces = grips[:, None] * (np.outer(ratios, [0, 1, 0]) - MIDDLE)
+        window = images[None, :, None].repeat(9, axis=2), forces[None, :, None].repeat(32, axis=2)
+        [row] = FrictionUse(WTS_FT.normals, 3)(*window)
+        return np.exp(row[FrictionUse.NAMES.index("ratio_spread")])
+
+    assert spread([0.6, 0.6, 0.6]) < 0.03 < 0.2 < spread([0.3, 0.6, 0.45])
+
+
+def test_a_doubtful_slip_raises_the_grip_less_than_a_clear_one():
+    reflex = SlipReflex(DEFAULT_CLASSES["rigid"])
+    clear = reflex.step(0.5, True, 50.0, 0.01)
+    reflex.certainty = 0.5
+    doubtful = reflex.step(0.5, True, 50.0, 0.01)
+    assert (clear - reflex.kind.least, doubtful - clear) == pytest.approx((0.3, 0.075))
 
 
 def test_a_calibration_for_another_array_is_refused():

@@ -1,37 +1,42 @@
 """Fitting the slip detector to recordings, and scoring it on objects that it has not felt."""
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from sklearn.model_selection import GridSearchCV, GroupKFold
 from sklearn.svm import SVC
 
+from grasptree.calibration.slip_variants import made_up_holds
 from grasptree.config.calibration import SlipCalibration
 from grasptree.config.cell import CellConfig
 from grasptree.errors import InputError
 from grasptree.formats.yaml import MAX_VALUES
 from grasptree.robot.effectors.fingertips import STEPS_PER_FRAME
+from grasptree.skills.touch.array_features import ArrayChange
 from grasptree.skills.touch.recording import Recording
 from grasptree.skills.touch.slip import SlipModel
-from grasptree.skills.touch.slip_features import TaxelActivity, VibrationAndShift, ages
+from grasptree.skills.touch.slip_features import ForceAndImage, ages
 
 _WINDOW, _FRAMES = 0.064, 9
-_ARRAY_WINDOW = 0.5
-"""Window in seconds for a tactile array with no force sensor, which is slow to show a slip."""
+_ARRAY_WINDOW = 0.1
+"""Window in seconds for a tactile array with no force sensor."""
 _MOST_FRAMES = 64
 _LONGEST = 3600
-_MOST_SLIPS, _MOST_RESTS = 3000, 12_000
-"""The most training windows of each class. Rest varies more. The detector's cost grows with both.
-"""
+_MOST_WINDOWS, _MOST_ARRAY_WINDOWS = (4000, 12_000), (2000, 2000)
+"""The most training windows of slip and of rest, which varies more. The detector's cost grows with
+both, and with the number of features, of which an array alone has more."""
 _MOST_NUMBERS = 0.95 * MAX_VALUES
 """The most numbers in a calibration that a cell can load. Beyond it, fewer windows are used."""
 _MOST_SEARCHED = 1000
 """The most windows of each class used in the grid search."""
 _MOST_SCORED = 20_000
 _MOST_FOLDS = 8
-_PENALTIES, _WIDTHS = (1.0, 4.0, 16.0), (0.1, 0.3, 0.9)
-"""The grid: C, and gamma times the features' total variance."""
+_GRID = (4.0, 0.03), (16.0, 0.03), (1.0, 0.3), (4.0, 0.3), (4.0, 1.2)
+"""Pairs of C, and gamma times the features' total variance. The last is the default."""
+_CAUTION = 0.2
+"""Added to every score, whose margin is 1. On new objects a machine misses more slip than rest."""
 
 
 class _Windows(NamedTuple):
@@ -41,6 +46,15 @@ class _Windows(NamedTuple):
 
     def where(self, chosen: np.ndarray) -> "_Windows":
         return _Windows(*(column[chosen] for column in self))
+
+
+def _joined(parts: Sequence[_Windows]) -> _Windows:
+    return _Windows(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _thinned(windows: _Windows) -> _Windows:
+    """With few of its slips. Recorded ones are rare, and made-up ones must not outnumber them."""
+    return windows.where(~windows.slipping | (np.arange(len(windows.slipping)) % 8 == 0))
 
 
 def with_layout(recordings: Sequence[Recording], config: CellConfig) -> list[Recording]:
@@ -70,20 +84,54 @@ def train(
 
     The scores are those of `SlipModel`, which is what the reflex runs.
     """
-    windows, window, frames = _windows_of(recordings, window)
-    random, names = np.random.default_rng(seed), _feature_kind(recordings[0]).NAMES
+    trainer = Trainer(recordings, window, seed)
+    windows, random = trainer.windows, np.random.default_rng(seed)
     scored = windows.where(random.permutation(len(windows.slipping))[:_MOST_SCORED])
     verdicts = np.zeros(len(scored.slipping), bool)
     objects = np.unique(windows.objects)
     for fold in range(folds := min(len(objects), _MOST_FOLDS)):
         left_out = objects[fold::folds]
-        others = windows.where(~np.isin(windows.objects, left_out))
-        model = SlipModel(_calibration(others, names, window, frames, seed))
+        model = SlipModel(trainer.fit(left_out), trainer.names)
         tested = np.isin(scored.objects, left_out)
         verdicts[tested] = model.score(scored.features[tested]) > 0
-    counts = {"windows": len(verdicts), "window": round(window, 3), "objects": len(objects)}
-    calibration = _calibration(windows, names, window, frames, seed)
-    return calibration, counts | scores(scored.slipping, verdicts)
+    counts = {"windows": len(verdicts), "window": round(trainer.window, 3), "objects": len(objects)}
+    return trainer.fit(), counts | scores(scored.slipping, verdicts)
+
+
+class Trainer:
+    """Recordings that are cut into windows once, and then fitted as often as is wanted."""
+
+    def __init__(self, recordings: Sequence[Recording], window: float | None, seed: int) -> None:
+        self.windows, self.window, self._frames = _windows_of(recordings, window)
+        self.names = _feature_kind(recordings[0], self.window).NAMES
+        self._most = _MOST_ARRAY_WINDOWS if recordings[0].normals is None else _MOST_WINDOWS
+        self._seed, random = seed, np.random.default_rng(seed)
+        made_up = (hold for each in recordings for hold in made_up_holds(each, random))
+        cut = (_cut(each, self.window, self._frames) for each in made_up)
+        self._taught = _joined([self.windows, *map(_thinned, cut)])
+
+    def fit(self, left_out: Iterable[str] = (), ignored: Collection[str] = ()) -> SlipCalibration:
+        """A calibration from all but those objects, and on all but those features."""
+        windows = self._taught.where(~np.isin(self._taught.objects, list(left_out)))
+        # What compares fingertips is constant in recordings of one, and would not be in a hand.
+        is_used = np.ptp(windows.features, axis=0) > 1e-9
+        is_used |= np.isin(_families(self.names), list(ArrayChange.FAMILIES))
+        is_used &= [name not in ignored for name in self.names]
+        names = list(itertools.compress(self.names, is_used))
+        windows = windows._replace(features=windows.features[:, is_used])
+        machine, means, scales = _fit(windows, names, self._most, np.random.default_rng(self._seed))
+        return SlipCalibration(
+            window=round(self.window, 6),
+            frames=self._frames,
+            features=names,
+            means=means.tolist(),
+            scales=scales.tolist(),
+            gamma=float(machine.gamma),
+            intercept=round(float(machine.intercept_[0]) + _CAUTION, 5),
+            vectors=np.column_stack(
+                [machine.dual_coef_[0].round(4), machine.support_vectors_.round(2)]
+            ).tolist(),
+        )
 
 
 def _windows_of(
@@ -103,31 +151,11 @@ def _windows_of(
                 f"a window of {window:g} s holds under 3 rows. Give a longer --window."
             )
         window = (frames - 1) * float(period) if frames < _MOST_FRAMES else window
-    windows = _Windows(
-        *map(np.concatenate, zip(*(_cut(r, window, frames) for r in recordings), strict=True))
-    )
+    windows = _joined([_cut(recording, window, frames) for recording in recordings])
     for kind, chosen in (("slip", windows.slipping), ("rest", ~windows.slipping)):
         if len(set(windows.objects[chosen])) < 3:
             raise InputError(f"{kind} is needed of at least 3 objects, for {window:g} s or more.")
     return windows, window, frames
-
-
-def _calibration(
-    windows: _Windows, names: Sequence[str], window: float, frames: int, seed: int
-) -> SlipCalibration:
-    machine, means, scales = _fit(windows, names, np.random.default_rng(seed))
-    return SlipCalibration(
-        window=round(window, 6),
-        frames=frames,
-        features=list(names),
-        means=means.tolist(),
-        scales=scales.tolist(),
-        gamma=float(machine.gamma),
-        intercept=round(float(machine.intercept_[0]), 5),
-        vectors=np.column_stack(
-            [machine.dual_coef_[0].round(4), machine.support_vectors_.round(2)]
-        ).tolist(),
-    )
 
 
 def scores(slipping: np.ndarray, verdicts: np.ndarray) -> dict[str, float]:
@@ -139,15 +167,16 @@ def scores(slipping: np.ndarray, verdicts: np.ndarray) -> dict[str, float]:
     }
 
 
-def _feature_kind(recording: Recording) -> VibrationAndShift | TaxelActivity:
+def _feature_kind(recording: Recording, period: float) -> ForceAndImage | ArrayChange:
+    _, tips, count = recording.taxels.shape
     if recording.normals is None:
-        return TaxelActivity(recording.taxels.shape[-1])
-    return VibrationAndShift(recording.normals)
+        return ArrayChange(count, period)
+    return ForceAndImage(recording.normals, tips)
 
 
 def _cut(recording: Recording, window: float, frames: int) -> _Windows:
     """Cut a recording into causal windows, one frame apart, each labelled as at its end."""
-    times, describe = recording.times, _feature_kind(recording)
+    times, describe = recording.times, _feature_kind(recording, window / (frames - 1))
     changes = np.flatnonzero(np.diff(recording.taxels, axis=0).any(axis=(1, 2)))
     first = times[changes[0] + 1] if len(changes) else times[0]
     if times[-1] - times[0] > _LONGEST:
@@ -171,7 +200,7 @@ def _cut(recording: Recording, window: float, frames: int) -> _Windows:
 
 
 def _fit(
-    windows: _Windows, names: Sequence[str], random: np.random.Generator
+    windows: _Windows, names: Sequence[str], most: tuple[int, int], random: np.random.Generator
 ) -> tuple[SVC, np.ndarray, np.ndarray]:
     """Fit an SVM with the grid's best parameters. Return it, and its features' means and scales."""
     slips, rests = (
@@ -180,10 +209,11 @@ def _fit(
     few = windows.where(np.concatenate([slips[:_MOST_SEARCHED], rests[:_MOST_SEARCHED]]))
     means, scales = few.features.mean(axis=0).round(5), _scales(few.features, names)
     penalty, gamma = _search(few._replace(features=(few.features - means) / scales))
-    slips, rests = slips[:_MOST_SLIPS], rests[:_MOST_RESTS]
+    slips, rests = slips[: most[0]], rests[: most[1]]
     while True:
         many = windows.where(np.concatenate([slips, rests]))
-        each = penalty * len(few.slipping) / len(many.slipping)  # C is a penalty for each window.
+        # C is a penalty for each window, and further windows partly repeat their neighbours.
+        each = penalty * (len(few.slipping) / len(many.slipping)) ** 0.5
         machine = SVC(class_weight="balanced", C=each, gamma=gamma)
         machine.fit((many.features - means) / scales, many.slipping)
         if (len(machine.support_) + 4) * (len(names) + 2) < _MOST_NUMBERS or len(many.objects) < 9:
@@ -195,12 +225,12 @@ def _search(windows: _Windows) -> tuple[float, float]:
     """The C and gamma that score best on held-out objects."""
     points, slipping, objects = windows
     variance = max(points.var(axis=0).sum(), 1e-9)
-    gammas = [float(f"{width / variance:.3g}") for width in _WIDTHS]
+    pairs = [(penalty, float(f"{width / variance:.3g}")) for penalty, width in _GRID]
     splits = GroupKFold(min(3, len(set(objects)))).split(points, groups=objects)
     usable = [split for split in splits if all(len(set(slipping[part])) == 2 for part in split)]
     if not usable:  # No object has both classes, so the grid cannot be judged.
-        return _PENALTIES[1], gammas[1]
-    machine, grid = SVC(class_weight="balanced"), {"C": _PENALTIES, "gamma": gammas}
+        return pairs[-1]
+    machine, grid = SVC(class_weight="balanced"), [{"C": [c], "gamma": [g]} for c, g in pairs]
     search = GridSearchCV(machine, grid, scoring="balanced_accuracy", cv=usable, refit=False)
     best = search.fit(points, slipping).best_params_
     return best["C"], best["gamma"]
@@ -208,9 +238,13 @@ def _search(windows: _Windows) -> tuple[float, float]:
 
 def _scales(features: np.ndarray, names: Sequence[str]) -> np.ndarray:
     """Feature scales. Taxels share their family's, so a nearly constant one is not magnified."""
-    scales = features.std(axis=0)
-    if tuple(names) != VibrationAndShift.NAMES:
-        families = scales.reshape(len(TaxelActivity.FAMILIES), -1)
-        shared = np.sqrt((families**2).mean(axis=1)) / list(TaxelActivity.FAMILIES.values())
-        scales = shared.repeat(families.shape[1])
+    scales, families = features.std(axis=0), _families(names)
+    for family, weight in ArrayChange.FAMILIES.items():
+        if (is_member := families == family).any():
+            scales[is_member] = np.sqrt((scales[is_member] ** 2).mean()) / weight
     return np.maximum(scales.round(5), 1e-5)
+
+
+def _families(names: Sequence[str]) -> np.ndarray:
+    """Each name without its last word, which for a taxel's feature is the taxel's number."""
+    return np.array([name.rpartition("_")[0] for name in names])

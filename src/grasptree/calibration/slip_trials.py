@@ -4,6 +4,7 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,14 +14,16 @@ from grasptree.config.cell import CellConfig
 from grasptree.config.conditions import IDEAL
 from grasptree.config.scene import SceneObject
 from grasptree.devices.cell import Cell
+from grasptree.devices.clock import CONTROL_PERIOD
 from grasptree.devices.sim.sliding import SlideMeter
 from grasptree.robot import Robot
 from grasptree.robot.effectors.pinch_grip import PinchGrip
 from grasptree.skills.touch.recording import Recording
+from grasptree.skills.touch.reflex import SlipReflex
 
 SLIPPING_SPEED = 0.002
 """Median sliding speed at the fingertips, in m/s, above which a sample is labelled as slip."""
-SHAKEN, CAUGHT, POURED = "shaken", "caught", "poured"
+SHAKEN, CAUGHT, POURED, FOLLOWED = "shaken", "caught", "poured", "followed"
 _GRAVITY = 9.81
 _TICK = 0.02
 _LEAST_NEED = 0.5
@@ -56,6 +59,39 @@ def collect_slips(
         yield slip_trial(config, kind(config, random, name=f"sample {index}"), random, next(turns))
 
 
+def collect_holds(
+    config: CellConfig, count: int, seed: int, conditions: Sequence[str] = (IDEAL,)
+) -> Iterator[Trial]:
+    """Trials of other random objects, in a grip that follows the load, and mostly holds."""
+    random, turns = np.random.default_rng([seed, 1]), itertools.cycle(conditions)
+    for index in range(count):
+        kind = flimsy if index % 2 else slippery
+        yield hold_trial(config, kind(config, random, name=f"held {index}"), random, next(turns))
+
+
+def hold_trial(
+    config: CellConfig, item: SceneObject, random: np.random.Generator, conditions: str = IDEAL
+) -> Trial:
+    """Lift, shake and fill an object in any of the hand's pinches, with a reflex that is numb.
+
+    The shear is then a steady share of the grip, as it also is in a slip.
+    """
+    name, kind = max(config.stiffness_classes.items(), key=lambda each: each[1].limit)
+    pinch = str(random.choice(list(config.hand.robot.pinches)))
+    reach = REACH.replace("PlanGrasps: {", f"PlanGrasps: {{pinch: {pinch!r}, ")
+    least = min(each.least for each in config.stiffness_classes.values())
+    settings = replace(config.settings.reflex, friction=item.friction * random.uniform(0.4, 1))
+    with cell_with(config, item, random, conditions) as cell:
+        if not run_steps(cell, f"{reach}- Hold: {{stiffness_class: {name!r}, force: {least:f}}}"):
+            return {}
+        stage = _Stage(cell, item, random)
+        stage.name = FOLLOWED
+        stage.follow_the_load(SlipReflex(kind.model_copy(update={"least": least}), settings))
+        if stage.lift_and_shake():
+            stage.pour(random.uniform(0.05, 0.2), 2.0)
+        return stage.recordings()
+
+
 def slip_trial(
     config: CellConfig, item: SceneObject, random: np.random.Generator, conditions: str = IDEAL
 ) -> Trial:
@@ -71,14 +107,7 @@ def slip_trial(
         if not run_steps(cell, f"{REACH}- Hold: {{stiffness_class: {name!r}, force: {firm:f}}}"):
             return {}
         stage = _Stage(cell, item, random)
-        direction = random.choice(["vertical", "horizontal"])
-        shaking = f"amplitude: {random.uniform(0.02, 0.06):f}, pace: {random.uniform(0.5, 1):f}"
-        if run_steps(
-            cell,
-            "- NextObject: {object: $object}\n- PickUp: {object: $object}\n"
-            f"- Shake: {{direction: {direction}, cycles: 1, {shaking}}}\n"
-            "- PlanPath: {to: home, pace: 0.75, path: $path}\n- FollowPath: {path: $path}",
-        ):
+        if stage.lift_and_shake():
             stage.squeeze_at_random(firm)
             if need >= _LEAST_NEED - 1e-6:
                 stage.name = CAUGHT
@@ -104,6 +133,35 @@ class _Stage:
         self._rows: dict[str, list[tuple[Any, ...]]] = defaultdict(list)
         self._speed = 0.0
         cell.after_step = [self._record, *cell.after_step]
+
+    def lift_and_shake(self) -> bool:
+        random = self._random
+        direction = random.choice(["vertical", "horizontal"])
+        shaking = f"amplitude: {random.uniform(0.02, 0.06):f}, pace: {random.uniform(0.5, 1):f}"
+        steps = (
+            "- NextObject: {object: $object}\n- PickUp: {object: $object}\n"
+            f"- Shake: {{direction: {direction}, cycles: 1, {shaking}}}\n"
+            "- PlanPath: {to: home, pace: 0.75, path: $path}\n- FollowPath: {path: $path}"
+        )
+        return run_steps(self._cell, steps) is not None
+
+    def follow_the_load(self, reflex: SlipReflex) -> None:
+        """From now on. The reflex hears of no slip, so no earlier detector shapes the trial."""
+        grip = self._grip
+
+        def follow() -> None:
+            if grip.control and grip.squeeze and not grip.problem:
+                load = np.linalg.norm(grip.squeeze.tip_axes @ grip.fingertips.forces.ravel())
+                most = grip.squeeze.most_effort
+                grip.control.target = reflex.step(float(load), False, most, CONTROL_PERIOD)
+
+        self._cell.after_step = [follow, *self._cell.after_step]
+
+    def pour(self, mass: float, seconds: float) -> None:
+        start = self._cell.time
+        while not self._grip.problem and (share := (self._cell.time - start) / seconds) < 1.3:
+            self._physics.set_mass(self._body, self._item.mass + mass * min(share, 1))
+            self._cell.advance()
 
     def squeeze_at_random(self, firm: float) -> None:
         for share in self._random.uniform(0.8, 1.5, 3):

@@ -128,7 +128,7 @@ def slip(
     """Train the slip detector, on made-up objects in a simulated cell or on recordings."""
     from grasptree.calibration.csv_recordings import read_slips
     from grasptree.calibration.slip_training import arrays_alone, train, with_layout
-    from grasptree.calibration.slip_trials import collect_slips
+    from grasptree.calibration.slip_trials import collect_holds, collect_slips
 
     config = _prepare(cell, recordings, out, force)
     if recordings:
@@ -138,6 +138,8 @@ def slip(
     else:
         attempts = collect_slips(config, objects, seed, conditions.split(","))
         trials = _enough(attempts, objects, "Letting slip")
+        holds = collect_holds(config, objects // 2, seed, conditions.split(","))
+        trials += _tracked(holds, objects // 2, "Holding")
         felt = [stage for trial in trials for stage in trial.values()]
         if arrays_only or not config.has("fingertips.force"):
             felt = [*map(arrays_alone, felt)]

@@ -11,6 +11,8 @@ _PRESS = 0.0035
 """Metres past a placement that the hand aims for, so that it feels the landing as it brakes."""
 _SEARCH, _SEARCH_PACE = 0.04, 0.25
 """Metres further, and the speed scale, if nothing was felt: a heap or the object was misjudged."""
+_CREEP, _CREEP_PACE = 0.008, 0.02
+"""Metres above a placement from which a gentle landing is felt for, and at what speed scale."""
 _FREEINGS, _FREEING_DEPTH, _FREEING_FORCE = 2, 0.015, 15.0
 """Tries to free a stuck object, by going so many metres lower, or to these newtons on a pad."""
 _TOPPLING_TIME = 0.5
@@ -26,7 +28,10 @@ class PutDown(Action):
     presses what has stuck in it flat, and if that does not free it, grips it again.
     """
 
-    INPUT_PORTS = {"placement": port(Placement, "The goal that PlanPath chose.")}
+    INPUT_PORTS = {
+        "placement": port(Placement, "The goal that PlanPath chose."),
+        "gently": port(bool, "Whether a hand with touch creeps the last millimetres.", False),
+    }
     NEEDS = ("cameras",)
     COMMANDS = ("arm", "hand")
     NEEDS_STATE = {"holding": True}
@@ -83,12 +88,13 @@ class PutDown(Action):
         # An object that is set on an edge is let go at a planned tilt, and not pressed down.
         is_upright = top[2] - target[2] > 0.999 * np.linalg.norm(top - target)
         is_felt_for = is_upright and hand.has_touch and hand.state is not GripState.UNKNOWN
-        if is_felt_for and len(pressing := arm.line_down(line[0], _PRESS, top[2] - target[2])) > 1:
+        past, pace = (-_CREEP, _CREEP_PACE) if self.read("gently") else (_PRESS, _SEARCH_PACE)
+        if is_felt_for and len(pressing := arm.line_down(line[0], past, top[2] - target[2])) > 1:
             line = pressing
         gone, landed = yield from arm.lower(line, guard=hand.check_grip, briskly=True)
         if is_felt_for and not landed:
             line = arm.line_down(line[-1], _SEARCH)
-            more, _ = yield from arm.lower(line, _SEARCH_PACE, hand.check_grip)
+            more, _ = yield from arm.lower(line, pace, hand.check_grip)
             gone = np.concatenate([gone, more[1:]])
         hand.check_grip()  # A sensor that fails can feel like a landing.
         if (short := arm.palm_in_world()[2, 3] - target[2]) > _HIGHEST_LANDING:

@@ -48,6 +48,12 @@ class HoldWithSlipControl(Action):
             Settings().reflex.friction,
             minimum=0.05,
         ),
+        "light": port(
+            bool,
+            "Whether the object starts light, as an empty cup does. A hand that is weak, or feels "
+            "no load, then starts with the class's `least` force, and not its `hold`.",
+            False,
+        ),
     }
     OUTPUT_PORTS = {
         "force": port(float, "Newtons on the most loaded fingertip."),
@@ -56,7 +62,7 @@ class HoldWithSlipControl(Action):
     }
     WEAKER_WITHOUT = {
         "fingertips.tactile": "it feels no slip, and follows only the load",
-        "fingertips.force": "it feels no load, and grips with the class's fixed force",
+        "fingertips.force": "it feels no load, and starts with the class's fixed force",
     }
     COMMANDS = ("hand",)
     NEEDS_STATE = {"at_object": True}
@@ -65,6 +71,8 @@ class HoldWithSlipControl(Action):
     def run(self) -> Ticks[None]:
         robot, hand, until = self.robot, self.robot.hand, self.read("until")
         kind = robot.config.stiffness_classes[self.read("stiffness_class")]
+        if self.read("light"):
+            kind = kind.model_copy(update={"hold": min(kind.least, kind.hold)})
         friction = self.read("friction", otherwise=robot.settings.reflex.friction)
         grip = yield from hand.hold_by_feel(kind, friction)
 

@@ -16,8 +16,7 @@ from grasptree.skills.touch.closing import Closing
 from grasptree.skills.touch.force_control import ForceControl, GripForces
 from grasptree.skills.touch.health import SensorFault
 from grasptree.skills.touch.reflex import SlipReflex
-from grasptree.skills.touch.slip import SlipDetector
-from grasptree.skills.touch.slip_features import VibrationAndShift
+from grasptree.skills.touch.slip import SlipDetector, needs_forces
 from grasptree.skills.touch.squeeze import Squeeze
 from grasptree.skills.touch.stiffness import Probe
 
@@ -60,8 +59,7 @@ class PinchGrip(Grip):
         self._closing = Closing(pinch, opening, closing)
         self._detector: SlipDetector | None = None
         tips, slip = self.fingertips, cell.config.slip
-        needs_forces = tuple(slip.features) == VibrationAndShift.NAMES
-        self._can_feel_slip = tips.has_arrays and (tips.has_forces or not needs_forces)
+        self._can_feel_slip = tips.has_arrays and (tips.has_forces or not needs_forces(slip))
         self._resuming = False
         self._stepped_at = self._felt_at = -math.inf
         self._empty_for = 0.0
@@ -98,7 +96,7 @@ class PinchGrip(Grip):
         try:
             is_new = self.fingertips.read(time)
             if self.reflex and self.squeeze and self._can_feel_slip:
-                self._detect_slip()
+                self._detect_slip(self.reflex)
             if not is_new or self.fingertips.doubted_at == time:
                 return
             period = min(time - self._stepped_at, _LONGEST_PERIOD)
@@ -164,7 +162,7 @@ class PinchGrip(Grip):
         lags = self.pinch.measure_reaches(angles) - self.pinch.measure_reaches(self.commanded)
         return force > _STILL_PRESSING or bool(lags.mean() > _STILL_BLOCKED)
 
-    def _detect_slip(self) -> None:
+    def _detect_slip(self, reflex: SlipReflex) -> None:
         tips = self.fingertips
         if self._detector is None:
             normals = [frame.normals for frame in tips.frames]
@@ -172,6 +170,7 @@ class PinchGrip(Grip):
                 self.cell.config.slip, normals, CONTROL_PERIOD, CONTROL_PERIOD * STEPS_PER_FRAME
             )
         self.slipping = self._detector.step(tips.forces, tips.taxels if tips.is_new_frame else None)
+        reflex.certainty = self._detector.certainty
 
     def _react(self, reflex: SlipReflex, squeeze: Squeeze, period: float) -> float:
         tips = self.fingertips

@@ -53,7 +53,7 @@ class TactilePinch(FeelingHand):
     def hold_by_feel(self, kind: StiffnessClass, friction: float) -> Ticks[PinchGrip]:
         yield from self.cell.compute(load_features)
         grip = yield from self._touch()
-        if (reflex := grip.reflex) is None or reflex.kind is not kind:
+        if (reflex := grip.reflex) is None or reflex.kind != kind:
             grip.hold(GripForces(kind.least, kind.limit), reflex := SlipReflex(kind))
         reflex.settings = replace(self.cell.config.settings.reflex, friction=friction)
         yield from self._wait_for_force(grip)

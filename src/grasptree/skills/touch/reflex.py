@@ -12,6 +12,8 @@ class SlipReflex:
 
     def __init__(self, kind: StiffnessClass, settings: ReflexSettings = ReflexSettings()) -> None:
         self.kind, self.settings = kind, settings
+        self.certainty = 1.0
+        """Of the newest slip, from 0 to 1. A doubtful one raises the grip more slowly."""
         self.slips = 0
         self.overloaded = False
         """Whether the object kept slipping at the force limit. It latches, so it is reported once.
@@ -34,7 +36,8 @@ class SlipReflex:
         most = min(kind.limit * (1 - settings.headroom), most_force)
         added = self._added * min(self._load / self._slipped_under, 1)
         if slipping:
-            self._added = added = min(added + kind.gain * period, max(most - needed, added))
+            rise = kind.gain * self.certainty**2 * period
+            self._added = added = min(added + rise, max(most - needed, added))
             self._slipped_under = max(self._load, 1e-9)
             self.slips += not self._slipping
         self._slipping = slipping

@@ -6,13 +6,24 @@ import numpy as np
 
 from grasptree.config.calibration import SlipCalibration
 from grasptree.errors import TaskError
-from grasptree.skills.touch.slip_features import TaxelActivity, VibrationAndShift, ages
+from grasptree.skills.touch.array_features import ArrayChange, TaxelActivity
+from grasptree.skills.touch.slip_features import ForceAndImage, ages
+
+_CLEAR = 0.8
+"""The score from which a slip is certain. The machine's margin is 1."""
+
+
+def needs_forces(calibration: SlipCalibration) -> bool:
+    """Whether it is for fingertips with force sensors, and not for arrays alone."""
+    return set(calibration.features) <= set(ForceAndImage.NAMES)
 
 
 class SlipModel:
     """A calibration, ready to score rows of features. A positive score is a slip."""
 
-    def __init__(self, calibration: SlipCalibration) -> None:
+    def __init__(self, calibration: SlipCalibration, names: Sequence[str]) -> None:
+        """`names` are those of a row's columns, from which the calibration takes its own."""
+        self._columns = np.array([names.index(name) for name in calibration.features])
         table = np.array(calibration.vectors)
         self._weights, vectors = table[:, 0].astype(np.float32), table[:, 1:].T
         self._gamma, self._intercept = calibration.gamma, calibration.intercept
@@ -21,6 +32,7 @@ class SlipModel:
         self._means, self._scales = np.array(calibration.means), np.array(calibration.scales)
 
     def score(self, features: np.ndarray) -> np.ndarray:
+        features = features.take(self._columns, axis=-1)
         points = ((features - self._means) / self._scales).astype(np.float32)
         exponents = points.dot(self._products) - self._squares
         exponents -= self._gamma * np.vecdot(points, points)[..., None]
@@ -40,18 +52,22 @@ class SlipDetector:
         alike = np.flatnonzero([np.array_equal(each, normals[0]) for each in normals])
         self._tips = slice(None) if len(alike) == len(normals) else alike
         self._count = count = normals[0].size // 3
-        self._model, names = SlipModel(calibration), tuple(calibration.features)
-        self._features = (
-            VibrationAndShift(normals[0])
-            if names == VibrationAndShift.NAMES
-            else TaxelActivity(count)
+        kinds: list[ForceAndImage | ArrayChange | TaxelActivity] = (
+            [ForceAndImage(normals[0], len(alike))]
+            if needs_forces(calibration)
+            else [ArrayChange(count, frame_period), TaxelActivity(count)]
         )
-        if names != self._features.NAMES:
+        wanted = set(calibration.features)
+        kinds = [kind for kind in kinds if wanted <= set(kind.NAMES)]
+        levels = sum(name.startswith("level_") for name in wanted)
+        if not kinds or levels not in (0, count):
             raise TaskError(f"the slip calibration is not for a fingertip of {count} taxels")
+        self._features, self._model = kinds[0], SlipModel(calibration, kinds[0].NAMES)
         image_ages, force_ages = ages(calibration.window, calibration.frames)
         self._images = _History(image_ages / frame_period, len(alike), count)
         self._forces = _History(force_ages / force_period, len(alike), 3)
-        self._slipping = False
+        self.certainty = 0.0
+        """That the newest window is of a slip: 0 at rest, and up to 1."""
 
     def step(self, forces: np.ndarray, taxels: np.ndarray | None) -> bool:
         """Return whether the object slips. Pass forces every step, and taxels with each frame."""
@@ -60,8 +76,9 @@ class SlipDetector:
             self._images.add(taxels[self._tips, : self._count])
             if self._images.full and self._forces.full:
                 features = self._features(self._images.window(), self._forces.window())
-                self._slipping = bool(self._model.score(features).sum() > 0)
-        return self._slipping
+                scores = self._model.score(features)
+                self.certainty = min(max(float(scores.sum()) / len(scores) / _CLEAR, 0.0), 1.0)
+        return self.certainty > 0
 
 
 class _History:

@@ -1,4 +1,4 @@
-"""What a short window of readings says about slip (Ji et al., section 4.2).
+"""What a short window of forces and images says about slip (Ji et al., section 4.2).
 
 A window has shape (fingertips, time, taxels or axes). Windows may be stacked in leading axes, in
 order of time, so training and control share this code.
@@ -36,7 +36,7 @@ def _haar() -> np.ndarray:
 
 
 class VibrationAndShift:
-    """The paper's two signals, for fingertips with a force sensor and a known layout.
+    """The paper's two signals, which a surface's texture makes as it passes.
 
     An arm's motion changes the force smoothly and leaves the image alone, and a rolling contact
     moves the image and leaves its texture alone. Energies are relative to the sensors' noise floor,
@@ -69,6 +69,51 @@ class VibrationAndShift:
         self._loops = _slip_loops
         self._floors, self._means = np.full(2, np.nan), np.full(len(self.NAMES), np.nan)
 
+    def __call__(self, images: np.ndarray, forces: np.ndarray) -> np.ndarray:
+        """A row for each window, which are stacked in one leading axis."""
+        rows = np.zeros((len(images), self._loops.MEASURES))
+        features = np.empty((len(images), len(self.NAMES)))
+        self._loops.measure(images, forces, *self._constants, rows)
+        self._loops.follow(rows / images.shape[1], self._floors, self._means, features)
+        return features
+
+
+class FrictionUse:
+    """The ratio of shear to normal force, across the fingertips and in time.
+
+    A smooth surface slides in silence, and shows only here. Each hold needs its own instance.
+    """
+
+    _ACROSS = "ratio_spread", "ratio_lead", "least_ratio", "ratio_below_peak"
+    _IN_TIME = "ratio_rise", "ratio_change", "pressing_growth", "rolling"
+    NAMES: tuple[str, ...] = (
+        *map("".join, itertools.product(("", "recent_"), _ACROSS)),
+        *map("".join, itertools.product(("", "recent_", "usual_"), _IN_TIME)),
+    )
+
+    def __init__(self, normals: np.ndarray, tips: int) -> None:
+        from grasptree.skills.touch import friction_loops as loops
+
+        normals = np.array(normals.reshape(-1, 3))
+        levels = np.full((1 + len(loops.SMOOTHINGS), tips, loops.LEVELS), np.nan)
+        self._arguments = normals, np.zeros(tips), levels, np.full(1, -np.inf)
+        self._follow = loops.follow_friction
+
+    def __call__(self, images: np.ndarray, forces: np.ndarray) -> np.ndarray:
+        """A row for each window, which are stacked in one leading axis."""
+        features = np.empty((len(images), len(self.NAMES)))
+        self._follow(images, forces, *self._arguments, features)
+        return features
+
+
+class ForceAndImage:
+    """Every feature of fingertips that have a force sensor under an array of a known layout."""
+
+    NAMES = VibrationAndShift.NAMES + FrictionUse.NAMES
+
+    def __init__(self, normals: np.ndarray, tips: int) -> None:
+        self._parts = VibrationAndShift(normals), FrictionUse(normals, tips)
+
     def __call__(self, images: np.ndarray, forces: np.ndarray | None) -> np.ndarray:
         """Compute the features of each window: one row for all the fingertips together."""
         assert forces is not None
@@ -77,41 +122,14 @@ class VibrationAndShift:
             np.ascontiguousarray(each.reshape(-1, *each.shape[-3:]), float)
             for each in (images, forces)
         )
-        rows = np.zeros((len(images), self._loops.MEASURES))
-        features = np.empty((len(images), len(self.NAMES)))
-        self._loops.measure(images, forces, *self._constants, rows)
-        self._loops.follow(rows / images.shape[1], self._floors, self._means, features)
+        features = np.concatenate([part(images, forces) for part in self._parts], axis=1)
         return features.reshape(*leading, 1, -1)
 
 
 @functools.cache
 def load_features() -> None:
     """Compile or load the loops, which would otherwise hold up the first control step of a hold."""
-    VibrationAndShift(np.eye(3) + 1)(np.zeros((1, 3, 3)), np.zeros((1, FORCE_SAMPLES, 3)))
-
-
-class TaxelActivity:
-    """For an array alone, in any unit and layout: each taxel's slow change, level and trend.
-
-    Noise differs between frames, and what slides changes smoothly.
-    """
-
-    FAMILIES = {"activity": 1.0, "level": 0.5, "trend": 0.4}
-    """The weight of each family of features in the distance between two windows."""
-    _ORDERS = 5
-
-    def __init__(self, count: int) -> None:
-        self.NAMES = tuple(f"{kind}_{index}" for kind in self.FAMILIES for index in range(count))
-
-    def __call__(self, images: np.ndarray, forces: np.ndarray | None) -> np.ndarray:
-        """Compute the features of each window: a row for each fingertip."""
-        frames = images.shape[-2]
-        powers = np.vander(np.linspace(-1, 1, frames), min(self._ORDERS, frames // 3) + 1, True)
-        slow = np.linalg.qr(powers)[0][:, 1:].T @ images
-        steps = np.diff(images, axis=-2)
-        noise = self._ORDERS * (steps**2).mean(axis=(-2, -1))[..., None] + 1e-12
-        activity, trend = np.log((slow**2).sum(axis=-2) + noise), slow[..., 0, :] / np.sqrt(noise)
-        return np.concatenate([activity, images.mean(axis=-2), np.arcsinh(trend)], axis=-1)
+    ForceAndImage(np.eye(3) + 1, 1)(np.zeros((1, 3, 3)), np.zeros((1, FORCE_SAMPLES, 3)))
 
 
 def ages(window: float, frames: int) -> tuple[np.ndarray, np.ndarray]:

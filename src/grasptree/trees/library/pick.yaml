@@ -3,6 +3,7 @@ version: 1
 inputs:
   object: null
   friction: 0.4  # The coefficient to count on: a low one leaves a margin for a quick arm.
+  light: false  # Whether the object is known to be light, so that a weak hand may start gently.
   place: anywhere  # With a place, only grasps that can put it there are used.
   measure: false  # Whether a hand without touch measures the stiffness too, by its travel.
   force: 0  # Newtons where nothing is measured. With 0, Hold chooses.
@@ -31,5 +32,8 @@ root:
               - Sequence:
                   - MeasureStiffness: {stiffness_class: $stiffness_class}
                   - HoldWithSlipControl:
-                      {name: Hold, stiffness_class: $stiffness_class, friction: $friction}
+                      name: Hold
+                      stiffness_class: $stiffness_class
+                      friction: $friction
+                      light: $light
         - PickUp: {object: $object}

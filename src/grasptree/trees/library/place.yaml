@@ -4,6 +4,7 @@ inputs:
   place: null
   max_tilt: 3.1416  # Radians by which it may lean on the way.
   briskly: false  # Whether an object that cannot swing in the hand goes at full pace.
+  gently: false  # Whether a hand with touch creeps the last millimetres, as for a full cup.
 root:
   StopOnFault:
     - Sequence:
@@ -21,4 +22,4 @@ root:
             children:
               - IsHolding
               - FollowPath: {path: $path, lead: 0.4}
-        - PutDown: {placement: $placement}
+        - PutDown: {placement: $placement, gently: $gently}

@@ -10,13 +10,14 @@ root:
         - LookAround
         - Segment
         - NextObject: {object: $cup}
-        - Subtree: {tree: pick, object: $cup, friction: 0.6, stiffness_class: $class}
+        - Subtree: {tree: pick, object: $cup, friction: 0.6, light: true, stiffness_class: $class}
         - Selector:
             name: hold it, or put it down before it is too heavy
             children:
               - HoldWithSlipControl:
                   name: hold while it fills
                   stiffness_class: $class
+                  light: true
                   until: steady
                   seconds: $patience
                   load: $load
@@ -32,4 +33,4 @@ root:
                                   - Subtree: {tree: place, place: its_source, max_tilt: $max_tilt}
                           - Subtree: {tree: go_home}
                   - Failure: {reason: $cup.problem}
-        - Subtree: {tree: place, place: its_source, max_tilt: $max_tilt}
+        - Subtree: {tree: place, place: its_source, max_tilt: $max_tilt, gently: true}
