@@ -15,11 +15,8 @@ _NEARER = 0.003
 def neighbour_touched(
     centre: np.ndarray, radius: float, item: TrackedObject, on_table: Sequence[TrackedObject]
 ) -> TrackedObject | None:
-    """The other object, if any, that a ball is on and clearly nearer to than to this one.
-
-    The item is taken to fill its box, since its own sides may be hidden.
-    """
-    own = float(item.box.distances(centre[None])[0]) - radius
+    """The other object, if any, that a ball is on and clearly nearer to than to this one."""
+    own = float(distances(centre[None], item.points)[0]) - radius
     for other in on_table:
         gap = float(distances(centre[None], other.points)[0]) - radius
         if other is not item and gap < _ON and own > max(gap, 0) + _NEARER:
