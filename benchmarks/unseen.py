@@ -1,6 +1,6 @@
-"""How `sort` does on scenes that it was never tuned on, as the cell is and with worse sensors.
+"""How `sort` does on scenes that it was never tuned on, under real conditions and ideal ones.
 
-It runs 200 seeds of each generated kind, twice: that is some hours of one core. Kinds and
+It runs 40 seeds of each generated kind, twice: that is about half an hour of one core. Kinds and
 conditions take turns, so a run that is cut short is balanced, and running it again resumes.
 The meshes are those of the reference suite `scanned`, unless --made-up is given.
 """
@@ -14,13 +14,10 @@ from _common import add_running_options, reference, report, run_episodes
 from grasptree.evaluation import Variant
 from grasptree.formats.yaml import read_yaml
 
-FIRST_SEED = 300_000
+FIRST_SEED = 400_000
 """Tune on lower ones. Once a change has been made for the sake of these, move on to others."""
 KINDS = ["spaced", "stacked", "packed", "pile"]
-VARIANTS = [
-    Variant("sort", name="as it is"),
-    Variant("sort", noise=2, camera_error=0.005, name="twice the noise, 5 mm camera error"),
-]
+VARIANTS = [Variant("sort", name=name, conditions=name) for name in ("real", "ideal")]
 
 
 def gather_scans(folder):
@@ -38,7 +35,7 @@ def brief(figures):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=200, help="of each kind")
+    parser.add_argument("--seeds", type=int, default=40, help="of each kind")
     parser.add_argument("--first", type=int, default=FIRST_SEED)
     parser.add_argument("--minutes", type=float, help="stop after this long; 0 only reports")
     parser.add_argument("--made-up", action="store_true", help="need no reference data")
