@@ -111,7 +111,7 @@ def summarise(results):
             key: sum(episode["referee"][key] for episode in episodes)
             for key in ("collisions", "bumps", "attempts", "empty_grasps")
         },
-        "runs": len(results),
+        "runs": sum(1 for _ in results),
         "runs_that_agree_with_the_referee": sum(map(agrees, episodes)),
         "objects_an_hour": round(
             3600 * (len(fates) - len(lost)) / sum(e["duration"] for e in episodes)
