@@ -138,8 +138,10 @@ def main():
         del version.episodes[0]  # It loaded or compiled the loops.
     figures = {name: version.figures() for name, version in versions.items()}
     if arguments.baseline:
-        this, baseline = (each["times_real_time"] for each in figures.values())
-        figures["times_the_baseline"] = round(this / baseline, 2)
+        this, baseline = figures.values()
+        speed, cost = "times_real_time", "cpu_seconds_an_episode"
+        figures["times_the_baseline"] = round(this[speed] / baseline[speed], 2)
+        figures["times_the_baseline_by_episode"] = round(baseline[cost] / this[cost], 2)
     report(figures, arguments.json)
 
 
