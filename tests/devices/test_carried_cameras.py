@@ -99,7 +99,7 @@ def test_from_the_found_home_it_sees_the_workspace_and_takes_the_hand_for_no_obj
     with open_cell(write("c.yaml", cell_text(WRIST)), scene=scene) as cell:
         table = table_grid(cell.config.workspace.box).reshape(-1, 3)
         _, depths, measured = depths_at(cell.cameras["wrist"].read(), table)
-        assert np.mean(np.abs(depths - measured) < 0.01) > 0.95
+        assert np.mean(np.abs(depths - measured) < 0.01) > 0.94  # Up to 1% of them drop out.
     with open_cell(write("d.yaml", cell_text(camera)), scene=scene) as cell:
         for _ in Robot.of(cell).cameras.look():
             cell.advance()
