@@ -258,3 +258,12 @@ def test_an_object_that_slips_on_the_way_up_is_set_down_where_it_stood(bench, to
     assert thing.box.centre == pytest.approx([0.5, 0, 0.035], abs=0.002)
     assert run(bench, LOOK[1], "Subtree: {tree: recover, object: $object}").status == "SUCCESS"
     assert not toy.squeezing
+
+
+def test_what_rises_beside_an_object_and_clear_of_the_pads_is_a_part_of_it(bench, toy):
+    toy.add((0.1, 0.05, 0.09))
+    ride(bench, toy, toy.add((0.06, 0.08, 0.05), (0.581, 0)))
+    assert len(run(bench, "Segment").objects) == 2
+    result = run(bench, LATER, *PICK)
+    assert (result.reason, len(result.objects)) == ("", 1)
+    assert toy.world.held.box_in_palm.size.max() == pytest.approx(0.16, abs=0.01)

@@ -1,5 +1,7 @@
 """Tools: their parts as one object, their flat ends, and grasps near their weight."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -11,6 +13,9 @@ from grasptree.skills.grasping.kinematics import kinematics_of
 from grasptree.skills.grasping.loads import centre_towards, estimate_load, heavy_side
 from grasptree.skills.perception.parts import whole_objects
 from grasptree.skills.perception.surface import spread_directions
+from grasptree.skills.perception.view import View
+from grasptree.skills.world.world import World
+from grasptree.values import DepthImage, Intrinsics
 from tests.skills.test_rims_and_walls import CELL, HAND, cylinder
 
 SETTINGS = CELL.settings
@@ -84,8 +89,8 @@ def test_a_long_object_is_grasped_at_its_centre_of_mass(has_fingers, shown, x):
 def test_the_weight_is_on_the_side_that_swung_down(swing, closing):
     bar, origin = block(0.4, -0.015, [0.2, 0.03, 0.03]), np.array([0.5, 0, 0.02])
     pinch = pose(origin, np.column_stack([-UP, [-closing, 0, 0], [0, closing, 0]]))
-    seen = origin + (bar - origin) @ rotation_about([0, 1, 0], swing).T
-    side = heavy_side(bar, seen, pinch, SETTINGS.load)
+    swung = origin + (bar - origin) @ rotation_about([0, 1, 0], swing).T
+    side = heavy_side(bar, swung, pinch, SETTINGS.load)
     if abs(swing) < SETTINGS.load.most_swing:
         assert side is None
     else:
@@ -113,3 +118,27 @@ def test_jaws_are_not_forced_over_a_can_or_a_ball_that_is_wider_than_they_open()
     for points in (cylinder(radius, 0.04, 0.04), ball):
         found = jaw_candidates(points, 0.0, HAND.pinch)
         assert not [each.width for each in found if each.width > 1.8 * radius]
+
+
+def seen(*clusters):
+    """A view from a metre above, of these clusters and of the bare table."""
+    camera = pose([0.5, 0, 1], np.diag([1, -1, -1]))
+    lens = Intrinsics(64, 64, 80, 80, 31.5, 31.5)
+    return View([DepthImage(0.0, np.ones((64, 64)), lens, camera)], [*clusters], [])
+
+
+def test_a_low_fragment_that_has_gone_is_not_kept_for_the_table_under_it():
+    world, handle = World(CELL.layout), block(0.5, 0, [0.06, 0.02, 0.011])
+    item = world.add(np.concatenate([handle, handle[::5] + 0.02 * UP]))
+    world.see(seen())
+    assert item.missing
+
+
+def test_a_handle_that_shows_only_in_the_air_is_given_room():
+    world, mug = World(CELL.layout), block(0.46, -0.04, [0.08, 0.08, 0.08])
+    item, lift = world.add(mug), pose(0.12 * UP)
+    before = item.state
+    world.attach(item, pose())
+    whole = np.concatenate([mug, block(0.54, 0, [0.03, 0.008, 0.02]) + 0.03 * UP]) + 0.12 * UP
+    world.see_lifted(before, pose(), replace(seen(whole), palm_in_world=lift))
+    assert world.held.box_in_palm.bounds[1, 0] == pytest.approx(0.57, abs=0.002)

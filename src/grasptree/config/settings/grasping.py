@@ -94,6 +94,8 @@ class JawSettings:
     """For pads that pass its top by nothing, as at a knife's blade. It falls to 0 at `firm`."""
     cost_of_a_corner: float = 0.6
     """For pads that meet a flat thing with their corners, or a slender one at its tips."""
+    cost_of_an_edge: float = 1.2
+    """Between walls, for a narrow grasp of a wide object. It has room, but mostly slips off."""
     cost_of_a_cut: float = 1.0
     """For a pad at the end of one box of an object that goes on past it."""
 

@@ -130,6 +130,8 @@ class _JawPart:
         costs += settings.cost_per_depth / 2 * np.abs(offsets[..., 2])
         costs += own.cost_of_a_cut * (np.abs(seats.ends) > spans[:, None] - own.spare).any(axis=0)
         costs += own.cost_of_a_corner * is_flat * bool(swing)
+        is_edge = (widths < _LEAST_NIP) & (self._box.size[:2].min() > 2 * _LEAST_NIP)
+        costs += own.cost_of_an_edge * (is_edge & (self._others is not None))
         kind = "side" if abs(swing) > 0.75 * SIDEWAYS else "top"
         costs += settings.cost_per_tilt * np.arccos(up[:, 2:].clip(-1, 1))
         costs += settings.cost_of_side * (kind == "side")

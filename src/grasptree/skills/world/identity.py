@@ -69,11 +69,17 @@ def match(items: Sequence[TrackedObject], clusters: list[np.ndarray], view: View
     for item in (item for item in loose if item not in found):
         if any(_is_within(item, other, taken) for other, taken in found.items()):
             merged.append(item)
-        elif item.missing or view.shows_gone(item.points):
+        elif item.missing or view.shows_gone(_off_the_ground(item)):
             gone.append(item)
         elif any(shared(item.points, taken) > 0.3 for taken in found.values()):
             merged.append(item)  # It has shifted, and joined another's cluster.
     return Matching(found, new, merged, gone)
+
+
+def _off_the_ground(item: TrackedObject) -> np.ndarray:
+    """Its points, less those for which the bare table would pass, unless few others are left."""
+    raised = item.points[item.points[:, 2] > item.ground + 2 * SAME_SURFACE]
+    return raised if len(raised) >= _SHORTEST_BORDER else item.points
 
 
 def _is_within(item: TrackedObject, other: TrackedObject, others_cluster: np.ndarray) -> bool:

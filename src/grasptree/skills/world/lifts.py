@@ -81,13 +81,13 @@ class Lift:
         return brought_each_other or only_comes_along or is_sliver or self._is_attached(other)
 
     def _is_attached(self, other: TrackedObject) -> bool:
-        """Whether it has risen with nothing to carry it: neither the pads, nor the object under."""
+        """Whether it has risen beside the object, with neither the pads nor that under it."""
         if self.pads is None or near(self.pads, other.points, _IN_THE_PINCH).any():
             return False
-        is_beside = over(other.points, self.item.points, 0.0).mean() < 0.3
-        return bool(
-            is_beside and self.view.test(transform(self.motion, other.points))[0].mean() > 0.3
-        )
+        pair = other.points, self.item.points
+        is_beside = max(over(*each, 0.0).mean() for each in (pair, pair[::-1])) < 0.3
+        is_seen = self.view.test(transform(self.motion, other.points))[0].mean() > 0.3
+        return bool(is_beside and is_seen)
 
     def fell(self, other: TrackedObject) -> bool:
         """Whether an object that has left its place is seen close by."""

@@ -22,7 +22,7 @@ from grasptree.skills.world.supports import see_supports
 from grasptree.skills.world.surroundings import Surroundings
 from grasptree.values import Box
 
-_WELL_SEEN = 80
+_WELL_SEEN, _A_HANDLE = 80, 25
 """Points."""
 _UNMOVED = 0.8
 """The share of a cluster that is where its object was, if the parts out of view are kept."""
@@ -217,8 +217,12 @@ class Tracker(Surroundings):
         masked = towards_walls(item.points, self.layout.boxes, _CUT_OFF)
         ball = ball_round(item.points, SAME_SURFACE)
         is_out = box.distances(transform(lift.motion, ball)) > SAME_SURFACE / 2
-        masked = np.concatenate([masked, ball[is_out]])
-        self._hold(item, points, _grown(box, transform(lift.motion, masked)), palm)
+        masked = transform(lift.motion, np.concatenate([masked, ball[is_out]]))
+        # A handle that was hidden, or seen apart, is too small a share to count as a swing.
+        aside = aloft[(box.distances(aloft) > SAME_SURFACE) & (aloft[:, 2] > box.bounds[0, 2])]
+        if len(aside) >= _A_HANDLE:
+            masked = np.concatenate([masked, aside])
+        self._hold(item, points, _grown(box, masked), palm)
         return len(aloft) >= _WELL_SEEN or not is_gone
 
     def _not_held(self, clusters: list[np.ndarray], palm_in_world: np.ndarray) -> list[np.ndarray]:
