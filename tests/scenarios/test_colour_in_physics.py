@@ -107,7 +107,8 @@ def test_objects_are_sorted_by_their_weight_at_the_wrist_or_the_fingertips(write
         result = bench.run("sort_by", inputs)
     assert [fate["bin"] for fate in fates(result).values()] == ["soft", "rigid"]
     masses = sorted(item["attributes"]["mass"] for item in result.objects)
-    assert masses == pytest.approx([0.06, 0.18], abs=0.005)
+    # The wrist's two means of six readings, each 0.1 N off, give a deviation of 6 g.
+    assert masses == pytest.approx([0.06, 0.18], abs=0.018 if keys else 0.005)
 
 
 def test_weighing_without_a_sensor_is_refused_before_anything_moves():
