@@ -4,7 +4,7 @@ PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11 python3.1
 	&& echo $$name && break; done)
 BIN := .venv/bin
 # benchmarks/unseen.py takes hours, and is run by itself.
-BENCHMARKS ?= sorting simulating clearing putting pouring slipping fingertips recordings segmentation locating refining \
+BENCHMARKS ?= sorting simulating clearing pace putting pouring slipping fingertips recordings segmentation locating refining \
 	rotating planning faults stress jitter evaluating ticks watching
 
 .PHONY: demo test lint benchmarks

@@ -66,13 +66,15 @@ class PaceSettings:
     briskness: float = 2.0
     """The acceleration of the approach, the lift and the lowering over that of other straight
     moves, within the arm's. A load that is carried gently gets none of it."""
-    retreat: float = 0.85
+    retreat: float = 0.92
     """Speed scale of the empty hand's way back. The rest of the acceleration is the next move's."""
     let_go: float = 0.01
     """Metres by which the hand has opened, and at least half its way, when it starts back."""
     steady_grip: float = 600.0
     """Newtons for each metre that an object reaches past two pads, with which it does not swing
     at the arm's full pace. At 450, cans of up to 1 kg swung by 20 to 60 degrees."""
+    curved_grip: float = 2.0
+    """The factor by which it is more for a curved side, which a pad may meet at one point."""
     least_lever: float = 0.02
     """Metres that any object is taken to reach, as its weight may be off to a side."""
     unmoved_within: float = 0.005

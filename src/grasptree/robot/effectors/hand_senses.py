@@ -15,6 +15,7 @@ from grasptree.robot.effectors.balance import Balance
 from grasptree.robot.effectors.grip import GripState
 from grasptree.robot.effectors.hand_state import HandState
 from grasptree.robot.effectors.wrist import Wrist
+from grasptree.skills.grasping.shapes import classify_shape
 from grasptree.skills.perception.view import View
 
 _UNFELT_PACE = 0.4
@@ -61,7 +62,13 @@ class HandSenses(HandState, abc.ABC):
         if self.pads != 2 or not (held and self.grip):
             return self.pads > 2
         below = transform(inverse(pinch.in_palm), held.box_in_palm.corners)[:, 0].max()
-        return bool(self.grip.force >= settings.steady_grip * max(below, settings.least_lever))
+        spare = float(self.grip.force / (settings.steady_grip * max(below, settings.least_lever)))
+        if not 1 <= spare < settings.curved_grip:
+            return spare >= 1
+        shape = classify_shape(
+            held.object.points, held.object.floor, self.cell.config.settings.shape
+        )
+        return shape.name in ("cuboid", "sphere")  # A ball's swing moves no part of it outwards.
 
     def carrying_pace(self) -> float:
         """The speed scale that what it holds can stand."""

@@ -21,7 +21,7 @@ root:
             children:
               - FollowPath: {path: $path, lead: 0.4}
               - PreShape: {grasp: $grasp}
-        - Approach: {grasp: $grasp, lead: 0.12}  # The hand starts to close over the last 2 mm.
+        - Approach: {grasp: $grasp, lead: 0.15}  # The hand starts to close over the last 3 mm.
         - Selector:
             name: grip by width and force, unless it is felt
             children: [HasTouch, Check: {condition: $measure}, Hold: {name: Grip, force: $force}]
