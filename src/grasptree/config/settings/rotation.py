@@ -25,6 +25,10 @@ class TurningSettings:
     """Metres a step. Unlimited, equation 6 would answer a lost contact with centimetres."""
     force_rate: float = 25.0
     """Newtons a second at which the set point goes from the grip's force to the turn's."""
+    torque_share: float = 0.9
+    """The share of a motor's torque that the squeeze may use. The rest moves the object."""
+    least_per_weight: float = 1.5
+    """Newtons of squeeze for each newton of weight that it keeps, though a motor gives way."""
     least_speed: float = 0.1
     """Where the fingers can turn it no faster, they are at the edge of their workspace."""
     patience: float = 0.4

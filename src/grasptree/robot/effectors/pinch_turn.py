@@ -7,7 +7,7 @@ from grasptree.devices.clock import CONTROL_PERIOD, Ticks
 from grasptree.errors import TaskError
 from grasptree.robot.effectors.pinch_grip import PinchGrip
 from grasptree.skills.rotation.contacts import Contacts, feel
-from grasptree.skills.rotation.turning import Turning
+from grasptree.skills.rotation.turning import Turning, strongest_squeeze
 from grasptree.skills.touch.health import SensorFault
 
 _FORCE_PER_WEIGHT = 4.0
@@ -28,7 +28,11 @@ class PinchTurn:
         # A slip reflex grips too lightly for the pads' forces to lean, and it rests during a turn.
         most = max(grip.target or grip.force, grip.reflex.kind.hold if grip.reflex else 0.0)
         force = min(max(force, _FORCE_PER_WEIGHT * contacts.weight), most)
-        settings = config.settings.turning, config.settings.workspace
+        # A motor that gives way is pushed to its stop, and then cannot turn the object.
+        turn, limits = config.settings.turning, grip.pinch.hand.torque_limits
+        bearable = turn.torque_share * strongest_squeeze(contacts, limits)
+        force = min(force, max(bearable, turn.least_per_weight * contacts.weight))
+        settings = turn, config.settings.workspace
         self.turning = Turning(
             grip.pinch, self._pads, contacts, grip.commanded, goal, force, stiffness, *settings
         )

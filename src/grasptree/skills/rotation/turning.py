@@ -13,11 +13,26 @@ from grasptree.skills.rotation.contacts import Contacts, rolled, twist_about
 from grasptree.skills.rotation.workspace import Workspace
 from grasptree.skills.touch.squeeze import internal_forces
 
+_SHARES = np.array([1, 0.5, 0.5])
+"""Of the squeeze, on the thumb and on each finger."""
+
 
 def is_tripod(pinch: PinchKinematics) -> bool:
     """Whether it is a thumb against two fingers, with joints enough to move each tip freely."""
     is_free = all(len(pinch.hand.rest[finger.joints]) >= 3 for finger in pinch.fingers)
     return len(pinch.fingers) == 3 and is_free
+
+
+def strongest_squeeze(contacts: Contacts, torque_limits: np.ndarray) -> float:
+    """The thumb's force in newtons at which the first motor of the tripod gives way."""
+    torques = _torques(contacts, _SHARES)
+    return float(1 / (np.abs(torques) / torque_limits).max())
+
+
+def _torques(contacts: Contacts, normal_forces: np.ndarray) -> np.ndarray:
+    """The joints' torques for the balanced squeeze that is nearest to these forces."""
+    forces = internal_forces(contacts.points, normal_forces[:, None] * contacts.normals)
+    return np.einsum("fji,fi->j", contacts.jacobians, forces)
 
 
 def force_correction(errors: np.ndarray, settings: TurningSettings) -> np.ndarray:
@@ -52,7 +67,7 @@ class Turning:
         self.commanded, self.goal, self.settings = commanded, goal, settings
         self.axis = pinch.in_palm[:3, 1]
         """The axis of the turn, in the palm frame. The working planes are normal to it."""
-        self.set_points = force * np.array([1, 0.5, 0.5])
+        self.set_points = force * _SHARES
         self.motion = np.eye(4)
         """The object's motion since the start, as a 4x4 transform in the palm frame."""
         self.contacts = contacts
@@ -118,9 +133,7 @@ class Turning:
 
     def _servos_give(self, contacts: Contacts) -> np.ndarray:
         """Radians by which each servo must be commanded past its joint to make the set force."""
-        wanted = self._level * self.set_points[:, None] * contacts.normals
-        forces = internal_forces(contacts.points, wanted)
-        return np.einsum("fji,fi->j", contacts.jacobians, forces) / self._hand.stiffness
+        return _torques(contacts, self._level * self.set_points) / self._hand.stiffness
 
     def _folding(self) -> np.ndarray:
         """Idle fingers curl up, or they would meet the table when the hand tilts to set down."""
