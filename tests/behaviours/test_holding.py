@@ -83,7 +83,7 @@ def test_the_grip_follows_the_load_up_and_relaxes_when_it_goes(bench, cup):
 def test_a_slip_raises_the_grip_by_the_gain_of_the_class(bench, cup):
     cup.weight = 1.0
     cup.after(0.5, sliding=True)
-    cup.after(0.54, sliding=False)
+    cup.after(0.65, sliding=False)
     assert run(bench, *LIFT, watch(seconds=1)).status == "SUCCESS"
     assert bench["slips"] >= 1
     assert 1.5 + 20 * 0.02 < cup.force < 4.4

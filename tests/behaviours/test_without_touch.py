@@ -154,6 +154,13 @@ def test_slip_control_without_touch_gets_a_warning(write):
     assert "feels no slip" in command("check", tree, "--cell", "sim-parallel").stderr
 
 
+@pytest.mark.parametrize("node", ["Weigh", "Weigh: {wanted: true}", "Weigh: {wanted: false}"])
+def test_weighing_without_a_force_sensor_is_refused_before_anything_moves(write, node):
+    tree = write("t.yaml", f"version: 1\nroot: {{Sequence: [{node}]}}")
+    said = " ".join(command("check", tree, "--cell", "sim-parallel").stderr.split())
+    assert ("the cell has no force sensor" in said) == ("false" not in node)
+
+
 def test_open_hand_opens_jaws_that_closed_on_nothing(bench):
     assert run(bench, "FailureIsSuccess: [CloseHand]", "OpenHand").reason == ""
     assert bench.cell.hand.status().width == pytest.approx(0.1, abs=0.001)

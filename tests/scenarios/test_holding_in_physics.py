@@ -2,6 +2,7 @@
 
 import pytest
 
+from grasptree import load_tree, open_cell
 from grasptree.config.schema import SHIPPED
 from grasptree.testing import Bench
 
@@ -26,6 +27,14 @@ def test_pour_holds_a_filling_cup_with_little_more_than_it_needs(write, cell, fr
     assert cup["slip"] < 0.005
     need = FULL_WEIGHT / (2 * friction)
     assert 0.9 * need < cup["peak_force"] < 2 * need
+
+
+def test_a_weak_and_late_hand_neither_starts_nor_lands_with_twice_the_need(write):
+    with open_cell("sim", scene=write("cup.yaml", CUP), conditions="hand+delay") as cell:
+        result = load_tree("pour").run(cell)
+    [cup] = result.referee["objects"]
+    assert (result.status, cup["dropped"]) == ("SUCCESS", False)
+    assert cup["peak_force"] < 2 * FULL_WEIGHT / (2 * 0.7)
 
 
 def test_a_cup_too_heavy_for_its_class_is_given_up_rather_than_crushed(write):

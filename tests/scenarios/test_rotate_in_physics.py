@@ -5,6 +5,7 @@ import textwrap
 import numpy as np
 import pytest
 
+from grasptree import load_tree, open_cell
 from grasptree.geometry import rotation_angle, rotation_from_rpy
 from grasptree.testing import Bench
 from tests.test_docs import examples
@@ -45,6 +46,13 @@ def test_rotate_turns_a_box_by_the_angle_with_the_wrist_still(angle):
     assert result.referee["objects"][0]["turned"] == pytest.approx(0.5, abs=FIVE_DEGREES)
     assert tops[1] - tops[0] == pytest.approx(angle, abs=FIVE_DEGREES)
     assert arm[1] == pytest.approx(arm[0], abs=0.01)
+
+
+def test_a_thumb_with_its_drivers_torque_caps_turns_as_far():
+    with open_cell("sim", scene="rotate", conditions="hand") as cell:
+        result = load_tree("rotate", {"angle": -0.5}).run(cell)
+    assert (result.status, unharmed(result)) == ("SUCCESS", True)
+    assert result.referee["objects"][0]["turned"] == pytest.approx(0.5, abs=FIVE_DEGREES)
 
 
 def test_a_ball_that_is_asked_to_turn_too_far_is_still_put_down(write):

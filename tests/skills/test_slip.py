@@ -161,7 +161,7 @@ def test_a_doubtful_slip_raises_the_grip_less_than_a_clear_one():
     clear = reflex.step(0.5, True, 50.0, 0.01)
     reflex.certainty = 0.5
     doubtful = reflex.step(0.5, True, 50.0, 0.01)
-    assert (clear - reflex.kind.least, doubtful - clear) == pytest.approx((0.3, 0.075))
+    assert (clear - reflex.kind.least, doubtful - clear) == pytest.approx((0.3, 0.15))
 
 
 def test_a_calibration_for_another_array_is_refused():

@@ -35,6 +35,8 @@ _MOST_SCORED = 20_000
 _MOST_FOLDS = 8
 _GRID = (4.0, 0.03), (16.0, 0.03), (1.0, 0.3), (4.0, 0.3), (4.0, 1.2)
 """Pairs of C, and gamma times the features' total variance. The last is the default."""
+_DOUBTFUL = 0.7
+"""A grip that merely nears its limit on a smooth surface often scores above 0, but seldom this."""
 _CAUTION = 0.2
 """Added to every score, whose margin is 1. On new objects a machine misses more slip than rest."""
 
@@ -128,6 +130,7 @@ class Trainer:
             scales=scales.tolist(),
             gamma=float(machine.gamma),
             intercept=round(float(machine.intercept_[0]) + _CAUTION, 5),
+            doubtful=_DOUBTFUL,
             vectors=np.column_stack(
                 [machine.dual_coef_[0].round(4), machine.support_vectors_.round(2)]
             ).tolist(),

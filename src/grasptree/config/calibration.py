@@ -91,6 +91,8 @@ class SlipCalibration(Calibration):
     scales: list[Positive]
     gamma: NotNegative
     intercept: Number
+    doubtful: Positive | None = None
+    """A slip with a lower score hardly raises the grip, and one with twice this does so fully."""
     vectors: list[list[Number]] = Field(min_length=1)
     """Each is its weight, and then its features."""
 

@@ -40,6 +40,10 @@ def _check_devices(node: NodeSpec, kind: type[Node], cell: CellConfig, problems:
             file = cell.place_of().source
             cause = f"{node.kind} needs {device!r}, which the cell lacks. Add it to {file}."
             problems.add(node.place, cause)
+    for name, port in kind.INPUT_SPECS.items():
+        is_on_by_default = name not in node.ports and port.default_value is True
+        if is_on_by_default and (problem := port.problem(True, cell)):
+            problems.add(node.place, f"the port {name!r} of {node.kind} {problem}")
     for device, loss in kind.WEAKER_WITHOUT.items():
         if cell.has(device.partition(".")[0]) and not cell.has(device):
             warnings.warn(f"{node.kind}: the cell has no {device!r}, so {loss}.", stacklevel=1)

@@ -26,7 +26,7 @@ class RotateInHand(Action):
         ),
         "force": port(
             float,
-            "Newtons on the thumb: more for a heavy object, and never more than Hold would use.",
+            "Newtons on the thumb: more if heavy, less for weak motors, and at most Hold's.",
             5.0,
             minimum=0.5,
         ),

@@ -36,7 +36,7 @@ class SlipReflex:
         most = min(kind.limit * (1 - settings.headroom), most_force)
         added = self._added * min(self._load / self._slipped_under, 1)
         if slipping:
-            rise = kind.gain * self.certainty**2 * period
+            rise = kind.gain * self.certainty * period
             self._added = added = min(added + rise, max(most - needed, added))
             self._slipped_under = max(self._load, 1e-9)
             self.slips += not self._slipping

@@ -9,8 +9,8 @@ from grasptree.errors import TaskError
 from grasptree.skills.touch.array_features import ArrayChange, TaxelActivity
 from grasptree.skills.touch.slip_features import ForceAndImage, ages
 
-_CLEAR = 0.8
-"""The score from which a slip is certain. The machine's margin is 1."""
+_LEAST_CERTAINTY = 0.03
+"""Of any slip, so that a doubtful one that lasts is still caught."""
 
 
 def needs_forces(calibration: SlipCalibration) -> bool:
@@ -27,6 +27,7 @@ class SlipModel:
         table = np.array(calibration.vectors)
         self._weights, vectors = table[:, 0].astype(np.float32), table[:, 1:].T
         self._gamma, self._intercept = calibration.gamma, calibration.intercept
+        self._doubtful = calibration.doubtful
         self._products = np.ascontiguousarray(2 * self._gamma * vectors, np.float32)
         self._squares = (self._gamma * (vectors**2).sum(axis=0)).astype(np.float32)
         self._means, self._scales = np.array(calibration.means), np.array(calibration.scales)
@@ -37,6 +38,12 @@ class SlipModel:
         exponents = points.dot(self._products) - self._squares
         exponents -= self._gamma * np.vecdot(points, points)[..., None]
         return np.exp(exponents, out=exponents).dot(self._weights) + self._intercept
+
+    def certainty(self, score: float) -> float:
+        """Of a slip with this score, up to 1."""
+        if self._doubtful is None:
+            return 1.0
+        return min(max(score / self._doubtful - 1, _LEAST_CERTAINTY), 1.0)
 
 
 class SlipDetector:
@@ -67,7 +74,8 @@ class SlipDetector:
         self._images = _History(image_ages / frame_period, len(alike), count)
         self._forces = _History(force_ages / force_period, len(alike), 3)
         self.certainty = 0.0
-        """That the newest window is of a slip: 0 at rest, and up to 1."""
+        """Of the newest verdict of slip, from 0 to 1."""
+        self._slipping = False
 
     def step(self, forces: np.ndarray, taxels: np.ndarray | None) -> bool:
         """Return whether the object slips. Pass forces every step, and taxels with each frame."""
@@ -76,9 +84,10 @@ class SlipDetector:
             self._images.add(taxels[self._tips, : self._count])
             if self._images.full and self._forces.full:
                 features = self._features(self._images.window(), self._forces.window())
-                scores = self._model.score(features)
-                self.certainty = min(max(float(scores.sum()) / len(scores) / _CLEAR, 0.0), 1.0)
-        return self.certainty > 0
+                score = float(self._model.score(features).sum()) / len(features)
+                self._slipping = score > 0
+                self.certainty = self._model.certainty(score)
+        return self._slipping
 
 
 class _History:
