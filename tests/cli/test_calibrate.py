@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from grasptree.calibration.csv_recordings import read_slips
-from grasptree.calibration.slip_training import _cut, arrays_alone, train
+from grasptree.calibration.slip_training import train
+from grasptree.calibration.slip_windows import arrays_alone, cut, windows_of
 from grasptree.config.cell import load_cell
 from grasptree.config.fingertips import WTS_FT
 from grasptree.skills.touch.fusion import fuse
@@ -66,10 +67,17 @@ def test_a_calibration_stays_small_enough_to_be_read_however_confusing_its_data(
     assert np.size(train(holds, 0.1, 0)[0].vectors) < 1000
 
 
+@pytest.mark.parametrize(("rate", "window"), [(100, 0.1), (30, 0.3), (10, 0.5)])
+def test_a_slow_array_gets_a_longer_window(write, rate, window):
+    holds = [read_slips(write(f"{n}.csv", hold(n, 4, False)), None)[0] for n in range(3)]
+    holds = [each._replace(times=each.times * 100 / rate) for each in holds]
+    assert windows_of(holds, None)[1] == pytest.approx(window)
+
+
 def test_a_window_holds_nothing_from_after_its_end(write):
     [whole] = read_slips(write("hold.csv", hold(0, 4, False)), None)
     spoilt = whole._replace(taxels=np.concatenate([whole.taxels[:80], 9 * whole.taxels[80:]]))
-    ours, theirs = (_cut(recording, 0.1, 11).features for recording in (whole, spoilt))
+    ours, theirs = (cut(recording, 0.1, 11).features for recording in (whole, spoilt))
     assert (ours != theirs).any(axis=1).argmax() == 80 - 11
 
 

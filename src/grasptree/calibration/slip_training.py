@@ -2,28 +2,19 @@
 
 import itertools
 from collections.abc import Collection, Iterable, Sequence
-from typing import NamedTuple
 
 import numpy as np
 from sklearn.model_selection import GridSearchCV, GroupKFold
 from sklearn.svm import SVC
 
 from grasptree.calibration.slip_variants import made_up_holds
+from grasptree.calibration.slip_windows import Windows, cut, feature_kind, joined, windows_of
 from grasptree.config.calibration import SlipCalibration
-from grasptree.config.cell import CellConfig
-from grasptree.errors import InputError
 from grasptree.formats.yaml import MAX_VALUES
-from grasptree.robot.effectors.fingertips import STEPS_PER_FRAME
 from grasptree.skills.touch.array_features import ArrayChange
 from grasptree.skills.touch.recording import Recording
 from grasptree.skills.touch.slip import SlipModel
-from grasptree.skills.touch.slip_features import ForceAndImage, ages
 
-_WINDOW, _FRAMES = 0.064, 9
-_ARRAY_WINDOW = 0.1
-"""Window in seconds for a tactile array with no force sensor."""
-_MOST_FRAMES = 64
-_LONGEST = 3600
 _MOST_WINDOWS, _MOST_ARRAY_WINDOWS = (4000, 12_000), (2000, 2000)
 """The most training windows of slip and of rest, which varies more. The detector's cost grows with
 both, and with the number of features, of which an array alone has more."""
@@ -41,42 +32,9 @@ _CAUTION = 0.2
 """Added to every score, whose margin is 1. On new objects a machine misses more slip than rest."""
 
 
-class _Windows(NamedTuple):
-    features: np.ndarray
-    slipping: np.ndarray
-    objects: np.ndarray
-
-    def where(self, chosen: np.ndarray) -> "_Windows":
-        return _Windows(*(column[chosen] for column in self))
-
-
-def _joined(parts: Sequence[_Windows]) -> _Windows:
-    return _Windows(*map(np.concatenate, zip(*parts, strict=True)))
-
-
-def _thinned(windows: _Windows) -> _Windows:
+def _thinned(windows: Windows) -> Windows:
     """With few of its slips. Recorded ones are rare, and made-up ones must not outnumber them."""
     return windows.where(~windows.slipping | (np.arange(len(windows.slipping)) % 8 == 0))
-
-
-def with_layout(recordings: Sequence[Recording], config: CellConfig) -> list[Recording]:
-    """Give recordings the taxel normals of the cell's matching fingertip, if they have forces."""
-    for tip in config.fingertips.values():
-        normals = tip.pad.normals
-        if all(
-            r.forces is not None and r.taxels.shape[-1] == normals.size // 3 for r in recordings
-        ):
-            return [recording._replace(normals=normals) for recording in recordings]
-    return list(recordings)
-
-
-def arrays_alone(recording: Recording) -> Recording:
-    """What a fingertip with no force sensor would have recorded: a row for each new frame."""
-    rows = np.flatnonzero(np.diff(recording.taxels, axis=0).any(axis=(1, 2))) + 1
-    rows = np.arange(rows[0] % STEPS_PER_FRAME if len(rows) else 0, len(recording.times))
-    kept = rows[::STEPS_PER_FRAME]
-    times, taxels, slipping = (getattr(recording, k)[kept] for k in ("times", "taxels", "slipping"))
-    return Recording(recording.object, times, taxels, slipping)
 
 
 def train(
@@ -104,13 +62,13 @@ class Trainer:
     """Recordings that are cut into windows once, and then fitted as often as is wanted."""
 
     def __init__(self, recordings: Sequence[Recording], window: float | None, seed: int) -> None:
-        self.windows, self.window, self._frames = _windows_of(recordings, window)
-        self.names = _feature_kind(recordings[0], self.window).NAMES
+        self.windows, self.window, self._frames = windows_of(recordings, window)
+        self.names = feature_kind(recordings[0], self.window).NAMES
         self._most = _MOST_ARRAY_WINDOWS if recordings[0].normals is None else _MOST_WINDOWS
         self._seed, random = seed, np.random.default_rng(seed)
         made_up = (hold for each in recordings for hold in made_up_holds(each, random))
-        cut = (_cut(each, self.window, self._frames) for each in made_up)
-        self._taught = _joined([self.windows, *map(_thinned, cut)])
+        parts = (cut(each, self.window, self._frames) for each in made_up)
+        self._taught = joined([self.windows, *map(_thinned, parts)])
 
     def fit(self, left_out: Iterable[str] = (), ignored: Collection[str] = ()) -> SlipCalibration:
         """A calibration from all but those objects, and on all but those features."""
@@ -137,30 +95,6 @@ class Trainer:
         )
 
 
-def _windows_of(
-    recordings: Sequence[Recording], window: float | None
-) -> tuple[_Windows, float, int]:
-    """The windows, with their length in seconds and in frames."""
-    if len({recording.taxels.shape[-1] for recording in recordings}) != 1:
-        raise InputError("the recordings should all have the same number of taxels.")
-    if recordings[0].normals is not None:
-        window, frames = window or _WINDOW, _FRAMES
-    else:
-        window = window or _ARRAY_WINDOW
-        period = np.median(np.concatenate([[window], *(np.diff(r.times) for r in recordings)]))
-        frames = min(int(window / period + 1e-6) + 1, _MOST_FRAMES)
-        if frames < 3:
-            raise InputError(
-                f"a window of {window:g} s holds under 3 rows. Give a longer --window."
-            )
-        window = (frames - 1) * float(period) if frames < _MOST_FRAMES else window
-    windows = _joined([_cut(recording, window, frames) for recording in recordings])
-    for kind, chosen in (("slip", windows.slipping), ("rest", ~windows.slipping)):
-        if len(set(windows.objects[chosen])) < 3:
-            raise InputError(f"{kind} is needed of at least 3 objects, for {window:g} s or more.")
-    return windows, window, frames
-
-
 def scores(slipping: np.ndarray, verdicts: np.ndarray) -> dict[str, float]:
     sensitivity, specificity = verdicts[slipping].mean(), 1 - verdicts[~slipping].mean()
     return {
@@ -170,40 +104,8 @@ def scores(slipping: np.ndarray, verdicts: np.ndarray) -> dict[str, float]:
     }
 
 
-def _feature_kind(recording: Recording, period: float) -> ForceAndImage | ArrayChange:
-    _, tips, count = recording.taxels.shape
-    if recording.normals is None:
-        return ArrayChange(count, period)
-    return ForceAndImage(recording.normals, tips)
-
-
-def _cut(recording: Recording, window: float, frames: int) -> _Windows:
-    """Cut a recording into causal windows, one frame apart, each labelled as at its end."""
-    times, describe = recording.times, _feature_kind(recording, window / (frames - 1))
-    changes = np.flatnonzero(np.diff(recording.taxels, axis=0).any(axis=(1, 2)))
-    first = times[changes[0] + 1] if len(changes) else times[0]
-    if times[-1] - times[0] > _LONGEST:
-        raise InputError(f"a recording of {recording.object} lasts over an hour. Give seconds.")
-    moments = np.arange(first + window, times[-1] + 1e-6, window / (frames - 1))
-    ends = np.searchsorted(times, moments + 1e-6, "right") - 1
-    ends = ends[moments - times[ends] < window]  # A pause in the recording gives no windows.
-    features, labels = [np.zeros((0, len(describe.NAMES)))], [np.zeros(0, bool)]
-    for start in range(0, len(ends), 1000):
-        some = ends[start : start + 1000]
-        image_rows, force_rows = (
-            np.searchsorted(times, times[some, None] - each + 1e-6, "right") - 1
-            for each in ages(window, frames)
-        )
-        forces = None if recording.forces is None else recording.forces[force_rows].swapaxes(1, 2)
-        described = describe(recording.taxels[image_rows].swapaxes(1, 2), forces)
-        features.append(described.reshape(-1, described.shape[-1]))
-        labels.append(recording.slipping[some].repeat(described.shape[1]))
-    slipping = np.concatenate(labels)
-    return _Windows(np.concatenate(features), slipping, np.full(len(slipping), recording.object))
-
-
 def _fit(
-    windows: _Windows, names: Sequence[str], most: tuple[int, int], random: np.random.Generator
+    windows: Windows, names: Sequence[str], most: tuple[int, int], random: np.random.Generator
 ) -> tuple[SVC, np.ndarray, np.ndarray]:
     """Fit an SVM with the grid's best parameters. Return it, and its features' means and scales."""
     slips, rests = (
@@ -224,7 +126,7 @@ def _fit(
         slips, rests = (some[: len(some) * 2 // 3 + 1] for some in (slips, rests))
 
 
-def _search(windows: _Windows) -> tuple[float, float]:
+def _search(windows: Windows) -> tuple[float, float]:
     """The C and gamma that score best on held-out objects."""
     points, slipping, objects = windows
     variance = max(points.var(axis=0).sum(), 1e-9)

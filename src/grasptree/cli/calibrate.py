@@ -127,8 +127,9 @@ def slip(
 ) -> int:
     """Train the slip detector, on made-up objects in a simulated cell or on recordings."""
     from grasptree.calibration.csv_recordings import read_slips
-    from grasptree.calibration.slip_training import arrays_alone, train, with_layout
+    from grasptree.calibration.slip_training import train
     from grasptree.calibration.slip_trials import collect_holds, collect_slips
+    from grasptree.calibration.slip_windows import arrays_alone, with_layout
 
     config = _prepare(cell, recordings, out, force)
     if recordings:
