@@ -119,3 +119,10 @@ def test_a_weak_thumb_meets_the_object_with_its_weakest_joint_by_its_stop(robot,
     assert thumb_of(shifted)[0] == pytest.approx(thumb_of(plain)[0], abs=0.002)
     assert thumb_of(shifted)[1] < 0.04 < thumb_of(plain)[1]
     assert not braced(plain._replace(pinch=robot.hand.pinches["tripod"]), 4.0)
+
+
+@pytest.mark.parametrize("radius", [0.025, 0.035])
+def test_fingertips_take_a_ball_just_under_its_middle(robot, radius):
+    directions = unit(np.random.default_rng(0).normal(size=(3000, 3)))
+    points = [0.5, 0.1, radius] + radius * directions[directions[:, 2] > -0.3]
+    assert radius - 0.005 < grasps_of(robot, points)[0].pinch_in_world[2, 3] < radius

@@ -15,6 +15,7 @@ from grasptree.skills.touch.force_control import (
     carrying_pace,
 )
 from grasptree.skills.touch.squeeze import internal_forces
+from grasptree.skills.touch.reflex import SlipReflex
 from grasptree.skills.touch.stiffness import Probe, StiffnessClassifier, StiffnessFeatures
 from grasptree.values import TactileFrame
 
@@ -111,3 +112,11 @@ def test_above_the_limit_the_fingers_never_close_further():
 
 def test_only_a_heavy_load_slows_the_arm():
     assert [*map(carrying_pace, (0.1, 0.42, 5))] == pytest.approx([1, 0.6, 0.5])
+
+
+def test_a_grip_on_a_joints_stop_leaves_room_for_a_landing():
+    def force(by_motors):
+        reflex = SlipReflex(DEFAULT_CLASSES["soft"])
+        return [reflex.step(9.0, False, 7.0, 0.01, by_motors) for _ in range(100)][-1]
+
+    assert (force(3.6), force(7.0)) == pytest.approx((0.86 * 4.4, 0.97 * 4.4))

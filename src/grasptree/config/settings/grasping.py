@@ -16,6 +16,8 @@ class CandidateSettings:
     """Depths of the fingertips' centres under the top of a box."""
     best_depth: float = 0.019
     """Preferred depth. Less slips off an edge, and more may catch the object below."""
+    under_middle: float = 0.003
+    """Metres under a ball's middle at which fingertips best take it."""
     shifts: tuple[float, ...] = (0.0, -0.007, 0.007, -0.015, 0.015, -0.026, 0.026)
     """Offsets along the box, from its middle."""
     swing: float = 0.45

@@ -73,10 +73,14 @@ class ReflexSettings:
     """Seconds in which it follows a shrinking load, so that it holds on between two shakes."""
     headroom: float = 0.03
     """The share of the limit that is left to the force loop's error."""
+    headroom_on_a_stop: float = 0.14
+    """The same, with a joint on its stop. That does not yield, so a landing makes the force jump."""
     least_friction: float = 0.15
     """A load that even this would hold cannot be too heavy, whatever the detector feels."""
     weak: float = 4.0
     """Newtons. A pinch with less cannot catch a slip, so it starts with the class's fixed grip."""
+    firm: float = 0.8
+    """The share of the class's limit that such a grip starts with, if that is more."""
     firm_time: float = 0.8
     """Seconds for which it does, in which a lift takes up the load."""
     patience: float = 0.3

@@ -19,7 +19,7 @@ from grasptree.skills.grasping.jaws import jaw_candidates
 from grasptree.skills.grasping.kinematics import AnyHand
 from grasptree.skills.grasping.lifting import CANNOT_LIFT, lifting_line
 from grasptree.skills.grasping.nearness import near
-from grasptree.skills.grasping.pregrasps import PRE_GRASPS, pre_grasp_for
+from grasptree.skills.grasping.pregrasps import PRE_GRASPS, pre_grasp_for, suited_to
 from grasptree.skills.grasping.quality import contact_wrenches, estimated_depth
 from grasptree.skills.grasping.room import Room
 from grasptree.skills.grasping.shapes import classify_shape
@@ -81,7 +81,8 @@ class GraspSearch:
         else:
             suitable = [n for n in hand.model.pinches if n == self.pre_grasp or n not in PRE_GRASPS]
             names = [pinch] if pinch else suitable or list(hand.model.pinches)
-            found = candidates(points, floor, [hand.pinches[n] for n in names], settings, centre)
+            suited = suited_to(self.shape, settings)
+            found = candidates(points, floor, [hand.pinches[n] for n in names], suited, centre)
         self._is_confined = is_confined(points, floor, others.boxes)
         self._weak = 0.0 if pinch else settings.reflex.weak  # A named pinch is used as it is.
         self._keep, self._unreached = keep, Counter[bytes]()

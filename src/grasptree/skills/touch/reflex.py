@@ -1,5 +1,7 @@
 """The grip that a load needs, raised while it slips (Ji et al., equation 23)."""
 
+import math
+
 from grasptree.config.classes import StiffnessClass
 from grasptree.config.settings.touch import ReflexSettings
 
@@ -22,18 +24,21 @@ class SlipReflex:
         self._slipping, self._slipped_under = False, 1e-9
 
     def step(
-        self, load: float, slipping: bool, most_force: float, period: float, is_weak: bool = False
+        self, load: float, slipping: bool, most_force: float, period: float, by_motors: float = math.inf
     ) -> float:
-        """The grip force in newtons, given the net force on the object and whether it slips."""
+        """The grip force in newtons, given the net force on the object and whether it slips.
+
+        `by_motors` is the most force without a joint resting on its stop.
+        """
         kind, settings = self.kind, self.settings
         lag = settings.rise_time if load > self._load else settings.relaxing_time
         self._load += (load - self._load) * min(period / lag, 1)
         self._held_for += period
-        needed = max(
-            kind.hold if is_weak and self._held_for < settings.firm_time else kind.least,
-            self._load / (2 * settings.friction),
-        )
-        most = min(kind.limit * (1 - settings.headroom), most_force)
+        is_firm = by_motors < settings.weak and self._held_for < settings.firm_time
+        least = max(kind.hold, settings.firm * kind.limit) if is_firm else kind.least
+        needed = max(least, self._load / (2 * settings.friction))
+        on_a_stop = max(by_motors, kind.limit * (1 - settings.headroom_on_a_stop))
+        most = min(kind.limit * (1 - settings.headroom), most_force, on_a_stop)
         added = self._added * min(self._load / self._slipped_under, 1)
         if slipping:
             rise = kind.gain * self.certainty * period
