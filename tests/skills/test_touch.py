@@ -14,8 +14,9 @@ from grasptree.skills.touch.force_control import (
     GripForces,
     carrying_pace,
 )
-from grasptree.skills.touch.squeeze import internal_forces
+from grasptree.config.settings.touch import ReflexSettings
 from grasptree.skills.touch.reflex import SlipReflex
+from grasptree.skills.touch.squeeze import internal_forces
 from grasptree.skills.touch.stiffness import Probe, StiffnessClassifier, StiffnessFeatures
 from grasptree.values import TactileFrame
 
@@ -114,9 +115,7 @@ def test_only_a_heavy_load_slows_the_arm():
     assert [*map(carrying_pace, (0.1, 0.42, 5))] == pytest.approx([1, 0.6, 0.5])
 
 
-def test_a_grip_on_a_joints_stop_leaves_room_for_a_landing():
-    def force(by_motors):
-        reflex = SlipReflex(DEFAULT_CLASSES["soft"])
-        return [reflex.step(9.0, False, 7.0, 0.01, by_motors) for _ in range(100)][-1]
-
-    assert (force(3.6), force(7.0)) == pytest.approx((0.86 * 4.4, 0.97 * 4.4))
+@pytest.mark.parametrize(("load", "force"), [(1.8, 3.0), (3.5, 0.86 * 4.4), (5.2, 4.0)])
+def test_counting_on_little_friction_leaves_room_for_a_landing(load, force):
+    reflex = SlipReflex(DEFAULT_CLASSES["soft"], ReflexSettings(friction=0.3))
+    assert [reflex.step(load, False, 9.0, 0.01) for _ in range(9)][-1] == pytest.approx(force)

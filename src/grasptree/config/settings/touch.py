@@ -73,8 +73,8 @@ class ReflexSettings:
     """Seconds in which it follows a shrinking load, so that it holds on between two shakes."""
     headroom: float = 0.03
     """The share of the limit that is left to the force loop's error."""
-    headroom_on_a_stop: float = 0.14
-    """The same, with a joint on its stop. That does not yield, so a landing makes the force jump."""
+    cautious: float = 0.86
+    """The share of the limit that a low `friction` may ask for, as a landing adds to the force."""
     least_friction: float = 0.15
     """A load that even this would hold cannot be too heavy, whatever the detector feels."""
     weak: float = 4.0

@@ -178,7 +178,8 @@ class PinchGrip(Grip):
             self.load = load = math.hypot(*squeeze.tip_axes.dot(tips.forces.ravel()).tolist())
         else:  # Take the load to be what the class's fixed grip is for.
             load = 2 * reflex.settings.friction * reflex.kind.hold
-        target = reflex.step(load, self.slipping, squeeze.most_effort, period, squeeze.motor_effort)
+        is_weak = squeeze.motor_effort < reflex.settings.weak
+        target = reflex.step(load, self.slipping, squeeze.most_effort, period, is_weak)
         if reflex.overloaded and not self.overload:
             cause = f"it slips at the limit of {target:.1f} N"
             self.overload = self.alarm = f"the object cannot be held: {cause}"

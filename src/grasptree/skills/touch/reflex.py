@@ -1,9 +1,9 @@
 """The grip that a load needs, raised while it slips (Ji et al., equation 23)."""
 
-import math
-
 from grasptree.config.classes import StiffnessClass
 from grasptree.config.settings.touch import ReflexSettings
+
+_USUAL_FRICTION = ReflexSettings().friction
 
 
 class SlipReflex:
@@ -24,21 +24,23 @@ class SlipReflex:
         self._slipping, self._slipped_under = False, 1e-9
 
     def step(
-        self, load: float, slipping: bool, most_force: float, period: float, by_motors: float = math.inf
+        self,
+        load: float,
+        slipping: bool,
+        most_force: float,
+        period: float,
+        is_weak: bool = False,
     ) -> float:
-        """The grip force in newtons, given the net force on the object and whether it slips.
-
-        `by_motors` is the most force without a joint resting on its stop.
-        """
+        """The grip force in newtons, given the net force on the object and whether it slips."""
         kind, settings = self.kind, self.settings
         lag = settings.rise_time if load > self._load else settings.relaxing_time
         self._load += (load - self._load) * min(period / lag, 1)
         self._held_for += period
-        is_firm = by_motors < settings.weak and self._held_for < settings.firm_time
+        is_firm = is_weak and self._held_for < settings.firm_time
         least = max(kind.hold, settings.firm * kind.limit) if is_firm else kind.least
-        needed = max(least, self._load / (2 * settings.friction))
-        on_a_stop = max(by_motors, kind.limit * (1 - settings.headroom_on_a_stop))
-        most = min(kind.limit * (1 - settings.headroom), most_force, on_a_stop)
+        cautious = min(self._load / (2 * settings.friction), settings.cautious * kind.limit)
+        needed = max(least, cautious, self._load / (2 * max(settings.friction, _USUAL_FRICTION)))
+        most = min(kind.limit * (1 - settings.headroom), most_force)
         added = self._added * min(self._load / self._slipped_under, 1)
         if slipping:
             rise = kind.gain * self.certainty * period

@@ -35,6 +35,7 @@ root:
                                 object: $object
                                 place: any_bin
                                 measure: true
+                                friction: 0.3  # A smooth object may slip too faintly to be caught.
                                 stiffness_class: $class
                             - Parallel:
                                 name: choose the next on the way
