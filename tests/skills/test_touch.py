@@ -8,13 +8,13 @@ from grasptree.calibration.stiffness import leave_one_out_accuracy
 from grasptree.config.calibration import LabelledSqueeze, StiffnessCalibration
 from grasptree.config.classes import DEFAULT_CLASSES
 from grasptree.config.fingertips import WTS_FT
+from grasptree.config.settings.touch import ReflexSettings
 from grasptree.skills.touch.contact import contact_normal
 from grasptree.skills.touch.force_control import (
     ForceControl,
     GripForces,
     carrying_pace,
 )
-from grasptree.config.settings.touch import ReflexSettings
 from grasptree.skills.touch.reflex import SlipReflex
 from grasptree.skills.touch.squeeze import internal_forces
 from grasptree.skills.touch.stiffness import Probe, StiffnessClassifier, StiffnessFeatures
