@@ -50,6 +50,17 @@ def run_episodes(arguments, variants, scenes, **more):
         sys.exit(str(error))
 
 
+def has_errors(arguments):
+    """The options for `give_own_errors`."""
+    return {"has_errors": arguments.conditions not in (None, "ideal")}
+
+
+def give_own_errors(episode):
+    """Under `--conditions`, add a file's number to the seed. Else all would share their errors."""
+    if episode.options["has_errors"] and (number := Path(episode.scene_name).stem).isdigit():
+        episode.seed += int(number)
+
+
 def seeds_of(files, seed):
     """A seed for each scene file, by its name. With one seed, all would have the same errors."""
     return {str(file): own for own, file in enumerate(files, seed * len(files))}

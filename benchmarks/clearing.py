@@ -14,7 +14,15 @@ from pathlib import Path
 
 import numpy as np
 import yaml
-from _common import add_running_options, causes_in, report, run_episodes, scenes_of
+from _common import (
+    add_running_options,
+    causes_in,
+    give_own_errors,
+    has_errors,
+    report,
+    run_episodes,
+    scenes_of,
+)
 from scipy.spatial import ConvexHull
 
 from grasptree.config.cell import load_cell
@@ -71,8 +79,7 @@ def spans(stroke, item):
 
 
 def measure(episode):
-    if episode.options["has_errors"] and (number := Path(episode.scene_name).stem).isdigit():
-        episode.seed += int(number)
+    give_own_errors(episode)
     episode.run()
     if episode.cell.config.hand.is_cup:
         return [
@@ -128,7 +135,7 @@ def main():
     parser.add_argument("--suite", help="a reference suite, a folder, or generated scenes")
     add_running_options(parser)
     arguments = parser.parse_args()
-    figures, options = {}, {"has_errors": arguments.conditions not in (None, "ideal")}
+    figures, options = {}, has_errors(arguments)
     usual = {cell: ROBOTS.get(str(Path(cell).resolve()), "parts") for cell in arguments.cells}
     rows = [(cell, arguments.suite or suite) for cell, suite in (usual or ROBOTS).items()]
     for cell, suite in rows + [HOUSEHOLD] * (not (usual or arguments.suite)):

@@ -13,13 +13,22 @@ import sys
 import time
 from pathlib import Path
 
-from _common import add_running_options, causes_in, report, run_episodes, scenes_of
+from _common import (
+    add_running_options,
+    causes_in,
+    give_own_errors,
+    has_errors,
+    report,
+    run_episodes,
+    scenes_of,
+)
 from _stiffness import stiffness_figures, truth_of
 
 from grasptree.evaluation import Variant
 
 
 def measure(episode):
+    give_own_errors(episode)
     episode.run()
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
@@ -87,7 +96,9 @@ def main():
 
     figures, variant = {}, Variant("sort", cell=arguments.cell)
     for suite in arguments.suites:
-        results = run_episodes(arguments, variant, scenes_of(suite), measure=measure)
+        results = run_episodes(
+            arguments, variant, scenes_of(suite), measure=measure, options=has_errors(arguments)
+        )
         figures[suite] = summarise(results)
         if arguments.reports:
             arguments.reports.mkdir(parents=True, exist_ok=True)

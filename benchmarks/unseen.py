@@ -10,6 +10,7 @@ import shutil
 from pathlib import Path
 
 from _common import add_running_options, reference, report, run_episodes
+from sorting import status_agrees
 
 from grasptree.evaluation import Variant
 from grasptree.formats.yaml import read_yaml
@@ -26,6 +27,20 @@ def gather_scans(folder):
         for item in read_yaml(scene)["objects"]:
             shutil.copyfile(scene.parent / item["mesh"], folder / Path(item["mesh"]).name)
     return folder
+
+
+def agreement(results):
+    """By variant: runs whose status the referee agrees with, and closings on nothing."""
+    figures = {}
+    for variant in VARIANTS:
+        own = [e for e in results if e["variant"] == variant.name and "referee" in e]
+        figures[variant.name] = {
+            "runs_whose_status_agrees": sum(map(status_agrees, own)),
+            "closings_on_nothing": sum(e["referee"]["empty_grasps"] for e in own),
+            "closings": sum(e["referee"]["attempts"] for e in own),
+            "bumps": sum(e["referee"]["bumps"] for e in own),
+        }
+    return figures
 
 
 def brief(figures):
@@ -62,6 +77,7 @@ def main():
         | {"all": brief(variant)}
         for variant in summary["variants"]
     }
+    figures["agreement"] = agreement(results)
     figures |= {"comparisons": summary["comparisons"], "failures": summary["failures"][:10]}
     report(figures, arguments.json)
 

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import grasptree
 from grasptree.copies import copy_of, noting_files
-from grasptree.files import MEGABYTE, read_bytes
+from grasptree.files import MEGABYTE, Place, read_bytes
 
 _PACKAGE = Path(grasptree.__file__).parent
 _LARGEST = 500 * MEGABYTE
@@ -41,8 +41,12 @@ class Files:
                 if not os.path.isfile(path) or Path(name).is_relative_to(_PACKAGE):  # noqa: PTH113
                     continue
                 contents, copy = read_bytes(path, _LARGEST), copy_of(name, self.root)
-                copy.parent.mkdir(parents=True, exist_ok=True)
-                copy.write_bytes(contents)
+                try:
+                    copy.parent.mkdir(parents=True, exist_ok=True)
+                    copy.write_bytes(contents)
+                except OSError as error:
+                    cause = f"cannot be copied to {self.root.parent}: {error.strerror}."
+                    raise Place(str(path)).error(cause) from error
                 self._digests[name] = hashlib.sha256(contents).hexdigest()
             names.add(name)
         return names
