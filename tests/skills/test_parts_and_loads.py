@@ -118,6 +118,7 @@ def test_jaws_are_not_forced_over_a_can_or_a_ball_that_is_wider_than_they_open()
     for points in (cylinder(radius, 0.04, 0.04), ball):
         found = jaw_candidates(points, 0.0, HAND.pinch)
         assert not [each.width for each in found if each.width > 1.8 * radius]
+    assert not list(jaw_candidates(ball, 0.0, HAND.pinch))
 
 
 def seen(*clusters):

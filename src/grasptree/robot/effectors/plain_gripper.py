@@ -25,6 +25,8 @@ _TO_LET_GO = 0.008
 """Metres by which the jaws open past an object, at the least."""
 _MAY_HAVE_SLID = 2.0
 """An object that would be of another class if it were so many times stiffer is felt again."""
+_ASLANT = -0.85
+"""The z of an approach from which the weight turns an object about the pads as it is drawn out."""
 _RIGID = 1e6
 _SEATINGS, _FIRMER = 2, 1.3
 """Times that Hold feels a yielding object again, while that finds it so many times stiffer."""
@@ -45,15 +47,12 @@ class PlainGripper(EndEffector):
     """The width at which the last move of the open jaws ended."""
 
     def hold(self, kind: StiffnessClass | None, force: float = 0.0) -> Ticks[JawGrip]:
-        grip, settings = (yield from self._touch()), self.cell.config.settings.gripper
+        grip = yield from self._touch()
         if kind or force:
             grip.most_force = max(kind.limit, grip.force) if kind else grip.most_force
             yield from self._press(grip, min(force or (kind.hold if kind else 0), grip.most_force))
             return grip
-        needed = self.balance.shear() / (2 * self.cell.config.settings.load.shear) or math.inf
-        if (item := self.gripped) and item.failures:  # It may be heavier than it looks.
-            needed = math.inf
-        strongest = min(max(needed, settings.gentlest * settings.force), settings.force)
+        strongest = self._force_for_the_load()
         least, *_ = yield from self._squeeze(grip, strongest)
         for _ in range(_SEATINGS):
             if self._class_of(least) == self._class_of(_RIGID) or not self._is_standing():
@@ -159,6 +158,15 @@ class PlainGripper(EndEffector):
         if self._width_at(self.grip.opened) < (enough := self.grip.width + _TO_LET_GO):
             self.grip.opened = self._pinch().posture(enough / 2)  # It is wider than it looked.
         return self.grip
+
+    def _force_for_the_load(self) -> float:
+        """By the estimated weight. It is the most after a failure, and with the hand aslant."""
+        settings, grasp, item = self.cell.config.settings, self.world.grasp, self.gripped
+        most = settings.gripper.force
+        if not (grasp and item) or item.failures or grasp.pinch_in_world[2, 0] > _ASLANT:
+            return most
+        needed = self.balance.shear() / (2 * settings.load.shear)
+        return min(max(needed, settings.gripper.gentlest * most), most)
 
     def _is_standing(self) -> bool:
         return self._has_jaws and self.state is GripState.EMPTY

@@ -21,7 +21,7 @@ from grasptree.skills.grasping.jaw_seats import Seats
 from grasptree.skills.grasping.pad_landing import PadOutline, diameter_of, smoothed
 from grasptree.skills.grasping.rims import SeesThrough, find_mouth, rim_candidates
 from grasptree.skills.motion.obstacles import Obstacles
-from grasptree.skills.perception.walls import is_confined
+from grasptree.skills.perception.walls import ball_round, is_confined
 from grasptree.values import Box
 
 _STEP = 0.004
@@ -54,6 +54,9 @@ def jaw_candidates(
     walls = others if others and is_confined(points, floor, others.boxes) else None
     swings = settings.candidate.confined_swings if walls else ()
     mouth = find_mouth(points, sees_through) if sees_through else None
+    ball = ball_round(points, 2 * _STEP)
+    if mouth is None and len(ball) and np.ptp(ball[:, 2]) > pinch.openings[1]:
+        return iter(())
     diameter = 2 * (mouth.radius + settings.jaws.spare) if mouth else diameter_of(points)
     part_of = functools.partial(_JawPart, pinch, walls, diameter, settings)
     if mass_centre is None:  # Flat pads bear some lever, so a better seat is worth more.
