@@ -135,6 +135,16 @@ def test_an_object_that_falls_onto_a_fragment_of_another_is_not_missed(
     assert [item.missing for item in toy.world.objects] == missing
 
 
+@pytest.mark.parametrize(("looks", "missing"), [(1, []), (2, [True])])
+def test_a_speck_that_one_look_alone_showed_is_not_missed(bench, toy, looks, missing):
+    speck = toy.add((0.02, 0.02, 0.025))
+    run(bench, *[LATER, "Segment"] * looks)
+    assert len(toy.world.objects) == 1
+    speck.visible = False
+    run(bench, LATER, "Segment")
+    assert [item.missing for item in toy.world.objects] == missing
+
+
 def test_two_objects_that_come_up_together_are_noticed_and_put_back(bench, toy):
     toy.add((0.05, 0.06, 0.05), (0.5, 0, 0.065))
     ride(bench, toy, toy.add((0.1, 0.11, 0.04)))

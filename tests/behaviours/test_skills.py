@@ -1,9 +1,13 @@
 """Each skill node on mock devices."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
 from grasptree import behaviours as nodes
+from grasptree.geometry import shifted
+from grasptree.robot import StillInHand
 from tests.helpers import box
 
 LOOK = ["Segment", "NextObject: {object: $object}"]
@@ -313,6 +317,22 @@ def test_put_down_fails_when_the_object_sticks_to_the_hand(bench, toy):
 
     toy.when("PutDown start", stick)
     assert "object 1 is still seen in the hand" in run(bench, *PICK, place("rigid")).reason
+
+
+def test_put_down_notices_a_flat_object_that_hangs_askew_from_a_finger(bench, toy):
+    toy.add(size=(0.05, 0.11, 0.025))
+    run(bench, *PICK)
+    placement = SimpleNamespace(onto=0, floor=0.0, bin=None, region=box((1, 1, 1), (0.5, 0)))
+    palm = toy.robot.arm.palm_in_world()
+    released = toy.world.put_down(placement, shifted(palm, [0, 0, -0.06]))
+    hanging = released.object.points + np.array([0.03, 0, 0.06])
+    hanging[:, 2] += 0.6 * (hanging[:, 1] - hanging[:, 1].mean())
+    look = SimpleNamespace(
+        on_table=[hanging], elsewhere=[], palm_in_world=palm, shows_gone=lambda _: True
+    )
+    toy.world._see_clutter = lambda _: None
+    with pytest.raises(StillInHand):
+        toy.world.see_put_down(released, placement, look)
 
 
 def test_open_hand_lets_go(bench, toy):

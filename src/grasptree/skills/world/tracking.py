@@ -27,6 +27,7 @@ _WELL_SEEN, _A_HANDLE = 80, 25
 _UNMOVED = 0.8
 """The share of a cluster that is where its object was, if the parts out of view are kept."""
 _TUMBLED = 0.02
+_RISEN = 0.025
 _CUT_OFF = 0.02
 """Metres from a wall within which an object may go on, under the wall's mask, to touch it."""
 _HIDDEN_UNDERSIDE = 0.018
@@ -45,6 +46,8 @@ class Tracker(Surroundings):
         """What is in the hand: its `object`, and its `box_in_palm`."""
         self.palette = Palette()
         self._numbers = itertools.count(1)
+        self._doubted: list[TrackedObject] = []
+        """Specks that only the last look has shown. If the next does not, they never were."""
         self.source_seen = layout.source
         """The name of the source in which the last look found objects."""
 
@@ -60,10 +63,12 @@ class Tracker(Surroundings):
         self._see_clutter(view)
         known = [item for item in self._objects if item.on_table or item.missing]
         matching = match(known, self._not_held(view.on_table, view.palm_in_world), view)
+        doubted, self._doubted = self._doubted, []
         for cluster in matching.new:
             # Two objects that are seen now as one and now as two must not be tried for ever.
             wholes = (item for item in known if shared(cluster, item.points) > 0.5)
-            update(self._discover(cluster, part_of=next(wholes, None)), view=view)
+            update(item := self._discover(cluster, part_of=next(wholes, None)), view=view)
+            self._doubted += [item] * (len(cluster) < _WELL_SEEN)
         for item, cluster in matching.found.items():
             if view.is_moving and not item.missing and shared(cluster, item.points) > _UNMOVED:
                 cluster = np.concatenate([cluster, item.points[view.leaves_out(item.points)]])
@@ -72,8 +77,9 @@ class Tracker(Surroundings):
             self._objects.remove(item)
         for item in matching.gone:
             update(item, missing=True, state=logic.LogicState())
-            if any(other.bin and item.came_up_with(other) for other in self._objects):
-                self._objects.remove(item)  # It was a part of that one, and has gone with it.
+            was_a_part = any(other.bin and item.came_up_with(other) for other in self._objects)
+            if was_a_part or (item in doubted and not item.tried):
+                self._objects.remove(item)
         self.palette.see(self.on_table, view)
         self._see_supports()
 
@@ -154,16 +160,19 @@ class Tracker(Surroundings):
         With `is_felt`, the hand says that it still has the object.
         """
         item, clusters = released.object, view.on_table + view.elsewhere
-        in_hand = transform(view.palm_in_world, released.points_in_palm)
+        held = transform(view.palm_in_world, released.points_in_palm)
         # A tall object reaches up into where it was in the hand, so only what is above it counts.
-        in_hand = in_hand[in_hand[:, 2] > item.top + 2 * SAME_SURFACE]
+        in_hand = held[held[:, 2] > item.top + 2 * SAME_SURFACE]
         at_previous = bool(len(in_hand)) and any(shared(in_hand, c) > 0.4 for c in clusters)
         at_current = not view.shows_gone(item.points)
         if placement.onto != logic.TABLE:
             at_current = view.shows_in_place(item.points)
         elif not at_current:
-            # It may have rolled or toppled, and still be in the right place.
             known = self.obstacles(item).points
+            # One that hangs askew from a finger has left its place, and risen with the hand.
+            risen = (c[(c[:, 2] > item.top + _RISEN) & ~near(c, known)] for c in clusters)
+            at_previous |= any(near(c, held, _TUMBLED).sum() >= _WELL_SEEN for c in risen)
+            # It may have rolled or toppled, and still be in the right place.
             at_current = any(
                 placement.region.contains(c[~near(c, known)]).sum() > 10 for c in clusters
             )
