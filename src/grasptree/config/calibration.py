@@ -92,7 +92,7 @@ class SlipCalibration(Calibration):
     gamma: NotNegative
     intercept: Number
     doubtful: Positive | None = None
-    """A slip with a lower score hardly raises the grip, and one with twice this does so fully."""
+    """A slip with a lower score raises the grip only if it lasts. Twice this is certain."""
     vectors: list[list[Number]] = Field(min_length=1)
     """Each is its weight, and then its features."""
 

@@ -36,7 +36,8 @@ class SlipReflex:
         lag = settings.rise_time if load > self._load else settings.relaxing_time
         self._load += (load - self._load) * min(period / lag, 1)
         self._held_for += period
-        is_firm = is_weak and self._held_for < settings.firm_time
+        is_light = kind.hold <= kind.least
+        is_firm = is_weak and not is_light and self._held_for < settings.firm_time
         least = max(kind.hold, settings.firm * kind.limit) if is_firm else kind.least
         cautious = min(self._load / (2 * settings.friction), settings.cautious * kind.limit)
         needed = max(least, cautious, self._load / (2 * max(settings.friction, _USUAL_FRICTION)))

@@ -9,8 +9,8 @@ from grasptree.errors import TaskError
 from grasptree.skills.touch.array_features import ArrayChange, TaxelActivity
 from grasptree.skills.touch.slip_features import ForceAndImage, ages
 
-_LEAST_CERTAINTY = 0.03
-"""Of any slip, so that a doubtful one that lasts is still caught."""
+_LASTING = 0.4
+"""Seconds without a break after which a doubtful slip is certain. False ones come and go."""
 
 
 def needs_forces(calibration: SlipCalibration) -> bool:
@@ -43,7 +43,7 @@ class SlipModel:
         """Of a slip with this score, up to 1."""
         if self._doubtful is None:
             return 1.0
-        return min(max(score / self._doubtful - 1, _LEAST_CERTAINTY), 1.0)
+        return min(max(score / self._doubtful - 1, 0.0), 1.0)
 
 
 class SlipDetector:
@@ -75,7 +75,7 @@ class SlipDetector:
         self._forces = _History(force_ages / force_period, len(alike), 3)
         self.certainty = 0.0
         """Of the newest verdict of slip, from 0 to 1."""
-        self._slipping = False
+        self._frame_period, self._slipping_for = frame_period, 0.0
 
     def step(self, forces: np.ndarray, taxels: np.ndarray | None) -> bool:
         """Return whether the object slips. Pass forces every step, and taxels with each frame."""
@@ -85,9 +85,10 @@ class SlipDetector:
             if self._images.full and self._forces.full:
                 features = self._features(self._images.window(), self._forces.window())
                 score = float(self._model.score(features).sum()) / len(features)
-                self._slipping = score > 0
-                self.certainty = self._model.certainty(score)
-        return self._slipping
+                self._slipping_for = self._slipping_for + self._frame_period if score > 0 else 0.0
+                has_lasted = self._slipping_for > _LASTING
+                self.certainty = 1.0 if has_lasted else self._model.certainty(score)
+        return self._slipping_for > 0
 
 
 class _History:
