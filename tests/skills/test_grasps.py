@@ -126,3 +126,11 @@ def test_fingertips_take_a_ball_just_under_its_middle(robot, radius):
     directions = unit(np.random.default_rng(0).normal(size=(3000, 3)))
     points = [0.5, 0.1, radius] + radius * directions[directions[:, 2] > -0.3]
     assert radius - 0.005 < grasps_of(robot, points)[0].pinch_in_world[2, 3] < radius
+
+
+def test_a_ball_that_one_camera_saw_is_gripped_round_its_far_side(robot):
+    directions = unit(np.random.default_rng(0).normal(size=(3000, 3)))
+    centre = np.array([0.5, 0.1, 0.027])
+    grasp = grasps_of(robot, centre + 0.027 * directions[directions @ [0.8, 0, 0.6] > 0.25])[0]
+    assert grasp.pinch_in_world[:2, 3] == pytest.approx(centre[:2], abs=0.006)
+    assert grasp.width > 0.043

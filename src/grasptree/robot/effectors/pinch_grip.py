@@ -29,6 +29,8 @@ _LOST_AFTER = 0.06
 """Seconds for which one side of the pinch must feel less than that, for the object to be lost."""
 _STILL_PRESSING, _STILL_BLOCKED = 0.3, 0.003
 """Newtons on the other side, or metres that the fingers lag: signs of an object on their links."""
+_STURDY = 2.0
+"""Times what the motors bear, above which a class's limit allows for resting on a stop."""
 _CAUGHT_AFTER = 0.3
 """Seconds. By then a falling object has left the hand, and free fingers have arrived."""
 
@@ -79,6 +81,13 @@ class PinchGrip(Grip):
     @property
     def limit(self) -> float | None:
         return self.control.forces.limit if self.control else None
+
+    @property
+    def most_effort(self) -> float:
+        """A joint's stop does not yield as a motor does, so it is used only on sturdy objects."""
+        assert self.squeeze
+        is_sturdy = (self.limit or 0.0) > _STURDY * self.squeeze.motor_effort
+        return self.squeeze.most_effort if is_sturdy else self.squeeze.motor_effort
 
     def hold(self, forces: GripForces, reflex: SlipReflex | None = None) -> None:
         """Hold with a fixed force, or with whatever a reflex asks for."""
@@ -152,7 +161,7 @@ class PinchGrip(Grip):
             if self.reflex:
                 self.control.target = self._react(self.reflex, squeeze, period)
             sliding = self.slipping or time - tips.doubted_at < _CHATTER_TIME
-            self.effort = self.control.step(self.force, squeeze.most_effort, period, sliding)
+            self.effort = self.control.step(self.force, self.most_effort, period, sliding)
             if min(pressing) < _LEAST_FORCE:
                 squeeze.shift(self._closing.adapt(tips.touching, period))
         return squeeze.posture(self.effort)
@@ -179,7 +188,7 @@ class PinchGrip(Grip):
         else:  # Take the load to be what the class's fixed grip is for.
             load = 2 * reflex.settings.friction * reflex.kind.hold
         is_weak = squeeze.motor_effort < reflex.settings.weak
-        target = reflex.step(load, self.slipping, squeeze.most_effort, period, is_weak)
+        target = reflex.step(load, self.slipping, self.most_effort, period, is_weak)
         if reflex.overloaded and not self.overload:
             cause = f"it slips at the limit of {target:.1f} N"
             self.overload = self.alarm = f"the object cannot be held: {cause}"

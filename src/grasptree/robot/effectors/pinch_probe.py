@@ -10,6 +10,8 @@ from grasptree.skills.touch.stiffness import Probe, StiffnessClassifier, Stiffne
 
 _SOFTEST = 0.7
 """The share of the felt slope that an object may truly have. Its class limits a firmer press."""
+_DEEPEST = 0.006
+"""Metres that a firmer press may sink in. Deeper, the links touch too."""
 _WORTH_PRESSING = 1.15
 """The least factor of effort that tells anything new."""
 
@@ -38,7 +40,8 @@ def feel_stiffness(
                 return features, verdict
         kinds = verdict.kind, classify(replace(features, slope=_SOFTEST * features.slope)).kind
         limit = min(classes[kind].limit for kind in kinds)
-        room = settings.within_limit * limit / max(features.steady_force, 1e-3)
+        most = min(settings.within_limit * limit, _DEEPEST * features.slope)
+        room = most / max(features.steady_force, 1e-3)
         assert grip.squeeze
         effort = min(settings.effort * min(settings.firmer, room), grip.squeeze.motor_effort)
         if effort > _WORTH_PRESSING * settings.effort:

@@ -146,7 +146,7 @@ class TactilePinch(FeelingHand):
         for _ in self.cell.clock.wait(_LONGEST_RISE):
             yield
             self.check_grip()
-            if grip.squeeze and grip.effort >= grip.squeeze.most_effort:
+            if grip.squeeze and grip.effort >= grip.most_effort:
                 break
             if grip.target and abs(grip.force - grip.target) < _REACHED * grip.target:
                 break

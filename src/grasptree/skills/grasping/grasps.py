@@ -81,7 +81,7 @@ class GraspSearch:
         else:
             suitable = [n for n in hand.model.pinches if n == self.pre_grasp or n not in PRE_GRASPS]
             names = [pinch] if pinch else suitable or list(hand.model.pinches)
-            suited = suited_to(self.shape, settings)
+            points, suited = suited_to(self.shape, points, settings)
             found = candidates(points, floor, [hand.pinches[n] for n in names], suited, centre)
         self._is_confined = is_confined(points, floor, others.boxes)
         self._weak = 0.0 if pinch else settings.reflex.weak  # A named pinch is used as it is.
