@@ -15,7 +15,7 @@ from grasptree.skills.grasping.hand import HandKinematics, PinchKinematics
 
 _STEP = 0.004
 """Metres to which a shift is rounded, so that there are few pinches to work out."""
-_AT_STOP = 0.001
+_AT_STOP = 0.0025
 """Metres of a fingertip's travel."""
 _LONGEST_SHIFT = 0.028
 _TO_OPEN = 0.012

@@ -18,6 +18,8 @@ Its motor then saturates, the friction in its joints adds to the grip, and the o
 keep the object in place."""
 _NEAR_STOP = 0.009
 """Metres by which a fingertip may give way before its joint meets a stop."""
+_PUSH = 1.5
+"""Newtons of effort that go into pushing it there, since the other side's servos are soft."""
 _UNLOADED = 0.0004
 """Radians from its target within which a motor bears no load. It may then be crossing backlash."""
 
@@ -104,12 +106,12 @@ class Squeeze:
         """`levers` are the motors' torques for one newton of effort."""
         hand = self._hand
         shares = np.abs(levers) / hand.torque_limits
-        self.motor_effort = self._effort_within(shares.tolist())
+        self.most_effort = self.motor_effort = self._effort_within(shares.tolist())
         weakest = int(shares.argmax())
         stop = (hand.lower if levers[weakest] > 0 else hand.upper)[weakest]
         if (angles[weakest] - stop) * levers[weakest] < _NEAR_STOP:
             shares[weakest] = 0
-        self.most_effort = max(self._effort_within(shares.tolist()), self.motor_effort)
+            self.most_effort = self._effort_within(shares.tolist()) + _PUSH
 
     def _effort_within(self, shares: list[float]) -> float:
         """`shares` are of each motor's torque, for one newton of effort."""
