@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from grasptree.config.arms.config import ArmConfig
+from grasptree.config.calibration import SlipCalibration, StiffnessCalibration, load_calibration
 from grasptree.config.cell import load_cell
 from grasptree.config.hands.config import HandConfig
 from grasptree.config.views import load_views
@@ -40,6 +41,13 @@ def test_the_calibrations_of_fusion_and_slip_open():
     cell = load_cell("calibrated-cell.yaml")
     assert cell.fusion("thumb").pieces[0].up_to == 0.981
     assert (cell.slip.window, len(cell.slip.vectors)) == (0.064, 4)
+
+
+def test_squeezes_with_hysteresis_and_a_slip_model_with_a_doubtful_score_open():
+    squeezes = load_calibration(StiffnessCalibration, "stiffness-hysteresis.json").squeezes
+    assert [squeeze.hysteresis for squeeze in squeezes] == [0.08, 0.96, 0.0, 0.58, 0.01, 0.2]
+    slip = load_calibration(SlipCalibration, "slip-doubtful.json")
+    assert (slip.doubtful, len(slip.features)) == (0.7, 56)
 
 
 def test_a_urs_calibration_opens():
