@@ -218,7 +218,9 @@ class Tracker(Surroundings):
         elif len(aloft) >= _WELL_SEEN:
             has_swung = box.contains(aloft, SAME_SURFACE).mean() < 0.85  # Or it was half hidden.
             stood_on_more = aloft[:, 2].min() - box.corners[:, 2].min() > _HIDDEN_UNDERSIDE
-            if has_swung or (stood_on_more and lift.shows_foot_empty(box)):
+            if lift.view.is_moving:  # From the wrist, its top hides the rest: it can only grow.
+                box = _grown(box, aloft) if has_swung else box
+            elif has_swung or (stood_on_more and lift.shows_foot_empty(box)):
                 points = np.concatenate([aloft, points[~lift.view.test(points)[1]]])
                 box = box_along(points, up)
         if up[2] < 1 - 1e-6 and not riders:

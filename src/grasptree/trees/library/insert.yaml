@@ -6,6 +6,7 @@ inputs:
   search: 0.004  # Metres by which the hole may be off.
   twist: 0.04  # Radians by which it may be turned, if the object has corners.
   force: 6  # Newtons to press with.
+  grip: 60  # Newtons of a hand without touch. With less, the peg creeps up during a long search.
 root:
   StopOnFault:
     - Sequence:
@@ -25,7 +26,7 @@ root:
                   - Selector:
                       name: grip
                       children:
-                        - Sequence: [Inverter: [HasTouch], Hold]
+                        - Sequence: [Inverter: [HasTouch], Hold: {force: $grip}]
                         - Sequence:
                             - HasTouch
                             - MeasureStiffness: {stiffness_class: $class}
