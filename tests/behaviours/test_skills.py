@@ -335,6 +335,19 @@ def test_put_down_notices_a_flat_object_that_hangs_askew_from_a_finger(bench, to
         toy.world.see_put_down(released, placement, look)
 
 
+def test_a_wrist_cameras_view_of_a_held_objects_top_does_not_shorten_it(bench, toy):
+    toy.add(size=(0.05, 0.05, 0.09))
+    run(bench, *PICK)
+    item = toy.world.held.object
+    top = item.points[item.points[:, 2] > 0.07] + [0.015, 0, 0]
+    view = SimpleNamespace(
+        is_moving=True, shows_gone=lambda _: False, test=lambda it: np.ones((2, len(it)), bool)
+    )
+    lift = SimpleNamespace(item=item, motion=np.eye(4), view=view, aloft=lambda _: top)
+    toy.world._see_held(lift, np.array([0.0, 0, 1]), [], np.eye(4))
+    assert toy.world.held.box_in_palm.size[2] == pytest.approx(0.09, abs=0.003)
+
+
 def test_open_hand_lets_go(bench, toy):
     toy.add()
     assert run(bench, *PICK, "OpenHand", "Inverter: [IsHolding]").status == "SUCCESS"
