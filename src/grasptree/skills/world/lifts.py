@@ -12,6 +12,8 @@ from grasptree.skills.world.objects import TrackedObject
 from grasptree.values import Box
 
 _FEWEST_POINTS = 10
+_STRAY = 120
+"""Points. From the wrist, so many may fly between a held object's edge and the table."""
 _SWING = 0.05
 """Metres from where it should be, within which a cluster in the air is the held object."""
 _TOUCHING = 0.03
@@ -37,7 +39,8 @@ class Lift:
         return [
             cluster
             for cluster in self.view.on_table
-            if cluster[:, 2].max() < top + SAME_SURFACE
+            if len(cluster) > _STRAY * self.view.is_moving
+            and cluster[:, 2].max() < top + SAME_SURFACE
             and over(cluster, points, -SAME_SURFACE).mean() > 0.5
             and not any(self._may_be(other, cluster) for other in self.others)
         ]
