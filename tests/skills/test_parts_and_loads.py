@@ -143,3 +143,16 @@ def test_a_handle_that_shows_only_in_the_air_is_given_room():
     whole = np.concatenate([mug, block(0.54, 0, [0.03, 0.008, 0.02]) + 0.03 * UP]) + 0.12 * UP
     world.see_lifted(before, pose(), replace(seen(whole), palm_in_world=lift))
     assert world.held.box_in_palm.bounds[1, 0] == pytest.approx(0.57, abs=0.002)
+
+
+@pytest.mark.parametrize(("is_moving", "objects"), [(True, 1), (False, 2)])
+def test_a_few_points_under_a_lifted_can_are_flying_pixels_only_from_the_wrist(is_moving, objects):
+    world, can = World(CELL.layout), block(0.47, -0.03, [0.06, 0.06, 0.09])
+    item = world.add(can)
+    before, low = item.state, can[can[:, 2] < 0.05]
+    world.attach(item, pose())
+    view = seen(can + 0.12 * UP, low[:: len(low) // 50])
+    world.see_lifted(
+        before, pose(), replace(view, palm_in_world=pose(0.12 * UP), is_moving=is_moving)
+    )
+    assert len(world.objects) == objects
