@@ -97,8 +97,9 @@ class GripperSettings:
     """Newtons with which the jaws first meet it, if the gripper can be that gentle."""
     force: float = 60.0
     """Most newtons for an object of no given class, if it does not yield like a soft one."""
-    gentlest: float = 0.4
-    """The share of that force for one that looks light. With 1, the weight does not count."""
+    gentlest: float = 0.7
+    """The share of that force for one that looks light. With 1, the weight does not count.
+    With 0.4, a small steel part is thrown out of the jaws in a quick carry."""
     most_dent: float = 0.55
     """The share of its width by which the pads may sink in. The rest lets a loss show."""
     most_rise: float = 5.0
