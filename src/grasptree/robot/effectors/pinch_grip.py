@@ -84,10 +84,14 @@ class PinchGrip(Grip):
 
     @property
     def most_effort(self) -> float:
-        """A joint's stop does not yield as a motor does, so it is used only on sturdy objects."""
+        """A joint's stop does not yield as a motor does, so it is used only on sturdy objects.
+
+        A fixed grip that was not planned for it stays off it too, and so has room to turn.
+        """
         assert self.squeeze
         is_sturdy = (self.limit or 0.0) > _STURDY * self.squeeze.motor_effort
-        return self.squeeze.most_effort if is_sturdy else self.squeeze.motor_effort
+        may_rest = is_sturdy and (self.reflex or self.pinch.is_braced)
+        return self.squeeze.most_effort if may_rest else self.squeeze.motor_effort
 
     def hold(self, forces: GripForces, reflex: SlipReflex | None = None) -> None:
         """Hold with a fixed force, or with whatever a reflex asks for."""

@@ -12,6 +12,10 @@ _SOFTEST = 0.7
 """The share of the felt slope that an object may truly have. Its class limits a firmer press."""
 _DEEPEST = 0.006
 """Metres that a firmer press may sink in. Deeper, the links touch too."""
+_AFTER_A_SLIDE = 1.3
+"""The factor of force that is allowed in any case once a slide has made the slope meaningless."""
+_A_SLIDE = 4.0
+"""Times the first slope, from which a second shows that millimetres of travel were a slide."""
 _WORTH_PRESSING = 1.15
 """The least factor of effort that tells anything new."""
 
@@ -40,7 +44,8 @@ def feel_stiffness(
                 return features, verdict
         kinds = verdict.kind, classify(replace(features, slope=_SOFTEST * features.slope)).kind
         limit = min(classes[kind].limit for kind in kinds)
-        most = min(settings.within_limit * limit, _DEEPEST * features.slope)
+        after_slide = _AFTER_A_SLIDE * features.steady_force * probe.has_slid
+        most = min(settings.within_limit * limit, max(_DEEPEST * features.slope, after_slide))
         room = most / max(features.steady_force, 1e-3)
         assert grip.squeeze
         effort = min(settings.effort * min(settings.firmer, room), grip.squeeze.motor_effort)
@@ -48,7 +53,9 @@ def feel_stiffness(
             probe.step_to(effort)
             yield from steady(1.0)
             probe.step_to(settings.effort)
-            features = yield from steady(1.0)
+            light, features = features, (yield from steady(1.0))
+            if after_slide > _DEEPEST * light.slope and features.slope < _A_SLIDE * light.slope:
+                features = light  # It is that soft, and the second press went too deep.
         return features, classify(features)
     finally:
         grip.probe = None
