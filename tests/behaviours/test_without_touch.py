@@ -88,7 +88,7 @@ def test_stiffness_comes_from_the_travel_within_the_limit_of_the_class(bench, st
     assert kind == "rigid" or bench["k"] == pytest.approx(stiffness, rel=0.2)
 
 
-@pytest.mark.parametrize(("stiffness", "least", "most"), [(np.inf, 24, 24), (1500, 1.4, 4.4)])
+@pytest.mark.parametrize(("stiffness", "least", "most"), [(np.inf, 42, 42), (1500, 1.4, 4.4)])
 def test_an_unknown_object_is_held_as_hard_as_it_bears(bench, stiffness, least, most):
     bench.cell.hand.object_stiffness = stiffness
     Cube(bench)
@@ -200,7 +200,7 @@ def test_move_hand_refuses_a_width_past_the_stroke(write):
 @pytest.mark.parametrize(
     ("size", "force", "is_slowed"),
     [
-        ((0.04, 0.04, 0.06), 24, False),
+        ((0.04, 0.04, 0.06), 42, False),
         ((0.04, 0.09, 0.12), 45, False),
         ((0.04, 0.2, 0.28), 60, True),
     ],
